@@ -1,0 +1,81 @@
+"""Text from bytes, in whatever encoding Notepad or Excel chose."""
+
+import codecs
+import unicodedata
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from systems.problems import InputError
+
+Notify = Callable[[str], None]
+"""Receives each thing that a reader assumed or passed over, so that none is silent."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ONE_BYTE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256")
+_OTHER_PAGES = ("cp932", "gb18030", "cp949", "cp950", "cp874", "cp1258")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _reads_as_western(text: str) -> bool:
+    """Other scripts misread as Western give runs of accents, or signs inside words."""
+    if any(not a.isascii() and not b.isascii() and not c.isascii() and (a + b + c).isalpha()
+           for (a, b), c in zip(pairwise(text), text[2:], strict=False)):  # fmt: skip
+        return False
+    return not any(
+        not a.isascii() and unicodedata.category(a)[0] in "SN" and b.isalpha() and b != "h"
+        for a, b in pairwise(text)
+    )
+
+
+def _code_page(content: bytes, expected: Sequence[str]) -> str:
+    lines = b"\n".join(line for line in content.splitlines() if not line.isascii())[:20_000]
+    pages = [page for page in _ONE_BYTE_PAGES + _OTHER_PAGES if _decoded(content, page) is not None]
+    texts = {page: lines.decode(page, "ignore") for page in pages}
+    telling = [word for word in expected if not word.isascii()]
+    hits = {page: sum(word in text for word in telling) for page, text in texts.items()}
+    if any(hits.values()):
+        return max(hits, key=hits.__getitem__)
+    if "cp1252" in texts and _reads_as_western(texts["cp1252"]):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(lines, cp_isolation=pages).best() if pages else None
+    return best.encoding if best else next(iter(pages), "latin-1")
+
+
+def decode(content: bytes, notify: Notify, expected: Sequence[str] = ()) -> str:
+    """The text. Words `expected` in it, such as plant names, settle an unmarked code page."""
+    marked = _marked_encoding(content)
+    text = _decoded(content, marked or "utf-8")
+    if text is None and marked:
+        raise InputError(f"it starts as {marked.upper()} text, but is damaged or cut short")
+    if text is None:
+        page = _code_page(content, expected)
+        text = content.decode(page)
+        notify(f"it is not UTF-8, and was read in code page {page}; check any accented letters")
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError("it is not a text file")
+    return text.lstrip("\ufeff")

@@ -1,0 +1,72 @@
+"""Bytes to and from the disk, with failures put in a user's words."""
+
+import errno
+import os
+import shutil
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from systems.limits import MAX_FILE_BYTES
+from systems.problems import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+class SaveError(OSError):
+    """A file could not be written. Whatever it held before is still there."""
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
+        raise InputError(f"{path}: it cannot be read: {reason}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return content
+
+
+def _reason(error: OSError, path: Path) -> str:
+    if os.path.isdir(path):
+        return "that is a folder"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full"
+    if error.errno == errno.ENOENT:
+        return "its folder does not exist"
+    if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+        return "it is open in another program such as Excel, or it or its folder is read-only"
+    return str(error.strerror or error)
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    """Writes beside the file and then swaps, so that a failure leaves the old file whole."""
+    path = Path(path)
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{uuid.uuid4().hex[:12]}.tmp"
+    try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe must be written to, never replaced.
+            path.write_bytes(content)
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "read-only")
+        with scratch.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise SaveError(
+            f"{path} could not be saved: {_reason(error, path)}. Nothing was changed; "
+            "try another name or folder."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,182 @@
+"""Reading and editing drafts. Every edit returns a new draft that shares what it can."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from systems.fields import interval_columns
+from systems.limits import MAX_MAGNITUDE
+from systems.model import FORMAT, Draft
+from systems.problems import Place
+
+GROUPS = ("thermal", "hydro")
+
+
+def empty_draft() -> Draft:
+    return {"format": FORMAT, "name": "New case", "hours": [], "demand": [], "thermal": []}
+
+
+def value_at(data: Any, place: Place) -> Any:
+    """The value at a place, or None where there is none."""
+    for step in place:
+        if isinstance(data, dict):
+            data = data.get(step)
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            data = data[step]
+        else:
+            return None
+    return data
+
+
+def as_number(value: Any) -> float | None:
+    """The value if it is a usable number, else None."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    return float(value) if abs(value) <= MAX_MAGNITUDE and math.isfinite(value) else None
+
+
+def number_at(data: Any, *place: str | int) -> float | None:
+    return as_number(value_at(data, place))
+
+
+def list_at(data: Any, *place: str | int) -> list[Any]:
+    value = value_at(data, place)
+    return value if isinstance(value, list) else []
+
+
+def dict_at(data: Any, *place: str | int) -> dict[str, Any]:
+    value = value_at(data, place)
+    return value if isinstance(value, dict) else {}
+
+
+def with_values(data: Any, changes: Mapping[Place, Any]) -> Any:
+    """A copy with these values set. None clears a value, and a record left empty goes too."""
+    if () in changes:
+        return changes[()]
+    by_step: dict[Any, dict[Place, Any]] = {}
+    for place, value in changes.items():
+        by_step.setdefault(place[0], {})[place[1:]] = value
+    if by_step and all(isinstance(step, int) for step in by_step):
+        items = list(data) if isinstance(data, list) else []
+        items += [None] * (max(by_step) + 1 - len(items))
+        for index, inner in by_step.items():
+            items[index] = with_values(items[index], inner)
+        return items
+    fields = dict(data) if isinstance(data, dict) else {}
+    for name, inner in by_step.items():
+        fields[name] = with_values(fields.get(name), inner)
+        if fields[name] is None or (fields[name] == {} and () not in inner):
+            del fields[name]
+    return fields
+
+
+def plant_names(draft: Draft, groups: Iterable[str] = GROUPS) -> list[str]:
+    return [
+        str(value_at(plant, ("name",)) or "") for group in groups for plant in list_at(draft, group)
+    ]
+
+
+def gases_of(draft: Draft) -> list[str]:
+    emitted = (gas for unit in list_at(draft, "thermal") for gas in dict_at(unit, "emissions"))
+    return list(dict.fromkeys([*emitted, *dict_at(draft, "emission_limits")]))
+
+
+def interval_count(draft: Draft) -> int:
+    return max(len(list_at(draft, *column.path)) for column in interval_columns(draft))
+
+
+def _unused_name(stem: str, taken: set[str]) -> str:
+    return next(name for n in range(1, len(taken) + 2) if (name := f"{stem}{n}") not in taken)
+
+
+def with_new_plants(draft: Draft, group: str, count: int = 1) -> Draft:
+    taken = set(plant_names(draft))
+    plants = list(list_at(draft, group))
+    for _ in range(count):
+        name = _unused_name(group[0].upper(), taken)
+        taken.add(name)
+        model = {"model": "fixed_head"} if group == "hydro" else {}
+        plants.append({"name": name, **model, "p_min": 0})
+    return {**draft, group: plants}
+
+
+def with_duplicate_plant(draft: Draft, group: str, index: int) -> Draft:
+    """The copy takes the original's place in the network: its row of B and its downstream."""
+    plants = list(draft[group])
+    original = plants[index]
+    name = _unused_name(group[0].upper(), set(plant_names(draft)))
+    plants.insert(index + 1, {**original, "name": name})
+    draft = {**draft, group: plants}
+    units = list_at(draft, "losses", "units")
+    if original.get("name") not in units:
+        return draft
+    return with_loss_units(draft, [*units, name], [*units, original["name"]])
+
+
+def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
+    gone = set(indexes)
+    before = set(plant_names(draft))
+    draft = {**draft, group: [p for i, p in enumerate(draft[group]) if i not in gone]}
+    return with_links_renamed(draft, dict.fromkeys(before - set(plant_names(draft))))
+
+
+def with_links_renamed(draft: Draft, names: Mapping[str, str | None]) -> Draft:
+    """Makes river links and the B matrix follow plants that were renamed, or removed (None)."""
+    changes: dict[Place, Any] = {}
+    for index, plant in enumerate(list_at(draft, "hydro")):
+        below = plant.get("downstream")
+        if isinstance(below, str) and below in names:
+            changes["hydro", index, "downstream"] = names[below]
+            if names[below] is None:
+                changes["hydro", index, "delay"] = changes["hydro", index, "release_before"] = None
+    draft = with_values(draft, changes)
+    units = [str(unit) for unit in list_at(draft, "losses", "units")]
+    if not set(units) & set(names):
+        return draft
+    kept = [unit for unit in units if names.get(unit, unit) is not None]
+    return with_loss_units(draft, [names.get(unit) or unit for unit in kept], kept)
+
+
+def with_loss_units(draft: Draft, units: Sequence[str], sources: Sequence[str]) -> Draft:
+    """Lays B out for `units`, each taking the row of its source, or zeros if that has none."""
+    losses = dict_at(draft, "losses")
+    position = {str(unit): index for index, unit in enumerate(list_at(losses, "units"))}
+    rows = [position.get(source) for source in sources]
+
+    def entry(*place: str | int | None) -> Any:
+        known = tuple(step for step in place if step is not None)
+        return value_at(losses, known) if len(known) == len(place) else 0
+
+    laid = {**losses, "units": list(units), "b": [[entry("b", i, j) for j in rows] for i in rows]}
+    if losses.get("b0"):
+        laid["b0"] = [entry("b0", i) for i in rows]
+    return with_values(draft, {("losses",): laid if units or losses.get("b00") else None})
+
+
+def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
+    """Lays out every per-interval list anew from old interval numbers; None is a new interval."""
+    changes: dict[Place, Any] = {}
+    for column in interval_columns(draft):
+        values = list_at(draft, *column.path)
+        is_required = column.header in ("hours", "demand")
+        if not values and not is_required:
+            continue
+        fresh = {"hours": values[-1] if values else 1, "demand": None}.get(column.header, 0)
+        laid = [fresh if k is None else value_at(values, (k,)) for k in sources]
+        changes[column.path] = laid if laid or is_required else None
+    result: Draft = with_values(draft, changes)
+    return result
+
+
+def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
+    """Renames a gas in every unit and limit, or removes it (None)."""
+    holders: list[Place] = [("emission_limits",)]
+    holders += [("thermal", i, "emissions") for i in range(len(list_at(draft, "thermal")))]
+    changes: dict[Place, Any] = {}
+    for holder in holders:
+        if gas in dict_at(draft, *holder):
+            changes[*holder, gas] = None
+            if name is not None:
+                changes[*holder, name] = value_at(draft, (*holder, gas))
+    result: Draft = with_values(draft, changes)
+    return result

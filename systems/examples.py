@@ -1,0 +1,59 @@
+"""The bundled cases."""
+
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    kind: str
+    lesson: str
+
+    @property
+    def path(self) -> Path:
+        return Path(str(resources.files("systems") / "library" / f"{self.name}.json"))
+
+
+_LESSONS = {
+    "Textbook": {
+        "textbook-pair": "Equal incremental cost with a water budget, small enough to do by hand.",
+        "textbook-storage": "The value of water steps wherever the reservoir touches a limit.",
+    },
+    "Fixed head": {
+        "fixed-head-pair-24h": "One hydro plant shaves a day's peaks.",
+        "fixed-head-24h": "Two water values and a full B matrix.",
+        "fixed-head-valve": "Valve points leave a gradient method in a local optimum.",
+        "fixed-head-valve-6": "Mild ripples on six plants: a proof that needs branching.",
+    },
+    "Variable head": {"variable-head": "Today's release lowers tomorrow's head."},
+    "Cascades": {
+        "cascade": "Delays along a river; H3 makes no power at first, to fill H4.",
+        "cascade-flood": "More water than the turbines can pass, so some must spill.",
+        "cascade-week": "168 intervals: the weekend's water is held for the weekdays.",
+        "cascade-3-thermal": "Hydro plants absorb the swings, so units can rest on valve points.",
+        "cascade-valve-zones": "Prohibited discharges and a rippled cost together.",
+    },
+    "Emissions": {
+        "four-objectives": "Cost against three gases, and the best compromise.",
+        "fixed-head-emission": "Valve points put hollows in the cost-emission front.",
+    },
+    "One hour, thermal only": {
+        "dispatch-3": "The smallest case in which valve points matter.",
+        "dispatch-6": "Prohibited zones, ramps from an initial output, and losses.",
+        "dispatch-13": "Twin units give many schedules of equal cost.",
+        "dispatch-40": "The standard test of population methods, with a proved optimum.",
+    },
+    "One day, thermal only": {
+        "dynamic-5": "Ramps force units across the crests between valve points.",
+        "dynamic-6-reserve": "Spinning reserve keeps units off their ceilings.",
+        "dynamic-10": "Steep demand steps against tight ramps.",
+    },
+}
+
+EXAMPLES = {
+    name: Example(name, kind, lesson)
+    for kind, lessons in _LESSONS.items()
+    for name, lesson in lessons.items()
+}

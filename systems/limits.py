@@ -1,0 +1,24 @@
+"""The sizes beyond which input is refused at once."""
+
+MAX_PLANTS = 1_000
+MAX_INTERVALS = 20_000
+MAX_PLANT_INTERVALS = 1_000_000
+MAX_FILE_BYTES = 50_000_000
+MAX_SHEET_CELLS = 5_000_000
+MAX_NESTING = 20
+MAX_MAGNITUDE = 1e15
+MAX_EXPONENT = 100.0
+
+
+def size_excess(plants: int, intervals: int) -> str | None:
+    """Why a case of this size is refused, or None if it is not."""
+    if plants > MAX_PLANTS:
+        return f"the case has {plants:,} plants; the limit is {MAX_PLANTS:,}"
+    if intervals > MAX_INTERVALS:
+        return f"the case has {intervals:,} intervals; the limit is {MAX_INTERVALS:,}"
+    if plants * intervals > MAX_PLANT_INTERVALS:
+        return (
+            f"the case has {plants:,} plants × {intervals:,} intervals; "
+            f"the limit for their product is {MAX_PLANT_INTERVALS:,}"
+        )
+    return None

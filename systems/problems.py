@@ -1,0 +1,54 @@
+"""What is wrong with an input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+Place = tuple[str | int, ...]
+"""The way from the top of a case to a value, such as ("thermal", 1, "p_min")."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    place: Place = ()
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputError(ValueError):
+    """Input that cannot be used. It carries every problem found, not just the first."""
+
+    def __init__(self, problems: str | Iterable[Problem]) -> None:
+        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    def within(self, source: object) -> "InputError":
+        """The same problems, each headed by the file they came from."""
+        return InputError(Problem(f"{source}: {p}", p.place) for p in self.problems)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower(), by_lower_case, n=1)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: a likely meaning, or nothing."""
+    match = closest(word, known)
+    return f"; did you mean '{match}'?" if match else ""
+
+
+def figure(value: float) -> str:
+    """A number for a sentence: short, but never rounded to zero."""
+    return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"

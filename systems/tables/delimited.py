@@ -1,0 +1,103 @@
+"""Delimited text: CSV, TSV and the clipboard."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from systems.limits import MAX_SHEET_CELLS
+from systems.problems import InputError
+from systems.tables.grid import Cell, Grid
+from systems.tables.numbers import is_number, number_text
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_SAMPLE_LINES = 200
+
+
+def _cell(text: str) -> Cell:
+    text = text.strip()
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    return text or None
+
+
+def _splits_into_numbers(lines: list[str], delimiter: str) -> bool:
+    rows = [row for row in csv.reader(lines, delimiter=delimiter) if len(row) > 1]
+    if delimiter == "\t":
+        cells = [cell.strip() for row in rows for cell in row]
+        # Tabs beside another delimiter are padding.
+        if sum(cell[-1:] in (",", ";") or cell[:1] in (",", ";") for cell in cells) >= len(rows):
+            return False
+    return any(is_number(cell) for row in rows for cell in row)
+
+
+def _is_one_column(lines: list[str], source: str) -> bool:
+    """Whether the commas belong to the numbers of a single column."""
+    first = next((n for n, line in enumerate(lines) if is_number(line)), None)
+    if first is None or (first and "," in lines[first - 1]):
+        return False
+    with_commas = [line for line in lines[first:] if "," in line]
+    if not with_commas or not all(map(is_number, with_commas)):
+        return False
+    if len(lines) == 1:
+        return bool(re.fullmatch(r"\d{1,3},\d{3}|\d+,\d{1,2}", lines[0]))
+    leading = [line.partition(",")[0] for line in with_commas]
+    counts = ([str(n + start) for n in range(len(leading))] for start in (0, 1))
+    if not first and len(leading) > 1 and leading in counts:
+        raise InputError(
+            f"{source}, row 1: this could be two columns, or one with decimal commas. "
+            "Add a header row, such as: interval,demand"
+        )
+    return True
+
+
+def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
+    lines = [line for line in text.split("\n") if line.strip()]
+    sample = lines[:_SAMPLE_LINES]
+    for delimiter in "\t;|":
+        if _splits_into_numbers(sample, delimiter):
+            return delimiter
+    if not _splits_into_numbers(sample, ","):
+        return next((sign for sign in "\t;," if all(sign in line for line in sample)), None)
+    return None if may_be_one_column and _is_one_column(lines, source) else ","
+
+
+def text_grid(
+    text: str, source: str, *, may_be_one_column: bool = True, delimiter: str | None = None
+) -> Grid:
+    text = re.sub(r"\r*\n|\r", "\n", _INVISIBLE.sub("", text))
+    if sum(map(text.count, "\n\t;,")) > MAX_SHEET_CELLS:
+        raise InputError(f"{source}: it has more than the limit of {MAX_SHEET_CELLS:,} cells")
+    if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):
+        delimiter, text = hint[1], text[hint.end() :]
+    rows: list[list[Cell]] = []
+    try:
+        delimiter = delimiter or _delimiter(text, source, may_be_one_column)
+        # An open quote would swallow the rest of the file, this last line included.
+        lines = io.StringIO(text.removesuffix("\n") + "\n\n")
+        for row in csv.reader(lines, delimiter=delimiter or "\t", skipinitialspace=True):
+            rows.append([_cell(cell) for cell in row])
+        if rows.pop():
+            raise csv.Error("a quotation mark is never closed")
+    except (csv.Error, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{source}, row {len(rows) + 1}: it cannot be read: {error}") from None
+    return Grid(source, rows, delimiter, first_line=2 if hint else 1)
+
+
+def _written(cell: object, decimal: str) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, int | float):
+        return number_text(cell, decimal)
+    # The apostrophe stops a spreadsheet from running a name as a formula.
+    return f"'{cell}" if _FORMULA.match(str(cell)) else str(cell)
+
+
+def rows_text(rows: Iterable[Sequence[object]], delimiter: str = ",", decimal: str = ".") -> str:
+    output = io.StringIO()
+    writer = csv.writer(output, delimiter=delimiter)
+    writer.writerows([_written(cell, decimal) for cell in row] for row in rows)
+    return output.getvalue()

@@ -1,0 +1,166 @@
+"""The demand table: hours, demand, reserve and inflows."""
+
+from itertools import pairwise
+from typing import Any
+
+from systems.drafts import list_at, value_at, with_values
+from systems.fields import Column, interval_columns
+from systems.limits import size_excess
+from systems.model import Draft
+from systems.problems import InputError, Place, quoted
+from systems.tables.grid import Grid, Options, text_of
+from systems.tables.headers import POWER_UNIT, converted, split_unit, unit_factor
+from systems.tables.numbers import BadCell, is_number
+from systems.tables.table import CellReader, Table, header_row
+from systems.tables.times import BadTime, hours_from_times
+
+INTERVAL = Column((), "interval", "interval", kind="text")
+TIME = Column((), "time", "time", kind="text")
+_SURE_OF_A_TOTAL_AFTER = 4
+
+
+def demand_columns(draft: Draft) -> list[Column]:
+    return [INTERVAL, TIME, *(column.labelled(draft) for column in interval_columns(draft))]
+
+
+def _bare_numbers(grid: Grid, demand: Column, options: Options) -> list[Any] | None:
+    """Demand given as one row or one column, with at most a label; None if it is not."""
+    rows = [row for row in grid.filled_rows if any(map(is_number, grid.rows[row]))]
+    if not rows:
+        return None
+    titles = [(r, c) for r in grid.filled_rows if r < rows[0] for c in grid.filled(r)]
+    cells = [(r, c) for r in grid.filled_rows if r >= rows[0] for c in grid.filled(r)]
+    if cells[0][0] == cells[-1][0]:
+        if not is_number(grid.cell(*cells[0])):
+            titles.append(cells.pop(0))
+        cells = [(rows[0], c) for c in range(cells[0][1], cells[-1][1] + 1)]
+    elif len({c for _, c in cells}) == 1:
+        cells = [(r, cells[0][1]) for r in _with_gaps([r for r, _ in cells])]
+    else:
+        return None
+    factor = 1.0
+    for title in titles:
+        text = grid.text(*title)
+        unit = POWER_UNIT.search(text)
+        if len(grid.filled(title[0])) > 1 and title[0] < rows[0]:
+            return None
+        if not unit and text[0] in "0123456789#":
+            cells.insert(0, title)
+            continue
+        try:
+            factor = unit_factor(split_unit(text)[1] or unit[0], "MW") if unit else factor
+        except BadCell as error:
+            raise InputError(f"{grid.where(*title)}: demand {error}") from None
+        options.notify(f"{grid.where(*title)}: {quoted(text)} was taken for the demand's title")
+    reader = CellReader(grid, options, (grid.cell(*cell) for cell in cells))
+    values = [reader.value(*cell, demand) for cell in cells]
+    reader.finish()
+    if all(isinstance(value, float) for value in values):
+        if len(values) > _SURE_OF_A_TOTAL_AFTER and 0 < values[-1] == round(sum(values[:-1]), 9):
+            options.notify(f"{grid.where(*cells[-1])}: this was taken for a total, and left out")
+            values.pop()
+        return [converted(value, factor) for value in values]
+    return values
+
+
+def _with_gaps(rows: list[int]) -> list[int]:
+    """In a single column an empty row is an empty cell, unless every other row is empty."""
+    is_spaced = len({b - a for a, b in pairwise(rows)}) == 1 and len(rows) > 2
+    return rows if is_spaced else list(range(rows[0], rows[-1] + 1))
+
+
+def drop_totals(table: Table, summed: Column) -> None:
+    """Leaves out totals below a table of intervals."""
+    while table.last_is_labelled_total():
+        table.drop_totals_row()
+    if summed not in table.found or len(table.rows) < 3 or not table.last_is_sum(summed):
+        return
+    labels = [table.cells(column) for column in table.found if column.kind == "text"]
+    if labels[0][-1] is None if labels else len(table.rows) > _SURE_OF_A_TOTAL_AFTER:
+        table.drop_totals_row()
+    elif not labels:
+        table.notify(table.rows[-1], None, "this is the sum of the rows above, but was kept")
+
+
+def _hours(table: Table) -> list[float] | None:
+    column = next((column for column in (TIME, INTERVAL) if column in table.found), None)
+    if column is None:
+        return None
+    cells, at = table.cells(column), table.found[column][0]
+    try:
+        if column is INTERVAL and all(text_of(cell).isdecimal() for cell in cells):
+            for index, (a, b) in enumerate(pairwise(int(text_of(c)[:18]) for c in cells), 1):
+                if b != a + 1 and (a, b) not in ((24, 1), (23, 0)):
+                    raise BadTime(index, f"{b} follows {a}: is a row missing or out of order?")
+            return None
+        hours = hours_from_times(cells, lambda notice: table.notify(table.header, at, notice))
+        unit = split_unit(table.grid.text(table.header, at))[1]
+        factor = unit_factor(unit, "h") if all(map(is_number, cells)) else 1.0
+        return [converted(length, factor) for length in hours]
+    except BadTime as error:
+        advice = "Mend it, or add an hours column"
+        table.reader.complain(table.rows[error.index], at, f"{column.header} {error}. {advice}")
+        return None
+
+
+def _series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
+    columns = demand_columns(draft)
+    demand = next(column for column in columns if column.header == "demand")
+    header = None if options.mapping else header_row(grid, columns)
+    labels_a_row = header is not None and header == grid.filled_rows[-1]
+    is_bare = not options.mapping and (header is None or labels_a_row or len(grid.filled(header)) == 1)
+    is_titled_column = header is not None and not labels_a_row and all(
+        len(grid.filled(row)) == 1 for row in grid.filled_rows[:-1]
+    )  # fmt: skip
+    if is_bare and not is_titled_column and (values := _bare_numbers(grid, demand, options)):
+        return {demand.path: values}
+    table = Table(grid, columns, options)
+    table.require(demand)
+    drop_totals(table, demand)
+    if is_titled_column and table.rows:
+        table.rows = _with_gaps(table.rows)
+    series = {
+        column.path: table.values(column)
+        for column in table.found
+        if column.path and (column == demand or any(c is not None for c in table.cells(column)))
+    }
+    if ("hours",) not in series and (hours := _hours(table)):
+        series["hours",] = hours
+    elif len(table.rows) > 3 and series.get(("hours",)) == list(range(1, len(table.rows) + 1)):
+        notice = "hours are lengths, and these count 1, 2, 3... Head them 'time' if they are times"
+        table.notify(table.header, None, notice)
+    table.reader.finish()
+    return series
+
+
+def read_demand(grid: Grid, draft: Draft, options: Options) -> Draft:
+    if excess := size_excess(1, len(grid.filled_rows) - 100):
+        raise InputError(f"{grid.title}: {excess.replace('the case has', 'it has over')}")
+    series = _series(grid, draft, options)
+    count = len(series["demand",])
+    if ("hours",) not in series:
+        series["hours",] = [1.0] * count
+        if any(hours != 1 for hours in list_at(draft, "hours")):
+            options.notify(f"{grid.title}: it gives no hours or times, so each interval is 1 h")
+    for column in interval_columns(draft):
+        old = value_at(draft, column.path)
+        if column.path in series or not old:
+            continue
+        if len(old) != count and any(old) and not options.keep_bad_cells:
+            raise InputError(
+                f"{grid.title}: it has {count} intervals and no column '{column.header}', and the "
+                f"case's own has {len(old)} values. Add that column"
+            )
+        if any(old):
+            options.notify(f"{grid.title}: it has no column '{column.header}'; the case's is kept")
+        else:
+            series[column.path] = None
+    updated: Draft = with_values(draft, series)
+    return updated
+
+
+def demand_rows(draft: Draft) -> list[list[object]]:
+    given = [c.labelled(draft) for c in interval_columns(draft) if value_at(draft, c.path)]
+    numbers = range(1, len(draft["demand"]) + 1)
+    rows = zip(numbers, *(list_at(draft, *column.path) for column in given), strict=True)
+    return [[INTERVAL.title, *(column.title for column in given)], *map(list, rows)]

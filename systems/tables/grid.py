@@ -1,0 +1,77 @@
+"""Rows of cells, wherever they came from."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from systems.decoding import Notify
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A spreadsheet cell with something in it but no value."""
+
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+Cell = str | float | dt.date | dt.time | dt.timedelta | Unreadable | None
+
+
+def ignore(_notice: str) -> None:
+    """The default for callers who do not want notices."""
+
+
+@dataclass(frozen=True)
+class Options:
+    notify: Notify = ignore
+    decimal: str | None = None
+    """The decimal sign for numbers such as 1,200, when the table itself gives no clue."""
+    mapping: Mapping[int, str | None] = field(default_factory=dict)
+    """The user's own choice of header for a column number; None leaves the column out."""
+    keep_bad_cells: bool = False
+    """Keep a bad cell's text for the editor to mark, instead of refusing the table."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    rows: list[list[Cell]]
+    delimiter: str | None = None
+    sheet: str | None = None
+    first_line: int = 1
+
+    @property
+    def title(self) -> str:
+        return f"{self.source}, sheet {self.sheet}" if self.sheet else self.source
+
+    @property
+    def filled_rows(self) -> list[int]:
+        return [r for r, row in enumerate(self.rows) if row.count(None) < len(row)]
+
+    def filled(self, row: int) -> list[int]:
+        return [c for c, cell in enumerate(self.rows[row]) if cell is not None]
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def text(self, row: int, column: int) -> str:
+        return text_of(self.cell(row, column))
+
+    def where(self, row: int, column: int | None = None) -> str:
+        place = f"{self.title}, row {row + self.first_line}"
+        return place if column is None else f"{place}, column {column_letters(column)}"
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell)
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

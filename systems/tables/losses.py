@@ -1,0 +1,199 @@
+"""The B matrix, with or without names on its edges, whole or as one triangle."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from systems.drafts import dict_at, list_at, plant_names, with_values
+from systems.fields import column_of, key_of
+from systems.model import Draft, Losses
+from systems.problems import InputError, quoted, suggestion
+from systems.tables.grid import Grid, Options
+from systems.tables.headers import POWER_UNIT, split_unit, unit_factor
+from systems.tables.numbers import is_number
+from systems.tables.table import CellReader
+
+_B, _B0, _B00 = (column_of(Losses, name) for name in ("b", "b0", "b00"))
+Spot = tuple[int, int]
+
+
+@dataclass
+class _Layout:
+    """Where the matrix's parts are in the grid."""
+
+    across: dict[str, int] = field(default_factory=dict)
+    down: dict[str, int] = field(default_factory=dict)
+    b0: dict[str, Spot] = field(default_factory=dict)
+    b00: list[Spot] = field(default_factory=list)
+    first_row: int = 0
+
+
+class _Labels:
+    def __init__(self, grid: Grid, draft: Draft) -> None:
+        self.grid, self.names = grid, plant_names(draft)
+        self._exact = set(self.names)
+        self._loose = {key_of(name): name for name in self.names}
+
+    def plant(self, row: int, at: int) -> str | None:
+        text = self.grid.text(row, at).strip()
+        if text in self._exact:
+            return text
+        return self._loose.get(key_of(text)) or self._loose.get(key_of(split_unit(text)[0]))
+
+    def term(self, row: int, at: int) -> str | None:
+        key = key_of(split_unit(self.grid.text(row, at))[0]).removesuffix("i")
+        return key if key in ("b0", "b00") and not self.plant(row, at) else None
+
+    def unknown(self, row: int, at: int) -> InputError:
+        text = self.grid.text(row, at)
+        complaint = f"{quoted(text)} is not a plant of this case{suggestion(text, self.names)}"
+        return InputError(f"{self.grid.where(row, at)}: {complaint}")
+
+
+def _header(labels: _Labels) -> int | None:
+    """The last row of labels above the numbers, if it names any plant."""
+    grid = labels.grid
+    for row in grid.filled_rows:
+        filled = grid.filled(row)
+        named = [at for at in filled if labels.plant(row, at)]
+        if any(is_number(grid.cell(row, at)) and at not in named for at in filled):
+            return None
+        if named:
+            return row
+    return None
+
+
+def _unnamed_order(grid: Grid, draft: Draft, count: int, options: Options) -> list[str]:
+    for names in (list_at(draft, "losses", "units"), plant_names(draft)):
+        if len(names) == count:
+            order = ", ".join(map(str, names))
+            options.notify(f"{grid.title}: the matrix has no names; it was taken as {order}")
+            return list(map(str, names))
+    raise InputError(
+        f"{grid.title}: the matrix has {count} rows and no names, and the case has "
+        f"{len(plant_names(draft))} plants. Put the plants' names along its edges"
+    )
+
+
+def _layout(grid: Grid, draft: Draft, options: Options) -> _Layout:
+    labels, layout = _Labels(grid, draft), _Layout()
+    header = _header(labels)
+    terms: dict[str, int] = {}
+    for at in grid.filled(header) if header is not None else ():
+        row = header or 0
+        if (name := labels.plant(row, at)) and name not in layout.across:
+            layout.across[name] = at
+        elif name:
+            raise InputError(f"{grid.where(row, at)}: {name} heads two columns")
+        elif term := labels.term(row, at):
+            terms[term] = at
+        elif layout.across:
+            raise labels.unknown(row, at)
+    unnamed: list[int] = []
+    b0_row, label_column = None, -1
+    for row in (row for row in grid.filled_rows if header is None or row > header):
+        at, *others = grid.filled(row)
+        is_label = not is_number(grid.cell(row, at)) or at < min(layout.across.values(), default=0)
+        if not is_label:
+            unnamed.append(row)
+        elif not others or not any(is_number(grid.cell(row, other)) for other in others):
+            if len(others) > 1:
+                raise labels.unknown(row, others[0])
+            options.notify(f"{grid.where(row)}: {quoted(grid.text(row, at))} was not used")
+        elif labels.term(row, at) == "b0":
+            b0_row = row
+        elif labels.term(row, at) == "b00":
+            layout.b00 += [(row, other) for other in others]
+        elif (name := labels.plant(row, at)) and name not in layout.down:
+            layout.down[name], label_column = row, at
+        elif name:
+            raise InputError(f"{grid.where(row, at)}: {name} heads two rows")
+        else:
+            raise labels.unknown(row, at)
+    if unnamed and layout.down:
+        raise InputError(f"{grid.where(unnamed[0])}: this row has no name, and the others have")
+    if unnamed:
+        names = list(layout.across) or _unnamed_order(grid, draft, len(unnamed), options)
+        if len(names) != len(unnamed):
+            raise InputError(f"{grid.title}: it has {len(names)} columns and {len(unnamed)} rows")
+        layout.down = dict(zip(names, unnamed, strict=True))
+    if layout.down and not layout.across:
+        used = sorted({at for row in layout.down.values() for at in grid.filled(row)})
+        used = [at for at in used if at != label_column]
+        if len(used) != len(layout.down):
+            raise InputError(f"{grid.title}: it has {len(used)} columns and {len(layout.down)} rows")
+        layout.across = dict(zip(layout.down, used, strict=True))
+    if odd := sorted(layout.across.keys() ^ layout.down.keys()):
+        raise InputError(f"{grid.title}: {odd[0]} has a row or a column, but not both")
+    if "b0" in terms:
+        layout.b0 = {name: (row, terms["b0"]) for name, row in layout.down.items()}
+    elif b0_row is not None:
+        spots = [(b0_row, at) for at in layout.across.values()]
+        if unnamed and grid.filled(b0_row)[0] == spots[0][1]:
+            spots = [(b0_row, at + 1) for _, at in spots]
+        layout.b0 = dict(zip(layout.across, spots, strict=True))
+    if "b00" in terms:
+        spots = [(row, terms["b00"]) for row in layout.down.values()]
+        layout.b00 += [spot for spot in spots if grid.cell(*spot) is not None]
+    layout.first_row = min(layout.down.values(), default=0)
+    return layout
+
+
+def _matrix_spots(grid: Grid, layout: _Layout) -> list[list[Spot]]:
+    """The cell of each entry. Where one triangle is empty, that is the mirror image's."""
+    names, size = list(layout.across), len(layout.across)
+    spots = [[(layout.down[a], layout.across[b]) for b in names] for a in names]
+    filled = [[grid.cell(*spot) is not None for spot in row] for row in spots]
+    if size > 1 and filled == [[j < size - i for j in range(size)] for i in range(size)]:
+        return [[spots[min(i, j)][abs(i - j)] for j in range(size)] for i in range(size)]
+    if all(filled[i][j] != filled[j][i] for i in range(size) for j in range(i)):
+        return [
+            [spots[i][j] if filled[i][j] else spots[j][i] for j in range(size)] for i in range(size)
+        ]
+    return spots
+
+
+def _unit_above(grid: Grid, layout: _Layout) -> float:
+    texts = (grid.text(row, at) for row in range(layout.first_row) for at in grid.filled(row))
+    units = (split_unit(text)[1] for text in texts)
+    return next((unit_factor(u, _B.unit) for u in units if "/" in u and POWER_UNIT.search(u)), 1.0)
+
+
+def read_losses(grid: Grid, draft: Draft, options: Options) -> Draft:
+    layout = _layout(grid, draft, options)
+    if not layout.down and not layout.b00:
+        raise InputError(f"{grid.title}: it holds no matrix")
+    reader = CellReader(grid, options, (cell for row in grid.rows for cell in row))
+    spots, factor = _matrix_spots(grid, layout), _unit_above(grid, layout)
+    losses: dict[str, Any] = {
+        "units": list(layout.across),
+        "b": [[reader.value(*spot, _B, factor) for spot in row] for row in spots],
+    }
+    if any(grid.cell(*spot) is not None for spot in layout.b0.values()):
+        losses["b0"] = [reader.value(*layout.b0[name], _B0) for name in layout.across]
+    constants = [reader.value(*spot, _B00) for spot in layout.b00]
+    if len(set(constants)) > 1:
+        reader.complain(*layout.b00[1], "b00 is one number, but several are given")
+    if constants:
+        losses["b00"] = constants[0]
+    used = {spot for row in spots for spot in row} | {*layout.b0.values(), *layout.b00}
+    for row in {row for row, _ in used}:
+        for at in grid.filled(row)[1:]:
+            if (row, at) not in used:
+                reader.complain(row, at, "this cell lies outside the matrix")
+    reader.finish()
+    for term in ("b0", "b00"):
+        if term not in losses and dict_at(draft, "losses").get(term):
+            options.notify(f"{grid.title}: it has no {term}, so that is now 0")
+    updated: Draft = with_values(draft, {("losses",): losses})
+    return updated
+
+
+def loss_rows(draft: Draft) -> list[list[object]]:
+    losses = dict_at(draft, "losses")
+    units = list_at(losses, "units")
+    if not units and "b00" not in losses:
+        return []
+    rows = [["B (1/MW)", *units]]
+    rows += [[name, *row] for name, row in zip(units, losses["b"], strict=True)]
+    rows += [["b0 (linear)", *losses["b0"]]] if losses.get("b0") else []
+    return rows + ([[_B00.title, losses["b00"]]] if "b00" in losses else [])

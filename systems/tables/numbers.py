@@ -1,0 +1,107 @@
+"""Numbers as people write them, in any locale."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+from systems.problems import quoted
+from systems.tables.grid import Cell, Unreadable
+
+_SAME_SIGNS = str.maketrans(
+    dict.fromkeys("\u2212\u2013\u2012\u2010\u2011", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009\u2007'\u2019", " ")
+)
+_STYLES = {
+    decimal: re.compile(
+        rf"([+-]?) ?(\d*|[1-9]\d{{0,2}}([ {group}])(?:\d{{2,3}}\3)*\d{{3}})"
+        rf"(?:[{decimal}](\d*))?([eE][+-]?\d+)?"
+    )
+    for decimal, group in ((".", ","), (",", "."))
+}
+_LOOKS_LIKE_DATE = re.compile(
+    r"\d{1,4}([./-])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}[./ -]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[./ -]+\d{2,4}"
+)
+_ZONE = re.compile(r"(.+?)\s*(?:to|\.\.|(?<![eE])[-\u2013])\s*(.+)", re.IGNORECASE)
+
+
+class BadCell(ValueError):
+    """Its text completes a sentence about the cell."""
+
+
+def readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal sign that it could have been written with."""
+    text = text.translate(_SAME_SIGNS).strip()
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    found = {}
+    for decimal, style in _STYLES.items():
+        match = style.fullmatch(text)
+        if match and (match[2] or match[4]) and not (match[3] and match[5]):
+            whole = match[2].replace(match[3], "") if match[3] else match[2]
+            found[decimal] = float(f"{match[1]}{whole or 0}.{match[4] or 0}{match[5] or ''}")
+    return found
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
+
+
+def decimal_sign(cells: Iterable[Cell]) -> str | None:
+    """The decimal sign that these cells prove, if they prove just one."""
+    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    proved = {next(iter(found)) for found in map(readings, marked) if len(found) == 1}
+    return proved.pop() if len(proved) == 1 else None
+
+
+def read_number(cell: Cell, decimal: str | None, point_is_decimal: bool = False) -> float:
+    if isinstance(cell, float):
+        return cell
+    if cell is None:
+        raise BadCell("is empty")
+    if isinstance(cell, Unreadable):
+        raise BadCell(f"is {cell.reason}")
+    found = readings(cell) if isinstance(cell, str) else {}
+    if not found:
+        if isinstance(cell, dt.date | dt.time | dt.timedelta) or _LOOKS_LIKE_DATE.fullmatch(cell):
+            raise BadCell(
+                f"is the date or time {quoted(cell)}: Excel may have turned a number into a date. "
+                "Format the cell as a number and type it again"
+            )
+        raise BadCell(f"is {quoted(cell)}, not a number")
+    if len(set(found.values())) > 1:
+        decimal = decimal or ("." if point_is_decimal and "." in str(cell) else None)
+        if decimal is None:
+            low, high = sorted(found.values(), key=abs)
+            raise BadCell(
+                f"is {quoted(cell)}, which is ambiguous: it could be {high:g} or {low:g}. "
+                "Write it without a thousands separator, or choose the decimal sign (--decimal)"
+            )
+        return found[decimal]
+    value = next(iter(found.values()))
+    if not math.isfinite(value):
+        raise BadCell(f"is {quoted(cell)}, which is too large")
+    return value
+
+
+def read_zones(cell: Cell, decimal: str | None, point_is_decimal: bool) -> list[list[float]]:
+    parts = [part.strip() for part in cell.split(";")] if isinstance(cell, str) else ["?"]
+    zones = []
+    for part in filter(None, parts):
+        match = _ZONE.fullmatch(part) if len(part) < 100 else None
+        if not match or not all(map(is_number, match.groups())):
+            raise BadCell(f"is {quoted(cell)}; write zones like 90 to 110; 140 to 160")
+        zones.append([read_number(edge, decimal, point_is_decimal) for edge in match.groups()])
+    return zones
+
+
+def number_text(value: float, decimal: str = ".") -> str:
+    """Every digit that the value has, in a form that no locale can misread."""
+    text = repr(float(value) + 0.0).removesuffix(".0")
+    # 1.125 is a thousand and more in a German sheet; 1.1250 is not.
+    padding = "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else ""
+    return text.replace(".", decimal) + padding
+
+
+def zones_text(zones: Sequence[Sequence[float]], decimal: str = ".") -> str:
+    return "; ".join(" to ".join(number_text(edge, decimal) for edge in zone) for zone in zones)

@@ -1,0 +1,91 @@
+"""The thermal and hydro tables."""
+
+import re
+from typing import Any
+
+from systems.drafts import gases_of, list_at, value_at, with_values
+from systems.fields import CURVE_KEYS, Column, key_of, plant_columns
+from systems.limits import MAX_PLANTS
+from systems.model import Draft
+from systems.problems import InputError, Place
+from systems.tables.grid import Grid, Options
+from systems.tables.headers import split_unit
+from systems.tables.numbers import zones_text
+from systems.tables.table import Table, likely_header_row
+
+_GAS_TERM = re.compile(
+    r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE
+)
+_BARE_LETTERS = re.compile(r"(cost|discharge)?[a-f]i?")
+
+
+def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
+    """The group's columns, with those of any gas that the grid's header names."""
+    gases = {key_of(gas): gas for gas in gases_of(draft)}
+    header = likely_header_row(grid, plant_columns(group))
+    for at in grid.filled(header) if header is not None else ():
+        match = _GAS_TERM.fullmatch(split_unit(grid.text(header or 0, at))[0])
+        if match and key_of(match[1]) not in CURVE_KEYS:
+            gases.setdefault(key_of(match[1]), match[1])
+    return [column.labelled(draft) for column in plant_columns(group, gases.values())]
+
+
+def _refuse_bare_letters(table: Table, curve: str) -> None:
+    if any(column.path[0] in (curve, "power") for column in table.found):
+        return
+    for at in table.extra:
+        text = table.grid.text(table.header, at)
+        if _BARE_LETTERS.fullmatch(key_of(split_unit(text)[0])):
+            raise InputError(
+                f"{table.grid.where(table.header, at)}: columns headed a, b, c are ambiguous, as "
+                f"papers use them in both orders. Head them '{curve} const', '{curve} linear' "
+                f"and '{curve} quad'"
+            )
+
+
+def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> None:
+    terms = [column for column in columns if column.path[0] == curve]
+    missing = [column.header for column in terms if column not in table.found]
+    if 0 < len(missing) < len(terms):
+        table.notify(table.header, None, f"there is no column {' or '.join(missing)}, so it is 0")
+
+
+def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
+    if len(grid.filled_rows) > MAX_PLANTS + 100:
+        raise InputError(f"{grid.title}: it has more than the limit of {MAX_PLANTS:,} plants")
+    columns = table_columns(group, grid, draft)
+    by_header = {column.header: column for column in columns}
+    table = Table(grid, columns, options)
+    if not table.rows and (group == "hydro" or options.keep_bad_cells):
+        return {**draft, group: []}
+    curve = "cost" if group == "thermal" else "discharge"
+    _refuse_bare_letters(table, curve)
+    _report_unused_terms(table, columns, curve)
+    required = [by_header[name] for name in ("name", "p_min", "p_max")]
+    for column in required:
+        table.require(column)
+    if table.last_is_labelled_total() or table.cells(required[0])[-1] is None:
+        is_partial = any(table.cells(column)[-1] is None for column in required[1:])
+        if table.last_is_sum(required[2]) or (is_partial and table.last_is_labelled_total()):
+            table.drop_totals_row()
+    changes: dict[Place, Any] = {}
+    for column in table.found:
+        values = table.values(column, optional=column not in required)
+        changes |= {(n, *column.path): value for n, value in enumerate(values)}
+    table.reader.finish()
+    inflows = {str(plant.get("name")): plant.get("inflow") for plant in list_at(draft, "hydro")}
+    for n in range(len(table.rows) if group == "hydro" else 0):
+        changes[n, "inflow"] = inflows.get(changes[n, "name"])
+    return {**draft, group: with_values([], changes)}
+
+
+def plant_rows(group: str, draft: Draft) -> list[list[object]]:
+    def cell(plant: dict[str, Any], column: Column) -> object:
+        value = value_at(plant, column.path)
+        if len(column.path) > 1 and value_at(plant, column.path[:-1]) == {}:
+            return 0
+        return zones_text(value) if value and column.kind == "zones" else value
+
+    columns = [column.labelled(draft) for column in plant_columns(group, gases_of(draft))]
+    rows = [[cell(plant, column) for column in columns] for plant in list_at(draft, group)]
+    return [[column.title for column in columns], *rows]

@@ -1,0 +1,128 @@
+"""The lengths of intervals, from a column of times."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from systems.problems import quoted
+from systems.tables.grid import Cell, text_of
+from systems.tables.numbers import readings
+
+_CLOCK = re.compile(
+    r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.IGNORECASE
+)
+_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})(?:[\sT,]+(.+))?")
+_SPAN = re.compile(r"(.+?)\s*(?:-|\u2013|\u2014|to)\s*(.+)")
+_DAY = 24.0
+
+
+class BadTime(ValueError):
+    def __init__(self, index: int, complaint: str) -> None:
+        super().__init__(complaint)
+        self.index = index
+
+
+def _clock(cell: Cell) -> float | None:
+    """Hours since midnight, or since the start."""
+    if isinstance(cell, dt.time):
+        return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600
+    if isinstance(cell, dt.timedelta):
+        return cell.total_seconds() / 3600
+    if isinstance(cell, dt.date) and cell.year <= 1900:
+        # Excel holds 24:00 as the first day of its calendar.
+        days = (cell.day if cell.year == 1900 else 1) * _DAY
+        return days + (_clock(cell.time()) or 0 if isinstance(cell, dt.datetime) else 0)
+    text = text_of(cell).strip()
+    if not (match := _CLOCK.fullmatch(text)):
+        return min(readings(text).values(), default=None)
+    hour = int(match[1]) % 12 + 12 * (match[4] in "pP") if match[4] else int(match[1])
+    return hour + int(match[2] or 0) / 60 + float((match[3] or "0").replace(",", ".")) / 3600
+
+
+def _timestamp(cell: Cell, day_first: bool) -> float | None:
+    """Hours since a fixed day."""
+    text = text_of(cell).strip()
+    match = _DATE.fullmatch(text)
+    if not match:
+        return None
+    first, middle, last = int(match[1]), int(match[3]), int(match[4])
+    try:
+        if len(match[1]) == 4 and _clock(match[5] or "0") is None:
+            moment = dt.datetime.fromisoformat(text)
+            return moment.replace(tzinfo=moment.tzinfo or dt.UTC).timestamp() / 3600
+        if len(match[1]) == 4:
+            day = dt.date(first, middle, last)
+        else:
+            month, date = (middle, first) if day_first else (first, middle)
+            day = dt.date(last if last > 99 else 2000 + last, month, date)
+    except ValueError:
+        return None
+    clock = _clock(match[5] or "0")
+    return None if clock is None else (day - dt.date(1970, 1, 1)).days * _DAY + clock
+
+
+def _span(cell: Cell) -> tuple[float, float] | None:
+    match = _SPAN.fullmatch(cell.strip()) if isinstance(cell, str) and len(cell) < 60 else None
+    start, end = (_clock(match[1]), _clock(match[2])) if match else (None, None)
+    return None if start is None or end is None else (start, end)
+
+
+def _whole_seconds(hours: float) -> float:
+    return round(hours * 3600) / 3600
+
+
+def _from_spans(spans: list[tuple[float, float]]) -> list[float]:
+    for index, ((_, end), (start, _)) in enumerate(pairwise(spans), 1):
+        if _whole_seconds(start - end) % _DAY:
+            raise BadTime(index, "does not start where the row above ends")
+    return [_whole_seconds(b - a if b > a else b - a + _DAY) for a, b in spans]
+
+
+def _from_instants(times: list[float], wraps: bool, notify: Callable[[str], None]) -> list[float]:
+    raw = [_whole_seconds(b - a) for a, b in pairwise(times)]
+    steps = [_whole_seconds(step + _DAY) if wraps and step < 0 else step for step in raw]
+    for index, (step, as_written) in enumerate(zip(steps, raw, strict=True), 1):
+        if step <= 0 or (as_written < 0 and step > max(_DAY / 2, *raw)):
+            raise BadTime(index, "is not later than the row above")
+    if not steps:
+        notify("one time gives no length, so the interval is 1 h")
+        return [1.0]
+    if len(set(steps)) == 1:
+        return [*steps, steps[-1]]
+    if wraps and times[0] > 0 and times[-1] == _DAY and min(raw) > 0:
+        notify("the times are unevenly spaced, and were taken as the ends of their intervals")
+        return [_whole_seconds(times[0]), *steps]
+    notify(
+        "the times are unevenly spaced, and were taken as the starts of their intervals; the "
+        f"last lasts {steps[-1]:g} h, like the one before. Add an hours column if that is wrong"
+    )
+    return [*steps, steps[-1]]
+
+
+def _complete(values: list[float | None]) -> list[float] | None:
+    known = [value for value in values if value is not None]
+    return known if len(known) == len(values) else None
+
+
+def hours_from_times(cells: Sequence[Cell], notify: Callable[[str], None]) -> list[float]:
+    if (clocks := _complete([_clock(cell) for cell in cells])) is not None:
+        if len(cells) > 2 and all(isinstance(cell, float) and cell < 1 for cell in cells):
+            raise BadTime(1, "may be a fraction of a day; format the column as a time")
+        return _from_instants(clocks, True, notify)
+    spans = [span for span in map(_span, cells) if span]
+    if len(spans) == len(cells):
+        return _from_spans(spans)
+    orders = [_complete([_timestamp(cell, first) for cell in cells]) for first in (True, False)]
+    if possible := [times for times in orders if times is not None]:
+        # 01/02 then 02/02 is a day or a month apart, and scheduling is short-term.
+        closest = min(possible, key=lambda t: sum(abs(b - a) for a, b in pairwise(t)))
+        return _from_instants(closest, False, notify)
+    readers = (_clock, _span, lambda c: _timestamp(c, True) or _timestamp(c, False))
+    like_first = next((read for read in readers if read(cells[0]) is not None), _clock)
+    index = next((n for n, cell in enumerate(cells) if like_first(cell) is None), 0)
+    if isinstance(cells[index], dt.date):
+        raise BadTime(index, "is a date: Excel may have turned a span such as 1-2 into one")
+    if cells[index] is None:
+        raise BadTime(index, "is empty")
+    raise BadTime(index, f"is {quoted(cells[index])}, which is not a time like the others")

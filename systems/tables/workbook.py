@@ -1,0 +1,54 @@
+"""A whole case as a workbook, with a sheet for each table."""
+
+from pathlib import Path
+
+from systems.disk import FilePath
+from systems.drafts import empty_draft
+from systems.model import Case, Draft
+from systems.problems import InputError, Problem
+from systems.tables.demand import demand_rows
+from systems.tables.grid import Options
+from systems.tables.losses import loss_rows
+from systems.tables.plants import plant_rows
+from systems.tables.reader import TABLES, case_rows, file_grids, sheet_named, with_table
+from systems.tables.xlsx import add_sheet, new_workbook
+
+
+def case_tables(case: Case) -> dict[str, list[list[object]]]:
+    draft = case.to_dict()
+    return {
+        "case": case_rows(draft),
+        "thermal": plant_rows("thermal", draft),
+        "hydro": plant_rows("hydro", draft),
+        "losses": loss_rows(draft),
+        "demand": demand_rows(draft),
+    }
+
+
+def write_workbook(case: Case, path: FilePath) -> None:
+    with new_workbook(path) as book:
+        for name, rows in case_tables(case).items():
+            add_sheet(book, name, rows)
+
+
+def read_workbook(path: Path, options: Options) -> Draft:
+    draft = {**empty_draft(), "name": path.stem}
+    grids = file_grids(path, "case", draft, options)
+    sheets = {table: grid for table in TABLES if (grid := sheet_named(grids, table))}
+    if missing := [table for table in ("thermal", "demand") if table not in sheets]:
+        raise InputError(f"{path}: a case needs a filled sheet named {' and one named '.join(missing)}")
+    for grid in grids:
+        if not any(grid is used for used in sheets.values()):
+            options.notify(f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}")
+    problems: list[Problem] = []
+    for table, grid in sheets.items():
+        try:
+            draft = with_table(draft, table, grid, options)
+        except InputError as error:
+            problems += error.problems
+        if problems and table == "hydro":
+            # The other sheets name plants, and would only echo these problems.
+            break
+    if problems:
+        raise InputError(problems)
+    return {name: value for name, value in draft.items() if value != [] or name != "hydro"}

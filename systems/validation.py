@@ -1,0 +1,105 @@
+"""Turns a draft into a case, or into the list of everything that is wrong with it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from systems.consistency import inconsistencies
+from systems.drafts import GROUPS, list_at
+from systems.limits import size_excess
+from systems.model import FORMAT, Case, Draft
+from systems.places import field_of, problem_at, record_holding
+from systems.problems import InputError, Place, Problem, figure, quoted, suggestion
+
+_WRONG_TYPE = {
+    "string_type": "must be text",
+    "string_unicode": "holds a damaged character",
+    "tuple_type": "must be a list",
+    "dict_type": "must be a group of named values",
+    "model_type": "must be a group of named values",
+    "finite_number": "is not a finite number",
+    "int_from_float": "must be a whole number",
+    "int_parsing": "must be a whole number",
+    "bool_parsing": "must be on or off",
+}
+_RANGES = {
+    "greater_than": "above",
+    "greater_than_equal": "at least",
+    "less_than": "below",
+    "less_than_equal": "at most",
+}
+
+
+def without_nulls(data: Any) -> Any:
+    """A field that is null is unset. A null in a list is an empty cell, and stays."""
+    if isinstance(data, Mapping):
+        return {name: without_nulls(value) for name, value in data.items() if value is not None}
+    if isinstance(data, list | tuple):
+        return [item if type(item) is float else without_nulls(item) for item in data]
+    return data.tolist() if hasattr(data, "tolist") else data
+
+
+def complaint_about(error: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, as the rest of a sentence that starts with the field's name."""
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "missing":
+        return "is missing"
+    if value is None:
+        return "is empty"
+    if kind in _RANGES:
+        limit = next(iter(context.values()))
+        return f"is {quoted(value)[1:-1]}, but must be {_RANGES[kind]} {figure(limit)}"
+    if kind == "literal_error":
+        return f"is {quoted(value)}, but must be {context['expected']}"
+    if kind in ("float_type", "float_parsing"):
+        return f"is {'the text ' * isinstance(value, str)}{quoted(value)}, not a number"
+    return _WRONG_TYPE.get(kind, f"is not valid: {error['msg']}")
+
+
+def _field_problems(draft: Draft, failure: ValidationError) -> Iterator[Problem]:
+    for error in failure.errors():
+        place: Place = error["loc"]
+        if error["type"] == "extra_forbidden":
+            record = record_holding(place)
+            hint = suggestion(str(place[-1]), record.model_fields if record else ())
+            group = f" in {field_of(place[:-1])}" if len(place) > 3 else ""
+            complaint = f"{quoted(place[-1])}{group} is not a known field{hint}"
+        elif len(place) > 2 and str(place[2]).endswith("zones") and len(place) < 5:
+            complaint = f"{field_of(place)} must be pairs of numbers, like 90 to 110; 140 to 160"
+        else:
+            complaint = f"{field_of(place)} {complaint_about(error)}"
+        yield problem_at(draft, place, complaint)
+
+
+def refuse_later_format(data: Mapping[str, Any], newest: int = FORMAT) -> None:
+    version = data.get("format")
+    if isinstance(version, int | float) and version > newest:
+        raise InputError(
+            f"this file has format {version}, and this version of Headrace reads up to format "
+            f"{newest}: upgrade Headrace to open it"
+        )
+
+
+def refuse_oversize(draft: Draft) -> None:
+    plants = sum(len(list_at(draft, group)) for group in GROUPS)
+    intervals = max(len(list_at(draft, "demand")), len(list_at(draft, "hours")))
+    if excess := size_excess(plants, intervals):
+        raise InputError(excess)
+
+
+def from_dict(data: Mapping[str, Any]) -> Case:
+    """The case that this JSON-like data describes. Raises `InputError` with every problem."""
+    if not isinstance(data, Mapping):
+        raise InputError("a case is a group of named fields, such as demand and thermal")
+    refuse_later_format(data)
+    draft = without_nulls(data)
+    refuse_oversize(draft)
+    problems = [problem_at(draft, place, text) for place, text in inconsistencies(draft)]
+    try:
+        case = Case.model_validate(draft)
+    except ValidationError as failure:
+        raise InputError([*_field_problems(draft, failure), *problems]) from None
+    if problems:
+        raise InputError(problems)
+    return case
