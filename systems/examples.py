@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
+from systems.model import Case
+
 
 @dataclass(frozen=True)
 class Example:
@@ -57,3 +59,9 @@ EXAMPLES = {
     for kind, lessons in _LESSONS.items()
     for name, lesson in lessons.items()
 }
+
+
+def size_of(case: Case) -> str:
+    hydro = f" + {len(case.hydro)} hydro" if case.hydro else ""
+    count = len(case.hours)
+    return f"{len(case.thermal)} thermal{hydro}, {count:,} interval{'s' * (count != 1)}"

@@ -82,7 +82,9 @@ def load(
             raise InputError(f"{quoted(name)} is not a table; the tables are {', '.join(TABLES)}")
     draft = read_draft(source, options)
     for name in filter(tables.__contains__, TABLES):
-        draft = with_table(draft, name, file_grid(Path(tables[name]), name, draft, options), options)
+        draft = with_table(
+            draft, name, file_grid(Path(tables[name]), name, draft, options), options
+        )
     try:
         return from_dict(draft)
     except InputError as error:

@@ -49,6 +49,11 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
+def with_unit(value: float, unit: str) -> str:
+    """A unit such as 10⁴ m³ needs a sign between it and the number."""
+    return f"{figure(value)} {'× ' * unit[:1].isdigit()}{unit}".rstrip()
+
+
 def quoted(value: object) -> str:
     text = str(value)
     return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"

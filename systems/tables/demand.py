@@ -82,17 +82,26 @@ def drop_totals(table: Table, summed: Column) -> None:
         table.notify(table.rows[-1], None, "this is the sum of the rows above, but was kept")
 
 
+def check_numbering(table: Table, column: Column) -> bool:
+    """Whether a column numbers the rows. If so, they must count on by one, or start a new day."""
+    texts = [text_of(cell) for cell in table.cells(column)]
+    if not all(text.isdecimal() and len(text) < 10 for text in texts):
+        return False
+    for row, (a, b) in zip(table.rows[1:], pairwise(map(int, texts)), strict=True):
+        if b != a + 1 and (a, b) not in ((24, 1), (23, 0)):
+            complaint = f"interval {b} follows {a}: is a row missing or out of order?"
+            table.reader.complain(row, table.found[column][0], complaint)
+    return True
+
+
 def _hours(table: Table) -> list[float] | None:
     column = next((column for column in (TIME, INTERVAL) if column in table.found), None)
     if column is None:
         return None
     cells, at = table.cells(column), table.found[column][0]
+    if column is INTERVAL and check_numbering(table, column):
+        return None
     try:
-        if column is INTERVAL and all(text_of(cell).isdecimal() for cell in cells):
-            for index, (a, b) in enumerate(pairwise(int(text_of(c)[:18]) for c in cells), 1):
-                if b != a + 1 and (a, b) not in ((24, 1), (23, 0)):
-                    raise BadTime(index, f"{b} follows {a}: is a row missing or out of order?")
-            return None
         hours = hours_from_times(cells, lambda notice: table.notify(table.header, at, notice))
         unit = split_unit(table.grid.text(table.header, at))[1]
         factor = unit_factor(unit, "h") if all(map(is_number, cells)) else 1.0
@@ -108,7 +117,9 @@ def _series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
     demand = next(column for column in columns if column.header == "demand")
     header = None if options.mapping else header_row(grid, columns)
     labels_a_row = header is not None and header == grid.filled_rows[-1]
-    is_bare = not options.mapping and (header is None or labels_a_row or len(grid.filled(header)) == 1)
+    is_bare = not options.mapping and (
+        header is None or labels_a_row or len(grid.filled(header)) == 1
+    )
     is_titled_column = header is not None and not labels_a_row and all(
         len(grid.filled(row)) == 1 for row in grid.filled_rows[:-1]
     )  # fmt: skip
@@ -124,6 +135,8 @@ def _series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
         for column in table.found
         if column.path and (column == demand or any(c is not None for c in table.cells(column)))
     }
+    if ("hours",) in series and INTERVAL in table.found:
+        check_numbering(table, INTERVAL)
     if ("hours",) not in series and (hours := _hours(table)):
         series["hours",] = hours
     elif len(table.rows) > 3 and series.get(("hours",)) == list(range(1, len(table.rows) + 1)):

@@ -120,7 +120,9 @@ def _layout(grid: Grid, draft: Draft, options: Options) -> _Layout:
         used = sorted({at for row in layout.down.values() for at in grid.filled(row)})
         used = [at for at in used if at != label_column]
         if len(used) != len(layout.down):
-            raise InputError(f"{grid.title}: it has {len(used)} columns and {len(layout.down)} rows")
+            raise InputError(
+                f"{grid.title}: it has {len(used)} columns and {len(layout.down)} rows"
+            )
         layout.across = dict(zip(layout.down, used, strict=True))
     if odd := sorted(layout.across.keys() ^ layout.down.keys()):
         raise InputError(f"{grid.title}: {odd[0]} has a row or a column, but not both")

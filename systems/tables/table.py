@@ -109,7 +109,9 @@ class Table:
         self.extra: list[int] = []
         self._match(columns)
         numeric = [at for column, (at, _) in self.found.items() if column.kind == "number"]
-        self.reader = CellReader(grid, options, (grid.cell(r, c) for c in numeric for r in self.rows))
+        self.reader = CellReader(
+            grid, options, (grid.cell(r, c) for c in numeric for r in self.rows)
+        )
         self._report_extras(columns)
         self._report_title_unit()
 
@@ -122,7 +124,9 @@ class Table:
         while len(rows) > 1 and len(filled := grid.filled(rows[-1])) == 1:
             text = grid.text(rows[-1], filled[0])
             is_apart = rows[-1] - rows[-2] > 1 and not text[0].isdigit()
-            if is_number(text) or not (is_apart or text.lower().startswith(("#", "source", "note"))):
+            if is_number(text) or not (
+                is_apart or text.lower().startswith(("#", "source", "note"))
+            ):
                 break
             self.notify(rows.pop(), None, f"{quoted(text)} was taken for a note, and left out")
         return rows
@@ -170,7 +174,9 @@ class Table:
         for row in range(self.header):
             for text in map(text_of, self.grid.rows[row]):
                 if (unit := POWER_UNIT.search(text)) and unit[1].lower() in ("k", "g"):
-                    self.notify(row, None, f"{unit[0]} in a title converts nothing; a header's does")
+                    self.notify(
+                        row, None, f"{unit[0]} in a title converts nothing; a header's does"
+                    )
 
     def column(self, header: str) -> Column | None:
         return next((column for column in self.found if column.header == header), None)

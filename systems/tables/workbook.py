@@ -36,7 +36,9 @@ def read_workbook(path: Path, options: Options) -> Draft:
     grids = file_grids(path, "case", draft, options)
     sheets = {table: grid for table in TABLES if (grid := sheet_named(grids, table))}
     if missing := [table for table in ("thermal", "demand") if table not in sheets]:
-        raise InputError(f"{path}: a case needs a filled sheet named {' and one named '.join(missing)}")
+        raise InputError(
+            f"{path}: a case needs a filled sheet named {' and one named '.join(missing)}"
+        )
     for grid in grids:
         if not any(grid is used for used in sheets.values()):
             options.notify(f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}")

@@ -1,0 +1,83 @@
+"""While no schedule is known: the least easing of limits that gives one.
+
+A bound above zero on that easing proves the case infeasible. That is a margin, where an
+engine's bare word "infeasible" can be a matter of rounding.
+"""
+
+import math
+
+from solver.auto.board import Board
+from solver.auto.boxes import tightened
+from solver.auto.formulation import Formulation
+from solver.auto.smooth import SmoothProblem, Solution
+from solver.physics import Operation
+
+_PROOF_MARGIN = 1e-6
+_CLOSE_ENOUGH = 0.02
+_ROUND_SECONDS = 3.0
+_SECONDS_AFTER_PROOF = 2.0
+
+
+class Diagnosis:
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.formulation = Formulation(board.run.system, elastic=True)
+        self.program = self.formulation.program
+        self._smooth = SmoothProblem(self.program, self)
+        self._least_easing = math.inf
+
+    def is_set(self) -> bool:
+        return self.board.is_set() or self.board.best is not None
+
+    def _consider(self, solution: Solution | None) -> None:
+        if solution is None or not solution.has_converged:
+            return
+        operation = self.formulation.operation(solution.x)
+        if solution.objective < _PROOF_MARGIN:
+            self.board.offer_repaired(operation)
+            self.board.polish(self.board.formulation.point(operation))
+        if solution.objective < self._least_easing:
+            self._least_easing, self.board.least_eased = solution.objective, operation
+
+    def ease_locally(self, start: Operation) -> None:
+        x = self.formulation.point(start)
+        plain = self._smooth.solve_plain(x)
+        if not self.program.has_choices:
+            self._consider(plain)
+            return
+        for point in (x, plain.x) if plain else (x,):
+            self._consider(self._smooth.polish(point))
+
+    def ease_globally(self) -> None:
+        """Ends the solve once the case is proved infeasible and the mend is near the smallest."""
+        from solver.auto.milp import solve_milp
+        from solver.auto.relaxation import Relaxation
+
+        board, program, seconds = self.board, self.program, _ROUND_SECONDS
+        relaxation = Relaxation(program, *tightened(program, program.box_low, program.box_high))
+        give_up = math.inf
+        while not self.is_set() and board.run.seconds < give_up:
+            if board.least_eased:
+                relaxation.fit_to(self.formulation.point(board.least_eased))
+            limit = min(seconds, board.run.remaining, give_up - board.run.seconds)
+            answer = solve_milp(relaxation.milp(), limit, self, gap=_PROOF_MARGIN / 10)
+            if answer.bound > _PROOF_MARGIN and not board.proved_infeasible:
+                board.proved_infeasible = True
+                give_up = board.run.seconds + _SECONDS_AFTER_PROOF
+            if answer.x is not None:
+                self._consider(
+                    self._smooth.polish(
+                        answer.x[: len(program.lower)], relaxation.idle_rows(answer.x)
+                    )
+                )
+            is_smallest = (
+                board.proved_infeasible and answer.bound >= (1 - _CLOSE_ENOUGH) * self._least_easing
+            )
+            changed = answer.x is not None and relaxation.refine(answer.x, 1e-9, may_cut=True)
+            if is_smallest or (
+                not changed and (answer.is_finished or seconds > board.run.remaining)
+            ):
+                break
+            seconds *= 1 if answer.is_finished else 2
+        if board.proved_infeasible:
+            board.ended.set()

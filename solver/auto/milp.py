@@ -1,0 +1,183 @@
+"""A mixed-integer linear program, and HiGHS to solve it."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.auto.program import OBJECTIVE
+from solver.method import StopSignal
+from solver.system import Array, Indexes
+
+# Rows and the objective come scaled to about 1. HiGHS's tolerances are absolute, and this makes
+# them small beside a gap of 1e-6.
+_MAGNIFIED = 1000.0
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "small_matrix_value": 1e-11,
+    # These programs are small and solved many times over, and the polish is their heuristic.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 1,
+    "mip_pool_soft_limit": 1,
+}
+_Status = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Answer:
+    x: Array | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
+    is_infeasible: bool = False
+    is_finished: bool = False
+    nodes: int = 0
+
+
+class Milp:
+    """Built row by row; row 0 is the objective."""
+
+    def __init__(self) -> None:
+        self._columns: list[Array] = []
+        self._rows: list[Array] = []
+        self._entries: list[tuple[Any, Any, Any]] = []
+        self.width = self.height = 0
+
+    def copy(self) -> "Milp":
+        twin = copy.copy(self)
+        twin._columns, twin._rows, twin._entries = [*self._columns], [*self._rows], [*self._entries]
+        return twin
+
+    def columns(self, low: ArrayLike, high: ArrayLike, *, whole: bool = False) -> Indexes:
+        self._columns.append(
+            np.array(np.broadcast_arrays(np.atleast_1d(low), high, whole), dtype=float)
+        )
+        self.width += (count := self._columns[-1].shape[1])
+        return np.arange(self.width - count, self.width)
+
+    def rows(self, low: ArrayLike, high: ArrayLike) -> Indexes:
+        self._rows.append(np.array(np.broadcast_arrays(np.atleast_1d(low), high), dtype=float))
+        self.height += (count := self._rows[-1].shape[1])
+        return np.arange(self.height - count, self.height)
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        row, column, value = map(np.ravel, np.broadcast_arrays(rows, columns, values))
+        self._entries.append((row, column, value))
+
+    def loaded(self, *, relaxed: bool) -> Any:
+        """The program inside HiGHS, or None if HiGHS will not take it."""
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        keys, places = np.unique(
+            columns.astype(np.intp) * self.height + rows.astype(np.intp), return_inverse=True
+        )
+        values, (columns, rows) = (
+            np.bincount(places, values) * _MAGNIFIED,
+            np.divmod(keys, self.height),
+        )
+        in_objective = rows == OBJECTIVE
+        costs = np.bincount(columns[in_objective], values[in_objective], self.width)
+        kept = ~in_objective & (values != 0)
+        starts = np.searchsorted(columns[kept], np.arange(self.width + 1))
+        low, high, whole = np.hstack(self._columns)
+        row_low, row_high = np.hstack(self._rows)[:, 1:] * _MAGNIFIED
+        if not np.isfinite(values).all():
+            return None
+        highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            highs.setOptionValue(name, value)
+        status = highs.passModel(
+            self.width, self.height - 1, int(kept.sum()), int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize), 0.0, costs, low, high, row_low, row_high,
+            starts, rows[kept] - 1, values[kept], whole * (not relaxed),
+        )  # fmt: skip
+        return None if status == highspy.HighsStatus.kError else highs
+
+    @property
+    def whole_columns(self) -> Indexes:
+        return np.flatnonzero(np.hstack(self._columns)[2])
+
+
+def _run(
+    highs: Any, seconds: float, stop: StopSignal, watch: Callable[[Any], None] | None = None
+) -> Answer:
+    def interrupt(event: Any) -> None:
+        if stop.is_set():
+            event.interrupt()
+
+    highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    if watch:
+        highs.cbMipInterrupt += interrupt
+        highs.cbMipInterrupt += watch
+    else:
+        highs.cbSimplexInterrupt += interrupt
+        highs.cbIpmInterrupt += interrupt
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Answer(is_infeasible=True, is_finished=True)
+    is_finished = status == _Status.kOptimal
+    if not is_finished and not (
+        watch and status in (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+    ):
+        return Answer()
+    objective = info.objective_function_value / _MAGNIFIED
+    bound = info.mip_dual_bound / _MAGNIFIED if watch else objective
+    bound = bound if math.isfinite(bound) else -math.inf
+    if not highs.getSolution().value_valid or not math.isfinite(objective):
+        return Answer(bound=bound)
+    return Answer(
+        np.array(highs.getSolution().col_value),
+        objective,
+        bound,
+        False,
+        is_finished,
+        info.mip_node_count,
+    )
+
+
+def solve_lp(milp: Milp, seconds: float, stop: StopSignal, choices: Array | None = None) -> Answer:
+    """The program with its whole numbers relaxed, or fixed at `choices`."""
+    if (highs := milp.loaded(relaxed=True)) is None:
+        return Answer()
+    if choices is not None:
+        highs.changeColsBounds(len(choices), milp.whole_columns, choices, choices)
+    return _run(highs, seconds, stop)
+
+
+def solve_milp(
+    milp: Milp,
+    seconds: float,
+    stop: StopSignal,
+    *,
+    gap: float,
+    choices: Array | None = None,
+    on_bound: Callable[[float], None] = lambda _bound: None,
+    nodes: int | None = None,
+) -> Answer:
+    """`gap` is absolute. `choices` are the whole numbers of a known solution, to start from."""
+    if not len(milp.whole_columns):
+        return solve_lp(milp, seconds, stop)
+    if (highs := milp.loaded(relaxed=False)) is None:
+        return Answer()
+    # Left to complete a start itself, HiGHS would report that smaller problem's bounds as well.
+    start = Answer() if choices is None else solve_lp(milp, seconds, stop, choices)
+    if start.x is not None:
+        highs.setSolution(milp.width, np.arange(milp.width), start.x)
+    highs.setOptionValue("mip_abs_gap", gap * _MAGNIFIED)
+    if nodes is not None:
+        highs.setOptionValue("mip_max_nodes", nodes)
+    return _run(
+        highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED)
+    )

@@ -1,0 +1,125 @@
+"""Step 3: solve the relaxation, polish where it landed, tighten it there, and go again."""
+
+from solver.auto.board import Board
+from solver.auto.milp import Answer, solve_lp, solve_milp
+from solver.auto.relaxation import Relaxation
+from solver.ranges import Range
+
+_LP_ROUNDS = 8
+_NODES_A_ROUND = 50
+_FIRST_ROUND_SECONDS = 1.5
+import os
+
+DEBUG = os.environ.get("DEBUG")
+
+
+class Proof:
+    def __init__(self, board: Board, box: Range) -> None:
+        self.board, self.program = board, board.program
+        self.relaxation = Relaxation(board.program, *box)
+        self.relaxation.order_twins()
+        self._fitted: object = None
+
+    def _raise_bound(self, bound: float) -> None:
+        self.board.raise_bound(self.program.natural(bound - 1e-9 * (1 + abs(bound))))
+
+    def _gaps(self) -> tuple[float, float]:
+        """The gap still open and the gap asked for, in the program's units."""
+        board, scale = self.board, self.program.objective_scale
+        if board.best is None:
+            return 1.0, 1e-6
+        objective = board.best.objective
+        return min(objective - board.bound, abs(objective)) / scale, max(board.target, 1e-9) * abs(
+            objective
+        ) / scale
+
+    def _tolerance(self) -> float:
+        """The error in one piece that is worth mending."""
+        still_open, wanted = self._gaps()
+        return max(0.2 * wanted, 0.01 * still_open) / max(1, len(self.relaxation.pieces))
+
+    def _fit_to_best(self, *, may_cut: bool) -> None:
+        if best := self.board.best:
+            tolerance = max(self._tolerance(), self._gaps()[0] / 50) if may_cut else float("inf")
+            self.relaxation.fit_to(best.x, around=self._fitted is None, tolerance=tolerance)
+            self._fitted = best
+
+    def _follow(self, answer: Answer) -> None:
+        if answer.x is not None:
+            x = answer.x[: len(self.program.lower)]
+            if found := self.board.polish(x, self.relaxation.idle_rows(answer.x)):
+                self.relaxation.fit_to(found.x)
+
+    def close_the_gap(self) -> None:
+        if self._linear_rounds():
+            self._whole_rounds()
+
+    def _linear_rounds(self) -> bool:
+        """Cheap rounds with no whole numbers. False if the relaxation has no point at all."""
+        board, before = self.board, -float("inf")
+        for _ in range(_LP_ROUNDS):
+            self._fit_to_best(may_cut=False)
+            answer = solve_lp(self.relaxation.milp(), board.run.remaining, board)
+            if DEBUG:
+                print(
+                    f"{board.run.seconds:.2f} lp",
+                    self.program.natural(answer.bound),
+                    board.best and board.best.objective,
+                )
+            if answer.x is None:
+                return not answer.is_infeasible
+            self._raise_bound(answer.bound)
+            changed = self.relaxation.refine(answer.x, self._tolerance(), may_cut=False)
+            if before == -float("inf"):
+                self._follow(answer)
+            if board.is_set() or not changed or answer.bound - before < 0.1 * self._gaps()[0]:
+                break
+            before = answer.bound
+        return True
+
+    def _whole_rounds(self) -> None:
+        """Goes on until the gap is closed, or nothing is left to tighten."""
+        board, seconds, share = self.board, _FIRST_ROUND_SECONDS, 0.05
+        nodes = board.nodes
+        while not board.is_set() and (nodes is None or nodes > 0):
+            self._fit_to_best(may_cut=True)
+            best, milp = board.best, self.relaxation.milp()
+            still_open, wanted = self._gaps()
+            gap = max(0.4 * wanted, share * still_open)
+            remaining = board.run.remaining
+            answer = solve_milp(
+                milp,
+                remaining if nodes or remaining < 2 * seconds else seconds,
+                board,
+                gap=gap,
+                choices=self.relaxation.choices(best.x) if best else None,
+                on_bound=self._raise_bound,
+                nodes=nodes,
+            )
+            if DEBUG:
+                print(
+                    f"{board.run.seconds:.2f} milp",
+                    milp.width,
+                    len(milp.whole_columns),
+                    self.program.natural(answer.bound),
+                    self.program.natural(answer.objective),
+                    board.best and board.best.objective,
+                    answer.is_finished,
+                )
+            if answer.is_infeasible:
+                return
+            self._raise_bound(answer.bound)
+            self._follow(answer)
+            changed = answer.x is not None and self.relaxation.refine(
+                answer.x, self._tolerance(), may_cut=True
+            )
+            if nodes:
+                nodes = nodes - max(answer.nodes, _NODES_A_ROUND) if answer.is_finished else 0
+            if not answer.is_finished:
+                if answer.bound == -float("inf") and seconds > remaining:
+                    break
+                seconds *= 4
+            elif not changed and board.best is best:
+                if gap <= 0.4 * wanted:
+                    break
+                share /= 100

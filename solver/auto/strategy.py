@@ -1,0 +1,164 @@
+"""Runs the steps of `auto` on two threads, and reports for them."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from solver.audit import Outcome
+from solver.auto.board import Board
+from solver.auto.boxes import tightened
+from solver.auto.certificate import lagrangian_bound
+from solver.auto.diagnosis import Diagnosis
+from solver.causes import arithmetic_causes, mends
+from solver.constraints import infeasibility
+from solver.method import Run
+from solver.ranges import Range
+from systems.problems import Problem
+
+_FIRST_CANDIDATES = 24
+_HEARTBEAT_SECONDS = 0.25
+_HEAD_START_SECONDS = 0.15
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.15
+
+
+class _Crew:
+    """Threads that work on a board. The caller's thread only watches, so it can always return
+    on time: an engine that is slow to stop is left to finish alone."""
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self._threads: list[threading.Thread] = []
+        self._failures: list[BaseException] = []
+        self._reported = (math.inf, -math.inf, 0.0)
+
+    def start(self, work: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException as failure:
+                self._failures.append(failure)
+                self.board.ended.set()
+            self.board.changed.set()
+
+        thread = threading.Thread(target=guarded, name="auto")
+        thread.start()
+        self._threads.append(thread)
+
+    def _report(self) -> None:
+        board, best = self.board, self.board.best
+        state = (best.objective if best else math.inf, board.bound)
+        if (
+            state != self._reported[:2]
+            or board.run.seconds > self._reported[2] + _HEARTBEAT_SECONDS
+        ):
+            self._reported = (*state, board.run.seconds)
+            board.run.report(
+                (lambda: best.operation) if best else None, best=state[0], bound=min(state)
+            )
+
+    def watch(self) -> None:
+        board = self.board
+        try:
+            while not board.is_set() and any(thread.is_alive() for thread in self._threads):
+                board.changed.wait(_POLL_SECONDS)
+                board.changed.clear()
+                self._report()
+        finally:
+            board.ended.set()
+        for thread in self._threads:
+            thread.join(0.0 if board.is_solved else _GRACE_SECONDS / len(self._threads))
+        if self._failures:
+            raise self._failures[0]
+        self._report()
+
+
+def _first_schedule(board: Board) -> None:
+    encoding = board.encoding
+    count = max(1, min(_FIRST_CANDIDATES, 100_000 // len(encoding.low)))
+    positions = encoding.random(board.run.rng, count)
+    positions[0] = (encoding.low + encoding.high) / 2
+    positions = encoding.repaired(positions)
+    operation = encoding.operation(positions)
+    ranks = zip(infeasibility(operation)[0], operation.objective, range(count), strict=True)
+    board.offer(encoding.operation(positions[min(ranks)[2]]))
+
+
+def _smooth_start(board: Board) -> Range:
+    """Step 1 with the discrete features set aside. On a convex case that is all it takes."""
+    program = board.program
+    box = program.box_low, program.box_high
+    solution = board.smooth.solve_plain(board.formulation.point(board.best_guess))
+    if solution:
+        board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
+        board.offer_solution(solution)
+    if board.is_set():
+        return box
+    box = tightened(program, *box)
+    if solution:
+        board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
+    if program.has_choices and board.best:
+        board.polish(solution.x if solution and solution.has_converged else board.best.x)
+    return box
+
+
+def _find_and_improve(board: Board, box: Range) -> None:
+    if board.best is None:
+        diagnosis = Diagnosis(board)
+        diagnosis.ease_locally(board.best_guess)
+        diagnosis.ease_globally()
+    if board.nodes is not None:
+        return
+    # Most proofs of small cases end within this, sooner without a rival for the interpreter.
+    board.ended.wait(_HEAD_START_SECONDS)
+    while board.best is None and board.is_proving and not board.is_set():
+        board.ended.wait(_POLL_SECONDS)
+    from solver.auto.improvement import improve
+
+    improve(board, box)
+
+
+def _search(board: Board, crew: _Crew) -> None:
+    box = _smooth_start(board)
+    if board.is_set():
+        return
+    # HiGHS is loaded only now, as a convex case never needs it.
+    from solver.auto.proof import Proof
+
+    board.is_proving = True
+    crew.start(lambda: _find_and_improve(board, box))
+    try:
+        Proof(board, box).close_the_gap()
+    finally:
+        board.is_proving = False
+
+
+def _without_schedule(board: Board, proved_by_arithmetic: tuple[Problem, ...]) -> Outcome:
+    miss = board.least_eased or board.best_guess
+    if proved_by_arithmetic or board.proved_infeasible:
+        return Outcome(miss, proved_infeasible=True, causes=proved_by_arithmetic or mends(miss))
+    caveat = Problem(
+        "No feasible schedule was found in the time, and none is proved impossible: try a longer "
+        "time limit. These changes would let the closest schedule found pass."
+    )
+    return Outcome(miss, board.reported_bound, causes=(caveat, *mends(miss)))
+
+
+def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
+    board = Board(run, gap, nodes)
+    _first_schedule(board)
+    crew = _Crew(board)
+    if causes := () if board.best else arithmetic_causes(run.system):
+        crew.start(lambda: Diagnosis(board).ease_locally(board.best_guess))
+    else:
+        crew.start(lambda: _search(board, crew))
+    crew.watch()
+    if best := board.best:
+        prices = best.prices or board.latest_prices
+        notes = (
+            ()
+            if prices is best.prices
+            else ("The prices are those of a slightly earlier schedule.",)
+        )
+        return Outcome(best.operation, board.reported_bound, prices=prices, notes=notes)
+    return _without_schedule(board, causes)

@@ -1,0 +1,157 @@
+"""The commands that need no window. Each returns its exit status."""
+
+import os
+from argparse import Namespace
+from functools import partial
+
+import solver
+import systems
+from solver.cli.arguments import load_case, save_csv, save_outputs
+from solver.cli.terminal import notice, say, show_facts, show_table, working
+from solver.comparison import MAX_JOBS
+from solver.export import tables
+from solver.export.workbook import write_xlsx
+from solver.reference import setting_rows
+from solver.registry import METHODS, method_named
+from solver.schedule_table import schedule_rows
+from solver.summary import amount, count, facts
+from systems.examples import size_of
+
+DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
+_MOST_PRINTED_CELLS = 5000
+
+
+def examples(_arguments: Namespace) -> int:
+    rows: tables.Rows = [["Example", "Size", "What it teaches"]]
+    show_table(
+        rows
+        + [[name, size_of(systems.load(e.path)), e.lesson] for name, e in systems.EXAMPLES.items()]
+    )
+    return DONE
+
+
+def methods(arguments: Namespace) -> int:
+    if arguments.method:
+        show_table(setting_rows(method_named(arguments.method).settings))
+    else:
+        show_table([["Method", "What it is"], *([name, m.summary] for name, m in METHODS.items())])
+    return DONE
+
+
+def _finish(arguments: Namespace, result: solver.Result) -> int:
+    try:
+        save_outputs(arguments, result.to_dict, partial(schedule_rows, result))
+        if arguments.xlsx:
+            write_xlsx(result, arguments.xlsx)
+    finally:
+        show_facts(facts(result))
+        show_facts(("Cause", cause) for cause in result.causes)
+        show_facts(("Violation", violation.message) for violation in result.violations)
+    return DONE if result.is_feasible else NOT_FEASIBLE
+
+
+def solve(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    with working() as (stop, show):
+
+        def on_progress(progress: solver.Progress) -> None:
+            figures = {"best": progress.sample.best, "bound": progress.sample.bound}
+            show(", ".join(f"{name} {amount(x)}" for name, x in figures.items() if x is not None))
+
+        result = solver.solve(
+            case, arguments.method, seed=arguments.seed, time_limit=arguments.time_limit,
+            gap=arguments.gap, settings=dict(arguments.set), weights=arguments.weights,
+            on_progress=on_progress, stop=stop,
+        )  # fmt: skip
+    save_csv(arguments, arguments.iterations_csv, partial(tables.iteration_rows, result))
+    status = _finish(arguments, result)
+    is_saved = arguments.json or arguments.csv or arguments.xlsx
+    if result.is_feasible and not is_saved:
+        if len(case.hours) * len(case.plants) <= _MOST_PRINTED_CELLS:
+            show_table(schedule_rows(result, ("demand", "power", "loss", "marginal_cost")))
+        else:
+            say("The schedule is too large to print: write it with --csv or --xlsx.")
+    return status
+
+
+def check(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    if arguments.schedule:
+        options = {"tolerance": arguments.tolerance, "decimal": arguments.decimal, "notify": notice}
+        return _finish(arguments, solver.check(case, arguments.schedule, **options))
+    if arguments.json or arguments.csv or arguments.xlsx:
+        raise systems.InputError("There is no result to write, as no SCHEDULE was given")
+    say(f"{case.name}: the case is valid ({size_of(case)}).")
+    return DONE
+
+
+def compare(arguments: Namespace) -> int:
+    case, given = load_case(arguments), dict(arguments.set)
+    fields = {name: method_named(name).settings.model_fields for name in arguments.methods}
+    if unused := [key for key in given if not any(key in own for own in fields.values())]:
+        raise systems.InputError(f"None of these methods has a setting '{unused[0]}'")
+    if "iterations" in given:
+        raise systems.InputError("The budget sets the iterations: use --evaluations")
+    settings = {
+        name: {key: given[key] for key in given if key in own} for name, own in fields.items()
+    }
+    jobs = min(os.cpu_count() or 1, MAX_JOBS) if arguments.jobs is None else arguments.jobs
+    with working() as (stop, show):
+        comparison = solver.compare(
+            case, arguments.methods, trials=arguments.trials, seed=arguments.seed, jobs=jobs,
+            evaluations=arguments.evaluations, settings=settings, stop=stop,
+            on_progress=lambda done, total: show(f"{done} of {total} runs"),
+        )  # fmt: skip
+    save_outputs(arguments, comparison.to_dict, partial(tables.comparison_rows, comparison))
+    save_csv(arguments, arguments.trials_csv, partial(tables.trial_rows, comparison))
+    bound = "none proved" if comparison.lower_bound is None else comparison.lower_bound
+    show_facts(
+        [
+            ("Case", case.name),
+            ("Lower bound", bound),
+            ("Evaluations a trial", comparison.evaluations),
+        ]
+    )
+    show_table(tables.comparison_rows(comparison))
+    if comparison.rank_tests:
+        show_table(tables.rank_rows(comparison))
+    return DONE if any(own.feasible for own in comparison.methods.values()) else NOT_FEASIBLE
+
+
+def tradeoff(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    with working() as (stop, show):
+        found = solver.tradeoff(
+            case, arguments.objectives, search=arguments.search, points=arguments.points,
+            method=arguments.method, seed=arguments.seed, time_limit=arguments.time_limit,
+            settings=dict(arguments.set), stop=stop,
+            on_progress=lambda so_far: show(count(len(so_far.points), "point")),
+        )  # fmt: skip
+    save_outputs(arguments, found.to_dict, partial(tables.tradeoff_rows, found))
+    show_facts([("Case", case.name), *(("Cause", cause) for cause in found.causes)])
+    if not found.points:
+        return NOT_FEASIBLE
+    show_table(tables.tradeoff_rows(found))
+    if len(found.points) == 1:
+        say("One schedule is the best found in every objective, so there is nothing to trade.")
+    return DONE
+
+
+def sweep(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    with working() as (stop, show):
+        found = solver.sweep(
+            case, arguments.vary, arguments.factors, method=arguments.method, seed=arguments.seed,
+            time_limit=arguments.time_limit, settings=dict(arguments.set), stop=stop,
+            on_progress=lambda so_far: show(f"{len(so_far.steps)} of {len(arguments.factors)} steps"),
+        )  # fmt: skip
+    save_outputs(arguments, found.to_dict, partial(tables.sweep_rows, found))
+    show_facts([("Case", case.name), ("Varied", found.vary)])
+    show_table(tables.sweep_rows(found))
+    return DONE if any(step.cost is not None for step in found.steps) else NOT_FEASIBLE
+
+
+def convert(arguments: Namespace) -> int:
+    systems.save(load_case(arguments), arguments.out)
+    say(f"Wrote {arguments.out}")
+    return DONE

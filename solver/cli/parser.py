@@ -1,0 +1,190 @@
+"""The command line's grammar, and the one place where failures become exit statuses."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from solver.cli import arguments, commands
+from solver.cli.terminal import warn
+from solver.comparison import DEFAULT_METHODS
+from solver.constraints import TOLERANCE
+from solver.result import VERSION
+from solver.trading import DEFAULT_SECONDS, SEARCHES
+from systems import InputError, SaveError
+from systems.log import log_failure
+
+Command = Callable[[Namespace], int]
+_INTERRUPTED = 130
+
+
+class CommandLine:
+    def __init__(self) -> None:
+        self.parser = ArgumentParser(
+            prog="headrace",
+            description="Short-term hydrothermal scheduling: audited, least-cost, with a proof. "
+            "With no command, or with just a case or result file, it opens the window.",
+            epilog="Try: headrace solve cascade --csv schedule.csv. Exit status: 0 done and "
+            "feasible; 1 no feasible schedule, or violations; 2 bad input.",
+        )
+        self.parser.add_argument("--version", action="version", version=f"Headrace {VERSION}")
+        self._commands: Any = self.parser.add_subparsers(metavar="COMMAND", required=True)
+        self._add_listings()
+        self._add_solve_and_check()
+        self._add_studies()
+
+    @property
+    def commands(self) -> dict[str, ArgumentParser]:
+        return dict(self._commands.choices)
+
+    def add(self, name: str, run: Command, summary: str) -> ArgumentParser:
+        parser: ArgumentParser = self._commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        parser.set_defaults(run=run)
+        return parser
+
+    def _add_for_case(self, name: str, run: Command, summary: str) -> ArgumentParser:
+        parser = self.add(name, run, summary)
+        arguments.add_case(parser)
+        return parser
+
+    def _add_listings(self) -> None:
+        self.add("examples", commands.examples, "list the bundled cases")
+        methods = self.add(
+            "methods", commands.methods, "list the methods, or one method's settings"
+        )
+        methods.add_argument("method", nargs="?", metavar="METHOD", help="a method's name")
+
+    def _add_solve_and_check(self) -> None:
+        solve = self._add_for_case("solve", commands.solve, "find a schedule, and audit it")
+        arguments.add_method(solve)
+        solve.add_argument(
+            "--time-limit", type=float, metavar="S", help="seconds (auto: 20; others: none)"
+        )
+        solve.add_argument(
+            "--gap",
+            type=float,
+            metavar="G",
+            help="the share of the cost that auto must prove (default: 1e-6)",
+        )
+        solve.add_argument(
+            "--weights",
+            type=arguments.weights,
+            metavar="W",
+            help="minimise a weighted sum, such as cost=1,NOx=2",
+        )
+        solve.add_argument(
+            "--iterations-csv",
+            type=Path,
+            metavar="F",
+            help="write a λ method's table of iterations",
+        )
+
+        check = self._add_for_case("check", commands.check, "validate a case, and audit a schedule")
+        check.add_argument(
+            "schedule", nargs="?", metavar="SCHEDULE", help="a schedule table or a result file"
+        )
+        check.add_argument(
+            "--tolerance", type=float, default=TOLERANCE, metavar="T",
+            help="the share of a limit's size that it may be off by (default: 1e-6)",
+        )  # fmt: skip
+        for parser in (solve, check):
+            arguments.add_outputs(parser, "the schedule")
+            parser.add_argument(
+                "--xlsx", type=Path, metavar="F", help="write a workbook with charts"
+            )
+
+        convert = self._add_for_case("convert", commands.convert, "write a case as .json or .xlsx")
+        convert.add_argument("out", type=Path, metavar="OUT", help="the file to write")
+
+    def _add_studies(self) -> None:
+        compare = self._add_for_case(
+            "compare", commands.compare, "compare methods on an equal budget"
+        )
+        compare.add_argument(
+            "--methods", type=arguments.names, default=DEFAULT_METHODS, metavar="A,B",
+            help=f"the methods (default: {','.join(DEFAULT_METHODS)})",
+        )  # fmt: skip
+        compare.add_argument(
+            "--trials", type=int, default=10, metavar="N", help="trials of each (default: 10)"
+        )
+        compare.add_argument(
+            "--evaluations",
+            type=int,
+            default=20_000,
+            metavar="N",
+            help="each trial's budget (default: 20000)",
+        )
+        compare.add_argument(
+            "--jobs", type=int, metavar="N", help="processes (default: one a core)"
+        )
+        arguments.add_method(compare, one=False)
+        arguments.add_outputs(compare, "the summary")
+        compare.add_argument(
+            "--trials-csv", type=Path, metavar="F", help="write every trial as CSV"
+        )
+
+        tradeoff = self._add_for_case("tradeoff", commands.tradeoff, "trade cost against emissions")
+        tradeoff.add_argument(
+            "--objectives",
+            type=arguments.names,
+            metavar="A,B",
+            help="such as cost,NOx (default: cost and every gas)",
+        )
+        tradeoff.add_argument(
+            "--search", choices=SEARCHES, default="front", help="(default: front)"
+        )
+        tradeoff.add_argument(
+            "--points",
+            type=int,
+            default=20,
+            metavar="N",
+            help="the size of the front or swarm (default: 20)",
+        )
+        tradeoff.add_argument(
+            "--time-limit",
+            type=float,
+            default=DEFAULT_SECONDS,
+            metavar="S",
+            help="seconds for the whole front (default: 60)",
+        )
+        arguments.add_method(tradeoff)
+        arguments.add_outputs(tradeoff, "the points")
+
+        sweep = self._add_for_case(
+            "sweep", commands.sweep, "scale one input, and solve for each factor"
+        )
+        sweep.add_argument(
+            "--vary",
+            default="demand",
+            metavar="INPUT",
+            help="demand (the default), PLANT.water, PLANT.inflow or PLANT.cost",
+        )
+        sweep.add_argument(
+            "--factors",
+            type=arguments.numbers,
+            default=[0.9, 1.0, 1.1],
+            metavar="A,B",
+            help="(default: 0.9,1,1.1)",
+        )
+        sweep.add_argument("--time-limit", type=float, metavar="S", help="seconds for each step")
+        arguments.add_method(sweep)
+        arguments.add_outputs(sweep, "the steps")
+
+    def run(self, words: list[str]) -> int:
+        parsed = self.parser.parse_args(words)
+        try:
+            return int(parsed.run(parsed))
+        except (InputError, SaveError) as error:
+            for line in str(error).splitlines():
+                warn(f"Error: {line}")
+        except KeyboardInterrupt:
+            return _INTERRUPTED
+        except BrokenPipeError:
+            return commands.DONE
+        except MemoryError:
+            warn("Error: there is not enough memory for this case")
+        except Exception as failure:
+            warn(f"Error: {log_failure(failure)}")
+        return commands.BAD_INPUT

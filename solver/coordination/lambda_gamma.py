@@ -1,0 +1,20 @@
+"""The classical λ-γ iteration."""
+
+from solver.audit import Outcome
+from solver.coordination.equations import obstacle
+from solver.coordination.outer import CoordinationSettings, coordinate
+from solver.coordination.trials import bisected
+from solver.method import Method, Run
+
+
+def _run(run: Run, settings: CoordinationSettings) -> Outcome:
+    return coordinate(run, settings, bisected)
+
+
+LAMBDA_GAMMA = Method(
+    "lambda-gamma",
+    "The textbook λ-γ iteration on the coordination equations.",
+    CoordinationSettings,
+    _run,
+    obstacle,
+)

@@ -1,0 +1,174 @@
+"""The outer loop, which moves each water value γ until the water budgets are met."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from solver.audit import Outcome, Prices
+from solver.constraints import infeasibility
+from solver.coordination.equations import Equations, typical_price
+from solver.coordination.fuzzy import acceleration_change
+from solver.coordination.trials import Trials
+from solver.method import Run, Settings, setting
+from solver.physics import head_factors, operate
+from solver.repair import Encoding
+from solver.result import Iteration
+from solver.system import COST, Array, System
+from solver.water_repair import output_for
+
+_LONGEST_STEP = 0.5
+
+
+def acceleration_setting(default: str) -> Any:
+    meaning = "How γ's step is sized: fuzzy rules, a fixed factor, or Newton's method."
+    return setting(default, "Acceleration", meaning)
+
+
+def tolerance_setting(default: float) -> Any:
+    return setting(default, "Water tolerance", "The relative water error to stop at.", gt=0, le=0.1)
+
+
+class CoordinationSettings(Settings):
+    iterations: int = setting(300, "Outer iterations", "The most updates of γ.", ge=1, le=100_000)
+    acceleration: Literal["newton", "fuzzy", "fixed"] = acceleration_setting("newton")
+    factor: float = setting(
+        0.1,
+        "Acceleration factor",
+        "γ ← γ·(1 + factor · water error); fuzzy starts here.",
+        gt=0,
+        le=5,
+    )
+    tolerance: float = tolerance_setting(1e-8)
+
+
+@dataclass(frozen=True)
+class _State:
+    water_value: Array
+    price: Array
+    power: Array
+    flow: Array
+    error: Array
+    """The water used beyond each budget, as a share of it."""
+
+
+def _budgets(system: System) -> Array:
+    return np.array([hydro.plant.water for hydro in system.hydro], dtype=float)
+
+
+def _start(system: System) -> tuple[Array, Array]:
+    """γ and the discharges when the water is spread in proportion to demand, losses ignored."""
+    demand = system.demand if system.demand.any() else np.ones_like(system.demand)
+    flow = _budgets(system)[:, None] * demand / (demand @ system.hours)
+    slopes, left = np.ones_like(flow), system.demand.copy()
+    for hydro in system.hydro:
+        curve, low, high = hydro.plant.discharge, system.p_min[hydro.row], system.p_max[hydro.row]
+        assert curve
+        factors = head_factors(system, hydro, flow[hydro.index])
+        output = output_for(curve, flow[hydro.index] / factors, high, low, high)
+        slope = factors * (curve.linear + 2 * curve.quad * output)
+        slopes[hydro.index] = np.maximum(slope, 1e-3 * hydro.flow_scale / system.power_scale)
+        left -= output
+    low, high = system.p_min[system.thermal], system.p_max[system.thermal]
+    loading = np.clip((left - low.sum()) / max((high - low).sum(), 1e-300), 0, 1)
+    price = system.objective.slope(low + loading * (high - low)).mean(axis=0)
+    price = np.maximum(price, 1e-3 * typical_price(system))
+    return (price @ system.hours) / (slopes @ system.hours), flow
+
+
+class _Coordinator:
+    def __init__(
+        self, run: Run, settings: CoordinationSettings, search: Callable[[Equations], Trials]
+    ) -> None:
+        self.run, self.system, self.settings, self.search = run, run.system, settings, search
+        self._budgets = _budgets(run.system)
+        sizes = np.array([h.flow_scale for h in run.system.hydro]) * run.system.edges[-1]
+        self._sizes = np.maximum(self._budgets, 1e-3 * sizes)
+        self._factor = np.full(len(sizes), settings.factor)
+        self._error_before = np.zeros(len(sizes))
+
+    def state(self, water_value: Array, flow: Array) -> _State:
+        equations = Equations(self.system, water_value, flow)
+        price, power = self.search(equations).blend()
+        flow = equations.discharge(power)
+        error = (flow @ self.system.hours - self._budgets) / self._sizes
+        return _State(water_value, price, power.T, flow, error)
+
+    def _moved(self, state: _State, step: Array) -> _State:
+        return self.state(state.water_value * (1 + step), state.flow)
+
+    def _proportional(self, state: _State) -> _State:
+        if self.settings.acceleration == "fuzzy":
+            change = acceleration_change(state.error, self._error_before)
+            self._factor = np.clip(self._factor * change, 1e-6, 20.0)
+            self._error_before = state.error
+        return self._moved(
+            state, np.clip(self._factor * state.error, -_LONGEST_STEP, _LONGEST_STEP)
+        )
+
+    def _newton(self, state: _State) -> _State:
+        nudge, identity = 1e-7, np.eye(len(state.error))
+        here = self._moved(state, 0 * state.error)
+        columns = []
+        for direction in identity:
+            if self.run.is_set():
+                return here
+            columns.append((here.error - self._moved(state, nudge * direction).error) / nudge)
+        step = np.linalg.lstsq(np.array(columns).T + 1e-4 * identity, here.error, rcond=None)[0]
+        step *= min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-300))
+        for _ in range(12):
+            moved = self._moved(state, step)
+            if np.linalg.norm(moved.error) <= np.linalg.norm(here.error) or self.run.is_set():
+                break
+            step /= 2
+        return moved
+
+    def advanced(self, state: _State) -> _State:
+        is_newton = self.settings.acceleration == "newton"
+        return self._newton(state) if is_newton else self._proportional(state)
+
+
+def coordinate(
+    run: Run, settings: CoordinationSettings, search: Callable[[Equations], Trials]
+) -> Outcome:
+    system = run.system
+    coordinator, encoding = _Coordinator(run, settings, search), Encoding(system)
+    names = [hydro.plant.name for hydro in system.hydro]
+    state = best_state = coordinator.state(*_start(system))
+    table: list[Iteration] = []
+    best, best_rank = encoding.low, (np.inf, np.inf)
+    while True:
+        raw = operate(system, state.power, np.zeros_like(state.flow))
+        used_beyond = raw.discharge @ system.hours - _budgets(system)
+        table.append(
+            Iteration(
+                water_value=dict(zip(names, state.water_value.tolist(), strict=True)),
+                marginal_cost=state.price.tolist(),
+                water_error=dict(zip(names, np.nan_to_num(used_beyond).tolist(), strict=True)),
+                cost=float(raw.total(system.rates[COST])),
+            )
+        )
+        position = encoding.repaired(encoding.position(raw)[None])[0]
+        mended = encoding.operation(position)
+        rank = (float(infeasibility(mended)[0]), float(mended.objective))
+        error = float(np.abs(state.error).max(initial=0.0))
+        if rank <= best_rank or (error <= settings.tolerance and not rank[0]):
+            best, best_rank, best_state = position, rank, state
+        shown = partial(encoding.operation, best)
+        run.report(
+            shown,
+            iteration=len(table),
+            best=best_rank[1],
+            violation=best_rank[0],
+            mean=float(raw.objective),
+        )
+        if error <= settings.tolerance or len(table) >= settings.iterations or run.is_set():
+            break
+        state = coordinator.advanced(state)
+    if error > settings.tolerance:
+        note = f"The water error was still {error:.2g} after {len(table)} iterations; the best schedule was repaired."
+        return Outcome(shown(), notes=(note,), iterations=tuple(table))
+    prices = Prices(best_state.price, best_state.water_value[:, None] * np.ones_like(system.hours))
+    return Outcome(shown(), prices=prices, iterations=tuple(table))

@@ -1,0 +1,113 @@
+"""Why a schedule is as it is: the limits that bind, and equal incremental cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.constraints import TOLERANCE, Zone, limits
+from solver.physics import Operation, at_start, cascade_curve, head_factors
+from solver.result import Result
+from solver.system import Array, Hydro
+
+_CURVE_POINTS = 400
+_BINDING = {
+    "output": ("lower limit", "upper limit"),
+    "ramp": ("ramp down", "ramp up"),
+    "zone": ("zone edge", "zone edge"),
+    "discharge": ("least discharge", "most discharge"),
+    "discharge_zone": ("zone edge", "zone edge"),
+    "storage": ("storage min", "storage max"),
+    "reserve": ("reserve", "reserve"),
+}
+
+
+def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[str]]:
+    """The limits that are met exactly, by plant row (None for the system) and interval."""
+    found: dict[tuple[int | None, int], list[str]] = {}
+    for limit in limits(operation):
+        names = _BINDING.get(limit.constraint)
+        if names is None:
+            continue
+        is_upper = np.abs(limit.value - limit.high) < np.abs(limit.value - limit.low)
+        touching = np.abs(limit.clearance()) <= 10 * TOLERANCE * limit.scale
+        for at, k in np.argwhere(touching).tolist():
+            name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
+            found.setdefault((limit.rows[at] if limit.rows else None, k), []).append(name)
+    rate, power = operation.system.objective, operation.thermal_power
+    at_rest = np.abs(np.sin(rate.frequency * (power - rate.origin))) < 100 * TOLERANCE
+    for row, k in np.argwhere(at_rest & (rate.ripple > 0)).tolist():
+        if "lower limit" not in found.setdefault((row, k), []):
+            found[row, k].append("valve point")
+    return found
+
+
+@dataclass(frozen=True)
+class Incremental:
+    """What one more MW delivered from a plant costs, over its range and where it runs."""
+
+    name: str
+    outputs: Array
+    costs: Array
+    output: float
+    cost: float | None
+    penalty_factor: float
+    water_value: float | None = None
+
+
+def _net_water_value(result: Result, operation: Operation, hydro: Hydro, k: int) -> float:
+    """Water that is released is not lost while a plant below can still use it."""
+    values, system = result.water_value or {}, operation.system
+    value = values[hydro.plant.name][k]
+    for below in system.hydro:
+        for reach in (reach for reach in below.reaches if reach.above == hydro.index):
+            own = reach.source == k
+            later = np.array(values[below.plant.name])[reach.target[own]]
+            value -= float(later @ reach.overlap[own]) / system.hours[k]
+    return value
+
+
+def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Array]:
+    """Outputs, and the water that one more MWh takes at each. The last is the operating point."""
+    plant, flow = hydro.plant, operation.discharge[hydro.index]
+    if plant.discharge:
+        outputs = np.append(
+            np.linspace(plant.p_min, plant.p_max, _CURVE_POINTS), operation.power[hydro.row, k]
+        )
+        factor = (head_factors(operation.system, hydro, flow) * np.ones_like(flow))[k]
+        return outputs, factor * (plant.discharge.linear + 2 * plant.discharge.quad * outputs)
+    assert plant.power and plant.storage
+    storage = operation.storage[hydro.index]
+    volume = (at_start(storage, plant.storage.initial) if plant.volume_at == "start" else storage)[
+        k
+    ]
+    flows = np.append(np.linspace(*hydro.q_limits, _CURVE_POINTS), flow[k])
+    gain = 2 * plant.power.qq * flows + plant.power.vq * volume + plant.power.q
+    outputs = cascade_curve(plant.power, volume, flows)
+    return np.maximum(outputs, 0), 1 / np.where((gain > 0) & (outputs > 0), gain, np.nan)
+
+
+def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incremental]:
+    """Hydro plants are left out of a result that has no water values."""
+    system, power = operation.system, operation.power[:, k]
+    delivered = 1 - system.b0[:, 0] - 2 * system.b @ power
+    factors = 1 / np.where(delivered > 0, delivered, np.nan)
+    grid = np.linspace(
+        system.p_min[system.thermal, 0], system.p_max[system.thermal, 0], _CURVE_POINTS
+    ).T
+    grid = np.hstack([grid, power[system.thermal, None]])
+    curves: list[tuple[Array, Array, float | None]] = [
+        (outputs, slopes, None)
+        for outputs, slopes in zip(grid, system.objective.slope(grid), strict=True)
+    ]
+    for hydro in system.hydro if result.water_value else ():
+        value = _net_water_value(result, operation, hydro, k)
+        outputs, water = _hydro_curve(operation, hydro, k)
+        curves.append((outputs, value * water, value))
+    return [
+        Incremental(
+            system.names[row], outputs[:-1], factors[row] * costs[:-1], float(power[row]),
+            float(factors[row] * costs[-1]) if np.isfinite(factors[row] * costs[-1]) else None,
+            float(factors[row]), water_value,
+        )
+        for row, (outputs, costs, water_value) in enumerate(curves)
+    ]  # fmt: skip

@@ -1,0 +1,92 @@
+"""Each kind of result as rows, header first. The terminal, window and files all show these."""
+
+from solver.comparison import Comparison
+from solver.front import Tradeoff
+from solver.result import Result
+from solver.sweeping import Sweep
+from systems.disk import FilePath, write_bytes
+from systems.tables.delimited import rows_text
+
+Rows = list[list[object]]
+
+
+def write_csv(path: FilePath, rows: Rows, separator: str = ",", decimal: str = ".") -> None:
+    """UTF-8 with a mark, which is what makes Excel read it as UTF-8."""
+    write_bytes(path, rows_text(rows, separator, decimal).encode("utf-8-sig"))
+
+
+def check_rows(result: Result) -> Rows:
+    rows: Rows = [["Finding", "Constraint", "Plant", "Interval", "Amount"]]
+    rows += [[cause, "cause", None, None, None] for cause in result.causes]
+    rows += [[v.message, v.constraint, v.plant, v.interval, v.amount] for v in result.violations]
+    return rows if len(rows) > 1 else [*rows, ["Every limit is kept.", None, None, None, None]]
+
+
+def iteration_rows(result: Result) -> Rows:
+    case, names = result.case, [plant.name for plant in result.case.hydro]
+    header: list[object] = ["Iteration"]
+    header += [f"{name} γ ({case.currency}/{case.water_unit})" for name in names]
+    header += [f"{name} water error ({case.water_unit})" for name in names]
+    header += [f"Cost ({case.currency})"]
+    header += [f"λ {k} ({case.currency}/MWh)" for k in range(1, len(case.hours) + 1)]
+    return [header] + [
+        [
+            n,
+            *map(row.water_value.get, names),
+            *map(row.water_error.get, names),
+            row.cost,
+            *row.marginal_cost,
+        ]
+        for n, row in enumerate(result.iterations, 1)
+    ]
+
+
+def comparison_rows(comparison: Comparison) -> Rows:
+    header: list[object] = ["Method", "Best", "Mean", "Worst", "Std. dev.", "Feasible", "Trials"]
+    return [[*header, "Seconds", "Mean above bound (%)"]] + [
+        [
+            name + " + polish" * bool(own.settings.get("polish")),
+            own.best, own.mean, own.worst, own.std, own.feasible, len(own.trials),
+            round(own.seconds, 2), None if own.above_bound is None else 100 * own.above_bound,
+        ]
+        for name, own in comparison.methods.items()
+    ]  # fmt: skip
+
+
+def trial_rows(comparison: Comparison) -> Rows:
+    rows: Rows = [["Method", "Seed", "Status", "Cost", "Seconds", "Evaluations"]]
+    for name, summary in comparison.methods.items():
+        rows += [[name, t.seed, t.status, t.cost, t.seconds, t.evaluations] for t in summary.trials]
+    return rows
+
+
+def rank_rows(comparison: Comparison) -> Rows:
+    rows: Rows = [["First", "Second", "First wins (%)", "p-value (Holm)", "Verdict"]]
+    return rows + [
+        [test.first, test.second, 100 * test.first_wins, test.p_value, test.verdict]
+        for test in comparison.rank_tests
+    ]
+
+
+def tradeoff_rows(tradeoff: Tradeoff) -> Rows:
+    gases = list(tradeoff.points[0].extra_cost_per_unit) if tradeoff.points else []
+    header: list[object] = ["Point", *tradeoff.ranges, "Satisfaction"]
+    return [[*header, *(f"Extra cost per {gas} avoided" for gas in gases), "Note"]] + [
+        [
+            n + 1, *point.objectives.values(), point.satisfaction,
+            *point.extra_cost_per_unit.values(), "best compromise" if n == tradeoff.best else None,
+        ]
+        for n, point in enumerate(tradeoff.points)
+    ]  # fmt: skip
+
+
+def sweep_rows(sweep: Sweep) -> Rows:
+    names = [plant.name for plant in sweep.steps[0].result.case.hydro] if sweep.steps else []
+    header: list[object] = ["Factor", "Status", "Cost", "Mean marginal cost"]
+    return [[*header, *(f"{name} mean water value" for name in names), "Cause"]] + [
+        [
+            step.factor, step.status, step.cost, step.marginal_cost,
+            *map((step.water_value or {}).get, names), next(iter(step.causes), None),
+        ]
+        for step in sweep.steps
+    ]  # fmt: skip

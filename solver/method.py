@@ -1,0 +1,131 @@
+"""What every method is: a name, typed settings, a test of fitness for a case, and a run."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from solver.audit import Outcome
+from solver.physics import Operation
+from solver.result import Sample
+from solver.system import System
+from systems.problems import InputError, Problem, quoted, suggestion
+from systems.validation import complaint_about
+
+_MOST_SAMPLES = 1000
+
+
+def setting(default: Any, label: str, meaning: str, **limits: Any) -> Any:
+    return Field(default, title=label, description=meaning, **limits)
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    time_limit: float | None = setting(
+        None, "Time limit (s)", "Stop then, and keep the best schedule so far.", gt=0, le=1e6
+    )
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as failure:
+            raise InputError(Problem(cls._explain(e), e["loc"]) for e in failure.errors()) from None
+
+    @classmethod
+    def _explain(cls, error: Mapping[str, Any]) -> str:
+        if not error["loc"]:
+            return f"Settings: {error['ctx']['error']}"
+        name = str(error["loc"][0])
+        if error["type"] != "extra_forbidden":
+            return f"Setting {name} {complaint_about(error)}"
+        hint = suggestion(name, cls.model_fields) or f"; it has {', '.join(cls.model_fields)}"
+        return f"This method has no setting {quoted(name)}{hint}"
+
+
+class StopSignal(Protocol):
+    def is_set(self) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Progress:
+    sample: Sample
+    operation: Callable[[], Operation] | None
+    """Gives the best schedule so far. It is worked out only if someone wants to see it."""
+
+
+class Run:
+    """One solve: its clock, its random numbers, and its line to whoever is watching."""
+
+    def __init__(
+        self,
+        system: System,
+        seed: int = 0,
+        time_limit: float | None = None,
+        stop: StopSignal | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.system, self.rng = system, np.random.default_rng(seed)
+        self._started = time.perf_counter()
+        self._time_limit = time_limit or math.inf
+        self._stop, self._on_progress = stop, on_progress
+        self._samples: list[Sample] = []
+        self._latest: list[Sample] = []
+        self._reports, self._stride = 0, 1
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return self._time_limit - self.seconds
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._stop is not None and self._stop.is_set()
+
+    def is_set(self) -> bool:
+        """Whether to stop now. A run is thus the stop signal of the runs inside it."""
+        return self.remaining <= 0 or self.was_stopped
+
+    @property
+    def history(self) -> tuple[Sample, ...]:
+        return (*self._samples, *self._latest)
+
+    def report(self, operation: Callable[[], Operation] | None, **figures: float | None) -> None:
+        finite = {name: x for name, x in figures.items() if x is not None and math.isfinite(x)}
+        sample = Sample.model_validate({"seconds": self.seconds, **finite})
+        self._latest = [sample] if self._reports % self._stride else []
+        if not self._latest:
+            self._samples.append(sample)
+        if len(self._samples) > _MOST_SAMPLES:
+            self._samples, self._stride = self._samples[::2], self._stride * 2
+        self._reports += 1
+        if self._on_progress:
+            self._on_progress(Progress(sample, operation))
+
+
+def _suits_any_case(_system: System) -> str | None:
+    return None
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    summary: str
+    settings: type[Settings]
+    run: Callable[[Run, Any], Outcome]
+    obstacle: Callable[[System], str | None] = _suits_any_case
+    """The feature of a case that is in the method's way, if there is one."""
+
+    def refusal(self, system: System) -> str | None:
+        obstacle = self.obstacle(system)
+        return obstacle and (
+            f"{self.name} does not suit this case: {obstacle}. Use auto, which takes any case."
+        )

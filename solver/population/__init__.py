@@ -1,0 +1,1 @@
+"""Population methods: each is a `step` over the shared loop in `search`."""

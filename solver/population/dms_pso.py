@@ -1,0 +1,52 @@
+"""Dynamic multi-swarm particle swarm (Gupta and Narang)."""
+
+import numpy as np
+
+from solver.method import setting
+from solver.population.pso import Swarm, SwarmSettings
+from solver.population.search import iterations_setting
+from solver.system import Array
+
+
+class DmsPsoSettings(SwarmSettings):
+    iterations: int = iterations_setting(350)
+    c1: float = setting(2.0, "c1", "The pull to a particle's own best.", ge=0, le=4)
+    c2: float = setting(
+        2.0, "c2", "The pull to its sub-swarm's best, then the overall.", ge=0, le=4
+    )
+    subswarm: int = setting(5, "Sub-swarm size", "Particles that follow one leader.", ge=2, le=100)
+    regroup: int = setting(1, "Regroup every", "Iterations between redrawings.", ge=1, le=100_000)
+    local_share: float = setting(
+        0.8, "Local phase", "The share of the run spent in sub-swarms.", ge=0, le=1
+    )
+    speed_up: float = setting(
+        0.15, "Speed limit upward", "The longest rise, as a share of the range.", gt=0, le=1
+    )
+    speed_down: float = setting(
+        0.1, "Speed limit downward", "The longest fall, as a share of the range.", gt=0, le=1
+    )
+
+
+class DmsPso(Swarm[DmsPsoSettings]):
+    """Dynamic multi-swarm: small sub-swarms, redrawn at random, and then one swarm."""
+
+    settings_type = DmsPsoSettings
+    _steps = 0
+
+    def _subswarm_leaders(self) -> Array:
+        if self._steps % self.settings.regroup == 0:
+            count = max(1, self.size // self.settings.subswarm)
+            self._subswarm = self.rng.permutation(self.size) % count
+        self._steps += 1
+        ranked = self.own_fitness.argsort(kind="stable")
+        _, firsts = np.unique(self._subswarm[ranked], return_index=True)
+        leaders: Array = self.own_best[ranked[firsts][self._subswarm]]
+        return leaders
+
+    def step(self, progress: float) -> None:
+        settings = self.settings
+        leaders = self._subswarm_leaders() if progress < settings.local_share else self.arena.best
+        velocity = self.pulled(progress, settings.c1, settings.c2, leaders)
+        self.fly(
+            np.clip(velocity, -settings.speed_down * self.width, settings.speed_up * self.width)
+        )

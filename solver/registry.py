@@ -1,0 +1,35 @@
+"""The methods, for the window, the command line and the comparison alike."""
+
+from solver.auto import AUTO
+from solver.coordination.lambda_ga import LAMBDA_GA
+from solver.coordination.lambda_gamma import LAMBDA_GAMMA
+from solver.coordination.lambda_pso import LAMBDA_PSO
+from solver.method import Method
+from solver.population.de import De
+from solver.population.dms_pso import DmsPso
+from solver.population.ga import Ga
+from solver.population.ica import Ica
+from solver.population.pso import Pso
+from systems.problems import InputError, quoted, suggestion
+
+METHODS = {
+    method.name: method
+    for method in (
+        AUTO,
+        LAMBDA_GAMMA,
+        Pso.as_method("pso"),
+        DmsPso.as_method("dms-pso"),
+        De.as_method("de"),
+        Ga.as_method("ga"),
+        Ica.as_method("ica"),
+        LAMBDA_GA,
+        LAMBDA_PSO,
+    )
+}
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        hint = suggestion(name, METHODS) or f"; the methods are {', '.join(METHODS)}"
+        raise InputError(f"{quoted(name)} is not a method{hint}")
+    return METHODS[name]

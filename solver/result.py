@@ -1,0 +1,136 @@
+"""What a solve gives, and its file."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from systems.decoding import Notify
+from systems.disk import FilePath
+from systems.jsonfile import read_json, write_json
+from systems.model import Case
+from systems.problems import InputError, Place, Problem
+from systems.tables.grid import ignore
+from systems.validation import complaint_about, from_dict, refuse_later_format, without_nulls
+
+VERSION = "1.0.0"
+RESULT_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "not_found"]
+Series = dict[str, tuple[float, ...]]
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Schedule(Frozen):
+    """Values by plant name, one an interval."""
+
+    power: Series = {}
+    discharge: Series = {}
+    spill: Series = {}
+
+
+class Violation(Frozen):
+    constraint: str
+    plant: str | None = None
+    interval: int | None = None
+    """Counted from 1; None for a total over the horizon."""
+    amount: float
+    """Positive above a limit or inside a zone, and negative below a limit."""
+    message: str
+
+
+class Sample(Frozen):
+    """One moment of a solve."""
+
+    seconds: float
+    iteration: int | None = None
+    evaluations: int | None = None
+    best: float | None = None
+    """The objective of the best schedule so far, which is feasible if `violation` is 0."""
+    mean: float | None = None
+    bound: float | None = None
+    violation: float = 0.0
+    empires: int | None = None
+
+
+class Iteration(Frozen):
+    """One outer iteration of a coordination-equation method."""
+
+    water_value: dict[str, float]
+    marginal_cost: tuple[float, ...]
+    water_error: dict[str, float]
+    cost: float
+
+
+class Result(Frozen):
+    format: int = RESULT_FORMAT
+    version: str = VERSION
+    case: Case
+    method: str
+    seed: int | None = None
+    settings: dict[str, Any] = {}
+    weights: dict[str, float] = {"cost": 1.0}
+    status: Status
+    cost: float
+    emissions: dict[str, float] = {}
+    objective: float
+    lower_bound: float | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+    evaluations: int | None = None
+    schedule: Schedule
+    marginal_cost: tuple[float, ...] | None = None
+    water_value: Series | None = None
+    emission_prices: dict[str, float] | None = None
+    prices_are_local: bool = False
+    violations: tuple[Violation, ...] = ()
+    causes: tuple[str, ...] = ()
+    cause_places: tuple[Place, ...] = ()
+    notes: tuple[str, ...] = ()
+    history: tuple[Sample, ...] = ()
+    iterations: tuple[Iteration, ...] = ()
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.weights.get("cost") != 1
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = self.model_dump(mode="json", exclude={"history"})
+        history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
+        return {**fields, "case": self.case.to_dict(), "history": history}
+
+    def save(self, path: FilePath) -> None:
+        write_json(path, self.to_dict())
+
+
+def field_errors(failure: ValidationError) -> InputError:
+    return InputError(
+        Problem(
+            " ".join(
+                f"value {step + 1}" if isinstance(step, int) else step for step in error["loc"]
+            )
+            + f" {complaint_about(error)}"
+        )
+        for error in failure.errors()[:20]
+    )
+
+
+def read_result(path: FilePath, notify: Notify = ignore) -> Result:
+    """A result file as it stands. `solver.load_result` audits it again as well."""
+    data = read_json(Path(path), notify)
+    try:
+        refuse_later_format(data, RESULT_FORMAT)
+        if "schedule" not in data or "case" not in data:
+            raise InputError("this is not a result file: it has no schedule, or no case")
+        return Result.model_validate({**without_nulls(data), "case": from_dict(data["case"])})
+    except ValidationError as failure:
+        raise field_errors(failure).within(path) from None
+    except InputError as error:
+        raise error.within(path) from None

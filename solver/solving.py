@@ -1,0 +1,97 @@
+"""Solving a case with any method."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from solver.audit import audit, passes
+from solver.causes import arithmetic_causes
+from solver.method import Progress, Run, StopSignal
+from solver.registry import method_named
+from solver.result import Result
+from solver.system import COST, System
+from systems.fields import key_of
+from systems.model import Case
+from systems.problems import InputError, Problem, quoted, suggestion
+from systems.validation import from_dict
+
+
+def checked(case: Case) -> Case:
+    """A case made by `model_copy` or by hand has skipped the checks across its fields."""
+    return from_dict(case.model_dump(exclude_unset=True, warnings=False))
+
+
+def checked_seed(seed: int) -> int:
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed is {seed}, but must be a whole number from 0 to 2^63 − 1")
+    return int(seed)
+
+
+def objective_named(case: Case, name: str) -> str:
+    known = {key_of(objective): objective for objective in (COST, *case.gases)}
+    if key_of(name) not in known:
+        hint = suggestion(name, known.values()) or f"; it has {', '.join(known.values())}"
+        raise InputError(f"{quoted(name)} is not an objective of this case{hint}")
+    return known[key_of(name)]
+
+
+def scaled_weights(case: Case, weights: Mapping[str, float] | None) -> dict[str, float]:
+    if weights is None:
+        return {COST: 1.0}
+    named = {objective_named(case, name): float(weight) for name, weight in weights.items()}
+    total = sum(named.values())
+    if len(named) < len(weights):
+        raise InputError("An objective is given two weights")
+    if not 0 < total < math.inf or min(named.values()) < 0:
+        raise InputError("Weights must be finite numbers of 0 or more, and not all 0")
+    return {name: weight / total for name, weight in named.items() if weight}
+
+
+def solve(
+    case: Case,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    weights: Mapping[str, float] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: StopSignal | None = None,
+) -> Result:
+    """Schedules a case, and audits the schedule.
+
+    `settings` are the method's own, as `--set` takes them. `weights` such as {"cost": 1,
+    "NOx": 2} apply to the raw totals. Setting `stop`, a `threading.Event`, ends the solve with
+    the best schedule so far. Raises `InputError` if the request cannot be run.
+    """
+    chosen = method_named(method)
+    limits = {name: x for name, x in (("time_limit", time_limit), ("gap", gap)) if x is not None}
+    typed = chosen.settings.from_values({**(settings or {}), **limits})
+    case = checked(case)
+    system = System(case, scaled_weights(case, weights))
+    if refusal := chosen.refusal(system):
+        raise InputError(refusal)
+    run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress)
+    outcome = chosen.run(run, typed)
+    if not outcome.causes and not passes(outcome.operation):
+        causes = arithmetic_causes(system)
+        advice = Problem(
+            f"{method} found no schedule that keeps every limit, and that proves nothing. "
+            "auto finds one, or says why there is none."
+        )
+        outcome = replace(outcome, causes=causes or (advice,), proved_infeasible=bool(causes))
+    if run.was_stopped:
+        outcome = replace(
+            outcome, notes=(*outcome.notes, "Stopped early: this is the best so far.")
+        )
+    return audit(
+        outcome,
+        gap=getattr(typed, "gap", 0.0),
+        method=method,
+        seed=seed,
+        settings=typed.model_dump(),
+        seconds=run.seconds,
+        history=run.history,
+    )

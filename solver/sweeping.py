@@ -1,0 +1,109 @@
+"""What-if: one input scaled over a range of factors."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.method import StopSignal
+from solver.result import Frozen, Result, Status
+from solver.solving import checked, solve
+from systems.drafts import value_at, with_values
+from systems.model import Case
+from systems.problems import InputError, Place, quoted, suggestion
+from systems.validation import from_dict
+
+MAX_STEPS = 1000
+
+
+class Step(Frozen):
+    factor: float
+    status: Status
+    cost: float | None
+    marginal_cost: float | None
+    """The mean over the horizon, weighted by hours; so is each water value."""
+    water_value: dict[str, float] | None
+    causes: tuple[str, ...]
+    result: Result
+
+
+class Sweep(Frozen):
+    vary: str
+    steps: tuple[Step, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"steps": {"__all__": {"result"}}})
+
+
+def variable_inputs(case: Case) -> dict[str, list[Place]]:
+    """What can be varied in this case, each with the values that it scales."""
+    inputs: dict[str, list[Place]] = {"demand": [("demand",)]}
+    for index, plant in enumerate(case.hydro):
+        for field in ("water", "inflow"):
+            if getattr(plant, field):
+                inputs[f"{plant.name}.{field}"] = [("hydro", index, field)]
+    for index, unit in enumerate(case.thermal):
+        terms = [("cost", "const"), ("cost", "linear"), ("cost", "quad"), ("valve", "amplitude")]
+        inputs[f"{unit.name}.cost"] = [("thermal", index, *term) for term in terms]
+    return inputs
+
+
+def _scaled(case: Case, places: list[Place], factor: float) -> Case:
+    draft = case.to_dict()
+    values = {place: value for place in places if (value := value_at(draft, place)) is not None}
+    return from_dict(
+        with_values(draft, {at: np.multiply(x, factor).tolist() for at, x in values.items()})
+    )
+
+
+def _step(factor: float, result: Result) -> Step:
+    def mean(values: Sequence[float]) -> float:
+        return float(np.average(values, weights=result.case.hours))
+
+    water = result.water_value
+    return Step(
+        factor=factor,
+        status=result.status,
+        cost=result.cost if result.is_feasible else None,
+        marginal_cost=mean(result.marginal_cost) if result.marginal_cost else None,
+        water_value={name: mean(values) for name, values in water.items()} if water else None,
+        causes=result.causes,
+        result=result,
+    )
+
+
+def sweep(
+    case: Case,
+    vary: str,
+    factors: Sequence[float],
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Sweep], None] | None = None,
+    stop: StopSignal | None = None,
+) -> Sweep:
+    """Solves once for each factor on `vary`: demand, PLANT.water, PLANT.inflow or PLANT.cost.
+
+    `time_limit` is for each step.
+    """
+    inputs = variable_inputs(case := checked(case))
+    if vary not in inputs:
+        hint = suggestion(vary, inputs) or f"; it has {', '.join(list(inputs)[:12])}"
+        raise InputError(f"This case has no {quoted(vary)} to vary{hint}")
+    if not 0 < len(factors) <= MAX_STEPS or not all(0 <= factor < math.inf for factor in factors):
+        raise InputError(f"A sweep takes 1 to {MAX_STEPS:,} factors, each a number of 0 or more")
+    steps: list[Step] = []
+    for factor in factors:
+        scaled = _scaled(case, inputs[vary], factor)
+        result = solve(
+            scaled, method, seed=seed, time_limit=time_limit, settings=settings, stop=stop
+        )
+        if stop and stop.is_set():
+            break
+        steps.append(_step(factor, result))
+        if on_progress:
+            on_progress(Sweep(vary=vary, steps=steps))
+    return Sweep(vary=vary, steps=steps)
