@@ -1,6 +1,7 @@
 """Reading and editing drafts. Every edit returns a new draft that shares what it can."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -180,3 +181,22 @@ def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
                 changes[*holder, name] = value_at(draft, (*holder, gas))
     result: Draft = with_values(draft, changes)
     return result
+
+
+def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
+    """Makes links follow the plants of a group whose names differ between two drafts.
+
+    A name that is empty or taken cannot carry links. They wait, and follow once it is mended.
+    """
+    old_names, new_names = Counter(plant_names(before)), Counter(plant_names(after))
+    links = [*list_at(before, "losses", "units"), *(p.get("downstream") for p in list_at(before, "hydro"))]
+    waiting = {link for link in links if isinstance(link, str)} - set(old_names)
+    renames = {}
+    for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):
+        if old == new or not new or new_names[new] > 1:
+            continue
+        if old and old_names[old] == 1:
+            renames[old] = new
+        elif len(waiting) == 1:
+            renames[waiting.pop()] = new
+    return with_links_renamed(after, renames)

@@ -112,7 +112,7 @@ def _hours(table: Table) -> list[float] | None:
         return None
 
 
-def _series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
+def demand_series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
     columns = demand_columns(draft)
     demand = next(column for column in columns if column.header == "demand")
     header = None if options.mapping else header_row(grid, columns)
@@ -149,7 +149,7 @@ def _series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any]:
 def read_demand(grid: Grid, draft: Draft, options: Options) -> Draft:
     if excess := size_excess(1, len(grid.filled_rows) - 100):
         raise InputError(f"{grid.title}: {excess.replace('the case has', 'it has over')}")
-    series = _series(grid, draft, options)
+    series = demand_series(grid, draft, options)
     count = len(series["demand",])
     if ("hours",) not in series:
         series["hours",] = [1.0] * count

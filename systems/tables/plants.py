@@ -16,6 +16,7 @@ from systems.tables.table import Table, likely_header_row
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE
 )
+_MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
 _BARE_LETTERS = re.compile(r"(cost|discharge)?[a-f]i?")
 
 
@@ -30,7 +31,8 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
     return [column.labelled(draft) for column in plant_columns(group, gases.values())]
 
 
-def _refuse_bare_letters(table: Table, curve: str) -> None:
+def refuse_bare_letters(table: Table, group: str) -> None:
+    curve = _MAIN_CURVE[group]
     if any(column.path[0] in (curve, "power") for column in table.found):
         return
     for at in table.extra:
@@ -50,6 +52,16 @@ def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> Non
         table.notify(table.header, None, f"there is no column {' or '.join(missing)}, so it is 0")
 
 
+def drop_plant_totals(table: Table) -> None:
+    """A plant may be named Total, so the row's numbers must look like totals as well."""
+    name, low, high = map(table.column, ("name", "p_min", "p_max"))
+    if not (name and low and high and table.rows):
+        return
+    is_labelled, is_partial = table.last_is_labelled_total(), None in (table.cells(low)[-1], table.cells(high)[-1])
+    if (is_labelled and is_partial) or ((is_labelled or table.cells(name)[-1] is None) and table.last_is_sum(high)):
+        table.drop_totals_row()
+
+
 def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
     if len(grid.filled_rows) > MAX_PLANTS + 100:
         raise InputError(f"{grid.title}: it has more than the limit of {MAX_PLANTS:,} plants")
@@ -58,16 +70,12 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     table = Table(grid, columns, options)
     if not table.rows and (group == "hydro" or options.keep_bad_cells):
         return {**draft, group: []}
-    curve = "cost" if group == "thermal" else "discharge"
-    _refuse_bare_letters(table, curve)
-    _report_unused_terms(table, columns, curve)
+    refuse_bare_letters(table, group)
+    _report_unused_terms(table, columns, _MAIN_CURVE[group])
     required = [by_header[name] for name in ("name", "p_min", "p_max")]
     for column in required:
         table.require(column)
-    if table.last_is_labelled_total() or table.cells(required[0])[-1] is None:
-        is_partial = any(table.cells(column)[-1] is None for column in required[1:])
-        if table.last_is_sum(required[2]) or (is_partial and table.last_is_labelled_total()):
-            table.drop_totals_row()
+    drop_plant_totals(table)
     changes: dict[Place, Any] = {}
     for column in table.found:
         values = table.values(column, optional=column not in required)

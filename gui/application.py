@@ -1,0 +1,42 @@
+"""The QApplication, and what must hold for the whole process."""
+
+import gc
+import sys
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from gui import prompts
+from resources import resource_path
+from systems.log import log_failure
+
+_COLLECT_EVERY_MS = 500
+
+
+def show_unexpected(_kind: type[BaseException], failure: BaseException, _trace: TracebackType | None) -> None:
+    prompts.show_error(QApplication.activeWindow(), f"{log_failure(failure)}\n\nYour case is still open.")
+
+
+def _collect_garbage() -> None:
+    young, middle, old = gc.get_count()
+    if young > gc.get_threshold()[0]:
+        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+
+
+def application() -> QApplication:
+    if isinstance(existing := QApplication.instance(), QApplication):
+        return existing
+    app = QApplication(["headrace"])
+    app.setApplicationName("Headrace")
+    app.setStyle("Fusion")
+    app.setWindowIcon(QIcon(str(resource_path("icon.png"))))
+    sys.excepthook = show_unexpected
+    # Left alone, the collector may run in a solver's thread and destroy Qt objects there.
+    gc.disable()
+    gc.freeze()
+    collector = QTimer(app)
+    collector.timeout.connect(_collect_garbage)
+    collector.start(_COLLECT_EVERY_MS)
+    return app

@@ -1,0 +1,93 @@
+"""What is being edited, its undo history, and what is wrong with it."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from systems import Case, InputError, Problem, from_dict
+from systems.drafts import empty_draft
+from systems.model import Draft
+from systems.plausibility import warnings_about
+from systems.problems import Place
+from systems.validation import refuse_oversize
+
+_UNDO_STEPS = 500
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, editable: "Editable", after: Draft, name: str) -> None:
+        super().__init__(name)
+        self._editable, self._before, self._after = editable, editable.draft, after
+
+    def redo(self) -> None:
+        self._editable.adopt(self._after)
+
+    def undo(self) -> None:
+        self._editable.adopt(self._before)
+
+
+class Editable(QObject):
+    """Plain data that changes only by undoable edits, with a mark on each bad cell."""
+
+    changed = Signal()
+    noticed = Signal(list)
+
+    def __init__(self, draft: Draft, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.draft = draft
+        self.marks: dict[Place, str] = {}
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_STEPS)
+
+    def examine(self) -> None:
+        """Works out what follows from the draft, before anyone is told of a change."""
+
+    def adopt(self, draft: Draft) -> None:
+        self.draft = draft
+        self.examine()
+        self.changed.emit()
+
+    def edit(self, draft: Draft, name: str) -> None:
+        if draft != self.draft:
+            refuse_oversize(draft)
+            self.undo_stack.push(_Edit(self, draft, name))
+
+
+class Document(Editable):
+    opened = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(empty_draft(), parent)
+        self.path: Path | None = None
+        self.examine()
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def stem(self) -> str:
+        return self.path.stem if self.path else str(self.draft.get("name", ""))
+
+    def examine(self) -> None:
+        self.case: Case | None = None
+        self.problems: list[Problem] = []
+        try:
+            self.case = from_dict(self.draft)
+        except InputError as error:
+            self.problems = list(error.problems)
+        self.warnings = warnings_about(self.case) if self.case else []
+        self.marks = {_cell_of(problem.place): problem.message for problem in self.problems}
+
+    def start(self, draft: Draft, path: Path | None = None, *, is_saved: bool = True) -> None:
+        self.path = path
+        self.undo_stack.clear()
+        self.adopt(draft)
+        if not is_saved:
+            self.undo_stack.resetClean()
+        self.opened.emit()
+
+
+def _cell_of(place: Place) -> Place:
+    return place[:3] if len(place) > 2 and str(place[2]).endswith("zones") else place

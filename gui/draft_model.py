@@ -1,0 +1,190 @@
+"""A table model over part of a draft. Subclasses say which value each cell stands for."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+
+from gui.document import Editable
+from gui.table_view import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, RIGHT, ROOT, TIP, Index, Spot, TableModel, two_lines
+from gui.theme import BAD
+from gui.widgets import decimal_sign, tooltip
+from systems import InputError
+from systems.drafts import as_number, value_at, with_values
+from systems.fields import Column
+from systems.model import Draft
+from systems.problems import Place
+from systems.tables.delimited import text_grid
+from systems.tables.grid import Grid, Options, text_of
+from systems.tables.numbers import readings, zones_text
+from systems.tables.table import CellReader
+
+_Flag = Qt.ItemFlag
+_FLAGS = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
+
+
+class DraftModel(TableModel):
+    is_editable = True
+    grows = False
+    """Whether pasting below the last row adds rows."""
+
+    def __init__(self, source: Editable) -> None:
+        super().__init__()
+        self.source = source
+        self.columns: list[Column] = []
+        self.row_names: Sequence[str] = ()
+        self._refresh()
+        source.changed.connect(self._refresh)
+
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        """The columns, and each row's name."""
+        raise NotImplementedError
+
+    def place(self, row: int, column: int) -> Place | None:
+        """Where in the draft a cell's value is; None for a cell that holds none."""
+        raise NotImplementedError
+
+    def column_at(self, row: int, column: int) -> Column:
+        return self.columns[column]
+
+    def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
+        places = ((self.place(*spot), value) for spot, value in values.items())
+        draft: Draft = with_values(self.source.draft, {at: value for at, value in places if at})
+        return draft
+
+    def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
+        """The draft with a pasted block that has a header; None if it has none."""
+        return None
+
+    def _refresh(self) -> None:
+        columns, names = self.layout()
+        if len(columns) != len(self.columns) or len(names) != len(self.row_names):
+            self.beginResetModel()
+            self.columns, self.row_names = columns, names
+            self.endResetModel()
+        elif columns and names:
+            self.columns, self.row_names = columns, names
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(names) - 1)
+            self.dataChanged.emit(self.index(0, 0), self.index(len(names) - 1, len(columns) - 1))
+        else:
+            self.columns = columns
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.row_names)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.columns)
+
+    def title(self, column: int) -> str:
+        return self.columns[column].title
+
+    def choices(self, row: int, column: int) -> Sequence[str]:
+        return self.column_at(row, column).choices
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS | _Flag.ItemIsEditable if self.is_editable else _FLAGS
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return self.row_names[section] if role == DISPLAY and section < len(self.row_names) else None
+        if role not in (DISPLAY, TIP) or section >= len(self.columns):
+            return None
+        return two_lines(self.title(section)) if role == DISPLAY else tooltip(self.columns[section].tooltip)
+
+    def value(self, row: int, column: int) -> object:
+        place = self.place(row, column)
+        value = value_at(self.source.draft, place) if place else None
+        if isinstance(value, list) and all(isinstance(z, list) and None not in map(as_number, z) for z in value):
+            return zones_text(value, decimal_sign())
+        return value if value is None or as_number(value) is not None else str(value)
+
+    def mark(self, row: int, column: int) -> str | None:
+        place, marks = self.place(row, column), self.source.marks
+        return next(filter(None, (marks.get(place[:n]) for n in range(len(place), 0, -1))), None) if place and marks else None
+
+    def shade(self, row: int, column: int) -> Any:
+        return None
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role not in (DISPLAY, EDIT, BACKGROUND, TIP, ALIGNMENT):
+            return None
+        row, column = index.row(), index.column()
+        if role == BACKGROUND:
+            return BAD if self.mark(row, column) else self.shade(row, column)
+        if role == TIP:
+            return tooltip(self.mark(row, column) or self.column_at(row, column).tooltip)
+        if role == ALIGNMENT:
+            return RIGHT if self.column_at(row, column).kind == "number" else None
+        value = self.value(row, column)
+        # Text even for editing: Qt's own editor for a float would round it to two places.
+        return text_of(float(value)).replace(".", decimal_sign()) if isinstance(value, int | float) else value or ""
+
+    def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        if value != self.data(index, EDIT):
+            self.set_values({(index.row(), index.column()): value}, "Edit cell")
+        return True
+
+    def _parsed(self, grid: Grid, spots: Mapping[Spot, Spot], options: Options) -> dict[Spot, Any]:
+        """The value for each table cell, from its cell of the grid. Bad text stays, to be marked."""
+        columns = {spot: self.column_at(*spot) for spot in spots}
+        numbers = (grid.cell(*at) for spot, at in spots.items() if columns[spot].kind == "number")
+        reader = CellReader(grid, options, numbers)
+        values = {
+            spot: None if grid.cell(*at) is None else reader.value(*at, columns[spot])
+            for spot, at in spots.items()
+        }
+        reader.finish()
+        return values
+
+    def set_values(self, values: Mapping[Spot, Any], name: str) -> None:
+        cells = [x.strip() or None if isinstance(x, str) else as_number(x) for x in values.values()]
+        spots = {spot: (0, n) for n, spot in enumerate(values)}
+        options = Options(decimal=decimal_sign(), keep_bad_cells=True)
+        self.source.edit(self.with_cells(self._parsed(Grid("Cell", [[*cells]]), spots, options)), name)
+
+    def visible_columns(self) -> list[int]:
+        return list(range(len(self.columns)))
+
+    def _with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
+        height, width = grid.filled_rows[-1] + 1, max(grid.filled(row)[-1] for row in grid.filled_rows) + 1
+        top, left = selection[0]
+        columns = [column for column in self.visible_columns() if column >= left]
+        if height == width == 1 and len(selection) > 1:
+            return self.with_cells(self._parsed(grid, dict.fromkeys(selection, (0, 0)), options))
+        is_sideways = self.grows and height == 1 and width > len(columns) and self.columns[0].kind == "number"
+        if is_sideways:
+            spots = {(top + n, left): (0, n) for n in range(width)}
+        elif width > len(columns) or (top + height > len(self.row_names) and not self.grows):
+            raise InputError(f"The block of {height:,} × {width:,} cells does not fit in the table from here.")
+        else:
+            spots = {(top + r, columns[c]): (r, c) for r in range(height) for c in range(width)}
+        return self.with_cells(self._parsed(grid, spots, options))
+
+    def paste(self, text: str, selection: Sequence[Spot]) -> None:
+        grid = text_grid(text, "Clipboard", delimiter="\t" if "\t" in text else None)
+        if not grid.filled_rows:
+            raise InputError("The clipboard holds no cells.")
+        notices: list[str] = []
+        options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
+        draft = self.with_headed_block(grid, selection[0][0], options) or self._with_block(grid, selection, options)
+        self.source.edit(draft, "Paste")
+        marked = (cell for row in grid.rows for cell in row if isinstance(cell, str) and "," in cell)
+        if doubtful := next((cell for cell in marked if len(set(readings(cell).values())) > 1), None):
+            notices.append(
+                f"Clipboard: '{doubtful}' can be read two ways. The other numbers, or else this "
+                "computer's regional settings, decided; check it."
+            )
+        self.source.noticed.emit(notices)
+
+    def spot_of(self, place: Place) -> Spot | None:
+        """The first cell at or within a place."""
+        for row in self.rows_that_may_hold(place):
+            for column in range(len(self.columns)):
+                own = self.place(row, column)
+                if own and own[: len(place)] == place[: len(own)]:
+                    return row, column
+        return None
+
+    def rows_that_may_hold(self, place: Place) -> Sequence[int]:
+        return range(len(self.row_names))

@@ -1,0 +1,52 @@
+"""The Case tab: its name, notes, labels and emission limits."""
+
+from collections.abc import Sequence
+
+from gui.document import Document
+from gui.draft_model import DraftModel
+from gui.editors.editor import Editor
+from gui.widgets import label, stack
+from systems.drafts import gases_of
+from systems.fields import Column, case_columns
+from systems.model import Case, Draft
+from systems.problems import Place
+from systems.tables.grid import Grid, Options
+from systems.tables.paste import has_header
+from systems.tables.reader import with_table
+
+
+class CaseModel(DraftModel):
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        self._fields = case_columns(gases_of(self.source.draft))
+        value = Column((), "value", "value", meaning="Point at a cell for its meaning.", kind="text")
+        return [value], [field.header for field in self._fields]
+
+    def column_at(self, row: int, column: int) -> Column:
+        return self._fields[row]
+
+    def place(self, row: int, column: int) -> Place:
+        return self._fields[row].path
+
+    def value(self, row: int, column: int) -> object:
+        value, name = super().value(row, column), self._fields[row].header
+        return Case.model_fields[name].default if value is None and name in ("currency", "water_unit") else value
+
+    def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
+        draft = self.source.draft
+        return with_table(draft, "case", grid, options) if has_header("case", grid, draft) else None
+
+
+class CaseEditor(Editor):
+    help_page = "model.md"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Case", CaseModel(document))
+        self.view.horizontalHeader().setStretchLastSection(True)
+        self._about = label()
+        stack(self, self.view, self._about, grows=0)
+
+    def draw(self) -> None:
+        draft = self.document.draft
+        texts = [f"{name.capitalize()}: {draft[name]}"[:600] for name in ("source", "notes") if draft.get(name)]
+        hint = "Emission limits appear here once the Thermal tab has a gas."
+        self._about.setText("\n\n".join(texts + [hint] * (not gases_of(draft))))

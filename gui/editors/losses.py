@@ -1,0 +1,113 @@
+"""The Losses tab: the B matrix over every plant, shaded by size."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QCheckBox
+
+from gui.document import Document
+from gui.draft_model import DraftModel
+from gui.editors.editor import Editor
+from gui.table_view import Spot
+from gui.widgets import button, label, row, stack
+from systems.drafts import as_number, list_at, plant_names, with_loss_units, with_values
+from systems.fields import Column, column_of
+from systems.model import Draft, Losses
+from systems.plausibility import with_losses_from_per_unit
+from systems.problems import Place
+from systems.tables.grid import Grid, Options
+from systems.tables.losses import read_losses
+from systems.tables.numbers import is_number
+
+
+class LossModel(DraftModel):
+    """A plant that the draft's matrix leaves out shows zeros, and joins it at the first edit."""
+
+    is_mirrored = True
+
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        draft = self.source.draft
+        self._units = {str(unit): n for n, unit in enumerate(list_at(draft, "losses", "units"))}
+        names = list(dict.fromkeys([*filter(None, plant_names(draft)), *self._units]))
+        sizes = (as_number(x) for line in list_at(draft, "losses", "b") if isinstance(line, list) for x in line)
+        self._largest = max(map(abs, filter(None, sizes)), default=0.0)
+        entry = column_of(Losses, "b")
+        return [*(replace(entry, header=name) for name in names), column_of(Losses, "b0"), column_of(Losses, "b00")], names
+
+    def _place_in(self, units: Mapping[str, int], row: int, column: int) -> Place | None:
+        size = len(self.row_names)
+        if column == size + 1:
+            return None if row else ("losses", "b00")
+        i = units.get(self.row_names[row])
+        j = 0 if column == size else units.get(self.row_names[column])
+        if i is None or j is None:
+            return None
+        return ("losses", "b0", i) if column == size else ("losses", "b", i, j)
+
+    def place(self, row: int, column: int) -> Place | None:
+        return self._place_in(self._units, row, column)
+
+    def rows_that_may_hold(self, place: Place) -> Sequence[int]:
+        return [n for n, name in enumerate(self.row_names) if place[2:3] in ((), (self._units.get(name),))]
+
+    def value(self, row: int, column: int) -> object:
+        is_blank = row and column > len(self.row_names)
+        return None if is_blank else super().value(row, column) or 0
+
+    def mark(self, row: int, column: int) -> str | None:
+        at = self._units.get(self.row_names[row], -1)
+        return self.source.marks.get(("losses", "units", at)) or super().mark(row, column)
+
+    def shade(self, row: int, column: int) -> Any:
+        value = as_number(self.value(row, column)) if column < len(self.row_names) else None
+        if not value:
+            return None
+        colour = QColor("#e0731f" if value > 0 else "#2f7fc1")
+        colour.setAlphaF(0.08 + 0.5 * abs(value) / self._largest)
+        return colour
+
+    def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
+        size, draft = len(self.row_names), self.source.draft
+        names = list(dict.fromkeys([*self._units, *self.row_names]))
+        draft = with_loss_units(draft, names, names)
+        if any(column == size for _, column in values) and not list_at(draft, "losses", "b0"):
+            draft = with_values(draft, {("losses", "b0"): [0] * size})
+        cells = {spot: 0 if x is None else x for spot, x in values.items()}
+        if self.is_mirrored:
+            # An empty cell of a pasted triangle takes its mirror image; a given one stands.
+            cells |= {(c, r): x for (r, c), x in cells.items() if c < size and values.get((c, r)) is None and (values[r, c] is not None or (c, r) not in values)}
+        units = {name: n for n, name in enumerate(names)}
+        places = ((self._place_in(units, *spot), x) for spot, x in cells.items())
+        changed: Draft = with_values(draft, {place: x for place, x in places if place})
+        return changed
+
+    def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
+        first = grid.rows[grid.filled_rows[0]]
+        has_names = len(grid.filled_rows) > 1 and any(isinstance(cell, str) and not is_number(cell) for cell in first)
+        return read_losses(grid, self.source.draft, options) if has_names else None
+
+
+class LossEditor(Editor):
+    help_page = "model.md"
+
+    def __init__(self, document: Document) -> None:
+        model = LossModel(document)
+        super().__init__(document, "Losses", model)
+        self.mirror = QCheckBox("Mirror edits")
+        self.mirror.setChecked(True)
+        self.mirror.toggled.connect(lambda is_on: setattr(model, "is_mirrored", is_on))
+        self.convert_button = button(
+            "From per unit",
+            lambda: self.apply("Convert B", with_losses_from_per_unit),
+            "Converts from a 100 MVA base: divides B by 100, and multiplies b00 by 100.",
+        )
+        remove = button("Clear plant", self.remove, "Takes the selected rows' plants out of the matrix.")
+        legend = label("loss = pᵀ·B·p + b0·p + b00. Orange is positive and blue negative; deeper is larger.")
+        stack(self, row(self.mirror, self.convert_button, remove), self.view, legend, grows=1)
+
+    def remove(self) -> None:
+        gone = {self.model.row_names[n] for n in self.view.selected_rows()}
+        kept = [str(unit) for unit in list_at(self.document.draft, "losses", "units") if str(unit) not in gone]
+        self.apply("Clear plant's losses", lambda draft: with_loss_units(draft, kept, kept))

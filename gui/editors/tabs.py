@@ -1,0 +1,115 @@
+"""The editors together, and the list of what is wrong in them."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
+
+from gui import prompts
+from gui.document import Document
+from gui.editors.case import CaseEditor
+from gui.editors.demand import DemandEditor
+from gui.editors.editor import Editor
+from gui.editors.losses import LossEditor
+from gui.editors.plants import HydroEditor, ThermalEditor
+from gui.theme import BAD, DOUBTFUL
+from systems.drafts import value_at, with_values
+from systems.places import record_holding
+from systems.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
+from systems.problems import Place, Problem, closest
+
+_MOST_LISTED = 200
+
+
+class FindingList(QListWidget):
+    """Sentences, each of which may lead to a cell."""
+
+    chosen = Signal(object)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setWordWrap(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._places: list[Place] = []
+        self.itemClicked.connect(self._choose)
+        self.itemActivated.connect(self._choose)
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        if place := self._places[self.row(item)]:
+            self.chosen.emit(place)
+
+    def show_findings(self, findings: list[tuple[Problem, QColor | None]]) -> None:
+        if (more := len(findings) - _MOST_LISTED) > 0:
+            findings = [*findings[:_MOST_LISTED], (Problem(f"and {more:,} more"), None)]
+        self.clear()
+        self._places = [problem.place for problem, _ in findings]
+        for problem, shade in findings:
+            item = QListWidgetItem(problem.message, self)
+            if shade:
+                item.setBackground(shade)
+
+    def texts(self) -> list[str]:
+        return [self.item(n).text() for n in range(self.count())]
+
+
+class ProblemList(FindingList):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Problems")
+        self._document = document
+        document.changed.connect(self.refresh)
+        document.noticed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self, notices: list[str] | None = None) -> None:
+        def headed(word: str, problem: Problem) -> Problem:
+            return Problem(f"{word}: {problem}", problem.place)
+
+        document = self._document
+        findings: list[tuple[Problem, QColor | None]] = [(headed("Problem", p), BAD) for p in document.problems]
+        findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
+        findings += [(Problem(f"Notice: {notice}"), None) for notice in notices or ()]
+        self.show_findings(findings or [(Problem("No problems. Press F5 to solve."), None)])
+
+
+class Editors(QTabWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.setAccessibleName("Editors")
+        self._document = document
+        self.thermal, self.hydro = ThermalEditor(document), HydroEditor(document)
+        self.losses, self.demand, self.case = LossEditor(document), DemandEditor(document), CaseEditor(document)
+        self.all: list[Editor] = [self.thermal, self.hydro, self.losses, self.demand, self.case]
+        for editor in self.all:
+            self.addTab(editor, editor.title)
+
+    def commit_typing(self) -> None:
+        for editor in self.all:
+            editor.view.commit_typing()
+
+    def editor_of(self, place: Place) -> Editor:
+        if place[0] in ("hours", "demand", "reserve") or place[2:3] == ("inflow",):
+            return self.demand
+        return {"thermal": self.thermal, "hydro": self.hydro, "losses": self.losses}.get(str(place[0]), self.case)
+
+    def go_to(self, place: Place) -> None:
+        editor = self.editor_of(place)
+        self.setCurrentWidget(editor)
+        editor.go_to(place)
+        self._offer_mend(place)
+
+    def _offer_mend(self, place: Place) -> None:
+        """For the faults that no one cell can mend."""
+        document, name = self._document, place[-1]
+        if place == PER_UNIT_PLACE and document.case:
+            if prompts.ask(self, "Is B per unit, on a 100 MVA base?", ["Convert it to 1/MW"]):
+                document.edit(with_losses_from_per_unit(document.draft), "Convert B")
+            return
+        record, value = record_holding(place), value_at(document.draft, place)
+        is_unknown = record and isinstance(name, str) and name not in record.model_fields and "emissions" not in place[-2:]
+        if value is None or not record or not (is_unknown or place == ("format",)):
+            return
+        meant = closest(str(name), (f for f in record.model_fields if value_at(document.draft, (*place[:-1], f)) is None))
+        answers = [f"Rename it to {meant}"] * bool(meant) + ["Remove it"]
+        if answer := prompts.ask(self, f"The field '{name}' has no cell in the editors.", answers):
+            moved = {(*place[:-1], str(meant)): value} if answer != answers[-1] else {}
+            document.edit(with_values(document.draft, {place: None, **moved}), "Mend field")

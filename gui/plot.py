@@ -1,0 +1,228 @@
+"""Draws a figure with pyqtgraph. The legend sits above the axes, so it never covers data."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
+
+from gui import prompts
+from gui.figure import Figure, Series
+from gui.theme import INK
+from gui.widgets import action, label, stack
+from solver.summary import amount
+from systems.disk import write_bytes
+
+_SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13)}
+_KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕"}
+_MOST_IN_LEGEND, _MOST_READ_OFF = 44, 6
+_MOST_SMOOTH_POINTS = 1200
+_CLICK_PIXELS = 14
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        """In full, since costs differ in their fifth digit and 9.22e+05 would hide that."""
+        places = max(0, int(np.ceil(-np.log10(spacing))))
+        is_extreme = places > 8 or max(map(abs, values), default=0) >= 1e12
+        return [f"{x:.6g}" if is_extreme else f"{x + 0.0:,.{places}f}" for x in values]
+
+
+def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
+    """Far more points than pixels are cut to each stretch's least and most."""
+    step = len(x) // _MOST_SMOOTH_POINTS
+    if step < 3:
+        return x, y
+    starts = np.arange(0, len(x), step)
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return np.append(np.repeat(x[starts], 2), x[-1]), np.append(extremes, y[-1])
+
+
+class Plot(QWidget):
+    picked = Signal(int)
+    """The number of a clicked point, within the first series of points."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.figure, self._decor = Figure(), object()
+        self._items: list[Any] = []
+        self._legend, self._message, self.reading = QLabel(), label(), label()
+        self._legend.setWordWrap(True)
+        self._legend.setTextFormat(Qt.TextFormat.RichText)
+        self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self.reading.setWordWrap(False)
+        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._view: Any = None
+        self._layout: Any = stack(self, self._legend, self._message, self.reading, margin=3, grows=1).layout()
+        self.setMinimumHeight(110)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
+
+    def _make_view(self) -> None:
+        """On first use: most plots are behind tabs, and each costs a moment at start-up."""
+        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        self._view = pg.PlotWidget(axisItems=axes, enableMenu=False)
+        self._view.setAccessibleName(self.accessibleName())
+        self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._view.getPlotItem().setContentsMargins(2, 6, 14, 2)
+        self._view.showGrid(y=True, alpha=0.15)
+        for axis in axes.values():
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1)
+        self._view.scene().sigMouseMoved.connect(self._hover)
+        self._view.scene().sigMouseClicked.connect(self._click)
+        self._layout.insertWidget(1, self._view, 1)
+
+    def _colour(self, name: str) -> QColor:
+        return self.palette().text().color() if name == INK else QColor(name)
+
+    def _item_for(self, n: int, series: Series) -> Any:
+        kind = pg.ScatterPlotItem if series.style in _SYMBOLS else pg.PlotCurveItem
+        if n == len(self._items) or not isinstance(self._items[n], kind):
+            self._drop_items_from(n)
+            self._items.append(kind())
+            self._view.addItem(self._items[n])
+        return self._items[n]
+
+    def _drop_items_from(self, n: int) -> None:
+        while len(self._items) > n:
+            self._view.removeItem(self._items.pop())
+
+    def _draw(self, item: Any, series: Series) -> None:
+        x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+        colour = self._colour(series.colour)
+        if series.style in _SYMBOLS:
+            symbol, size = _SYMBOLS[series.style]
+            item.setData(x=x, y=y, symbol=symbol, size=size, brush=colour, pen=self.palette().base().color())
+            return
+        x, y = _thinned(x, y)
+        is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
+        # Pens wider than a pixel are slow on long curves.
+        pen = pg.mkPen(colour, width=2 if is_smooth and series.style == "line" else 1)
+        pen.setStyle(Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine)
+        level = {"area": 0.0, "band": "enclosed"}.get(series.style)
+        colour.setAlpha(70 if series.style == "band" else 255)
+        item.setData(x, y, pen=pen, brush=colour, fillLevel=level, antialias=is_smooth, connect="finite")
+
+    def _decorate(self, figure: Figure) -> None:
+        ink, keys = self.palette().text().color(), {s.name: s for s in figure.series if s.name}
+        decor = (figure.x_label, figure.y_label, figure.x_ticks, ink.name(), [(s.name, s.colour) for s in keys.values()])
+        if decor == self._decor:
+            return
+        self._decor = decor
+        self._view.setBackground(self.palette().base().color())
+        for side, text in (("bottom", figure.x_label), ("left", figure.y_label)):
+            axis = self._view.getAxis(side)
+            axis.setPen(self.palette().placeholderText().color())
+            axis.setTextPen(ink)
+            axis.setLabel(escape(text), color=ink.name())
+        self._view.getAxis("bottom").setTicks(figure.x_ticks and [list(figure.x_ticks)])
+        entries = [
+            f"<span style='color: {self._colour(s.colour).name()}'>{_KEYS.get(s.style, '■')}</span>"
+            + f" {escape(s.name)}".replace(" ", "&nbsp;")
+            for s in sorted(keys.values(), key=lambda s: s.style != "area")[:_MOST_IN_LEGEND]
+        ]
+        areas = sum(s.style == "area" for s in keys.values())
+        entries[:areas] = entries[:areas][::-1]
+        more = len(keys) - _MOST_IN_LEGEND
+        self._legend.setText("&nbsp; ".join(entries) + f" and {more} more" * (more > 0))
+
+    def show_figure(self, figure: Figure) -> None:
+        is_new = (figure.x_label, figure.y_label) != (self.figure.x_label, self.figure.y_label)
+        self.figure, is_drawn = figure, bool(figure.series)
+        self._message.setText(figure.message)
+        self._message.setVisible(not is_drawn)
+        self._legend.setVisible(is_drawn and figure.has_legend)
+        if is_drawn and self._view is None:
+            self._make_view()
+        if self._view is None:
+            return
+        self._view.setVisible(is_drawn)
+        for n, series in enumerate(figure.series):
+            self._draw(self._item_for(n, series), series)
+        self._drop_items_from(len(figure.series))
+        self._decorate(figure)
+        self._view.enableAutoRange()
+        self._view.setRange(xRange=figure.x_range, yRange=figure.y_range) if figure.x_range or figure.y_range else None
+        if is_new:
+            self.reading.clear()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and getattr(self, "_view", None):
+            self.show_figure(self.figure)
+        super().changeEvent(event)
+
+    def read_off(self, x: float, y: float) -> None:
+        """Shows the values at x, those drawn nearest to y first."""
+        found = []
+        for series in self.figure.series:
+            xs, ys = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+            if series.name and len(xs) and series.style != "band":
+                at = int(np.abs(xs - x).argmin())
+                at += at + 1 < len(xs) and xs[at + 1] == xs[at] < x
+                value = float(np.asarray(ys if series.readings is None else series.readings)[at])
+                if np.isfinite(value):
+                    found.append((abs(ys[at] - y), f"{series.name}: {amount(value)}"))
+        nearest = [text for _, text in sorted(found)[:_MOST_READ_OFF]]
+        self.reading.setText("   ".join([f"{self.figure.x_label or 'x'}: {x:,.4g}", *nearest]))
+
+    def _hover(self, position: QPointF) -> None:
+        point = self._view.getViewBox().mapSceneToView(position)
+        self.read_off(point.x(), point.y())
+
+    def pixel_of(self, x: float, y: float) -> QPoint:
+        """Where a value is drawn, within `canvas`."""
+        pixel: QPoint = self._view.mapFromScene(self._view.getViewBox().mapViewToScene(QPointF(x, y)))
+        return pixel
+
+    @property
+    def canvas(self) -> QWidget:
+        viewport: QWidget = self._view.viewport()
+        return viewport
+
+    def _click(self, event: Any) -> None:
+        series = next((series for series in self.figure.series if series.style == "points"), None)
+        if series and event.button() == Qt.MouseButton.LeftButton:
+            clicked = self._view.mapFromScene(event.scenePos())
+            spots = zip(np.ravel(series.x).tolist(), np.ravel(series.y).tolist(), strict=True)
+            distances = [(self.pixel_of(x, y) - clicked).manhattanLength() for x, y in spots]
+            if distances and min(distances) <= _CLICK_PIXELS:
+                self.picked.emit(int(np.argmin(distances)))
+
+    def image(self, scale: float = 2.0) -> QImage:
+        image = QImage(self.size() * scale, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(scale)
+        self.reading.clear()
+        self.render(image)
+        return image
+
+    def save(self, path: Path) -> None:
+        from PySide6.QtSvg import QSvgGenerator
+
+        buffer = QBuffer()
+        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+        if path.suffix.lower() == ".svg":
+            generator = QSvgGenerator()
+            generator.setOutputDevice(buffer)
+            generator.setSize(self.size())
+            generator.setViewBox(self.rect())
+            generator.setResolution(self.logicalDpiX())
+            with QPainter(generator) as painter:
+                self.render(painter, QPoint())
+        else:
+            self.image().save(buffer, "PNG")  # type: ignore[call-overload]
+        write_bytes(path, bytes(buffer.data().data()))
+
+    def save_as(self) -> None:
+        writers = {"PNG image (*.png)": self.save, "SVG drawing (*.svg)": self.save}
+        prompts.save_as(self, "Save plot", self.accessibleName(), writers)

@@ -1,0 +1,1 @@
+"""The tabs that show a result, live and finished."""

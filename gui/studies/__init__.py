@@ -1,0 +1,1 @@
+"""The tabs that go beyond one solve: runs, hand schedules, sweeps, comparisons, fronts."""

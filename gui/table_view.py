@@ -1,0 +1,216 @@
+"""The one table view, with copy, paste, fill-down and delete; and a model for plain rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+
+from gui import prompts
+from gui.widgets import action, decimal_sign, tooltip
+from solver.summary import cell_text
+from systems import InputError
+from systems.tables.delimited import rows_text
+
+Index = QModelIndex | QPersistentModelIndex
+Spot = tuple[int, int]
+Role = Qt.ItemDataRole
+ROOT = QModelIndex()
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_MOST_FITTED_COLUMNS, _WIDEST_COLUMN = 60, 420
+# Plain numbers, as a view asks for every role of every cell, and Qt's enums compare slowly.
+DISPLAY, EDIT, TIP, BACKGROUND, ALIGNMENT = (
+    role.value for role in (Role.DisplayRole, Role.EditRole, Role.ToolTipRole, Role.BackgroundRole, Role.TextAlignmentRole)
+)
+
+
+def two_lines(title: str) -> str:
+    """A header with its unit underneath, which keeps columns narrow."""
+    name, bracket, unit = title.rpartition(" (")
+    return f"{name}\n({unit}" if bracket and title.endswith(")") else title
+
+
+class TableModel(QAbstractTableModel):
+    """What the view needs of a model. One that can be edited overrides the last three methods."""
+
+    is_editable = False
+
+    def value(self, row: int, column: int) -> object:
+        raise NotImplementedError
+
+    def title(self, column: int) -> str:
+        raise NotImplementedError
+
+    def choices(self, row: int, column: int) -> Sequence[str]:
+        return ()
+
+    def set_values(self, values: Mapping[Spot, Any], name: str) -> None:
+        raise NotImplementedError
+
+    def paste(self, text: str, selection: Sequence[Spot]) -> None:
+        raise NotImplementedError
+
+
+class RowsModel(TableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.header: Sequence[object] = ()
+        self.rows: Sequence[Sequence[object]] = ()
+        self._shades: Mapping[Spot, QColor] = {}
+
+    def show_rows(self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None) -> None:
+        self.beginResetModel()
+        self.header, self.rows, self._shades = rows[0] if rows else (), rows[1:], shades or {}
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.header)
+
+    def value(self, row: int, column: int) -> object:
+        return self.rows[row][column]
+
+    def title(self, column: int) -> str:
+        return str(self.header[column])
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        is_title = role == DISPLAY and orientation == Qt.Orientation.Horizontal and section < len(self.header)
+        return two_lines(self.title(section)) if is_title else None
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == BACKGROUND:
+            return self._shades.get((index.row(), index.column())) if self._shades else None
+        if role not in (DISPLAY, ALIGNMENT, TIP):
+            return None
+        value = self.rows[index.row()][index.column()]
+        if role == DISPLAY:
+            text = cell_text(value)
+            is_swapped = decimal_sign() == "," and not isinstance(value, str)
+            return text.replace(",", "\u202f").replace(".", ",") if is_swapped else text
+        if role == TIP:
+            return None if value is None else tooltip(str(value))
+        return None if isinstance(value, str) else RIGHT
+
+
+class _Chooser(QStyledItemDelegate):
+    """A drop-down list for a cell that has choices."""
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        model = index.model()
+        if not (isinstance(model, TableModel) and (choices := model.choices(index.row(), index.column()))):
+            return super().createEditor(parent, option, index)
+        chooser = QComboBox(parent)
+        chooser.addItems(list(choices))
+        chooser.activated.connect(lambda: self.commitData.emit(chooser))
+        return chooser
+
+
+class TableView(QTableView):
+    def __init__(self, name: str, model: TableModel | None = None) -> None:
+        super().__init__()
+        self.table = model or RowsModel()
+        self.table.setParent(self)
+        self.setModel(self.table)
+        self.setAccessibleName(name)
+        self.setItemDelegate(_Chooser(self))
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(self.table.is_editable)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.verticalHeader().setVisible(self.table.is_editable)
+        self.table.modelReset.connect(self.fit_columns)
+        self.table.dataChanged.connect(self.fit_columns)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._add("Copy", self.copy, QKeySequence.StandardKey.Copy)
+        self._add("Copy with headers", lambda: self.copy(with_headers=True), "Ctrl+Shift+C")
+        if self.table.is_editable:
+            self._add("Paste", self.paste, QKeySequence.StandardKey.Paste)
+            self._add("Fill down", self.fill_down, "Ctrl+D")
+            self._add("Clear cells", self.clear_cells, QKeySequence.StandardKey.Delete)
+
+    def _add(self, text: str, run: Any, keys: QKeySequence.StandardKey | str) -> None:
+        made = action(self, text, run, keys)
+        made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.addAction(made)
+
+    def show_rows(self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None) -> None:
+        assert isinstance(self.table, RowsModel)
+        self.table.show_rows(rows, shades)
+
+    def fit_columns(self) -> None:
+        """From a sample of rows, as asking Qt to measure every cell stalls the window."""
+        if not self.isVisible():
+            return
+        table, measure = self.table, self.fontMetrics().horizontalAdvance
+        count, rows = table.columnCount(), table.rowCount()
+        sample = range(0, rows, 1 + rows // (40 if count <= 12 else 8 if count <= _MOST_FITTED_COLUMNS else 1))
+        for column in range(count):
+            texts = two_lines(table.title(column)).split("\n")
+            texts += [str(table.data(table.index(row, column)) or "") for row in sample]
+            widest = min(max(measure(text) for text in texts) + 16, _WIDEST_COLUMN)
+            self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.fit_columns()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Entering from Python takes the interpreter's lock once. Else each cell would queue for
+        # it behind a running solver.
+        super().paintEvent(event)
+
+    def selected_spots(self) -> list[Spot]:
+        spots = {
+            (row, column)
+            for block in self.selectionModel().selection()
+            for column in range(block.left(), block.right() + 1)
+            if not self.isColumnHidden(column)
+            for row in range(block.top(), block.bottom() + 1)
+        }
+        current = self.currentIndex()
+        return sorted(spots) or ([(current.row(), current.column())] if current.isValid() else [])
+
+    def selected_rows(self) -> list[int]:
+        return sorted({row for row, _ in self.selected_spots()})
+
+    def go_to(self, row: int, column: int) -> None:
+        self.setCurrentIndex(self.table.index(row, column))
+        self.scrollTo(self.currentIndex())
+        self.setFocus()
+
+    def commit_typing(self) -> None:
+        """Takes in a cell that is still being typed, before a solve or a save."""
+        if editor := self.indexWidget(self.currentIndex()):
+            self.commitData(editor)
+            self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
+
+    def copy(self, *, with_headers: bool = False) -> None:
+        spots = self.selected_spots()
+        columns = sorted({column for _, column in spots})
+        rows: list[Sequence[object]] = [[self.table.title(c) for c in columns]] if with_headers else []
+        rows += [[self.table.value(row, c) for c in columns] for row in self.selected_rows()]
+        QGuiApplication.clipboard().setText(rows_text(rows, "\t", decimal_sign()).replace("\r\n", "\n"))
+
+    def paste(self) -> None:
+        try:
+            self.table.paste(QGuiApplication.clipboard().text(), self.selected_spots() or [(0, 0)])
+        except InputError as error:
+            prompts.show_error(self.window(), f"Nothing was pasted.\n{error}")
+
+    def fill_down(self) -> None:
+        """From the selection's top row; or from a single cell to the table's end."""
+        spots = self.selected_spots()
+        if not spots:
+            return
+        top = spots[0][0]
+        if top == spots[-1][0]:
+            spots = [(row, c) for _, c in spots for row in range(top, self.table.rowCount())]
+        self.table.set_values({(row, c): self.table.value(top, c) for row, c in spots if row > top}, "Fill down")
+
+    def clear_cells(self) -> None:
+        self.table.set_values(dict.fromkeys(self.selected_spots()), "Clear cells")

@@ -1,0 +1,64 @@
+"""A pasted block that has its header: part of a table, to be merged into what is there."""
+
+from typing import Any
+
+from systems.drafts import interval_count, list_at, plant_names, with_intervals, with_new_plants, with_values
+from systems.model import Draft
+from systems.problems import Place
+from systems.tables.demand import demand_columns, demand_series
+from systems.tables.grid import Grid, Options
+from systems.tables.numbers import is_number
+from systems.tables.plants import drop_plant_totals, refuse_bare_letters, table_columns
+from systems.tables.reader import columns_for
+from systems.tables.table import Table, header_row
+
+
+def has_header(table: str, grid: Grid, draft: Draft) -> bool:
+    row = header_row(grid, columns_for(table, grid, draft))
+    return row is not None and row < grid.filled_rows[-1] and not any(map(is_number, grid.rows[row]))
+
+
+def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
+    """Sets cells of the demand table, which grows to hold them."""
+    count = interval_count(draft)
+    needed = max([count, *(int(place[-1]) + 1 for place in changes)])
+    if needed > count:
+        draft = with_intervals(draft, [*range(count), *[None] * (needed - count)])
+    columns = {place[:-1] for place in changes}
+    optional = columns - {("hours",), ("demand",)}
+    draft = with_values(draft, {path: [0] * needed for path in optional if not list_at(draft, *path)})
+    draft = with_values(draft, {place: 0 if x is None and place[:-1] in optional else x for place, x in changes.items()})
+    unset: Draft = with_values(draft, {path: None for path in optional if not any(list_at(draft, *path))})
+    return unset
+
+
+def with_pasted_intervals(draft: Draft, grid: Grid, options: Options) -> Draft:
+    """The block goes to the columns that it names, from the first interval on."""
+    table = Table(grid, demand_columns(draft), Options())
+    if table.column("demand"):
+        series = demand_series(grid, draft, options)
+    else:
+        table = Table(grid, demand_columns(draft), options)
+        series = {column.path: table.values(column) for column in table.found if column.path}
+        table.reader.finish()
+    cells = {(*path, k): x for path, values in series.items() for k, x in enumerate(values)}
+    return with_interval_values(draft, cells)
+
+
+def with_pasted_plants(draft: Draft, group: str, grid: Grid, first_row: int, options: Options) -> Draft:
+    """Rows go to the plants that they name, or to new ones; with no names, from `first_row` on."""
+    table = Table(grid, table_columns(group, grid, draft), options)
+    refuse_bare_letters(table, group)
+    drop_plant_totals(table)
+    values = {column: table.values(column, optional=True) for column in table.found}
+    table.reader.finish()
+    rows = list(range(first_row, first_row + len(table.rows)))
+    existing = plant_names(draft, [group])
+    if name_column := table.column("name"):
+        unclaimed = {name: row for row, name in enumerate(existing)}
+        fresh = iter(range(len(existing), len(existing) + len(rows)))
+        rows = [unclaimed.pop(name) if name in unclaimed else next(fresh) for name in values[name_column]]
+    draft = with_new_plants(draft, group, max(0, max(rows) + 1 - len(existing)))
+    cells = {(group, row, *column.path): x for column, own in values.items() for row, x in zip(rows, own, strict=True)}
+    pasted: Draft = with_values(draft, cells)
+    return pasted
