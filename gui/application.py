@@ -15,8 +15,12 @@ from systems.log import log_failure
 _COLLECT_EVERY_MS = 500
 
 
-def show_unexpected(_kind: type[BaseException], failure: BaseException, _trace: TracebackType | None) -> None:
-    prompts.show_error(QApplication.activeWindow(), f"{log_failure(failure)}\n\nYour case is still open.")
+def show_unexpected(
+    _kind: type[BaseException], failure: BaseException, _trace: TracebackType | None
+) -> None:
+    prompts.show_error(
+        QApplication.activeWindow(), f"{log_failure(failure)}\n\nYour case is still open."
+    )
 
 
 def _collect_garbage() -> None:

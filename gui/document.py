@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.overrides import qt_override
 from systems import Case, InputError, Problem, from_dict
 from systems.drafts import empty_draft
 from systems.model import Draft
@@ -20,9 +21,11 @@ class _Edit(QUndoCommand):
         super().__init__(name)
         self._editable, self._before, self._after = editable, editable.draft, after
 
+    @qt_override
     def redo(self) -> None:
         self._editable.adopt(self._after)
 
+    @qt_override
     def undo(self) -> None:
         self._editable.adopt(self._before)
 
@@ -51,6 +54,7 @@ class Editable(QObject):
     def edit(self, draft: Draft, name: str) -> None:
         if draft != self.draft:
             refuse_oversize(draft)
+            self.undo_stack.setActive()
             self.undo_stack.push(_Edit(self, draft, name))
 
 

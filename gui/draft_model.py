@@ -6,7 +6,20 @@ from typing import Any
 from PySide6.QtCore import Qt
 
 from gui.document import Editable
-from gui.table_view import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, RIGHT, ROOT, TIP, Index, Spot, TableModel, two_lines
+from gui.overrides import qt_override
+from gui.table_view import (
+    ALIGNMENT,
+    BACKGROUND,
+    DISPLAY,
+    EDIT,
+    RIGHT,
+    ROOT,
+    TIP,
+    Index,
+    Spot,
+    TableModel,
+    two_lines,
+)
 from gui.theme import BAD
 from gui.widgets import decimal_sign, tooltip
 from systems import InputError
@@ -70,9 +83,11 @@ class DraftModel(TableModel):
         else:
             self.columns = columns
 
+    @qt_override
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.row_names)
 
+    @qt_override
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.columns)
 
@@ -82,30 +97,47 @@ class DraftModel(TableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return self.column_at(row, column).choices
 
+    @qt_override
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _FLAGS | _Flag.ItemIsEditable if self.is_editable else _FLAGS
 
+    @qt_override
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
-            return self.row_names[section] if role == DISPLAY and section < len(self.row_names) else None
+            return (
+                self.row_names[section]
+                if role == DISPLAY and section < len(self.row_names)
+                else None
+            )
         if role not in (DISPLAY, TIP) or section >= len(self.columns):
             return None
-        return two_lines(self.title(section)) if role == DISPLAY else tooltip(self.columns[section].tooltip)
+        return (
+            two_lines(self.title(section))
+            if role == DISPLAY
+            else tooltip(self.columns[section].tooltip)
+        )
 
     def value(self, row: int, column: int) -> object:
         place = self.place(row, column)
         value = value_at(self.source.draft, place) if place else None
-        if isinstance(value, list) and all(isinstance(z, list) and None not in map(as_number, z) for z in value):
+        if isinstance(value, list) and all(
+            isinstance(z, list) and None not in map(as_number, z) for z in value
+        ):
             return zones_text(value, decimal_sign())
         return value if value is None or as_number(value) is not None else str(value)
 
     def mark(self, row: int, column: int) -> str | None:
         place, marks = self.place(row, column), self.source.marks
-        return next(filter(None, (marks.get(place[:n]) for n in range(len(place), 0, -1))), None) if place and marks else None
+        return (
+            next(filter(None, (marks.get(place[:n]) for n in range(len(place), 0, -1))), None)
+            if place and marks
+            else None
+        )
 
     def shade(self, row: int, column: int) -> Any:
         return None
 
+    @qt_override
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role not in (DISPLAY, EDIT, BACKGROUND, TIP, ALIGNMENT):
             return None
@@ -117,9 +149,13 @@ class DraftModel(TableModel):
         if role == ALIGNMENT:
             return RIGHT if self.column_at(row, column).kind == "number" else None
         value = self.value(row, column)
-        # Text even for editing: Qt's own editor for a float would round it to two places.
-        return text_of(float(value)).replace(".", decimal_sign()) if isinstance(value, int | float) else value or ""
+        return self.text(value, is_edited=role == EDIT) if isinstance(value, int | float) else value or ""
 
+    def text(self, value: float, *, is_edited: bool) -> str:
+        """Text even for editing, as Qt's own editor for a float would round it to two places."""
+        return text_of(float(value)).replace(".", decimal_sign())
+
+    @qt_override
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
         if value != self.data(index, EDIT):
             self.set_values({(index.row(), index.column()): value}, "Edit cell")
@@ -141,22 +177,31 @@ class DraftModel(TableModel):
         cells = [x.strip() or None if isinstance(x, str) else as_number(x) for x in values.values()]
         spots = {spot: (0, n) for n, spot in enumerate(values)}
         options = Options(decimal=decimal_sign(), keep_bad_cells=True)
-        self.source.edit(self.with_cells(self._parsed(Grid("Cell", [[*cells]]), spots, options)), name)
+        self.source.edit(
+            self.with_cells(self._parsed(Grid("Cell", [[*cells]]), spots, options)), name
+        )
 
     def visible_columns(self) -> list[int]:
         return list(range(len(self.columns)))
 
     def _with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
-        height, width = grid.filled_rows[-1] + 1, max(grid.filled(row)[-1] for row in grid.filled_rows) + 1
+        height, width = (
+            grid.filled_rows[-1] + 1,
+            max(grid.filled(row)[-1] for row in grid.filled_rows) + 1,
+        )
         top, left = selection[0]
         columns = [column for column in self.visible_columns() if column >= left]
         if height == width == 1 and len(selection) > 1:
             return self.with_cells(self._parsed(grid, dict.fromkeys(selection, (0, 0)), options))
-        is_sideways = self.grows and height == 1 and width > len(columns) and self.columns[0].kind == "number"
+        is_sideways = (
+            self.grows and height == 1 and width > len(columns) and self.columns[0].kind == "number"
+        )
         if is_sideways:
             spots = {(top + n, left): (0, n) for n in range(width)}
         elif width > len(columns) or (top + height > len(self.row_names) and not self.grows):
-            raise InputError(f"The block of {height:,} × {width:,} cells does not fit in the table from here.")
+            raise InputError(
+                f"The block of {height:,} × {width:,} cells does not fit in the table from here."
+            )
         else:
             spots = {(top + r, columns[c]): (r, c) for r in range(height) for c in range(width)}
         return self.with_cells(self._parsed(grid, spots, options))
@@ -167,10 +212,16 @@ class DraftModel(TableModel):
             raise InputError("The clipboard holds no cells.")
         notices: list[str] = []
         options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
-        draft = self.with_headed_block(grid, selection[0][0], options) or self._with_block(grid, selection, options)
+        draft = self.with_headed_block(grid, selection[0][0], options) or self._with_block(
+            grid, selection, options
+        )
         self.source.edit(draft, "Paste")
-        marked = (cell for row in grid.rows for cell in row if isinstance(cell, str) and "," in cell)
-        if doubtful := next((cell for cell in marked if len(set(readings(cell).values())) > 1), None):
+        marked = (
+            cell for row in grid.rows for cell in row if isinstance(cell, str) and "," in cell
+        )
+        if doubtful := next(
+            (cell for cell in marked if len(set(readings(cell).values())) > 1), None
+        ):
             notices.append(
                 f"Clipboard: '{doubtful}' can be read two ways. The other numbers, or else this "
                 "computer's regional settings, decided; check it."

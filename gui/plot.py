@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QPainter, QPalette
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
 
 from gui import prompts
 from gui.figure import Figure, Series
+from gui.overrides import qt_override
 from gui.theme import INK
 from gui.widgets import action, label, stack
 from solver.summary import amount
@@ -54,16 +55,17 @@ class Plot(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.figure, self._decor = Figure(), object()
         self._items: list[Any] = []
-        self._legend, self._message, self.reading = QLabel(), label(), label()
+        self._pen_scale = 1.0
+        self._legend, self._message = QLabel(), label()
         self._legend.setWordWrap(True)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.reading.setWordWrap(False)
-        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._view: Any = None
-        self._layout: Any = stack(self, self._legend, self._message, self.reading, margin=3, grows=1).layout()
-        self.setMinimumHeight(110)
+        self._layout: Any = stack(
+            self, self._legend, self._message, margin=3, grows=1
+        ).layout()
+        self.setMinimumHeight(100)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
 
@@ -103,20 +105,30 @@ class Plot(QWidget):
         colour = self._colour(series.colour)
         if series.style in _SYMBOLS:
             symbol, size = _SYMBOLS[series.style]
-            item.setData(x=x, y=y, symbol=symbol, size=size, brush=colour, pen=self.palette().base().color())
+            item.setData(
+                x=x, y=y, symbol=symbol, size=size, brush=colour, pen=self.palette().base().color()
+            )
             return
         x, y = _thinned(x, y)
         is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
         # Pens wider than a pixel are slow on long curves.
-        pen = pg.mkPen(colour, width=2 if is_smooth and series.style == "line" else 1)
+        pen = pg.mkPen(colour, width=self._pen_scale * (2 if is_smooth and series.style == "line" else 1))
         pen.setStyle(Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine)
         level = {"area": 0.0, "band": "enclosed"}.get(series.style)
         colour.setAlpha(70 if series.style == "band" else 255)
-        item.setData(x, y, pen=pen, brush=colour, fillLevel=level, antialias=is_smooth, connect="finite")
+        item.setData(
+            x, y, pen=pen, brush=colour, fillLevel=level, antialias=is_smooth, connect="finite"
+        )
 
     def _decorate(self, figure: Figure) -> None:
         ink, keys = self.palette().text().color(), {s.name: s for s in figure.series if s.name}
-        decor = (figure.x_label, figure.y_label, figure.x_ticks, ink.name(), [(s.name, s.colour) for s in keys.values()])
+        decor = (
+            figure.x_label,
+            figure.y_label,
+            figure.x_ticks,
+            ink.name(),
+            [(s.name, s.colour) for s in keys.values()],
+        )
         if decor == self._decor:
             return
         self._decor = decor
@@ -138,7 +150,6 @@ class Plot(QWidget):
         self._legend.setText("&nbsp; ".join(entries) + f" and {more} more" * (more > 0))
 
     def show_figure(self, figure: Figure) -> None:
-        is_new = (figure.x_label, figure.y_label) != (self.figure.x_label, self.figure.y_label)
         self.figure, is_drawn = figure, bool(figure.series)
         self._message.setText(figure.message)
         self._message.setVisible(not is_drawn)
@@ -153,17 +164,17 @@ class Plot(QWidget):
         self._drop_items_from(len(figure.series))
         self._decorate(figure)
         self._view.enableAutoRange()
-        self._view.setRange(xRange=figure.x_range, yRange=figure.y_range) if figure.x_range or figure.y_range else None
-        if is_new:
-            self.reading.clear()
+        if figure.x_range or figure.y_range:
+            self._view.setRange(xRange=figure.x_range, yRange=figure.y_range)
 
+    @qt_override
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and getattr(self, "_view", None):
             self.show_figure(self.figure)
         super().changeEvent(event)
 
-    def read_off(self, x: float, y: float) -> None:
-        """Shows the values at x, those drawn nearest to y first."""
+    def read_off(self, x: float, y: float) -> str:
+        """The values at x, those drawn nearest to y first."""
         found = []
         for series in self.figure.series:
             xs, ys = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
@@ -174,15 +185,17 @@ class Plot(QWidget):
                 if np.isfinite(value):
                     found.append((abs(ys[at] - y), f"{series.name}: {amount(value)}"))
         nearest = [text for _, text in sorted(found)[:_MOST_READ_OFF]]
-        self.reading.setText("   ".join([f"{self.figure.x_label or 'x'}: {x:,.4g}", *nearest]))
+        return "     ".join([f"{self.figure.x_label or 'x'}: {amount(x)}", *nearest])
 
     def _hover(self, position: QPointF) -> None:
         point = self._view.getViewBox().mapSceneToView(position)
-        self.read_off(point.x(), point.y())
+        QApplication.sendEvent(self, QStatusTipEvent(self.read_off(point.x(), point.y())))
 
     def pixel_of(self, x: float, y: float) -> QPoint:
         """Where a value is drawn, within `canvas`."""
-        pixel: QPoint = self._view.mapFromScene(self._view.getViewBox().mapViewToScene(QPointF(x, y)))
+        pixel: QPoint = self._view.mapFromScene(
+            self._view.getViewBox().mapViewToScene(QPointF(x, y))
+        )
         return pixel
 
     @property
@@ -202,8 +215,12 @@ class Plot(QWidget):
     def image(self, scale: float = 2.0) -> QImage:
         image = QImage(self.size() * scale, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(scale)
-        self.reading.clear()
+        # pyqtgraph's pens are as wide in a large image as on the screen, unless they are told.
+        self._pen_scale = scale
+        self.show_figure(self.figure)
         self.render(image)
+        self._pen_scale = 1.0
+        self.show_figure(self.figure)
         return image
 
     def save(self, path: Path) -> None:

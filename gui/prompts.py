@@ -32,7 +32,9 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
 
 def show_error(parent: QWidget | None, text: str) -> None:
     """Does not wait for an answer, and does not pile up the same message."""
-    if parent and any(box.isVisible() and text.startswith(box.text()) for box in parent.findChildren(QMessageBox)):
+    if parent and any(
+        box.isVisible() and text.startswith(box.text()) for box in parent.findChildren(QMessageBox)
+    ):
         return
     box = _box(parent, QMessageBox.Icon.Warning, text)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -45,11 +47,16 @@ def show_error(parent: QWidget | None, text: str) -> None:
 def ask(parent: QWidget, text: str, answers: Sequence[str]) -> str | None:
     """The answer chosen, or None for Cancel."""
     box = _box(parent, QMessageBox.Icon.Question, text)
-    buttons = [box.addButton(answer.replace("&", "&&"), QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    buttons = [
+        box.addButton(answer.replace("&", "&&"), QMessageBox.ButtonRole.AcceptRole)
+        for answer in answers
+    ]
     box.addButton(QMessageBox.StandardButton.Cancel)
     box.setDefaultButton(buttons[0])
     box.exec()
-    chosen = next((a for a, b in zip(answers, buttons, strict=True) if box.clickedButton() is b), None)
+    chosen = next(
+        (a for a, b in zip(answers, buttons, strict=True) if box.clickedButton() is b), None
+    )
     box.deleteLater()
     return chosen
 
@@ -65,7 +72,9 @@ def _remembered(name: str) -> Path | None:
 
 
 def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
-    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), f"{kinds};;All files (*)")[0])
+    return _remembered(
+        QFileDialog.getOpenFileName(parent, title, str(_folder()), f"{kinds};;All files (*)")[0]
+    )
 
 
 def _suffix(kind: str) -> str:
@@ -80,7 +89,9 @@ def save_as(parent: QWidget, title: str, stem: str, writers: Mapping[str, Writer
     first = next(iter(writers))
     stem = "".join(c if c.isalnum() or c in " -_" else "" for c in stem).strip()[:60] or "headrace"
     while True:
-        name, kind = QFileDialog.getSaveFileName(parent, title, str(_folder() / f"{stem}{_suffix(first)}"), ";;".join(writers))
+        name, kind = QFileDialog.getSaveFileName(
+            parent, title, str(_folder() / f"{stem}{_suffix(first)}"), ";;".join(writers)
+        )
         if not (path := _remembered(name)):
             return None
         kinds = [kind if kind in writers else first, *writers]

@@ -48,10 +48,14 @@ class Recovery(QObject):
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            write_json(self._path, {"path": document.path and str(document.path), "case": document.draft})
+            write_json(
+                self._path, {"path": document.path and str(document.path), "case": document.draft}
+            )
         except OSError as error:
             if not self._has_warned:
-                document.noticed.emit([f"Edits cannot be kept against a crash, so save often: {error}"])
+                document.noticed.emit(
+                    [f"Edits cannot be kept against a crash, so save often: {error}"]
+                )
             self._has_warned = True
             return False
         return True
@@ -75,7 +79,6 @@ class Recovery(QObject):
         return False
 
     def discard(self) -> None:
-        self._document.undo_stack.cleanChanged.disconnect(self._schedule)
         self._timer.stop()
         with suppress(OSError):
             self._path.unlink(missing_ok=True)

@@ -5,11 +5,18 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from gui import prompts
+from gui.overrides import qt_override
 from gui.widgets import action, decimal_sign, tooltip
-from solver.summary import cell_text
+from solver.summary import cell_text, column_places
 from systems import InputError
 from systems.tables.delimited import rows_text
 
@@ -21,7 +28,14 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _MOST_FITTED_COLUMNS, _WIDEST_COLUMN = 60, 420
 # Plain numbers, as a view asks for every role of every cell, and Qt's enums compare slowly.
 DISPLAY, EDIT, TIP, BACKGROUND, ALIGNMENT = (
-    role.value for role in (Role.DisplayRole, Role.EditRole, Role.ToolTipRole, Role.BackgroundRole, Role.TextAlignmentRole)
+    role.value
+    for role in (
+        Role.DisplayRole,
+        Role.EditRole,
+        Role.ToolTipRole,
+        Role.BackgroundRole,
+        Role.TextAlignmentRole,
+    )
 )
 
 
@@ -59,14 +73,19 @@ class RowsModel(TableModel):
         self.rows: Sequence[Sequence[object]] = ()
         self._shades: Mapping[Spot, QColor] = {}
 
-    def show_rows(self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None) -> None:
+    def show_rows(
+        self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None
+    ) -> None:
         self.beginResetModel()
         self.header, self.rows, self._shades = rows[0] if rows else (), rows[1:], shades or {}
+        self._places = column_places(rows)
         self.endResetModel()
 
+    @qt_override
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
 
+    @qt_override
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.header)
 
@@ -76,10 +95,16 @@ class RowsModel(TableModel):
     def title(self, column: int) -> str:
         return str(self.header[column])
 
+    @qt_override
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
-        is_title = role == DISPLAY and orientation == Qt.Orientation.Horizontal and section < len(self.header)
+        is_title = (
+            role == DISPLAY
+            and orientation == Qt.Orientation.Horizontal
+            and section < len(self.header)
+        )
         return two_lines(self.title(section)) if is_title else None
 
+    @qt_override
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role == BACKGROUND:
             return self._shades.get((index.row(), index.column())) if self._shades else None
@@ -87,7 +112,7 @@ class RowsModel(TableModel):
             return None
         value = self.rows[index.row()][index.column()]
         if role == DISPLAY:
-            text = cell_text(value)
+            text = cell_text(value, self._places[index.column()])
             is_swapped = decimal_sign() == "," and not isinstance(value, str)
             return text.replace(",", "\u202f").replace(".", ",") if is_swapped else text
         if role == TIP:
@@ -98,9 +123,13 @@ class RowsModel(TableModel):
 class _Chooser(QStyledItemDelegate):
     """A drop-down list for a cell that has choices."""
 
+    @qt_override
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model = index.model()
-        if not (isinstance(model, TableModel) and (choices := model.choices(index.row(), index.column()))):
+        if not (
+            isinstance(model, TableModel)
+            and (choices := model.choices(index.row(), index.column()))
+        ):
             return super().createEditor(parent, option, index)
         chooser = QComboBox(parent)
         chooser.addItems(list(choices))
@@ -138,7 +167,9 @@ class TableView(QTableView):
         made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.addAction(made)
 
-    def show_rows(self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None) -> None:
+    def show_rows(
+        self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None
+    ) -> None:
         assert isinstance(self.table, RowsModel)
         self.table.show_rows(rows, shades)
 
@@ -148,17 +179,21 @@ class TableView(QTableView):
             return
         table, measure = self.table, self.fontMetrics().horizontalAdvance
         count, rows = table.columnCount(), table.rowCount()
-        sample = range(0, rows, 1 + rows // (40 if count <= 12 else 8 if count <= _MOST_FITTED_COLUMNS else 1))
+        sample = range(
+            0, rows, 1 + rows // (40 if count <= 12 else 8 if count <= _MOST_FITTED_COLUMNS else 1)
+        )
         for column in range(count):
             texts = two_lines(table.title(column)).split("\n")
             texts += [str(table.data(table.index(row, column)) or "") for row in sample]
             widest = min(max(measure(text) for text in texts) + 16, _WIDEST_COLUMN)
             self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
 
+    @qt_override
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.fit_columns()
 
+    @qt_override
     def paintEvent(self, event: QPaintEvent) -> None:
         # Entering from Python takes the interpreter's lock once. Else each cell would queue for
         # it behind a running solver.
@@ -192,9 +227,13 @@ class TableView(QTableView):
     def copy(self, *, with_headers: bool = False) -> None:
         spots = self.selected_spots()
         columns = sorted({column for _, column in spots})
-        rows: list[Sequence[object]] = [[self.table.title(c) for c in columns]] if with_headers else []
+        rows: list[Sequence[object]] = (
+            [[self.table.title(c) for c in columns]] if with_headers else []
+        )
         rows += [[self.table.value(row, c) for c in columns] for row in self.selected_rows()]
-        QGuiApplication.clipboard().setText(rows_text(rows, "\t", decimal_sign()).replace("\r\n", "\n"))
+        QGuiApplication.clipboard().setText(
+            rows_text(rows, "\t", decimal_sign()).replace("\r\n", "\n")
+        )
 
     def paste(self) -> None:
         try:
@@ -210,7 +249,9 @@ class TableView(QTableView):
         top = spots[0][0]
         if top == spots[-1][0]:
             spots = [(row, c) for _, c in spots for row in range(top, self.table.rowCount())]
-        self.table.set_values({(row, c): self.table.value(top, c) for row, c in spots if row > top}, "Fill down")
+        self.table.set_values(
+            {(row, c): self.table.value(top, c) for row, c in spots if row > top}, "Fill down"
+        )
 
     def clear_cells(self) -> None:
         self.table.set_values(dict.fromkeys(self.selected_spots()), "Clear cells")

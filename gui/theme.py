@@ -10,7 +10,17 @@ THEMES = ("system", "light", "dark")
 # Neighbours alternate between dark and light, so that they differ for colour-blind readers too.
 _WARM = ("#d55e00", "#f2b447", "#a8452c", "#f09a7a", "#b8860b", "#e8cf6a", "#b5485d", "#dca57a")
 _BLUE = ("#1f6fb5", "#7cc4ee", "#3d55a8", "#3fb6c4", "#2a8499", "#a3b3ec")
-DISTINCT = ("#2f7fc1", "#e0731f", "#1fa37c", "#c777aa", "#d6a000", "#56b4e9", "#8c6bd1", "#8a8a8a", "#c04b4b")
+DISTINCT = (
+    "#2f7fc1",
+    "#e0731f",
+    "#1fa37c",
+    "#c777aa",
+    "#d6a000",
+    "#56b4e9",
+    "#8c6bd1",
+    "#8a8a8a",
+    "#c04b4b",
+)
 BAD, DOUBTFUL, GOOD = QColor(225, 60, 60, 95), QColor(240, 175, 30, 85), QColor(40, 170, 90, 70)
 INK = "ink"
 """Stands for the theme's text colour."""

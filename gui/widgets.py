@@ -46,7 +46,9 @@ def button(text: str, pressed: Callable[[], object], hint: str = "") -> QPushBut
     return widget
 
 
-def action(parent: QWidget, text: str, run: Callable[[], object], keys: QKeySequence.StandardKey | str = "") -> QAction:
+def action(
+    parent: QWidget, text: str, run: Callable[[], object], keys: QKeySequence.StandardKey | str = ""
+) -> QAction:
     made = QAction(text, parent)
     made.setShortcut(QKeySequence(keys))
     made.triggered.connect(lambda: run())

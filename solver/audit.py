@@ -93,6 +93,7 @@ def _violation(system: System, breach: Breach) -> Violation:
     return Violation(
         constraint=limit.constraint,
         plant=plant,
+        gas=limit.gas,
         interval=interval,
         amount=amount,
         message=f"{subject or 'Horizon'}: {said}",

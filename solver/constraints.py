@@ -88,10 +88,10 @@ def _water_limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
         flow, scale = operation.discharge[..., own, :], hydro.flow_scale
         volume_scale = scale * float(system.hours.mean())
         if (
-            plant.discharge
-            and (plant.q_min, plant.q_max) != (None, None)
-            or plant.power
-            and not trusted
+            (plant.discharge
+            and (plant.q_min, plant.q_max) != (None, None))
+            or (plant.power
+            and not trusted)
         ):
             yield Limit("discharge", rows, flow, *hydro.q_limits, scale)
         for start, end in plant.discharge_zones:

@@ -124,6 +124,10 @@ class Method:
     obstacle: Callable[[System], str | None] = _suits_any_case
     """The feature of a case that is in the method's way, if there is one."""
 
+    @property
+    def is_choosy(self) -> bool:
+        return self.obstacle is not _suits_any_case
+
     def refusal(self, system: System) -> str | None:
         obstacle = self.obstacle(system)
         return obstacle and (

@@ -35,6 +35,7 @@ class Schedule(Frozen):
 class Violation(Frozen):
     constraint: str
     plant: str | None = None
+    gas: str | None = None
     interval: int | None = None
     """Counted from 1; None for a total over the horizon."""
     amount: float

@@ -6,18 +6,29 @@ from dataclasses import replace
 import numpy as np
 
 from solver.physics import Operation
-from solver.result import Result, Schedule
+from solver.result import Result, Schedule, Violation
 from solver.schedules import operation_of
 from solver.system import System
 from systems.fields import Column, key_of
 from systems.model import Case
-from systems.problems import InputError
+from systems.problems import InputError, Place
 from systems.tables.demand import check_numbering, drop_totals
 from systems.tables.grid import Grid, Options
 from systems.tables.numbers import BadCell, read_number
 from systems.tables.table import Table
 
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
+_QUANTITY_BROKEN = {
+    "balance": "demand",
+    "reserve": "demand",
+    "emission_limit": "total",
+    "discharge": "discharge",
+    "discharge_zone": "discharge",
+    "water": "discharge",
+    "spill": "spill",
+    "storage": "storage",
+    "final_storage": "storage",
+}
 
 
 def _column(quantity: str, name: str, header: str, unit: str = "") -> Column:
@@ -146,3 +157,11 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
             series[str(column.path[0])][str(column.path[1])] = table.values(column)
     table.reader.finish()
     return Schedule.model_validate(series)
+
+
+def violation_cell(case: Case, violation: Violation) -> tuple[Place, int]:
+    """The column's path and the row that a violation belongs to. A total takes the last row."""
+    quantity = _QUANTITY_BROKEN.get(violation.constraint, "power")
+    return (quantity, violation.plant or violation.gas or ""), (
+        violation.interval or len(case.hours)
+    ) - 1

@@ -1,6 +1,10 @@
 """A result in plain words, for the terminal, the window and the report alike."""
 
 import math
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
 
 from solver.result import Result
 from systems.problems import figure
@@ -8,6 +12,8 @@ from systems.problems import figure
 LOCAL_PRICES = (
     "These prices are local: with valve points or zones they hold for small changes only."
 )
+_DUST = 1e-8
+"""Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
 
 
@@ -75,8 +81,25 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
     return [(name, value) for name, value in rows if value is not None]
 
 
-def cell_text(value: object) -> str:
+def column_places(rows: Sequence[Sequence[object]]) -> list[int]:
+    """For each column, the decimals that give its largest number six digits, if any needs them."""
+    places = []
+    for column in zip_longest(*rows):
+        numbers = np.array([cell for cell in column if isinstance(cell, float) and math.isfinite(cell)])
+        largest = float(np.abs(numbers).max(initial=0.0))
+        most = max(2, 5 - math.floor(math.log10(largest))) if largest > _DUST else 0
+        exact = (n for n in range(most) if (np.abs(numbers - numbers.round(n)) < 0.1**most / 100).all())
+        places.append(next(exact, most))
+    return places
+
+
+def table_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    places = column_places(rows)
+    return [list(map(cell_text, row, places)) for row in rows]
+
+
+def cell_text(value: object, places: int | None = None) -> str:
     """A table's cell for reading, not for reading back."""
     if isinstance(value, float):
-        return amount(value)
+        return amount(value) if places is None else f"{round(value, places) + 0.0:,.{places}f}"
     return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)

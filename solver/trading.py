@@ -126,8 +126,7 @@ def _front_search(search: _Search, points: int) -> None:
     front, names = search.front, search.front.objectives
     search.solve(front.per_range, 2 / points)
     primary = names.index(COST) if COST in names else 0
-    capped = search.case.model_copy(update={"emission_limits": {names[primary - 1]: 0.0}})
-    takes_caps = not method_named(search.method).obstacle(System(capped))
+    takes_caps = not method_named(search.method).is_choosy
     tried: set[tuple[float, ...]] = set()
     while len(front.results) < points and len(tried) < 3 * points and not search.clock.is_set():
         if not (gap := _widest_gap(front, points, tried)):

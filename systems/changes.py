@@ -31,9 +31,14 @@ def _series_changes(old: Draft, new: Draft) -> Iterator[str]:
     if len(old["hours"]) != len(new["hours"]):
         yield f"{len(old['hours'])} → {len(new['hours'])} intervals"
         return
-    before, zeros = {c.header: value_at(old, c.path) for c in interval_columns(old)}, [0] * len(old["hours"])
+    before, zeros = (
+        {c.header: value_at(old, c.path) for c in interval_columns(old)},
+        [0] * len(old["hours"]),
+    )
     for column in interval_columns(new):
-        pairs = zip(before.get(column.header) or zeros, value_at(new, column.path) or zeros, strict=True)
+        pairs = zip(
+            before.get(column.header) or zeros, value_at(new, column.path) or zeros, strict=True
+        )
         changed = [(k, a, b) for k, (a, b) in enumerate(pairs, 1) if a != b]
         if len(changed) == 1:
             k, a, b = changed[0]
@@ -52,5 +57,7 @@ def changes_between(before: Case, after: Case) -> list[str]:
     for column in case_columns(gases):
         a, b = value_at(old, column.path), value_at(new, column.path)
         if a != b:
-            changes.append(column.header + f" {_shown(a)} → {_shown(b)}" * (column.kind == "number"))
+            changes.append(
+                column.header + f" {_shown(a)} → {_shown(b)}" * (column.kind == "number")
+            )
     return changes or ["order of the plants"]

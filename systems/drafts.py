@@ -189,7 +189,10 @@ def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
     A name that is empty or taken cannot carry links. They wait, and follow once it is mended.
     """
     old_names, new_names = Counter(plant_names(before)), Counter(plant_names(after))
-    links = [*list_at(before, "losses", "units"), *(p.get("downstream") for p in list_at(before, "hydro"))]
+    links = [
+        *list_at(before, "losses", "units"),
+        *(p.get("downstream") for p in list_at(before, "hydro")),
+    ]
     waiting = {link for link in links if isinstance(link, str)} - set(old_names)
     renames = {}
     for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):

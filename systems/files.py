@@ -100,3 +100,7 @@ def save(case: Case, path: FilePath) -> None:
         write_json(path, case.to_dict())
     else:
         raise InputError(f"{path}: a case is saved as .json or .xlsx")
+
+
+def holds_a_result(path: Path) -> bool:
+    return path.suffix.lower() not in WORKBOOK_SUFFIXES and "schedule" in read_json(path, ignore)

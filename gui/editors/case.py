@@ -18,7 +18,9 @@ from systems.tables.reader import with_table
 class CaseModel(DraftModel):
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         self._fields = case_columns(gases_of(self.source.draft))
-        value = Column((), "value", "value", meaning="Point at a cell for its meaning.", kind="text")
+        value = Column(
+            (), "value", "value", meaning="Point at a cell for its meaning.", kind="text"
+        )
         return [value], [field.header for field in self._fields]
 
     def column_at(self, row: int, column: int) -> Column:
@@ -29,7 +31,11 @@ class CaseModel(DraftModel):
 
     def value(self, row: int, column: int) -> object:
         value, name = super().value(row, column), self._fields[row].header
-        return Case.model_fields[name].default if value is None and name in ("currency", "water_unit") else value
+        return (
+            Case.model_fields[name].default
+            if value is None and name in ("currency", "water_unit")
+            else value
+        )
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         draft = self.source.draft
@@ -47,6 +53,10 @@ class CaseEditor(Editor):
 
     def draw(self) -> None:
         draft = self.document.draft
-        texts = [f"{name.capitalize()}: {draft[name]}"[:600] for name in ("source", "notes") if draft.get(name)]
+        texts = [
+            f"{name.capitalize()}: {draft[name]}"[:600]
+            for name in ("source", "notes")
+            if draft.get(name)
+        ]
         hint = "Emission limits appear here once the Thermal tab has a gas."
         self._about.setText("\n\n".join(texts + [hint] * (not gases_of(draft))))

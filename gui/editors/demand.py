@@ -28,7 +28,9 @@ class DemandModel(DraftModel):
 
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft
-        return [column.labelled(draft) for column in interval_columns(draft)], interval_names(interval_count(draft))
+        return [column.labelled(draft) for column in interval_columns(draft)], interval_names(
+            interval_count(draft)
+        )
 
     def place(self, row: int, column: int) -> Place:
         return (*self.columns[column].path, row)
@@ -37,11 +39,17 @@ class DemandModel(DraftModel):
         return [place[-1] if isinstance(place[-1], int) else 0]
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
-        return with_interval_values(self.source.draft, {self.place(*spot): x for spot, x in values.items()})
+        return with_interval_values(
+            self.source.draft, {self.place(*spot): x for spot, x in values.items()}
+        )
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         draft = self.source.draft
-        return with_pasted_intervals(draft, grid, options) if has_header("demand", grid, draft) else None
+        return (
+            with_pasted_intervals(draft, grid, options)
+            if has_header("demand", grid, draft)
+            else None
+        )
 
     def paste(self, text: str, selection: Sequence[Spot]) -> None:
         """A lone column pasted into an empty table is the demand, not the hours."""
@@ -56,7 +64,12 @@ class DemandEditor(Editor):
         self.plot = Plot("Demand against capacity")
         self.count = spin("Number of intervals to add", 1, 1, MAX_INTERVALS)
         self.add_button = button("Add intervals", self.add)
-        controls = [self.add_button, self.count, button("Duplicate", self.duplicate), button("Remove", self.remove)]
+        controls = [
+            self.add_button,
+            self.count,
+            button("Duplicate", self.duplicate),
+            button("Remove", self.remove),
+        ]
         self.lay_out(controls, self.plot)
 
     def draw(self) -> None:
@@ -73,8 +86,12 @@ class DemandEditor(Editor):
     def duplicate(self) -> None:
         if rows := self.view.selected_rows():
             after = rows[-1] + 1
-            self._rearrange("Duplicate intervals", [*range(after), *rows, *range(after, self.model.rowCount())])
+            self._rearrange(
+                "Duplicate intervals", [*range(after), *rows, *range(after, self.model.rowCount())]
+            )
 
     def remove(self) -> None:
         gone = set(self.view.selected_rows())
-        self._rearrange("Remove intervals", [k for k in range(self.model.rowCount()) if k not in gone])
+        self._rearrange(
+            "Remove intervals", [k for k in range(self.model.rowCount()) if k not in gone]
+        )

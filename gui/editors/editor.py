@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from gui import prompts
 from gui.document import Document
 from gui.draft_model import DraftModel
+from gui.overrides import qt_override
 from gui.table_view import TableView
 from gui.widgets import row, split, stack
 from systems import InputError
@@ -39,6 +40,7 @@ class Editor(QWidget):
         if self.isVisible():
             self.draw()
 
+    @qt_override
     def showEvent(self, event: QShowEvent) -> None:
         self.draw()
         super().showEvent(event)
@@ -53,7 +55,9 @@ class Editor(QWidget):
     def _restore_spot(self) -> None:
         at_row, at_column = self._spot
         last_row, last_column = self.model.rowCount() - 1, self.model.columnCount() - 1
-        self.view.setCurrentIndex(self.model.index(min(at_row, last_row), min(at_column, last_column)))
+        self.view.setCurrentIndex(
+            self.model.index(min(at_row, last_row), min(at_column, last_column))
+        )
 
     def _go_home(self) -> None:
         self.view.setCurrentIndex(self.model.index(0, 0))

@@ -31,10 +31,19 @@ class LossModel(DraftModel):
         draft = self.source.draft
         self._units = {str(unit): n for n, unit in enumerate(list_at(draft, "losses", "units"))}
         names = list(dict.fromkeys([*filter(None, plant_names(draft)), *self._units]))
-        sizes = (as_number(x) for line in list_at(draft, "losses", "b") if isinstance(line, list) for x in line)
+        sizes = (
+            as_number(x)
+            for line in list_at(draft, "losses", "b")
+            if isinstance(line, list)
+            for x in line
+        )
         self._largest = max(map(abs, filter(None, sizes)), default=0.0)
         entry = column_of(Losses, "b")
-        return [*(replace(entry, header=name) for name in names), column_of(Losses, "b0"), column_of(Losses, "b00")], names
+        return [
+            *(replace(entry, header=name) for name in names),
+            column_of(Losses, "b0"),
+            column_of(Losses, "b00"),
+        ], names
 
     def _place_in(self, units: Mapping[str, int], row: int, column: int) -> Place | None:
         size = len(self.row_names)
@@ -50,7 +59,11 @@ class LossModel(DraftModel):
         return self._place_in(self._units, row, column)
 
     def rows_that_may_hold(self, place: Place) -> Sequence[int]:
-        return [n for n, name in enumerate(self.row_names) if place[2:3] in ((), (self._units.get(name),))]
+        return [
+            n
+            for n, name in enumerate(self.row_names)
+            if place[2:3] in ((), (self._units.get(name),))
+        ]
 
     def value(self, row: int, column: int) -> object:
         is_blank = row and column > len(self.row_names)
@@ -77,7 +90,13 @@ class LossModel(DraftModel):
         cells = {spot: 0 if x is None else x for spot, x in values.items()}
         if self.is_mirrored:
             # An empty cell of a pasted triangle takes its mirror image; a given one stands.
-            cells |= {(c, r): x for (r, c), x in cells.items() if c < size and values.get((c, r)) is None and (values[r, c] is not None or (c, r) not in values)}
+            cells |= {
+                (c, r): x
+                for (r, c), x in cells.items()
+                if c < size
+                and values.get((c, r)) is None
+                and (values[r, c] is not None or (c, r) not in values)
+            }
         units = {name: n for n, name in enumerate(names)}
         places = ((self._place_in(units, *spot), x) for spot, x in cells.items())
         changed: Draft = with_values(draft, {place: x for place, x in places if place})
@@ -85,7 +104,9 @@ class LossModel(DraftModel):
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         first = grid.rows[grid.filled_rows[0]]
-        has_names = len(grid.filled_rows) > 1 and any(isinstance(cell, str) and not is_number(cell) for cell in first)
+        has_names = len(grid.filled_rows) > 1 and any(
+            isinstance(cell, str) and not is_number(cell) for cell in first
+        )
         return read_losses(grid, self.source.draft, options) if has_names else None
 
 
@@ -103,11 +124,19 @@ class LossEditor(Editor):
             lambda: self.apply("Convert B", with_losses_from_per_unit),
             "Converts from a 100 MVA base: divides B by 100, and multiplies b00 by 100.",
         )
-        remove = button("Clear plant", self.remove, "Takes the selected rows' plants out of the matrix.")
-        legend = label("loss = pᵀ·B·p + b0·p + b00. Orange is positive and blue negative; deeper is larger.")
+        remove = button(
+            "Clear plant", self.remove, "Takes the selected rows' plants out of the matrix."
+        )
+        legend = label(
+            "loss = pᵀ·B·p + b0·p + b00. Orange is positive and blue negative; deeper is larger."
+        )
         stack(self, row(self.mirror, self.convert_button, remove), self.view, legend, grows=1)
 
     def remove(self) -> None:
         gone = {self.model.row_names[n] for n in self.view.selected_rows()}
-        kept = [str(unit) for unit in list_at(self.document.draft, "losses", "units") if str(unit) not in gone]
+        kept = [
+            str(unit)
+            for unit in list_at(self.document.draft, "losses", "units")
+            if str(unit) not in gone
+        ]
         self.apply("Clear plant's losses", lambda draft: with_loss_units(draft, kept, kept))

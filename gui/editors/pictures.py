@@ -19,7 +19,10 @@ def _label(draft: Draft, field: str) -> str:
 
 
 def _zone_bands(zones: Zones, heights: Array) -> list[Series]:
-    return [Series("prohibited zone", *box(*zone, heights.min(), heights.max()), _GREY, "band") for zone in zones]
+    return [
+        Series("prohibited zone", *box(*zone, heights.min(), heights.max()), _GREY, "band")
+        for zone in zones
+    ]
 
 
 def thermal_figure(draft: Draft, index: int) -> Figure:
@@ -31,8 +34,14 @@ def thermal_figure(draft: Draft, index: int) -> Figure:
     costs = Rate.weighing((unit,), {COST: 1.0})(outputs)[0]
     series = [Series(unit.name, outputs, costs, plant_colour("thermal", index))]
     if unit.valve:
-        series.append(Series("without the ripple", outputs, quadratic(unit.cost, outputs), INK, "dashed"))
-    return Figure("Output (MW)", f"Cost ({_label(draft, 'currency')}/h)", series + _zone_bands(unit.zones, costs))
+        series.append(
+            Series("without the ripple", outputs, quadratic(unit.cost, outputs), INK, "dashed")
+        )
+    return Figure(
+        "Output (MW)",
+        f"Cost ({_label(draft, 'currency')}/h)",
+        series + _zone_bands(unit.zones, costs),
+    )
 
 
 def hydro_figure(draft: Draft, index: int) -> Figure:
@@ -41,18 +50,30 @@ def hydro_figure(draft: Draft, index: int) -> Figure:
         plant = HydroPlant.model_validate(value_at(draft, ("hydro", index)))
     except ValidationError:
         return unfilled
-    colour, flow_label = plant_colour("hydro", index), f"Discharge ({_label(draft, 'water_unit')}/h)"
+    colour, flow_label = (
+        plant_colour("hydro", index),
+        f"Discharge ({_label(draft, 'water_unit')}/h)",
+    )
     if plant.model == "cascade" and plant.power and plant.storage and plant.q_max is not None:
         flows = np.linspace(plant.q_min or 0, plant.q_max, _POINTS)
-        full, empty = (np.maximum(cascade_curve(plant.power, np.array(v), flows), 0) for v in (plant.storage.max, plant.storage.min))
-        series = [Series(f"{plant.name} full", flows, full, colour), Series("at its lowest", flows, empty, colour, "dashed")]
+        full, empty = (
+            np.maximum(cascade_curve(plant.power, np.array(v), flows), 0)
+            for v in (plant.storage.max, plant.storage.min)
+        )
+        series = [
+            Series(f"{plant.name} full", flows, full, colour),
+            Series("at its lowest", flows, empty, colour, "dashed"),
+        ]
         series += _zone_bands(plant.discharge_zones, np.append(full, empty))
     elif plant.discharge:
         outputs = np.linspace(plant.p_min, plant.p_max, _POINTS)
         flows = quadratic(plant.discharge, outputs)
         if plant.head_factor and plant.head_initial is not None:
             flows *= plant.k * quadratic(plant.head_factor, np.array(plant.head_initial))
-        series = [Series(plant.name, flows, outputs, colour), *_zone_bands(plant.discharge_zones, outputs)]
+        series = [
+            Series(plant.name, flows, outputs, colour),
+            *_zone_bands(plant.discharge_zones, outputs),
+        ]
     else:
         return unfilled
     return Figure(flow_label, "Output (MW)", series)
@@ -60,7 +81,8 @@ def hydro_figure(draft: Draft, index: int) -> Figure:
 
 def demand_figure(draft: Draft) -> Figure:
     hours, demand, reserve = (
-        np.array([as_number(x) for x in list_at(draft, name)], dtype=float) for name in ("hours", "demand", "reserve")
+        np.array([as_number(x) for x in list_at(draft, name)], dtype=float)
+        for name in ("hours", "demand", "reserve")
     )
     if len(hours) != len(demand) or not (hours > 0).all() or np.isnan(demand).all():
         return Figure(message="Add intervals, or paste a column of demand, to see it.")
@@ -68,7 +90,12 @@ def demand_figure(draft: Draft) -> Figure:
     series = [Series("Demand", *stairs(edges, demand), INK)]
     if len(reserve) == len(demand):
         series.append(Series("with reserve", *stairs(edges, demand + reserve), "#1fa37c", "dashed"))
-    for name, field, colour in (("All upper limits", "p_max", "#d55e00"), ("All lower limits", "p_min", "#2f7fc1")):
-        total = sum(number_at(plant, field) or 0 for group in GROUPS for plant in list_at(draft, group))
+    for name, field, colour in (
+        ("All upper limits", "p_max", "#d55e00"),
+        ("All lower limits", "p_min", "#2f7fc1"),
+    ):
+        total = sum(
+            number_at(plant, field) or 0 for group in GROUPS for plant in list_at(draft, group)
+        )
         series.append(Series(name, edges[[0, -1]], [total, total], colour, "dashed"))
     return Figure("Time (h)", "Power (MW)", series)

@@ -35,7 +35,9 @@ class PlantModel(DraftModel):
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft
         columns = plant_columns(self.group, drafts.gases_of(draft))
-        return [column.labelled(draft) for column in columns], drafts.plant_names(draft, [self.group])
+        return [column.labelled(draft) for column in columns], drafts.plant_names(
+            draft, [self.group]
+        )
 
     def place(self, row: int, column: int) -> Place:
         return (self.group, row, *self.columns[column].path)
@@ -45,7 +47,9 @@ class PlantModel(DraftModel):
 
     def _is_used(self, row: int, column: int) -> bool:
         models = self.columns[column].models
-        return not models or drafts.value_at(self.source.draft, (self.group, row, "model")) in models
+        return (
+            not models or drafts.value_at(self.source.draft, (self.group, row, "model")) in models
+        )
 
     def shade(self, row: int, column: int) -> Any:
         return None if self._is_used(row, column) else _UNUSED
@@ -56,7 +60,10 @@ class PlantModel(DraftModel):
         return [
             column
             for column in range(len(self.columns))
-            if not rows or any(self._is_used(row, column) or self.value(row, column) is not None for row in rows)
+            if not rows
+            or any(
+                self._is_used(row, column) or self.value(row, column) is not None for row in rows
+            )
         ]
 
     def choices(self, row: int, column: int) -> Sequence[str]:
@@ -68,15 +75,25 @@ class PlantModel(DraftModel):
         before = self.source.draft
         missing = max((row + 1 for row, _ in values), default=0) - len(self.row_names)
         grown = drafts.with_new_plants(before, self.group, max(0, missing))
-        named = {self.place(*spot): x for spot, x in values.items() if self.columns[spot[1]].header == "name"}
+        named = {
+            self.place(*spot): x
+            for spot, x in values.items()
+            if self.columns[spot[1]].header == "name"
+        }
         # Links follow the new names first, so that a link pasted with them stands as given.
         renamed = drafts.with_names_followed(before, drafts.with_values(grown, named), self.group)
-        draft: Draft = drafts.with_values(renamed, {self.place(*spot): x for spot, x in values.items()})
+        draft: Draft = drafts.with_values(
+            renamed, {self.place(*spot): x for spot, x in values.items()}
+        )
         return draft
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         draft = self.source.draft
-        return with_pasted_plants(draft, self.group, grid, row, options) if has_header(self.group, grid, draft) else None
+        return (
+            with_pasted_plants(draft, self.group, grid, row, options)
+            if has_header(self.group, grid, draft)
+            else None
+        )
 
 
 class PlantEditor(Editor):
@@ -87,7 +104,11 @@ class PlantEditor(Editor):
         self.group, self._noun = group, noun
         self.plot = Plot(f"Curve of the selected {noun}")
         self.add_button = button(f"Add {noun}", self.add)
-        self.controls: list[QWidget] = [self.add_button, button("Duplicate", self.duplicate), button("Remove", self.remove)]
+        self.controls: list[QWidget] = [
+            self.add_button,
+            button("Duplicate", self.duplicate),
+            button("Remove", self.remove),
+        ]
 
     def add(self) -> None:
         self.apply(f"Add {self._noun}", lambda draft: drafts.with_new_plants(draft, self.group))
@@ -96,12 +117,17 @@ class PlantEditor(Editor):
     def duplicate(self) -> None:
         if self.model.rowCount():
             at = self.current_row
-            self.apply(f"Duplicate {self._noun}", lambda draft: drafts.with_duplicate_plant(draft, self.group, at))
+            self.apply(
+                f"Duplicate {self._noun}",
+                lambda draft: drafts.with_duplicate_plant(draft, self.group, at),
+            )
             self.view.go_to(at + 1, 0)
 
     def remove(self) -> None:
         if rows := self.view.selected_rows():
-            self.apply(f"Remove {self._noun}", lambda draft: drafts.without_plants(draft, self.group, rows))
+            self.apply(
+                f"Remove {self._noun}", lambda draft: drafts.without_plants(draft, self.group, rows)
+            )
 
 
 class ThermalEditor(PlantEditor):
@@ -128,7 +154,9 @@ class ThermalEditor(PlantEditor):
         if not self.model.rowCount():
             prompts.show_error(self.window(), "Add a thermal unit first.")
         elif name := self._new_gas_name():
-            zeros: dict[Place, int] = {("thermal", n, "emissions", name, "const"): 0 for n in range(self.model.rowCount())}
+            zeros: dict[Place, int] = {
+                ("thermal", n, "emissions", name, "const"): 0 for n in range(self.model.rowCount())
+            }
             self.apply("Add gas", lambda draft: drafts.with_values(draft, zeros))
             self.go_to(("thermal", 0, "emissions", name))
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from gui.overrides import qt_override
 from gui.theme import plant_colour
 from systems.drafts import number_at
 
@@ -38,17 +39,38 @@ class River(QWidget):
         for turn in (155, -155):
             painter.drawLine(QLineF.fromPolar(8, line.angle() + turn).translated(line.p2()))
         is_left = line.dx() > 1
-        area = QRectF(line.center() + QPointF(-68 if is_left else 8, -8), line.center() + QPointF(-8 if is_left else 68, 12))
-        painter.drawText(area, Qt.AlignmentFlag.AlignRight if is_left else Qt.AlignmentFlag.AlignLeft, f"{delay:g} h")
+        area = QRectF(
+            line.center() + QPointF(-68 if is_left else 8, -8),
+            line.center() + QPointF(-8 if is_left else 68, 12),
+        )
+        painter.drawText(
+            area,
+            Qt.AlignmentFlag.AlignRight if is_left else Qt.AlignmentFlag.AlignLeft,
+            f"{delay:g} h",
+        )
 
+    @qt_override
     def paintEvent(self, event: QPaintEvent) -> None:
         names = [str(plant.get("name", "")) for plant in self._plants]
-        below = [names.index(p["downstream"]) if p.get("downstream") in names else None for p in self._plants]
+        below = [
+            names.index(p["downstream"]) if p.get("downstream") in names else None
+            for p in self._plants
+        ]
         levels, boxes = _levels(below), {}
         for depth, level in enumerate(levels):
             for at, n in enumerate(level):
-                boxes[n] = QRectF(0, 0, min(84, self.width() / len(level) - 6), min(26, self.height() / len(levels) / 2))
-                boxes[n].moveCenter(QPointF((at + 0.5) * self.width() / len(level), (depth + 0.5) * self.height() / len(levels)))
+                boxes[n] = QRectF(
+                    0,
+                    0,
+                    min(84, self.width() / len(level) - 6),
+                    min(26, self.height() / len(levels) / 2),
+                )
+                boxes[n].moveCenter(
+                    QPointF(
+                        (at + 0.5) * self.width() / len(level),
+                        (depth + 0.5) * self.height() / len(levels),
+                    )
+                )
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), self.palette().base())
@@ -56,12 +78,17 @@ class River(QWidget):
             for n, area in boxes.items():
                 painter.setPen(ink)
                 if (target := below[n]) is not None:
-                    ends = QPointF(area.center().x(), area.bottom()), QPointF(boxes[target].center().x(), boxes[target].top())
+                    ends = (
+                        QPointF(area.center().x(), area.bottom()),
+                        QPointF(boxes[target].center().x(), boxes[target].top()),
+                    )
                     self._arrow(painter, QLineF(*ends), number_at(self._plants[n], "delay") or 0)
                 fill = QColor(plant_colour("hydro", n))
                 painter.setPen(QPen(ink if n == self._selected else fill, 2))
                 painter.setBrush(fill)
                 painter.drawRoundedRect(area, 5, 5)
                 painter.setPen(QColor("black" if fill.lightness() > 120 else "white"))
-                name = self.fontMetrics().elidedText(names[n], Qt.TextElideMode.ElideRight, int(area.width()) - 4)
+                name = self.fontMetrics().elidedText(
+                    names[n], Qt.TextElideMode.ElideRight, int(area.width()) - 4
+                )
                 painter.drawText(area, Qt.AlignmentFlag.AlignCenter, name)

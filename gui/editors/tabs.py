@@ -65,7 +65,9 @@ class ProblemList(FindingList):
             return Problem(f"{word}: {problem}", problem.place)
 
         document = self._document
-        findings: list[tuple[Problem, QColor | None]] = [(headed("Problem", p), BAD) for p in document.problems]
+        findings: list[tuple[Problem, QColor | None]] = [
+            (headed("Problem", p), BAD) for p in document.problems
+        ]
         findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
         findings += [(Problem(f"Notice: {notice}"), None) for notice in notices or ()]
         self.show_findings(findings or [(Problem("No problems. Press F5 to solve."), None)])
@@ -77,7 +79,11 @@ class Editors(QTabWidget):
         self.setAccessibleName("Editors")
         self._document = document
         self.thermal, self.hydro = ThermalEditor(document), HydroEditor(document)
-        self.losses, self.demand, self.case = LossEditor(document), DemandEditor(document), CaseEditor(document)
+        self.losses, self.demand, self.case = (
+            LossEditor(document),
+            DemandEditor(document),
+            CaseEditor(document),
+        )
         self.all: list[Editor] = [self.thermal, self.hydro, self.losses, self.demand, self.case]
         for editor in self.all:
             self.addTab(editor, editor.title)
@@ -89,7 +95,9 @@ class Editors(QTabWidget):
     def editor_of(self, place: Place) -> Editor:
         if place[0] in ("hours", "demand", "reserve") or place[2:3] == ("inflow",):
             return self.demand
-        return {"thermal": self.thermal, "hydro": self.hydro, "losses": self.losses}.get(str(place[0]), self.case)
+        return {"thermal": self.thermal, "hydro": self.hydro, "losses": self.losses}.get(
+            str(place[0]), self.case
+        )
 
     def go_to(self, place: Place) -> None:
         editor = self.editor_of(place)
@@ -105,10 +113,18 @@ class Editors(QTabWidget):
                 document.edit(with_losses_from_per_unit(document.draft), "Convert B")
             return
         record, value = record_holding(place), value_at(document.draft, place)
-        is_unknown = record and isinstance(name, str) and name not in record.model_fields and "emissions" not in place[-2:]
+        is_unknown = (
+            record
+            and isinstance(name, str)
+            and name not in record.model_fields
+            and "emissions" not in place[-2:]
+        )
         if value is None or not record or not (is_unknown or place == ("format",)):
             return
-        meant = closest(str(name), (f for f in record.model_fields if value_at(document.draft, (*place[:-1], f)) is None))
+        meant = closest(
+            str(name),
+            (f for f in record.model_fields if value_at(document.draft, (*place[:-1], f)) is None),
+        )
         answers = [f"Rename it to {meant}"] * bool(meant) + ["Remove it"]
         if answer := prompts.ask(self, f"The field '{name}' has no cell in the editors.", answers):
             moved = {(*place[:-1], str(meant)): value} if answer != answers[-1] else {}

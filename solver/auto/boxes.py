@@ -7,7 +7,7 @@ from solver.ranges import Range
 from solver.system import Array
 
 _PASSES = 40
-_ROUNDING = 1e-11
+_ROUNDING = 1e-10
 
 
 def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:

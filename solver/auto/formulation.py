@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.audit import Prices
 from solver.auto.program import OBJECTIVE, Program
-from solver.physics import Operation, head_factors, operate
+from solver.physics import Operation, head_factors, operate, unit_reserves
 from solver.ranges import (
     Range,
     cascade_range,
@@ -375,6 +375,9 @@ class Formulation:
                 values[head] = operation.head(hydro) - (plant.head_initial or 0.0)
                 values[factor] = head_factors(self.system, hydro, operation.discharge[index])
                 values[base] = quadratic(plant.discharge, operation.power[hydro.row])
+        if len(self._reserve):
+            held = unit_reserves(self.system, operation.thermal_power, operation.ramp_window[1])
+            values[self._reserve] = held
         return np.nan_to_num(values / self.program.scale)
 
     def prices(self, multipliers: Array) -> Prices:

@@ -14,9 +14,9 @@ from solver.auto.program import OBJECTIVE
 from solver.method import StopSignal
 from solver.system import Array, Indexes
 
-# Rows and the objective come scaled to about 1. HiGHS's tolerances are absolute, and this makes
-# them small beside a gap of 1e-6.
-_MAGNIFIED = 1000.0
+# Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
+# them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
+_MAGNIFIED, _ROWS_MAGNIFIED = 1000.0, 10.0
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -34,6 +34,7 @@ _OPTIONS = {
     "mip_pool_soft_limit": 1,
 }
 _Status = highspy.HighsModelStatus
+_DOUBTFUL = (_Status.kInfeasible, _Status.kUnknown, _Status.kNotset, _Status.kSolveError)
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,15 @@ class Milp:
             columns.astype(np.intp) * self.height + rows.astype(np.intp), return_inverse=True
         )
         values, (columns, rows) = (
-            np.bincount(places, values) * _MAGNIFIED,
+            np.bincount(places, values),
             np.divmod(keys, self.height),
         )
         in_objective = rows == OBJECTIVE
-        costs = np.bincount(columns[in_objective], values[in_objective], self.width)
+        costs = np.bincount(columns[in_objective], values[in_objective] * _MAGNIFIED, self.width)
         kept = ~in_objective & (values != 0)
         starts = np.searchsorted(columns[kept], np.arange(self.width + 1))
         low, high, whole = np.hstack(self._columns)
-        row_low, row_high = np.hstack(self._rows)[:, 1:] * _MAGNIFIED
+        row_low, row_high = np.hstack(self._rows)[:, 1:] * _ROWS_MAGNIFIED
         if not np.isfinite(values).all():
             return None
         highs = highspy.Highs()
@@ -100,7 +101,7 @@ class Milp:
         status = highs.passModel(
             self.width, self.height - 1, int(kept.sum()), int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize), 0.0, costs, low, high, row_low, row_high,
-            starts, rows[kept] - 1, values[kept], whole * (not relaxed),
+            starts, rows[kept] - 1, values[kept] * _ROWS_MAGNIFIED, whole * (not relaxed),
         )  # fmt: skip
         return None if status == highspy.HighsStatus.kError else highs
 
@@ -124,6 +125,11 @@ def _run(
         highs.cbSimplexInterrupt += interrupt
         highs.cbIpmInterrupt += interrupt
     highs.run()
+    if highs.getModelStatus() in _DOUBTFUL and not stop.is_set():
+        # Presolve can lose a feasible set that is a single point.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Answer(is_infeasible=True, is_finished=True)

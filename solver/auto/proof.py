@@ -8,9 +8,6 @@ from solver.ranges import Range
 _LP_ROUNDS = 8
 _NODES_A_ROUND = 50
 _FIRST_ROUND_SECONDS = 1.5
-import os
-
-DEBUG = os.environ.get("DEBUG")
 
 
 class Proof:
@@ -60,12 +57,6 @@ class Proof:
         for _ in range(_LP_ROUNDS):
             self._fit_to_best(may_cut=False)
             answer = solve_lp(self.relaxation.milp(), board.run.remaining, board)
-            if DEBUG:
-                print(
-                    f"{board.run.seconds:.2f} lp",
-                    self.program.natural(answer.bound),
-                    board.best and board.best.objective,
-                )
             if answer.x is None:
                 return not answer.is_infeasible
             self._raise_bound(answer.bound)
@@ -96,16 +87,6 @@ class Proof:
                 on_bound=self._raise_bound,
                 nodes=nodes,
             )
-            if DEBUG:
-                print(
-                    f"{board.run.seconds:.2f} milp",
-                    milp.width,
-                    len(milp.whole_columns),
-                    self.program.natural(answer.bound),
-                    self.program.natural(answer.objective),
-                    board.best and board.best.objective,
-                    answer.is_finished,
-                )
             if answer.is_infeasible:
                 return
             self._raise_bound(answer.bound)

@@ -16,7 +16,10 @@ from solver.auto.program import OBJECTIVE, Form, Program, Terms
 from solver.system import Array, Indexes
 
 _MOST_ARCHES = 150
-_NARROWEST = 1e-9
+_LEAST_REACH = 1e-4
+"""Narrower ranges are widened: presolve would fix them at one end, and lose feasible points."""
+_ROUNDING = 1e-8
+"""Leeway on curved rows, so that a feasible set as thin as a point outlives rounding."""
 _NEAR = np.array([-0.25, -0.08, -0.02, 0.0, 0.02, 0.08, 0.25])
 
 
@@ -51,6 +54,11 @@ class Relaxation:
         self, program: Program, low: Array, high: Array, idle: dict[int, bool] | None = None
     ) -> None:
         """`idle` settles some clipped rows beforehand: True for one that gives no power."""
+        margin = np.where(high > low, np.maximum(_LEAST_REACH - (high - low) / 2, 0.0), 0.0)
+        low, high = (
+            np.maximum(low - margin, program.lower),
+            np.minimum(high + margin, program.upper),
+        )
         self.program, self._low, self._high = program, low, high
         self._base = milp = Milp()
         milp.columns(low, high)
@@ -60,7 +68,13 @@ class Relaxation:
         open_rows = [row for row in program.clipped if row not in idle]
         row_high = program.row_high.copy()
         row_high[open_rows] = np.inf
-        milp.rows(row_low, row_high)
+        curved = [
+            program.curves.row,
+            program.exponentials.row,
+            *(form.rows for form in program.forms),
+        ]
+        leeway = _ROUNDING * np.isin(np.arange(len(row_low)), np.concatenate(curved))
+        milp.rows(row_low - leeway, row_high + leeway)
         self._from_below = np.isinf(row_low)
         milp.add(program.linear.row, program.linear.variable, program.linear.coefficients[0])
         self._splits = {row: self._split(row) for row in open_rows}
@@ -147,7 +161,7 @@ class Relaxation:
         low, high = self._low[form.variables], self._high[form.variables]
         centres, reaches = (
             (high + low) / 2,
-            np.where(high > low, np.maximum((high - low) / 2, 1e3 * _NARROWEST), 0),
+            np.where(high > low, np.maximum((high - low) / 2, _LEAST_REACH), 0),
         )
         bends, axes = np.linalg.eigh(form.matrix * reaches[:, :, None] * reaches[:, None, :])
         for n, row in enumerate(form.rows.tolist()):
@@ -169,7 +183,7 @@ class Relaxation:
                 self._base.add(own_row, [*columns, switch], [*(2 * slope), -slope @ centre])
                 for bend, axis in zip(bends[n].tolist(), axes[n].T, strict=True):
                     axis_length = float(np.abs(axis[reach > 0]).sum())
-                    if abs(bend) * axis_length**2 > 1e-13:
+                    if abs(bend) * axis_length**2 > 1e-12:
                         weights = axis / np.where(reach > 0, reach, np.inf) / axis_length
                         envelope = self._envelope(
                             Shape(bend * axis_length**2), -1.0, 1.0, [], below

@@ -1,7 +1,10 @@
 """Step 1: the smooth problem that is left once the discrete choices are fixed, by IPOPT."""
 
+import ctypes
+import sys
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import casadi as ca
@@ -49,6 +52,13 @@ class Solution:
     multipliers: Array
     objective: float
     has_converged: bool
+
+
+def _preload_ipopt() -> None:
+    """On Windows CasADi looks for its plug-in by an ANSI path, which fails in a folder with other
+    letters in its name. Once the library is loaded, it is found by its name alone."""
+    if sys.platform == "win32":
+        ctypes.WinDLL(str(Path(ca.__file__).parent / "libcasadi_nlpsol_ipopt.dll"))
 
 
 class _Interrupter(ca.Callback):  # type: ignore[misc]
@@ -107,6 +117,7 @@ class SmoothProblem:
         self._functions: tuple[Any, dict[str, Any]] | None = None
 
     def _build(self) -> tuple[Any, dict[str, Any]]:
+        _preload_ipopt()
         program, count = self.program, len(self._rippled)
         links = len(program.row_low) + np.arange(count)
         moves = len(program.lower) + np.arange(2 * count)

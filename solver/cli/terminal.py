@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from solver.summary import cell_text
+from solver.summary import cell_text, table_texts
 
 _UNLIMITED_WIDTH = 10_000
 
@@ -50,7 +50,7 @@ def show_table(rows: Sequence[Sequence[object]]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    texts = [[_printable(cell_text(cell)) for cell in row] for row in rows]
+    texts = [list(map(_printable, row)) for row in table_texts(rows)]
     widths = [max(map(len, column)) + 2 for column in zip(*texts, strict=True)]
     room = Console().width if sys.stdout.isatty() else _UNLIMITED_WIDTH
     blocks = [[0]]

@@ -28,10 +28,10 @@ class IcaSettings(PopulationSettings):
         0.1, "Colony weight ξ", "The colonies' part in an empire's cost.", ge=0, le=1
     )
     revolution: float = setting(
-        0.1, "Revolution rate", "The share of colonies that revolt in a round.", ge=0, le=1
+        0.3, "Revolution rate", "The share of colonies that revolt in a round.", ge=0, le=1
     )
     revolt_size: float = setting(
-        0.05, "Revolt size", "The share of a rebel's values that is redrawn.", gt=0, le=1
+        0.02, "Revolt size", "The share of a rebel's values that is redrawn.", gt=0, le=1
     )
 
 
@@ -67,7 +67,9 @@ class Ica(Search[IcaSettings]):
         way = (self.position[self.rulers[self.empire]] - self.position) / unit
         move = self.settings.beta * self.uniform() * way
         length = np.linalg.norm(move, axis=1, keepdims=True)
-        aside = self.uniform() - 0.5
+        # Turning toward where the countries differ keeps the turn among plausible schedules.
+        aside = (self.position[self.rng.permutation(self.size)] - self.position) / unit
+        aside *= self.uniform()
         aside -= move * (aside * move).sum(axis=1, keepdims=True) / np.maximum(length**2, 1e-300)
         aside *= length / np.maximum(np.linalg.norm(aside, axis=1, keepdims=True), 1e-12)
         angle = self.settings.gamma * self.rng.uniform(-1, 1, (self.size, 1))

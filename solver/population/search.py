@@ -99,7 +99,7 @@ class Search(ABC, Generic[SettingsT]):
         self.position, self.fitness = arena.judge(arena.encoding.random(self.rng, self.size))
         self.begin()
 
-    def begin(self) -> None:  # noqa: B027 - a method with no state of its own needs none
+    def begin(self) -> None:
         """Sets up whatever the method keeps between steps."""
 
     @abstractmethod

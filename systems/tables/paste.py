@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from systems.drafts import interval_count, list_at, plant_names, with_intervals, with_new_plants, with_values
+from systems.drafts import (
+    interval_count,
+    list_at,
+    plant_names,
+    with_intervals,
+    with_new_plants,
+    with_values,
+)
 from systems.model import Draft
 from systems.problems import Place
 from systems.tables.demand import demand_columns, demand_series
@@ -15,7 +22,9 @@ from systems.tables.table import Table, header_row
 
 def has_header(table: str, grid: Grid, draft: Draft) -> bool:
     row = header_row(grid, columns_for(table, grid, draft))
-    return row is not None and row < grid.filled_rows[-1] and not any(map(is_number, grid.rows[row]))
+    return (
+        row is not None and row < grid.filled_rows[-1] and not any(map(is_number, grid.rows[row]))
+    )
 
 
 def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
@@ -26,9 +35,16 @@ def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
         draft = with_intervals(draft, [*range(count), *[None] * (needed - count)])
     columns = {place[:-1] for place in changes}
     optional = columns - {("hours",), ("demand",)}
-    draft = with_values(draft, {path: [0] * needed for path in optional if not list_at(draft, *path)})
-    draft = with_values(draft, {place: 0 if x is None and place[:-1] in optional else x for place, x in changes.items()})
-    unset: Draft = with_values(draft, {path: None for path in optional if not any(list_at(draft, *path))})
+    draft = with_values(
+        draft, {path: [0] * needed for path in optional if not list_at(draft, *path)}
+    )
+    draft = with_values(
+        draft,
+        {place: 0 if x is None and place[:-1] in optional else x for place, x in changes.items()},
+    )
+    unset: Draft = with_values(
+        draft, {path: None for path in optional if not any(list_at(draft, *path))}
+    )
     return unset
 
 
@@ -45,7 +61,9 @@ def with_pasted_intervals(draft: Draft, grid: Grid, options: Options) -> Draft:
     return with_interval_values(draft, cells)
 
 
-def with_pasted_plants(draft: Draft, group: str, grid: Grid, first_row: int, options: Options) -> Draft:
+def with_pasted_plants(
+    draft: Draft, group: str, grid: Grid, first_row: int, options: Options
+) -> Draft:
     """Rows go to the plants that they name, or to new ones; with no names, from `first_row` on."""
     table = Table(grid, table_columns(group, grid, draft), options)
     refuse_bare_letters(table, group)
@@ -57,8 +75,15 @@ def with_pasted_plants(draft: Draft, group: str, grid: Grid, first_row: int, opt
     if name_column := table.column("name"):
         unclaimed = {name: row for row, name in enumerate(existing)}
         fresh = iter(range(len(existing), len(existing) + len(rows)))
-        rows = [unclaimed.pop(name) if name in unclaimed else next(fresh) for name in values[name_column]]
+        rows = [
+            unclaimed.pop(name) if name in unclaimed else next(fresh)
+            for name in values[name_column]
+        ]
     draft = with_new_plants(draft, group, max(0, max(rows) + 1 - len(existing)))
-    cells = {(group, row, *column.path): x for column, own in values.items() for row, x in zip(rows, own, strict=True)}
+    cells = {
+        (group, row, *column.path): x
+        for column, own in values.items()
+        for row, x in zip(rows, own, strict=True)
+    }
     pasted: Draft = with_values(draft, cells)
     return pasted

@@ -57,8 +57,13 @@ def drop_plant_totals(table: Table) -> None:
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
     if not (name and low and high and table.rows):
         return
-    is_labelled, is_partial = table.last_is_labelled_total(), None in (table.cells(low)[-1], table.cells(high)[-1])
-    if (is_labelled and is_partial) or ((is_labelled or table.cells(name)[-1] is None) and table.last_is_sum(high)):
+    is_labelled, is_partial = (
+        table.last_is_labelled_total(),
+        None in (table.cells(low)[-1], table.cells(high)[-1]),
+    )
+    if (is_labelled and is_partial) or (
+        (is_labelled or table.cells(name)[-1] is None) and table.last_is_sum(high)
+    ):
         table.drop_totals_row()
 
 

@@ -1,0 +1,47 @@
+"""The manual, offline: the pages of `docs`, as they are."""
+
+from PySide6.QtGui import QTextTable
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+
+from gui.widgets import split, stack
+from resources import help_folder
+
+PAGES = (
+    "first-schedule.md", "window.md", "model.md", "methods.md", "files.md", "labs.md",
+    "command-line.md", "reference.md", "benchmarks.md", "architecture.md",
+)  # fmt: skip
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Headrace manual")
+        self.page = ""
+        self._texts = {name: (help_folder() / name).read_text(encoding="utf-8") for name in PAGES}
+        self._contents, self.browser = QListWidget(), QTextBrowser()
+        self._contents.setAccessibleName("Pages of the manual")
+        self._contents.addItems(
+            [text.partition("\n")[0].lstrip("# ") for text in self._texts.values()]
+        )
+        self._contents.currentRowChanged.connect(self._show_row)
+        self.browser.setAccessibleName("Page")
+        self.browser.setOpenLinks(False)
+        self.browser.anchorClicked.connect(lambda url: self.open_page(url.path()))
+        stack(self, split(self._contents, self.browser, across=True, shares=(1, 4)))
+        self.resize(940, 540)
+
+    def _show_row(self, at: int) -> None:
+        self.page = PAGES[at]
+        self.browser.setMarkdown(self._texts[self.page])
+        self.browser.document().setDocumentMargin(14)
+        for frame in self.browser.document().rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                style = frame.format()
+                style.setCellPadding(4)
+                frame.setFormat(style)
+
+    def open_page(self, name: str) -> None:
+        if name in PAGES:
+            self._contents.setCurrentRow(PAGES.index(name))
+        self.show()
+        self.raise_()

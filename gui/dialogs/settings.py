@@ -1,0 +1,145 @@
+"""A method's settings form, made from its typed settings."""
+
+from typing import Any
+
+from pydantic.fields import FieldInfo
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QLineEdit,
+    QScrollArea,
+    QWidget,
+)
+
+from gui.overrides import qt_override
+from gui.session import Session
+from gui.widgets import combo, decimal_sign, label, spin, stack
+from solver.reference import choices_of, range_of
+from solver.registry import METHODS
+from solver.solving import scaled_weights
+from systems import InputError
+from systems.tables.grid import text_of
+from systems.tables.numbers import BadCell, read_number
+
+_Button = QDialogButtonBox.StandardButton
+
+
+def _control(field: FieldInfo) -> QWidget:
+    if field.annotation is bool:
+        return QCheckBox()
+    return (
+        combo("", choices) if (choices := choices_of(field)) else QLineEdit(placeholderText="none")
+    )
+
+
+def _set(control: QWidget, value: Any) -> None:
+    if isinstance(control, QCheckBox):
+        control.setChecked(bool(value))
+    elif isinstance(control, QComboBox):
+        control.setCurrentText(value)
+    elif isinstance(control, QLineEdit):
+        control.setText("" if value is None else text_of(float(value)).replace(".", decimal_sign()))
+        control.setCursorPosition(0)
+
+
+def _get(control: QWidget) -> Any:
+    if isinstance(control, QCheckBox):
+        return control.isChecked()
+    if isinstance(control, QComboBox):
+        return control.currentText()
+    assert isinstance(control, QLineEdit)
+    try:
+        return read_number(control.text(), decimal_sign())
+    except BadCell:
+        return control.text().strip() or None
+
+
+class SettingsDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self._session, self._method = session, METHODS[session.method]
+        self.setWindowTitle(f"Settings of {session.method}")
+        form = QWidget()
+        self._grid = QGridLayout(form)
+        self._grid.setColumnStretch(2, 1)
+        self.controls: dict[str, QWidget] = {}
+        for name, field in self._method.settings.model_fields.items():
+            self.controls[name] = _control(field)
+            is_typed = isinstance(self.controls[name], QLineEdit)
+            self._add(
+                str(field.title),
+                self.controls[name],
+                f"{field.description}" + f" ({range_of(field)})" * is_typed,
+            )
+        self.seed = spin("Seed", min(session.seed, 2**31 - 1), 0, 2**31 - 1)
+        self._add("Seed", self.seed, "One seed gives one result.")
+        gases = session.document.case.gases if session.document.case else ()
+        self.weights = {name: QLineEdit() for name in ("cost", *gases) if gases}
+        for name, control in self.weights.items():
+            self._add(
+                f"Weight on {name}",
+                control,
+                "Its part in the sum that is minimised, on the raw total.",
+            )
+        self._grid.setRowStretch(self._grid.rowCount(), 1)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(form)
+        self.error = label(bold=True)
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.RestoreDefaults)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.buttons.button(_Button.RestoreDefaults).clicked.connect(self.reset)
+        stack(
+            self, label(self._method.summary), scroll, self.error, self.buttons, margin=10, grows=1
+        )
+        self._fill(session.settings[session.method], session.weights)
+        self.resize(780, min(540, 140 + 40 * self._grid.rowCount()))
+
+    def _add(self, title: str, control: QWidget, meaning: str) -> None:
+        at, name = self._grid.rowCount(), label(title)
+        name.setWordWrap(False)
+        control.setAccessibleName(title)
+        control.setAccessibleDescription(meaning)
+        control.setFixedWidth(110)
+        for column, widget in enumerate((name, control, label(meaning))):
+            self._grid.addWidget(widget, at, column)
+
+    def _fill(self, values: dict[str, Any], weights: dict[str, float] | None) -> None:
+        for name, field in self._method.settings.model_fields.items():
+            _set(self.controls[name], values.get(name, field.default))
+        for name, control in self.weights.items():
+            _set(control, (weights or {"cost": 1}).get(name, 0))
+
+    def reset(self) -> None:
+        self.seed.setValue(0)
+        self._fill({}, None)
+
+    def _typed_weights(self) -> dict[str, float] | None:
+        case, weights = (
+            self._session.document.case,
+            {name: _get(c) or 0.0 for name, c in self.weights.items()},
+        )
+        if bad := [name for name, weight in weights.items() if isinstance(weight, str)]:
+            raise InputError(f"The weight on {bad[0]} is not a number")
+        return (
+            weights if case and weights and scaled_weights(case, weights) != {"cost": 1} else None
+        )
+
+    @qt_override
+    def accept(self) -> None:
+        try:
+            typed = self._method.settings.from_values(
+                {name: _get(c) for name, c in self.controls.items()}
+            )
+            weights = self._typed_weights()
+        except InputError as error:
+            self.error.setText(str(error))
+            return
+        session = self._session
+        session.settings[self._method.name] = typed.model_dump()
+        session.seed, session.weights = self.seed.value(), weights
+        session.choice_changed.emit()
+        super().accept()

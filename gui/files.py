@@ -1,0 +1,195 @@
+"""The File menu's work: opening, saving, importing and exporting."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+import solver
+import systems
+from gui import prompts
+from gui.dialogs.examples import ExamplesDialog
+from gui.dialogs.importing import ImportDialog
+from gui.preferences import preferences, remember_file
+from gui.recovery import Recovery
+from gui.session import Session
+from solver.export.workbook import write_xlsx
+from solver.schedule_table import schedule_rows
+from systems.drafts import empty_draft
+from systems.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, holds_a_result, read_draft
+from systems.jsonfile import write_json
+from systems.tables.grid import Options
+from systems.tables.reader import file_grids, sheet_named
+
+
+class Files:
+    def __init__(self, window: QWidget, session: Session, current_table: Callable[[], str]) -> None:
+        self._window, self._session, self._current_table = window, session, current_table
+        self._document = session.document
+        self.recovery = Recovery(session.document)
+
+    def may_drop_edits(self) -> bool:
+        self._session.about_to_use_case.emit()
+        if not self._document.is_modified:
+            return True
+        answer = prompts.ask(
+            self._window, "The case has changes that are not saved.", ["Save", "Discard"]
+        )
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def new(self) -> None:
+        if self.may_drop_edits():
+            self._document.start(empty_draft())
+
+    def open_first(self, named: str | None, example: str) -> None:
+        """At start-up: recovered edits, else what was asked for, the last case, or an example."""
+        if self.recovery.restore() and not named:
+            return
+        last = str(preferences().value("last", ""))
+        is_there = last in systems.EXAMPLES or Path(last).is_file()
+        if (
+            not self.open(named or (last if is_there else example))
+            and not self._document.is_modified
+        ):
+            self.open(example)
+
+    def choose_and_open(self) -> None:
+        if path := prompts.choose_file(self._window, "Open", "Cases and results (*.json *.xlsx)"):
+            self.open(str(path))
+
+    def browse_examples(self) -> None:
+        dialog = ExamplesDialog(self._window)
+        if dialog.exec() and dialog.chosen:
+            self.open(dialog.chosen)
+        dialog.deleteLater()
+
+    def open(self, source: str) -> bool:
+        """A case or result file, or an example's name. A case with errors opens for mending."""
+        notices: list[str] = []
+        is_example = source in systems.EXAMPLES
+        path = systems.EXAMPLES[source].path if is_example else Path(source).absolute()
+        try:
+            draft = read_draft(path, Options(notices.append, keep_bad_cells=True))
+            result = solver.load_result(path, notices.append) if holds_a_result(path) else None
+        except systems.InputError as error:
+            prompts.show_error(self._window, str(error))
+            return False
+        if not self.may_drop_edits():
+            return False
+        # Saving must not replace a result, or a workbook with things in it that were left out.
+        is_own = not (
+            is_example
+            or result
+            or (notices and path.suffix.lower() != ".json")
+            or path.suffix.lower() == ".xlsm"
+        )
+        self._document.start(draft, path if is_own else None)
+        self._remember(source if is_example else str(path))
+        if result:
+            self._session.record(result)
+        self._document.noticed.emit(list(dict.fromkeys(notices)))
+        return True
+
+    def _remember(self, source: str) -> None:
+        preferences().setValue("last", source)
+        if source not in systems.EXAMPLES:
+            remember_file(source)
+
+    def _write_case(self, path: Path) -> None:
+        document = self._document
+        if path.suffix.lower() != ".xlsx":
+            write_json(path, document.draft)
+        elif document.case:
+            systems.save(document.case, path)
+        else:
+            raise systems.InputError("A case with problems in it can be saved only as .json.")
+        document.path = path
+        document.undo_stack.setClean()
+        document.changed.emit()
+        self._remember(str(path))
+
+    def save(self) -> bool:
+        self._session.about_to_use_case.emit()
+        if self._document.path is None:
+            return self.save_as()
+        try:
+            self._write_case(self._document.path)
+        except (systems.SaveError, systems.InputError) as error:
+            return (
+                bool(prompts.ask(self._window, str(error), ["Choose another name"]))
+                and self.save_as()
+            )
+        return True
+
+    def save_as(self) -> bool:
+        self._session.about_to_use_case.emit()
+        writers = {"Case (*.json)": self._write_case, "Workbook (*.xlsx)": self._write_case}
+        return (
+            prompts.save_as(self._window, "Save the case", self._document.stem, writers) is not None
+        )
+
+    def take_dropped(self, path: Path) -> None:
+        suffix = path.suffix.lower()
+        is_table = suffix in TABLE_SUFFIXES
+        if suffix in WORKBOOK_SUFFIXES:
+            try:
+                grids = file_grids(path, "case", self._document.draft, Options())
+            except systems.InputError as error:
+                prompts.show_error(self._window, str(error))
+                return
+            is_table = not all(sheet_named(grids, name) for name in ("thermal", "demand"))
+        if is_table:
+            self.import_table(path)
+        else:
+            self.open(str(path))
+
+    def import_table(self, path: Path | None = None) -> None:
+        self._session.about_to_use_case.emit()
+        path = path or prompts.choose_file(
+            self._window, "Import a table", "Tables (*.csv *.tsv *.txt *.xlsx)"
+        )
+        if not path:
+            return
+        try:
+            dialog = ImportDialog(self._window, self._document, path, self._current_table())
+        except systems.InputError as error:
+            prompts.show_error(self._window, str(error))
+            return
+        if dialog.exec() and dialog.draft:
+            self._document.edit(dialog.draft, f"Import {dialog.kind.currentText()}")
+            self._document.noticed.emit(dialog.notices)
+        dialog.deleteLater()
+
+    def _result(self) -> solver.Result | None:
+        result = self._session.view.result
+        if result is None:
+            prompts.show_error(self._window, "There is no result to export. Press Solve first.")
+        return result
+
+    def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
+        if result := self._result():
+            stem = f"{self._document.stem} {noun}"
+            prompts.save_as(
+                self._window, f"Export the {noun}", stem, {kind: partial(write, result)}
+            )
+
+    def export_csv(self) -> None:
+        if result := self._result():
+            prompts.export_csv(
+                self._window,
+                "Export the schedule",
+                f"{self._document.stem} schedule",
+                schedule_rows(result),
+            )
+
+    def export_xlsx(self) -> None:
+        self._export("schedule", "Workbook (*.xlsx)", write_xlsx)
+
+    def export_result(self) -> None:
+        self._export("result", "Result (*.json)", solver.Result.save)
+
+    def export_report(self) -> None:
+        from gui.report import write_report
+
+        self._export("report", "PDF (*.pdf)", write_report)

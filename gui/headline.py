@@ -1,0 +1,66 @@
+"""The line above the result: its cost, its status, and anything that qualifies them."""
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QWidget
+
+from gui.results.view import View
+from gui.session import Session
+from gui.theme import BAD, DOUBTFUL, GOOD
+from gui.widgets import label, stack
+from solver.audit import relative_gap
+from solver.summary import amount, headline, percent
+
+
+def _live_text(view: View) -> str:
+    sample = view.samples[-1] if view.samples else None
+    if sample is None or sample.best is None:
+        return "Solving…"
+    gap = None if sample.bound is None else relative_gap(sample.best, sample.bound)
+    parts = ["Solving…", f"best so far {amount(sample.best)}"]
+    parts += ["not yet feasible"] * bool(sample.violation)
+    parts += [] if gap is None else [f"within {percent(gap)} of the best possible"]
+    return " · ".join(parts)
+
+
+class Headline(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.main, self.caveat = label(bold=True), label()
+        self.main.setAccessibleName("Cost and status")
+        self._shade = QColor()
+        self.setAutoFillBackground(True)
+        stack(self, self.main, self.caveat)
+        session.shown.connect(self._draw)
+        session.choice_changed.connect(self._draw)
+        self._draw()
+
+    def _draw(self) -> None:
+        session, view = self._session, self._session.view
+        result, is_stale = view.result, session.is_out_of_date
+        self.main.setText(
+            headline(result) if result else _live_text(view) if view.is_running else "No result yet"
+        )
+        caveats = ["Out of date: the case differs from the one that was solved."] * is_stale
+        caveats += list(result.causes[:1]) if result else []
+        caveats += filter(None, [None if view.is_running else session.refusal])
+        if session.weights:
+            caveats.append(
+                "Solve minimises "
+                + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
+            )
+        self.caveat.setText("\n".join(caveats))
+        self.caveat.setVisible(bool(caveats))
+        shade = (
+            DOUBTFUL
+            if is_stale
+            else QColor(128, 128, 128, 30)
+            if not result
+            else GOOD
+            if result.is_feasible
+            else BAD
+        )
+        if shade != self._shade:
+            self._shade, colours = shade, QPalette()
+            colours.setColor(QPalette.ColorRole.Window, shade)
+            self.setPalette(colours)

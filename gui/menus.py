@@ -1,0 +1,171 @@
+"""The menus and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QLabel, QMenu, QMessageBox, QToolButton
+
+from gui.preferences import preferences, recent_files
+from gui.theme import THEMES, apply_theme
+from gui.widgets import action, combo, tooltip
+from solver.registry import METHODS
+from solver.result import VERSION
+
+if TYPE_CHECKING:
+    from gui.window import MainWindow
+
+Keys = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._bar = window, window.menuBar()
+        self.actions: dict[str, QAction] = {}
+        self._file()
+        self._edit()
+        self._solve()
+        self._view()
+        self._help()
+        self._toolbar()
+        window.session.worker.busy_changed.connect(self._set_busy)
+        self._set_busy(False)
+
+    def _add(
+        self, menu: QMenu, text: str, run: Callable[[], object], keys: Keys | str = ""
+    ) -> QAction:
+        made = self.actions[text.replace("&", "").rstrip("…")] = action(
+            self._window, text, run, keys
+        )
+        menu.addAction(made)
+        return made
+
+    def _file(self) -> None:
+        files, menu = self._window.files, self._bar.addMenu("&File")
+        self._add(menu, "&New", files.new, "Ctrl+N")
+        self._add(menu, "&Open…", files.choose_and_open, "Ctrl+O")
+        self._add(menu, "E&xamples…", files.browse_examples, "Ctrl+Shift+O")
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        menu.addSeparator()
+        self._add(menu, "&Save", files.save, "Ctrl+S")
+        self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "&Import table…", files.import_table, "Ctrl+I")
+        self._export = menu.addMenu("&Export")
+        self._add(self._export, "Schedule as &CSV…", files.export_csv, "Ctrl+E")
+        self._add(self._export, "&Workbook with charts…", files.export_xlsx)
+        self._add(self._export, "&Report as PDF…", files.export_report, "Ctrl+P")
+        self._add(self._export, "Result &file…", files.export_result)
+        self._plots = self._export.addMenu("&Plot as PNG or SVG")
+        self._plots.aboutToShow.connect(self._list_plots)
+        menu.addSeparator()
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for name in recent_files():
+            self.recent.addAction(
+                action(self.recent, name.replace("&", "&&"), partial(self._window.files.open, name))
+            )
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+    def _list_plots(self) -> None:
+        self._plots.clear()
+        for plot in self._window.plots_on_screen():
+            self._plots.addAction(action(self._plots, f"{plot.accessibleName()}…", plot.save_as))
+        if self._plots.isEmpty():
+            self._plots.addAction("No plot is showing").setEnabled(False)
+
+    def _edit(self) -> None:
+        menu, history = self._bar.addMenu("&Edit"), self._window.history
+        undo, redo = (
+            history.createUndoAction(self._window, "&Undo"),
+            history.createRedoAction(self._window, "&Redo"),
+        )
+        undo.setShortcut(QKeySequence("Ctrl+Z"))
+        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        self.actions |= {"Undo": undo, "Redo": redo}
+        menu.addActions([undo, redo])
+        menu.addSeparator()
+
+        def offer_table_actions() -> None:
+            for old in menu.actions()[3:]:
+                menu.removeAction(old)
+            menu.addActions(self._window.last_table.actions())
+
+        menu.aboutToShow.connect(offer_table_actions)
+
+    def _solve(self) -> None:
+        menu, session = self._bar.addMenu("&Solve"), self._window.session
+        self._add(menu, "&Solve", self._window.solve, "F5").setIconText("▶ Solve")
+        self._add(menu, "S&top", session.worker.stop, "Esc").setIconText("■ Stop")
+        self._add(menu, "&Method…", self._open_methods, "Ctrl+M")
+        self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
+
+    def _open_methods(self) -> None:
+        self.method.setFocus()
+        self.method.showPopup()
+
+    def _view(self) -> None:
+        menu, window = self._bar.addMenu("&View"), self._window
+        for tabs, keys in (
+            (window.editors, "Ctrl+"),
+            (window.results, "Alt+"),
+            (window.studies, "Shift+F"),
+        ):
+            for n in range(tabs.count()):
+                self._add(
+                    menu, tabs.tabText(n), partial(window.bring_up, tabs, n), f"{keys}{n + 1}"
+                )
+            menu.addSeparator()
+        self._add(menu, "&Problems", window.problems.setFocus, "F8")
+        themes, group = menu.addMenu("&Theme"), QActionGroup(window)
+        for theme in THEMES:
+            choice = self._add(themes, f"&{theme.capitalize()}", partial(self._set_theme, theme))
+            choice.setCheckable(True)
+            choice.setChecked(theme == preferences().value("theme", THEMES[0]))
+            group.addAction(choice)
+
+    def _set_theme(self, theme: str) -> None:
+        preferences().setValue("theme", theme)
+        apply_theme(theme)
+
+    def _help(self) -> None:
+        menu, window = self._bar.addMenu("&Help"), self._window
+        self._add(menu, "&Help for this tab", window.show_help, "F1")
+        self._add(menu, "Your &first schedule", partial(window.show_help, "first-schedule.md"))
+        self._add(menu, "&Lab exercises", partial(window.show_help, "labs.md"))
+        about = f"Headrace {VERSION}\nShort-term hydrothermal scheduling. MIT licence.\nBuilt on Qt, IPOPT and HiGHS."
+        self._add(menu, "&About", lambda: QMessageBox.about(window, "About Headrace", about))
+
+    def _toolbar(self) -> None:
+        bar, session = self._window.addToolBar("Main"), self._window.session
+        bar.setObjectName("main")
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        for name in ("New", "Open", "Examples", "Save"):
+            bar.addAction(self.actions[name])
+        bar.addSeparator()
+        self.method = combo("Method", METHODS)
+        self.method.currentTextChanged.connect(session.choose)
+        session.choice_changed.connect(self._show_method)
+        bar.addWidget(QLabel(" Method "))
+        bar.addWidget(self.method)
+        for name in ("Settings", "Solve", "Stop"):
+            bar.addAction(self.actions[name])
+        bar.addSeparator()
+        export = QToolButton(text="Export ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        export.setMenu(self._export)
+        bar.addWidget(export)
+
+    def _show_method(self) -> None:
+        method = self._window.session.method
+        self.method.setCurrentText(method)
+        self.method.setToolTip(tooltip(METHODS[method].summary))
+
+    def _set_busy(self, is_busy: bool) -> None:
+        self.actions["Solve"].setEnabled(not is_busy)
+        self.actions["Stop"].setEnabled(is_busy)

@@ -1,0 +1,171 @@
+"""Drives the real window through a whole job, to show that an installation works."""
+
+import math
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PySide6.QtCore import QEventLoop, QTimer
+
+import solver
+import systems
+from gui.application import application
+from gui.report import write_report
+from gui.window import MainWindow
+from solver.cli.terminal import say, warn
+from solver.export.tables import write_csv
+from solver.export.workbook import write_xlsx
+from solver.schedule_table import schedule_rows
+from solver.summary import headline
+from systems.log import log_failure
+
+_PATIENCE_SECONDS = 180
+# From Wood and Wollenberg's data, and from Walters and Sheble's; both optima are proved.
+_TEXTBOOK_COST, _VALVE_COST = 169_637.60, 8_234.0717
+
+
+class Failed(Exception):
+    pass
+
+
+def _expect(holds: object, what: str) -> None:
+    if not holds:
+        raise Failed(what)
+    say(f"ok: {what}")
+
+
+def _pause(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+class _Driver:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.window = folder, MainWindow()
+        self.errors: list[str] = []
+        self.window.session.refused.connect(self.errors.append)
+        self.window.resize(1366, 768)
+        self.window.show()
+
+    def finish_job(self) -> None:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while self.window.session.worker.is_busy and time.monotonic() < deadline:
+            _pause(20)
+        if self.errors or self.window.session.worker.is_busy:
+            raise Failed("; ".join(self.errors) or "a job did not end")
+
+    def solve(self, example: str | None = None) -> solver.Result:
+        if example:
+            self.window.document.undo_stack.setClean()
+            self.window.files.open(example)
+        self.window.menus.actions["Solve"].trigger()
+        self.finish_job()
+        if not (result := self.window.session.view.result):
+            raise Failed("the solve gave no result")
+        return result
+
+    def engines(self) -> None:
+        plain = self.solve("textbook-pair")
+        _expect(
+            math.isclose(plain.cost, _TEXTBOOK_COST, rel_tol=1e-7) and plain.status == "optimal",
+            f"IPOPT: {headline(plain)}",
+        )
+        demand = self.window.editors.demand.model
+        demand.setData(demand.index(0, 1), "1210")
+        _expect(
+            self.window.session.is_out_of_date and self.solve().cost > plain.cost,
+            "an edit changes the result",
+        )
+        valves = self.solve("dispatch-3")
+        _expect(
+            math.isclose(valves.cost, _VALVE_COST, rel_tol=1e-7) and valves.status == "optimal",
+            f"HiGHS: {headline(valves)}",
+        )
+
+    def process_pool(self) -> None:
+        page = self.window.compare
+        for control, value in ((page.trials, 2), (page.evaluations, 400), (page.jobs, 2)):
+            control.setValue(value)
+        page.start()
+        self.finish_job()
+        _expect(
+            page.comparison and all(m.feasible == 2 for m in page.comparison.methods.values()),
+            "the process pool",
+        )
+
+    def exports(self) -> None:
+        result, folder = self.solve("cascade"), self.folder
+        _expect(result.is_feasible, f"cascade: {headline(result)}")
+        write_csv(folder / "schedule.csv", schedule_rows(result))
+        write_xlsx(result, folder / "schedule.xlsx")
+        for name in ("schedule.csv", "schedule.xlsx"):
+            again = solver.check(result.case, folder / name)
+            _expect(
+                again.is_feasible and math.isclose(again.cost, result.cost),
+                f"{name} passes the audit",
+            )
+        systems.save(result.case, folder / "case.xlsx")
+        _expect(systems.load(folder / "case.xlsx") == result.case, "a case survives a workbook")
+        (folder / "demand.csv").write_bytes("Потребление за сутки\ndemand\n850\n".encode("cp1251"))
+        _expect(
+            systems.load("dispatch-3", {"demand": folder / "demand.csv"}).demand == (850,),
+            "code pages",
+        )
+        write_report(result, folder / "report.pdf")
+        _expect(b"/Image" in (folder / "report.pdf").read_bytes(), "the PDF report")
+
+    def pictures(self, screenshot: Path | None) -> None:
+        window = self.window
+        window.show_help()
+        _expect(
+            window.manual and window.manual.browser.toPlainText() and window.manual.close(),
+            "the manual",
+        )
+        window.editors.setCurrentWidget(window.editors.hydro)
+        window.results.setCurrentWidget(window.results.dispatch)
+        _pause(200)
+        window.results.dispatch.plots[0].save(self.folder / "plot.svg")
+        _expect(b"<path" in (self.folder / "plot.svg").read_bytes(), "plots")
+        if screenshot and not window.grab().save(str(screenshot), "PNG"):
+            raise systems.SaveError(f"{screenshot} could not be saved")
+
+
+@contextmanager
+def _scratch_home() -> Iterator[Path]:
+    """So that the user's own settings and recovered edits are neither read nor changed."""
+    before = os.environ.get("HEADRACE_HOME")
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["HEADRACE_HOME"] = folder
+        try:
+            yield Path(folder)
+        finally:
+            del os.environ["HEADRACE_HOME"]
+            os.environ.update({"HEADRACE_HOME": before} if before else {})
+
+
+def run_self_test(screenshot: Path | None) -> int:
+    application()
+    unexpected: list[BaseException] = []
+    hook, sys.excepthook = sys.excepthook, lambda _kind, failure, _trace: unexpected.append(failure)
+    with _scratch_home() as folder:
+        driver = _Driver(folder)
+        try:
+            driver.engines()
+            driver.process_pool()
+            driver.exports()
+            driver.pictures(screenshot)
+        except Failed as failure:
+            unexpected.append(failure)
+        finally:
+            driver.window.document.undo_stack.setClean()
+            driver.window.close()
+            sys.excepthook = hook
+    for error in unexpected:
+        warn(f"FAILED: {error if isinstance(error, Failed) else log_failure(error)}")
+    say("The self-test failed." if unexpected else "The self-test passed.")
+    return int(bool(unexpected))

@@ -1,0 +1,160 @@
+"""What the tabs share: the case, the chosen method, the worker, the runs and the result shown."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+import solver
+from gui.document import Document
+from gui.results.view import View
+from gui.worker import Publish, Worker
+from solver.registry import METHODS
+from solver.result import Sample
+from solver.system import System
+from systems import Case, InputError
+from systems.changes import changes_between
+
+_MOST_LIVE_SAMPLES = 800
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    number: int
+    result: solver.Result
+    changes: str
+
+
+class Session(QObject):
+    shown = Signal()
+    runs_changed = Signal()
+    choice_changed = Signal()
+    about_to_use_case = Signal()
+    progressed = Signal(float)
+    """The share of the job that is done."""
+    refused = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document, self.worker = Document(self), Worker(self)
+        self.method, self.seed = "auto", 0
+        self.settings: dict[str, dict[str, Any]] = {name: {} for name in METHODS}
+        self.weights: dict[str, float] | None = None
+        self.view = View()
+        self.runs: list[RunRecord] = []
+        self.document.opened.connect(self._start_afresh)
+        self.document.changed.connect(self._forget_gone_gases)
+        self.worker.failed.connect(self._recover)
+
+    def _start_afresh(self) -> None:
+        self.worker.abandon()
+        self.weights = None
+        self.show(View())
+        self.choice_changed.emit()
+
+    def _forget_gone_gases(self) -> None:
+        case = self.document.case
+        if case and self.weights and self.weights.keys() - {"cost", *case.gases}:
+            self.weights = None
+        self.choice_changed.emit()
+
+    def _recover(self, message: str) -> None:
+        if self.view.is_running:
+            self.show(View())
+        self.refused.emit(message)
+
+    def choose(self, method: str) -> None:
+        self.method = method
+        self.choice_changed.emit()
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the chosen method does not suit the case, before anyone presses Solve."""
+        case, method = self.document.case, METHODS[self.method]
+        return method.refusal(System(case, self.weights)) if case and method.is_choosy else None
+
+    @property
+    def is_out_of_date(self) -> bool:
+        operation = self.view.operation
+        return operation is not None and operation.system.case != self.document.case
+
+    def ready_case(self) -> Case | None:
+        """The case to work on. If there is none, the user is told why."""
+        self.about_to_use_case.emit()
+        if self.document.case is None:
+            problems = "\n".join(map(str, self.document.problems))
+            self.refused.emit(f"The case has problems to mend first:\n{problems}")
+        return None if self.worker.is_busy else self.document.case
+
+    def show(self, view: View) -> None:
+        self.view = view
+        self.shown.emit()
+
+    def show_result(self, result: solver.Result) -> None:
+        self.show(View.of(result))
+
+    def record(self, result: solver.Result) -> None:
+        last = self.runs[-1] if self.runs else None
+        if last and last.result.case.name == result.case.name:
+            changes = "; ".join(changes_between(last.result.case, result.case)) or "nothing"
+        else:
+            changes = f"a new case: {result.case.name[:28]}"
+        self.runs.append(RunRecord(last.number + 1 if last else 1, result, changes))
+        self.runs_changed.emit()
+        self.show_result(result)
+
+    def clear_runs(self) -> None:
+        self.runs = []
+        self.runs_changed.emit()
+
+    def solve(self) -> None:
+        if not (case := self.ready_case()):
+            return
+        if refusal := self.refusal:
+            self.refused.emit(refusal)
+            return
+        method, seed, weights, settings = (
+            self.method,
+            self.seed,
+            self.weights,
+            self.settings[self.method],
+        )
+        try:
+            typed = METHODS[method].settings.from_values(settings)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return
+        samples: list[Sample] = []
+
+        def work(stop: threading.Event, publish: Publish) -> solver.Result:
+            def on_progress(progress: solver.Progress) -> None:
+                if len(samples) > _MOST_LIVE_SAMPLES:
+                    del samples[1:-1:2]
+                samples.append(progress.sample)
+                publish(progress)
+
+            return solver.solve(
+                case,
+                method,
+                seed=seed,
+                settings=settings,
+                weights=weights,
+                on_progress=on_progress,
+                stop=stop,
+            )
+
+        def update(progress: solver.Progress) -> None:
+            sample = progress.sample
+            by_count = (sample.iteration or 0) / getattr(typed, "iterations", 1)
+            self.progressed.emit(max(by_count, sample.seconds / (typed.time_limit or float("inf"))))
+            self.show(
+                View(
+                    progress.operation() if progress.operation else None,
+                    samples[:],
+                    is_running=True,
+                )
+            )
+
+        self.show(View(is_running=True))
+        self.worker.start(f"Solving with {method}", work, update, self.record)

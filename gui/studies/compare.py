@@ -1,0 +1,176 @@
+"""The Compare tab: seeded trials of several methods on an equal budget."""
+
+import os
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QWidget
+
+import solver
+from gui import prompts
+from gui.figure import Figure, Series, box
+from gui.plot import Plot
+from gui.results.figures import close_up
+from gui.session import Session
+from gui.studies.study import Study
+from gui.table_view import TableView
+from gui.theme import DISTINCT, INK
+from gui.widgets import button, label, row, spin, split, stack, tooltip
+from solver.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
+from solver.export import tables
+from solver.registry import METHODS
+from solver.summary import amount
+from solver.system import Array
+
+_COLOURS = dict(
+    zip(sorted(METHODS, key=lambda name: name not in DEFAULT_METHODS), DISTINCT, strict=False)
+)
+_HINT = "Tick some methods and press Compare. Each runs with its own settings, on the same seeds."
+
+
+def _boxes(comparison: solver.Comparison) -> Figure:
+    series = []
+    for n, (name, summary) in enumerate(comparison.methods.items()):
+        if costs := [trial.cost for trial in summary.trials if trial.cost is not None]:
+            least, lower, median, upper, most = np.percentile(costs, [0, 25, 50, 75, 100])
+            colour, gap = _COLOURS.get(name, INK), np.nan
+            series.append(Series("", *box(n - 0.3, n + 0.3, lower, upper), colour, "band"))
+            whiskers = (
+                [n, n, gap, n, n, gap, n - 0.3, n + 0.3],
+                [least, lower, gap, upper, most, gap, median, median],
+            )
+            series.append(Series("", *whiskers, colour))
+    if comparison.lower_bound is not None:
+        series.append(
+            Series(
+                "Lower bound",
+                [-0.5, len(comparison.methods) - 0.5],
+                [comparison.lower_bound] * 2,
+                INK,
+                "dashed",
+            )
+        )
+    ticks = [(float(n), name.replace("lambda", "λ")) for n, name in enumerate(comparison.methods)]
+    return Figure(
+        "", "Cost of feasible trials", series, x_ticks=ticks, message="No trial was feasible."
+    )
+
+
+def _quartiles(summary: MethodSummary, budget: Array) -> Array:
+    """Of the best feasible cost so far; NaN where too few trials were feasible yet."""
+    curves = []
+    for trial in summary.trials:
+        spent, costs = np.array([(0, np.inf), *trial.curve]).T
+        curves.append(costs[np.searchsorted(spent, budget, "right") - 1])
+    quartiles = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
+    return np.where(np.isfinite(quartiles), quartiles, np.nan)
+
+
+def _convergence(comparison: solver.Comparison) -> Figure:
+    budget, series, medians = np.linspace(0, comparison.evaluations, 201)[1:], [], []
+    for name, summary in comparison.methods.items():
+        lower, median, upper = _quartiles(summary, budget)
+        known, colour = np.isfinite(upper), _COLOURS.get(name, INK)
+        if known.any():
+            outline = (
+                np.append(budget[known], budget[known][::-1]),
+                np.append(lower[known], upper[known][::-1]),
+            )
+            series += [Series("", *outline, colour, "band"), Series(name, budget, median, colour)]
+            medians.append(median[known])
+    y_range = close_up(medians) if medians else None
+    return Figure(
+        "Evaluations",
+        "Median and quartiles",
+        series,
+        y_range=y_range,
+        message="No population method was feasible.",
+    )
+
+
+class ComparePage(Study):
+    help_page = "methods.md"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Compare")
+        self.comparison: solver.Comparison | None = None
+        self.methods, ticks = {name: QCheckBox(name) for name in _COLOURS}, QWidget()
+        grid = QGridLayout(ticks)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for n, (name, tick) in enumerate(self.methods.items()):
+            tick.setChecked(name in DEFAULT_METHODS)
+            tick.setToolTip(tooltip(METHODS[name].summary))
+            grid.addWidget(tick, *divmod(n, 5))
+        self.trials = spin("Trials", 10, 1, MAX_TRIALS)
+        self.evaluations = spin("Evaluations for each trial", 20_000, 100, 10**7)
+        self.evaluations.setSingleStep(5000)
+        self.jobs = spin("Processes", min(os.cpu_count() or 1, MAX_JOBS), 1, MAX_JOBS)
+        self.run_button, self.note = self.start_button("Compare"), label()
+        self.boxes, self.convergence = Plot("Box plots of cost"), Plot("Median convergence")
+        self._tables = QTabWidget()
+        self._tables.setAccessibleName("Tables of the comparison")
+        self._tables.setDocumentMode(True)
+        self._rows: dict[str, Callable[[solver.Comparison], tables.Rows]] = {
+            "Summary": tables.comparison_rows, "Rank test": tables.rank_rows, "Trials": tables.trial_rows,
+        }  # fmt: skip
+        self.tables = {name: TableView(name) for name in self._rows}
+        for name, table in self.tables.items():
+            self._tables.addTab(table, name)
+        self._tables.setCornerWidget(
+            button("Export…", self.export, "Exports the table that is showing.")
+        )
+        controls = row(
+            "Trials",
+            self.trials,
+            "Evaluations",
+            self.evaluations,
+            "Jobs",
+            self.jobs,
+            self.run_button,
+        )
+        plots = split(self.boxes, self.convergence, across=True)
+        stack(self, ticks, controls, split(plots, self._tables, shares=(5, 4)), self.note, grows=2)
+        session.document.opened.connect(lambda: self._draw(None))
+        self._draw(None)
+
+    def _draw(self, comparison: solver.Comparison | None) -> None:
+        self.comparison = comparison
+        self.boxes.show_figure(_boxes(comparison) if comparison else Figure(message=_HINT))
+        self.convergence.show_figure(_convergence(comparison) if comparison else Figure())
+        self.convergence.setVisible(comparison is not None)
+        for name, rows in self._rows.items():
+            self.tables[name].show_rows(rows(comparison) if comparison else [])
+        bound = comparison and comparison.lower_bound
+        notes = (
+            [f"No schedule costs less than {amount(bound)}, as auto proved."]
+            if isinstance(bound, float)
+            else []
+        )
+        notes += ["Stopped early: unfinished trials are left out."] * bool(
+            comparison and comparison.was_stopped
+        )
+        self.note.setText(" ".join(notes))
+
+    def start(self) -> None:
+        session = self.session
+        if not (case := session.ready_case()):
+            return
+        names = [name for name, tick in self.methods.items() if tick.isChecked()]
+        trials, budget, jobs = self.trials.value(), self.evaluations.value(), self.jobs.value()
+        seed, settings = session.seed, dict(session.settings)
+        session.worker.start(
+            "Comparing methods",
+            lambda stop, publish: solver.compare(
+                case, names, trials=trials, seed=seed, evaluations=budget, jobs=jobs, settings=settings,
+                on_progress=lambda done, total: publish(done / total), stop=stop,
+            ),
+            session.progressed.emit,
+            self._draw,
+        )  # fmt: skip
+
+    def export(self) -> None:
+        name = self._tables.tabText(self._tables.currentIndex())
+        if self.comparison:
+            prompts.export_csv(
+                self, f"Export: {name}", name.lower(), self._rows[name](self.comparison)
+            )

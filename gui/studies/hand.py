@@ -1,0 +1,273 @@
+"""The By hand tab: a schedule that the user types, pastes or imports, audited at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtGui import QColor, QShowEvent
+
+import solver
+from gui import prompts
+from gui.document import Editable
+from gui.draft_model import DraftModel
+from gui.editors.demand import interval_names
+from gui.editors.tabs import FindingList
+from gui.overrides import qt_override
+from gui.session import Session
+from gui.studies.study import Study
+from gui.table_view import Spot, TableView
+from gui.theme import BAD
+from gui.widgets import button, label, row, split, stack
+from solver.checking import schedule_in_file
+from solver.nearest import nearest_feasible
+from solver.physics import shortfall
+from solver.schedule_table import (
+    decision_columns,
+    read_schedule,
+    result_operation,
+    schedule_columns,
+    violation_cell,
+)
+from solver.summary import amount, count, percent
+from systems import Case, InputError, Problem
+from systems.drafts import as_number, list_at, with_values
+from systems.fields import Column
+from systems.model import Draft
+from systems.problems import Place
+from systems.tables.grid import Grid, Options
+from systems.tables.table import header_row
+
+_SURPLUS = Column(
+    ("demand", ""), "Surplus", "surplus", "MW", "Σ P − loss − demand, which must be 0."
+)
+
+
+class HandSchedule(Editable):
+    """Its draft is a schedule's data: quantity, then plant, then a value an interval."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__({}, session)
+        self._session = session
+        self.case: Case | None = None
+        self.columns: list[Column] = []
+        self.result: solver.Result | None = None
+        self.surplus: list[float] = []
+
+    def examine(self) -> None:
+        self.case, self.result, self.surplus = self._session.document.case, None, []
+        self.columns, self.marks = [], {}
+        if not (case := self.case):
+            return
+        decisions = decision_columns(case)
+        self.columns = [
+            replace(column, meaning="A decision. The rest of the schedule follows.")
+            for column in decisions
+        ]
+        stated = [
+            column
+            for column in schedule_columns(case)
+            if column.path[0] == "power" and column not in decisions
+        ]
+        self.columns += [
+            replace(column, meaning="As given in the table. Clear the column to follow the curve.")
+            for column in stated
+            if any(x is not None for x in list_at(self.draft, *column.path))
+        ]
+        values = {column.path: self._values(column, len(case.hours)) for column in self.columns}
+        if not self.marks:
+            self.result = solver.check(case, with_values({}, values))
+            operation = result_operation(self.result)
+            self.surplus = (
+                (-shortfall(operation.system, operation.power, operation.system.demand))
+                .round(6)
+                .tolist()
+            )
+            self._mark_violations(self.result)
+
+    def _values(self, column: Column, intervals: int) -> list[float]:
+        cells = [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+        cells = [0 if cell is None and column.path[0] == "spill" else cell for cell in cells]
+        for k, cell in enumerate(cells):
+            if as_number(cell) is None:
+                fault = "is empty" if cell is None else "is not a number"
+                self.marks[*column.path, k] = f"{column.header}, interval {k + 1} {fault}"
+        return cells
+
+    def _mark_violations(self, result: solver.Result) -> None:
+        """What has no column of its own, such as a storage, is marked at the plant's decision."""
+        paths = [column.path for column in self.columns]
+        for violation in result.violations:
+            path, k = violation_cell(result.case, violation)
+            if path not in paths:
+                path = next((own for own in paths if own[1] == violation.plant), _SURPLUS.path)
+            self.marks[*path, k] = "\n".join(
+                filter(None, [self.marks.get((*path, k)), violation.message])
+            )
+
+
+def _as_draft(schedule: solver.Schedule, case: Case, *, with_stated_power: bool) -> Draft:
+    draft: Draft = schedule.model_dump(mode="json")
+    cascades: list[Place] = [("power", plant.name) for plant in case.hydro if plant.power]
+    return draft if with_stated_power else with_values(draft, dict.fromkeys(cascades))
+
+
+class HandModel(DraftModel):
+    source: HandSchedule
+
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        case = self.source.case
+        return (
+            ([*self.source.columns, _SURPLUS], interval_names(len(case.hours)))
+            if case
+            else ([], [])
+        )
+
+    def place(self, row: int, column: int) -> Place:
+        return (*self.columns[column].path, row)
+
+    def value(self, row: int, column: int) -> object:
+        if self.columns[column] is _SURPLUS:
+            return self.source.surplus[row] + 0.0 if self.source.surplus else None
+        return super().value(row, column)
+
+    def text(self, value: float, *, is_edited: bool) -> str:
+        return super().text(value if is_edited else float(f"{value:.7g}"), is_edited=is_edited)
+
+    def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
+        return super().with_cells(
+            {spot: x for spot, x in values.items() if self.columns[spot[1]] is not _SURPLUS}
+        )
+
+    def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
+        case = self.source.case
+        if not case or header_row(grid, schedule_columns(case)) is None:
+            return None
+        schedule = read_schedule(grid, case, replace(options, keep_bad_cells=False))
+        return _as_draft(schedule, case, with_stated_power=True)
+
+
+class HandPage(Study):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "By hand")
+        self.schedule = HandSchedule(session)
+        self.table = TableView("Schedule by hand", HandModel(self.schedule))
+        self.verdict, self.findings = label(bold=True), FindingList("Broken limits")
+        self.findings.chosen.connect(self._go_to)
+        self.mend_button = self.start_button("Move to nearest feasible")
+        controls = row(
+            button(
+                "Copy the result", self.copy_result, "Starts from the schedule on the Result tab."
+            ),
+            button("Import…", self.import_file),
+            self.mend_button,
+            button("Keep as a run", self.keep, "Shows it on the Result tab, ready to export."),
+        )
+        stack(self, controls, self.verdict, split(self.table, self.findings, shares=(3, 1)))
+        self.schedule.changed.connect(self._draw)
+        self.schedule.noticed.connect(session.document.noticed)
+        session.document.changed.connect(self._refresh)
+        session.runs_changed.connect(self._refresh)
+
+    @qt_override
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        super().showEvent(event)
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.schedule.adopt(self.schedule.draft)
+
+    def _go_to(self, place: Place) -> None:
+        assert isinstance(self.table.table, HandModel)
+        if spot := self.table.table.spot_of(place):
+            self.table.go_to(*spot)
+
+    def _distance(self, result: solver.Result) -> str:
+        others = (run.result for run in self.session.runs)
+        costs = [
+            other.cost
+            for other in others
+            if other.is_feasible and other.case == result.case and other.method != "check"
+        ]
+        if not costs:
+            return "solve the case to see how far that is from the best"
+        excess = round(result.cost - min(costs), 4)
+        share = f" ({percent(abs(excess / min(costs)))})" if excess and min(costs) else ""
+        return f"{amount(abs(excess))} {result.case.currency}{share} {'below' if excess < 0 else 'above'} the best run"
+
+    def _draw(self) -> None:
+        result, marks = self.schedule.result, self.schedule.marks
+        found: list[tuple[Problem, QColor | None]] = [
+            (Problem(line, at), BAD) for at, text in marks.items() for line in text.split("\n")
+        ]
+        self.findings.show_findings(found if self.schedule.draft else [])
+        if result:
+            status = (
+                "feasible"
+                if result.is_feasible
+                else f"breaks {count(len(result.violations), 'limit')}"
+            )
+            self.verdict.setText(
+                f"{amount(result.cost)} {result.case.currency} · {status} · {self._distance(result)}"
+            )
+        elif self.schedule.case:
+            self.verdict.setText(
+                "Fill in every cell, paste or import a schedule, or copy the result."
+            )
+        else:
+            self.verdict.setText("Mend the case's problems first.")
+
+    def _take(self, result: solver.Result, name: str) -> None:
+        self.schedule.edit(_as_draft(result.schedule, result.case, with_stated_power=False), name)
+
+    def copy_result(self) -> None:
+        if result := self.session.view.result:
+            self._take(result, "Copy the result")
+        else:
+            prompts.show_error(self.window(), "There is no result yet. Press Solve first.")
+
+    def import_file(self, path: Path | None = None) -> None:
+        if not (case := self.session.ready_case()):
+            return
+        path = path or prompts.choose_file(
+            self, "Import a schedule", "Schedules (*.csv *.tsv *.txt *.xlsx *.json)"
+        )
+        if not path:
+            return
+        notices: list[str] = []
+        try:
+            schedule = schedule_in_file(path, case, Options(notices.append))[0]
+            solver.check(case, schedule)
+        except InputError as error:
+            prompts.show_error(self.window(), str(error))
+            return
+        self.schedule.edit(_as_draft(schedule, case, with_stated_power=True), "Import a schedule")
+        self.schedule.noticed.emit(notices)
+
+    def _audited(self) -> solver.Result | None:
+        self.table.commit_typing()
+        if not self.schedule.result:
+            prompts.show_error(self.window(), self.verdict.text())
+        return self.schedule.result
+
+    def keep(self) -> None:
+        if result := self._audited():
+            self.session.record(result)
+
+    def start(self) -> None:
+        def done(nearest: solver.Result) -> None:
+            if nearest.is_feasible:
+                self._take(nearest, "Move to nearest feasible")
+            else:
+                prompts.show_error(
+                    self.window(), "\n".join(["No feasible schedule was found.", *nearest.causes])
+                )
+
+        if given := self._audited():
+            self.session.worker.start(
+                "Finding the nearest feasible schedule",
+                lambda stop, _publish: nearest_feasible(given.case, given.schedule, stop),
+                lambda _update: None,
+                done,
+            )

@@ -1,0 +1,148 @@
+"""The Runs tab: every solve so far, to see again, restore, or hold against another."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTableView
+
+from gui.figure import Figure, Series, stairs
+from gui.overrides import qt_override
+from gui.plot import Plot
+from gui.results.figures import close_up, held, trace
+from gui.session import RunRecord, Session
+from gui.studies.study import Study
+from gui.table_view import TableView
+from gui.theme import DISTINCT, plant_colours
+from gui.widgets import button, label, row, split, stack
+from solver.summary import amount, percent
+
+_HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."
+
+
+def _convergence(runs: list[RunRecord]) -> Figure:
+    series, curves = [], []
+    for run, colour in zip(runs, DISTINCT, strict=False):
+        x, y = trace(run.result.history, "best", by_time=True)
+        if len(x):
+            series.append(
+                Series(
+                    f"Run {run.number}: {run.result.method}",
+                    *held(x, y, run.result.seconds),
+                    colour,
+                )
+            )
+            curves.append(y)
+    return Figure(
+        "Time (s)",
+        "Best so far",
+        series,
+        y_range=close_up(curves) if curves else None,
+        message=_HINT,
+    )
+
+
+def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
+    case, before, after = (
+        second.result.case,
+        first.result.schedule.power,
+        second.result.schedule.power,
+    )
+    if len(case.hours) != len(first.result.case.hours):
+        return Figure(message="The two runs have different numbers of intervals.")
+    edges, colours = (
+        np.append(0, np.cumsum(case.hours)),
+        plant_colours(first.result.case) | plant_colours(case),
+    )
+    series = [
+        Series(
+            name,
+            *stairs(edges, np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 6)),
+            colour,
+        )
+        for name, colour in colours.items()
+    ]
+    return Figure("Time (h)", f"Run {second.number} − run {first.number} (MW)", series)
+
+
+class RunsPage(Study):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Runs")
+        self.table = TableView("Runs")
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.selectionModel().selectionChanged.connect(self._draw)
+        self.convergence, self.difference = (
+            Plot("Convergence of the runs"),
+            Plot("Difference in output"),
+        )
+        self.verdict = label(bold=True)
+        self.restore_button = button(
+            "Restore inputs",
+            self.restore,
+            "Puts this run's case and settings back. Undo reverses it.",
+        )
+        controls = row(self.restore_button, button("Clear the list", session.clear_runs))
+        plots = split(self.convergence, self.difference, across=True)
+        stack(self, controls, split(self.table, plots, shares=(2, 3)), self.verdict, grows=1)
+        session.runs_changed.connect(self._refresh)
+
+    @qt_override
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        super().showEvent(event)
+
+    def _refresh(self) -> None:
+        if self.session.runs and not self.isVisible():
+            return
+        rows = [
+            [
+                run.number, result.method, result.status, result.cost if result.is_feasible else None,
+                None if result.gap is None else percent(result.gap), round(result.seconds, 2), run.changes,
+            ]
+            for run in self.session.runs
+            for result in [run.result]
+        ]  # fmt: skip
+        self.table.show_rows(
+            [["Run", "Method", "Status", "Cost", "Gap", "Seconds", "Changed in the case"], *rows]
+        )
+        self._draw()
+
+    def pick(self, *rows: int) -> None:
+        self.table.clearSelection()
+        flags = QItemSelectionModel.SelectionFlag.Select | QItemSelectionModel.SelectionFlag.Rows
+        for at in rows:
+            self.table.selectionModel().select(self.table.table.index(at, 0), flags)
+
+    @property
+    def _picked(self) -> list[RunRecord]:
+        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
+        return [self.session.runs[at] for at in rows if at < len(self.session.runs)]
+
+    def _draw(self) -> None:
+        picked = self._picked
+        self.restore_button.setEnabled(len(picked) == 1)
+        self.convergence.show_figure(_convergence(picked))
+        self.difference.setVisible(len(picked) == 2)
+        self.verdict.clear()
+        if len(picked) == 1 and not self.session.view.is_running:
+            self.session.show_result(picked[0].result)
+        if len(picked) == 2:
+            self.difference.show_figure(_output_difference(*picked))
+            self.verdict.setText(self._cost_difference(*picked))
+
+    @staticmethod
+    def _cost_difference(first: RunRecord, second: RunRecord) -> str:
+        if not (first.result.is_feasible and second.result.is_feasible):
+            return "Costs compare only between feasible runs."
+        change = second.result.cost - first.result.cost
+        share = f" ({change / abs(first.result.cost):+.3%})" if first.result.cost else ""
+        money = f"{amount(round(abs(change), 4))} {second.result.case.currency}"
+        return f"Run {second.number} costs {money} {'less' if change < 0 else 'more'} than run {first.number}{share}."
+
+    def restore(self) -> None:
+        session, result = self.session, self._picked[0].result
+        session.document.edit(result.case.to_dict(), "Restore a run's inputs")
+        if result.method in session.settings:
+            session.settings[result.method], session.seed = dict(result.settings), result.seed or 0
+            session.weights = dict(result.weights) if result.is_weighted else None
+            session.choose(result.method)

@@ -1,0 +1,22 @@
+"""The base of the tabs that run a job of their own."""
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from gui.session import Session
+from gui.widgets import button
+
+
+class Study(QWidget):
+    help_page = "window.md"
+
+    def __init__(self, session: Session, title: str) -> None:
+        super().__init__()
+        self.session, self.title = session, title
+
+    def start_button(self, text: str) -> QPushButton:
+        made = button(text, self.start)
+        self.session.worker.busy_changed.connect(made.setDisabled)
+        return made
+
+    def start(self) -> None:
+        raise NotImplementedError

@@ -1,0 +1,180 @@
+"""The main window: editors on the left, results on the right, problems below."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QUndoGroup
+from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidget, QWidget
+
+from gui import prompts
+from gui.dialogs.manual import Manual
+from gui.dialogs.settings import SettingsDialog
+from gui.editors.tabs import Editors, ProblemList
+from gui.files import Files
+from gui.headline import Headline
+from gui.menus import Menus
+from gui.overrides import qt_override
+from gui.plot import Plot
+from gui.preferences import preferences
+from gui.results.tabs import ResultTabs
+from gui.session import Session
+from gui.studies.compare import ComparePage
+from gui.studies.hand import HandPage
+from gui.studies.runs import RunsPage
+from gui.studies.sweep import SweepPage
+from gui.studies.tradeoff import TradeoffPage
+from gui.table_view import TableView
+from gui.theme import THEMES, apply_theme
+from gui.widgets import split, stack
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._follow_theme()
+        self.session = session = Session(self)
+        self.document = session.document
+        self.editors, self.problems = Editors(self.document), ProblemList(self.document)
+        self.headline, self.results = Headline(session), ResultTabs()
+        self.runs, self.hand, self.sweep = RunsPage(session), HandPage(session), SweepPage(session)
+        self.compare, self.tradeoff = ComparePage(session), TradeoffPage(session)
+        self.studies = QTabWidget()
+        self.studies.setAccessibleName("Result and studies")
+        for page in (self.results, self.runs, self.hand, self.sweep, self.compare, self.tradeoff):
+            self.studies.addTab(page, page.title)
+        self.history = QUndoGroup(self)
+        for editable in (self.hand.schedule, self.document):
+            self.history.addStack(editable.undo_stack)
+        self.history.setActiveStack(self.document.undo_stack)
+        self.last_table = self.editors.thermal.view
+        self._last_side: QTabWidget = self.editors
+        self.manual: Manual | None = None
+        self.files = Files(
+            self, session, lambda: self.editors.all[self.editors.currentIndex()].title.lower()
+        )
+        self.menus = Menus(self)
+        self._lay_out()
+        self._connect()
+        self._show_title()
+
+    def _lay_out(self) -> None:
+        right = stack(QWidget(), self.headline, self.studies, margin=0)
+        sides = split(self.editors, right, across=True, shares=(9, 11))
+        whole = split(sides, self.problems, shares=(12, 1))
+        self.problems.setMinimumHeight(2 * self.fontMetrics().height() + 10)
+        self.setCentralWidget(stack(QWidget(), whole, margin=4))
+        self._splitters = {"sides": sides, "whole": whole}
+        self.progress = QProgressBar(
+            maximum=1000, maximumWidth=220, textVisible=False, visible=False
+        )
+        self.progress.setAccessibleName("Progress")
+        self.statusBar().addPermanentWidget(self.progress)
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        stored = preferences()
+        for name, restore in {
+            "geometry": self.restoreGeometry,
+            **{n: s.restoreState for n, s in self._splitters.items()},
+        }.items():
+            if isinstance(state := stored.value(name), QByteArray):
+                restore(state)
+
+    def _connect(self) -> None:
+        session = self.session
+        session.shown.connect(self._show_view)
+        session.refused.connect(partial(prompts.show_error, self))
+        session.about_to_use_case.connect(self.editors.commit_typing)
+        session.progressed.connect(self._show_progress)
+        session.worker.busy_changed.connect(self._show_activity)
+        self.document.changed.connect(self._show_title)
+        self.document.undo_stack.cleanChanged.connect(self._show_title)
+        self.problems.chosen.connect(self.editors.go_to)
+        self.results.checks.findings.chosen.connect(self.editors.go_to)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
+        if isinstance(app := QApplication.instance(), QApplication):
+            app.focusChanged.connect(self._follow_focus)
+
+    def _follow_theme(self) -> None:
+        apply_theme(str(preferences().value("theme", THEMES[0])))
+
+    def _follow_focus(self, _before: QWidget | None, now: QWidget | None) -> None:
+        """Undo, the Edit menu and F1 act on the part of the window that was used last."""
+        for side in (self.editors, self.studies):
+            if now and side.isAncestorOf(now):
+                self._last_side = side
+                self.last_table = now if isinstance(now, TableView) else self.last_table
+                edited = self.hand.schedule if self.hand.isAncestorOf(now) else self.document
+                self.history.setActiveStack(edited.undo_stack)
+
+    def _show_title(self) -> None:
+        name = self.document.path.name if self.document.path else self.document.stem
+        self.setWindowTitle(f"{name.replace('[*]', '')}[*] – Headrace")
+        self.setWindowModified(self.document.is_modified)
+
+    def _show_view(self) -> None:
+        result = self.session.view.result
+        self.results.present(self.session.view)
+        if result and not result.is_feasible:
+            self.results.setCurrentWidget(self.results.checks)
+
+    def _show_progress(self, share: float) -> None:
+        self.progress.setValue(round(min(share, 1) * self.progress.maximum()))
+
+    def _show_activity(self, is_busy: bool) -> None:
+        self.progress.setValue(0)
+        self.progress.setVisible(is_busy)
+        self.statusBar().showMessage(
+            f"{self.session.worker.activity}. Esc stops." if is_busy else ""
+        )
+
+    def solve(self) -> None:
+        if self.studies.currentWidget() is not self.runs:
+            self.studies.setCurrentWidget(self.results)
+        self.session.solve()
+
+    def edit_settings(self) -> None:
+        dialog = SettingsDialog(self, self.session)
+        dialog.exec()
+        dialog.deleteLater()
+
+    def bring_up(self, tabs: QTabWidget, index: int) -> None:
+        """Shows a tab, and puts the keyboard in it."""
+        if tabs is self.results:
+            self.studies.setCurrentWidget(tabs)
+        if tabs.isTabVisible(index):
+            tabs.setCurrentIndex(index)
+        (self.editors.all[index].view if tabs is self.editors else tabs.tabBar()).setFocus()
+        self._last_side = self.editors if tabs is self.editors else self.studies
+
+    def plots_on_screen(self) -> list[Plot]:
+        return [plot for plot in self.findChildren(Plot) if plot.isVisible() and plot.figure.series]
+
+    def show_help(self, page: str | None = None) -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_page(page or getattr(self._last_side.currentWidget(), "help_page", ""))
+
+    @qt_override
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    @qt_override
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # Later, as the program that the file came from is frozen until the drop returns.
+        QTimer.singleShot(0, self, lambda: [self.files.take_dropped(path) for path in paths])
+
+    @qt_override
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_drop_edits():
+            event.ignore()
+            return
+        self.session.worker.abandon()
+        self.document.undo_stack.setClean()
+        self.files.recovery.discard()
+        stored = preferences()
+        stored.setValue("geometry", self.saveGeometry())
+        for name, splitter in self._splitters.items():
+            stored.setValue(name, splitter.saveState())
+        event.accept()
