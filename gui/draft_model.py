@@ -57,6 +57,10 @@ class DraftModel(TableModel):
         """Where in the draft a cell's value is; None for a cell that holds none."""
         raise NotImplementedError
 
+    def is_blank(self, row: int, column: int) -> bool:
+        """Whether a cell is only there to fill the grid, and can never hold a value."""
+        return False
+
     def column_at(self, row: int, column: int) -> Column:
         return self.columns[column]
 
@@ -99,7 +103,8 @@ class DraftModel(TableModel):
 
     @qt_override
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return _FLAGS | _Flag.ItemIsEditable if self.is_editable else _FLAGS
+        is_open = self.is_editable and not self.is_blank(index.row(), index.column())
+        return _FLAGS | _Flag.ItemIsEditable if is_open else _FLAGS
 
     @qt_override
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
@@ -196,14 +201,14 @@ class DraftModel(TableModel):
         is_sideways = (
             self.grows and height == 1 and width > len(columns) and self.columns[0].kind == "number"
         )
+        fits = width <= len(columns) and (self.grows or top + height <= len(self.row_names))
+        spots = {}
         if is_sideways:
             spots = {(top + n, left): (0, n) for n in range(width)}
-        elif width > len(columns) or (top + height > len(self.row_names) and not self.grows):
-            raise InputError(
-                f"The block of {height:,} × {width:,} cells does not fit in the table from here."
-            )
-        else:
+        elif fits:
             spots = {(top + r, columns[c]): (r, c) for r in range(height) for c in range(width)}
+        if not spots or any(self.is_blank(*spot) and grid.cell(*at) for spot, at in spots.items()):
+            raise InputError(f"The block of {height:,} × {width:,} cells does not fit in the table from here.")
         return self.with_cells(self._parsed(grid, spots, options))
 
     def paste(self, text: str, selection: Sequence[Spot]) -> None:

@@ -27,6 +27,7 @@ _CLICK_PIXELS = 14
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    @qt_override
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         """In full, since costs differ in their fifth digit and 9.22e+05 would hide that."""
         places = max(0, int(np.ceil(-np.log10(spacing))))
@@ -56,14 +57,14 @@ class Plot(QWidget):
         self.figure, self._decor = Figure(), object()
         self._items: list[Any] = []
         self._pen_scale = 1.0
-        self._legend, self._message = QLabel(), label()
-        self._legend.setWordWrap(True)
-        self._legend.setTextFormat(Qt.TextFormat.RichText)
+        self.legend, self._message = QLabel(), label()
+        self.legend.setWordWrap(True)
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._view: Any = None
         self._layout: Any = stack(
-            self, self._legend, self._message, margin=3, grows=1
+            self, self.legend, self._message, margin=3, grows=1
         ).layout()
         self.setMinimumHeight(100)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -147,13 +148,13 @@ class Plot(QWidget):
         areas = sum(s.style == "area" for s in keys.values())
         entries[:areas] = entries[:areas][::-1]
         more = len(keys) - _MOST_IN_LEGEND
-        self._legend.setText("&nbsp; ".join(entries) + f" and {more} more" * (more > 0))
+        self.legend.setText("&nbsp; ".join(entries) + f" and {more} more" * (more > 0))
 
     def show_figure(self, figure: Figure) -> None:
         self.figure, is_drawn = figure, bool(figure.series)
         self._message.setText(figure.message)
         self._message.setVisible(not is_drawn)
-        self._legend.setVisible(is_drawn and figure.has_legend)
+        self.legend.setVisible(is_drawn and figure.has_legend)
         if is_drawn and self._view is None:
             self._make_view()
         if self._view is None:

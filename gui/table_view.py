@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -214,7 +214,8 @@ class TableView(QTableView):
         return sorted({row for row, _ in self.selected_spots()})
 
     def go_to(self, row: int, column: int) -> None:
-        self.setCurrentIndex(self.table.index(row, column))
+        only_this = QItemSelectionModel.SelectionFlag.ClearAndSelect
+        self.selectionModel().setCurrentIndex(self.table.index(row, column), only_this)
         self.scrollTo(self.currentIndex())
         self.setFocus()
 

@@ -36,7 +36,8 @@ class Limit:
         return self.value - np.minimum(np.maximum(self.value, self.low), self.high)
 
     def size(self, excess: Array) -> Array:
-        return np.maximum(1.0, np.abs(np.where(excess > 0, self.high, self.low)))
+        passed = np.where(excess > 0, self.high, np.where(excess < 0, self.low, 1.0))
+        return np.maximum(1.0, np.abs(passed))
 
     def clearance(self) -> Array:
         return np.minimum(self.value - self.low, self.high - self.value)

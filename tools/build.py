@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -21,6 +22,13 @@ def _resolve_links(folder: Path) -> None:
     """
     for link in [path for path in folder.rglob("*") if path.is_symlink()]:
         link.resolve().replace(link)
+
+
+def _strip_python(folder: Path) -> None:
+    """A Python built from source carries 25 MB of debugging symbols. Wheels come stripped."""
+    files = [*folder.rglob("libpython3*.so*"), *folder.rglob("lib-dynload/*.so")]
+    if files and shutil.which("strip"):
+        subprocess.run(["strip", "--strip-debug", *files], check=True)
 
 
 def _zipped(folder: Path) -> Path:
@@ -46,6 +54,7 @@ def main() -> int:
         return status
     folder = output if is_one_file else output / "Headrace"
     _resolve_links(folder)
+    _strip_python(folder)
     print(f"{folder}: {_megabytes(*folder.rglob('*'))}", flush=True)
     if not is_one_file:
         archive = _zipped(folder)

@@ -29,7 +29,7 @@ def _pip(*arguments: object) -> None:
 
 def _install_wine(scratch: Path, mirror: str) -> None:
     """Debian 13's Wine 10, as Wine 8 cannot create a QApplication."""
-    if not (scratch / "usr" / "bin" / "wine").exists():
+    if not (scratch / "usr" / "bin" / "wine").is_symlink():
         packages = "--include=wine,wine64,fonts-dejavu-core"
         subprocess.run(["debootstrap", "--variant=minbase", packages, "trixie", scratch, mirror], check=True)
 
@@ -42,6 +42,7 @@ def _install_python(folder: Path) -> None:
         packed = source.extractfile(next(name for name in source.getnames() if name.endswith("data.zip")))
         assert packed
         zipfile.ZipFile(io.BytesIO(packed.read())).extractall(folder)
+    shutil.copytree(folder / "cp311", folder, dirs_exist_ok=True)
     paths = next(folder.glob("*._pth"))
     paths.write_text("python311.zip\n.\npackages\n..\\headrace\nimport site\n", encoding="utf-8")
     texts = (path.read_text(encoding="utf-8") for path in (ROOT / "tools" / n for n in ("requirements.txt", "requirements-dev.txt")))

@@ -65,9 +65,11 @@ class LossModel(DraftModel):
             if place[2:3] in ((), (self._units.get(name),))
         ]
 
+    def is_blank(self, row: int, column: int) -> bool:
+        return row > 0 and column > len(self.row_names)
+
     def value(self, row: int, column: int) -> object:
-        is_blank = row and column > len(self.row_names)
-        return None if is_blank else super().value(row, column) or 0
+        return None if self.is_blank(row, column) else super().value(row, column) or 0
 
     def mark(self, row: int, column: int) -> str | None:
         at = self._units.get(self.row_names[row], -1)

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -21,7 +21,6 @@ _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
-    "small_matrix_value": 1e-11,
     # These programs are small and solved many times over, and the polish is their heuristic.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -125,7 +124,7 @@ def _run(
         highs.cbSimplexInterrupt += interrupt
         highs.cbIpmInterrupt += interrupt
     highs.run()
-    if highs.getModelStatus() in _DOUBTFUL and not stop.is_set():
+    if highs.getModelStatus() in _DOUBTFUL and not (watch or stop.is_set()):
         # Presolve can lose a feasible set that is a single point.
         highs.clearSolver()
         highs.setOptionValue("presolve", "off")
@@ -171,8 +170,13 @@ def solve_milp(
     choices: Array | None = None,
     on_bound: Callable[[float], None] = lambda _bound: None,
     nodes: int | None = None,
+    may_presolve: bool = False,
 ) -> Answer:
-    """`gap` is absolute. `choices` are the whole numbers of a known solution, to start from."""
+    """`gap` is absolute. `choices` are the whole numbers of a known solution, to start from.
+
+    HiGHS's presolve cuts the optimum off in about one in a hundred of these programs. It is
+    faster, so a search may use it, but the bound is then withheld.
+    """
     if not len(milp.whole_columns):
         return solve_lp(milp, seconds, stop)
     if (highs := milp.loaded(relaxed=False)) is None:
@@ -182,8 +186,9 @@ def solve_milp(
     if start.x is not None:
         highs.setSolution(milp.width, np.arange(milp.width), start.x)
     highs.setOptionValue("mip_abs_gap", gap * _MAGNIFIED)
+    highs.setOptionValue("presolve", "on" if may_presolve else "off")
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
-    return _run(
-        highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED)
-    )
+    if may_presolve:
+        return replace(_run(highs, seconds, stop, lambda _event: None), bound=-math.inf)
+    return _run(highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED))

@@ -91,7 +91,7 @@ class Windows:
                 seconds,
                 board,
                 gap=2e-6 * size,
-                choices=relaxation.choices(best.x),
+                choices=relaxation.choices(best.x), may_presolve=True,
             )
             self._size = float(
                 np.clip(

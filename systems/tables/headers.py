@@ -51,7 +51,8 @@ class HeaderIndex:
         ):
             if found and header:
                 return found, its_unit
-        return None
+        # Excel keeps the apostrophe that guards a name such as =1+1 in a CSV file.
+        return self.find(header.lstrip("'")) if header.startswith("'") else None
 
 
 def _power_factor(given: str, wanted: str) -> float:
