@@ -46,7 +46,9 @@ def prepare(requirements: str) -> None:
         try:
             venv.create(VENV, with_pip=True, symlinks=not IS_WINDOWS)
         except (subprocess.CalledProcessError, SystemExit, OSError) as error:
-            sys.exit(f".venv could not be made ({error}). On Debian or Ubuntu, install python3-venv.")
+            sys.exit(
+                f".venv could not be made ({error}). On Debian or Ubuntu, install python3-venv."
+            )
         (VENV / "ready").touch()
     path, stamp = ROOT / "tools" / requirements, VENV / requirements
     wanted = path.read_bytes() + path.with_name("requirements.txt").read_bytes()

@@ -154,7 +154,11 @@ class DraftModel(TableModel):
         if role == ALIGNMENT:
             return RIGHT if self.column_at(row, column).kind == "number" else None
         value = self.value(row, column)
-        return self.text(value, is_edited=role == EDIT) if isinstance(value, int | float) else value or ""
+        return (
+            self.text(value, is_edited=role == EDIT)
+            if isinstance(value, int | float)
+            else value or ""
+        )
 
     def text(self, value: float, *, is_edited: bool) -> str:
         """Text even for editing, as Qt's own editor for a float would round it to two places."""
@@ -208,7 +212,9 @@ class DraftModel(TableModel):
         elif fits:
             spots = {(top + r, columns[c]): (r, c) for r in range(height) for c in range(width)}
         if not spots or any(self.is_blank(*spot) and grid.cell(*at) for spot, at in spots.items()):
-            raise InputError(f"The block of {height:,} × {width:,} cells does not fit in the table from here.")
+            raise InputError(
+                f"The block of {height:,} × {width:,} cells does not fit in the table from here."
+            )
         return self.with_cells(self._parsed(grid, spots, options))
 
     def paste(self, text: str, selection: Sequence[Spot]) -> None:

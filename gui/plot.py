@@ -63,9 +63,7 @@ class Plot(QWidget):
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._view: Any = None
-        self._layout: Any = stack(
-            self, self.legend, self._message, margin=3, grows=1
-        ).layout()
+        self._layout: Any = stack(self, self.legend, self._message, margin=3, grows=1).layout()
         self.setMinimumHeight(100)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
@@ -113,7 +111,9 @@ class Plot(QWidget):
         x, y = _thinned(x, y)
         is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
         # Pens wider than a pixel are slow on long curves.
-        pen = pg.mkPen(colour, width=self._pen_scale * (2 if is_smooth and series.style == "line" else 1))
+        pen = pg.mkPen(
+            colour, width=self._pen_scale * (2 if is_smooth and series.style == "line" else 1)
+        )
         pen.setStyle(Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine)
         level = {"area": 0.0, "band": "enclosed"}.get(series.style)
         colour.setAlpha(70 if series.style == "band" else 255)

@@ -88,11 +88,8 @@ def _water_limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
         plant, rows, own = hydro.plant, [hydro.row], slice(hydro.index, hydro.index + 1)
         flow, scale = operation.discharge[..., own, :], hydro.flow_scale
         volume_scale = scale * float(system.hours.mean())
-        if (
-            (plant.discharge
-            and (plant.q_min, plant.q_max) != (None, None))
-            or (plant.power
-            and not trusted)
+        if (plant.discharge and (plant.q_min, plant.q_max) != (None, None)) or (
+            plant.power and not trusted
         ):
             yield Limit("discharge", rows, flow, *hydro.q_limits, scale)
         for start, end in plant.discharge_zones:

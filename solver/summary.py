@@ -85,10 +85,14 @@ def column_places(rows: Sequence[Sequence[object]]) -> list[int]:
     """For each column, the decimals that give its largest number six digits, if any needs them."""
     places = []
     for column in zip_longest(*rows):
-        numbers = np.array([cell for cell in column if isinstance(cell, float) and math.isfinite(cell)])
+        numbers = np.array(
+            [cell for cell in column if isinstance(cell, float) and math.isfinite(cell)]
+        )
         largest = float(np.abs(numbers).max(initial=0.0))
         most = max(2, 5 - math.floor(math.log10(largest))) if largest > _DUST else 0
-        exact = (n for n in range(most) if (np.abs(numbers - numbers.round(n)) < 0.1**most / 100).all())
+        exact = (
+            n for n in range(most) if (np.abs(numbers - numbers.round(n)) < 0.1**most / 100).all()
+        )
         places.append(next(exact, most))
     return places
 

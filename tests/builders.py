@@ -5,7 +5,13 @@ from systems.drafts import with_values
 
 
 def unit(name="T1", linear=10, quad=0.01, **fields):
-    return {"name": name, "p_min": 0, "p_max": 200, "cost": {"linear": linear, "quad": quad}, **fields}
+    return {
+        "name": name,
+        "p_min": 0,
+        "p_max": 200,
+        "cost": {"linear": linear, "quad": quad},
+        **fields,
+    }
 
 
 def reservoir(name, **fields):

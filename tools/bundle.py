@@ -17,12 +17,43 @@ Entry = tuple[str, str, str]
 
 UNUSED_MODULES = [
     *("IPython", "PIL", "matplotlib", "pandas", "scipy", "tkinter", "psutil", "pyscipopt"),
-    *("hypothesis", "mypy", "pytest", "setuptools", "pkg_resources", "pydantic.v1", "pydantic.mypy"),
-    *("numpy.f2py", "pygments", "markdown_it", "pyqtgraph.examples", "pyqtgraph.opengl", "casadi.tools"),
-    *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtDBus", "ssl", "_ssl", "_hashlib", "readline"),
+    *(
+        "hypothesis",
+        "mypy",
+        "pytest",
+        "setuptools",
+        "pkg_resources",
+        "pydantic.v1",
+        "pydantic.mypy",
+    ),
+    *(
+        "numpy.f2py",
+        "pygments",
+        "markdown_it",
+        "pyqtgraph.examples",
+        "pyqtgraph.opengl",
+        "casadi.tools",
+    ),
+    *(
+        "PySide6.QtNetwork",
+        "PySide6.QtQml",
+        "PySide6.QtDBus",
+        "ssl",
+        "_ssl",
+        "_hashlib",
+        "readline",
+    ),
 ]
-_QT_PLUGINS = re.compile(r"plugins/(platforms/(lib)?q(windows|xcb|offscreen|wayland)|styles/|wayland-shell-integration/.*xdg|platforminputcontexts/.*compose)")
-_SOLVER_LICENCES = ("casadi", "ipopt-external", "mumps-external", "metis-external", "openblas-external")
+_QT_PLUGINS = re.compile(
+    r"plugins/(platforms/(lib)?q(windows|xcb|offscreen|wayland)|styles/|wayland-shell-integration/.*xdg|platforminputcontexts/.*compose)"
+)
+_SOLVER_LICENCES = (
+    "casadi",
+    "ipopt-external",
+    "mumps-external",
+    "metis-external",
+    "openblas-external",
+)
 
 
 def _casadi() -> Path:
@@ -55,7 +86,9 @@ def _is_entry_point(entry: Entry) -> bool:
 
 def needed_binaries(binaries: list[Entry]) -> list[Entry]:
     """Drops Qt's unused plug-ins, with every library that only they import."""
-    sources = {Path(target).name.lower(): source for target, source, kind in binaries if kind != "SYMLINK"}
+    sources = {
+        Path(target).name.lower(): source for target, source, kind in binaries if kind != "SYMLINK"
+    }
     wanted = [Path(entry[0]).name.lower() for entry in binaries if _is_entry_point(entry)]
     needed: set[str] = set()
     while wanted:
@@ -82,11 +115,17 @@ def _licence_files(root: Path, binaries: list[Entry]) -> Iterator[tuple[str, Pat
     requirements = (root / "tools" / "requirements.txt").read_text(encoding="utf-8")
     for name in re.findall(r"^([\w-]+)==", requirements, re.MULTILINE):
         for file in metadata.files(name) or ():
-            if file.parts[0].endswith(".dist-info") and re.search(r"licen[cs]e|copying", str(file), re.I):
+            if file.parts[0].endswith(".dist-info") and re.search(
+                r"licen[cs]e|copying", str(file), re.I
+            ):
                 yield name, Path(str(file.locate()))
     for name in _SOLVER_LICENCES:
-        yield from ((name, p) for p in (_casadi() / "include" / "licenses" / name).rglob("*") if p.is_file())
-    system_libraries = {Path(source).name for _, source, _ in binaries if source.startswith(("/lib", "/usr/lib"))}
+        yield from (
+            (name, p) for p in (_casadi() / "include" / "licenses" / name).rglob("*") if p.is_file()
+        )
+    system_libraries = {
+        Path(source).name for _, source, _ in binaries if source.startswith(("/lib", "/usr/lib"))
+    }
     for listing in Path("/var/lib/dpkg/info").glob("lib*.list") if system_libraries else ():
         package = listing.stem.partition(":")[0]
         notice = Path("/usr/share/doc") / package / "copyright"
@@ -122,6 +161,9 @@ def windows_details(root: Path, name: str) -> dict[str, Any]:
     table = info.StringTable("040904B0", [info.StringStruct(*pair) for pair in texts.items()])
     version = info.VSVersionInfo(
         ffi=info.FixedFileInfo(filevers=numbers, prodvers=numbers),
-        kids=[info.StringFileInfo([table]), info.VarFileInfo([info.VarStruct("Translation", [1033, 1200])])],
+        kids=[
+            info.StringFileInfo([table]),
+            info.VarFileInfo([info.VarStruct("Translation", [1033, 1200])]),
+        ],
     )
     return {"icon": str(root / "resources" / "icon.ico"), "version": version}

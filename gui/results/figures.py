@@ -69,7 +69,11 @@ def convergence(view: View) -> Figure:
         [trace(samples, field, by_time=by_time)[1] for field in ("best", "bound", "mean")]
     )
     return Figure(
-        "Time (s)" if by_time else "Iteration", objective_label(view), series, x_range=(0, samples[-1].seconds) if by_time else None, y_range=y_range
+        "Time (s)" if by_time else "Iteration",
+        objective_label(view),
+        series,
+        x_range=(0, samples[-1].seconds) if by_time else None,
+        y_range=y_range,
     )
 
 

@@ -174,7 +174,7 @@ def solve_milp(
 ) -> Answer:
     """`gap` is absolute. `choices` are the whole numbers of a known solution, to start from.
 
-    HiGHS's presolve cuts the optimum off in about one in a hundred of these programs. It is
+    HiGHS's presolve cuts the optimum off in about one in 400 of these programs. It is
     faster, so a search may use it, but the bound is then withheld.
     """
     if not len(milp.whole_columns):
@@ -191,4 +191,6 @@ def solve_milp(
         highs.setOptionValue("mip_max_nodes", nodes)
     if may_presolve:
         return replace(_run(highs, seconds, stop, lambda _event: None), bound=-math.inf)
-    return _run(highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED))
+    return _run(
+        highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED)
+    )

@@ -91,7 +91,8 @@ class Windows:
                 seconds,
                 board,
                 gap=2e-6 * size,
-                choices=relaxation.choices(best.x), may_presolve=True,
+                choices=relaxation.choices(best.x),
+                may_presolve=True,
             )
             self._size = float(
                 np.clip(

@@ -21,7 +21,11 @@ def test_every_value_of_a_case_has_a_cell(user, window, name):
             yield from leaves(value, (*place, step))
 
     user.open(name)
-    places = [p for p in leaves(window.document.draft) if p != ("format",) and p[:2] != ("losses", "units")]
+    places = [
+        p
+        for p in leaves(window.document.draft)
+        if p != ("format",) and p[:2] != ("losses", "units")
+    ]
     models = {place: window.editors.editor_of(place).model for place in places}
     assert [model.place(*model.spot_of(place)) for place, model in models.items()] == places
 
@@ -35,7 +39,11 @@ def test_the_matrix_keeps_full_precision_and_mirrors(user, window):
     user.type(editor.view, 0, "T2", "0.000012345678912345")
     user.type(editor.view, 1, "b0", "0.01")
     losses = window.document.case.losses
-    assert (losses.b[0], losses.b[1][0], losses.b0) == ((0, 1.2345678912345e-5, 1.4e-5), 0, (0, 0.01, 0))
+    assert (losses.b[0], losses.b[1][0], losses.b0) == (
+        (0, 1.2345678912345e-5, 1.4e-5),
+        0,
+        (0, 0.01, 0),
+    )
 
 
 def test_a_bad_cell_is_marked_listed_and_found(user, window):
@@ -43,7 +51,10 @@ def test_a_bad_cell_is_marked_listed_and_found(user, window):
     view = window.editors.thermal.view
     user.type(view, 1, "p_min", "600")
     user.type(view, 2, "cost quad", "1.2.3")
-    assert (user.cell(view, 1, "p_min", BACKGROUND), user.cell(view, 0, "p_min", BACKGROUND)) == (BAD, None)
+    assert (user.cell(view, 1, "p_min", BACKGROUND), user.cell(view, 0, "p_min", BACKGROUND)) == (
+        BAD,
+        None,
+    )
     assert window.problems.texts() == [
         "Problem: T3: cost quad is the text '1.2.3', not a number",
         "Problem: T2: lower limit 600 MW is above upper limit 400 MW",
@@ -60,7 +71,10 @@ def test_links_follow_rename_duplicate_and_remove_and_undo_takes_all_back(user, 
     user.type(editor.view, 2, "name", "Middle")
     editor.view.go_to(0, 0)
     editor.duplicate()
-    assert [(p.name, p.downstream) for p in window.document.case.hydro[:2]] == [("H1", "Middle"), ("H3", "Middle")]
+    assert [(p.name, p.downstream) for p in window.document.case.hydro[:2]] == [
+        ("H1", "Middle"),
+        ("H3", "Middle"),
+    ]
     editor.view.go_to(3, 0)
     editor.remove()
     assert {plant.downstream for plant in window.document.case.hydro} == {None}
@@ -81,7 +95,11 @@ def test_intervals_duplicate_remove_fill_and_clear(user, window, qtbot):
     user.type(editor.view, 3, "reserve", "40")
     qtbot.keyClick(editor.view, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)
     case = window.document.case
-    assert (case.demand[:3], case.reserve, len(case.hydro[0].inflow)) == ((1500, 1500, 1100), (0, 0, 0, 40, 40, 40), 6)
+    assert (case.demand[:3], case.reserve, len(case.hydro[0].inflow)) == (
+        (1500, 1500, 1100),
+        (0, 0, 0, 40, 40, 40),
+        6,
+    )
     editor.view.selectColumn(2)
     qtbot.keyClick(editor.view, Qt.Key.Key_Delete)
     assert window.document.case.reserve is None
@@ -100,7 +118,9 @@ def test_gases_are_added_and_zones_typed(user, window, monkeypatch):
 
 def test_a_paste_grows_the_table_and_one_undo_takes_it_back(user, window):
     user.open("cascade")
-    user.paste(user.show(window.editors.demand).view, 0, 1, "".join(f"{1000 + k}\r\n" for k in range(8760)))
+    user.paste(
+        user.show(window.editors.demand).view, 0, 1, "".join(f"{1000 + k}\r\n" for k in range(8760))
+    )
     case = window.document.case
     assert (len(case.hours), case.demand[-1], case.hydro[0].inflow[23:25]) == (8760, 9759, (10, 0))
     user.menu("Undo")
@@ -109,11 +129,18 @@ def test_a_paste_grows_the_table_and_one_undo_takes_it_back(user, window):
 
 def test_a_paste_with_headers_goes_to_the_columns_and_plants_that_it_names(user, window):
     user.open("dispatch-3")
-    user.paste(window.editors.thermal.view, 0, 3, "P max (kW)\tName\tcost linear\n350000\tT2\t7,5\n90000\tNew\t9\n")
+    user.paste(
+        window.editors.thermal.view,
+        0,
+        3,
+        "P max (kW)\tName\tcost linear\n350000\tT2\t7,5\n90000\tNew\t9\n",
+    )
     assert [(u.name, u.p_max, u.cost.linear) for u in window.document.case.thermal[1:]] == [
         ("T2", 350, 7.5), ("T3", 200, 7.97), ("New", 90, 9),
     ]  # fmt: skip
-    user.paste(user.show(window.editors.demand).view, 0, 0, "time\tdemand\n23:30\t800\n00:00\t900\n")
+    user.paste(
+        user.show(window.editors.demand).view, 0, 0, "time\tdemand\n23:30\t800\n00:00\t900\n"
+    )
     assert (window.document.case.hours, window.document.case.demand) == ((0.5, 0.5), (800, 900))
 
 

@@ -39,7 +39,10 @@ def test_unsaved_work_is_asked_about(user, window, tmp_path):
 
 def test_a_case_with_errors_saves_and_reopens_for_mending(user, window, tmp_path):
     edit(user, "lots")
-    user.answers, user.files = ["Choose another name"], [tmp_path / "broken.xlsx", tmp_path / "broken.json"]
+    user.answers, user.files = (
+        ["Choose another name"],
+        [tmp_path / "broken.xlsx", tmp_path / "broken.json"],
+    )
     user.menu("Save")
     user.menu("New")
     user.menu("Open", tmp_path / "broken.json")
@@ -47,7 +50,9 @@ def test_a_case_with_errors_saves_and_reopens_for_mending(user, window, tmp_path
     assert "not a number" in window.problems.texts()[0]
 
 
-def test_a_file_held_open_leaves_the_old_one_and_offers_another_name(user, window, tmp_path, monkeypatch):
+def test_a_file_held_open_leaves_the_old_one_and_offers_another_name(
+    user, window, tmp_path, monkeypatch
+):
     def replace(source, target, real=os.replace):
         if Path(target).name == "held.xlsx":
             raise PermissionError(13, "in use")
@@ -60,7 +65,10 @@ def test_a_file_held_open_leaves_the_old_one_and_offers_another_name(user, windo
     user.answers = ["Choose another name"]
     user.menu("Save", tmp_path / "other.xlsx")
     assert "open in another program" in user.questions[0] and not window.isWindowModified()
-    assert [systems.load(tmp_path / n).thermal[0].p_max for n in ("held.xlsx", "other.xlsx")] == [590, 580]
+    assert [systems.load(tmp_path / n).thermal[0].p_max for n in ("held.xlsx", "other.xlsx")] == [
+        590,
+        580,
+    ]
 
 
 def test_edits_come_back_after_the_program_is_killed(user, window, qtbot, home):
@@ -103,18 +111,26 @@ def test_examples_are_browsed_by_kind(user, window):
     assert sum(kind.childCount() for kind in kinds) == 21
     week = dialog.tree.findItems("cascade-week", Qt.MatchFlag.MatchRecursive)[0]
     dialog.tree.setCurrentItem(week)
-    assert (week.parent().text(0), week.text(1)) == ("Cascades", "1 thermal + 4 hydro, 168 intervals")
+    assert (week.parent().text(0), week.text(1)) == (
+        "Cascades",
+        "1 thermal + 4 hydro, 168 intervals",
+    )
     assert dialog.chosen == "cascade-week" and "Orero and Irving" in dialog.about.text()
 
 
 def test_an_import_previews_and_lets_the_user_map_columns(user, window, tmp_path):
     user.open("dispatch-3")
-    (tmp_path / "units.csv").write_text("Block;p_min;p_max;a;b;c\nA;0;900;0,002;8;500\n", encoding="utf-8")
+    (tmp_path / "units.csv").write_text(
+        "Block;p_min;p_max;a;b;c\nA;0;900;0,002;8;500\n", encoding="utf-8"
+    )
     dialog = ImportDialog(window, window.document, tmp_path / "units.csv", "thermal")
     assert not dialog.import_button.isEnabled() and "ambiguous" in dialog.findings.texts()[0]
     for at, header in {0: "name", 3: "cost quad", 4: "cost linear", 5: "cost const"}.items():
         dialog.choosers[at].setCurrentText(header)
-    assert (user.cell(dialog.preview, 0, "cost quad"), dialog.import_button.isEnabled()) == ("0.002", True)
+    assert (user.cell(dialog.preview, 0, "cost quad"), dialog.import_button.isEnabled()) == (
+        "0.002",
+        True,
+    )
     assert dialog.draft["thermal"][0]["cost"] == {"const": 500, "linear": 8, "quad": 0.002}
 
 
@@ -133,7 +149,15 @@ def test_a_dropped_table_is_imported_as_one_undo_step(user, window, qtbot, tmp_p
     monkeypatch.setattr(ImportDialog, "exec", lambda dialog: dialog.import_button.isEnabled())
     files = QMimeData()
     files.setUrls([QUrl.fromLocalFile(tmp_path / "load.csv")])
-    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier))
+    window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            files,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
     qtbot.waitUntil(lambda: window.document.case.demand == (900,))
     assert any("'price' was not used" in text for text in window.problems.texts())
     user.menu("Undo")
@@ -173,12 +197,19 @@ def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_pat
     from gui import report
 
     texts, paint = [], report._Report.paint
-    monkeypatch.setattr(report._Report, "paint", lambda self, to: (texts.append(self.document.toPlainText()), paint(self, to)))
+    monkeypatch.setattr(
+        report._Report,
+        "paint",
+        lambda self, to: (texts.append(self.document.toPlainText()), paint(self, to)),
+    )
     user.solve("textbook-pair").save(tmp_path / "result.json")
     user.menu("Report as PDF", tmp_path / "window.pdf")
     assert headrace("report", tmp_path / "result.json", tmp_path / "command.pdf")[0] == 0
     for text, name in zip(texts, ("window.pdf", "command.pdf"), strict=True):
-        assert all(part in text for part in ("169,637.60 $ · optimal", "keeps every limit", "875.611", "0.00184"))
+        assert all(
+            part in text
+            for part in ("169,637.60 $ · optimal", "keeps every limit", "875.611", "0.00184")
+        )
         assert (tmp_path / name).read_bytes().count(b"/Subtype /Image") >= 5
 
 

@@ -15,7 +15,9 @@ ROOT = Path(__file__).parents[2]
 def test_f1_opens_the_manual_at_the_page_for_the_tab(user, window, qtbot):
     user.show(window.editors.hydro)
     qtbot.keyClick(window, Qt.Key.Key_F1)
-    assert window.manual.page == "model.md" and "variable_head" in window.manual.browser.toPlainText()
+    assert (
+        window.manual.page == "model.md" and "variable_head" in window.manual.browser.toPlainText()
+    )
     user.show(window.compare)
     user.menu("Help for this tab")
     assert window.manual.page == "methods.md"
@@ -24,7 +26,11 @@ def test_f1_opens_the_manual_at_the_page_for_the_tab(user, window, qtbot):
 def test_each_columns_tooltip_gives_meaning_unit_and_equation(user, window):
     user.open("four-objectives")
     model = window.editors.thermal.model
-    tip = model.headerData(user.column(window.editors.thermal.view, "cost quad"), Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)
+    tip = model.headerData(
+        user.column(window.editors.thermal.view, "cost quad"),
+        Qt.Orientation.Horizontal,
+        Qt.ItemDataRole.ToolTipRole,
+    )
     assert "Rs/MW²h" in tip and "const + linear·P + quad·P²" in tip
     assert all(column.meaning for editor in window.editors.all for column in editor.model.columns)
 
@@ -37,7 +43,9 @@ def test_controls_have_accessible_names(window):
 
 
 def test_the_keyboard_reaches_every_tab_and_no_key_is_taken_twice(window, qtbot):
-    keys = [key.toString() for action in window.menus.actions.values() for key in action.shortcuts()]
+    keys = [
+        key.toString() for action in window.menus.actions.values() for key in action.shortcuts()
+    ]
     assert len(keys) == len(set(keys))
     qtbot.keyClick(window, Qt.Key.Key_4, Qt.KeyboardModifier.ControlModifier)
     assert window.editors.demand.view.hasFocus()
@@ -94,6 +102,8 @@ timer.start()
 QTimer.singleShot(50, window.menus.actions["Hydro"].trigger)
 raise SystemExit(app.exec())
 """
-    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=120, check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=120, check=False
+    )
     assert done.returncode == 42
     assert "IndexError" in (home / "headrace.log").read_text(encoding="utf-8")

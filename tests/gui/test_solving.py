@@ -29,11 +29,22 @@ def test_build_the_textbook_pair_from_nothing_solve_and_export(user, window, qtb
     user.menu("New")
     thermal = user.show(window.editors.thermal)
     user.click(thermal.add_button)
-    for header, text in {"p_min": "150", "p_max": "1500", "cost const": "575", "cost linear": "9.2", "cost quad": "0.00184"}.items():
+    for header, text in {
+        "p_min": "150",
+        "p_max": "1500",
+        "cost const": "575",
+        "cost linear": "9.2",
+        "cost quad": "0.00184",
+    }.items():
         user.type(thermal.view, 0, header, text)
     hydro = user.show(window.editors.hydro)
     user.click(hydro.add_button)
-    for header, text in {"p_max": "1000", "discharge const": "330", "discharge linear": "4.97", "water": "100000"}.items():
+    for header, text in {
+        "p_max": "1000",
+        "discharge const": "330",
+        "discharge linear": "4.97",
+        "water": "100000",
+    }.items():
         user.type(hydro.view, 0, header, text)
     user.type(user.show(window.editors.losses).view, 1, "H1", "8e-5")
     demand = user.show(window.editors.demand)
@@ -61,9 +72,13 @@ def test_build_the_textbook_pair_from_nothing_solve_and_export(user, window, qtb
     assert window.headline.main.text().startswith("169,637.60 $ · optimal")
     assert user.cell(user.show(window.results.schedule).table, 1, "H1") == "875.611"
     assert "keeps every limit" in user.show(window.results.checks).findings.texts()[0]
-    assert series(user.show(window.results.prices).plots[0])["Marginal cost λ"].y[0] == approx(11.2881, abs=1e-4)
+    assert series(user.show(window.results.prices).plots[0])["Marginal cost λ"].y[0] == approx(
+        11.2881, abs=1e-4
+    )
     user.menu("Schedule as CSV", tmp_path / "out.csv")
-    assert solver.check(systems.load("textbook-pair"), tmp_path / "out.csv").cost == approx(169_637.60, abs=0.005)
+    assert solver.check(systems.load("textbook-pair"), tmp_path / "out.csv").cost == approx(
+        169_637.60, abs=0.005
+    )
 
 
 @pytest.mark.parametrize("method", ["dms-pso", "auto"])
@@ -82,7 +97,9 @@ def test_closing_in_mid_solve_ends_cleanly(user, window, qtbot, method):
     start_endless(user, "dynamic-10", method)
     assert window.close()
     assert (window.session.worker.is_busy, window.session.runs) == (False, [])
-    qtbot.waitUntil(lambda: all(thread.name != "auto" for thread in threading.enumerate()), timeout=30_000)
+    qtbot.waitUntil(
+        lambda: all(thread.name != "auto" for thread in threading.enumerate()), timeout=30_000
+    )
 
 
 def test_an_error_in_the_worker_becomes_a_message(user, window, monkeypatch, home):
@@ -118,7 +135,10 @@ def test_clicking_a_cause_goes_to_its_cell(user, window):
     assert findings.isVisible() and findings.texts()[0].startswith("Interval 18: demand is")
     user.click_row(findings, 0)
     assert window.editors.currentWidget() is window.editors.demand
-    assert (window.editors.demand.view.currentIndex().row(), window.editors.demand.view.currentIndex().column()) == (17, 1)
+    assert (
+        window.editors.demand.view.currentIndex().row(),
+        window.editors.demand.view.currentIndex().column(),
+    ) == (17, 1)
 
 
 def test_a_method_that_does_not_suit_says_so_before_it_is_run(user, window):

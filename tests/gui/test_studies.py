@@ -42,7 +42,11 @@ def test_a_sweep_plots_marks_and_exports(user, window, tmp_path):
         control.setValue(value)
     user.click(page.run_button)
     user.wait()
-    assert [user.cell(page.table, n, "Status") for n in range(3)] == ["optimal", "optimal", "infeasible"]
+    assert [user.cell(page.table, n, "Status") for n in range(3)] == [
+        "optimal",
+        "optimal",
+        "infeasible",
+    ]
     assert series(page.plots[0])["Cost"].y[1] == approx(169_637.60)
     assert list(series(page.plots[0])["No feasible schedule"].x) == [150]
     assert series(page.plots[2])["H1"].y[1] == approx(2.02838, abs=1e-4)
@@ -54,7 +58,10 @@ def test_a_sweep_plots_marks_and_exports(user, window, tmp_path):
 def test_why_shows_equal_incremental_cost_and_what_binds(user, window):
     user.solve("textbook-storage")
     page = user.show(window.results.why)
-    assert [user.cell(page.limits, k, "Limits that bind") for k in (2, 3)] == ["none", "H1 storage min"]
+    assert [user.cell(page.limits, k, "Limits that bind") for k in (2, 3)] == [
+        "none",
+        "H1 storage min",
+    ]
     user.click_row(page.limits, 4)
     price = window.session.view.result.marginal_cost[4]
     assert (page.interval.value(), series(page.plot)["λ"].y[0]) == (5, price)
@@ -71,11 +78,17 @@ def test_a_schedule_by_hand_is_audited_at_once_and_mended(user, window):
     assert page.verdict.text() == "8,234.22 $ · feasible · 0.1491 $ (0.0019%) above the best run"
     user.type(page.table, 0, "T3", "230")
     assert "breaks 2 limits" in page.verdict.text()
-    assert [user.cell(page.table, 0, h, BACKGROUND) for h in ("T1", "T3", "Surplus")] == [None, BAD, BAD]
+    assert [user.cell(page.table, 0, h, BACKGROUND) for h in ("T1", "T3", "Surplus")] == [
+        None,
+        BAD,
+        BAD,
+    ]
     assert user.cell(page.table, 0, "Surplus") == "80"
     user.click(page.mend_button)
     user.wait()
-    assert [float(user.cell(page.table, 0, h)) for h in ("T1", "T2", "T3")] == approx([275, 375, 200], abs=1e-3)
+    assert [float(user.cell(page.table, 0, h)) for h in ("T1", "T2", "T3")] == approx(
+        [275, 375, 200], abs=1e-3
+    )
     user.menu("Undo")
     assert user.cell(page.table, 0, "T3") == "230"
     page.keep()
@@ -99,11 +112,15 @@ def test_compare_shows_tables_boxes_and_bands(user, window, tmp_path):
         control.setValue(value)
     user.click(page.run_button)
     user.wait()
-    expected = solver.compare(systems.load("dispatch-3"), ["de"], trials=3, evaluations=500).methods["de"]
+    expected = solver.compare(
+        systems.load("dispatch-3"), ["de"], trials=3, evaluations=500
+    ).methods["de"]
     assert user.cell(page.tables["Summary"], 0, "Mean") == f"{expected.mean:,.2f}"
     assert user.cell(page.tables["Rank test"], 0, "Verdict") == "no clear difference"
     assert series(page.boxes)["Lower bound"].y[0] == approx(8234.07, abs=0.02)
-    assert series(page.convergence)["de"].y[-1] == approx(sorted(t.cost for t in expected.trials)[1])
+    assert series(page.convergence)["de"].y[-1] == approx(
+        sorted(t.cost for t in expected.trials)[1]
+    )
     user.files.append(tmp_path / "summary.csv")
     page.export()
     assert f"\nde,{expected.best}," in (tmp_path / "summary.csv").read_text(encoding="utf-8-sig")
@@ -118,12 +135,19 @@ def test_clicking_a_point_of_the_front_shows_its_schedule(user, window, qtbot):
     user.click(page.run_button)
     user.wait()
     best = page.found.points[page.found.best]
-    assert (user.cell(page.table, page.found.best, "Note"), page.parallel.isVisible()) == ("best compromise", True)
+    assert (user.cell(page.table, page.found.best, "Note"), page.parallel.isVisible()) == (
+        "best compromise",
+        True,
+    )
     page.across.setCurrentText("SO2")
     assert series(page.scatter)["Best compromise"].x == [best.objectives["SO2"]]
     qtbot.wait(50)
     QApplication.processEvents()
     cheapest = page.found.points[0].objectives
-    qtbot.mouseClick(page.scatter.canvas, Qt.MouseButton.LeftButton, pos=page.scatter.pixel_of(cheapest["SO2"], cheapest["cost"]))
+    qtbot.mouseClick(
+        page.scatter.canvas,
+        Qt.MouseButton.LeftButton,
+        pos=page.scatter.pixel_of(cheapest["SO2"], cheapest["cost"]),
+    )
     assert window.session.view.result.cost == approx(72_160.2826)
     assert not window.session.is_out_of_date

@@ -51,33 +51,50 @@ def test_the_referee_accepts_every_example(name, referee, shared):
 def test_the_second_thread_improves_on_the_proofs_own_schedule():
     dynamic, stop = systems.load("dynamic-5"), threading.Event()
     aim = solver.solve(dynamic, settings={"nodes": 1}).cost - 20
-    found = solver.solve(dynamic, time_limit=120, stop=stop, on_progress=lambda p: p.sample.best < aim and stop.set())
+    found = solver.solve(
+        dynamic, time_limit=120, stop=stop, on_progress=lambda p: p.sample.best < aim and stop.set()
+    )
     assert found.cost < aim
 
 
 def test_a_node_limit_repeats_exactly():
-    first, second = (solver.solve(systems.load("fixed-head-emission"), settings={"nodes": 120}) for _ in range(2))
+    first, second = (
+        solver.solve(systems.load("fixed-head-emission"), settings={"nodes": 120}) for _ in range(2)
+    )
     assert (first.schedule, first.lower_bound) == (second.schedule, second.lower_bound)
 
 
 def test_stop_keeps_the_best_schedule_so_far():
     stop = threading.Event()
     result = solver.solve(
-        systems.load("dynamic-10"), time_limit=1000, stop=stop, on_progress=lambda p: p.sample.bound and stop.set()
+        systems.load("dynamic-10"),
+        time_limit=1000,
+        stop=stop,
+        on_progress=lambda p: p.sample.bound and stop.set(),
     )
-    assert (result.status, result.notes[-1]) == ("feasible", "Stopped early: this is the best so far.")
+    assert (result.status, result.notes[-1]) == (
+        "feasible",
+        "Stopped early: this is the best so far.",
+    )
     assert result.lower_bound < result.cost
 
 
 def slope(example, changes, place, step):
     value = value_at(changed(example, changes), place)
-    costs = [solver.solve(changed_case(example, {**changes, place: value + d}), gap=0.05).cost for d in (-step, step)]
+    costs = [
+        solver.solve(changed_case(example, {**changes, place: value + d}), gap=0.05).cost
+        for d in (-step, step)
+    ]
     return (costs[1] - costs[0]) / (2 * step)
 
 
 @pytest.mark.parametrize(
     ("example", "changes"),
-    [("textbook-pair", {("hours",): [9, 15]}), ("fixed-head-24h", UNEQUAL), ("variable-head", UNEQUAL)],
+    [
+        ("textbook-pair", {("hours",): [9, 15]}),
+        ("fixed-head-24h", UNEQUAL),
+        ("variable-head", UNEQUAL),
+    ],
 )
 def test_prices_match_finite_differences_with_water_budgets(example, changes):
     result = solver.solve(changed_case(example, changes), gap=0.05)
@@ -107,7 +124,9 @@ def test_an_emission_limit_is_kept_and_priced():
 
 
 def test_the_bound_is_on_the_weighted_sum():
-    result = solver.solve(systems.load("fixed-head-emission"), weights={"cost": 1, "nox": 3}, gap=1e-4)
+    result = solver.solve(
+        systems.load("fixed-head-emission"), weights={"cost": 1, "nox": 3}, gap=1e-4
+    )
     assert result.objective == approx(0.25 * result.cost + 0.75 * result.emissions["NOx"])
     assert (result.status, result.lower_bound) == ("optimal", approx(result.objective, rel=1e-4))
     assert result.prices_are_local
@@ -153,14 +172,30 @@ RIVER = [
 @pytest.mark.parametrize(
     ("impossible", "words", "place"),
     [
-        (case([100, 242]), "Interval 2: demand is 42 MW above what all plants can give", ("demand", 1)),
+        (
+            case([100, 242]),
+            "Interval 2: demand is 42 MW above what all plants can give",
+            ("demand", 1),
+        ),
         (case([10], [unit(p_min=30)]), "demand is 20 MW below the least", ("demand", 0)),
         (case([10, 100], [unit(ramp_up=60)]), "Interval 2: demand rises 30 MW more", ("demand", 1)),
         (case([100], reserve=[130]), "Interval 1: reserve is 30 MW short", ("reserve", 0)),
         (case([100], [unit(zones=[[97, 120]])]), "Interval 1: demand is 3 MW above", ("demand", 0)),
-        (case([100], [unit(p_initial=260, ramp_down=20)]), "stays 40 MW outside", ("thermal", 0, "p_initial")),
-        (case([100], hydro=[reservoir("H", water=65)]), "H's water budget is 15 m³ more", ("hydro", 0, "water")),
-        (case([100], hydro=RIVER), "Low cannot reach its final storage: it is 13.5 m³ short", ("hydro", 1, "storage", "final")),
+        (
+            case([100], [unit(p_initial=260, ramp_down=20)]),
+            "stays 40 MW outside",
+            ("thermal", 0, "p_initial"),
+        ),
+        (
+            case([100], hydro=[reservoir("H", water=65)]),
+            "H's water budget is 15 m³ more",
+            ("hydro", 0, "water"),
+        ),
+        (
+            case([100], hydro=RIVER),
+            "Low cannot reach its final storage: it is 13.5 m³ short",
+            ("hydro", 1, "storage", "final"),
+        ),
         (
             case([100], [unit(emissions={"NOx": {"linear": 2}})], emission_limits={"NOx": 150}),
             "The NOx limit is 50 too low",

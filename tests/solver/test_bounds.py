@@ -28,7 +28,9 @@ from tests.random_cases import random_case
 def brute_force(system, points=40_000):
     """The cheapest feasible schedule among a dense cloud, each point moved onto the equalities."""
     encoding = Encoding(system)
-    wide = encoding.random(np.random.default_rng(0), points) * 1.1 - 0.05 * (encoding.low + encoding.high)
+    wide = encoding.random(np.random.default_rng(0), points) * 1.1 - 0.05 * (
+        encoding.low + encoding.high
+    )
     operation = encoding.operation(encoding.repaired(wide))
     return operation.objective[infeasibility(operation)[0] == 0].min(initial=math.inf)
 
@@ -44,8 +46,14 @@ def grid_search(data):
             is_short = p + q - plain_model.loss(data, {"T0": p, "T1": q}) < data["demand"][0]
             low, high = (q, high) if is_short else (low, q)
         cost = data["hours"][0] * (plain_model.fuel(first, p) + plain_model.fuel(second, q))
-        is_balanced = abs(p + q - plain_model.loss(data, {"T0": p, "T1": q}) - data["demand"][0]) < 1e-8
-        if is_balanced and cost < best and solver.check(system, {"power": {"T0": [p], "T1": [q]}}, tolerance=1e-9).is_feasible:
+        is_balanced = (
+            abs(p + q - plain_model.loss(data, {"T0": p, "T1": q}) - data["demand"][0]) < 1e-8
+        )
+        if (
+            is_balanced
+            and cost < best
+            and solver.check(system, {"power": {"T0": [p], "T1": [q]}}, tolerance=1e-9).is_feasible
+        ):
             best = cost
     return best
 
@@ -105,7 +113,9 @@ def test_the_certificate_holds_for_any_multipliers_and_the_box_for_any_schedule(
     # A small box round the known schedule makes the bound tight enough to fail if it were wrong.
     low, high = np.maximum(low, known - 0.01), np.minimum(high, known + 0.01)
     multipliers = 0.1 * rng.standard_normal(len(program.row_low))
-    bound = lagrangian_bound(program, rng.uniform(low, np.maximum(low, high)), multipliers, low, high)
+    bound = lagrangian_bound(
+        program, rng.uniform(low, np.maximum(low, high)), multipliers, low, high
+    )
     assert at_most(bound, state["totals"]["cost"])
 
 
@@ -114,7 +124,11 @@ def test_the_certificate_holds_for_any_multipliers_and_the_box_for_any_schedule(
     st.lists(st.floats(0, 1), max_size=4), st.lists(st.floats(0, 1), max_size=3), st.booleans(),
 )  # fmt: skip
 def test_an_envelope_holds_its_graph(quad, ripple, frequency, samples, cuts, is_exponential):
-    shape = Shape(amplitude=quad or 1, rate=frequency / 10) if is_exponential else Shape(quad, ripple, frequency, 0.1)
+    shape = (
+        Shape(amplitude=quad or 1, rate=frequency / 10)
+        if is_exponential
+        else Shape(quad, ripple, frequency, 0.1)
+    )
     envelope = Envelope.over(shape, 0.0, 1.0, [(0.4, 0.5), (0.9, 1.0)], False).with_samples(samples)
     for cut in cuts:
         envelope = envelope.with_cut(cut)
@@ -139,7 +153,11 @@ def test_forced_water_makes_the_price_negative_and_the_bound_stays_right():
 
 def test_units_that_differ_only_in_their_losses_are_not_twins():
     valve = {"amplitude": 100, "frequency": 0.06}
-    pair = case([130], [unit("A", valve=valve), unit("B", valve=valve)], losses={"units": ["A"], "b": [[1e-3]]})
+    pair = case(
+        [130],
+        [unit("A", valve=valve), unit("B", valve=valve)],
+        losses={"units": ["A"], "b": [[1e-3]]},
+    )
     result = solver.solve(pair)
     assert result.schedule.power["A"] < result.schedule.power["B"]
     assert all(at_most(bound, result.cost) for bound in relaxation_bounds(System(pair)))

@@ -34,11 +34,16 @@ def test_methods_lists_settings(headrace):
 def test_every_export_passes_check_at_the_same_cost(headrace, tmp_path, name, style):
     paths = [tmp_path / f"out.{kind}" for kind in ("json", "csv", "xlsx")]
     outputs = [word for path in paths for word in (f"--{path.suffix[1:]}", path)]
-    assert headrace("solve", name, "--method", "pso", "--set", "iterations=5", *outputs, *style)[0] == 0
+    assert (
+        headrace("solve", name, "--method", "pso", "--set", "iterations=5", *outputs, *style)[0]
+        == 0
+    )
     for path in paths:
         status, _, errors = headrace("check", name, path, "--json", tmp_path / "checked.json")
         assert (status, errors) == (0, "")
-        assert read_json(tmp_path / "checked.json")["cost"] == approx(read_json(paths[0])["cost"], rel=1e-13)
+        assert read_json(tmp_path / "checked.json")["cost"] == approx(
+            read_json(paths[0])["cost"], rel=1e-13
+        )
 
 
 def test_the_csv_is_as_the_contract_says(headrace, tmp_path):
@@ -68,27 +73,39 @@ def test_the_workbook_has_numbers_frozen_headers_and_charts(headrace, tmp_path):
 def test_awkward_names_stay_text_and_survive_check(headrace, tmp_path):
     names = ["=1+1", "<b>x</b>", "Demand", "t1", "T1", "Total", "[red]", "H discharge"]
     path = tmp_path / "case.json"
-    systems.save(case([300, 400], [unit(n, 5 + k) for k, n in enumerate(names)], hydro=[reservoir("H")]), path)
+    systems.save(
+        case([300, 400], [unit(n, 5 + k) for k, n in enumerate(names)], hydro=[reservoir("H")]),
+        path,
+    )
     headrace("solve", path, "--csv", tmp_path / "out.csv", "--xlsx", tmp_path / "out.xlsx")
-    assert ",'=1+1 (MW),<b>x</b> (MW),Demand output (MW)," in (tmp_path / "out.csv").read_text(encoding="utf-8-sig")
+    assert ",'=1+1 (MW),<b>x</b> (MW),Demand output (MW)," in (tmp_path / "out.csv").read_text(
+        encoding="utf-8-sig"
+    )
     with zipfile.ZipFile(tmp_path / "out.xlsx") as archive:
         assert b"<f>" not in archive.read("xl/worksheets/sheet2.xml")
-    assert [headrace("check", path, tmp_path / name)[0] for name in ("out.csv", "out.xlsx")] == [0, 0]
+    assert [headrace("check", path, tmp_path / name)[0] for name in ("out.csv", "out.xlsx")] == [
+        0,
+        0,
+    ]
     assert "[red] (MW)" in headrace("solve", path)[1]
 
 
 def test_a_result_file_is_enough_to_run_it_again(headrace, tmp_path):
-    words = "--method ga --seed 3 --set iterations=9 --weights cost=1,NOx=2".split()
+    words = ["--method", "ga", "--seed", "3", "--set", "iterations=9", "--weights", "cost=1,NOx=2"]
     headrace("solve", "dynamic-5", *words, "--json", tmp_path / "out.json")
     saved = solver.load_result(tmp_path / "out.json")
-    again = solver.solve(saved.case, saved.method, seed=saved.seed, settings=saved.settings, weights=saved.weights)
+    again = solver.solve(
+        saved.case, saved.method, seed=saved.seed, settings=saved.settings, weights=saved.weights
+    )
     assert again.schedule == saved.schedule
 
 
 def test_the_saved_result_of_format_1_opens_whole():
     path = ROOT / "tests" / "samples" / "format-1" / "result.json"
     assert solver.load_result(path).to_dict() == read_json(path)
-    assert solver.check(systems.load(path), path.with_name("schedule.csv")).cost == approx(read_json(path)["cost"])
+    assert solver.check(systems.load(path), path.with_name("schedule.csv")).cost == approx(
+        read_json(path)["cost"]
+    )
 
 
 def test_an_edited_result_file_cannot_claim_to_be_optimal(tmp_path):
@@ -96,7 +113,11 @@ def test_an_edited_result_file_cannot_claim_to_be_optimal(tmp_path):
     data["schedule"]["power"]["T1"][0] -= 50
     (tmp_path / "edited.json").write_text(json.dumps(data), encoding="utf-8")
     opened = solver.load_result(tmp_path / "edited.json")
-    assert (opened.status, opened.gap, opened.violations[0].constraint) == ("not_found", None, "balance")
+    assert (opened.status, opened.gap, opened.violations[0].constraint) == (
+        "not_found",
+        None,
+        "balance",
+    )
 
 
 def test_exit_statuses(headrace, tmp_path):
@@ -134,14 +155,34 @@ def test_bad_input_is_status_2_with_a_sentence(headrace, words, message):
 
 def test_the_studies_write_their_json(headrace, tmp_path):
     out = tmp_path / "out.json"
-    headrace(*"compare dispatch-3 --methods de,ga --trials 2 --evaluations 200 --jobs 1 --json".split(), out)
+    headrace(
+        *[
+            "compare",
+            "dispatch-3",
+            "--methods",
+            "de,ga",
+            "--trials",
+            "2",
+            "--evaluations",
+            "200",
+            "--jobs",
+            "1",
+            "--json",
+        ],
+        out,
+    )
     de = read_json(out)["methods"]["de"]
     assert (read_json(out)["lower_bound"], de["feasible"]) == (approx(8234.07, abs=0.02), 2)
     assert de["trials"][1].keys() == {"seed", "status", "cost", "seconds", "evaluations"}
-    headrace(*"tradeoff four-objectives --objectives cost,SO2 --points 4 --json".split(), out)
+    headrace(
+        *["tradeoff", "four-objectives", "--objectives", "cost,SO2", "--points", "4", "--json"], out
+    )
     assert (list(read_json(out)["ranges"]), len(read_json(out)["points"])) == (["cost", "SO2"], 4)
-    headrace(*"sweep textbook-pair --vary H1.water --factors 1,9 --json".split(), out)
-    assert [(s["factor"], s["status"]) for s in read_json(out)["steps"]] == [(1, "optimal"), (9, "infeasible")]
+    headrace(*["sweep", "textbook-pair", "--vary", "H1.water", "--factors", "1,9", "--json"], out)
+    assert [(s["factor"], s["status"]) for s in read_json(out)["steps"]] == [
+        (1, "optimal"),
+        (9, "infeasible"),
+    ]
 
 
 def test_convert_goes_both_ways(headrace, tmp_path):
@@ -158,8 +199,15 @@ def test_an_unexpected_error_is_logged_and_not_shown_as_a_traceback(headrace, mo
 
 
 def test_solving_imports_no_qt():
-    script = "import sys, main; main.run(['solve', 'dispatch-3']); sys.exit('PySide6' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=False).returncode == 0
+    script = (
+        "import sys, main; main.run(['solve', 'dispatch-3']); sys.exit('PySide6' in sys.modules)"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=False
+        ).returncode
+        == 0
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
@@ -174,6 +222,8 @@ def test_with_no_display_the_case_is_solved_in_the_terminal(headrace, monkeypatc
 def test_missing_libraries_are_named(headrace, monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     monkeypatch.setattr("gui.commands.has_display", lambda: True)
-    monkeypatch.setattr("gui.display._loads", lambda name: "icccm" not in name and "keysyms" not in name)
+    monkeypatch.setattr(
+        "gui.display._loads", lambda name: "icccm" not in name and "keysyms" not in name
+    )
     status, _, errors = headrace()
     assert (status, errors.split("install ")[-1].strip()) == (2, "libxcb-icccm4 libxcb-keysyms1")

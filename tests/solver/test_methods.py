@@ -32,7 +32,9 @@ def test_a_shortfall_is_shared_in_proportion_to_room():
 @pytest.mark.parametrize("method", POPULATION)
 def test_a_seed_gives_one_result_and_the_search_gains(method):
     zones = systems.load("cascade-valve-zones")
-    first, again, other = (solver.solve(zones, method, seed=seed, settings=SHORT) for seed in (4, 4, 5))
+    first, again, other = (
+        solver.solve(zones, method, seed=seed, settings=SHORT) for seed in (4, 4, 5)
+    )
     assert (first.status, first.evaluations) == ("feasible", 30 * 26)
     assert first.schedule == again.schedule != other.schedule
     assert first.cost == approx(first.history[-1].best)
@@ -41,7 +43,9 @@ def test_a_seed_gives_one_result_and_the_search_gains(method):
 
 @pytest.mark.parametrize("method", POPULATION)
 def test_a_penalty_never_enters_the_cost_and_the_status_is_honest(method):
-    result = solver.solve(systems.load("fixed-head-24h"), method, settings={**SHORT, "constraints": "penalty"})
+    result = solver.solve(
+        systems.load("fixed-head-24h"), method, settings={**SHORT, "constraints": "penalty"}
+    )
     assert (result.status, result.history[-1].violation > 0) == ("not_found", True)
     assert result.history[-1].violation < result.history[0].violation
     assert result.cost == solver.check(result.case, result).cost
@@ -57,12 +61,19 @@ def test_an_emission_limit_is_kept(method):
 
 @pytest.mark.parametrize("variant", [{"base": "best"}, {"differences": 2}, {"crossover": "exp"}])
 def test_variants_of_de(variant):
-    plain, varied = (solver.solve(systems.load("dispatch-13"), "de", settings=SHORT | s) for s in ({}, variant))
+    plain, varied = (
+        solver.solve(systems.load("dispatch-13"), "de", settings=SHORT | s) for s in ({}, variant)
+    )
     assert varied.is_feasible and varied.schedule != plain.schedule
 
 
 def test_empires_fall():
-    counts = [s.empires for s in solver.solve(systems.load("dispatch-13"), "ica", settings={"iterations": 150}).history]
+    counts = [
+        s.empires
+        for s in solver.solve(
+            systems.load("dispatch-13"), "ica", settings={"iterations": 150}
+        ).history
+    ]
     assert counts[0] == 10 > counts[-1]
     assert counts == sorted(counts, reverse=True)
 
@@ -83,12 +94,16 @@ def test_polish_says_that_it_was_used():
     ],
 )
 def test_each_beats_its_paper(method, name, population, iterations, limit):
-    result = solver.solve(systems.load(name), method, settings={"population": population, "iterations": iterations})
+    result = solver.solve(
+        systems.load(name), method, settings={"population": population, "iterations": iterations}
+    )
     assert result.is_feasible and result.cost < limit
 
 
 @pytest.mark.parametrize("method", COORDINATION)
-@pytest.mark.parametrize("name", ["textbook-pair", "fixed-head-pair-24h", "fixed-head-24h", "four-objectives"])
+@pytest.mark.parametrize(
+    "name", ["textbook-pair", "fixed-head-pair-24h", "fixed-head-24h", "four-objectives"]
+)
 def test_coordination_finds_the_optimum_and_its_prices(method, name):
     result, best = solver.solve(systems.load(name), method), solver.solve(systems.load(name))
     assert (result.status, result.cost) == ("feasible", approx(best.cost, rel=COORDINATION[method]))
@@ -116,12 +131,18 @@ def test_coordination_in_awkward_cases(method, name, changes, weights):
     awkward = changed_case(name, changes)
     result = solver.solve(awkward, method, weights=weights, settings={"acceleration": "fuzzy"})
     assert result.is_feasible
-    assert result.objective == approx(solver.solve(awkward, weights=weights).objective, rel=COORDINATION[method])
+    assert result.objective == approx(
+        solver.solve(awkward, weights=weights).objective, rel=COORDINATION[method]
+    )
 
 
 @pytest.mark.parametrize(
     ("name", "feature"),
-    [("dispatch-3", "T1 has valve points"), ("cascade", "H1 is a cascade"), ("textbook-storage", "storage limits")],
+    [
+        ("dispatch-3", "T1 has valve points"),
+        ("cascade", "H1 is a cascade"),
+        ("textbook-storage", "storage limits"),
+    ],
 )
 def test_coordination_refuses_and_points_to_auto(name, feature):
     with pytest.raises(systems.InputError, match=f"{feature}.*Use auto"):
@@ -130,7 +151,12 @@ def test_coordination_refuses_and_points_to_auto(name, feature):
 
 def test_stochastic_remainder_gives_the_whole_copies_for_sure():
     fitness = np.array([[2.5, 1.0, 0.5, 0.0]]).T * np.ones(200)
-    copies = np.array([np.bincount(c, minlength=4) for c in stochastic_remainder(fitness, np.random.default_rng(0)).T])
+    copies = np.array(
+        [
+            np.bincount(c, minlength=4)
+            for c in stochastic_remainder(fitness, np.random.default_rng(0)).T
+        ]
+    )
     assert {tuple(row) for row in copies} == {(3, 1, 0, 0), (2, 1, 1, 0)}
 
 

@@ -60,12 +60,23 @@ def test_an_emission_limit_is_audited():
 
 @pytest.mark.parametrize(
     ("delay", "before", "arrivals"),
-    [(0, 7, [10, 40, 30]), (1.5, 0, [0, 20, 20]), (1.5, 4, [4, 22, 20]), (9, 0, [0, 0, 0]), (9, 4, [4, 8, 4])],
+    [
+        (0, 7, [10, 40, 30]),
+        (1.5, 0, [0, 20, 20]),
+        (1.5, 4, [4, 22, 20]),
+        (9, 0, [0, 0, 0]),
+        (9, 4, [4, 8, 4]),
+    ],
 )
 def test_water_arrives_after_its_delay(delay, before, arrivals):
-    hydro = [reservoir("Low"), reservoir("High", downstream="Low", delay=delay, release_before=before)]
+    hydro = [
+        reservoir("Low"),
+        reservoir("High", downstream="Low", delay=delay, release_before=before),
+    ]
     river = case([100] * 3, hours=[1, 2, 1], hydro=hydro)
-    result = solver.check(river, {"power": {"T1": [90, 80, 70], "High": [10, 20, 30], "Low": [0] * 3}})
+    result = solver.check(
+        river, {"power": {"T1": [90, 80, 70], "High": [10, 20, 30], "Low": [0] * 3}}
+    )
     assert result_operation(result).storage[0] == approx(100 + np.cumsum(arrivals))
 
 
@@ -81,7 +92,9 @@ def test_a_stack_of_schedules_matches_plain_loops(seed):
         decisions = dict(zip(system.names, position.reshape(-1, len(system.hours)), strict=False))
         plain = plain_model.simulate(data, decisions, dict(zip(hydro, stack.spill[n], strict=True)))
         assert stack.power[n] == approx(np.array(list(plain["power"].values())))
-        assert {name: stack.total(rate)[n] for name, rate in system.rates.items()} == approx(plain["totals"])
+        assert {name: stack.total(rate)[n] for name, rate in system.rates.items()} == approx(
+            plain["totals"]
+        )
         outputs = [dict(zip(system.names, now, strict=True)) for now in stack.power[n].T]
         assert stack.loss[n] == approx([plain_model.loss(data, now) for now in outputs])
         for index, plant in enumerate(data["hydro"]):
@@ -101,7 +114,11 @@ def test_a_schedule_feasible_by_construction_passes_and_a_nudged_one_fails(seed)
 
 @pytest.mark.parametrize(
     ("name", "cost", "violations"),
-    [("fixed-head-valve", 65_310.543, 0), ("variable-head", 69_338.560, 0), ("cascade", 921_612.299, 111)],
+    [
+        ("fixed-head-valve", 65_310.543, 0),
+        ("variable-head", 69_338.560, 0),
+        ("cascade", 921_612.299, 111),
+    ],
 )
 def test_published_schedules(shared, name, cost, violations):
     result = solver.check(systems.load(name), shared / "published" / f"{name}.csv")

@@ -19,7 +19,14 @@ TIMES = {"methods": {"__all__": {"seconds": True, "trials": {"__all__": {"second
 
 def test_a_comparison_does_not_depend_on_the_jobs():
     one, two = (
-        solver.compare(systems.load("fixed-head-valve"), ["de", "ica"], trials=3, seed=7, evaluations=900, jobs=jobs)
+        solver.compare(
+            systems.load("fixed-head-valve"),
+            ["de", "ica"],
+            trials=3,
+            seed=7,
+            evaluations=900,
+            jobs=jobs,
+        )
         for jobs in (1, 2)
     )
     assert one.model_dump(exclude=TIMES) == two.model_dump(exclude=TIMES)
@@ -32,8 +39,14 @@ def test_a_comparison_does_not_depend_on_the_jobs():
 
 def test_infeasible_trials_are_counted_and_never_averaged():
     settings = {"ga": {"constraints": "penalty"}}
-    found = solver.compare(systems.load("fixed-head-24h"), ["pso", "ga"], trials=5, evaluations=200, settings=settings)
-    assert (found.methods["ga"].feasible, found.methods["ga"].mean, found.methods["pso"].feasible) == (0, None, 5)
+    found = solver.compare(
+        systems.load("fixed-head-24h"), ["pso", "ga"], trials=5, evaluations=200, settings=settings
+    )
+    assert (
+        found.methods["ga"].feasible,
+        found.methods["ga"].mean,
+        found.methods["pso"].feasible,
+    ) == (0, None, 5)
     assert found.rank_tests[0].verdict == "pso is better"
 
 
@@ -66,7 +79,9 @@ def test_the_front_and_the_swarm_on_four_objectives():
     front, swarm = solver.tradeoff(four), solver.tradeoff(four, search="swarm")
     equal = solver.solve(four, weights=dict.fromkeys(front.ranges, 1))
     totals = {"cost": equal.cost, **equal.emissions}
-    plain = np.mean([(high - totals[name]) / (high - low) for name, (low, high) in front.ranges.items()])
+    plain = np.mean(
+        [(high - totals[name]) / (high - low) for name, (low, high) in front.ranges.items()]
+    )
     best, swarms_best = (found.points[found.best].satisfaction for found in (front, swarm))
     assert (len(front.points), front.points[0].objectives["cost"]) == (20, approx(72_160.2826))
     assert best + 1e-9 >= swarms_best >= best - 0.005
@@ -82,20 +97,34 @@ def test_the_referee_accepts_every_point(name, referee):
     assert_none_dominates(found)
     for point in found.to_dict()["points"]:
         totals = point["objectives"]
-        printed = referee(systems.load(name), {"schedule": point["schedule"], "cost": totals.pop("cost")})
+        printed = referee(
+            systems.load(name), {"schedule": point["schedule"], "cost": totals.pop("cost")}
+        )
         assert ast.literal_eval(printed[printed.index("{") :].strip()) == approx(totals)
 
 
-@pytest.mark.parametrize(("search", "method"), [("swarm", "lambda-pso"), ("front", "lambda-gamma"), ("front", "pso")])
+@pytest.mark.parametrize(
+    ("search", "method"), [("swarm", "lambda-pso"), ("front", "lambda-gamma"), ("front", "pso")]
+)
 def test_other_methods_make_a_front(search, method):
     settings = {"iterations": 60}
-    found = solver.tradeoff(systems.load("four-objectives"), ["cost", "NOx"], search=search, points=4, method=method, settings=settings)
+    found = solver.tradeoff(
+        systems.load("four-objectives"),
+        ["cost", "NOx"],
+        search=search,
+        points=4,
+        method=method,
+        settings=settings,
+    )
     assert len(found.points) >= 4
     assert found.points[found.best].satisfaction > 0.6
 
 
 def test_objectives_that_do_not_conflict():
-    alike = [unit(name, linear, emissions={"CO2": {"linear": 2 * linear, "quad": 0.02}}) for name, linear in (("A", 9), ("B", 10))]
+    alike = [
+        unit(name, linear, emissions={"CO2": {"linear": 2 * linear, "quad": 0.02}})
+        for name, linear in (("A", 9), ("B", 10))
+    ]
     found = solver.tradeoff(case([150], alike))
     assert [point.satisfaction for point in found.points] == [1]
     assert found.ranges["cost"][0] == found.ranges["cost"][1]
@@ -116,8 +145,15 @@ def test_a_case_with_no_gases_says_what_to_add():
 
 def test_a_sweep_marks_infeasible_steps():
     steps = solver.sweep(case([100]), "demand", [0.5, 1, 3]).steps
-    assert [(s.status, s.cost) for s in steps] == [("optimal", approx(525)), ("optimal", approx(1100)), ("infeasible", None)]
-    assert (steps[1].marginal_cost, steps[2].causes[0][:32]) == (approx(12), "Interval 1: demand is 100 MW abo")
+    assert [(s.status, s.cost) for s in steps] == [
+        ("optimal", approx(525)),
+        ("optimal", approx(1100)),
+        ("infeasible", None),
+    ]
+    assert (steps[1].marginal_cost, steps[2].causes[0][:32]) == (
+        approx(12),
+        "Interval 1: demand is 100 MW abo",
+    )
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,22 @@ from tests.builders import changed, changed_case
 from tests.random_cases import random_case
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-AWKWARD = ["=1+1", "<b>x</b>", "<r>x</r>", "'q", "a;b,c", 'a"b', "Total", "-1", "_x0041_", "A (kW)", "7"]
-names = st.one_of(st.sampled_from(AWKWARD), st.text(st.characters(categories=["L", "N"]), min_size=1, max_size=8))
+AWKWARD = [
+    "=1+1",
+    "<b>x</b>",
+    "<r>x</r>",
+    "'q",
+    "a;b,c",
+    'a"b',
+    "Total",
+    "-1",
+    "_x0041_",
+    "A (kW)",
+    "7",
+]
+names = st.one_of(
+    st.sampled_from(AWKWARD), st.text(st.characters(categories=["L", "N"]), min_size=1, max_size=8)
+)
 
 
 def renamed_case(seed, name):
@@ -38,7 +52,10 @@ def test_a_case_survives_its_files(tmp_path_factory, seed, name, suffix):
 
 @given(st.integers(0, 10_000), names, st.sampled_from([(",", "."), (";", ","), ("\t", ",")]))
 def test_a_case_survives_its_tables(tmp_path_factory, seed, name, style):
-    case, folder = renamed_case(seed, name).model_copy(update={"notes": name}), tmp_path_factory.mktemp("tables")
+    case, folder = (
+        renamed_case(seed, name).model_copy(update={"notes": name}),
+        tmp_path_factory.mktemp("tables"),
+    )
     paths = {}
     for table, rows in case_tables(case).items():
         if len(rows) > 1:
@@ -50,7 +67,9 @@ def test_a_case_survives_its_tables(tmp_path_factory, seed, name, style):
 
 def _damaged(content, rng):
     at, length = rng.randrange(len(content)), rng.choice([1, 1, 3, 40])
-    junk = rng.choice([b"", b"\0", b'"', b"\n", b",", b";", b"[", b"null", b"-", b"1e999", rng.randbytes(length)])
+    junk = rng.choice(
+        [b"", b"\0", b'"', b"\n", b",", b";", b"[", b"null", b"-", b"1e999", rng.randbytes(length)]
+    )
     return rng.choice([content[:at] + junk + content[at + length :]] * 4 + [content[:at]])
 
 
@@ -74,13 +93,21 @@ def test_a_damaged_file_loads_or_is_refused_in_words(tmp_path, kind):
 
 json_values = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["name", "min", "b"]), inner),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["name", "min", "b"]), inner)
+    ),
     max_leaves=5,
 )
 
 
 def _places(data, place=()):
-    items = data.items() if isinstance(data, dict) else enumerate(data[:2]) if isinstance(data, list) else ()
+    items = (
+        data.items()
+        if isinstance(data, dict)
+        else enumerate(data[:2])
+        if isinstance(data, list)
+        else ()
+    )
     for step, value in items:
         yield (*place, step)
         yield from _places(value, (*place, step))
@@ -130,7 +157,9 @@ def test_bad_json(tmp_path, text, words):
         ("replace", PermissionError(errno.EACCES, "held"), "open in another program"),
     ],
 )
-def test_a_save_that_fails_halfway_leaves_the_old_file_whole(tmp_path, monkeypatch, suffix, step, error, words):
+def test_a_save_that_fails_halfway_leaves_the_old_file_whole(
+    tmp_path, monkeypatch, suffix, step, error, words
+):
     def fail(*_arguments):
         raise error
 
@@ -152,4 +181,8 @@ def test_the_saved_samples_of_format_1_open_whole():
 @pytest.mark.parametrize("name", ["de.csv", "de.xlsx", "en.csv", "en.xlsx"])
 def test_files_that_libreoffice_saved(name):
     case = systems.load("dispatch-3", {"demand": SAMPLES / "libreoffice" / name})
-    assert (case.hours, case.demand, case.reserve) == ((0.5,) * 3, (1200.5, 850, 1000.25), (60.025, 42.5, 50.0125))
+    assert (case.hours, case.demand, case.reserve) == (
+        (0.5,) * 3,
+        (1200.5, 850, 1000.25),
+        (60.025, 42.5, 50.0125),
+    )

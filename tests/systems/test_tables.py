@@ -87,7 +87,9 @@ def test_a_plants_name_settles_the_code_page(read, tmp_path, name, encoding):
 
 
 def test_small_and_negative_numbers(read):
-    unit = read("name;p_min;p_max;cost const;cost quad\nA;0;900;\u22125;1,4E-05\n", "thermal").thermal[0]
+    unit = read(
+        "name;p_min;p_max;cost const;cost quad\nA;0;900;\u22125;1,4E-05\n", "thermal"
+    ).thermal[0]
     assert (unit.cost.const, unit.cost.quad) == (-5, 1.4e-5)
 
 
@@ -203,7 +205,12 @@ def test_b_matrix_forms(read, text):
 )
 def test_b0_and_b00(read, text):
     losses = read(text, "losses").losses
-    assert (losses.units, losses.b, losses.b0, losses.b00) == (("T2", "T1"), ((1, 2), (2, 3)), (4, 5), 6)
+    assert (losses.units, losses.b, losses.b0, losses.b00) == (
+        ("T2", "T1"),
+        ((1, 2), (2, 3)),
+        (4, 5),
+        6,
+    )
 
 
 @pytest.mark.parametrize(

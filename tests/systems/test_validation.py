@@ -31,7 +31,11 @@ def test_every_problem_is_reported_at_once_with_its_cell():
         "T1: 'ramp_upp' is not a known field; did you mean 'ramp_up'?": ("thermal", 0, "ramp_upp"),
         "Interval 3: demand is not a finite number": ("demand", 2),
         "H1: inflow has 2 values, but demand has 24": ("hydro", 0, "inflow"),
-        "H2: downstream plant 'H33' is not a hydro plant of this case; did you mean 'H3'?": ("hydro", 1, "downstream"),
+        "H2: downstream plant 'H33' is not a hydro plant of this case; did you mean 'H3'?": (
+            "hydro",
+            1,
+            "downstream",
+        ),
         "H3: the river runs in a loop: H3 → H4 → H3": ("hydro", 2, "downstream"),
         "H3: most discharge (q_max) is the text 'lots', not a number": ("hydro", 2, "q_max"),
     }

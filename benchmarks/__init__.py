@@ -1,0 +1,1 @@
+"""Measurements against peers and baselines. Run them with `python tasks.py benchmark`."""
