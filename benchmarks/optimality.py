@@ -43,7 +43,7 @@ def main() -> None:
             slowest_first, next(s.seconds for s in ours.history if s.best is not None)
         )
     print(
-        f"\n† fails the audit. Over the cases that SCIP proves, Headrace takes {ours_total:.1f} s and "
-        f"SCIP {scip_total:.1f} s: a ratio of {ours_total / scip_total:.2f}. "
+        f"\n† fails the audit. Over the cases that SCIP proves, Headrace takes {ours_total:.1f} s "
+        f"and SCIP {scip_total:.1f} s: a ratio of {ours_total / scip_total:.2f}. "
         f"The slowest first feasible schedule took {slowest_first:.2f} s."
     )

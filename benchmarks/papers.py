@@ -54,10 +54,10 @@ def _populations() -> None:
         "paper",
     )
     for method, name, population, iterations, trials, paper in RUNS:
+        budget, settings = population * (iterations + 1), {method: {"population": population}}
         own = solver.compare(
-            systems.load(name), [method], trials=trials, jobs=2,
-            evaluations=population * (iterations + 1), settings={method: {"population": population}},
-        ).methods[method]  # fmt: skip
+            systems.load(name), [method], trials=trials, evaluations=budget, settings=settings
+        ).methods[method]
         costs = (f"{cost:,.0f}" for cost in (own.best, own.mean, own.worst))
         row(
             f"`{method}`",
@@ -72,7 +72,8 @@ def _populations() -> None:
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         feasible = sum(pool.map(_first_feasible, jobs, chunksize=10))
     print(
-        f"\nOver every example, population method and {SEEDS} seeds, {feasible} of {len(jobs)} runs are feasible."
+        f"\nOver every example, population method and {SEEDS} seeds, "
+        f"{feasible} of {len(jobs)} runs are feasible."
     )
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import casadi
@@ -68,7 +67,7 @@ class _Direct:
     def _thermal(self, case: Case) -> Any:
         cost, reserve = 0, [0] * len(case.hours)
         for unit, power in zip(case.thermal, self.power, strict=False):
-            for k, (before, p) in enumerate(pairwise([unit.p_initial, *power])):
+            for k, (before, p) in enumerate(zip([unit.p_initial, *power], power, strict=False)):
                 hours = case.hours[k]
                 cost += hours * _curve(unit.cost, p)
                 if unit.valve:

@@ -35,8 +35,8 @@ def _mealpy(objective: Objective, arena: Arena) -> None:
 def _scipy(objective: Objective, arena: Arena) -> None:
     deadline = time.perf_counter() + SECONDS
     differential_evolution(
-        objective, np.column_stack([arena.low, arena.high]), maxiter=10**6, tol=0, polish=False, seed=0,
-        init=arena.encoding.random(arena.rng, POPULATION),
+        objective, np.column_stack([arena.low, arena.high]), maxiter=10**6, tol=0, polish=False,
+        seed=0, init=arena.encoding.random(arena.rng, POPULATION),
         callback=lambda *_, **__: time.perf_counter() > deadline,
     )  # fmt: skip
 
@@ -92,5 +92,6 @@ def main() -> None:
         )
     one, two = (timed(partial(solver.compare, case, jobs=jobs))[1] for jobs in (1, 2))
     print(
-        f"\nThe default comparison on `cascade` takes {one:.1f} s with one job and {two:.1f} s with two: {one / two:.2f} times as fast."
+        f"\nThe default comparison on `cascade` takes {one:.1f} s with one job and "
+        f"{two:.1f} s with two: {one / two:.2f} times as fast."
     )

@@ -22,6 +22,7 @@ from benchmarks.reporting import header, row, timed
 from gui.application import application
 from gui.window import MainWindow
 from systems.drafts import with_values
+from systems.problems import Place
 
 ROOT = Path(__file__).parents[1]
 _REPEATS = 5
@@ -81,7 +82,9 @@ def _longest_stall(window: MainWindow, start: Callable[[], object]) -> float:
 
 
 def _stalls(window: MainWindow) -> None:
-    gas = {("thermal", 0, "emissions", "NOx"): {"linear": -1.0, "quad": 0.0002}}
+    gas: dict[Place, object] = {
+        ("thermal", 0, "emissions", "NOx"): {"linear": -1.0, "quad": 0.0002}
+    }
     window.document.start(with_values(systems.load("cascade-week").to_dict(), gas))
     window.compare.trials.setValue(2)
     window.compare.evaluations.setValue(5000)

@@ -66,8 +66,7 @@ class DraftModel(TableModel):
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
         places = ((self.place(*spot), value) for spot, value in values.items())
-        draft: Draft = with_values(self.source.draft, {at: value for at, value in places if at})
-        return draft
+        return with_values(self.source.draft, {at: value for at, value in places if at})
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         """The draft with a pasted block that has a header; None if it has none."""
@@ -171,7 +170,7 @@ class DraftModel(TableModel):
         return True
 
     def _parsed(self, grid: Grid, spots: Mapping[Spot, Spot], options: Options) -> dict[Spot, Any]:
-        """The value for each table cell, from its cell of the grid. Bad text stays, to be marked."""
+        """Each table cell's value, from its cell of the grid. Bad text stays, to be marked."""
         columns = {spot: self.column_at(*spot) for spot in spots}
         numbers = (grid.cell(*at) for spot, at in spots.items() if columns[spot].kind == "number")
         reader = CellReader(grid, options, numbers)
@@ -194,10 +193,8 @@ class DraftModel(TableModel):
         return list(range(len(self.columns)))
 
     def _with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
-        height, width = (
-            grid.filled_rows[-1] + 1,
-            max(grid.filled(row)[-1] for row in grid.filled_rows) + 1,
-        )
+        height = grid.filled_rows[-1] + 1
+        width = max(grid.filled(row)[-1] for row in grid.filled_rows) + 1
         top, left = selection[0]
         columns = [column for column in self.visible_columns() if column >= left]
         if height == width == 1 and len(selection) > 1:

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from gui.window import MainWindow
 
 Keys = QKeySequence.StandardKey
+_ABOUT = f"""Headrace {VERSION}
+Short-term hydrothermal scheduling. MIT licence.
+Built on Qt, IPOPT and HiGHS."""
 
 
 class Menus:
@@ -81,10 +84,8 @@ class Menus:
 
     def _edit(self) -> None:
         menu, history = self._bar.addMenu("&Edit"), self._window.history
-        undo, redo = (
-            history.createUndoAction(self._window, "&Undo"),
-            history.createRedoAction(self._window, "&Redo"),
-        )
+        undo = history.createUndoAction(self._window, "&Undo")
+        redo = history.createRedoAction(self._window, "&Redo")
         undo.setShortcut(QKeySequence("Ctrl+Z"))
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         self.actions |= {"Undo": undo, "Redo": redo}
@@ -138,8 +139,7 @@ class Menus:
         self._add(menu, "&Help for this tab", window.show_help, "F1")
         self._add(menu, "Your &first schedule", partial(window.show_help, "first-schedule.md"))
         self._add(menu, "&Lab exercises", partial(window.show_help, "labs.md"))
-        about = f"Headrace {VERSION}\nShort-term hydrothermal scheduling. MIT licence.\nBuilt on Qt, IPOPT and HiGHS."
-        self._add(menu, "&About", lambda: QMessageBox.about(window, "About Headrace", about))
+        self._add(menu, "&About", lambda: QMessageBox.about(window, "About Headrace", _ABOUT))
 
     def _toolbar(self) -> None:
         bar, session = self._window.addToolBar("Main"), self._window.session
@@ -157,7 +157,8 @@ class Menus:
         for name in ("Settings", "Solve", "Stop"):
             bar.addAction(self.actions[name])
         bar.addSeparator()
-        export = QToolButton(text="Export ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        export.setText("Export ")
         export.setMenu(self._export)
         bar.addWidget(export)
 

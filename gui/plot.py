@@ -139,7 +139,7 @@ class Plot(QWidget):
             axis.setPen(self.palette().placeholderText().color())
             axis.setTextPen(ink)
             axis.setLabel(escape(text), color=ink.name())
-        self._view.getAxis("bottom").setTicks(figure.x_ticks and [list(figure.x_ticks)])
+        self._view.getAxis("bottom").setTicks([list(figure.x_ticks)] if figure.x_ticks else None)
         entries = [
             f"<span style='color: {self._colour(s.colour).name()}'>{_KEYS.get(s.style, '■')}</span>"
             + f" {escape(s.name)}".replace(" ", "&nbsp;")

@@ -61,7 +61,7 @@ class Recovery(QObject):
         return True
 
     def restore(self) -> bool:
-        """Opens the edits of a window that died, if there are any. Others wait for the next start."""
+        """Opens the edits of one window that died, if any did. Others wait for the next start."""
         for path in self._folder.glob("*.json"):
             lock = _lock_for(path)
             if not lock.tryLock(0):
@@ -70,7 +70,7 @@ class Recovery(QObject):
                 origin = read_json(path, ignore).get("path")
                 draft = read_draft(path, Options())
                 self._document.start(draft, Path(origin) if origin else None, is_saved=False)
-                self._document.noticed.emit(["Unsaved edits from the last session were recovered."])
+                self._document.noticed.emit(["Unsaved edits were recovered."])
                 if self.keep():
                     path.unlink()
             lock.unlock()

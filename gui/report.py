@@ -74,13 +74,15 @@ class _Report:
 
     def _summary(self) -> Iterator[str]:
         result, case = self.result, self.result.case
-        yield f"<h1>{_html(case.name)}</h1><p><b>{_html(headline(result))}</b></p><h2>Summary</h2><table>"
+        yield f"<h1>{_html(case.name)}</h1><p><b>{_html(headline(result))}</b></p>"
+        yield "<h2>Summary</h2><table>"
         limits = [(f"{gas} limit", most) for gas, most in case.emission_limits.items()]
         about = [
             (name, text) for name, text in (("Source", case.source), ("Notes", case.notes)) if text
         ]
         for name, value in (*facts(result)[1:], *limits, *about):
-            yield f"<tr><td style='white-space: nowrap'>{_html(name)}&nbsp;&nbsp;</td><td>{_html(cell_text(value))}</td></tr>"
+            yield f"<tr><td style='white-space: nowrap'>{_html(name)}&nbsp;&nbsp;</td>"
+            yield f"<td>{_html(cell_text(value))}</td></tr>"
         yield "</table><h2>Audit</h2>"
         findings = [*result.causes, *(violation.message for violation in result.violations)]
         if not findings:
@@ -108,7 +110,8 @@ class _Report:
             plot.deleteLater()
             self.document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
             width = self._width - 12
-            yield f"<p style='page-break-inside: avoid'><img src='{name}' width='{width}' height='{width * image.height() // image.width()}'></p>"
+            size = f"width='{width}' height='{width * image.height() // image.width()}'"
+            yield f"<p style='page-break-inside: avoid'><img src='{name}' {size}></p>"
 
     def _tables(self) -> Iterator[str]:
         yield "<h2 style='page-break-before: always'>Schedule</h2>"
@@ -127,7 +130,7 @@ class _Report:
     def _table(self, rows: Sequence[Sequence[str]]) -> Iterator[str]:
         """In as many blocks of columns as the page's width needs. Empty columns are left out."""
         if len(rows) * len(rows[0]) > _MOST_CELLS:
-            yield f"<p>This table of {len(rows) - 1:,} rows is too large to print. Export it as a workbook.</p>"
+            yield "<p>This table is too large to print. Export it as a workbook.</p>"
             return
         font = QApplication.font()
         font.setPixelSize(_TABLE_PIXELS)

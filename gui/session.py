@@ -114,12 +114,10 @@ class Session(QObject):
         if refusal := self.refusal:
             self.refused.emit(refusal)
             return
-        method, seed, weights, settings = (
-            self.method,
-            self.seed,
-            self.weights,
-            self.settings[self.method],
-        )
+        method = self.method
+        seed = self.seed
+        weights = self.weights
+        settings = self.settings[self.method]
         try:
             typed = METHODS[method].settings.from_values(settings)
         except InputError as error:

@@ -206,9 +206,10 @@ class TableView(QTableView):
         super().paintEvent(event)
 
     def selected_spots(self) -> list[Spot]:
+        selection = self.selectionModel().selection()
         spots = {
             (row, column)
-            for block in self.selectionModel().selection()
+            for block in map(selection.at, range(selection.count()))
             for column in range(block.left(), block.right() + 1)
             if not self.isColumnHidden(column)
             for row in range(block.top(), block.bottom() + 1)

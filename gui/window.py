@@ -65,9 +65,9 @@ class MainWindow(QMainWindow):
         self.problems.setMinimumHeight(2 * self.fontMetrics().height() + 10)
         self.setCentralWidget(stack(QWidget(), whole, margin=4))
         self._splitters = {"sides": sides, "whole": whole}
-        self.progress = QProgressBar(
-            maximum=1000, maximumWidth=220, textVisible=False, visible=False
-        )
+        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress.setMaximumWidth(220)
+        self.progress.hide()
         self.progress.setAccessibleName("Progress")
         self.statusBar().addPermanentWidget(self.progress)
         self.setAcceptDrops(True)
@@ -163,7 +163,11 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Later, as the program that the file came from is frozen until the drop returns.
-        QTimer.singleShot(0, self, lambda: [self.files.take_dropped(path) for path in paths])
+        QTimer.singleShot(0, self, partial(self._take_dropped, paths))
+
+    def _take_dropped(self, paths: list[Path]) -> None:
+        for path in paths:
+            self.files.take_dropped(path)
 
     @qt_override
     def closeEvent(self, event: QCloseEvent) -> None:

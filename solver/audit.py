@@ -82,7 +82,8 @@ def _violation(system: System, breach: Breach) -> Violation:
     stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
     plant = None if breach.row is None else system.names[breach.row]
     interval = None if breach.interval is None else breach.interval + 1
-    subject = ", ".join(filter(None, [plant, interval and f"{'iI'[not plant]}nterval {interval}"]))
+    when = f"{'interval' if plant else 'Interval'} {interval}" if interval else None
+    subject = ", ".join(filter(None, [plant, when]))
     if isinstance(limit, Zone):
         edges = f"{figure(float(limit.low))} to {figure(float(limit.high))}"
         finding = f"is {figure(amount)} inside the prohibited zone {edges}"

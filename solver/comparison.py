@@ -82,16 +82,16 @@ class Comparison(Frozen):
 def _trial_of(result: Result) -> Trial:
     curve: list[tuple[int, float]] = []
     for sample in result.history:
-        if sample.evaluations and sample.best is not None and not sample.violation:
-            if not curve or sample.best < curve[-1][1]:
-                curve.append((sample.evaluations, sample.best))
+        best = math.inf if sample.best is None or sample.violation else sample.best
+        if sample.evaluations and best < (curve[-1][1] if curve else math.inf):
+            curve.append((sample.evaluations, best))
     return Trial(
         seed=result.seed or 0,
         status=result.status,
         cost=result.cost if result.is_feasible else None,
         seconds=result.seconds,
         evaluations=result.evaluations,
-        curve=curve,
+        curve=tuple(curve),
     )
 
 
@@ -171,7 +171,7 @@ def _summary(trials: list[Trial], settings: dict[str, Any], bound: float | None)
         seconds=statistics.fmean(trial.seconds for trial in trials),
         above_bound=max(0.0, (mean - bound) / abs(mean)) if mean and bound is not None else None,
         settings=settings,
-        trials=trials,
+        trials=tuple(trials),
     )
 
 
@@ -240,6 +240,6 @@ def compare(
         lower_bound=bound,
         evaluations=evaluations,
         methods=summaries,
-        rank_tests=_rank_tests(summaries),
+        rank_tests=tuple(_rank_tests(summaries)),
         was_stopped=len(done) < len(tasks),
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from solver.result import Frozen, Result
 from solver.system import COST, Array
@@ -22,7 +23,7 @@ class Point(Frozen):
 
 
 class Tradeoff(Frozen):
-    ranges: dict[str, tuple[float, float]] = {}
+    ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
     best: int | None = None
     points: tuple[Point, ...] = ()
     causes: tuple[str, ...] = ()
@@ -107,4 +108,4 @@ class Front:
             for n in order
         ]
         ranges = dict(zip(self.objectives, np.transpose(self.ranges).tolist(), strict=True))
-        return Tradeoff(ranges=ranges, best=int(satisfaction[order].argmax()), points=points)
+        return Tradeoff(ranges=ranges, best=int(satisfaction[order].argmax()), points=tuple(points))

@@ -42,7 +42,7 @@ def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
 
 def water_gained(system: System, hydro: Hydro, release: Array) -> Array:
     """The volume that reaches a plant in each interval, given every plant's release."""
-    gained = system.hours * hydro.inflow
+    gained: Array = system.hours * hydro.inflow
     for reach in hydro.reaches:
         gained = gained + reach.arrivals(release[..., reach.above, :])
     return gained

@@ -58,29 +58,20 @@ def cascade_range(hydro: Hydro) -> tuple[float, float]:
     inner = (
         (curve.vq * curve.q - 2 * curve.qq * curve.v) / determinant if determinant else volumes[0]
     )
+
+    def at_volume(v: float) -> Range:
+        const, linear = curve.const + v * (curve.v + curve.vv * v), curve.q + curve.vq * v
+        line = Curve.model_construct(const=const, linear=linear, quad=curve.qq)
+        return quadratic_range(line, np.array(flows[0]), np.array(flows[1]))
+
+    def at_flow(q: float) -> Range:
+        const, linear = curve.const + q * (curve.q + curve.qq * q), curve.v + curve.vq * q
+        line = Curve.model_construct(const=const, linear=linear, quad=curve.vv)
+        return quadratic_range(line, np.array(volumes[0]), np.array(volumes[1]))
+
     # A quadratic's extremes lie on the edges, or on the line through its stationary point.
-    lines = [
-        (
-            Curve.model_construct(
-                const=curve.const + v * (curve.v + curve.vv * v),
-                linear=curve.q + curve.vq * v,
-                quad=curve.qq,
-            ),
-            flows,
-        )
-        for v in (*volumes, float(np.clip(inner, *volumes)))
-    ] + [
-        (
-            Curve.model_construct(
-                const=curve.const + q * (curve.q + curve.qq * q),
-                linear=curve.v + curve.vq * q,
-                quad=curve.vv,
-            ),
-            volumes,
-        )
-        for q in flows
-    ]
-    ends = np.array([quadratic_range(line, np.array(a), np.array(b)) for line, (a, b) in lines])
+    inner = min(max(inner, volumes[0]), volumes[1])
+    ends = np.array([*map(at_volume, (*volumes, inner)), *map(at_flow, flows)])
     return float(ends.min()), float(ends.max())
 
 

@@ -30,7 +30,8 @@ def setting_rows(settings: type[Settings]) -> list[list[object]]:
     def default(value: object) -> str:
         return f"{value:.4g}" if isinstance(value, float) else str(value).lower()
 
-    return [["Setting", "Default", "Range", "Meaning"]] + [
+    header: list[object] = ["Setting", "Default", "Range", "Meaning"]
+    return [header] + [
         [name, default(field.default), range_of(field), f"{field.title}. {field.description}"]
         for name, field in settings.model_fields.items()
     ]

@@ -49,7 +49,8 @@ class Encoding:
         }
 
     def random(self, rng: np.random.Generator, count: int) -> Array:
-        return self.low + (self.high - self.low) * rng.random((count, len(self.low)))
+        positions: Array = self.low + (self.high - self.low) * rng.random((count, len(self.low)))
+        return positions
 
     def position(self, operation: Operation) -> Array:
         return self._joined(decisions_of(operation), operation.spill)

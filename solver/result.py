@@ -130,7 +130,9 @@ def read_result(path: FilePath, notify: Notify = ignore) -> Result:
         refuse_later_format(data, RESULT_FORMAT)
         if "schedule" not in data or "case" not in data:
             raise InputError("this is not a result file: it has no schedule, or no case")
-        return Result.model_validate({**without_nulls(data), "case": from_dict(data["case"])})
+        # Among the settings a null is a value: no limit.
+        own = {"case": from_dict(data["case"]), "settings": data.get("settings") or {}}
+        return Result.model_validate({**without_nulls(data), **own})
     except ValidationError as failure:
         raise field_errors(failure).within(path) from None
     except InputError as error:

@@ -145,7 +145,8 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
         drop_totals(table, decisions[0])
     if len(table.rows) != len(case.hours):
         raise InputError(
-            f"{grid.title}: it has {len(table.rows)} rows, and the case has {len(case.hours)} intervals"
+            f"{grid.title}: it has {len(table.rows)} rows, "
+            f"and the case has {len(case.hours)} intervals"
         )
     if _INTERVAL in table.found:
         check_numbering(table, _INTERVAL)

@@ -105,5 +105,5 @@ def sweep(
             break
         steps.append(_step(factor, result))
         if on_progress:
-            on_progress(Sweep(vary=vary, steps=steps))
-    return Sweep(vary=vary, steps=steps)
+            on_progress(Sweep(vary=vary, steps=tuple(steps)))
+    return Sweep(vary=vary, steps=tuple(steps))

@@ -66,8 +66,8 @@ class Rate:
             amplitude = weight * column(curve.exp_amplitude for curve in gas)
             if amplitude.any():
                 exponentials.append((amplitude, column(curve.exp_rate for curve in gas)))
-        frequency = np.abs(column(unit.valve and unit.valve.frequency for unit in units))
-        height = np.abs(column(unit.valve and unit.valve.amplitude for unit in units))
+        frequency = np.abs(column(unit.valve.frequency if unit.valve else 0 for unit in units))
+        height = np.abs(column(unit.valve.amplitude if unit.valve else 0 for unit in units))
         ripple = weights.get(COST, 0.0) * height * (frequency > 0)
         origin = column(unit.p_min for unit in units)
         return cls(terms[0], terms[1], terms[2], ripple, frequency, origin, tuple(exponentials))

@@ -31,10 +31,8 @@ def _series_changes(old: Draft, new: Draft) -> Iterator[str]:
     if len(old["hours"]) != len(new["hours"]):
         yield f"{len(old['hours'])} → {len(new['hours'])} intervals"
         return
-    before, zeros = (
-        {c.header: value_at(old, c.path) for c in interval_columns(old)},
-        [0] * len(old["hours"]),
-    )
+    before = {c.header: value_at(old, c.path) for c in interval_columns(old)}
+    zeros = [0] * len(old["hours"])
     for column in interval_columns(new):
         pairs = zip(
             before.get(column.header) or zeros, value_at(new, column.path) or zeros, strict=True

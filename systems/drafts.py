@@ -50,8 +50,13 @@ def dict_at(data: Any, *place: str | int) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def with_values(data: Any, changes: Mapping[Place, Any]) -> Any:
+def with_values(draft: Draft, changes: Mapping[Place, Any]) -> Draft:
     """A copy with these values set. None clears a value, and a record left empty goes too."""
+    changed: Draft = _with_values(draft, changes)
+    return changed
+
+
+def _with_values(data: Any, changes: Mapping[Place, Any]) -> Any:
     if () in changes:
         return changes[()]
     by_step: dict[Any, dict[Place, Any]] = {}
@@ -61,11 +66,11 @@ def with_values(data: Any, changes: Mapping[Place, Any]) -> Any:
         items = list(data) if isinstance(data, list) else []
         items += [None] * (max(by_step) + 1 - len(items))
         for index, inner in by_step.items():
-            items[index] = with_values(items[index], inner)
+            items[index] = _with_values(items[index], inner)
         return items
     fields = dict(data) if isinstance(data, dict) else {}
     for name, inner in by_step.items():
-        fields[name] = with_values(fields.get(name), inner)
+        fields[name] = _with_values(fields.get(name), inner)
         if fields[name] is None or (fields[name] == {} and () not in inner):
             del fields[name]
     return fields
@@ -165,8 +170,7 @@ def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
         fresh = {"hours": values[-1] if values else 1, "demand": None}.get(column.header, 0)
         laid = [fresh if k is None else value_at(values, (k,)) for k in sources]
         changes[column.path] = laid if laid or is_required else None
-    result: Draft = with_values(draft, changes)
-    return result
+    return with_values(draft, changes)
 
 
 def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
@@ -179,8 +183,7 @@ def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
             changes[*holder, gas] = None
             if name is not None:
                 changes[*holder, name] = value_at(draft, (*holder, gas))
-    result: Draft = with_values(draft, changes)
-    return result
+    return with_values(draft, changes)
 
 
 def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:

@@ -54,7 +54,7 @@ def read_draft(source: FilePath, options: Options) -> Draft:
         draft = read_json(path, options.notify)
     try:
         refuse_later_format(draft)
-        draft = without_nulls(draft["case"] if isinstance(draft.get("case"), dict) else draft)
+        draft = dict(without_nulls(draft["case"] if isinstance(draft.get("case"), dict) else draft))
         refuse_later_format(draft)
         refuse_oversize(draft)
         if not _fits_the_editor(draft):
@@ -88,7 +88,7 @@ def load(
     try:
         return from_dict(draft)
     except InputError as error:
-        raise error.within(" with ".join(map(os.fspath, [source, *tables.values()]))) from None
+        raise error.within(" with ".join(map(str, [source, *tables.values()]))) from None
 
 
 def save(case: Case, path: FilePath) -> None:

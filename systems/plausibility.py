@@ -82,5 +82,4 @@ def with_losses_from_per_unit(draft: Draft) -> Draft:
     }
     if constant := as_number(dict_at(draft, "losses").get("b00")):
         changes["losses", "b00"] = float(f"{constant * BASE_MVA:.15g}")
-    converted: Draft = with_values(draft, changes)
-    return converted
+    return with_values(draft, changes)

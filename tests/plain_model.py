@@ -44,11 +44,9 @@ def simulate(case, decisions, spills):
     for plant in case.get("hydro", []):
         name = plant["name"]
         power[name], discharge[name], storage[name], release[name] = [], [], [], []
-        head, volume, clock = (
-            plant.get("head_initial"),
-            plant.get("storage", {}).get("initial", 0),
-            0,
-        )
+        head = plant.get("head_initial")
+        volume = plant.get("storage", {}).get("initial", 0)
+        clock = 0
         for k, length in enumerate(hours):
             chosen, inflow = decisions[name][k], plant.get("inflow", [0] * len(hours))[k]
             flow = chosen if plant["model"] == "cascade" else curve(plant["discharge"], chosen)

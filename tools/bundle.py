@@ -16,37 +16,16 @@ Entry = tuple[str, str, str]
 """PyInstaller's record of a file: where it goes, where it comes from, and its kind."""
 
 UNUSED_MODULES = [
-    *("IPython", "PIL", "matplotlib", "pandas", "scipy", "tkinter", "psutil", "pyscipopt"),
-    *(
-        "hypothesis",
-        "mypy",
-        "pytest",
-        "setuptools",
-        "pkg_resources",
-        "pydantic.v1",
-        "pydantic.mypy",
-    ),
-    *(
-        "numpy.f2py",
-        "pygments",
-        "markdown_it",
-        "pyqtgraph.examples",
-        "pyqtgraph.opengl",
-        "casadi.tools",
-    ),
-    *(
-        "PySide6.QtNetwork",
-        "PySide6.QtQml",
-        "PySide6.QtDBus",
-        "ssl",
-        "_ssl",
-        "_hashlib",
-        "readline",
-    ),
-]
+    "IPython", "PIL", "matplotlib", "pandas", "scipy", "tkinter", "psutil", "pyscipopt",
+    "hypothesis", "mypy", "pytest", "setuptools", "pkg_resources", "pydantic.v1", "pydantic.mypy",
+    "numpy.f2py", "pygments", "markdown_it", "pyqtgraph.examples", "pyqtgraph.opengl",
+    "casadi.tools", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtDBus",
+    "ssl", "_ssl", "_hashlib", "readline",
+]  # fmt: skip
 _QT_PLUGINS = re.compile(
     r"plugins/(platforms/(lib)?q(windows|xcb|offscreen|wayland)|styles/|wayland-shell-integration/.*xdg|platforminputcontexts/.*compose)"
 )
+_RULE = "=" * 80
 _SOLVER_LICENCES = (
     "casadi",
     "ipopt-external",
@@ -137,7 +116,8 @@ def _licence_files(root: Path, binaries: list[Entry]) -> Iterator[tuple[str, Pat
 def licences(root: Path, scratch: Path, binaries: list[Entry]) -> list[Entry]:
     notices = scratch / "THIRD-PARTY-LICENCES.txt"
     parts = [
-        f"{'=' * 80}\n{owner}: {path.name}\n{'=' * 80}\n{path.read_text(encoding='utf-8', errors='replace')}"
+        f"{_RULE}\n{owner}: {path.name}\n{_RULE}\n"
+        + path.read_text(encoding="utf-8", errors="replace")
         for owner, path in _licence_files(root, binaries)
     ]
     notices.write_text("\n".join(parts), encoding="utf-8")

@@ -45,13 +45,14 @@ class ExamplesDialog(QDialog):
         self.about.setMinimumHeight(5 * self.fontMetrics().height())
         self.about.setAlignment(Qt.AlignmentFlag.AlignTop)
         stack(self, self.tree, self.about, buttons, margin=10, grows=0)
-        self.tree.setCurrentItem(next(iter(kinds.values())).child(0))
+        model = self.tree.model()
+        self.tree.setCurrentIndex(model.index(0, 0, model.index(0, 0)))
         self.resize(940, 520)
 
     @property
     def chosen(self) -> str | None:
-        name = self.tree.currentItem().text(0)
-        return name if name in self._cases else None
+        item = self.tree.currentItem()
+        return item.text(0) if item and item.text(0) in self._cases else None
 
     def _describe(self) -> None:
         case = self._cases.get(self.chosen or "")

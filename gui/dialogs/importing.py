@@ -60,10 +60,8 @@ class ImportDialog(QDialog):
         self.kind.setCurrentText(guesses[self.sheet.currentIndex()] or table)
         self.choosers: dict[int, QComboBox] = {}
         self._mapping: dict[int, str | None] = {}
-        self._columns, self._preview = (
-            QScrollArea(widgetResizable=True),
-            QScrollArea(widgetResizable=True),
-        )
+        self._columns = QScrollArea(widgetResizable=True)
+        self._preview = QScrollArea(widgetResizable=True)
         self.findings = FindingList("What the import found")
         self.convert_button = button("Convert B from a 100 MVA base", self._convert)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -102,11 +100,9 @@ class ImportDialog(QDialog):
             self.sheet.currentIndex()
         ]
         columns, holder = columns_for(table, grid, self._document.draft), QWidget()
-        header, index, form = (
-            likely_header_row(grid, columns),
-            HeaderIndex(columns),
-            QFormLayout(holder),
-        )
+        header = likely_header_row(grid, columns)
+        index = HeaderIndex(columns)
+        form = QFormLayout(holder)
         self.choosers, self._mapping = {}, {}
         for at in (
             grid.filled(header)[:_MOST_MAPPED_COLUMNS] if header is not None and columns else ()

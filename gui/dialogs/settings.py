@@ -118,10 +118,8 @@ class SettingsDialog(QDialog):
         self._fill({}, None)
 
     def _typed_weights(self) -> dict[str, float] | None:
-        case, weights = (
-            self._session.document.case,
-            {name: _get(c) or 0.0 for name, c in self.weights.items()},
-        )
+        case = self._session.document.case
+        weights = {name: _get(c) or 0.0 for name, c in self.weights.items()}
         if bad := [name for name, weight in weights.items() if isinstance(weight, str)]:
             raise InputError(f"The weight on {bad[0]} is not a number")
         return (

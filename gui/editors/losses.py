@@ -101,8 +101,7 @@ class LossModel(DraftModel):
             }
         units = {name: n for n, name in enumerate(names)}
         places = ((self._place_in(units, *spot), x) for spot, x in cells.items())
-        changed: Draft = with_values(draft, {place: x for place, x in places if place})
-        return changed
+        return with_values(draft, {place: x for place, x in places if place})
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         first = grid.rows[grid.filled_rows[0]]

@@ -50,10 +50,8 @@ def hydro_figure(draft: Draft, index: int) -> Figure:
         plant = HydroPlant.model_validate(value_at(draft, ("hydro", index)))
     except ValidationError:
         return unfilled
-    colour, flow_label = (
-        plant_colour("hydro", index),
-        f"Discharge ({_label(draft, 'water_unit')}/h)",
-    )
+    colour = plant_colour("hydro", index)
+    flow_label = f"Discharge ({_label(draft, 'water_unit')}/h)"
     if plant.model == "cascade" and plant.power and plant.storage and plant.q_max is not None:
         flows = np.linspace(plant.q_min or 0, plant.q_max, _POINTS)
         full, empty = (

@@ -82,10 +82,7 @@ class PlantModel(DraftModel):
         }
         # Links follow the new names first, so that a link pasted with them stands as given.
         renamed = drafts.with_names_followed(before, drafts.with_values(grown, named), self.group)
-        draft: Draft = drafts.with_values(
-            renamed, {self.place(*spot): x for spot, x in values.items()}
-        )
-        return draft
+        return drafts.with_values(renamed, {self.place(*spot): x for spot, x in values.items()})
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         draft = self.source.draft

@@ -79,11 +79,9 @@ class Editors(QTabWidget):
         self.setAccessibleName("Editors")
         self._document = document
         self.thermal, self.hydro = ThermalEditor(document), HydroEditor(document)
-        self.losses, self.demand, self.case = (
-            LossEditor(document),
-            DemandEditor(document),
-            CaseEditor(document),
-        )
+        self.losses = LossEditor(document)
+        self.demand = DemandEditor(document)
+        self.case = CaseEditor(document)
         self.all: list[Editor] = [self.thermal, self.hydro, self.losses, self.demand, self.case]
         for editor in self.all:
             self.addTab(editor, editor.title)

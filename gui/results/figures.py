@@ -142,10 +142,8 @@ def storages(view: View) -> Figure:
     for hydro in system.hydro:
         plant, used = hydro.plant, np.cumsum(operation.discharge[hydro.index] * system.hours)
         if plant.storage:
-            name, volumes = (
-                plant.name,
-                np.append(plant.storage.initial, operation.storage[hydro.index]),
-            )
+            name = plant.name
+            volumes = np.append(plant.storage.initial, operation.storage[hydro.index])
         else:
             name, volumes = f"{plant.name} water left", (plant.water or 0) - np.append(0, used)
         series.append(Series(name, system.edges, volumes, colours[plant.name]))
@@ -208,10 +206,8 @@ def incremental_cost(result: Result, curves: Sequence[Incremental], interval: in
     levels = [own.cost or 0.0 for own in running]
     series.append(Series("Operating point", [own.output for own in running], levels, INK, "points"))
     if result.marginal_cost:
-        price, widest = (
-            result.marginal_cost[interval],
-            max(np.nanmax(own.outputs) for own in curves),
-        )
+        price = result.marginal_cost[interval]
+        widest = max(np.nanmax(own.outputs) for own in curves)
         series.append(Series("λ", [0, widest], [price, price], INK, "dashed"))
         levels = [*levels, price]
     # A cascade plant's curve runs off to infinity where more water gives no more power.

@@ -111,8 +111,10 @@ class ComparePage(Study):
         self._tables.setAccessibleName("Tables of the comparison")
         self._tables.setDocumentMode(True)
         self._rows: dict[str, Callable[[solver.Comparison], tables.Rows]] = {
-            "Summary": tables.comparison_rows, "Rank test": tables.rank_rows, "Trials": tables.trial_rows,
-        }  # fmt: skip
+            "Summary": tables.comparison_rows,
+            "Rank test": tables.rank_rows,
+            "Trials": tables.trial_rows,
+        }
         self.tables = {name: TableView(name) for name in self._rows}
         for name, table in self.tables.items():
             self._tables.addTab(table, name)
@@ -161,8 +163,8 @@ class ComparePage(Study):
         session.worker.start(
             "Comparing methods",
             lambda stop, publish: solver.compare(
-                case, names, trials=trials, seed=seed, evaluations=budget, jobs=jobs, settings=settings,
-                on_progress=lambda done, total: publish(done / total), stop=stop,
+                case, names, trials=trials, seed=seed, evaluations=budget, jobs=jobs, stop=stop,
+                settings=settings, on_progress=lambda done, total: publish(done / total),
             ),
             session.progressed.emit,
             self._draw,

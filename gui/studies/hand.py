@@ -85,7 +85,7 @@ class HandSchedule(Editable):
             )
             self._mark_violations(self.result)
 
-    def _values(self, column: Column, intervals: int) -> list[float]:
+    def _values(self, column: Column, intervals: int) -> list[Any]:
         cells = [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
         cells = [0 if cell is None and column.path[0] == "spill" else cell for cell in cells]
         for k, cell in enumerate(cells):
@@ -194,7 +194,8 @@ class HandPage(Study):
             return "solve the case to see how far that is from the best"
         excess = round(result.cost - min(costs), 4)
         share = f" ({percent(abs(excess / min(costs)))})" if excess and min(costs) else ""
-        return f"{amount(abs(excess))} {result.case.currency}{share} {'below' if excess < 0 else 'above'} the best run"
+        side = "below" if excess < 0 else "above"
+        return f"{amount(abs(excess))} {result.case.currency}{share} {side} the best run"
 
     def _draw(self) -> None:
         result, marks = self.schedule.result, self.schedule.marks
@@ -208,9 +209,8 @@ class HandPage(Study):
                 if result.is_feasible
                 else f"breaks {count(len(result.violations), 'limit')}"
             )
-            self.verdict.setText(
-                f"{amount(result.cost)} {result.case.currency} · {status} · {self._distance(result)}"
-            )
+            money = f"{amount(result.cost)} {result.case.currency}"
+            self.verdict.setText(f"{money} · {status} · {self._distance(result)}")
         elif self.schedule.case:
             self.verdict.setText(
                 "Fill in every cell, paste or import a schedule, or copy the result."

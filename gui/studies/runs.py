@@ -19,6 +19,14 @@ from solver.summary import amount, percent
 _HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."
 
 
+def _row_of(run: RunRecord) -> list[object]:
+    result = run.result
+    cost = result.cost if result.is_feasible else None
+    gap = None if result.gap is None else percent(result.gap)
+    seconds = round(result.seconds, 2)
+    return [run.number, result.method, result.status, cost, gap, seconds, run.changes]
+
+
 def _convergence(runs: list[RunRecord]) -> Figure:
     series, curves = [], []
     for run, colour in zip(runs, DISTINCT, strict=False):
@@ -42,17 +50,13 @@ def _convergence(runs: list[RunRecord]) -> Figure:
 
 
 def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
-    case, before, after = (
-        second.result.case,
-        first.result.schedule.power,
-        second.result.schedule.power,
-    )
+    case = second.result.case
+    before = first.result.schedule.power
+    after = second.result.schedule.power
     if len(case.hours) != len(first.result.case.hours):
         return Figure(message="The two runs have different numbers of intervals.")
-    edges, colours = (
-        np.append(0, np.cumsum(case.hours)),
-        plant_colours(first.result.case) | plant_colours(case),
-    )
+    edges = np.append(0, np.cumsum(case.hours))
+    colours = plant_colours(first.result.case) | plant_colours(case)
     series = [
         Series(
             name,
@@ -71,10 +75,8 @@ class RunsPage(Study):
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().selectionChanged.connect(self._draw)
-        self.convergence, self.difference = (
-            Plot("Convergence of the runs"),
-            Plot("Difference in output"),
-        )
+        self.convergence = Plot("Convergence of the runs")
+        self.difference = Plot("Difference in output")
         self.verdict = label(bold=True)
         self.restore_button = button(
             "Restore inputs",
@@ -94,14 +96,7 @@ class RunsPage(Study):
     def _refresh(self) -> None:
         if self.session.runs and not self.isVisible():
             return
-        rows = [
-            [
-                run.number, result.method, result.status, result.cost if result.is_feasible else None,
-                None if result.gap is None else percent(result.gap), round(result.seconds, 2), run.changes,
-            ]
-            for run in self.session.runs
-            for result in [run.result]
-        ]  # fmt: skip
+        rows = [_row_of(run) for run in self.session.runs]
         self.table.show_rows(
             [["Run", "Method", "Status", "Cost", "Gap", "Seconds", "Changed in the case"], *rows]
         )
@@ -137,7 +132,8 @@ class RunsPage(Study):
         change = second.result.cost - first.result.cost
         share = f" ({change / abs(first.result.cost):+.3%})" if first.result.cost else ""
         money = f"{amount(round(abs(change), 4))} {second.result.case.currency}"
-        return f"Run {second.number} costs {money} {'less' if change < 0 else 'more'} than run {first.number}{share}."
+        side = "less" if change < 0 else "more"
+        return f"Run {second.number} costs {money} {side} than run {first.number}{share}."
 
     def restore(self) -> None:
         session, result = self.session, self._picked[0].result

@@ -62,10 +62,8 @@ class SweepPage(Study):
         super().__init__(session, "Sweep")
         self.vary = combo("Input to vary")
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
-        self.steps, self.seconds = (
-            spin("Steps", 5, 2, 200),
-            spin("Most seconds for each step", 3, 1, 3600, " s"),
-        )
+        self.steps = spin("Steps", 5, 2, 200)
+        self.seconds = spin("Most seconds for each step", 3, 1, 3600, " s")
         self.run_button = self.start_button("Sweep")
         self.plots = [
             Plot(name)
@@ -128,12 +126,10 @@ class SweepPage(Study):
             .round(9)
             .tolist()
         )
-        vary, method, seed, seconds = (
-            self.vary.currentText(),
-            session.method,
-            session.seed,
-            self.seconds.value(),
-        )
+        vary = self.vary.currentText()
+        method = session.method
+        seed = session.seed
+        seconds = self.seconds.value()
         settings = session.settings[method]
 
         def update(sweep: solver.Sweep) -> None:

@@ -139,11 +139,9 @@ class TradeoffPage(Study):
             return
         chosen = self.objectives.currentIndex()
         objectives = ["cost", case.gases[chosen - 1]] if chosen > 0 else None
-        search, points, seconds = (
-            self.search.currentText(),
-            self.points.value(),
-            self.seconds.value(),
-        )
+        search = self.search.currentText()
+        points = self.points.value()
+        seconds = self.seconds.value()
         method, seed, settings = session.method, session.seed, session.settings[session.method]
 
         def update(so_far: solver.Tradeoff) -> None:

@@ -13,7 +13,7 @@ class AutoSettings(Settings):
     )
     nodes: int | None = setting(
         None, "Node limit",
-        "Stop after this much branching, and search on one thread: the answer then repeats exactly.",
+        "Stop after this much branching, and use one thread: the answer then repeats exactly.",
         ge=1, le=10**9,
     )  # fmt: skip
 

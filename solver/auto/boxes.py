@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.auto.program import OBJECTIVE, Program
 from solver.ranges import Range
-from solver.system import Array
+from solver.system import Array, Indexes
 
 _PASSES = 40
 _ROUNDING = 1e-10
@@ -14,7 +14,7 @@ def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:
     count = len(program.row_low)
     least, most = np.zeros((2, count))
 
-    def add(rows: Array, a: Array, b: Array) -> None:
+    def add(rows: Indexes, a: Array, b: Array) -> None:
         least[:] += np.bincount(rows, np.minimum(a, b), count)
         most[:] += np.bincount(rows, np.maximum(a, b), count)
 

@@ -35,11 +35,9 @@ def lagrangian_bound(
     slope += 2 * bend * x
 
     terms = program.exponentials
-    at, size, rate = (
-        terms.variable,
-        weight[terms.row] * terms.coefficients[0],
-        terms.coefficients[1],
-    )
+    at = terms.variable
+    size = weight[terms.row] * terms.coefficients[0]
+    rate = terms.coefficients[1]
     here, ends = size * np.exp(rate * x[at]), size * np.exp(rate * np.array([low[at], high[at]]))
     value += here.sum()
     slope += np.bincount(at, here * rate, count)

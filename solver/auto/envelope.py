@@ -162,7 +162,10 @@ class Envelope:
     def slack_at(self, x: float, *, below: bool) -> float:
         """How far the envelope lets a point at x lie below the function, or above it."""
         side = self.sides(self.cell_at(x))[0 if below else 1]
-        return abs(self.shape(x) - float(np.interp(x, *zip(*side, strict=True)))) if side else 0.0
+        if not side:
+            return 0.0
+        across, up = zip(*side, strict=True)
+        return abs(self.shape(x) - float(np.interp(x, across, up)))
 
     @cached_property
     def vertices(self) -> tuple[Array, Array, Indexes]:

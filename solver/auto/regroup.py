@@ -40,10 +40,8 @@ class Regrouper:
         last = power.shape[1] - 1
         lists = [resting + np.zeros((len(when), 1))] * 3 + [power[row, when, None]] * 3
         hours, next_hours = system.hours[when, None], system.hours[np.minimum(when + 1, last), None]
-        before, after = (
-            power[row, np.maximum(when - 1, 0), None],
-            power[row, np.minimum(when + 1, last), None],
-        )
+        before = power[row, np.maximum(when - 1, 0), None]
+        after = power[row, np.minimum(when + 1, last), None]
         if np.isfinite(system.p_initial[row, 0]):
             before[when == 0] = system.p_initial[row]
         for ramp in (system.ramp_up[row, 0], -system.ramp_down[row, 0]):
@@ -63,7 +61,7 @@ class Regrouper:
         change = states - current[:, :, None]
         gain = (1 - system.b0 - 2 * system.b @ now)[units].T[:, :, None]
         missing = shortfall(system, now, system.demand[when])[:, None] - (gain * change).sum(axis=1)
-        own_gain, bend = gain[:, slack, 0], 0.0
+        own_gain, bend = gain[:, slack, 0], np.zeros(1)
         if system.has_losses:
             b = system.b[np.ix_(units, units)]
             pull = b @ change
@@ -78,7 +76,8 @@ class Regrouper:
     def _costs(self, states: Array, units: Indexes, rate: Rate) -> Array:
         system = self.system
         costs: Array = rate.of_units(units)(states).sum(axis=1)
-        allowed = ((states >= system.p_min[units]) & (states <= system.p_max[units])).all(axis=1)
+        within = (states >= system.p_min[units]) & (states <= system.p_max[units])
+        allowed = np.asarray(within.all(axis=1))
         for at, row in enumerate(units):
             for low, high in system.case.thermal[row].zones:
                 allowed &= (states[:, at] <= low) | (states[:, at] >= high)
@@ -122,7 +121,7 @@ class Regrouper:
     def improved(
         self, power: Array, units: Indexes, when: Indexes, rate: Rate, prices: Array | None = None
     ) -> Array:
-        """The cheapest path over adjacent intervals. `prices` are added to each unit's cost per MW."""
+        """The cheapest path over adjacent intervals. `prices` add to each unit's cost per MW."""
         system = self.system
         with np.errstate(invalid="ignore"):
             states = self._balanced(power, units, when, _DRAWS)

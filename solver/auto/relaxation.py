@@ -55,10 +55,8 @@ class Relaxation:
     ) -> None:
         """`idle` settles some clipped rows beforehand: True for one that gives no power."""
         margin = np.where(high > low, np.maximum(_LEAST_REACH - (high - low) / 2, 0.0), 0.0)
-        low, high = (
-            np.maximum(low - margin, program.lower),
-            np.minimum(high + margin, program.upper),
-        )
+        low = np.maximum(low - margin, program.lower)
+        high = np.minimum(high + margin, program.upper)
         self.program, self._low, self._high = program, low, high
         self._base = milp = Milp()
         milp.columns(low, high)
@@ -159,10 +157,8 @@ class Relaxation:
     def _squares(self, form: Form) -> Iterator[Piece]:
         """With x = centre + reach·u, the form is linear in x plus a sum of squares in u."""
         low, high = self._low[form.variables], self._high[form.variables]
-        centres, reaches = (
-            (high + low) / 2,
-            np.where(high > low, np.maximum((high - low) / 2, _LEAST_REACH), 0),
-        )
+        centres = (high + low) / 2
+        reaches = np.where(high > low, np.maximum((high - low) / 2, _LEAST_REACH), 0)
         bends, axes = np.linalg.eigh(form.matrix * reaches[:, :, None] * reaches[:, None, :])
         for n, row in enumerate(form.rows.tolist()):
             centre, reach, variables = centres[n], reaches[n], form.variables[n]

@@ -130,7 +130,7 @@ class SmoothProblem:
                 [
                     program.linear.coefficients[0],
                     np.repeat([1.0, -1.0, 1.0], count),
-                    1.0 + 0 * spare,
+                    np.ones(self._spare),
                 ]
             ),
         )
@@ -159,9 +159,12 @@ class SmoothProblem:
                 self._solvers[nearby] = ca.nlpsol("smooth", "ipopt", problem, options)
             solver = self._solvers[nearby]
             found = solver(
-                x0=np.append(start, spare), lbx=np.append(lower, spare), ubx=np.append(upper, spare + 1),
-                lbg=row_low[1:], ubg=row_high[1:],
-            )  # fmt: skip
+                x0=np.append(start, spare),
+                lbx=np.append(lower, spare),
+                ubx=np.append(upper, spare + 1),
+                lbg=row_low[1:],
+                ubg=row_high[1:],
+            )
             has_converged = solver.stats()["success"]
             x, multipliers, objective = (found[name].full().ravel() for name in ("x", "lam_g", "f"))
         if not (np.isfinite(x).all() and np.isfinite(multipliers).all()):

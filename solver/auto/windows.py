@@ -63,10 +63,8 @@ class Windows:
         low[follows], high[follows] = (edge[follows] for edge in self._box)
         held = ~is_open[self._rippled]
         at, leeway = self._rippled[held], self._leeway[held]
-        low[at], high[at] = (
-            np.maximum(low[at], x[at] - leeway),
-            np.minimum(high[at], x[at] + leeway),
-        )
+        low[at] = np.maximum(low[at], x[at] - leeway)
+        high[at] = np.minimum(high[at], x[at] + leeway)
         for at_one, zones in self.program.zones.items():
             if not is_open[at_one]:
                 spans = allowed_spans(-np.inf, np.inf, zones)
@@ -81,10 +79,8 @@ class Windows:
         board, relaxation = self.board, self._relaxation(best)
         size = abs(best.objective) / self.program.objective_scale
         relaxation.fit_to(best.x, around=True, tolerance=1e-5 * size)
-        seconds, idle = (
-            min(_SECONDS, board.run.remaining),
-            [row for row, is_idle in self._idle.items() if is_idle],
-        )
+        seconds = min(_SECONDS, board.run.remaining)
+        idle = [row for row, is_idle in self._idle.items() if is_idle]
         for _ in range(2):
             answer = solve_milp(
                 relaxation.milp(),

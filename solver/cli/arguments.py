@@ -53,7 +53,7 @@ def add_case(parser: ArgumentParser) -> None:
     )  # fmt: skip
     parser.add_argument(
         "--decimal", choices=(".", ","), metavar="SIGN",
-        help="the decimal sign (. or ,) of an input table whose numbers, like 1,200, do not show it",
+        help="the decimal sign (. or ,) of a table whose numbers, like 1,200, do not show it",
     )  # fmt: skip
 
 

@@ -143,7 +143,7 @@ def sweep(arguments: Namespace) -> int:
         found = solver.sweep(
             case, arguments.vary, arguments.factors, method=arguments.method, seed=arguments.seed,
             time_limit=arguments.time_limit, settings=dict(arguments.set), stop=stop,
-            on_progress=lambda so_far: show(f"{len(so_far.steps)} of {len(arguments.factors)} steps"),
+            on_progress=lambda so_far: show(count(len(so_far.steps), "step")),
         )  # fmt: skip
     save_outputs(arguments, found.to_dict, partial(tables.sweep_rows, found))
     show_facts([("Case", case.name), ("Varied", found.vary)])

@@ -116,7 +116,8 @@ class _Coordinator:
             if self.run.is_set():
                 return here
             columns.append((here.error - self._moved(state, nudge * direction).error) / nudge)
-        step = np.linalg.lstsq(np.array(columns).T + 1e-4 * identity, here.error, rcond=None)[0]
+        slopes = np.array(columns).T + 1e-4 * identity
+        step = np.linalg.lstsq(slopes, here.error, rcond=None)[0].astype(float)
         step *= min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-300))
         for _ in range(12):
             moved = self._moved(state, step)
@@ -168,7 +169,10 @@ def coordinate(
             break
         state = coordinator.advanced(state)
     if error > settings.tolerance:
-        note = f"The water error was still {error:.2g} after {len(table)} iterations; the best schedule was repaired."
+        note = (
+            f"The water error was still {error:.2g} after {len(table)} iterations; "
+            "the best schedule was repaired."
+        )
         return Outcome(shown(), notes=(note,), iterations=tuple(table))
     prices = Prices(best_state.price, best_state.water_value[:, None] * np.ones_like(system.hours))
     return Outcome(shown(), prices=prices, iterations=tuple(table))

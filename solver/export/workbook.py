@@ -36,10 +36,8 @@ def _chart(
 def write_xlsx(result: Result, path: FilePath) -> None:
     case, line = result.case, {"type": "line"}
     schedule = schedule_rows(result)
-    flows, levels = (
-        schedule_rows(result, ("discharge", "spill")),
-        schedule_rows(result, ("storage", "head")),
-    )
+    flows = schedule_rows(result, ("discharge", "spill"))
+    levels = schedule_rows(result, ("storage", "head"))
     water = [flow + level[1:] for flow, level in zip(flows, levels, strict=True)]
     prices = schedule_rows(result, ("marginal_cost", "water_value"))
     with new_workbook(path) as book:

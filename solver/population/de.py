@@ -37,9 +37,10 @@ class De(Search[DeSettings]):
         length, rate = self.position.shape[1], self.settings.cr
         offset = (np.arange(length) - self.rng.integers(length, size=(self.size, 1))) % length
         if self.settings.crossover == "bin":
-            return (self.uniform() < rate) | (offset == 0)
-        run = self.rng.geometric(max(1 - rate, 1e-12), size=(self.size, 1))
-        return offset < run
+            crossed: Mask = (self.uniform() < rate) | (offset == 0)
+        else:
+            crossed = offset < self.rng.geometric(max(1 - rate, 1e-12), size=(self.size, 1))
+        return crossed
 
     def step(self, progress: float) -> None:
         x = self.position

@@ -35,10 +35,8 @@ class Swarm(Search[SettingsT]):
         self.velocity = velocity
         self.position, self.fitness = self.arena.judge(self.position + velocity)
         better = self.fitness < self.own_fitness
-        self.own_best[better], self.own_fitness[better] = (
-            self.position[better],
-            self.fitness[better],
-        )
+        self.own_best[better] = self.position[better]
+        self.own_fitness[better] = self.fitness[better]
 
 
 class PsoSettings(SwarmSettings):

@@ -168,8 +168,7 @@ def read_demand(grid: Grid, draft: Draft, options: Options) -> Draft:
             options.notify(f"{grid.title}: it has no column '{column.header}'; the case's is kept")
         else:
             series[column.path] = None
-    updated: Draft = with_values(draft, series)
-    return updated
+    return with_values(draft, series)
 
 
 def demand_rows(draft: Draft) -> list[list[object]]:

@@ -186,8 +186,7 @@ def read_losses(grid: Grid, draft: Draft, options: Options) -> Draft:
     for term in ("b0", "b00"):
         if term not in losses and dict_at(draft, "losses").get(term):
             options.notify(f"{grid.title}: it has no {term}, so that is now 0")
-    updated: Draft = with_values(draft, {("losses",): losses})
-    return updated
+    return with_values(draft, {("losses",): losses})
 
 
 def loss_rows(draft: Draft) -> list[list[object]]:

@@ -42,10 +42,7 @@ def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
         draft,
         {place: 0 if x is None and place[:-1] in optional else x for place, x in changes.items()},
     )
-    unset: Draft = with_values(
-        draft, {path: None for path in optional if not any(list_at(draft, *path))}
-    )
-    return unset
+    return with_values(draft, {path: None for path in optional if not any(list_at(draft, *path))})
 
 
 def with_pasted_intervals(draft: Draft, grid: Grid, options: Options) -> Draft:
@@ -85,5 +82,4 @@ def with_pasted_plants(
         for column, own in values.items()
         for row, x in zip(rows, own, strict=True)
     }
-    pasted: Draft = with_values(draft, cells)
-    return pasted
+    return with_values(draft, cells)

@@ -57,10 +57,8 @@ def drop_plant_totals(table: Table) -> None:
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
     if not (name and low and high and table.rows):
         return
-    is_labelled, is_partial = (
-        table.last_is_labelled_total(),
-        None in (table.cells(low)[-1], table.cells(high)[-1]),
-    )
+    is_labelled = table.last_is_labelled_total()
+    is_partial = None in (table.cells(low)[-1], table.cells(high)[-1])
     if (is_labelled and is_partial) or (
         (is_labelled or table.cells(name)[-1] is None) and table.last_is_sum(high)
     ):
@@ -89,7 +87,7 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     inflows = {str(plant.get("name")): plant.get("inflow") for plant in list_at(draft, "hydro")}
     for n in range(len(table.rows) if group == "hydro" else 0):
         changes[n, "inflow"] = inflows.get(changes[n, "name"])
-    return {**draft, group: with_values([], changes)}
+    return with_values({**draft, group: []}, {(group, *at): x for at, x in changes.items()})
 
 
 def plant_rows(group: str, draft: Draft) -> list[list[object]]:

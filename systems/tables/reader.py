@@ -102,8 +102,7 @@ def _read_case(grid: Grid, draft: Draft, options: Options) -> Draft:
             changes[match[0].path] = table.reader.value(row, at, match[0])
     refuse_later_format({"format": changes.pop(_FORMAT.path, None)})
     table.reader.finish()
-    updated: Draft = with_values(draft, changes)
-    return updated
+    return with_values(draft, changes)
 
 
 def case_rows(draft: Draft) -> list[list[object]]:

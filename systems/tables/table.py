@@ -181,10 +181,10 @@ class Table:
     def column(self, header: str) -> Column | None:
         return next((column for column in self.found if column.header == header), None)
 
-    def require(self, column: Column, advice: str = "") -> None:
+    def require(self, column: Column) -> None:
         if column not in self.found:
             where = self.grid.where(self.header)
-            raise InputError(f"{where}: there is no column headed {column.header}{advice}")
+            raise InputError(f"{where}: there is no column headed {column.header}")
         if not self.rows:
             raise InputError(f"{self.grid.where(self.header)}: there are no rows below the header")
 

@@ -39,10 +39,8 @@ def test_unsaved_work_is_asked_about(user, window, tmp_path):
 
 def test_a_case_with_errors_saves_and_reopens_for_mending(user, window, tmp_path):
     edit(user, "lots")
-    user.answers, user.files = (
-        ["Choose another name"],
-        [tmp_path / "broken.xlsx", tmp_path / "broken.json"],
-    )
+    user.answers = ["Choose another name"]
+    user.files = [tmp_path / "broken.xlsx", tmp_path / "broken.json"]
     user.menu("Save")
     user.menu("New")
     user.menu("Open", tmp_path / "broken.json")

@@ -52,10 +52,8 @@ def test_a_case_survives_its_files(tmp_path_factory, seed, name, suffix):
 
 @given(st.integers(0, 10_000), names, st.sampled_from([(",", "."), (";", ","), ("\t", ",")]))
 def test_a_case_survives_its_tables(tmp_path_factory, seed, name, style):
-    case, folder = (
-        renamed_case(seed, name).model_copy(update={"notes": name}),
-        tmp_path_factory.mktemp("tables"),
-    )
+    case = renamed_case(seed, name).model_copy(update={"notes": name})
+    folder = tmp_path_factory.mktemp("tables")
     paths = {}
     for table, rows in case_tables(case).items():
         if len(rows) > 1:
