@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.constraints import TOLERANCE, Zone, limits
-from solver.physics import Operation, at_start, cascade_curve, head_factors
+from solver.physics import Operation, cascade_curve, curve_volume, head_factors
 from solver.result import Result
-from solver.system import Array, Hydro
+from solver.system import Array, Hydro, System
 
 _CURVE_POINTS = 400
 _BINDING = {
@@ -19,6 +19,15 @@ _BINDING = {
     "storage": ("storage min", "storage max"),
     "reserve": ("reserve", "reserve"),
 }
+
+
+def _gain(system: System, hydro: Hydro, volume: Array, flow: Array) -> Array:
+    """What one more unit of discharge adds to a cascade plant's output; 0 at the curve's top."""
+    curve = hydro.plant.power
+    assert curve
+    gain = 2 * curve.qq * flow + curve.vq * volume + curve.q
+    is_flat = np.abs(gain) * hydro.flow_scale < 10 * TOLERANCE * system.power_scale
+    return np.where(is_flat, 0.0, gain)
 
 
 def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[str]]:
@@ -38,6 +47,12 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
     for row, k in np.argwhere(at_rest & (rate.ripple > 0)).tolist():
         if "lower limit" not in found.setdefault((row, k), []):
             found[row, k].append("valve point")
+    for hydro in operation.system.hydro:
+        if hydro.plant.power:
+            volume = curve_volume(hydro, operation.storage[hydro.index])
+            gain = _gain(operation.system, hydro, volume, operation.discharge[hydro.index])
+            for k in np.flatnonzero(gain == 0).tolist():
+                found.setdefault((hydro.row, k), []).append("top of its curve")
     return found
 
 
@@ -75,13 +90,10 @@ def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Arr
         )
         factor = (head_factors(operation.system, hydro, flow) * np.ones_like(flow))[k]
         return outputs, factor * (plant.discharge.linear + 2 * plant.discharge.quad * outputs)
-    assert plant.power and plant.storage
-    storage = operation.storage[hydro.index]
-    volume = (at_start(storage, plant.storage.initial) if plant.volume_at == "start" else storage)[
-        k
-    ]
+    assert plant.power
+    volume = curve_volume(hydro, operation.storage[hydro.index])[k]
     flows = np.append(np.linspace(*hydro.q_limits, _CURVE_POINTS), flow[k])
-    gain = 2 * plant.power.qq * flows + plant.power.vq * volume + plant.power.q
+    gain = _gain(operation.system, hydro, volume, flows)
     outputs = cascade_curve(plant.power, volume, flows)
     return np.maximum(outputs, 0), 1 / np.where((gain > 0) & (outputs > 0), gain, np.nan)
 

@@ -33,11 +33,16 @@ def at_start(values: Array, initial: float | Array) -> Array:
     return shifted
 
 
-def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
+def curve_volume(hydro: Hydro, storage: Array) -> Array:
+    """The storage that a cascade plant's curve reads in each interval."""
     plant = hydro.plant
-    assert plant.power and plant.storage
-    volume = at_start(storage, plant.storage.initial) if plant.volume_at == "start" else storage
-    return np.maximum(cascade_curve(plant.power, volume, flow), 0.0)
+    assert plant.storage
+    return at_start(storage, plant.storage.initial) if plant.volume_at == "start" else storage
+
+
+def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
+    assert hydro.plant.power
+    return np.maximum(cascade_curve(hydro.plant.power, curve_volume(hydro, storage), flow), 0.0)
 
 
 def water_gained(system: System, hydro: Hydro, release: Array) -> Array:

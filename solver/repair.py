@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.physics import Operation, decisions_of, operate, ramp_window, shortfall
 from solver.system import RESERVE_HOURS, Array, System, allowed_spans
-from solver.water_repair import repair_water, span_around
+from solver.water_repair import repair_water, share_of_room, span_around
 
 _HYDRO_SHIFTS = 4
 
@@ -24,7 +24,7 @@ def _balance(system: System, power: Array, low: Array, high: Array, demand: Arra
         step = 2 * missing / (gain + np.copysign(root, gain))
     else:
         step = missing / (room * (1 - system.b0[rows])).sum(axis=1)
-    free += room * np.fmin(np.fmax(step, 0.0), 1.0)[:, None]
+    free += room * share_of_room(step)[:, None]
 
 
 class Encoding:
@@ -135,7 +135,7 @@ class Encoding:
         lacking = system.reserve[when] - np.minimum(ceiling - thermal, most).sum(axis=1)
         if (lacking > 0).any():
             above = np.maximum(thermal - np.maximum(ceiling - most, low), 0.0)
-            share = np.fmin(np.fmax(lacking / above.sum(axis=1), 0.0), 1.0)
+            share = share_of_room(lacking / above.sum(axis=1))
             thermal -= above * share[:, None]
             knee = np.minimum(np.maximum(ceiling - most, thermal), high)
             _balance(system, power, low, knee, demand)

@@ -10,6 +10,11 @@ _HEAD_PASSES = 30
 _ROUNDING = 1e-13
 
 
+def share_of_room(step: Array) -> Array:
+    """A step held within 0 and 1. With no room it comes as NaN or an infinity of either sign."""
+    return np.fmin(np.fmax(step, 0.0), 1.0)
+
+
 def span_around(values: Array, spans: Array, low: Array, high: Array) -> tuple[Array, Array]:
     """The nearest of the allowed spans to each value, cut to its window [low, high]."""
     starts = np.maximum(spans[:, 0], np.asarray(low)[..., None])
@@ -44,7 +49,7 @@ def _fit(flow: Array, low: Array, high: Array, hours: Array, least: Array, most:
     total = flow @ hours
     missing = (np.minimum(np.maximum(total, least[..., -1]), most[..., -1]) - total)[:, None]
     room = np.where(missing > 0, high, low) - flow
-    flow += room * np.fmin(missing / (room @ hours)[:, None], 1.0)
+    flow += room * share_of_room(missing / (room @ hours)[:, None])
     volumes = flow * hours
     passed = np.cumsum(volumes, axis=-1)
     slack = _ROUNDING * np.abs(total).max()
