@@ -1,9 +1,11 @@
 """Step 1: the smooth problem that is left once the discrete choices are fixed, by IPOPT."""
 
 import ctypes
+import os
 import sys
 import threading
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +56,16 @@ class Solution:
     has_converged: bool
 
 
+@cache
 def _preload_ipopt() -> None:
-    """On Windows CasADi looks for its plug-in by an ANSI path, which fails in a folder with other
-    letters in its name. Once the library is loaded, it is found by its name alone."""
-    if sys.platform == "win32":
-        ctypes.WinDLL(str(Path(ca.__file__).parent / "libcasadi_nlpsol_ipopt.dll"))
+    if sys.platform != "win32":
+        return
+    # CasADi clears the DLL folder that a frozen program has set, which later imports still need.
+    if bundle := getattr(sys, "_MEIPASS", None):
+        os.add_dll_directory(bundle)
+    # CasADi looks for its plug-in by an ANSI path, which fails in a folder with other letters in
+    # its name. Once the library is loaded, it is found by its name alone.
+    ctypes.WinDLL(str(Path(ca.__file__).parent / "libcasadi_nlpsol_ipopt.dll"))
 
 
 class _Interrupter(ca.Callback):  # type: ignore[misc]

@@ -133,7 +133,11 @@ class CommandLine:
             help="such as cost,NOx (default: cost and every gas)",
         )
         tradeoff.add_argument(
-            "--search", choices=SEARCHES, default="front", help="(default: front)"
+            "--search",
+            choices=SEARCHES,
+            default="front",
+            metavar="S",
+            help="front, by emission limits (the default), or swarm, by weights",
         )
         tradeoff.add_argument(
             "--points",
@@ -166,7 +170,7 @@ class CommandLine:
             type=arguments.numbers,
             default=[0.9, 1.0, 1.1],
             metavar="A,B",
-            help="(default: 0.9,1,1.1)",
+            help="what the input is multiplied by (default: 0.9,1,1.1)",
         )
         sweep.add_argument("--time-limit", type=float, metavar="S", help="seconds for each step")
         arguments.add_method(sweep)

@@ -1,0 +1,149 @@
+"""The manual, held against the program. Each figure is computed, then looked for."""
+
+import re
+import shlex
+import subprocess
+import sys
+import textwrap
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import solver
+import systems
+from solver.coordination.equations import Equations
+from solver.coordination.trials import bisected
+from solver.explanation import binding_limits
+from solver.schedule_table import result_operation
+from solver.summary import headline
+from solver.system import System
+from systems.drafts import empty_draft, with_values
+from systems.tables.delimited import text_grid
+from systems.tables.grid import Options
+from systems.tables.reader import with_table
+from tools.make_reference import reference_page
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def answers(lab):
+    text = page("labs").partition("## Answers")[2].split("### ")[lab]
+    return [" ".join(answer.split()) for answer in re.split(r"\n\d\. ", text)[1:]]
+
+
+def changed(case, changes):
+    return systems.from_dict(with_values(case.to_dict(), changes))
+
+
+def test_the_reference_is_up_to_date():
+    assert page("reference") == reference_page(), "run: python -m tools.make_reference"
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda p: p.name)
+def test_links_and_source_paths_lead_somewhere(path):
+    text = path.read_text(encoding="utf-8")
+    links = [path.parent / link for link in re.findall(r"\]\(([^)]+)\)", text)]
+    sources = [ROOT / name for name in re.findall(r"`((?:gui|solver|systems|tests)/[^`]*)`", text)]
+    assert [target for target in links + sources if not target.exists()] == []
+
+
+def test_the_wheel_lists_every_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    found = {
+        ".".join(marker.parent.relative_to(ROOT).parts)
+        for top in ("gui", "resources", "solver", "systems")
+        for marker in (ROOT / top).rglob("__init__.py")
+    }
+    assert found <= set(project["tool"]["setuptools"]["packages"])
+
+
+def test_the_python_example_prints_what_the_manual_says(tmp_path):
+    code, printed = re.search(
+        r"```python\n(.*?)```\n\nIt prints:\n\n(.*?\n)\n", page("command-line"), re.DOTALL
+    ).groups()
+    script = f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}"
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, encoding="utf-8"
+    )
+    assert (done.stdout, done.stderr) == (textwrap.dedent(printed), "")
+    assert solver.load_result(tmp_path / "result.json").status == "optimal"
+
+
+def test_the_example_commands_run(headrace, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"^    headrace (?!report)(.*)", page("command-line"), re.MULTILINE)
+    assert lines and {line: headrace(*shlex.split(line))[0] for line in lines} == dict.fromkeys(
+        lines, 0
+    )
+
+
+def test_the_sample_case_file_is_the_textbook_pair(tmp_path):
+    path = tmp_path / "case.json"
+    path.write_text(re.search(r"    \{\n.*?\n    \}\n", page("files"), re.S)[0], encoding="utf-8")
+    assert solver.solve(systems.load(path)).cost == pytest.approx(169_637.60)
+
+
+def test_the_first_schedule():
+    text, draft = page("first-schedule"), empty_draft()
+    tables = re.findall(r"(?:^\|.*\n)+", text, re.MULTILINE)
+    for name, table in zip(("thermal", "hydro", "demand"), tables, strict=True):
+        cells = re.sub(r"^\| ---.*\n", "", table, flags=re.MULTILINE).replace("|", "\t")
+        draft = with_table(draft, name, text_grid(cells, name), Options())
+    case = systems.from_dict(draft)
+    result = solver.solve(case)
+    assert headline(result) in text
+    assert "100 MW above" in solver.solve(changed(case, {("demand", 1): 1400})).causes[0]
+    wetter = solver.solve(changed(case, {("hydro", 0, "water"): 22_000}))
+    assert f"saves {result.cost - wetter.cost:,.2f} $" in text
+
+
+def test_lab_1():
+    case, said = systems.load("textbook-pair"), answers(1)
+    equations = Equations(System(case), np.array([2.2]), np.zeros((1, 2)))
+    prices, power = bisected(equations).blend()
+    assert all(f"{price:.3f}" in said[0] for price in prices)
+    assert all(f"{output:.1f}" in said[0] for output in power[:, 1])
+    assert f"{round(equations.discharge(power).sum() * 12, -2):,.0f} acre-ft" in said[1]
+    result = solver.solve(case, "lambda-gamma")
+    assert f"{result.iterations[-1].water_value['H1']:.3f} $" in said[2]
+    assert f"{result.cost:,.2f} $" in said[2]
+
+
+def test_lab_2():
+    case, said = systems.load("textbook-pair"), answers(2)
+    before = solver.solve(case)
+    after = solver.solve(changed(case, {("hydro", 0, "water"): 101_000}))
+    assert f"{1000 * before.water_value['H1'][0]:,.0f} $" in said[0]
+    assert f"{before.cost - after.cost:,.0f} $" in said[1]
+    result = solver.solve(systems.load("textbook-storage"))
+    values = result.water_value["H1"]
+    assert f"from {values[3]:.3f} to {values[4]:.3f} after interval 4" in said[2]
+    assert binding_limits(result_operation(result))[1, 3] == ["storage min"]
+
+
+def test_lab_3():
+    case, said = systems.load("dispatch-3"), answers(3)
+    smooth = changed(case, {("thermal", n, "valve"): None for n in range(3)})
+    promised, best = solver.solve(smooth, "lambda-gamma"), solver.solve(case)
+    for result, answer in zip((promised, solver.check(case, promised), best), said, strict=True):
+        assert f"{result.cost:,.2f} $" in answer
+    held = binding_limits(result_operation(best))
+    assert held == {(1, 0): ["upper limit"], (2, 0): ["valve point"]}
+
+
+def test_lab_4():
+    case, said = systems.load("dispatch-13"), answers(4)
+    for budget in (2000, 20_000):
+        [test] = solver.compare(case, ["pso", "de"], evaluations=budget).rank_tests
+        assert re.search(rf"On {budget:,}( evaluations)?, {test.verdict}", said[0])
+    penalised = solver.compare(case, ["de"], settings={"de": {"constraints": "penalty"}})
+    assert f"{penalised.methods['de'].feasible} of 10" in said[1]
+    best = solver.solve(case)
+    assert best.status == "optimal" and f"{best.cost:,.2f} $" in said[2]
