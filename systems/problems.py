@@ -55,5 +55,5 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def quoted(value: object) -> str:
-    text = str(value)
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)[:41])
     return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"

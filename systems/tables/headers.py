@@ -7,6 +7,7 @@ from systems.fields import Column, key_of
 from systems.tables.numbers import BadCell
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
+_PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _TRAILING = re.compile(r"(.*?)(?:[\s_,/]+in)?[\s_,/]+([kmg]wh?(?:/\w+)?)", re.IGNORECASE)
 POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-gi-z])", re.I)
 _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
@@ -18,9 +19,14 @@ _SYNONYMS = {"demand": ("load",), "time": ("hour", "timestamp", "datetime"),
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    header = header.strip()
+    header = header.translate(_PLAIN_BRACKETS).strip()
     match = len(header) < 500 and (_BRACKETED.fullmatch(header) or _TRAILING.fullmatch(header))
     return (match[1], match[2].strip()) if match else (header, "")
+
+
+def is_unit(text: str) -> bool:
+    text = text.strip("()[] ")
+    return len(text) < 16 and bool(POWER_UNIT.search(text) or text.lower() in ("h", *_IN_HOURS))
 
 
 class HeaderIndex:

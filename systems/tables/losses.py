@@ -1,6 +1,6 @@
 """The B matrix, with or without names on its edges, whole or as one triangle."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from systems.drafts import dict_at, list_at, plant_names, with_values
@@ -160,7 +160,28 @@ def _unit_above(grid: Grid, layout: _Layout) -> float:
     return next((unit_factor(u, _B.unit) for u in units if "/" in u and POWER_UNIT.search(u)), 1.0)
 
 
+def _without_remarks(grid: Grid, draft: Draft, options: Options) -> Grid:
+    """Leaves out each column beside the matrix that has a heading of its own, and no numbers."""
+    labels = _Labels(grid, draft)
+    if (header := _header(labels)) is None:
+        return grid
+    known = [
+        at for at in grid.filled(header) if labels.plant(header, at) or labels.term(header, at)
+    ]
+    remarks = {
+        at
+        for at in grid.filled(header)
+        if at > known[-1] and not any(is_number(grid.cell(row, at)) for row in grid.filled_rows)
+    }
+    for at in sorted(remarks):
+        text = quoted(grid.text(header, at))
+        options.notify(f"{grid.where(header, at)}: the column {text} was not used")
+    rows = [[None if at in remarks else cell for at, cell in enumerate(row)] for row in grid.rows]
+    return replace(grid, rows=rows)
+
+
 def read_losses(grid: Grid, draft: Draft, options: Options) -> Draft:
+    grid = _without_remarks(grid, draft, options)
     layout = _layout(grid, draft, options)
     if not layout.down and not layout.b00:
         raise InputError(f"{grid.title}: it holds no matrix")

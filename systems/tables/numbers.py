@@ -11,6 +11,7 @@ from systems.tables.grid import Cell, Unreadable
 _SAME_SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2012\u2010\u2011", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2007'\u2019", " ")
+    | dict(zip("．，－＋", ".,-+", strict=True))
 )
 _STYLES = {
     decimal: re.compile(

@@ -52,6 +52,17 @@ def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> Non
         table.notify(table.header, None, f"there is no column {' or '.join(missing)}, so it is 0")
 
 
+def _report_empty_terms(table: Table, curve: str) -> None:
+    """A term that one plant lacks and the others have is more often a slip than a 0."""
+    terms = {column: table.cells(column) for column in table.found if column.path[0] == curve}
+    has_curve = [any(cell is not None for cell in row) for row in zip(*terms.values(), strict=True)]
+    for column, cells in terms.items():
+        gaps = [n for n, cell in enumerate(cells) if cell is None and has_curve[n]]
+        for n in gaps if len(gaps) < sum(has_curve) else ():
+            notice = f"{column.header} is empty, and was taken for 0"
+            table.notify(table.rows[n], table.found[column][0], notice)
+
+
 def drop_plant_totals(table: Table) -> None:
     """A plant may be named Total, so the row's numbers must look like totals as well."""
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
@@ -79,6 +90,8 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     for column in required:
         table.require(column)
     drop_plant_totals(table)
+    for curve in (_MAIN_CURVE[group], "power", "head_factor"):
+        _report_empty_terms(table, curve)
     changes: dict[Place, Any] = {}
     for column in table.found:
         values = table.values(column, optional=column not in required)

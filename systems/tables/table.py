@@ -7,7 +7,14 @@ from typing import Any
 from systems.fields import Column
 from systems.problems import InputError, Problem, quoted, suggestion
 from systems.tables.grid import Cell, Grid, Options, Unreadable, text_of
-from systems.tables.headers import POWER_UNIT, HeaderIndex, converted, split_unit, unit_factor
+from systems.tables.headers import (
+    POWER_UNIT,
+    HeaderIndex,
+    converted,
+    is_unit,
+    split_unit,
+    unit_factor,
+)
 from systems.tables.numbers import BadCell, decimal_sign, is_number, read_number, read_zones
 
 _HEADER_SEARCH_ROWS = 50
@@ -105,6 +112,7 @@ class Table:
             raise InputError(f"{grid.title}: no header row was found, with names like {expected}")
         self.header = header
         self.rows = self._data_rows()
+        self._units_row = self._take_units_row()
         self.found: dict[Column, tuple[int, float]] = {}
         self.extra: list[int] = []
         self._match(columns)
@@ -131,6 +139,19 @@ class Table:
             self.notify(rows.pop(), None, f"{quoted(text)} was taken for a note, and left out")
         return rows
 
+    def _take_units_row(self) -> int | None:
+        """Units are often written in a row of their own, below the header."""
+        cells = self.grid.rows[self.rows[0]] if len(self.rows) > 1 else []
+        if any(map(is_number, cells)) or not any(is_unit(text_of(cell)) for cell in cells):
+            return None
+        self.notify(self.rows[0], None, "this was taken for a row of units")
+        return self.rows.pop(0)
+
+    def _unit_below(self, at: int) -> str:
+        return (
+            "" if self._units_row is None else self.grid.text(self._units_row, at).strip("()[]-– ")
+        )
+
     def _match(self, columns: Sequence[Column]) -> None:
         index, grid = HeaderIndex(columns), self.grid
         for at in range(max(len(grid.rows[row]) for row in [self.header, *self.rows])):
@@ -142,7 +163,7 @@ class Table:
             if not match:
                 self.extra.append(at)
                 continue
-            column, unit = match
+            column, unit = match[0], match[1] or self._unit_below(at)
             where = grid.where(self.header, at)
             if column in self.found:
                 raise InputError(f"{where}: {quoted(text)} is a second column for {column.header}")

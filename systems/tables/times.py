@@ -7,14 +7,21 @@ from itertools import pairwise
 
 from systems.problems import quoted
 from systems.tables.grid import Cell, text_of
-from systems.tables.numbers import readings
+from systems.tables.numbers import is_number, readings
 
 _CLOCK = re.compile(
     r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.IGNORECASE
 )
 _DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})(?:[\sT,]+(.+))?")
 _SPAN = re.compile(r"(.+?)\s*(?:-|\u2013|\u2014|to)\s*(.+)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(
+    rf"(?:(\d\d?)[ .-]+)?({'|'.join(_MONTHS)})[a-z]*[ .-]+(?:(\d\d?),? )?(\d{{4}}|\d\d)\b(?!:)",
+    re.IGNORECASE,
+)
 _DAY = 24.0
+_SERIAL_DAYS = (20_000, 80_000)
+"""The years 1954 to 2119, as a spreadsheet numbers their days."""
 
 
 class BadTime(ValueError):
@@ -40,9 +47,17 @@ def _clock(cell: Cell) -> float | None:
     return hour + int(match[2] or 0) / 60 + float((match[3] or "0").replace(",", ".")) / 3600
 
 
+def _with_month_as_number(text: str) -> str:
+    """1 Mar 2026 and March 1, 2026 become 2026-3-1."""
+    if not (match := _NAMED_MONTH.match(text)) or bool(match[1]) == bool(match[3]):
+        return text
+    year, month = f"20{match[4]}"[-4:], match[2].lower()
+    return f"{year}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{text[match.end() :]}"
+
+
 def _timestamp(cell: Cell, day_first: bool) -> float | None:
     """Hours since a fixed day."""
-    text = text_of(cell).strip()
+    text = _with_month_as_number(text_of(cell).strip())
     match = _DATE.fullmatch(text)
     if not match:
         return None
@@ -107,8 +122,12 @@ def _complete(values: list[float | None]) -> list[float] | None:
 
 def hours_from_times(cells: Sequence[Cell], notify: Callable[[str], None]) -> list[float]:
     if (clocks := _complete([_clock(cell) for cell in cells])) is not None:
-        if len(cells) > 2 and all(isinstance(cell, float) and cell < 1 for cell in cells):
+        are_plain = all(map(is_number, cells))
+        if are_plain and len(cells) > 2 and max(clocks) < 1:
             raise BadTime(1, "may be a fraction of a day; format the column as a time")
+        if are_plain and _SERIAL_DAYS[0] < clocks[0] < _SERIAL_DAYS[1]:
+            notify("the times were taken for a spreadsheet's dates, which count in days")
+            return _from_instants([round(day * _DAY * 60) / 60 for day in clocks], False, notify)
         return _from_instants(clocks, True, notify)
     spans = [span for span in map(_span, cells) if span]
     if len(spans) == len(cells):

@@ -60,6 +60,9 @@ def read_sheet(tmp_path):
         "Demand (kW)\n1200500\n850000\n1000000\n",
         "demand_kw\n1200500\n850000\n1000000\n",
         "Load in GW\n1.2005\n0.85\n1\n",
+        "interval,demand\n-,kW\n1,1200500\n2,850000\n3,1000000\n",
+        "demand\n[GW]\n1.2005\n0.85\n1\n",
+        "Demand（MW）\n１２００．５\n850\n1000\n",
         "Last (kW)\n1200500\n850000\n1000000\n",
     ],
 )
@@ -98,6 +101,10 @@ def test_small_and_negative_numbers(read):
     [
         ("1|2|3", (1, 1, 1)),
         ("0|6|12", (6, 6, 6)),
+        ("46082.958333|46083|46083.041667", (1, 1, 1)),
+        ("28 Feb 2026 22:00|1 Mar 2026 00:00|1 Mar 2026 02:00", (2, 2, 2)),
+        ("31-Dec-25 23:00|1-Jan-26 0:00|1-Jan-26 1:00", (1, 1, 1)),
+        ("March 1, 2026 11:30 PM|March 2, 2026 12:00 AM|March 2, 2026 12:30 AM", (0.5, 0.5, 0.5)),
         ("01:00|01:30|02:00", (0.5, 0.5, 0.5)),
         ("23:00|24:00|01:00", (1, 1, 1)),
         ("22:00|00:00|02:00", (2, 2, 2)),
@@ -254,3 +261,20 @@ def test_vast_workbooks_are_refused_before_they_are_unpacked(tmp_path):
         archive.writestr("xl/workbook.xml", b" " * 51_000_000)
     with pytest.raises(systems.InputError, match="limit of 50 MB"):
         systems.load(path)
+
+
+def test_fractions_of_a_day_are_not_taken_for_hours(read):
+    with pytest.raises(systems.InputError, match=r"row 3, column A: .* fraction of a day"):
+        read("time,demand\n0,800\n0.041667,850\n0.083333,900\n")
+
+
+def test_an_empty_term_of_a_curve_is_named(read):
+    case = read("name,p_min,p_max,cost linear,cost quad\nA,0,500,,0.1\nB,0,500,8,0.1\n", "thermal")
+    assert case.thermal[0].cost.linear == 0
+    assert any("row 2, column D: cost linear is empty" in notice for notice in read.notices)
+
+
+def test_remarks_beside_a_matrix_are_named_and_left_out(read):
+    case = read(",T1,T2,Remarks\nT1,1e-4,2e-5,checked\nT2,2e-5,3e-4,\n", "losses")
+    assert case.losses.b == ((1e-4, 2e-5), (2e-5, 3e-4))
+    assert any("'Remarks' was not used" in notice for notice in read.notices)
