@@ -23,8 +23,8 @@ def amount(value: float) -> str:
 
 def percent(share: float) -> str:
     """Two digits, rounded up, so that a claim of "within" is never too strong."""
-    if share <= 1e-8:
-        return "0.000001%"
+    if share <= 1e-6:
+        return "0.0001%"
     places = max(0, 1 - math.floor(math.log10(share * 100)))
     text = f"{math.ceil(share * 100 * 10**places - 1e-9) / 10**places:.{places}f}"
     return f"{text.rstrip('0').rstrip('.') if places else text}%"
