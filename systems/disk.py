@@ -5,10 +5,14 @@ import os
 import shutil
 import uuid
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from systems.limits import MAX_FILE_BYTES
 from systems.problems import InputError
+
+_PIECE_BYTES = 100_000
 
 FilePath = str | os.PathLike[str]
 
@@ -20,7 +24,9 @@ class SaveError(OSError):
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            # In pieces, as Windows is slow to set aside a buffer of the whole limit.
+            pieces = iter(partial(file.read, _PIECE_BYTES), b"")
+            content = b"".join(islice(pieces, MAX_FILE_BYTES // _PIECE_BYTES + 1))
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file") from None
     except (OSError, ValueError) as error:

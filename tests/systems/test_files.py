@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import systems
 from solver.export.tables import write_csv
-from systems.drafts import empty_draft, with_links_renamed
+from systems.drafts import empty_draft, with_links_renamed, with_values
 from systems.jsonfile import write_json
 from systems.tables.workbook import case_tables
 from tests.builders import changed, changed_case
@@ -113,10 +113,10 @@ def _places(data, place=()):
 
 @given(st.sampled_from(["cascade-valve-zones", "dispatch-6", "fixed-head-emission"]), json_values)
 def test_any_value_in_any_place_loads_or_is_refused_in_words(example, value):
-    refused = 0
-    for place in _places(changed(example, {})):
+    refused, draft = 0, changed(example, {})
+    for place in _places(draft):
         try:
-            systems.from_dict(changed(example, {place: value}))
+            systems.from_dict(with_values(draft, {place: value}))
         except systems.InputError as error:
             refused += bool(str(error))
     assert refused
