@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +44,10 @@ class _Direct:
     def on_curve(self, power: Any, curve: Any, hydro: Hydro) -> None:
         raise NotImplementedError
 
+    def paid(self, cost: Any) -> Any:
+        """What stands for a nonlinear cost in the objective."""
+        return cost
+
     def state(self, case: Case) -> Any:
         """States every constraint, and gives the cost."""
         self.system = system = System(case)
@@ -69,7 +74,7 @@ class _Direct:
         for unit, power in zip(case.thermal, self.power, strict=False):
             for k, (before, p) in enumerate(zip([unit.p_initial, *power], power, strict=False)):
                 hours = case.hours[k]
-                cost += hours * _curve(unit.cost, p)
+                cost += hours * self.paid(_curve(unit.cost, p))
                 if unit.valve:
                     ripple = self.variable(0, abs(unit.valve.amplitude))
                     wave = unit.valve.amplitude * type(self).sin(
@@ -188,13 +193,17 @@ class Scip(_Direct):
         self.require(power <= most * is_on)
         self.require(below <= -least * (1 - is_on))
 
+    def paid(self, cost: Any) -> Any:
+        # SCIP takes only a linear objective, and bounds many small terms better than their sum.
+        paid = self.variable(None, None)
+        self.require(paid >= cost)
+        return paid
+
     def solve(self, case: Case, seconds: float) -> PeerAnswer:
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setParams({"limits/time": seconds, "limits/gap": 1e-6})
-        total = self.variable(None, None)
-        self.require(total >= self.state(case))
-        model.setObjective(total)
+        model.setObjective(self.state(case))
         model.optimize()
         audited = self.audited(model.getVal) if model.getNSols() else None
         return PeerAnswer(
@@ -231,7 +240,6 @@ class PlainIpopt(_Direct):
         self.problem.solver(
             "ipopt", {"print_time": False, "expand": True, "detect_simple_bounds": True}, options
         )
-        try:
-            return PeerAnswer(self.audited(self.problem.solve().value))
-        except RuntimeError:
-            return PeerAnswer(None)
+        with suppress(RuntimeError):  # Its last point is audited, converged or not.
+            self.problem.solve()
+        return PeerAnswer(self.audited(self.problem.debug.value))
