@@ -81,6 +81,14 @@ def _longest_stall(window: MainWindow, start: Callable[[], object]) -> float:
     return max(b - a for a, b in pairwise(ticks))
 
 
+def _solve_undisturbed(window: MainWindow) -> None:
+    """With no ticking timer, which would itself take turns from the solver."""
+    loop = QEventLoop()
+    window.session.runs_changed.connect(loop.quit)
+    window.solve()
+    loop.exec()
+
+
 def _stalls(window: MainWindow) -> None:
     gas: dict[Place, object] = {
         ("thermal", 0, "emissions", "NOx"): {"linear": -1.0, "quad": 0.0002}
@@ -114,7 +122,7 @@ def _live_plots(window: MainWindow) -> None:
         window.results.setCurrentWidget(page)
         pairs = []
         for _ in range(_REPEATS):
-            _longest_stall(window, window.solve)
+            _solve_undisturbed(window)
             pairs.append(
                 (
                     window.session.runs[-1].result.seconds,
@@ -161,7 +169,7 @@ def _memory(window: MainWindow) -> None:
     levels = []
     for solves in (20, 100):
         for _ in range(solves):
-            _longest_stall(window, window.solve)
+            _solve_undisturbed(window)
         window.session.clear_runs()
         gc.collect()
         levels.append(psutil.Process().memory_info().rss / 1e6)
@@ -177,6 +185,8 @@ def main() -> None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     with TemporaryDirectory() as home:
         os.environ["HEADRACE_HOME"] = home
+        # Start-up is timed with compiled modules, as a user has them.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         header("measure", "figure", "against its baseline")
         _start_up()
         application()

@@ -37,6 +37,8 @@ def application() -> QApplication:
     app.setStyle("Fusion")
     app.setWindowIcon(QIcon(str(resource_path("icon.png"))))
     sys.excepthook = show_unexpected
+    # At the usual 5 ms, two busy solver threads can keep the window from its turn.
+    sys.setswitchinterval(0.001)
     # Left alone, the collector may run in a solver's thread and destroy Qt objects there.
     gc.disable()
     gc.freeze()

@@ -68,8 +68,10 @@ class Plot(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
 
-    def _make_view(self) -> None:
-        """On first use: most plots are behind tabs, and each costs a moment at start-up."""
+    def prepare(self) -> None:
+        """Makes the axes on first use: most plots are behind tabs, and each costs a moment."""
+        if self._view is not None:
+            return
         axes = {side: _Axis(side) for side in ("left", "bottom")}
         self._view = pg.PlotWidget(axisItems=axes, enableMenu=False)
         self._view.setAccessibleName(self.accessibleName())
@@ -83,6 +85,7 @@ class Plot(QWidget):
         self._view.scene().sigMouseMoved.connect(self._hover)
         self._view.scene().sigMouseClicked.connect(self._click)
         self._layout.insertWidget(1, self._view, 1)
+        self._view.hide()
 
     def _colour(self, name: str) -> QColor:
         return self.palette().text().color() if name == INK else QColor(name)
@@ -155,8 +158,8 @@ class Plot(QWidget):
         self._message.setText(figure.message)
         self._message.setVisible(not is_drawn)
         self.legend.setVisible(is_drawn and figure.has_legend)
-        if is_drawn and self._view is None:
-            self._make_view()
+        if is_drawn:
+            self.prepare()
         if self._view is None:
             return
         self._view.setVisible(is_drawn)

@@ -14,7 +14,7 @@ Publish = Callable[[Any], None]
 Work = Callable[[threading.Event, Publish], Any]
 
 _SHORTEST_FRAME_MS, _LONGEST_FRAME_MS = 60, 1000
-_DRAWING_SHARE = 0.06
+_DRAWING_SHARE = 0.04
 """Python runs one thread at a time, so whatever drawing takes, the solver loses."""
 
 

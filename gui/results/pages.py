@@ -39,6 +39,8 @@ class PlotPage(Page):
 
     def draw(self) -> None:
         for n, (plot, drawing) in enumerate(zip(self.plots, self._drawings, strict=True)):
+            if self.view.is_running:
+                plot.prepare()  # Before the solver starts to compete for the interpreter.
             plot.show_figure(drawing(self.view))
             plot.setVisible(n == 0 or bool(plot.figure.series))
         self.note.setText(self.remark())

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from gui.plot import Plot
 from gui.session import Session
 from gui.widgets import button
 
@@ -12,6 +13,12 @@ class Study(QWidget):
     def __init__(self, session: Session, title: str) -> None:
         super().__init__()
         self.session, self.title = session, title
+        session.worker.busy_changed.connect(self._prepare_plots)
+
+    def _prepare_plots(self) -> None:
+        """Before a job starts to compete for the interpreter."""
+        for plot in self.findChildren(Plot) if self.isVisible() else ():
+            plot.prepare()
 
     def start_button(self, text: str) -> QPushButton:
         made = button(text, self.start)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,8 @@ class Board:
         self.run, self.target, self.nodes = run, gap, nodes
         self.formulation = Formulation(run.system)
         self.program = self.formulation.program
-        self.smooth = SmoothProblem(self.program, self)
+        # Without a cycle, the engines are freed here and not later, on the window's thread.
+        self.smooth = SmoothProblem(self.program, weakref.proxy(self))
         self.encoding = Encoding(run.system)
         self.best: Incumbent | None = None
         self.closest_miss: tuple[float, Operation] | None = None

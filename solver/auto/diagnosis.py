@@ -5,6 +5,7 @@ engine's bare word "infeasible" can be a matter of rounding.
 """
 
 import math
+import weakref
 
 from solver.auto.board import Board
 from solver.auto.boxes import tightened
@@ -23,7 +24,7 @@ class Diagnosis:
         self.board = board
         self.formulation = Formulation(board.run.system, elastic=True)
         self.program = self.formulation.program
-        self._smooth = SmoothProblem(self.program, self)
+        self._smooth = SmoothProblem(self.program, weakref.proxy(self))
         self._least_easing = math.inf
 
     def is_set(self) -> bool:
