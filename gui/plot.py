@@ -1,27 +1,27 @@
-"""Draws a figure with pyqtgraph. The legend sits above the axes, so it never covers data."""
+"""Draws a figure with pyqtgraph."""
 
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QStatusTipEvent
-from PySide6.QtWidgets import QApplication, QLabel, QWidget
+from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QImage, QPainter, QPalette, QResizeEvent, QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
 
 from gui import prompts
 from gui.figure import Figure, Series
+from gui.legend import Legend
 from gui.overrides import qt_override
-from gui.theme import INK
+from gui.theme import colour_in
 from gui.widgets import action, label, stack
 from solver.summary import amount
 from systems.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13)}
-_KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕"}
-_MOST_IN_LEGEND, _MOST_READ_OFF = 44, 6
+_MOST_READ_OFF = 6
 _MOST_SMOOTH_POINTS = 1200
 _CLICK_PIXELS = 14
 
@@ -57,14 +57,12 @@ class Plot(QWidget):
         self.figure, self._decor = Figure(), object()
         self._items: list[Any] = []
         self._pen_scale = 1.0
-        self.legend, self._message = QLabel(), label()
-        self.legend.setWordWrap(True)
-        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.legend, self._message = Legend(), label()
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._view: Any = None
         self._layout: Any = stack(self, self.legend, self._message, margin=3, grows=1).layout()
-        self.setMinimumHeight(100)
+        self.setMinimumHeight(125)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
 
@@ -75,6 +73,7 @@ class Plot(QWidget):
         axes = {side: _Axis(side) for side in ("left", "bottom")}
         self._view = pg.PlotWidget(axisItems=axes, enableMenu=False)
         self._view.setAccessibleName(self.accessibleName())
+        self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._view.getPlotItem().setContentsMargins(2, 6, 14, 2)
@@ -86,9 +85,6 @@ class Plot(QWidget):
         self._view.scene().sigMouseClicked.connect(self._click)
         self._layout.insertWidget(1, self._view, 1)
         self._view.hide()
-
-    def _colour(self, name: str) -> QColor:
-        return self.palette().text().color() if name == INK else QColor(name)
 
     def _item_for(self, n: int, series: Series) -> Any:
         kind = pg.ScatterPlotItem if series.style in _SYMBOLS else pg.PlotCurveItem
@@ -104,7 +100,7 @@ class Plot(QWidget):
 
     def _draw(self, item: Any, series: Series) -> None:
         x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
-        colour = self._colour(series.colour)
+        colour = colour_in(self.palette(), series.colour)
         if series.style in _SYMBOLS:
             symbol, size = _SYMBOLS[series.style]
             item.setData(
@@ -114,9 +110,8 @@ class Plot(QWidget):
         x, y = _thinned(x, y)
         is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
         # Pens wider than a pixel are slow on long curves.
-        pen = pg.mkPen(
-            colour, width=self._pen_scale * (2 if is_smooth and series.style == "line" else 1)
-        )
+        scale = max(self._pen_scale, self.devicePixelRatioF()) if is_smooth else 1
+        pen = pg.mkPen(colour, width=scale * (2 if is_smooth and series.style == "line" else 1))
         pen.setStyle(Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine)
         level = {"area": 0.0, "band": "enclosed"}.get(series.style)
         colour.setAlpha(70 if series.style == "band" else 255)
@@ -124,34 +119,30 @@ class Plot(QWidget):
             x, y, pen=pen, brush=colour, fillLevel=level, antialias=is_smooth, connect="finite"
         )
 
+    def _fitting(self, y_label: str) -> str:
+        """On a short plot the label gives way to its unit alone, or is cut short."""
+        metrics, room = self.fontMetrics(), self.height() - 3 * self.fontMetrics().height()
+        if metrics.horizontalAdvance(y_label) > room and y_label.endswith(")"):
+            y_label = y_label.partition("(")[2][:-1]
+        return metrics.elidedText(y_label, Qt.TextElideMode.ElideRight, room)
+
     def _decorate(self, figure: Figure) -> None:
-        ink, keys = self.palette().text().color(), {s.name: s for s in figure.series if s.name}
-        decor = (
-            figure.x_label,
-            figure.y_label,
-            figure.x_ticks,
-            ink.name(),
-            [(s.name, s.colour) for s in keys.values()],
-        )
+        ink, y_label = self.palette().text().color(), self._fitting(figure.y_label)
+        self.legend.show_series(figure.series, self.size())
+        decor = (figure.x_label, y_label, figure.x_ticks, ink.name())
         if decor == self._decor:
             return
         self._decor = decor
         self._view.setBackground(self.palette().base().color())
-        for side, text in (("bottom", figure.x_label), ("left", figure.y_label)):
+        for side, text in (("bottom", figure.x_label), ("left", y_label)):
             axis = self._view.getAxis(side)
             axis.setPen(self.palette().placeholderText().color())
             axis.setTextPen(ink)
             axis.setLabel(escape(text), color=ink.name())
-        self._view.getAxis("bottom").setTicks([list(figure.x_ticks)] if figure.x_ticks else None)
-        entries = [
-            f"<span style='color: {self._colour(s.colour).name()}'>{_KEYS.get(s.style, '■')}</span>"
-            + f" {escape(s.name)}".replace(" ", "&nbsp;")
-            for s in sorted(keys.values(), key=lambda s: s.style != "area")[:_MOST_IN_LEGEND]
-        ]
-        areas = sum(s.style == "area" for s in keys.values())
-        entries[:areas] = entries[:areas][::-1]
-        more = len(keys) - _MOST_IN_LEGEND
-        self.legend.setText("&nbsp; ".join(entries) + f" and {more} more" * (more > 0))
+        bottom, ticks = self._view.getAxis("bottom"), list(figure.x_ticks or ())
+        bottom.setTicks([ticks] if ticks else None)
+        has_two_lines = any("\n" in text for _, text in ticks)
+        bottom.setHeight(2 * self.fontMetrics().height() + 8 if has_two_lines else None)
 
     def show_figure(self, figure: Figure) -> None:
         self.figure, is_drawn = figure, bool(figure.series)
@@ -176,6 +167,16 @@ class Plot(QWidget):
         if event.type() == QEvent.Type.PaletteChange and getattr(self, "_view", None):
             self.show_figure(self.figure)
         super().changeEvent(event)
+
+    @qt_override
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()
+
+    @qt_override
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._view is not None:
+            self._decorate(self.figure)
+        super().resizeEvent(event)
 
     def read_off(self, x: float, y: float) -> str:
         """The values at x, those drawn nearest to y first."""

@@ -8,6 +8,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QSize,
     Qt,
 )
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPaintEvent, QShowEvent
@@ -193,6 +194,10 @@ class TableView(QTableView):
             texts += [str(table.data(table.index(row, column)) or "") for row in sample]
             widest = min(max(measure(text) for text in texts) + 16, _WIDEST_COLUMN)
             self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
+
+    @qt_override
+    def sizeHint(self) -> QSize:
+        return QSize(200, 6 * self.fontMetrics().height())
 
     @qt_override
     def showEvent(self, event: QShowEvent) -> None:

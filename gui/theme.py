@@ -57,6 +57,10 @@ def apply_theme(theme: str) -> None:
     QApplication.setPalette(palette(dark=theme == "dark" or (theme == "system" and system_is_dark)))
 
 
+def colour_in(colours: QPalette, name: str) -> QColor:
+    return colours.text().color() if name == INK else QColor(name)
+
+
 def plant_colour(group: str, index: int) -> str:
     shades = _WARM if group == "thermal" else _BLUE
     return shades[index % len(shades)]

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QPushButton,
+    QScrollArea,
     QSpinBox,
     QSplitter,
     QVBoxLayout,
@@ -106,6 +107,16 @@ def split(*widgets: QWidget, across: bool = False, shares: Iterable[int] = ()) -
         splitter.setStretchFactor(n, weights[n])
     splitter.setSizes([1000 * weight for weight in weights])
     return splitter
+
+
+def scrolled(holder: QWidget, content: QWidget) -> None:
+    """For a page that a small screen cannot hold whole."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setWidget(content)
+    content.setAutoFillBackground(False)
+    area.viewport().setAutoFillBackground(False)
+    stack(holder, area, margin=0)
 
 
 def stack(holder: QWidget, *widgets: QWidget, margin: int = 6, grows: int = -1) -> QWidget:

@@ -62,7 +62,7 @@ class MainWindow(QMainWindow):
         right = stack(QWidget(), self.headline, self.studies, margin=0)
         sides = split(self.editors, right, across=True, shares=(9, 11))
         whole = split(sides, self.problems, shares=(12, 1))
-        self.problems.setMinimumHeight(2 * self.fontMetrics().height() + 10)
+        self.problems.setMinimumHeight(2 * self.fontMetrics().height() + 4)
         self.setCentralWidget(stack(QWidget(), whole, margin=4))
         self._splitters = {"sides": sides, "whole": whole}
         self.progress = QProgressBar(maximum=1000, textVisible=False)

@@ -42,7 +42,7 @@ def verdict(result: Result) -> str:
         finding = "not feasible" if result.method == "check" else "no feasible schedule found"
         return f"{finding} · this one breaks {broken}"
     if result.gap is None:
-        return "feasible · nothing is proved about how close to the best it is"
+        return "feasible · not proved to be near the best"
     measure = " weighted sum" * result.is_weighted
     return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
 

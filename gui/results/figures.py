@@ -212,7 +212,9 @@ def incremental_cost(result: Result, curves: Sequence[Incremental], interval: in
         levels = [*levels, price]
     # A cascade plant's curve runs off to infinity where more water gives no more power.
     thermal = [own.costs for own in curves if own.water_value is None]
-    shown = np.nan_to_num(np.concatenate([*thermal, levels]))
+    # Among many units, a few steep ones would flatten the rest.
+    reach = np.percentile(thermal, [0, 100] if len(thermal) < 10 else [5, 90])
+    shown = np.nan_to_num(np.concatenate([reach, levels]))
     spare = max(0.15 * float(np.ptp(shown)), 0.02 * float(np.abs(shown).max()), 1e-9)
     y_label = f"Incremental cost ({result.case.currency}/MWh)"
     return Figure(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QWidget
 
 from gui import prompts
 from gui.editors.tabs import FindingList
@@ -13,7 +14,7 @@ from gui.results import figures
 from gui.results.view import Page, View
 from gui.table_view import TableView
 from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import button, label, row, split, stack
+from gui.widgets import button, label, row, scrolled, split, stack
 from solver.export.tables import iteration_rows
 from solver.schedule_table import schedule_rows, schedule_series, violation_cell
 from solver.summary import cell_text, facts, price_caveats
@@ -32,7 +33,7 @@ class PlotPage(Page):
         self.is_live, self._drawings = is_live, list(drawings.values())
         self.plots, self.note = [Plot(name) for name in drawings], label()
         shares = [self.first_share, *[1] * (len(self.plots) - 1)]
-        stack(self, split(*self.plots, shares=shares), self.note, grows=0)
+        scrolled(self, stack(QWidget(), split(*self.plots, shares=shares), self.note, grows=0))
 
     def remark(self) -> str:
         return ""

@@ -52,8 +52,7 @@ class WhyPage(Page):
         curves, money = incremental_costs(result, operation, k), result.case.currency
         self.plot.show_figure(incremental_cost(result, curves, k))
         self.price.setText(
-            f"λ = {amount(result.marginal_cost[k])} {money}/MWh. "
-            "A plant off its limits runs where its curve meets λ."
+            f"λ = {amount(result.marginal_cost[k])} {money}/MWh, met by each plant off its limits"
             if result.marginal_cost
             else "This result has no λ. Solve with auto or a λ method."
         )

@@ -15,7 +15,7 @@ from gui.session import Session
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, INK
-from gui.widgets import button, label, row, spin, split, stack, tooltip
+from gui.widgets import button, label, row, scrolled, spin, split, stack, tooltip
 from solver.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
 from solver.export import tables
 from solver.registry import METHODS
@@ -50,9 +50,11 @@ def _boxes(comparison: solver.Comparison) -> Figure:
                 "dashed",
             )
         )
-    ticks = [(float(n), name.replace("lambda", "λ")) for n, name in enumerate(comparison.methods)]
+    # Every other name is set lower, so that neighbours never touch.
+    names = [name.replace("lambda", "λ") for name in comparison.methods]
+    ticks = [(float(n), f"\n{name}" if n % 2 else f"{name}\n") for n, name in enumerate(names)]
     return Figure(
-        "", "Cost of feasible trials", series, x_ticks=ticks, message="No trial was feasible."
+        "", "Feasible trials (cost)", series, x_ticks=ticks, message="No trial was feasible."
     )
 
 
@@ -81,7 +83,7 @@ def _convergence(comparison: solver.Comparison) -> Figure:
     y_range = close_up(medians) if medians else None
     return Figure(
         "Evaluations",
-        "Median and quartiles",
+        "Median, quartiles (cost)",
         series,
         y_range=y_range,
         message="No population method was feasible.",
@@ -131,7 +133,8 @@ class ComparePage(Study):
             self.run_button,
         )
         plots = split(self.boxes, self.convergence, across=True)
-        stack(self, ticks, controls, split(plots, self._tables, shares=(5, 4)), self.note, grows=2)
+        findings = split(plots, self._tables, shares=(5, 4))
+        scrolled(self, stack(QWidget(), ticks, controls, findings, self.note, grows=2))
         session.document.opened.connect(lambda: self._draw(None))
         self._draw(None)
 

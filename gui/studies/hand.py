@@ -132,7 +132,8 @@ class HandModel(DraftModel):
         return super().value(row, column)
 
     def text(self, value: float, *, is_edited: bool) -> str:
-        return super().text(value if is_edited else float(f"{value:.7g}"), is_edited=is_edited)
+        shown = value if is_edited else float(f"{round(value, 8):.7g}")
+        return super().text(shown, is_edited=is_edited)
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
         return super().with_cells(

@@ -60,7 +60,7 @@ def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
     series = [
         Series(
             name,
-            *stairs(edges, np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 6)),
+            *stairs(edges, np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 3)),
             colour,
         )
         for name, colour in colours.items()
@@ -130,6 +130,8 @@ class RunsPage(Study):
         if not (first.result.is_feasible and second.result.is_feasible):
             return "Costs compare only between feasible runs."
         change = second.result.cost - first.result.cost
+        if abs(change) <= 1e-9 * abs(first.result.cost):
+            return "The two runs cost the same."
         share = f" ({change / abs(first.result.cost):+.3%})" if first.result.cost else ""
         money = f"{amount(round(abs(change), 4))} {second.result.case.currency}"
         side = "less" if change < 0 else "more"

@@ -2,6 +2,7 @@
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
 
 import solver
 from gui import prompts
@@ -12,7 +13,7 @@ from gui.session import Session
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import BAD, DISTINCT, plant_colours
-from gui.widgets import button, combo, refill, row, spin, split, stack
+from gui.widgets import button, combo, refill, row, scrolled, spin, split, stack
 from solver.export.tables import sweep_rows
 from solver.sweeping import variable_inputs
 
@@ -78,8 +79,8 @@ class SweepPage(Study):
             lambda now: self._show_step(now.row())
         )
         self._prices = split(*self.plots[1:], across=True)
-        stack(
-            self,
+        page = stack(
+            QWidget(),
             row("Vary", self.vary, "from", self.low, "to", self.high),
             row(
                 "Steps",
@@ -91,6 +92,7 @@ class SweepPage(Study):
             ),
             split(self.plots[0], self._prices, self.table),
         )
+        scrolled(self, page)
         session.document.changed.connect(self._list_inputs)
         session.document.opened.connect(lambda: self._draw(solver.Sweep(vary="", steps=())))
         self._draw(solver.Sweep(vary="", steps=()))

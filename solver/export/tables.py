@@ -47,7 +47,7 @@ def comparison_rows(comparison: Comparison) -> Rows:
         [
             name + " + polish" * bool(own.settings.get("polish")),
             own.best, own.mean, own.worst, own.std, own.feasible, len(own.trials),
-            round(own.seconds, 2), None if own.above_bound is None else 100 * own.above_bound,
+            round(own.seconds, 2), own.above_bound and round(100 * own.above_bound, 4),
         ]
         for name, own in comparison.methods.items()
     ]  # fmt: skip
