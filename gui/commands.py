@@ -20,6 +20,8 @@ def _require_qt(*, offscreen: bool = False) -> None:
     # Qt's offscreen platform finds no fonts on Windows, which always has a desktop.
     if offscreen and sys.platform.startswith("linux"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        # That platform warns of each thing that only a screen can do.
+        os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
     if advice := missing_libraries():
         raise InputError(advice)
 

@@ -210,6 +210,14 @@ class TableView(QTableView):
         # it behind a running solver.
         super().paintEvent(event)
 
+    @qt_override
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """Enter moves down, as in a spreadsheet."""
+        super().closeEditor(editor, hint)
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
+            self.go_to(below.row(), below.column())
+
     def selected_spots(self) -> list[Spot]:
         selection = self.selectionModel().selection()
         spots = {

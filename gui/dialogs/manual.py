@@ -27,7 +27,7 @@ class Manual(QDialog):
         self.browser.setAccessibleName("Page")
         self.browser.setOpenLinks(False)
         self.browser.anchorClicked.connect(lambda url: self.open_page(url.path()))
-        stack(self, split(self._contents, self.browser, across=True, shares=(1, 4)))
+        stack(self, split(self._contents, self.browser, across=True, shares=(2, 7)))
         self.resize(940, 540)
 
     def _show_row(self, at: int) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtGui import QColor, QShowEvent
+from PySide6.QtGui import QColor
 
 import solver
 from gui import prompts
@@ -13,7 +13,6 @@ from gui.document import Editable
 from gui.draft_model import DraftModel
 from gui.editors.demand import interval_names
 from gui.editors.tabs import FindingList
-from gui.overrides import qt_override
 from gui.session import Session
 from gui.studies.study import Study
 from gui.table_view import Spot, TableView
@@ -167,15 +166,10 @@ class HandPage(Study):
         stack(self, controls, self.verdict, split(self.table, self.findings, shares=(3, 1)))
         self.schedule.changed.connect(self._draw)
         self.schedule.noticed.connect(session.document.noticed)
-        session.document.changed.connect(self._refresh)
-        session.runs_changed.connect(self._refresh)
+        session.document.changed.connect(self.refresh)
+        session.runs_changed.connect(self.refresh)
 
-    @qt_override
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-        super().showEvent(event)
-
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         if self.isVisible():
             self.schedule.adopt(self.schedule.draft)
 

@@ -1,12 +1,9 @@
 """The Runs tab: every solve so far, to see again, restore, or hold against another."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTableView
 
 from gui.figure import Figure, Series, stairs
-from gui.overrides import qt_override
 from gui.plot import Plot
 from gui.results.figures import close_up, held, trace
 from gui.session import RunRecord, Session
@@ -86,14 +83,9 @@ class RunsPage(Study):
         controls = row(self.restore_button, button("Clear the list", session.clear_runs))
         plots = split(self.convergence, self.difference, across=True)
         stack(self, controls, split(self.table, plots, shares=(2, 3)), self.verdict, grows=1)
-        session.runs_changed.connect(self._refresh)
+        session.runs_changed.connect(self.refresh)
 
-    @qt_override
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-        super().showEvent(event)
-
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         if self.session.runs and not self.isVisible():
             return
         rows = [_row_of(run) for run in self.session.runs]
@@ -101,12 +93,6 @@ class RunsPage(Study):
             [["Run", "Method", "Status", "Cost", "Gap", "Seconds", "Changed in the case"], *rows]
         )
         self._draw()
-
-    def pick(self, *rows: int) -> None:
-        self.table.clearSelection()
-        flags = QItemSelectionModel.SelectionFlag.Select | QItemSelectionModel.SelectionFlag.Rows
-        for at in rows:
-            self.table.selectionModel().select(self.table.table.index(at, 0), flags)
 
     @property
     def _picked(self) -> list[RunRecord]:
@@ -119,8 +105,8 @@ class RunsPage(Study):
         self.convergence.show_figure(_convergence(picked))
         self.difference.setVisible(len(picked) == 2)
         self.verdict.clear()
-        if len(picked) == 1 and not self.session.view.is_running:
-            self.session.show_result(picked[0].result)
+        if picked and not self.session.view.is_running:
+            self.session.show_result(picked[-1].result)
         if len(picked) == 2:
             self.difference.show_figure(_output_difference(*picked))
             self.verdict.setText(self._cost_difference(*picked))

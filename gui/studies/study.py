@@ -1,7 +1,9 @@
 """The base of the tabs that run a job of their own."""
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from gui.overrides import qt_override
 from gui.plot import Plot
 from gui.session import Session
 from gui.widgets import button
@@ -19,6 +21,14 @@ class Study(QWidget):
         """Before a job starts to compete for the interpreter."""
         for plot in self.findChildren(Plot) if self.isVisible() else ():
             plot.prepare()
+
+    def refresh(self) -> None:
+        """Catches up with what changed while the page was hidden."""
+
+    @qt_override
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        super().showEvent(event)
 
     def start_button(self, text: str) -> QPushButton:
         made = button(text, self.start)

@@ -1,13 +1,11 @@
 """The Sweep tab: one input over a range, with cost and prices against it."""
 
 import numpy as np
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 import solver
 from gui import prompts
 from gui.figure import Figure, Series
-from gui.overrides import qt_override
 from gui.plot import Plot
 from gui.session import Session
 from gui.studies.study import Study
@@ -93,16 +91,11 @@ class SweepPage(Study):
             split(self.plots[0], self._prices, self.table),
         )
         scrolled(self, page)
-        session.document.changed.connect(self._list_inputs)
+        session.document.changed.connect(self.refresh)
         session.document.opened.connect(lambda: self._draw(solver.Sweep(vary="", steps=())))
         self._draw(solver.Sweep(vary="", steps=()))
 
-    @qt_override
-    def showEvent(self, event: QShowEvent) -> None:
-        self._list_inputs()
-        super().showEvent(event)
-
-    def _list_inputs(self) -> None:
+    def refresh(self) -> None:
         if case := self.session.document.case:
             refill(self.vary, variable_inputs(case))
 

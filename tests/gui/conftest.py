@@ -62,11 +62,11 @@ class User:
 
     def type(self, view, row, header, text):
         view.go_to(row, self.column(view, header))
-        view.edit(view.currentIndex())
-        editor = view.indexWidget(view.currentIndex())
+        view.edit(index := view.currentIndex())
+        editor = view.indexWidget(index)
         self.qtbot.keyClicks(editor, text)
         self.qtbot.keyClick(editor, Qt.Key.Key_Return)
-        self.qtbot.waitUntil(lambda: view.indexWidget(view.currentIndex()) is None)
+        self.qtbot.waitUntil(lambda: view.indexWidget(index) is None)
 
     def paste(self, view, row, column, text):
         view.go_to(row, column)

@@ -183,3 +183,11 @@ def test_a_name_that_looks_like_markup_stays_text(user, window):
     user.solve()
     legend = user.show(window.results.dispatch).plots[0].legend.text()
     assert "&lt;b&gt;x&lt;/b&gt;" in legend and "<b>" not in legend
+
+
+def test_enter_moves_down_a_column(user, window):
+    user.open("textbook-pair")
+    view = user.show(window.editors.demand).view
+    user.type(view, 0, "demand", "1250")
+    assert (view.currentIndex().row(), view.currentIndex().column()) == (1, 1)
+    assert window.document.case.demand == (1250, 1500)
