@@ -72,7 +72,7 @@ class ImportDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         sides = split(
-            stack(QWidget(), label("The file's columns: choose what each one is"), self._columns, margin=0),
+            stack(QWidget(), label("Say what each column is"), self._columns, margin=0),
             stack(QWidget(), label("As it was understood"), self._preview, margin=0),
             across=True, shares=(2, 3),
         )  # fmt: skip

@@ -93,6 +93,7 @@ def test_intervals_duplicate_remove_fill_and_clear(user, window, qtbot):
     editor.view.go_to(0, 1)
     editor.remove()
     user.type(editor.view, 3, "reserve", "40")
+    qtbot.keyClick(editor.view, Qt.Key.Key_Up)
     qtbot.keyClick(editor.view, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)
     case = window.document.case
     assert (case.demand[:3], case.reserve, len(case.hydro[0].inflow)) == (

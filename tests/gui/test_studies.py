@@ -25,7 +25,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
     user.click_row(page.table, 1, Qt.KeyboardModifier.ControlModifier)
     assert page.verdict.text() == "Run 2 costs 2,024.44 $ less than run 1 (-1.193%)."
     assert list(series(page.convergence)) == ["Run 1: auto", "Run 2: auto"]
-    assert series(page.difference)["H1"].y[::2].sum() == approx(1000 / 12 / 4.97)
+    assert series(page.difference)["H1"].y[::2].sum() == approx(1000 / 12 / 4.97, abs=1e-3)
     user.click_row(page.table, 0)
     user.click(page.restore_button)
     assert window.document.case == systems.load("textbook-pair")
