@@ -14,12 +14,12 @@ from typing import Any
 from solver.method import StopSignal
 from solver.population.search import PopulationSettings
 from solver.ranks import holm, mann_whitney
-from solver.registry import method_named
+from solver.registry import METHODS, method_named
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, checked_seed, solve
 from solver.system import System
 from systems.model import Case
-from systems.problems import InputError
+from systems.problems import InputError, quoted
 
 DEFAULT_METHODS = ("pso", "dms-pso", "de", "ga", "ica")
 MAX_TRIALS, MAX_JOBS = 10_000, 61
@@ -208,6 +208,9 @@ def compare(
     `settings` are by method; the budget sets a population method's iterations. With `jobs`
     above 1, call this under `if __name__ == "__main__":`, as the workers are spawned.
     """
+    methods = [methods] if isinstance(methods, str) else methods
+    if stray := set(settings or {}) - set(METHODS):
+        raise InputError(f"Compare: settings go by method, and {quoted(min(stray))} is not one")
     ranges = {
         "trials": (trials, 1, MAX_TRIALS),
         "jobs": (jobs, 1, MAX_JOBS),

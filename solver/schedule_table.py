@@ -50,8 +50,9 @@ def _distinct(columns: list[Column]) -> list[Column]:
     return distinct
 
 
-def schedule_columns(case: Case) -> list[Column]:
+def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
     volume, money = case.water_unit, case.currency
+    worth = "weighted sum" if is_weighted else money
     columns = [_INTERVAL, _column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
     columns += [_column("power", plant.name, plant.name, "MW") for plant in case.plants]
     columns.append(_column("loss", "", "Loss", "MW"))
@@ -63,9 +64,9 @@ def schedule_columns(case: Case) -> list[Column]:
         columns += [_column(q, plant.name, f"{plant.name} {q}", unit) for q, unit in quantities]
     columns.append(_column("total", "cost", "Cost", money))
     columns += [_column("total", gas, gas) for gas in case.gases]
-    columns.append(_column("marginal_cost", "", "Marginal cost", f"{money}/MWh"))
+    columns.append(_column("marginal_cost", "", "Marginal cost", f"{worth}/MWh"))
     columns += [
-        _column("water_value", plant.name, f"{plant.name} water value", f"{money}/{volume}")
+        _column("water_value", plant.name, f"{plant.name} water value", f"{worth}/{volume}")
         for plant in case.hydro
     ]
     return _distinct(columns)
@@ -106,7 +107,7 @@ def schedule_series(result: Result) -> dict[Column, list[float]]:
         series["storage", name] = operation.storage[hydro.index]
         series["head", name] = operation.head(hydro) if hydro.plant.area else None
     found = {_INTERVAL: list(range(1, len(system.hours) + 1))}
-    for column in schedule_columns(result.case):
+    for column in schedule_columns(result.case, is_weighted=result.is_weighted):
         if (values := series.get(column.path)) is not None:  # type: ignore[arg-type]
             found[column] = np.nan_to_num(values).tolist()
     return found  # type: ignore[return-value]

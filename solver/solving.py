@@ -19,6 +19,8 @@ from systems.validation import from_dict
 
 def checked(case: Case) -> Case:
     """A case made by `model_copy` or by hand has skipped the checks across its fields."""
+    if not isinstance(case, Case):
+        raise InputError("A case is needed: make one with systems.load or systems.from_dict")
     return from_dict(case.model_dump(exclude_unset=True, warnings=False))
 
 

@@ -103,10 +103,13 @@ def load_case(arguments: Namespace) -> systems.Case:
     tables = dict(arguments.table)
     if len(tables) < len(arguments.table):
         raise systems.InputError("--table names the same table twice")
-    outputs = (path for name in _OUTPUTS if (path := getattr(arguments, name, None)))
-    refuse_bad_outputs(
-        outputs, [arguments.case, getattr(arguments, "schedule", None) or "", *tables.values()]
-    )
+    outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name, None))}
+    for name, path in outputs.items():
+        if (kind := path.suffix.lower()[1:]) in _OUTPUTS and not name.endswith(kind):
+            flag = name.replace("_", "-")
+            raise systems.InputError(f"--{flag} does not write a .{kind} file, as {path} suggests")
+    inputs = [arguments.case, getattr(arguments, "schedule", None) or "", *tables.values()]
+    refuse_bad_outputs(outputs.values(), inputs)
     case = systems.load(arguments.case, tables, decimal=arguments.decimal, notify=notice)
     for warning in warnings_about(case):
         warn(f"Warning: {warning}")

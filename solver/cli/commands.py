@@ -6,7 +6,7 @@ from functools import partial
 
 import solver
 import systems
-from solver.cli.arguments import load_case, save_csv, save_outputs
+from solver.cli.arguments import load_case, refuse_bad_outputs, save_csv, save_outputs
 from solver.cli.terminal import notice, say, show_facts, show_table, working
 from solver.comparison import MAX_JOBS
 from solver.export import tables
@@ -16,6 +16,7 @@ from solver.registry import METHODS, method_named
 from solver.schedule_table import schedule_rows
 from solver.summary import amount, count, facts
 from systems.examples import size_of
+from systems.files import holds_a_result, locate
 
 DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
 _MOST_PRINTED_CELLS = 5000
@@ -152,6 +153,11 @@ def sweep(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> int:
-    systems.save(load_case(arguments), arguments.out)
+    case, source = load_case(arguments), locate(arguments.case)
+    # Only a plain JSON case may be updated in place: any other input holds more than the case.
+    is_plain = source.suffix.lower() == ".json" and not holds_a_result(source)
+    inputs = [file for _, file in arguments.table] + [source] * (not is_plain)
+    refuse_bad_outputs([arguments.out], inputs)
+    systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE

@@ -7,7 +7,7 @@ from solver.result import Result
 from solver.schedule_table import schedule_rows
 from solver.summary import facts, price_caveats
 from systems.disk import FilePath
-from systems.tables.xlsx import add_sheet, new_workbook
+from systems.tables.sheets import add_sheet, new_workbook
 
 _MOST_SERIES = 250
 

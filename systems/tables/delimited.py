@@ -32,6 +32,10 @@ def _splits_into_numbers(lines: list[str], delimiter: str) -> bool:
     return any(is_number(cell) for row in rows for cell in row)
 
 
+def _count_up(texts: list[str]) -> bool:
+    return any(texts == [str(n + start) for n in range(len(texts))] for start in (0, 1))
+
+
 def _is_one_column(lines: list[str], source: str) -> bool:
     """Whether the commas belong to the numbers of a single column."""
     first = next((n for n, line in enumerate(lines) if is_number(line)), None)
@@ -43,13 +47,22 @@ def _is_one_column(lines: list[str], source: str) -> bool:
     if len(lines) == 1:
         return bool(re.fullmatch(r"\d{1,3},\d{3}|\d+,\d{1,2}", lines[0]))
     leading = [line.partition(",")[0] for line in with_commas]
-    counts = ([str(n + start) for n in range(len(leading))] for start in (0, 1))
-    if not first and len(leading) > 1 and leading in counts:
+    if not first and len(leading) > 1 and _count_up(leading):
         raise InputError(
             f"{source}, row 1: this could be two columns, or one with decimal commas. "
             "Add a header row, such as: interval,demand"
         )
     return True
+
+
+def _refuse_spaced_columns(lines: list[str], source: str) -> None:
+    """1 600, 2 700, 3 800 is more likely numbered rows than thousands."""
+    leading = [match[1] for line in lines if (match := re.fullmatch(r"(\d+) +\d\S*", line.strip()))]
+    if len(leading) > 2 and _count_up(leading):
+        raise InputError(
+            f"{source}: this could be two columns with spaces between them, or thousands. "
+            "Put commas, semicolons or tabs between columns"
+        )
 
 
 def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
@@ -58,6 +71,7 @@ def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
     for delimiter in "\t;|":
         if _splits_into_numbers(sample, delimiter):
             return delimiter
+    _refuse_spaced_columns(sample, source)
     if not _splits_into_numbers(sample, ","):
         return next((sign for sign in "\t;," if all(sign in line for line in sample)), None)
     return None if may_be_one_column and _is_one_column(lines, source) else ","

@@ -1,5 +1,7 @@
 """The demand table: hours, demand, reserve and inflows."""
 
+from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -9,10 +11,11 @@ from systems.limits import size_excess
 from systems.model import Draft
 from systems.problems import InputError, Place, quoted
 from systems.tables.grid import Grid, Options, text_of
-from systems.tables.headers import POWER_UNIT, converted, split_unit, unit_factor
+from systems.tables.headers import split_unit
 from systems.tables.numbers import BadCell, is_number
 from systems.tables.table import CellReader, Table, header_row
-from systems.tables.times import BadTime, hours_from_times
+from systems.tables.times import BadTime, first_unlike, hours_from_times
+from systems.tables.units import POWER_UNIT, converted, hours_in, unit_factor
 
 INTERVAL = Column((), "interval", "interval", kind="text")
 TIME = Column((), "time", "time", kind="text")
@@ -72,12 +75,12 @@ def _with_gaps(rows: list[int]) -> list[int]:
 def drop_totals(table: Table, summed: Column) -> None:
     """Leaves out totals below a table of intervals."""
     while table.last_is_labelled_total():
-        table.drop_totals_row()
+        table.drop_totals_row(table.rows[-1])
     if summed not in table.found or len(table.rows) < 3 or not table.last_is_sum(summed):
         return
     labels = [table.cells(column) for column in table.found if column.kind == "text"]
     if labels[0][-1] is None if labels else len(table.rows) > _SURE_OF_A_TOTAL_AFTER:
-        table.drop_totals_row()
+        table.drop_totals_row(table.rows[-1])
     elif not labels:
         table.notify(table.rows[-1], None, "this is the sum of the rows above, but was kept")
 
@@ -94,18 +97,40 @@ def check_numbering(table: Table, column: Column) -> bool:
     return True
 
 
+def _check_labels(table: Table) -> None:
+    """A row that is labelled unlike the others is a summary, or a slip."""
+    for column in (TIME, INTERVAL):
+        if column in table.found and (n := first_unlike(table.cells(column))):
+            label = quoted(text_of(table.cells(column)[n]))
+            advice = "Mend it; or if the row is no interval, delete it or label it Total"
+            complaint = f"{column.header} {label} is unlike those above. {advice}"
+            table.reader.complain(table.rows[n], table.found[column][0], complaint)
+    if INTERVAL in table.found:
+        check_numbering(table, INTERVAL)
+
+
+def _hours_from_other_column(table: Table) -> list[float] | None:
+    """Clock times or timestamps are times whatever their header says."""
+    for at in table.extra:
+        cells = [table.grid.cell(row, at) for row in table.rows]
+        if all(":" in text_of(cell) for cell in cells):
+            with suppress(BadTime):
+                hours = hours_from_times(cells, partial(table.notify, table.header, at))
+                table.notify(table.header, at, "the intervals' lengths were taken from these times")
+                return hours
+    return None
+
+
 def _hours(table: Table) -> list[float] | None:
     column = next((column for column in (TIME, INTERVAL) if column in table.found), None)
     if column is None:
-        return None
+        return _hours_from_other_column(table)
     cells, at = table.cells(column), table.found[column][0]
+    step = hours_in(split_unit(table.grid.text(table.header, at))[1])
     if column is INTERVAL and check_numbering(table, column):
-        return None
+        return [step] * len(cells) if step else _hours_from_other_column(table)
     try:
-        hours = hours_from_times(cells, lambda notice: table.notify(table.header, at, notice))
-        unit = split_unit(table.grid.text(table.header, at))[1]
-        factor = unit_factor(unit, "h") if all(map(is_number, cells)) else 1.0
-        return [converted(length, factor) for length in hours]
+        return hours_from_times(cells, partial(table.notify, table.header, at), step)
     except BadTime as error:
         advice = "Mend it, or add an hours column"
         table.reader.complain(table.rows[error.index], at, f"{column.header} {error}. {advice}")
@@ -135,8 +160,8 @@ def demand_series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any
         for column in table.found
         if column.path and (column == demand or any(c is not None for c in table.cells(column)))
     }
-    if ("hours",) in series and INTERVAL in table.found:
-        check_numbering(table, INTERVAL)
+    if ("hours",) in series:
+        _check_labels(table)
     if ("hours",) not in series and (hours := _hours(table)):
         series["hours",] = hours
     elif len(table.rows) > 3 and series.get(("hours",)) == list(range(1, len(table.rows) + 1)):

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from systems.decoding import Notify
 
@@ -17,6 +17,8 @@ class Unreadable:
         return self.reason
 
 
+Spot = tuple[int, int]
+"""A row and a column."""
 Cell = str | float | dt.date | dt.time | dt.timedelta | Unreadable | None
 
 
@@ -60,6 +62,14 @@ class Grid:
 
     def text(self, row: int, column: int) -> str:
         return text_of(self.cell(row, column))
+
+    def with_cells(self, cells: Mapping[Spot, Cell]) -> "Grid":
+        rows = [list(row) for row in self.rows]
+        for (row, column), cell in cells.items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [None] * (column + 1 - len(rows[row]))
+            rows[row][column] = cell
+        return replace(self, rows=rows)
 
     def where(self, row: int, column: int | None = None) -> str:
         place = f"{self.title}, row {row + self.first_line}"

@@ -1,19 +1,23 @@
 """The B matrix, with or without names on its edges, whole or as one triangle."""
 
-from dataclasses import dataclass, field, replace
+import re
+from dataclasses import dataclass, field
+from itertools import permutations
 from typing import Any
 
 from systems.drafts import dict_at, list_at, plant_names, with_values
-from systems.fields import column_of, key_of
+from systems.fields import Column, column_of, key_of
 from systems.model import Draft, Losses
 from systems.problems import InputError, quoted, suggestion
-from systems.tables.grid import Grid, Options
-from systems.tables.headers import POWER_UNIT, split_unit, unit_factor
-from systems.tables.numbers import is_number
+from systems.tables.grid import Grid, Options, Spot
+from systems.tables.headers import split_unit
+from systems.tables.numbers import BadCell, is_number
 from systems.tables.table import CellReader
+from systems.tables.units import POWER_UNIT, unit_factor
 
 _B, _B0, _B00 = (column_of(Losses, name) for name in ("b", "b0", "b00"))
-Spot = tuple[int, int]
+_RAISED = str.maketrans("⁻¹²³⁴⁵⁶⁷", "-1234567")
+_TERMS = ("b0", "b00")
 
 
 @dataclass
@@ -37,11 +41,18 @@ class _Labels:
         text = self.grid.text(row, at).strip()
         if text in self._exact:
             return text
-        return self._loose.get(key_of(text)) or self._loose.get(key_of(split_unit(text)[0]))
+        stem, unit = split_unit(text)
+        is_term = unit and key_of(stem) in _TERMS
+        return self._loose.get(key_of(text)) or (None if is_term else self._loose.get(key_of(stem)))
+
+    def is_corner(self, row: int, at: int) -> bool:
+        """Whether a cell stands above the rows' names, as B (1/MW) does, beside a plant named B."""
+        below = [r for r in self.grid.filled_rows if r > row]
+        return at == self.grid.filled(row)[0] and bool(below and self.plant(below[0], at))
 
     def term(self, row: int, at: int) -> str | None:
         key = key_of(split_unit(self.grid.text(row, at))[0]).removesuffix("i")
-        return key if key in ("b0", "b00") and not self.plant(row, at) else None
+        return key if key in _TERMS and not self.plant(row, at) else None
 
     def unknown(self, row: int, at: int) -> InputError:
         text = self.grid.text(row, at)
@@ -80,6 +91,8 @@ def _layout(grid: Grid, draft: Draft, options: Options) -> _Layout:
     terms: dict[str, int] = {}
     for at in grid.filled(header) if header is not None else ():
         row = header or 0
+        if labels.is_corner(row, at):
+            continue
         if (name := labels.plant(row, at)) and name not in layout.across:
             layout.across[name] = at
         elif name:
@@ -154,10 +167,51 @@ def _matrix_spots(grid: Grid, layout: _Layout) -> list[list[Spot]]:
     return spots
 
 
-def _unit_above(grid: Grid, layout: _Layout) -> float:
-    texts = (grid.text(row, at) for row in range(layout.first_row) for at in grid.filled(row))
-    units = (split_unit(text)[1] for text in texts)
-    return next((unit_factor(u, _B.unit) for u in units if "/" in u and POWER_UNIT.search(u)), 1.0)
+def _unit_above(grid: Grid, layout: _Layout, options: Options) -> float:
+    for row in range(layout.first_row):
+        for at in grid.filled(row):
+            unit = split_unit(grid.text(row, at))[1]
+            if "/" in unit and POWER_UNIT.search(unit):
+                return _factor(grid, (row, at), _B)
+            if re.search(r"10\W*\d|\de-\d", grid.text(row, at).translate(_RAISED), re.IGNORECASE):
+                options.notify(f"{grid.where(row, at)}: a multiplier in a title is not applied")
+    return 1.0
+
+
+def _factor(grid: Grid, spot: Spot, column: Column) -> float:
+    try:
+        return unit_factor(split_unit(grid.text(*spot))[1], column.unit)
+    except BadCell as error:
+        raise InputError(f"{grid.where(*spot)}: {column.header} {error}") from None
+
+
+def _unit_of_b00(grid: Grid, draft: Draft) -> float:
+    labels = _Labels(grid, draft)
+    spots = ((row, at) for row in grid.filled_rows for at in grid.filled(row))
+    return next((_factor(grid, spot, _B00) for spot in spots if labels.term(*spot) == "b00"), 1.0)
+
+
+def _with_empty_cells_of_a_diagonal(grid: Grid, layout: _Layout, options: Options) -> Grid:
+    pairs = permutations(layout.across, 2)
+    others = [(layout.down[a], layout.across[b]) for a, b in pairs]
+    if not others or any(grid.cell(*spot) is not None for spot in others):
+        return grid
+    options.notify(f"{grid.title}: only the diagonal is given, so the rest is 0")
+    return grid.with_cells(dict.fromkeys(others, 0.0))
+
+
+def _without_numbered_edges(grid: Grid, draft: Draft) -> Grid:
+    """Edges that count 1, 2, 3 name no plants, unless that is what the plants are called."""
+    for n, top in enumerate(grid.filled_rows):
+        across = [(top, at) for at in grid.filled(top) if is_number(grid.cell(top, at))]
+        down = [(row, grid.filled(row)[0]) for row in grid.filled_rows[n + 1 :][: len(across)]]
+        counted = [str(k + 1) for k in range(len(across))]
+        if across:
+            is_numbered = [grid.text(*spot) for spot in across + down] == counted * 2
+            is_named = set(counted) & set(plant_names(draft))
+            edges = [(top, at) for at in grid.filled(top)] + down
+            return grid.with_cells(dict.fromkeys(edges)) if is_numbered and not is_named else grid
+    return grid
 
 
 def _without_remarks(grid: Grid, draft: Draft, options: Options) -> Grid:
@@ -176,24 +230,24 @@ def _without_remarks(grid: Grid, draft: Draft, options: Options) -> Grid:
     for at in sorted(remarks):
         text = quoted(grid.text(header, at))
         options.notify(f"{grid.where(header, at)}: the column {text} was not used")
-    rows = [[None if at in remarks else cell for at, cell in enumerate(row)] for row in grid.rows]
-    return replace(grid, rows=rows)
+    return grid.with_cells({(row, at): None for row in grid.filled_rows for at in remarks})
 
 
 def read_losses(grid: Grid, draft: Draft, options: Options) -> Draft:
-    grid = _without_remarks(grid, draft, options)
+    grid = _without_remarks(_without_numbered_edges(grid, draft), draft, options)
     layout = _layout(grid, draft, options)
     if not layout.down and not layout.b00:
         raise InputError(f"{grid.title}: it holds no matrix")
+    grid = _with_empty_cells_of_a_diagonal(grid, layout, options)
     reader = CellReader(grid, options, (cell for row in grid.rows for cell in row))
-    spots, factor = _matrix_spots(grid, layout), _unit_above(grid, layout)
+    spots, factor = _matrix_spots(grid, layout), _unit_above(grid, layout, options)
     losses: dict[str, Any] = {
         "units": list(layout.across),
         "b": [[reader.value(*spot, _B, factor) for spot in row] for row in spots],
     }
     if any(grid.cell(*spot) is not None for spot in layout.b0.values()):
         losses["b0"] = [reader.value(*layout.b0[name], _B0) for name in layout.across]
-    constants = [reader.value(*spot, _B00) for spot in layout.b00]
+    constants = [reader.value(*spot, _B00, _unit_of_b00(grid, draft)) for spot in layout.b00]
     if len(set(constants)) > 1:
         reader.complain(*layout.b00[1], "b00 is one number, but several are given")
     if constants:

@@ -1,5 +1,6 @@
 """The thermal and hydro tables."""
 
+import math
 import re
 from typing import Any
 
@@ -7,11 +8,11 @@ from systems.drafts import gases_of, list_at, value_at, with_values
 from systems.fields import CURVE_KEYS, Column, key_of, plant_columns
 from systems.limits import MAX_PLANTS
 from systems.model import Draft
-from systems.problems import InputError, Place
-from systems.tables.grid import Grid, Options
+from systems.problems import InputError, Place, quoted
+from systems.tables.grid import Grid, Options, text_of
 from systems.tables.headers import split_unit
 from systems.tables.numbers import zones_text
-from systems.tables.table import Table, likely_header_row
+from systems.tables.table import SUMMARY_LABEL, Table, likely_header_row
 
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE
@@ -48,8 +49,13 @@ def refuse_bare_letters(table: Table, group: str) -> None:
 def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> None:
     terms = [column for column in columns if column.path[0] == curve]
     missing = [column.header for column in terms if column not in table.found]
+    gas = next((c.path[1] for c in table.found if c.path[0] == "emissions"), None)
+    hint = f". Columns headed {quoted(gas)} were taken for a gas" if gas else ""
+    lack = f"there is no column {' or '.join(missing)}"
+    if curve == "cost" and len(missing) == len(terms) and not table.options.keep_bad_cells:
+        raise InputError(f"{table.grid.where(table.header)}: {lack}{hint}")
     if 0 < len(missing) < len(terms):
-        table.notify(table.header, None, f"there is no column {' or '.join(missing)}, so it is 0")
+        table.notify(table.header, None, f"{lack}, so it is 0{hint}")
 
 
 def _report_empty_terms(table: Table, curve: str) -> None:
@@ -64,16 +70,22 @@ def _report_empty_terms(table: Table, curve: str) -> None:
 
 
 def drop_plant_totals(table: Table) -> None:
-    """A plant may be named Total, so the row's numbers must look like totals as well."""
+    """A plant may be named Total, so the row's numbers must look like a summary as well."""
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
-    if not (name and low and high and table.rows):
+    if not (name and low and high):
         return
-    is_labelled = table.last_is_labelled_total()
-    is_partial = None in (table.cells(low)[-1], table.cells(high)[-1])
-    if (is_labelled and is_partial) or (
-        (is_labelled or table.cells(name)[-1] is None) and table.last_is_sum(high)
-    ):
-        table.drop_totals_row()
+    labels = [text_of(cell) for cell in table.cells(name)]
+    suspects = [n for n, label in enumerate(labels) if not label or SUMMARY_LABEL.fullmatch(label)]
+    rows, sizes, floors = list(table.rows), table.rough_numbers(high), table.cells(low)
+    for n in suspects:
+        above = [sizes[m] for m in range(n) if m not in suspects]
+        summaries = (sum(above), sum(above) / len(above)) if above else ()
+        is_partial = labels[n] and (floors[n] is None or math.isnan(sizes[n]))
+        sums_up = any(math.isclose(sizes[n], x, rel_tol=1e-3) for x in summaries)
+        if above and (is_partial or sums_up):
+            table.drop_totals_row(rows[n])
+        elif labels[n]:
+            table.notify(rows[n], None, f"{quoted(labels[n])} was taken for a plant, not a total")
 
 
 def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
@@ -85,10 +97,10 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     if not table.rows and (group == "hydro" or options.keep_bad_cells):
         return {**draft, group: []}
     refuse_bare_letters(table, group)
-    _report_unused_terms(table, columns, _MAIN_CURVE[group])
     required = [by_header[name] for name in ("name", "p_min", "p_max")]
     for column in required:
         table.require(column)
+    _report_unused_terms(table, columns, _MAIN_CURVE[group])
     drop_plant_totals(table)
     for curve in (_MAIN_CURVE[group], "power", "head_factor"):
         _report_empty_terms(table, curve)

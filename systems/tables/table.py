@@ -1,26 +1,23 @@
 """A grid with a header: which rows hold data, and what each column means."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from systems.fields import Column
 from systems.problems import InputError, Problem, quoted, suggestion
 from systems.tables.grid import Cell, Grid, Options, Unreadable, text_of
-from systems.tables.headers import (
-    POWER_UNIT,
-    HeaderIndex,
-    converted,
-    is_unit,
-    split_unit,
-    unit_factor,
-)
+from systems.tables.headers import HeaderIndex, split_unit
 from systems.tables.numbers import BadCell, decimal_sign, is_number, read_number, read_zones
+from systems.tables.units import POWER_UNIT, converted, is_unit, unit_factor
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_PROBLEMS = 20
-_TOTAL = re.compile(
-    r"((grand|sub) ?)?(total[es]?|sum(me|a|ma)?|somme|gesamt\w*|totaal|итого|σ|average|mean)\b.*",
+SUMMARY_LABEL = re.compile(
+    r"(\w+ )?((sub)?total[es]?|sum(me|a|ma)?|somme|gesamt\w*|totaal|razem|итого|合计|σ"
+    r"|average|avg|mean)\b.*",
     re.IGNORECASE,
 )
 
@@ -115,7 +112,8 @@ class Table:
         self._units_row = self._take_units_row()
         self.found: dict[Column, tuple[int, float]] = {}
         self.extra: list[int] = []
-        self._match(columns)
+        self._index = HeaderIndex(columns)
+        self._match()
         numeric = [at for column, (at, _) in self.found.items() if column.kind == "number"]
         self.reader = CellReader(
             grid, options, (grid.cell(r, c) for c in numeric for r in self.rows)
@@ -152,8 +150,8 @@ class Table:
             "" if self._units_row is None else self.grid.text(self._units_row, at).strip("()[]-– ")
         )
 
-    def _match(self, columns: Sequence[Column]) -> None:
-        index, grid = HeaderIndex(columns), self.grid
+    def _match(self) -> None:
+        index, grid = self._index, self.grid
         for at in range(max(len(grid.rows[row]) for row in [self.header, *self.rows])):
             text = grid.text(self.header, at)
             match = index.find(text)
@@ -168,12 +166,15 @@ class Table:
             if column in self.found:
                 raise InputError(f"{where}: {quoted(text)} is a second column for {column.header}")
             try:
-                factor = unit_factor(unit, column.unit)
+                factor = unit_factor(unit, column.unit, partial(self._doubt, at, column))
             except BadCell as error:
                 raise InputError(f"{where}: {column.header} {error}") from None
             self.found[column] = at, factor
             if factor != 1:
                 self.notify(self.header, at, f"{column.header} was converted from {unit}")
+
+    def _doubt(self, at: int, column: Column, doubt: str) -> None:
+        self.notify(self.header, at, f"{column.header} {doubt}")
 
     def _report_extras(self, columns: Sequence[Column]) -> None:
         grid = self.grid
@@ -203,11 +204,18 @@ class Table:
         return next((column for column in self.found if column.header == header), None)
 
     def require(self, column: Column) -> None:
+        where = self.grid.where(self.header)
+        if column in self.found and self.rows:
+            return
+        labels = (self.grid.text(row, self.grid.filled(row)[0]) for row in self.grid.filled_rows)
+        if sum(self._index.find(label) is not None for label in labels) > 1:
+            raise InputError(
+                f"{self.grid.title}: its headers run down a column, and must run along a row. "
+                "In Excel, copy it and use Paste Special > Transpose"
+            )
         if column not in self.found:
-            where = self.grid.where(self.header)
             raise InputError(f"{where}: there is no column headed {column.header}")
-        if not self.rows:
-            raise InputError(f"{self.grid.where(self.header)}: there are no rows below the header")
+        raise InputError(f"{where}: there are no rows below the header")
 
     def cells(self, column: Column) -> list[Cell]:
         return [self.grid.cell(row, self.found[column][0]) for row in self.rows]
@@ -219,17 +227,26 @@ class Table:
             for row, cell in zip(self.rows, self.cells(column), strict=True)
         ]
 
+    def rough_numbers(self, column: Column) -> list[float]:
+        """For judging what a row is, not for keeping: NaN where a cell is no number."""
+        numbers = []
+        for cell in self.cells(column):
+            try:
+                numbers.append(read_number(cell, self.reader.decimal or "."))
+            except BadCell:
+                numbers.append(math.nan)
+        return numbers
+
     def last_is_sum(self, column: Column) -> bool:
-        try:
-            *others, last = (read_number(c, self.reader.decimal, True) for c in self.cells(column))
-        except ValueError:
-            return False
+        *others, last = self.rough_numbers(column)
         return last > 0 and abs(sum(others) - last) <= 1e-6 * last
 
     def last_is_labelled_total(self) -> bool:
         cells = self.grid.rows[self.rows[-1]] if len(self.rows) > 1 else []
         known = {at for at, _ in self.found.values()} | {self.grid.filled(self.header)[0], 0}
-        return any(_TOTAL.fullmatch(text_of(cells[at]).strip()) for at in known if at < len(cells))
+        labels = (text_of(cells[at]).strip() for at in known if at < len(cells))
+        return any(map(SUMMARY_LABEL.fullmatch, labels))
 
-    def drop_totals_row(self) -> None:
-        self.notify(self.rows.pop(), None, "this was taken for a totals row, and left out")
+    def drop_totals_row(self, row: int) -> None:
+        self.rows.remove(row)
+        self.notify(row, None, "this was taken for a totals row, and left out")

@@ -1,10 +1,12 @@
 """The lengths of intervals, from a column of times."""
 
 import datetime as dt
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
+from systems.decoding import Notify
 from systems.problems import quoted
 from systems.tables.grid import Cell, text_of
 from systems.tables.numbers import is_number, readings
@@ -78,7 +80,14 @@ def _timestamp(cell: Cell, day_first: bool) -> float | None:
 
 
 def _span(cell: Cell) -> tuple[float, float] | None:
-    match = _SPAN.fullmatch(cell.strip()) if isinstance(cell, str) and len(cell) < 60 else None
+    """From one clock time to another; the dates of two timestamps are set aside."""
+    if not isinstance(cell, str) or len(cell) > 60:
+        return None
+    first, _, second = cell.partition(" - ")
+    ends = [_timestamp(text, True) or _timestamp(text, False) for text in (first, second)]
+    if ends[0] and ends[1] and 0 < ends[1] - ends[0] <= _DAY:
+        return ends[0] % _DAY, ends[1] % _DAY
+    match = _SPAN.fullmatch(cell.strip())
     start, end = (_clock(match[1]), _clock(match[2])) if match else (None, None)
     return None if start is None or end is None else (start, end)
 
@@ -87,14 +96,23 @@ def _whole_seconds(hours: float) -> float:
     return round(hours * 3600) / 3600
 
 
-def _from_spans(spans: list[tuple[float, float]]) -> list[float]:
-    for index, ((_, end), (start, _)) in enumerate(pairwise(spans), 1):
-        if _whole_seconds(start - end) % _DAY:
+def _from_spans(spans: list[tuple[float, float]], notify: Notify) -> list[float]:
+    gaps = [_whole_seconds(start - end) % _DAY for (_, end), (start, _) in pairwise(spans)]
+    # Spans such as 1-8, 9-16 or 00:00-07:59 include their last hour, minute or second.
+    usual = (1 / 60, 1 / 3600, 1) if len(gaps) > 1 else (1 / 60, 1 / 3600)
+    included = gaps[0] if len(set(gaps)) == 1 and gaps[0] in usual else 0
+    for index, gap in enumerate(gaps, 1):
+        if gap != included:
             raise BadTime(index, "does not start where the row above ends")
-    return [_whole_seconds(b - a if b > a else b - a + _DAY) for a, b in spans]
+    if included == 1:
+        notify("each span was taken to include its last hour")
+    for index, (start, end) in enumerate(spans):
+        if 1 <= end < start and max(map(max, spans)) < 13:
+            raise BadTime(index, "may be on a 12-hour clock; write AM and PM, or use 24 hours")
+    return [_whole_seconds((b + included - a) % _DAY) or _DAY for a, b in spans]
 
 
-def _from_instants(times: list[float], wraps: bool, notify: Callable[[str], None]) -> list[float]:
+def _from_instants(times: list[float], wraps: bool, notify: Notify) -> list[float]:
     raw = [_whole_seconds(b - a) for a, b in pairwise(times)]
     steps = [_whole_seconds(step + _DAY) if wraps and step < 0 else step for step in raw]
     for index, (step, as_written) in enumerate(zip(steps, raw, strict=True), 1):
@@ -120,26 +138,57 @@ def _complete(values: list[float | None]) -> list[float] | None:
     return known if len(known) == len(values) else None
 
 
-def hours_from_times(cells: Sequence[Cell], notify: Callable[[str], None]) -> list[float]:
+def _as_clock_times(numbers: list[float]) -> list[float] | None:
+    """8.15 or 0815 for a quarter past eight, where plain hours would make no sense."""
+    steps = [60 * (b - a) for a, b in pairwise(numbers)]
+    if max(numbers) >= 100 and min(map(abs, steps), default=0) >= 5 * 60:
+        written = numbers
+    elif any(abs(math.remainder(step, 5)) > 0.5 for step in steps):
+        written = [100 * number for number in numbers]
+    else:
+        return None
+    if any(abs(x - round(x)) > 1e-6 or round(x) % 100 >= 60 or not 0 <= x <= 2400 for x in written):
+        return None
+    return [round(x) // 100 + round(x) % 100 / 60 for x in written]
+
+
+def _from_numbers(numbers: list[float], notify: Notify, unit: float | None) -> list[float]:
+    if unit:
+        return _from_instants([unit * number for number in numbers], True, notify)
+    if len(numbers) > 2 and max(numbers) < 1:
+        raise BadTime(1, "may be a fraction of a day; format the column as a time")
+    if _SERIAL_DAYS[0] < numbers[0] < _SERIAL_DAYS[1]:
+        notify("the times were taken for a spreadsheet's dates, which count in days")
+        return _from_instants([round(day * _DAY * 60) / 60 for day in numbers], False, notify)
+    if clocks := _as_clock_times(numbers):
+        notify("the times were taken for hours and minutes of the clock")
+    return _from_instants(clocks or numbers, True, notify)
+
+
+def first_unlike(cells: Sequence[Cell]) -> int | None:
+    """The first cell that is not a time of the first one's kind; 0 if that is no time at all."""
+    readers = (_clock, _span, lambda c: _timestamp(c, True) or _timestamp(c, False))
+    like_first = next((read for read in readers if read(cells[0]) is not None), _clock)
+    return next((n for n, cell in enumerate(cells) if like_first(cell) is None), None)
+
+
+def hours_from_times(
+    cells: Sequence[Cell], notify: Notify, unit: float | None = None
+) -> list[float]:
+    """`unit` is the hours in one, where the header gives plain numbers a unit."""
     if (clocks := _complete([_clock(cell) for cell in cells])) is not None:
-        are_plain = all(map(is_number, cells))
-        if are_plain and len(cells) > 2 and max(clocks) < 1:
-            raise BadTime(1, "may be a fraction of a day; format the column as a time")
-        if are_plain and _SERIAL_DAYS[0] < clocks[0] < _SERIAL_DAYS[1]:
-            notify("the times were taken for a spreadsheet's dates, which count in days")
-            return _from_instants([round(day * _DAY * 60) / 60 for day in clocks], False, notify)
+        if all(map(is_number, cells)):
+            return _from_numbers(clocks, notify, unit)
         return _from_instants(clocks, True, notify)
     spans = [span for span in map(_span, cells) if span]
     if len(spans) == len(cells):
-        return _from_spans(spans)
+        return _from_spans(spans, notify)
     orders = [_complete([_timestamp(cell, first) for cell in cells]) for first in (True, False)]
     if possible := [times for times in orders if times is not None]:
         # 01/02 then 02/02 is a day or a month apart, and scheduling is short-term.
         closest = min(possible, key=lambda t: sum(abs(b - a) for a, b in pairwise(t)))
         return _from_instants(closest, False, notify)
-    readers = (_clock, _span, lambda c: _timestamp(c, True) or _timestamp(c, False))
-    like_first = next((read for read in readers if read(cells[0]) is not None), _clock)
-    index = next((n for n, cell in enumerate(cells) if like_first(cell) is None), 0)
+    index = first_unlike(cells) or 0
     if isinstance(cells[index], dt.date):
         raise BadTime(index, "is a date: Excel may have turned a span such as 1-2 into one")
     if cells[index] is None:

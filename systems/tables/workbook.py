@@ -11,7 +11,7 @@ from systems.tables.grid import Options
 from systems.tables.losses import loss_rows
 from systems.tables.plants import plant_rows
 from systems.tables.reader import TABLES, case_rows, file_grids, sheet_named, with_table
-from systems.tables.xlsx import add_sheet, new_workbook
+from systems.tables.sheets import add_sheet, new_workbook
 
 
 def case_tables(case: Case) -> dict[str, list[list[object]]]:
@@ -42,6 +42,10 @@ def read_workbook(path: Path, options: Options) -> Draft:
     for grid in grids:
         if not any(grid is used for used in sheets.values()):
             options.notify(f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}")
+    if "case" in sheets:
+        # The other sheets' headers use its labels, and its limits need their gases.
+        early = with_table(draft, "case", sheets["case"], Options(keep_bad_cells=True))
+        draft |= {name: early[name] for name in ("currency", "water_unit") if name in early}
     problems: list[Problem] = []
     for table, grid in sheets.items():
         try:

@@ -1,22 +1,23 @@
-"""Excel workbooks to grids, and rows to sheets."""
+"""Excel workbooks to grids."""
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 from xml.etree import ElementTree
 
-from systems.disk import FilePath, write_bytes
 from systems.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
 from systems.problems import InputError
-from systems.tables.grid import Cell, Grid, Unreadable
+from systems.tables.grid import Cell, Grid, Spot, Unreadable
 
 _NO_VALUE = Unreadable(
     "a formula with no saved value: open the file in Excel, save it, and try again"
 )
-_MOST_TEXT_IN_A_CELL = 32_767
+_PERCENTAGE = Unreadable("a percentage: give the amount itself, and format it as a number")
+_BUILT_IN_PERCENT = {"9", "10"}
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -27,11 +28,32 @@ def _position(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]) - 1, column - 1
 
 
-def _cells_without_values(xml: bytes, never_calculated: bool) -> dict[tuple[int, int], Unreadable]:
-    """Formulas and errors, which calamine reports as empty. Also refuses a vast sheet."""
-    found = {}
+@dataclass(frozen=True)
+class _Survey:
+    """What calamine does not tell of a sheet."""
+
+    unreadable: dict[Spot, Unreadable]
+    merged: list[tuple[Spot, Spot]]
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = _BUILT_IN_PERCENT | {
+        own.get("numFmtId", "")
+        for own in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", own.get("formatCode", ""))
+    }
+    cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
+    return {str(n) for n, style in enumerate(cell_styles) if style.get("numFmtId") in formats}
+
+
+def _survey_sheet(xml: bytes, never_calculated: bool, percent_styles: set[str]) -> _Survey:
+    """Finds formulas and errors, which calamine reports as empty. Also refuses a vast sheet."""
+    sheet, found = ElementTree.fromstring(xml), {}
     row, column, height, width = -1, -1, 0, 0
-    for line in ElementTree.fromstring(xml).iterfind("{*}sheetData/{*}row"):
+    for line in sheet.iterfind("{*}sheetData/{*}row"):
         row, column = int(line.get("r", row + 2)) - 1, -1
         for cell in line:
             row, column = _position(cell.attrib["r"]) if "r" in cell.attrib else (row, column + 1)
@@ -44,12 +66,15 @@ def _cells_without_values(xml: bytes, never_calculated: bool) -> dict[tuple[int,
                 found[row, column] = Unreadable(f"the spreadsheet error {value}")
             elif "f" in parts and ((not value and cell.get("t") != "str") or is_placeholder):
                 found[row, column] = _NO_VALUE
+            elif value and cell.get("t", "n") == "n" and cell.get("s") in percent_styles:
+                found[row, column] = _PERCENTAGE
     if height * width > MAX_SHEET_CELLS:
         raise InputError(f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells")
-    return found
+    ranges = (own.attrib["ref"].partition(":") for own in sheet.iterfind("{*}mergeCells/*"))
+    return _Survey(found, [(_position(a), _position(b or a)) for a, _, b in ranges])
 
 
-def _survey(content: bytes) -> dict[str, dict[tuple[int, int], Unreadable]]:
+def _survey(content: bytes) -> dict[str, _Survey]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"unpacked, it is over the limit of {MAX_FILE_BYTES // 10**6} MB")
@@ -59,13 +84,24 @@ def _survey(content: bytes) -> dict[str, dict[tuple[int, int], Unreadable]]:
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): link.attrib["Target"] for link in links}
         never_calculated = book.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
-        sheets = {}
+        sheets, percent_styles = {}, _percent_styles(archive)
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             target = targets[next(v for key, v in sheet.items() if key.endswith("}id"))]
             if "chartsheets/" not in target:
                 xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-                sheets[sheet.attrib["name"]] = _cells_without_values(xml, never_calculated)
+                sheets[sheet.attrib["name"]] = _survey_sheet(xml, never_calculated, percent_styles)
         return sheets
+
+
+def _unmerged(grid: Grid, merged: list[tuple[Spot, Spot]]) -> Grid:
+    """A number merged over several cells holds for each of them."""
+    cells: dict[Spot, Cell] = {}
+    width = max(map(len, grid.rows), default=0)
+    for (top, left), (bottom, right) in merged:
+        if top < len(grid.rows) and isinstance(number := grid.cell(top, left), float):
+            rows = range(top, min(bottom + 1, len(grid.rows)))
+            cells |= dict.fromkeys(product(rows, range(left, min(right + 1, width))), number)
+    return grid.with_cells(cells)
 
 
 def _cell(value: Any) -> Cell:
@@ -81,14 +117,10 @@ def _grids(content: bytes, source: str) -> Iterator[Grid]:
 
     sheets = _survey(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for name, unreadable in sheets.items():
+    for name, survey in sheets.items():
         values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        rows = [[_cell(value) for value in row] for row in values]
-        for (row, column), cell in unreadable.items():
-            rows += [[] for _ in range(row + 1 - len(rows))]
-            rows[row] += [None] * (column + 1 - len(rows[row]))
-            rows[row][column] = cell
-        yield Grid(source, rows, sheet=name)
+        grid = Grid(source, [[_cell(value) for value in row] for row in values], sheet=name)
+        yield _unmerged(grid.with_cells(survey.unreadable), survey.merged)
 
 
 def workbook_grids(content: bytes, source: str) -> list[Grid]:
@@ -102,44 +134,3 @@ def workbook_grids(content: bytes, source: str) -> list[Grid]:
         raise InputError(
             f"{source}: it is damaged, or not an .xlsx workbook. Save it from Excel as .xlsx"
         ) from None
-
-
-class _AllDigits(float):
-    """XlsxWriter formats 16 digits, and a float can need 17."""
-
-    def __format__(self, _specification: str) -> str:
-        return repr(float(self))
-
-
-@contextmanager
-def new_workbook(path: FilePath) -> Iterator[Any]:
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        yield book
-    write_bytes(path, buffer.getvalue())
-
-
-def add_sheet(book: Any, name: str, rows: Sequence[Sequence[object]]) -> Any:
-    """A sheet with a frozen header. Text is always written as text, never as a formula."""
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
-    widths: dict[int, int] = {}
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            if isinstance(cell, int | float):
-                sheet.write_number(r, c, _AllDigits(cell))
-            elif cell:
-                text, style = str(cell), bold if r == 0 else None
-                if len(text) > _MOST_TEXT_IN_A_CELL:
-                    raise InputError(f"Sheet {name}, row {r + 1}: the text is too long for Excel")
-                if re.fullmatch(r"<r>.*</r>", text, re.DOTALL):
-                    # XlsxWriter takes such a string for its own markup, unless it is in runs.
-                    sheet.write_rich_string(r, c, text[0], text[1], text[2:])
-                else:
-                    sheet.write_string(r, c, text, style)
-                widths[c] = max(widths.get(c, 12), min(len(text) + 2, 70))
-    for column, width in widths.items():
-        sheet.set_column(column, column, width)
-    sheet.freeze_panes(1, 1)
-    return sheet

@@ -227,3 +227,12 @@ def test_missing_libraries_are_named(headrace, monkeypatch):
     )
     status, _, errors = headrace()
     assert (status, errors.split("install ")[-1].strip()) == (2, "libxcb-icccm4 libxcb-keysyms1")
+
+
+def test_no_command_overwrites_an_input_that_holds_more(headrace, tmp_path):
+    result, case = tmp_path / "result.json", tmp_path / "case.json"
+    headrace("solve", "textbook-pair", "--json", result)
+    assert headrace("convert", result, result)[0] == 2
+    assert solver.load_result(result).status == "optimal"
+    assert headrace("convert", result, case)[0] == headrace("convert", case, case)[0] == 0
+    assert "does not write a .xlsx" in headrace("solve", case, "--csv", tmp_path / "a.xlsx")[2]

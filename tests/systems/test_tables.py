@@ -9,19 +9,6 @@ from tests.builders import changed_case
 
 
 @pytest.fixture
-def read(tmp_path):
-    """Loads an example with one table replaced by this text. Notices are in `read.notices`."""
-
-    def load(text, table="demand", example="dispatch-3", encoding="utf-8", **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(text.encode(encoding))
-        load.notices = []
-        return systems.load(example, {table: path}, notify=load.notices.append, **options)
-
-    return load
-
-
-@pytest.fixture
 def read_sheet(tmp_path):
     def load(rows):
         path = tmp_path / "table.xlsx"
@@ -101,6 +88,17 @@ def test_small_and_negative_numbers(read):
     [
         ("1|2|3", (1, 1, 1)),
         ("0|6|12", (6, 6, 6)),
+        ("0|168|336", (168, 168, 168)),
+        ("0000|0800|1600", (8, 8, 8)),
+        ("8.30|8.45|9.00", (0.25, 0.25, 0.25)),
+        ("8.25|8.5|8.75", (0.25, 0.25, 0.25)),
+        ("1-8|9-16|17-24", (8, 8, 8)),
+        ("00:00-07:59|08:00-11:59|12:00-23:59", (8, 4, 12)),
+        (
+            "01.03.2026 22:00 - 01.03.2026 23:00|01.03.2026 23:00 - 02.03.2026 00:00|"
+            "02.03.2026 00:00 - 02.03.2026 00:30",
+            (1, 1, 0.5),
+        ),
         ("46082.958333|46083|46083.041667", (1, 1, 1)),
         ("28 Feb 2026 22:00|1 Mar 2026 00:00|1 Mar 2026 02:00", (2, 2, 2)),
         ("31-Dec-25 23:00|1-Jan-26 0:00|1-Jan-26 1:00", (1, 1, 1)),

@@ -1,0 +1,53 @@
+"""Rows to the sheets of a new workbook."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from systems.disk import FilePath, write_bytes
+from systems.problems import InputError
+
+_MOST_TEXT_IN_A_CELL = 32_767
+
+
+class _AllDigits(float):
+    """XlsxWriter formats 16 digits, and a float can need 17."""
+
+    def __format__(self, _specification: str) -> str:
+        return repr(float(self))
+
+
+@contextmanager
+def new_workbook(path: FilePath) -> Iterator[Any]:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        yield book
+    write_bytes(path, buffer.getvalue())
+
+
+def add_sheet(book: Any, name: str, rows: Sequence[Sequence[object]]) -> Any:
+    """A sheet with a frozen header. Text is always written as text, never as a formula."""
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    widths: dict[int, int] = {}
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            if isinstance(cell, int | float):
+                sheet.write_number(r, c, _AllDigits(cell))
+            elif cell:
+                text, style = str(cell), bold if r == 0 else None
+                if len(text) > _MOST_TEXT_IN_A_CELL:
+                    raise InputError(f"Sheet {name}, row {r + 1}: the text is too long for Excel")
+                if re.fullmatch(r"<r>.*</r>", text, re.DOTALL):
+                    # XlsxWriter takes such a string for its own markup, unless it is in runs.
+                    sheet.write_rich_string(r, c, text[0], text[1], text[2:])
+                else:
+                    sheet.write_string(r, c, text, style)
+                widths[c] = max(widths.get(c, 12), min(len(text) + 2, 70))
+    for column, width in widths.items():
+        sheet.set_column(column, column, width)
+    sheet.freeze_panes(1, 1)
+    return sheet

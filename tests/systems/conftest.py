@@ -1,0 +1,16 @@
+import pytest
+
+import systems
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Loads an example with one table replaced by this text. Notices are in `read.notices`."""
+
+    def load(text, table="demand", example="dispatch-3", encoding="utf-8", **options):
+        path = tmp_path / "table.csv"
+        path.write_bytes(text.encode(encoding))
+        load.notices = []
+        return systems.load(example, {table: path}, notify=load.notices.append, **options)
+
+    return load
