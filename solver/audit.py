@@ -13,6 +13,7 @@ from solver.schedules import schedule_of
 from solver.system import COST, Array, System
 from systems.problems import Problem, figure, with_unit
 
+_NO_PRICES = "There are no prices: the limits leave no room for a small change in demand or water."
 _WORDING = {
     "balance": ("supply less losses", "MW", "the demand of"),
     "reserve": ("spinning reserve", "MW", "the need of"),
@@ -36,6 +37,7 @@ class Prices:
     water_value: Array
     emission: dict[str, float] = field(default_factory=dict)
     are_local: bool = False
+    are_sound: bool = True
 
 
 @dataclass(frozen=True)
@@ -129,13 +131,16 @@ def audit(
             name: float(np.nan_to_num(operation.total(r))) for name, r in system.rates.items()
         }
         objective = float(np.nan_to_num(operation.objective))
-    bound, found_gap = outcome.lower_bound, None
+    bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     if not violations:
         bound = None if bound is None else min(bound, objective)
         found_gap = None if bound is None else relative_gap(objective, bound)
         status = "optimal" if found_gap is not None and found_gap <= gap else "feasible"
-        record |= _price_fields(system, outcome.prices) if outcome.prices else {}
+        if outcome.prices and outcome.prices.are_sound:
+            record |= _price_fields(system, outcome.prices)
+        elif outcome.prices:
+            notes = (*notes, _NO_PRICES)
     causes = outcome.causes if violations else ()
     return Result(
         case=system.case,
@@ -151,7 +156,7 @@ def audit(
         violations=violations,
         causes=tuple(cause.message for cause in causes),
         cause_places=tuple(cause.place for cause in causes),
-        notes=outcome.notes,
+        notes=notes,
         iterations=outcome.iterations,
         **record,
     )

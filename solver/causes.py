@@ -9,7 +9,7 @@ from solver.audit import Breach, breaches
 from solver.constraints import TOLERANCE
 from solver.physics import Operation, losses
 from solver.ranges import flow_range, output_range, storage_ranges
-from solver.system import RESERVE_HOURS, Array, Hydro, System
+from solver.system import RESERVE_HOURS, Array, Hydro, System, allowed_spans
 from systems.problems import Place, Problem, figure, with_unit
 
 _MOST_OF_A_KIND = 12
@@ -28,7 +28,7 @@ def _initial_ramps(system: System) -> Iterator[Problem]:
     for row, amount in _beyond(np.fmax(below, above)[:, 0], system.p_max[system.thermal, 0]):
         yield Problem(
             f"{system.names[row]} cannot ramp from its initial output to within its limits in "
-            f"interval 1: it stays {amount} MW outside. Change p_initial by that much.",
+            f"interval 1: it stays {amount} MW outside. Change p_initial by at least that much.",
             ("thermal", row, "p_initial"),
         )
 
@@ -44,13 +44,13 @@ def _capacity(system: System) -> Iterator[Problem]:
     for k, amount in _beyond(system.demand - most, system.demand):
         yield Problem(
             f"Interval {k + 1}: demand is {amount} MW above what all plants can give{after}. "
-            "Lower it, or add capacity, by that much.",
+            "Lower it, or add capacity, by at least that much.",
             ("demand", k),
         )
     for k, amount in _beyond(least - system.demand, system.demand):
         yield Problem(
             f"Interval {k + 1}: demand is {amount} MW below the least that all plants can run "
-            f"at{after}. Raise it, or cut a lower limit, by that much.",
+            f"at{after}. Raise it, or cut a lower limit, by at least that much.",
             ("demand", k),
         )
 
@@ -77,7 +77,7 @@ def _reserve(system: System) -> Iterator[Problem]:
         for k, amount in _beyond(system.reserve - most, system.reserve):
             yield Problem(
                 f"Interval {k + 1}: reserve is {amount} MW above what all thermal units can add "
-                "in ten minutes. Lower it by that much.",
+                "in ten minutes. Lower it by at least that much.",
                 ("reserve", k),
             )
 
@@ -93,7 +93,7 @@ def _budget(system: System, hydro: Hydro, amount: float) -> Problem:
     )
     return Problem(
         f"{hydro.plant.name}'s water budget is {_in_water(system, amount)} {need}. "
-        f"{mend} the budget by that much.",
+        f"{mend} the budget by at least that much.",
         ("hydro", hydro.index, "water"),
     )
 
@@ -102,7 +102,7 @@ def _final_storage(system: System, hydro: Hydro, amount: float) -> Problem:
     side, mend = ("over", "Raise") if amount > 0 else ("short", "Lower")
     return Problem(
         f"{hydro.plant.name} cannot reach its final storage: it is {_in_water(system, amount)} "
-        f"{side}. {mend} the final storage by that much, or change its inflow.",
+        f"{side}. {mend} the final storage by at least that much, or change its inflow.",
         ("hydro", hydro.index, "storage", "final"),
     )
 
@@ -126,6 +126,12 @@ def _water(system: System) -> Iterator[Problem]:
         plant = hydro.plant
         low, high = flow_range(system, hydro)
         margin = 2 * TOLERANCE * max(1.0, hydro.flow_scale * system.edges[-1])
+        if not len(allowed_spans(low[0] - margin, high[0] + margin, plant.discharge_zones)):
+            yield Problem(
+                f"{plant.name}'s discharge_zones cover every discharge within its limits. "
+                "Narrow a zone.",
+                ("hydro", hydro.index, "discharge_zones"),
+            )
         if plant.water is not None:
             miss = float(np.clip(plant.water, low @ hours, high @ hours) - plant.water)
             if abs(miss) > margin:
@@ -198,8 +204,12 @@ def mends(closest_miss: Operation) -> tuple[Problem, ...]:
     def kind(breach: Breach) -> tuple[str, int | None, bool]:
         return breach.limit.constraint, breach.row, breach.amount > 0
 
-    found = []
-    for (_, row, _), group in groupby(breaches(closest_miss), kind):
+    # A cascade plant's output follows from its water. Where that passes a limit, it upsets the
+    # balance too, which is then no fault of the demand.
+    every, found = list(breaches(closest_miss)), []
+    upset = {breach.interval for breach in every if breach.limit.constraint == "output"}
+    own = (b for b in every if b.limit.constraint != "balance" or b.interval not in upset)
+    for (_, row, _), group in groupby(own, kind):
         alike = list(group)
         # A plant's limit is one number, so its worst interval sets the change.
         worst = alike if row is None else [max(alike, key=lambda breach: abs(breach.amount))]

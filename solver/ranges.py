@@ -101,3 +101,10 @@ def storage_ranges(system: System) -> dict[int, Range]:
             rises = np.cumsum(water_gained(system, hydro, most) - system.hours * least[index])
             ranges[index] = storage.initial + falls, storage.initial + rises
     return ranges
+
+
+def is_never_negative(system: System) -> bool:
+    """Whether every term of the objective is 0 or more, which makes 0 an exact bound."""
+    rate = system.objective
+    terms = (rate.const, rate.linear, rate.quad, *(size for size, _ in rate.exponentials))
+    return all((term >= 0).all() for term in terms)

@@ -133,6 +133,8 @@ class Hydro:
     row: int
     inflow: Array
     reaches: tuple[Reach, ...]
+    flow_at_hand: float
+    """The discharge that would pass all its water in one typical interval."""
 
     @property
     def q_limits(self) -> tuple[float, float]:
@@ -141,14 +143,18 @@ class Hydro:
 
     @cached_property
     def flow_scale(self) -> float:
-        """A typical discharge, by which water is made free of its unit."""
+        """A typical discharge, by which water is made free of its unit.
+
+        The water at hand caps it, as a limit is often a huge number that stands for none.
+        """
         plant = self.plant
-        if not plant.discharge:
-            return plant.q_max or 1.0
-        flow = quadratic(plant.discharge, np.array([plant.p_min, plant.p_max]))
+        flows = np.array([plant.q_min or 0.0, plant.q_max or 0.0])
+        if plant.discharge:
+            flows = quadratic(plant.discharge, np.array([plant.p_min, plant.p_max]))
         if plant.head_factor:
-            flow *= plant.k * quadratic(plant.head_factor, np.array([plant.head_initial]))
-        return float(np.abs(flow).max()) or 1.0
+            flows *= plant.k * quadratic(plant.head_factor, np.array([plant.head_initial]))
+        least, most = abs(float(flows[0])), float(np.abs(flows).max())
+        return min(most, max(least, self.flow_at_hand) or most) or 1.0
 
 
 class System:
@@ -181,7 +187,19 @@ class System:
             if other.downstream == plant.name
         )
         inflow = np.array(plant.inflow) if plant.inflow else np.zeros_like(self.hours)
-        return Hydro(plant, index, self.thermal.stop + index, inflow, reaches)
+        volume = self._volume_at_hand(plant) if plant.water is None else plant.water
+        flow = volume / float(self.hours.mean())
+        return Hydro(plant, index, self.thermal.stop + index, inflow, reaches, flow)
+
+    def _volume_at_hand(self, plant: HydroPlant) -> float:
+        """Roughly: what it and the plants above it hold, and all that flows in."""
+        volume, river = 0.0, [plant]
+        for own in river:
+            river += [other for other in self.case.hydro if other.downstream == own.name]
+            held = own.storage.initial - own.storage.min if own.storage else own.water or 0.0
+            inflow = float(np.abs(own.inflow) @ self.hours) if own.inflow else 0.0
+            volume += abs(held) + inflow + own.release_before * min(own.delay, self.edges[-1])
+        return volume
 
     def _losses(self) -> tuple[Array, Array, float]:
         """B over all plants, made symmetric: pᵀ·B·p is the same either way."""
@@ -207,7 +225,8 @@ class System:
 
     def total_scale(self, rate: Rate) -> float:
         """A typical size of a rate's total over the horizon."""
-        ends = np.hstack([self.p_min, self.p_max])[self.thermal]
+        usable = np.clip(2 * self.demand.max() or np.inf, self.p_min, self.p_max)
+        ends = np.hstack([self.p_min, usable])[self.thermal]
         return (
             float((np.abs(rate(ends)).max(axis=1).sum() + rate.ripple.sum()) * self.edges[-1])
             or 1.0

@@ -9,7 +9,8 @@ import numpy as np
 
 from solver.audit import Prices, passes, relative_gap
 from solver.auto.formulation import Formulation
-from solver.auto.smooth import SmoothProblem, Solution
+from solver.auto.program import Solution
+from solver.auto.smooth import SmoothProblem
 from solver.constraints import infeasibility
 from solver.method import Run
 from solver.physics import Operation
@@ -96,6 +97,7 @@ class Board:
                     self.closest_miss = violation, operation
                 return math.inf
             objective, best = float(operation.objective), self.best
+            self.latest_prices = self.latest_prices or prices
             # At the same cost, a schedule with prices is worth more than one without.
             preference = (prices is not None) - (best is not None and best.prices is not None)
             if best is None or objective < best.objective + _SAME_COST * abs(objective) * (
@@ -118,7 +120,7 @@ class Board:
         operation = self.formulation.operation(solution.x)
         objective = math.inf
         if solution.has_converged:
-            objective = self.offer(operation, self.formulation.prices(solution.multipliers))
+            objective = self.offer(operation, self.formulation.prices(solution))
         return objective if objective < math.inf else self.offer_repaired(operation)
 
     def polish(self, x: Array, idle_rows: list[int] | None = None) -> Incumbent | None:

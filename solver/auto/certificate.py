@@ -11,10 +11,15 @@ import numpy as np
 from solver.auto.program import OBJECTIVE, Program
 from solver.system import Array
 
+_MOST_MULTIPLIER = 1e7
+"""Scaled multipliers are near 1. Beyond this, limits repeat each other and rounding rules."""
+
 
 def lagrangian_bound(
     program: Program, x: Array, multipliers: Array, low: Array, high: Array
 ) -> float:
+    if np.abs(multipliers).max() > _MOST_MULTIPLIER:
+        return -np.inf
     weight, clipped = multipliers.copy(), list(program.clipped)
     weight[clipped] = np.maximum(weight[clipped], 0.0)
     limit = np.where(weight > 0, program.row_high, program.row_low)
@@ -27,6 +32,9 @@ def lagrangian_bound(
     slope = np.bincount(terms.variable, weight[terms.row] * terms.coefficients[0], count).astype(
         float
     )
+    # Terms cancel, so rounding goes by their own sizes and not by their sum's.
+    sizes = weight[terms.row] * terms.coefficients[0] * (np.abs(x) + high - low)[terms.variable]
+    rounding = 1e-15 * float(np.abs(sizes).sum())
     terms = program.curves
     bend = np.bincount(terms.variable, weight[terms.row] * terms.coefficients[0], count).astype(
         float
@@ -56,4 +64,5 @@ def lagrangian_bound(
     inner = np.clip(-slope / (2 * np.where(bend > 0, bend, np.inf)), low - x, high - x)
     steps = np.array([low - x, high - x, inner])
     value += (steps * (slope + bend * steps)).min(axis=0).sum()
-    return program.natural(value - 1e-12 * (1 + abs(value))) if np.isfinite(value) else -np.inf
+    value -= rounding + 1e-12 * (1 + abs(value))
+    return program.natural(value) if np.isfinite(value) else -np.inf

@@ -7,11 +7,15 @@ engine's bare word "infeasible" can be a matter of rounding.
 import math
 import weakref
 
+import numpy as np
+
 from solver.auto.board import Board
 from solver.auto.boxes import tightened
 from solver.auto.formulation import Formulation
-from solver.auto.smooth import SmoothProblem, Solution
+from solver.auto.program import OBJECTIVE, Solution
+from solver.auto.smooth import SmoothProblem
 from solver.physics import Operation
+from solver.ranges import Range
 
 _PROOF_MARGIN = 1e-6
 _CLOSE_ENOUGH = 0.02
@@ -49,13 +53,21 @@ class Diagnosis:
         for point in (x, plain.x) if plain else (x,):
             self._consider(self._smooth.polish(point))
 
+    def _box(self) -> Range:
+        """No slack need be more than the least easing in hand, and every other range follows."""
+        program, high = self.program, self.program.box_high.copy()
+        is_slack = program.linear.row == OBJECTIVE
+        slack, price = program.linear.variable[is_slack], program.linear.coefficients[0, is_slack]
+        high[slack] = np.minimum(high[slack], (1.01 * self._least_easing + 0.01) / price)
+        return tightened(program, program.box_low, high)
+
     def ease_globally(self) -> None:
         """Ends the solve once the case is proved infeasible and the mend is near the smallest."""
         from solver.auto.milp import solve_milp
         from solver.auto.relaxation import Relaxation
 
         board, program, seconds = self.board, self.program, _ROUND_SECONDS
-        relaxation = Relaxation(program, *tightened(program, program.box_low, program.box_high))
+        relaxation = Relaxation(program, *self._box())
         give_up = math.inf
         while not self.is_set() and board.run.seconds < give_up:
             if board.least_eased:

@@ -1,11 +1,11 @@
 """The scheduling problem as a program. Each constraint is stated here, once."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from solver.audit import Prices
-from solver.auto.program import OBJECTIVE, Program
+from solver.auto.prices import PricedRows, read_prices
+from solver.auto.program import OBJECTIVE, Program, Solution
+from solver.auto.twins import twin_units
 from solver.physics import Operation, head_factors, operate, unit_reserves
 from solver.ranges import (
     Range,
@@ -28,6 +28,8 @@ from solver.system import (
 from systems.model import Curve
 
 _MOST_SLACK = 1e4
+_DUST = 1e-10
+"""IPOPT stays this far inside a limit of 0."""
 # An elastic program's price for passing each kind of limit, for a typical size of it. A target
 # comes cheapest, as that is what a user can most readily change.
 _EASE = {"target": 1.0, "demand": 3.0, "storage": 10.0, "plant": 30.0}
@@ -69,7 +71,9 @@ class Formulation:
             self._aim_at(nearest_to)
         elif not elastic:
             self.program.offset = self._add_total(OBJECTIVE, system.objective)
-        self._order_twins()
+        self._priced = PricedRows(self.power, self._balance_rows, self._water_rows, self._cap_rows)
+        for twins in twin_units(system):
+            self.program.ordered += zip(*self.power[twins].tolist(), strict=True)
 
     def _aim_at(self, target: Operation) -> None:
         """Outputs count in MW; a flow counts as the same share of its plant's size."""
@@ -206,7 +210,8 @@ class Formulation:
     def _emission_caps(self) -> None:
         for gas, most in self.system.case.emission_limits.items():
             rate = self.system.rates[gas]
-            scale = self.system.total_scale(rate) / self.count
+            typical = self.system.total_scale(rate)
+            scale = float(np.clip(10 * abs(most) or typical, 1e-6 * typical, typical)) / self.count
             rows = self.program.rows(1, scale, -np.inf, most)
             self.program.row_high[rows] -= self._add_total(int(rows[0]), rate) / scale
             self._cap_rows[gas] = int(rows[0])
@@ -328,24 +333,10 @@ class Formulation:
             program.clipped.update(zip(rows.tolist(), power.tolist(), strict=True))
         self._soften(rows, "plant")
 
-    def _order_twins(self) -> None:
-        """Twins can swap outputs in any one interval, provided that no ramp ties it to another."""
-        system, families = self.system, dict[str, list[int]]()
-        for row, unit in enumerate(system.case.thermal):
-            if self.count > 1 and (unit.ramp_up is not None or unit.ramp_down is not None):
-                continue
-            # A constant cost is paid whatever the output, so it tells no twins apart.
-            likeness = unit.model_dump(exclude={"name": True, "cost": {"const"}})
-            families.setdefault(repr((likeness, system.b0[row, 0])), []).append(row)
-        for first, second in (pair for family in families.values() for pair in pairwise(family)):
-            swapped = np.arange(len(system.names))
-            swapped[[first, second]] = second, first
-            if np.array_equal(system.b[swapped][:, swapped], system.b):
-                self.program.ordered += zip(*self.power[[first, second]].tolist(), strict=True)
-
     def operation(self, x: Array) -> Operation:
         system, program = self.system, self.program
         values = np.clip(x, program.lower, program.upper) * program.scale
+        values[np.abs(x) < _DUST] = 0.0
         decisions = np.clip(values[self.power], system.p_min, system.p_max)
         spill = np.zeros((len(system.hydro), self.count))
         for hydro in system.hydro:
@@ -380,14 +371,5 @@ class Formulation:
             values[self._reserve] = held
         return np.nan_to_num(values / self.program.scale)
 
-    def prices(self, multipliers: Array) -> Prices:
-        """A multiplier is what the objective falls by when its row's limits rise by one."""
-        program = self.program
-        saving = multipliers * program.objective_scale / program.row_scale
-        saving[OBJECTIVE] = 0.0
-        water = np.zeros((len(self.system.hydro), self.count))
-        for hydro, rows, per_volume in self._water_rows:
-            water[hydro.index] += saving[rows] * per_volume
-        caps = {gas: max(0.0, float(saving[row])) for gas, row in self._cap_rows.items()}
-        local = bool(program.zones) or bool(program.curves.coefficients[1].any())
-        return Prices(-saving[self._balance_rows] / self.system.hours, water, caps, local)
+    def prices(self, solution: Solution) -> Prices:
+        return read_prices(self.system, self.program, self._priced, solution)

@@ -17,6 +17,7 @@ from solver.system import Array, Indexes
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
 _MAGNIFIED, _ROWS_MAGNIFIED = 1000.0, 10.0
+_LARGEST_ENTRY = 1e7
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -105,6 +106,11 @@ class Milp:
         return None if status == highspy.HighsStatus.kError else highs
 
     @property
+    def is_well_scaled(self) -> bool:
+        """If not, HiGHS's tolerances swallow real amounts, and its bound proves nothing."""
+        return all(np.abs(values).max(initial=0) < _LARGEST_ENTRY for *_, values in self._entries)
+
+    @property
     def whole_columns(self) -> Indexes:
         return np.flatnonzero(np.hstack(self._columns)[2])
 
@@ -158,7 +164,8 @@ def solve_lp(milp: Milp, seconds: float, stop: StopSignal, choices: Array | None
         return Answer()
     if choices is not None:
         highs.changeColsBounds(len(choices), milp.whole_columns, choices, choices)
-    return _run(highs, seconds, stop)
+    answer = _run(highs, seconds, stop)
+    return answer if milp.is_well_scaled else replace(answer, bound=-math.inf)
 
 
 def solve_milp(
@@ -189,7 +196,7 @@ def solve_milp(
     highs.setOptionValue("presolve", "on" if may_presolve else "off")
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
-    if may_presolve:
+    if may_presolve or not milp.is_well_scaled:
         return replace(_run(highs, seconds, stop, lambda _event: None), bound=-math.inf)
     return _run(
         highs, seconds, stop, lambda event: on_bound(event.data_out.mip_dual_bound / _MAGNIFIED)

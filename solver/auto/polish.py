@@ -15,6 +15,6 @@ def polished(run: Run, outcome: Outcome) -> Outcome:
         after = formulation.operation(solution.x)
         if passes(after) and (after.objective <= before.objective or not passes(before)):
             note = f"Polished by IPOPT; the search alone reached {float(before.objective):,.2f}."
-            prices = formulation.prices(solution.multipliers)
+            prices = formulation.prices(solution)
             return replace(outcome, operation=after, prices=prices, notes=(note,))
     return replace(outcome, notes=("Polish was asked for, and did not improve the schedule.",))

@@ -41,6 +41,16 @@ class Form:
     matrix: Array
 
 
+@dataclass(frozen=True)
+class Solution:
+    x: Array
+    multipliers: Array
+    limit_multipliers: Array
+    """For each variable: positive at its upper limit, and negative at its lower."""
+    objective: float
+    has_converged: bool
+
+
 @dataclass
 class Program:
     objective_scale: float

@@ -6,6 +6,7 @@ from solver.auto.relaxation import Relaxation
 from solver.ranges import Range
 
 _LP_ROUNDS = 8
+_STRICTEST = 1e-5
 _NODES_A_ROUND = 50
 _FIRST_ROUND_SECONDS = 1.5
 
@@ -16,6 +17,7 @@ class Proof:
         self.relaxation = Relaxation(board.program, *box)
         self.relaxation.order_twins()
         self._fitted: object = None
+        self._strictness = 1.0
 
     def _raise_bound(self, bound: float) -> None:
         self.board.raise_bound(self.program.natural(bound - 1e-9 * (1 + abs(bound))))
@@ -33,7 +35,8 @@ class Proof:
     def _tolerance(self) -> float:
         """The error in one piece that is worth mending."""
         still_open, wanted = self._gaps()
-        return max(0.2 * wanted, 0.01 * still_open) / max(1, len(self.relaxation.pieces))
+        each = max(0.2 * wanted, 0.01 * still_open) / max(1, len(self.relaxation.pieces))
+        return each * self._strictness
 
     def _fit_to_best(self, *, may_cut: bool) -> None:
         if best := self.board.best:
@@ -101,6 +104,10 @@ class Proof:
                     break
                 seconds *= 4
             elif not changed and board.best is best:
-                if gap <= 0.4 * wanted:
+                if gap > 0.4 * wanted:
+                    share /= 100
+                elif self._strictness > _STRICTEST:
+                    # A small error in a tight constraint can be worth far more than its size.
+                    self._strictness /= 30
+                else:
                     break
-                share /= 100

@@ -4,7 +4,6 @@ import ctypes
 import os
 import sys
 import threading
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import casadi as ca
 import numpy as np
 
 from solver.auto.derivatives import Products, Waves, nlp_functions
-from solver.auto.program import OBJECTIVE, Program
+from solver.auto.program import OBJECTIVE, Program, Solution
 from solver.method import StopSignal
 from solver.system import Array, allowed_spans
 from solver.water_repair import span_around
@@ -46,14 +45,6 @@ _FROM_NEARBY = {
     "ipopt.bound_frac": 1e-5,
     "ipopt.bound_mult_init_method": "mu-based",
 }
-
-
-@dataclass(frozen=True)
-class Solution:
-    x: Array
-    multipliers: Array
-    objective: float
-    has_converged: bool
 
 
 @cache
@@ -173,14 +164,15 @@ class SmoothProblem:
                 ubg=row_high[1:],
             )
             has_converged = solver.stats()["success"]
-            x, multipliers, objective = (found[name].full().ravel() for name in ("x", "lam_g", "f"))
+            x, multipliers, on_limits, objective = (
+                found[name].full().ravel() for name in ("x", "lam_g", "lam_x", "f")
+            )
         if not (np.isfinite(x).all() and np.isfinite(multipliers).all()):
             return None
         program = self.program
         multipliers = np.append(1.0, multipliers)[: len(program.row_low)]
-        return Solution(
-            x[: len(program.lower)], multipliers, program.natural(objective[0]), has_converged
-        )
+        own, natural = slice(len(program.lower)), program.natural(objective[0])
+        return Solution(x[own], multipliers, on_limits[own], natural, has_converged)
 
     def solve_plain(self, start: Array) -> Solution | None:
         """With no ripples and no zones, and every cascade plant on its curve."""

@@ -4,6 +4,8 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from solver.audit import Outcome
 from solver.auto.board import Board
 from solver.auto.boxes import tightened
@@ -12,7 +14,7 @@ from solver.auto.diagnosis import Diagnosis
 from solver.causes import arithmetic_causes, mends
 from solver.constraints import infeasibility
 from solver.method import Run
-from solver.ranges import Range
+from solver.ranges import Range, is_never_negative
 from systems.problems import Problem
 
 _FIRST_CANDIDATES = 24
@@ -35,7 +37,9 @@ class _Crew:
     def start(self, work: Callable[[], None]) -> None:
         def guarded() -> None:
             try:
-                work()
+                # Ranges may overflow, and whatever is not finite is never used.
+                with np.errstate(all="ignore"):
+                    work()
             except BaseException as failure:
                 self._failures.append(failure)
                 self.board.ended.set()
@@ -138,8 +142,9 @@ def _without_schedule(board: Board, proved_by_arithmetic: tuple[Problem, ...]) -
     if proved_by_arithmetic or board.proved_infeasible:
         return Outcome(miss, proved_infeasible=True, causes=proved_by_arithmetic or mends(miss))
     caveat = Problem(
-        "No feasible schedule was found in the time, and none is proved impossible: try a longer "
-        "time limit. These changes would let the closest schedule found pass."
+        "No feasible schedule was found, and none is proved impossible"
+        + ": try a longer time limit" * board.run.is_set()
+        + ". These changes would let the closest schedule found pass."
     )
     return Outcome(miss, board.reported_bound, causes=(caveat, *mends(miss)))
 
@@ -160,5 +165,7 @@ def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
             if prices is best.prices
             else ("The prices are those of a slightly earlier schedule.",)
         )
-        return Outcome(best.operation, board.reported_bound, prices=prices, notes=notes)
+        is_free = best.objective == 0 and is_never_negative(run.system)
+        bound = 0.0 if is_free else board.reported_bound
+        return Outcome(best.operation, bound, prices=prices, notes=notes)
     return _without_schedule(board, causes)

@@ -1,0 +1,89 @@
+"""Limits that stand for "none", limits that leave no room, and costs of nothing."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import solver
+import systems
+from solver.auto.board import Board
+from solver.auto.certificate import lagrangian_bound
+from solver.auto.diagnosis import Diagnosis
+from solver.auto.formulation import Formulation
+from solver.method import Run
+from solver.system import System
+from tests.builders import case, reservoir, unit
+from tests.random_cases import random_case
+
+PAIR = [unit("A", 10, 0.01, p_min=10), unit("B", 12, 0.02, p_min=10)]
+
+
+def run_of_river(**fields):
+    plant = {"name": "H", "model": "cascade", "p_min": 0, "p_max": 100, "q_min": 0, "q_max": 10}
+    return plant | {"power": {"q": 5}, "storage": {"initial": 15, "min": 0, "max": 50}} | fields
+
+
+@pytest.mark.parametrize("huge", [1e5, 1e7, 1e9])
+def test_a_limit_that_stands_for_none_changes_nothing(huge):
+    def solved(most):
+        plant = run_of_river(q_max=most, power={"q": 6, "qq": -0.1}, discharge_zones=[[7, 9]])
+        return solver.solve(case([150, 180], PAIR, hydro=[plant]), time_limit=5)
+
+    plain, wide = solved(20), solved(huge)
+    assert (wide.status, wide.cost) == ("optimal", approx(plain.cost))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_huge_limits_never_prove_a_feasible_case_infeasible(seed, monkeypatch):
+    data = random_case(seed)[0]
+    for plant in data.get("hydro", []):
+        plant["q_max" if plant["model"] == "cascade" else "p_max"] = 1e7
+    # With no schedule allowed in, nothing but the proof itself can hold it back.
+    monkeypatch.setattr(Board, "offer", lambda *_: np.inf)
+    board = Board(Run(System(systems.from_dict(data)), time_limit=0.5), 1e-6, None)
+    Diagnosis(board).ease_globally()
+    assert not board.proved_infeasible
+
+
+def test_multipliers_that_cancel_prove_nothing_false():
+    """A budget and a final storage that say the same leave their multipliers free to be huge."""
+    storage = {"initial": 100.1, "min": 0, "max": 1000, "final": 60.4}
+    twice = case([150, 180], PAIR, hydro=[reservoir("H", storage=storage, water=39.7)])
+    best = solver.solve(twice)
+    program = Formulation(System(twice)).program
+    matrix = np.zeros((len(program.row_low), len(program.lower)))
+    np.add.at(matrix, (program.linear.row, program.linear.variable), program.linear.coefficients[0])
+    free = np.append(0, np.linalg.svd(matrix[1:].T)[2][-1])
+    x, box = (program.box_low + program.box_high) / 2, (program.box_low, program.box_high)
+    for size in (*np.logspace(3, 22, 40), *-np.logspace(3, 22, 40)):
+        assert lagrangian_bound(program, x, size * free, *box) <= best.cost
+
+
+def test_an_exponential_cap_is_kept_however_wide_the_limits():
+    def solved(most):
+        dirty = unit("A", 10, p_max=most, emissions={"NOx": {"exp_amplitude": 1, "exp_rate": 0.02}})
+        return solver.solve(case([200, 250], [dirty, unit("B", 12)], emission_limits={"NOx": 25}))
+
+    plain, wide = solved(300), solved(2000)
+    assert (wide.status, wide.cost) == ("optimal", approx(plain.cost))
+
+
+def test_prices_where_every_plant_is_at_a_limit():
+    assert solver.solve(case([20, 400], PAIR)).marginal_cost == approx((10.2, 20))
+
+
+def test_a_cost_of_nothing_is_optimal():
+    result = solver.solve(case([0, 0], [unit("A"), unit("B")]))
+    assert (result.status, result.cost, result.lower_bound) == ("optimal", 0, 0)
+
+
+def test_a_plant_that_cannot_reach_its_limit_is_not_blamed_on_the_demand():
+    plant = run_of_river(p_min=80, storage={"initial": 40, "min": 0, "max": 50})
+    result = solver.solve(case([150], PAIR, hydro=[plant]))
+    assert result.status == "infeasible"
+    assert result.causes == ("H, interval 1: it cannot keep to its p_min. Ease that limit by 30.",)
+
+
+def test_zones_over_every_discharge_are_named():
+    result = solver.solve(case([150], PAIR, hydro=[reservoir("H", discharge_zones=[[-1, 60]])]))
+    assert result.status == "infeasible" and "discharge_zones cover" in result.causes[0]
