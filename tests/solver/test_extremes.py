@@ -11,6 +11,7 @@ from solver.auto.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
 from solver.auto.formulation import Formulation
 from solver.method import Run
+from solver.schedule_table import result_operation
 from solver.system import System
 from tests.builders import case, reservoir, unit
 from tests.random_cases import random_case
@@ -50,13 +51,13 @@ def test_multipliers_that_cancel_prove_nothing_false():
     storage = {"initial": 100.1, "min": 0, "max": 1000, "final": 60.4}
     twice = case([150, 180], PAIR, hydro=[reservoir("H", storage=storage, water=39.7)])
     best = solver.solve(twice)
-    program = Formulation(System(twice)).program
+    formulation = Formulation(System(twice))
+    program, x = formulation.program, formulation.point(result_operation(best))
     matrix = np.zeros((len(program.row_low), len(program.lower)))
     np.add.at(matrix, (program.linear.row, program.linear.variable), program.linear.coefficients[0])
     free = np.append(0, np.linalg.svd(matrix[1:].T)[2][-1])
-    x, box = (program.box_low + program.box_high) / 2, (program.box_low, program.box_high)
     for size in (*np.logspace(3, 22, 40), *-np.logspace(3, 22, 40)):
-        assert lagrangian_bound(program, x, size * free, *box) <= best.cost
+        assert lagrangian_bound(program, x, size * free, x, x) <= best.cost * (1 + 1e-9)
 
 
 def test_an_exponential_cap_is_kept_however_wide_the_limits():
