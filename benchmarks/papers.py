@@ -79,7 +79,7 @@ def _populations() -> None:
 
 def _coordination() -> None:
     methods = ("lambda-gamma", "lambda-ga", "lambda-pso")
-    header("case", *(f"`{method}`: above `auto`, fixed → fuzzy" for method in methods))
+    header("case", *(f"`{method}`" for method in methods))
     savings: dict[str, list[float]] = {method: [] for method in methods}
     for name in SMOOTH:
         case, cells = systems.load(name), []
@@ -90,9 +90,9 @@ def _coordination() -> None:
                 for a in ("fixed", "fuzzy")
             )
             savings[method].append(1 - fuzzy / fixed)
-            cells.append(
-                f"{max(solver.solve(case, method).cost / best - 1, 0):.0e}, {fixed} → {fuzzy}"
-            )
+            excess = solver.solve(case, method).cost / best - 1
+            shown = f"{excess:.0e}" if excess > 1e-9 else "< 1e-9"
+            cells.append(f"{shown}; {fixed} → {fuzzy}")
         row(f"`{name}`", *cells)
     saved = ", ".join(
         f"{statistics.fmean(shares):.0%} for `{method}`" for method, shares in savings.items()

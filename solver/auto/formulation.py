@@ -96,11 +96,9 @@ class Formulation:
         system = self.system
         high = np.minimum(system.p_max, system.power_scale)[system.thermal]
         slopes = np.abs(system.objective.slope(np.hstack([high / 2, high])))
-        return (
-            float(np.median(slopes) or slopes.max() or 1.0)
-            * system.power_scale
-            * float(system.hours.mean())
-        )
+        # The lower median, as a unit that stands for load shedding is priced far above the rest.
+        typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
+        return float(typical * system.power_scale * system.hours.mean())
 
     def _volume_scale(self, hydro: Hydro) -> float:
         return hydro.flow_scale * float(self.system.hours.mean())

@@ -160,11 +160,8 @@ def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     crew.watch()
     if best := board.best:
         prices = best.prices or board.latest_prices
-        notes = (
-            ()
-            if prices is best.prices
-            else ("The prices are those of a slightly earlier schedule.",)
-        )
+        is_stale = prices is not None and prices is not best.prices and prices.are_sound
+        notes = ("The prices are those of a slightly earlier schedule.",) * is_stale
         is_free = best.objective == 0 and is_never_negative(run.system)
         bound = 0.0 if is_free else board.reported_bound
         return Outcome(best.operation, bound, prices=prices, notes=notes)

@@ -37,7 +37,7 @@ def refuse_oversize(system: System, population: int) -> None:
 class LambdaGaSettings(CoordinationSettings):
     acceleration: Literal["fuzzy", "fixed"] = acceleration_setting("fixed")
     tolerance: float = tolerance_setting(1e-4)
-    population: int = trials_setting(20)
+    population: int = trials_setting(40)
     generations: int = generations_setting(12)
     bits: int = setting(16, "Bits", "The length of the string that codes λ.", ge=4, le=32)
     alpha: float = setting(
