@@ -25,7 +25,7 @@ from systems.drafts import with_values
 from systems.problems import Place
 
 ROOT = Path(__file__).parents[1]
-_REPEATS = 5
+_REPEATS = 15
 _QUIT_ONCE_PAINTED = "QTimer.singleShot(0, lambda: (window.grab(), os._exit(0))); app.exec()"
 _EMPTY_WINDOW = f"""
 import os
@@ -57,7 +57,7 @@ def _start_up() -> None:
             )
         )[1]
 
-    pairs = [(seconds(_OUR_WINDOW), seconds(_EMPTY_WINDOW)) for _ in range(2 * _REPEATS)][1:]
+    pairs = [(seconds(_OUR_WINDOW), seconds(_EMPTY_WINDOW)) for _ in range(1 + _REPEATS)][1:]
     ours, empty = map(statistics.median, zip(*pairs, strict=True))
     row("Start-up", f"{ours:.2f} s", f"{ours / empty:.2f} × an empty PySide6 and pyqtgraph window")
 
@@ -117,7 +117,7 @@ def _stalls(window: MainWindow) -> None:
 def _live_plots(window: MainWindow) -> None:
     window.files.open("cascade")
     window.session.choose("de")
-    settings = window.session.settings["de"] = {"population": 100, "iterations": 1500}
+    settings = window.session.settings["de"] = {"population": 100, "iterations": 1000}
     for page in window.results.pages[:3]:
         window.results.setCurrentWidget(page)
         pairs = []

@@ -13,6 +13,9 @@ from resources import resource_path
 from systems.log import log_failure
 
 _COLLECT_EVERY_MS = 500
+# A waiting thread asks for the interpreter only after this long with no release. Small numpy calls
+# release it and take it back far sooner, which can starve the window. Windows waits in whole ms.
+_SWITCH_SECONDS = 1e-3 if sys.platform == "win32" else 5e-5
 
 
 def show_unexpected(
@@ -37,8 +40,7 @@ def application() -> QApplication:
     app.setStyle("Fusion")
     app.setWindowIcon(QIcon(str(resource_path("icon.png"))))
     sys.excepthook = show_unexpected
-    # At the usual 5 ms, two busy solver threads can keep the window from its turn.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # Left alone, the collector may run in a solver's thread and destroy Qt objects there.
     gc.disable()
     gc.freeze()
