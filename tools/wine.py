@@ -3,7 +3,7 @@
     python tools/wine.py SCRATCH --mirror URL [build] [portable] [test]
 
 It needs debootstrap and xvfb, and URL is the Debian mirror of your apt sources. What it sets up
-in SCRATCH is kept for the next run. The program ends up in SCRATCH/work/headrace/dist.
+in SCRATCH is kept for the next run. The program ends up in SCRATCH/windows/headrace/dist.
 """
 
 import argparse
@@ -72,7 +72,7 @@ def wine(scratch: Path, folder: str, *command: str) -> None:
         "PATH=/usr/bin:/usr/sbin",
         "XAUTHORITY=",
     ]
-    inside = ["/usr/bin/env", f"--chdir=/work/{folder}", *environment, "wine", *command]
+    inside = ["/usr/bin/env", f"--chdir=/windows/{folder}", *environment, "wine", *command]
     display = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x900x24 -ac"]
     isolated = [
         "unshare",
@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("steps", nargs="*", default=["build", "portable", "test"])
     arguments = parser.parse_intermixed_args()
     scratch = arguments.scratch.resolve()
-    work, python = scratch / "work", "/work/python/python.exe"
+    work, python = scratch / "windows", "/windows/python/python.exe"
     _install_wine(scratch, arguments.mirror)
     _install_python(work / "python")
     shutil.copytree(ROOT, work / "headrace", ignore=_NOT_COPIED, dirs_exist_ok=True)
@@ -121,7 +121,7 @@ def main() -> None:
             wine(
                 scratch,
                 "",
-                f"/work/{PORTABLE}/{program}.exe",
+                f"/windows/{PORTABLE}/{program}.exe",
                 "self-test",
                 "--screenshot",
                 f"{program}.png",
