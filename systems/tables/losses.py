@@ -228,6 +228,8 @@ def _without_remarks(grid: Grid, draft: Draft, options: Options) -> Grid:
         if at > known[-1] and not any(is_number(grid.cell(row, at)) for row in grid.filled_rows)
     }
     for at in sorted(remarks):
+        if any(labels.plant(row, at) for row in grid.filled_rows):
+            raise InputError(f"{grid.where(header, at)}: move the rows' names left of the matrix")
         text = quoted(grid.text(header, at))
         options.notify(f"{grid.where(header, at)}: the column {text} was not used")
     return grid.with_cells({(row, at): None for row in grid.filled_rows for at in remarks})

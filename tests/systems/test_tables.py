@@ -276,3 +276,8 @@ def test_remarks_beside_a_matrix_are_named_and_left_out(read):
     case = read(",T1,T2,Remarks\nT1,1e-4,2e-5,checked\nT2,2e-5,3e-4,\n", "losses")
     assert case.losses.b == ((1e-4, 2e-5), (2e-5, 3e-4))
     assert any("'Remarks' was not used" in notice for notice in read.notices)
+
+
+def test_row_names_on_the_right_are_not_taken_for_remarks(read):
+    with pytest.raises(systems.InputError, match="column C: move the rows' names left"):
+        read("T2,T1,Unit\n2e-5,1e-4,T1\n3e-4,2e-5,T2\n", "losses")
