@@ -16,7 +16,6 @@ from gui.table_view import (
     ROOT,
     TIP,
     Index,
-    Spot,
     TableModel,
     two_lines,
 )
@@ -28,7 +27,7 @@ from systems.fields import Column
 from systems.model import Draft
 from systems.problems import Place
 from systems.tables.delimited import text_grid
-from systems.tables.grid import Grid, Options, text_of
+from systems.tables.grid import Grid, Options, Spot, text_of
 from systems.tables.numbers import readings, zones_text
 from systems.tables.table import CellReader
 

@@ -26,9 +26,9 @@ from gui.widgets import action, decimal_sign, tooltip
 from solver.summary import cell_text, column_places
 from systems import InputError
 from systems.tables.delimited import rows_text
+from systems.tables.grid import Spot
 
 Index = QModelIndex | QPersistentModelIndex
-Spot = tuple[int, int]
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -87,7 +87,7 @@ def _water_limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     for hydro in system.hydro:
         plant, rows, own = hydro.plant, [hydro.row], slice(hydro.index, hydro.index + 1)
         flow, scale = operation.discharge[..., own, :], hydro.flow_scale
-        volume_scale = scale * float(system.hours.mean())
+        volume_scale = system.volume_scale(hydro)
         if (plant.discharge and (plant.q_min, plant.q_max) != (None, None)) or (
             plant.power and not trusted
         ):

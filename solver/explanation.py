@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.constraints import TOLERANCE, Zone, limits
-from solver.physics import Operation, cascade_curve, curve_volume, head_factors
+from solver.physics import Operation, cascade_curve, curve_volume, delivered_share, head_factors
 from solver.result import Result
 from solver.system import Array, Hydro, System
 
@@ -101,7 +101,7 @@ def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Arr
 def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incremental]:
     """Hydro plants are left out of a result that has no water values."""
     system, power = operation.system, operation.power[:, k]
-    delivered = 1 - system.b0[:, 0] - 2 * system.b @ power
+    delivered = delivered_share(system, power[:, None])[:, 0]
     factors = 1 / np.where(delivered > 0, delivered, np.nan)
     grid = np.linspace(
         system.p_min[system.thermal, 0], system.p_max[system.thermal, 0], _CURVE_POINTS

@@ -15,6 +15,12 @@ def losses(system: System, power: Array) -> Array:
     return loss
 
 
+def delivered_share(system: System, power: Array) -> Array:
+    """What reaches the demand of one more MW from each plant: 1 − ∂loss/∂P."""
+    share: Array = 1 - system.b0 - 2 * system.b @ power
+    return share
+
+
 def shortfall(system: System, power: Array, demand: Array) -> Array:
     lost = losses(system, power) if system.case.losses else 0.0
     missing: Array = demand + lost - power.sum(axis=-2)

@@ -223,6 +223,10 @@ class System:
 
         return sorted(self.hydro, key=steps_to_the_sea, reverse=True)
 
+    def volume_scale(self, hydro: Hydro) -> float:
+        """What a plant typically passes in one interval."""
+        return hydro.flow_scale * float(self.hours.mean())
+
     def total_scale(self, rate: Rate) -> float:
         """A typical size of a rate's total over the horizon."""
         usable = np.clip(2 * self.demand.max() or np.inf, self.p_min, self.p_max)

@@ -8,14 +8,13 @@ from gui.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.editors.pictures import demand_figure
 from gui.plot import Plot
-from gui.table_view import Spot
 from gui.widgets import button, spin
 from systems.drafts import interval_count, with_intervals
 from systems.fields import Column, interval_columns
 from systems.limits import MAX_INTERVALS
 from systems.model import Draft
 from systems.problems import Place
-from systems.tables.grid import Grid, Options
+from systems.tables.grid import Grid, Options, Spot
 from systems.tables.paste import has_header, with_interval_values, with_pasted_intervals
 
 

@@ -10,14 +10,13 @@ from PySide6.QtWidgets import QCheckBox
 from gui.document import Document
 from gui.draft_model import DraftModel
 from gui.editors.editor import Editor
-from gui.table_view import Spot
 from gui.widgets import button, label, row, stack
 from systems.drafts import as_number, list_at, plant_names, with_loss_units, with_values
 from systems.fields import Column, column_of
 from systems.model import Draft, Losses
 from systems.plausibility import with_losses_from_per_unit
 from systems.problems import Place
-from systems.tables.grid import Grid, Options
+from systems.tables.grid import Grid, Options, Spot
 from systems.tables.losses import read_losses
 from systems.tables.numbers import is_number
 

@@ -13,13 +13,12 @@ from gui.editors.editor import Editor
 from gui.editors.pictures import hydro_figure, thermal_figure
 from gui.editors.river import River
 from gui.plot import Plot
-from gui.table_view import Spot
 from gui.widgets import action, button, split
 from systems import drafts
 from systems.fields import Column, plant_columns
 from systems.model import Draft
 from systems.problems import Place
-from systems.tables.grid import Grid, Options
+from systems.tables.grid import Grid, Options, Spot
 from systems.tables.paste import has_header, with_pasted_plants
 
 _UNUSED = QColor(128, 128, 128, 45)

@@ -164,7 +164,7 @@ def heads(view: View) -> Figure:
     return Figure(_TIME, "Head", series)
 
 
-def _edges(result: Result) -> Array:
+def edges_of(result: Result) -> Array:
     return np.append(0, np.cumsum(result.case.hours))
 
 
@@ -182,7 +182,9 @@ def marginal_costs(view: View) -> Figure:
     if not (result := view.result) or result.marginal_cost is None:
         why = "This result has no prices. auto and the λ methods give them, and so does polish."
         return Figure(message=why if result else view.placeholder)
-    series = [Series("Marginal cost λ", *stairs(_edges(result), result.marginal_cost), DISTINCT[1])]
+    series = [
+        Series("Marginal cost λ", *stairs(edges_of(result), result.marginal_cost), DISTINCT[1])
+    ]
     return Figure(_TIME, f"λ ({result.case.currency}/MWh)", series, y_range=_readable(series))
 
 
@@ -191,7 +193,7 @@ def water_values(view: View) -> Figure:
         return Figure()
     case, colours = result.case, plant_colours(result.case)
     series = [
-        Series(f"{name} water value γ", *stairs(_edges(result), values), colours.get(name, INK))
+        Series(f"{name} water value γ", *stairs(edges_of(result), values), colours.get(name, INK))
         for name, values in result.water_value.items()
     ]
     return Figure(

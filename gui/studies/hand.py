@@ -15,7 +15,7 @@ from gui.editors.demand import interval_names
 from gui.editors.tabs import FindingList
 from gui.session import Session
 from gui.studies.study import Study
-from gui.table_view import Spot, TableView
+from gui.table_view import TableView
 from gui.theme import BAD
 from gui.widgets import button, label, row, split, stack
 from solver.checking import schedule_in_file
@@ -34,7 +34,7 @@ from systems.drafts import as_number, list_at, with_values
 from systems.fields import Column
 from systems.model import Draft
 from systems.problems import Place
-from systems.tables.grid import Grid, Options
+from systems.tables.grid import Grid, Options, Spot
 from systems.tables.table import header_row
 
 _SURPLUS = Column(

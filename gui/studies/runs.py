@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTableView
 
 from gui.figure import Figure, Series, stairs
 from gui.plot import Plot
-from gui.results.figures import close_up, held, trace
+from gui.results.figures import close_up, edges_of, held, trace
 from gui.session import RunRecord, Session
 from gui.studies.study import Study
 from gui.table_view import TableView
@@ -52,7 +52,7 @@ def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
     after = second.result.schedule.power
     if len(case.hours) != len(first.result.case.hours):
         return Figure(message="The two runs have different numbers of intervals.")
-    edges = np.append(0, np.cumsum(case.hours))
+    edges = edges_of(second.result)
     colours = plant_colours(first.result.case) | plant_colours(case)
     series = [
         Series(

@@ -100,9 +100,6 @@ class Formulation:
         typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
         return float(typical * system.power_scale * system.hours.mean())
 
-    def _volume_scale(self, hydro: Hydro) -> float:
-        return hydro.flow_scale * float(self.system.hours.mean())
-
     def _soften(self, rows: Indexes, kind: str) -> None:
         for sign in (1.0, -1.0) if self.elastic else ():
             scale = float(self.program.row_scale[rows[0]])
@@ -234,7 +231,7 @@ class Formulation:
 
     def _water_budget(self, hydro: Hydro) -> None:
         if hydro.plant.water is not None:
-            rows = self.program.equations(1, self._volume_scale(hydro), hydro.plant.water)
+            rows = self.program.equations(1, self.system.volume_scale(hydro), hydro.plant.water)
             self.program.add_linear(rows, self._discharge[hydro.index], self.system.hours)
             self._water_rows.append((hydro, rows, 1.0))
             self._soften(rows, "target")
@@ -243,7 +240,7 @@ class Formulation:
         """The variable is the change from the initial storage, which may dwarf any flow."""
         if not (storage := hydro.plant.storage):
             return
-        program, hours, scale = self.program, self.system.hours, self._volume_scale(hydro)
+        program, hours, scale = self.program, self.system.hours, self.system.volume_scale(hydro)
         limits = (storage.min - storage.initial, storage.max - storage.initial)
         emptiest, fullest = self._storage_ranges[hydro.index]
         implied = emptiest - storage.initial, fullest - storage.initial
@@ -277,7 +274,7 @@ class Formulation:
             return
         start, curve, flow = plant.head_initial, plant.head_factor, self._discharge[hydro.index]
         low, high = head_and_flow_ranges(self.system, hydro, on_budget=not self.elastic)[0]
-        head_scale = self._volume_scale(hydro) / plant.area
+        head_scale = self.system.volume_scale(hydro) / plant.area
         head = program.variables(self.count, head_scale, implied=(low - start, high - start))
         rises = np.append(0.0, hours[:-1] * hydro.inflow[:-1] / plant.area)
         rows = program.equations(self.count, head_scale, rises)
@@ -319,7 +316,9 @@ class Formulation:
         curve, start, power = plant.power, plant.storage.initial, self.power[hydro.row]
         volume, flow = self._volume[hydro.index], self._discharge[hydro.index]
         if plant.volume_at == "start":
-            volume = np.append(program.variables(1, self._volume_scale(hydro), (0, 0)), volume[:-1])
+            volume = np.append(
+                program.variables(1, self.system.volume_scale(hydro), (0, 0)), volume[:-1]
+            )
         constant = curve.const + start * (curve.v + curve.vv * start)
         rows = program.equations(self.count, program.scale[power[0]], -constant)
         matrix = np.array([[curve.vv, curve.vq / 2], [curve.vq / 2, curve.qq]])

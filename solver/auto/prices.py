@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.audit import Prices
 from solver.auto.program import OBJECTIVE, Program, Solution
+from solver.physics import delivered_share
 from solver.system import Array, Hydro, Indexes, System, column
 
 _WILD = 1e3
@@ -28,7 +29,7 @@ def _shift_to_next_plant(system: System, power: Array, pressures: Array) -> Arra
     movable = (system.p_min < system.p_max)[:, 0]
     if not movable.any():
         return np.zeros_like(system.hours)
-    shifts = (pressures / (1 - system.b0 - 2 * system.b @ power))[movable]
+    shifts = (pressures / delivered_share(system, power))[movable]
     shift: Array = np.clip(0.0, shifts.min(axis=0), shifts.max(axis=0))
     return shift
 
@@ -46,7 +47,7 @@ def read_prices(system: System, program: Program, rows: PricedRows, solution: So
     slope = np.abs(system.objective.slope(power[system.thermal])).max()
     dearest = max(1.0, slope * system.power_scale * system.hours.max() / program.objective_scale)
     # A budget and a final storage may pull against each other, so only their sum counts.
-    volumes = column(hydro.flow_scale * system.hours.mean() for hydro in system.hydro)
+    volumes = column(system.volume_scale(hydro) for hydro in system.hydro)
     scaled = np.append(multipliers[rows.balance], water * volumes / program.objective_scale)
     return Prices(
         -saving[rows.balance] / system.hours,

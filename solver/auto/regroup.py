@@ -7,7 +7,7 @@ cheapest path through them that keeps the ramps is a large step for little work.
 
 import numpy as np
 
-from solver.physics import ramp_window, shortfall, unit_reserves
+from solver.physics import delivered_share, ramp_window, shortfall, unit_reserves
 from solver.system import RESERVE_HOURS, Array, Indexes, Rate, System
 
 _MOST_VALVE_POINTS = 40
@@ -59,7 +59,7 @@ class Regrouper:
         states[:, :, 0] = current = now[units].T
         slack, every = np.arange(draws) % len(units), np.arange(draws)
         change = states - current[:, :, None]
-        gain = (1 - system.b0 - 2 * system.b @ now)[units].T[:, :, None]
+        gain = delivered_share(system, now)[units].T[:, :, None]
         missing = shortfall(system, now, system.demand[when])[:, None] - (gain * change).sum(axis=1)
         own_gain, bend = gain[:, slack, 0], np.zeros(1)
         if system.has_losses:

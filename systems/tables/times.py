@@ -79,12 +79,16 @@ def _timestamp(cell: Cell, day_first: bool) -> float | None:
     return None if clock is None else (day - dt.date(1970, 1, 1)).days * _DAY + clock
 
 
+def _any_timestamp(cell: Cell) -> float | None:
+    return _timestamp(cell, True) or _timestamp(cell, False)
+
+
 def _span(cell: Cell) -> tuple[float, float] | None:
     """From one clock time to another; the dates of two timestamps are set aside."""
     if not isinstance(cell, str) or len(cell) > 60:
         return None
     first, _, second = cell.partition(" - ")
-    ends = [_timestamp(text, True) or _timestamp(text, False) for text in (first, second)]
+    ends = [_any_timestamp(text) for text in (first, second)]
     if ends[0] and ends[1] and 0 < ends[1] - ends[0] <= _DAY:
         return ends[0] % _DAY, ends[1] % _DAY
     match = _SPAN.fullmatch(cell.strip())
@@ -167,7 +171,7 @@ def _from_numbers(numbers: list[float], notify: Notify, unit: float | None) -> l
 
 def first_unlike(cells: Sequence[Cell]) -> int | None:
     """The first cell that is not a time of the first one's kind; 0 if that is no time at all."""
-    readers = (_clock, _span, lambda c: _timestamp(c, True) or _timestamp(c, False))
+    readers = (_clock, _span, _any_timestamp)
     like_first = next((read for read in readers if read(cells[0]) is not None), _clock)
     return next((n for n, cell in enumerate(cells) if like_first(cell) is None), None)
 
