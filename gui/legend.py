@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QLabel
 
 from gui.figure import Series
@@ -15,18 +16,19 @@ _LAST_KEPT = 2
 """The last entries are such things as the demand and λ, which matter more than one more plant."""
 
 
+def _entry(series: Series, colours: QPalette) -> str:
+    colour, key = colour_in(colours, series.colour), _KEYS.get(series.style, "■")
+    name = f" {escape(series.name)}".replace(" ", "&nbsp;")
+    return f"<span style='color: {colour.name()}'>{key}</span>{name}"
+
+
 class Legend(QLabel):
     def __init__(self) -> None:
         super().__init__()
         self.setWordWrap(True)
         self.setTextFormat(Qt.TextFormat.RichText)
 
-    def _entry(self, series: Series) -> str:
-        colour, key = colour_in(self.palette(), series.colour), _KEYS.get(series.style, "■")
-        name = f" {escape(series.name)}".replace(" ", "&nbsp;")
-        return f"<span style='color: {colour.name()}'>{key}</span>{name}"
-
-    def show_series(self, series: Sequence[Series], plot: QSize) -> None:
+    def show_series(self, series: Sequence[Series], plot: QSize, colours: QPalette) -> None:
         """As many entries as leave most of the plot's room to the plot."""
         named = {own.name: own for own in series if own.name}.values()
         # A stack is drawn from the top down, and listed from the bottom up.
@@ -34,7 +36,7 @@ class Legend(QLabel):
         listed += [own for own in named if own.style != "area"]
         needed = self.fontMetrics().horizontalAdvance("".join(f"━ {own.name}  " for own in listed))
         room = 0.9 * plot.width() * max(1, plot.height() // _HEIGHT_FOR_A_LINE)
-        entries = [self._entry(own) for own in listed]
+        entries = [_entry(own, colours) for own in listed]
         if needed > room and len(entries) > 3 * _LAST_KEPT:
             shown = max(1, int(len(entries) * room / needed) - 2 * _LAST_KEPT)
             entries[shown:-_LAST_KEPT] = ["…"]

@@ -128,11 +128,12 @@ class Plot(QWidget):
 
     def _decorate(self, figure: Figure) -> None:
         ink, y_label = self.palette().text().color(), self._fitting(figure.y_label)
-        self.legend.show_series(figure.series, self.size())
-        decor = (figure.x_label, y_label, figure.x_ticks, ink.name())
+        keys = [(series.name, series.colour, series.style) for series in figure.series]
+        decor = (figure.x_label, y_label, figure.x_ticks, ink.name(), keys, self.size())
         if decor == self._decor:
             return
         self._decor = decor
+        self.legend.show_series(figure.series, self.size(), self.palette())
         self._view.setBackground(self.palette().base().color())
         for side, text in (("bottom", figure.x_label), ("left", y_label)):
             axis = self._view.getAxis(side)

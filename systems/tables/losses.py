@@ -47,8 +47,10 @@ class _Labels:
 
     def is_corner(self, row: int, at: int) -> bool:
         """Whether a cell stands above the rows' names, as B (1/MW) does, beside a plant named B."""
+        if at != self.grid.filled(row)[0]:
+            return False
         below = [r for r in self.grid.filled_rows if r > row]
-        return at == self.grid.filled(row)[0] and bool(below and self.plant(below[0], at))
+        return bool(below and self.plant(below[0], at))
 
     def term(self, row: int, at: int) -> str | None:
         key = key_of(split_unit(self.grid.text(row, at))[0]).removesuffix("i")
@@ -249,7 +251,8 @@ def read_losses(grid: Grid, draft: Draft, options: Options) -> Draft:
     }
     if any(grid.cell(*spot) is not None for spot in layout.b0.values()):
         losses["b0"] = [reader.value(*layout.b0[name], _B0) for name in layout.across]
-    constants = [reader.value(*spot, _B00, _unit_of_b00(grid, draft)) for spot in layout.b00]
+    b00_factor = _unit_of_b00(grid, draft) if layout.b00 else 1.0
+    constants = [reader.value(*spot, _B00, b00_factor) for spot in layout.b00]
     if len(set(constants)) > 1:
         reader.complain(*layout.b00[1], "b00 is one number, but several are given")
     if constants:
