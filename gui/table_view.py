@@ -5,7 +5,6 @@ from typing import Any
 
 from PySide6.QtCore import (
     QAbstractTableModel,
-    QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
     QSize,
@@ -22,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from gui import prompts
 from gui.overrides import qt_override
+from gui.selection import SelectingView
 from gui.widgets import action, decimal_sign, tooltip
 from solver.summary import cell_text, column_places
 from systems import InputError
@@ -144,7 +144,7 @@ class _Chooser(QStyledItemDelegate):
         return chooser
 
 
-class TableView(QTableView):
+class TableView(SelectingView):
     def __init__(self, name: str, model: TableModel | None = None) -> None:
         super().__init__()
         self.table = model or RowsModel()
@@ -234,8 +234,7 @@ class TableView(QTableView):
         return sorted({row for row, _ in self.selected_spots()})
 
     def go_to(self, row: int, column: int) -> None:
-        only_this = QItemSelectionModel.SelectionFlag.ClearAndSelect
-        self.selectionModel().setCurrentIndex(self.table.index(row, column), only_this)
+        self.place_cursor(row, column)
         self.scrollTo(self.currentIndex())
         self.setFocus()
 

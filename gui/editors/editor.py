@@ -55,12 +55,10 @@ class Editor(QWidget):
     def _restore_spot(self) -> None:
         at_row, at_column = self._spot
         last_row, last_column = self.model.rowCount() - 1, self.model.columnCount() - 1
-        self.view.setCurrentIndex(
-            self.model.index(min(at_row, last_row), min(at_column, last_column))
-        )
+        self.view.place_cursor(min(at_row, last_row), min(at_column, last_column))
 
     def _go_home(self) -> None:
-        self.view.setCurrentIndex(self.model.index(0, 0))
+        self.view.place_cursor(0, 0)
 
     def apply(self, name: str, change: Callable[[Draft], Draft]) -> None:
         self.view.commit_typing()
