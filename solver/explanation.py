@@ -7,8 +7,10 @@ import numpy as np
 from solver.constraints import TOLERANCE, Zone, limits
 from solver.physics import Operation, cascade_curve, curve_volume, delivered_share, head_factors
 from solver.result import Result
+from solver.summary import count
 from solver.system import Array, Hydro, System
 
+OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _CURVE_POINTS = 400
 _BINDING = {
     "output": ("lower limit", "upper limit"),
@@ -19,6 +21,17 @@ _BINDING = {
     "storage": ("storage min", "storage max"),
     "reserve": ("reserve", "reserve"),
 }
+
+
+def export_warnings(result: Result, *, is_out_of_date: bool) -> list[str]:
+    """Why a schedule should not be used as it stands."""
+    warnings = []
+    if not result.is_feasible:
+        broken = count(len(result.violations), "limit")
+        warnings.append(f"Not feasible: this schedule breaks {broken}.")
+    if is_out_of_date:
+        warnings.append(OUT_OF_DATE)
+    return warnings
 
 
 def _gain(system: System, hydro: Hydro, volume: Array, flow: Array) -> Array:
@@ -67,18 +80,27 @@ class Incremental:
     cost: float | None
     penalty_factor: float
     water_value: float | None = None
+    """γ, as in the result."""
+    net_water_value: float | None = None
+    """γ less the water's value at the plant below. The costs follow from this."""
 
 
-def _net_water_value(result: Result, operation: Operation, hydro: Hydro, k: int) -> float:
-    """Water that is released is not lost while a plant below can still use it."""
-    values, system = result.water_value or {}, operation.system
-    value = values[hydro.plant.name][k]
+def _water_values(
+    result: Result, system: System, hydro: Hydro, k: int
+) -> tuple[float | None, float | None]:
+    """γ, and γ net of the plant below: water that it can still use is not lost by a release."""
+    values = result.water_value or {}
+    value = net = np.array(values[hydro.plant.name], dtype=float)[k]
     for below in system.hydro:
         for reach in (reach for reach in below.reaches if reach.above == hydro.index):
             own = reach.source == k
-            later = np.array(values[below.plant.name])[reach.target[own]]
-            value -= float(later @ reach.overlap[own]) / system.hours[k]
-    return value
+            later = np.array(values[below.plant.name], dtype=float)[reach.target[own]]
+            net = net - later @ reach.overlap[own] / system.hours[k]
+    return _known(value), _known(net)
+
+
+def _known(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
 
 
 def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Array]:
@@ -107,19 +129,27 @@ def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incr
         system.p_min[system.thermal, 0], system.p_max[system.thermal, 0], _CURVE_POINTS
     ).T
     grid = np.hstack([grid, power[system.thermal, None]])
-    curves: list[tuple[Array, Array, float | None]] = [
-        (outputs, slopes, None)
-        for outputs, slopes in zip(grid, system.objective.slope(grid), strict=True)
-    ]
-    for hydro in system.hydro if result.water_value else ():
-        value = _net_water_value(result, operation, hydro, k)
-        outputs, water = _hydro_curve(operation, hydro, k)
-        curves.append((outputs, value * water, value))
-    return [
-        Incremental(
-            system.names[row], outputs[:-1], factors[row] * costs[:-1], float(power[row]),
-            float(factors[row] * costs[-1]) if np.isfinite(factors[row] * costs[-1]) else None,
-            float(factors[row]), water_value,
+
+    def incremental(
+        row: int, outputs: Array, costs: Array, value: float | None = None, net: float | None = None
+    ) -> Incremental:
+        delivered_costs = factors[row] * costs
+        return Incremental(
+            name=system.names[row],
+            outputs=outputs[:-1],
+            costs=delivered_costs[:-1],
+            output=float(power[row]),
+            cost=_known(delivered_costs[-1]),
+            penalty_factor=float(factors[row]),
+            water_value=value,
+            net_water_value=net,
         )
-        for row, (outputs, costs, water_value) in enumerate(curves)
-    ]  # fmt: skip
+
+    slopes = system.objective.slope(grid)
+    curves = [incremental(row, outputs, slopes[row]) for row, outputs in enumerate(grid)]
+    for hydro in system.hydro if result.water_value else ():
+        value, net = _water_values(result, system, hydro, k)
+        outputs, water = _hydro_curve(operation, hydro, k)
+        costs = water * (np.nan if net is None else net)
+        curves.append(incremental(hydro.row, outputs, costs, value, net))
+    return curves

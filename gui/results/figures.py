@@ -171,6 +171,7 @@ def edges_of(result: Result) -> Array:
 def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
     """Keeps the rounding in a constant price from filling the plot."""
     values = np.concatenate([np.ravel(own.y) for own in series]) if series else np.zeros(1)
+    values = values[np.isfinite(values)]
     middle = float(values.mean())
     is_flat = np.ptp(values) < 1e-3 * abs(middle) + 1e-9
     return (
@@ -178,13 +179,23 @@ def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
     )
 
 
+def _price_series(
+    name: str, result: Result, prices: Sequence[float | None], colour: str
+) -> list[Series]:
+    """With a gap at each interval that has no price, and no series if none has one."""
+    values = np.array(prices, dtype=float)
+    if np.isnan(values).all():
+        return []
+    return [Series(name, *stairs(edges_of(result), values), colour)]
+
+
 def marginal_costs(view: View) -> Figure:
     if not (result := view.result) or result.marginal_cost is None:
         why = "This result has no prices. auto and the λ methods give them, and so does polish."
         return Figure(message=why if result else view.placeholder)
-    series = [
-        Series("Marginal cost λ", *stairs(edges_of(result), result.marginal_cost), DISTINCT[1])
-    ]
+    series = _price_series("Marginal cost λ", result, result.marginal_cost, DISTINCT[1])
+    if not series:
+        return Figure(message="No interval has a marginal cost.")
     return Figure(_TIME, f"λ ({result.case.currency}/MWh)", series, y_range=_readable(series))
 
 
@@ -192,10 +203,9 @@ def water_values(view: View) -> Figure:
     if not (result := view.result) or not result.water_value:
         return Figure()
     case, colours = result.case, plant_colours(result.case)
-    series = [
-        Series(f"{name} water value γ", *stairs(edges_of(result), values), colours.get(name, INK))
-        for name, values in result.water_value.items()
-    ]
+    series = []
+    for name, values in result.water_value.items():
+        series += _price_series(f"{name} water value γ", result, values, colours.get(name, INK))
     return Figure(
         _TIME, f"γ ({case.currency}/{case.water_unit})", series, y_range=_readable(series)
     )
@@ -203,17 +213,21 @@ def water_values(view: View) -> Figure:
 
 def incremental_cost(result: Result, curves: Sequence[Incremental], interval: int) -> Figure:
     colours = plant_colours(result.case)
-    series = [Series(own.name, own.outputs, own.costs, colours[own.name]) for own in curves]
+    series = [
+        Series(own.name, own.outputs, own.costs, colours[own.name])
+        for own in curves
+        if np.isfinite(own.costs).any()
+    ]
     running = [own for own in curves if own.cost is not None]
     levels = [own.cost or 0.0 for own in running]
     series.append(Series("Operating point", [own.output for own in running], levels, INK, "points"))
-    if result.marginal_cost:
-        price = result.marginal_cost[interval]
+    price: float | None = result.marginal_cost[interval] if result.marginal_cost else None
+    if price is not None:
         widest = max(np.nanmax(own.outputs) for own in curves)
         series.append(Series("λ", [0, widest], [price, price], INK, "dashed"))
         levels = [*levels, price]
     # A cascade plant's curve runs off to infinity where more water gives no more power.
-    thermal = [own.costs for own in curves if own.water_value is None]
+    thermal = [own.costs for own in curves[: len(result.case.thermal)]]
     # Among many units, a few steep ones would flatten the rest.
     reach = np.percentile(thermal, [0, 100] if len(thermal) < 10 else [5, 90])
     shown = np.nan_to_num(np.concatenate([reach, levels]))

@@ -1,14 +1,32 @@
 """The Why tab: the limits that bind, and the picture of equal incremental cost."""
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
 from gui.figure import Figure
 from gui.plot import Plot
 from gui.results.figures import incremental_cost
 from gui.results.view import Page
 from gui.table_view import TableView
 from gui.theme import DOUBTFUL
-from gui.widgets import label, row, spin, split, stack
+from gui.widgets import label, row, scrolled, spin, split, stack
+from solver import Result
 from solver.explanation import binding_limits, incremental_costs
-from solver.summary import amount
+from solver.summary import amount, price_caveats
+
+_NET = (
+    "Water value is γ, as on Prices. Released water can be used again, so a plant's incremental "
+    "cost follows from γ net of the water's value at the plant below."
+)
+
+
+def _price_text(result: Result, k: int) -> str:
+    if not result.marginal_cost:
+        return "This result has no λ. Solve with auto or a λ method."
+    price: float | None = result.marginal_cost[k]
+    if price is None:
+        return "This interval has no λ."
+    return f"λ = {amount(price)} {result.case.currency}/MWh, met by each plant off its limits"
 
 
 class WhyPage(Page):
@@ -18,16 +36,16 @@ class WhyPage(Page):
         self.interval.valueChanged.connect(self._draw_interval)
         self.price, self.plot = label(), Plot("Equal incremental cost")
         self.price.setWordWrap(False)
+        self.note = label()
         self.plants, self.limits = TableView("Plants in this interval"), TableView("Binding limits")
+        self.limits.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.limits.selectionModel().currentRowChanged.connect(
             lambda now: self.interval.setValue(now.row() + 1)
         )
-        tables = split(self.plants, self.limits, across=True, shares=(3, 2))
-        stack(
-            self,
-            row("Interval", self.interval, self.price),
-            split(self.plot, tables, shares=(3, 2)),
-        )
+        tables = split(self.plants, self.limits, across=True, shares=(5, 2))
+        controls = row("Interval", self.interval, self.price)
+        findings = split(self.plot, tables, shares=(3, 2))
+        scrolled(self, stack(QWidget(), controls, findings, self.note, grows=1))
 
     def draw(self) -> None:
         operation = self.view.operation if self.view.result else None
@@ -48,27 +66,25 @@ class WhyPage(Page):
             self.plot.show_figure(Figure(message=self.view.placeholder))
             self.plants.show_rows([])
             self.price.clear()
+            self.note.clear()
             return
         curves, money = incremental_costs(result, operation, k), result.case.currency
         self.plot.show_figure(incremental_cost(result, curves, k))
-        self.price.setText(
-            f"λ = {amount(result.marginal_cost[k])} {money}/MWh, met by each plant off its limits"
-            if result.marginal_cost
-            else "This result has no λ. Solve with auto or a λ method."
-        )
-        header = [
-            "Plant",
-            "Output (MW)",
-            f"Incr. cost ({money}/MWh)",
-            "Penalty\nfactor",
-            "Water\nvalue",
-            "Held by",
-        ]
+        self.price.setText(_price_text(result, k))
+        has_cascade = any(plant.downstream for plant in result.case.hydro)
+        columns: dict[str, list[object]] = {
+            "Plant": [own.name for own in curves],
+            "Output (MW)": [own.output for own in curves],
+            f"Incr. cost ({money}/MWh)": [own.cost for own in curves],
+            "Penalty\nfactor": [own.penalty_factor for own in curves],
+            "Water\nvalue": [own.water_value for own in curves],
+        }
+        notes = price_caveats(result)
+        if has_cascade and result.water_value:
+            columns["Net of\nplant below"] = [own.net_water_value for own in curves]
+            notes = [_NET, *notes]
         held = [", ".join(self._binding.get((n, k), ())) for n in range(len(curves))]
-        rows = [
-            [own.name, own.output, own.cost, own.penalty_factor, own.water_value, limit]
-            for own, limit in zip(curves, held, strict=True)
-        ]
-        self.plants.show_rows(
-            [header, *rows], {(n, 5): DOUBTFUL for n, limit in enumerate(held) if limit}
-        )
+        columns["Held by"] = list(held)
+        shades = {(n, len(columns) - 1): DOUBTFUL for n, limit in enumerate(held) if limit}
+        self.plants.show_rows([list(columns), *zip(*columns.values(), strict=True)], shades)
+        self.note.setText(" ".join(notes))
