@@ -21,6 +21,7 @@ from gui.results.view import View
 from gui.table_view import two_lines
 from gui.theme import palette
 from solver import Result
+from solver.explanation import export_warnings
 from solver.schedule_table import schedule_rows
 from solver.summary import cell_text, facts, headline, table_texts
 from systems.disk import FilePath, write_bytes
@@ -34,6 +35,7 @@ _MOST_FINDINGS, _MOST_CELLS = 300, 40_000
 _STYLE = f"""
     body {{ color: #1c1e21; font-size: 12px; }}
     h1, h2 {{ color: #12395b; }}
+    p.warning {{ color: #9c0006; background-color: #ffc7ce; font-weight: bold; }}
     h3 {{ margin-bottom: 2px; }}
     table.data {{ font-size: {_TABLE_PIXELS}px; border-collapse: collapse; margin-bottom: 10px; }}
     table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px; }}
@@ -61,8 +63,8 @@ def _html(text: object) -> str:
 
 
 class _Report:
-    def __init__(self, result: Result, writer: QPdfWriter) -> None:
-        self.result, self.document = result, QTextDocument()
+    def __init__(self, result: Result, writer: QPdfWriter, warnings: Sequence[str]) -> None:
+        self.result, self.document, self._warnings = result, QTextDocument(), warnings
         self._width = writer.width()
         self.document.documentLayout().setPaintDevice(writer)
         self.document.setDefaultFont(QApplication.font())
@@ -74,6 +76,7 @@ class _Report:
 
     def _summary(self) -> Iterator[str]:
         result, case = self.result, self.result.case
+        yield from (f"<p class='warning'>{_html(warning)}</p>" for warning in self._warnings)
         yield f"<h1>{_html(case.name)}</h1><p><b>{_html(headline(result))}</b></p>"
         yield "<h2>Summary</h2><table>"
         limits = [(f"{gas} limit", most) for gas, most in case.emission_limits.items()]
@@ -183,7 +186,7 @@ class _Report:
                 painter.drawText(QPointF(4, height + _FOOTER - 6), footer)
 
 
-def write_report(result: Result, path: FilePath) -> None:
+def write_report(result: Result, path: FilePath, *, is_out_of_date: bool = False) -> None:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -191,5 +194,5 @@ def write_report(result: Result, path: FilePath) -> None:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(16, 16, 16, 12), QPageLayout.Unit.Millimeter)
     writer.setTitle(result.case.name)
-    _Report(result, writer).paint(writer)
+    _Report(result, writer, export_warnings(result, is_out_of_date=is_out_of_date)).paint(writer)
     write_bytes(path, bytes(buffer.data().data()))

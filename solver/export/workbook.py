@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from solver.explanation import export_warnings
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.result import Result
 from solver.schedule_table import schedule_rows
@@ -33,15 +34,25 @@ def _chart(
     return chart
 
 
-def write_xlsx(result: Result, path: FilePath) -> None:
+def _add_summary(book: Any, result: Result, warnings: list[str]) -> Any:
+    rows: Rows = [["Warning", warning] for warning in warnings]
+    sheet = add_sheet(book, "summary", [["Item", "Value"], *rows, *map(list, facts(result))])
+    red = book.add_format({"bold": True, "font_color": "#9c0006", "bg_color": "#ffc7ce"})
+    for row in range(1, 1 + len(warnings)):
+        sheet.set_row(row, None, red)
+    return sheet
+
+
+def write_xlsx(result: Result, path: FilePath, *, is_out_of_date: bool = False) -> None:
     case, line = result.case, {"type": "line"}
     schedule = schedule_rows(result)
     flows = schedule_rows(result, ("discharge", "spill"))
     levels = schedule_rows(result, ("storage", "head"))
     water = [flow + level[1:] for flow, level in zip(flows, levels, strict=True)]
     prices = schedule_rows(result, ("marginal_cost", "water_value"))
+    warnings = export_warnings(result, is_out_of_date=is_out_of_date)
     with new_workbook(path) as book:
-        summary = add_sheet(book, "summary", [["Item", "Value"], *map(list, facts(result))])
+        summary = _add_summary(book, result, warnings)
         add_sheet(book, "schedule", schedule)
         water_sheet = add_sheet(
             book, "water", water if case.hydro else [["The case has no hydro plants."]]
@@ -58,7 +69,7 @@ def write_xlsx(result: Result, path: FilePath) -> None:
             book, "schedule", schedule, plants, "MW", {"type": "column", "subtype": "stacked"}
         )
         dispatch.combine(_chart(book, "schedule", schedule, range(2, 3), "MW", line))
-        summary.insert_chart(1, 3, dispatch)
+        summary.insert_chart(1 + len(warnings), 3, dispatch)
         width, split = len(water[0]), len(flows[0])
         for n, (columns, axis) in enumerate(
             ((range(1, split), "Flow"), (range(split, width), "Storage or head"))
