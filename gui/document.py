@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.origin import Origin
 from gui.overrides import qt_override
 from systems import Case, InputError, Problem, from_dict
 from systems.drafts import empty_draft
@@ -63,8 +64,12 @@ class Document(Editable):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(empty_draft(), parent)
-        self.path: Path | None = None
+        self.origin = Origin()
         self.examine()
+
+    @property
+    def path(self) -> Path | None:
+        return self.origin.path
 
     @property
     def is_modified(self) -> bool:
@@ -84,8 +89,8 @@ class Document(Editable):
         self.warnings = warnings_about(self.case) if self.case else []
         self.marks = {_cell_of(problem.place): problem.message for problem in self.problems}
 
-    def start(self, draft: Draft, path: Path | None = None, *, is_saved: bool = True) -> None:
-        self.path = path
+    def start(self, draft: Draft, origin: Origin | None = None, *, is_saved: bool = True) -> None:
+        self.origin = origin or Origin()
         self.undo_stack.clear()
         self.adopt(draft)
         if not is_saved:

@@ -11,9 +11,11 @@ import systems
 from gui import prompts
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
+from gui.origin import Origin, fingerprint_of
 from gui.preferences import preferences, remember_file
 from gui.recovery import Recovery
 from gui.session import Session
+from solver.explanation import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedule_table import schedule_rows
 from systems.drafts import empty_draft
@@ -69,6 +71,8 @@ class Files:
         notices: list[str] = []
         is_example = source in systems.EXAMPLES
         path = systems.EXAMPLES[source].path if is_example else Path(source).absolute()
+        # Before the reading, so that a change in between counts as a change.
+        origin = Origin(path, fingerprint_of(path))
         try:
             draft = read_draft(path, Options(notices.append, keep_bad_cells=True))
             result = solver.load_result(path, notices.append) if holds_a_result(path) else None
@@ -77,6 +81,8 @@ class Files:
             return False
         if not self.may_drop_edits():
             return False
+        if origin.fingerprint != fingerprint_of(path) and not self._document.is_modified:
+            return self.open(source)  # The edits were just saved to this very file.
         # Saving must not replace a result, or a workbook with things in it that were left out.
         is_own = not (
             is_example
@@ -84,7 +90,7 @@ class Files:
             or (notices and path.suffix.lower() != ".json")
             or path.suffix.lower() == ".xlsm"
         )
-        self._document.start(draft, path if is_own else None)
+        self._document.start(draft, origin if is_own else None)
         self._remember(source if is_example else str(path))
         if result:
             self._session.record(result)
@@ -104,7 +110,7 @@ class Files:
             systems.save(document.case, path)
         else:
             raise systems.InputError("A case with problems in it can be saved only as .json.")
-        document.path = path
+        document.origin.note_saved(path)
         document.undo_stack.setClean()
         document.changed.emit()
         self._remember(str(path))
@@ -113,6 +119,10 @@ class Files:
         self._session.about_to_use_case.emit()
         if self._document.path is None:
             return self.save_as()
+        if conflict := self._document.origin.conflict():
+            answer = prompts.ask(self._window, conflict, ["Choose another name", "Save anyway"])
+            if answer != "Save anyway":
+                return answer is not None and self.save_as()
         try:
             self._write_case(self._document.path)
         except (systems.SaveError, systems.InputError) as error:
@@ -162,10 +172,15 @@ class Files:
         dialog.deleteLater()
 
     def _result(self) -> solver.Result | None:
-        result = self._session.view.result
+        """The result to export, unless there is none or the user thinks better of it."""
+        session = self._session
+        session.about_to_use_case.emit()
+        result = session.view.result
         if result is None:
             prompts.show_error(self._window, "There is no result to export. Press Solve first.")
-        return result
+            return None
+        warnings = export_warnings(result, is_out_of_date=session.is_out_of_date)
+        return result if prompts.may_export(self._window, warnings) else None
 
     def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
         if result := self._result():
@@ -184,7 +199,10 @@ class Files:
             )
 
     def export_xlsx(self) -> None:
-        self._export("schedule", "Workbook (*.xlsx)", write_xlsx)
+        def write(result: solver.Result, path: Path) -> None:
+            write_xlsx(result, path, is_out_of_date=self._session.differs_from(result.case))
+
+        self._export("schedule", "Workbook (*.xlsx)", write)
 
     def export_result(self) -> None:
         self._export("result", "Result (*.json)", solver.Result.save)
@@ -192,4 +210,7 @@ class Files:
     def export_report(self) -> None:
         from gui.report import write_report
 
-        self._export("report", "PDF (*.pdf)", write_report)
+        def write(result: solver.Result, path: Path) -> None:
+            write_report(result, path, is_out_of_date=self._session.differs_from(result.case))
+
+        self._export("report", "PDF (*.pdf)", write)

@@ -1,14 +1,18 @@
 """The line above the result: its cost, its status, and anything that qualifies them."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
 from gui.results.view import View
 from gui.session import Session
 from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import label, stack
+from gui.widgets import label, scrolled, stack
 from solver.audit import relative_gap
+from solver.explanation import OUT_OF_DATE
 from solver.summary import amount, headline, percent
+
+_LINES, _MARGIN = 3, 4
 
 
 def _live_text(view: View) -> str:
@@ -17,9 +21,24 @@ def _live_text(view: View) -> str:
         return "Solving…"
     gap = None if sample.bound is None else relative_gap(sample.best, sample.bound)
     parts = ["Solving…", f"best so far {amount(sample.best)}"]
-    parts += ["not yet feasible"] * bool(sample.violation)
+    if sample.violation:
+        parts.append("not yet feasible")
     parts += [] if gap is None else [f"within {percent(gap)} of the best possible"]
     return " · ".join(parts)
+
+
+def next_step(session: Session) -> str:
+    """For the list of problems, while the inputs have none."""
+    result = session.view.result
+    if session.view.is_running:
+        return "Solving. Esc stops."
+    if result is None:
+        return "No problems. Press F5 to solve."
+    if session.is_out_of_date:
+        return "The result is out of date. Press F5 to solve the case as it is now."
+    if not result.is_feasible:
+        return "The schedule is not feasible. The Checks tab says why."
+    return "The schedule keeps every limit."
 
 
 class Headline(QWidget):
@@ -30,7 +49,10 @@ class Headline(QWidget):
         self.main.setAccessibleName("Cost and status")
         self._shade = QColor()
         self.setAutoFillBackground(True)
-        stack(self, self.main, self.caveat)
+        scrolled(self, stack(QWidget(), self.main, self.caveat, margin=_MARGIN))
+        # A height that followed the text would move the lists below from under the pointer.
+        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
+        self.caveat.setAlignment(Qt.AlignmentFlag.AlignTop)
         session.shown.connect(self._draw)
         session.choice_changed.connect(self._draw)
         self._draw()
@@ -41,7 +63,7 @@ class Headline(QWidget):
         self.main.setText(
             headline(result) if result else _live_text(view) if view.is_running else "No result yet"
         )
-        caveats = ["Out of date: the case differs from the one that was solved."] * is_stale
+        caveats = [OUT_OF_DATE] if is_stale else []
         caveats += list(result.causes[:1]) if result else []
         caveats += filter(None, [None if view.is_running else session.refusal])
         if session.weights:
@@ -50,7 +72,6 @@ class Headline(QWidget):
                 + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
             )
         self.caveat.setText("\n".join(caveats))
-        self.caveat.setVisible(bool(caveats))
         shade = (
             DOUBTFUL
             if is_stale

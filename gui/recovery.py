@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from gui.document import Document
+from gui.origin import Origin
 from systems import InputError
 from systems.files import read_draft
 from systems.jsonfile import read_json, write_json
@@ -48,9 +49,12 @@ class Recovery(QObject):
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            write_json(
-                self._path, {"path": document.path and str(document.path), "case": document.draft}
-            )
+            kept = {
+                "path": document.path and str(document.path),
+                "fingerprint": document.origin.fingerprint,
+                "case": document.draft,
+            }
+            write_json(self._path, kept)
         except OSError as error:
             if not self._has_warned:
                 document.noticed.emit(
@@ -67,9 +71,10 @@ class Recovery(QObject):
             if not lock.tryLock(0):
                 continue
             with suppress(InputError, OSError):
-                origin = read_json(path, ignore).get("path")
+                kept = read_json(path, ignore)
+                file = Path(kept["path"]) if kept.get("path") else None
                 draft = read_draft(path, Options())
-                self._document.start(draft, Path(origin) if origin else None, is_saved=False)
+                self._document.start(draft, Origin(file, kept.get("fingerprint")), is_saved=False)
                 self._document.noticed.emit(["Unsaved edits were recovered."])
                 if self.keep():
                     path.unlink()

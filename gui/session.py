@@ -2,12 +2,14 @@
 
 import threading
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 import solver
 from gui.document import Document
+from gui.origin import Origin
 from gui.results.view import View
 from gui.worker import Publish, Worker
 from solver.registry import METHODS
@@ -24,6 +26,7 @@ class RunRecord:
     number: int
     result: solver.Result
     changes: str
+    origin: Origin
 
 
 class Session(QObject):
@@ -77,7 +80,10 @@ class Session(QObject):
     @property
     def is_out_of_date(self) -> bool:
         operation = self.view.operation
-        return operation is not None and operation.system.case != self.document.case
+        return operation is not None and self.differs_from(operation.system.case)
+
+    def differs_from(self, case: Case) -> bool:
+        return case != self.document.case
 
     def ready_case(self) -> Case | None:
         """The case to work on. If there is none, the user is told why."""
@@ -94,13 +100,14 @@ class Session(QObject):
     def show_result(self, result: solver.Result) -> None:
         self.show(View.of(result))
 
-    def record(self, result: solver.Result) -> None:
+    def record(self, result: solver.Result, origin: Origin | None = None) -> None:
         last = self.runs[-1] if self.runs else None
         if last and last.result.case.name == result.case.name:
             changes = "; ".join(changes_between(last.result.case, result.case)) or "nothing"
         else:
             changes = f"a new case: {result.case.name[:28]}"
-        self.runs.append(RunRecord(last.number + 1 if last else 1, result, changes))
+        number = last.number + 1 if last else 1
+        self.runs.append(RunRecord(number, result, changes, origin or self.document.origin))
         self.runs_changed.emit()
         self.show_result(result)
 
@@ -155,4 +162,6 @@ class Session(QObject):
             )
 
         self.show(View(is_running=True))
-        self.worker.start(f"Solving with {method}", work, update, self.record)
+        # The origin is taken now, as another case's inputs may be restored before the solve ends.
+        done = partial(self.record, origin=self.document.origin)
+        self.worker.start(f"Solving with {method}", work, update, done)

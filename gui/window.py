@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QUndoGroup
 from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidget, QWidget
 
@@ -12,7 +12,7 @@ from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
 from gui.editors.tabs import Editors, ProblemList
 from gui.files import Files
-from gui.headline import Headline
+from gui.headline import Headline, next_step
 from gui.menus import Menus
 from gui.overrides import qt_override
 from gui.plot import Plot
@@ -26,7 +26,7 @@ from gui.studies.sweep import SweepPage
 from gui.studies.tradeoff import TradeoffPage
 from gui.table_view import TableView
 from gui.theme import THEMES, apply_theme
-from gui.widgets import split, stack
+from gui.widgets import fit_to_screen, split, stack
 
 
 class MainWindow(QMainWindow):
@@ -57,6 +57,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._connect()
         self._show_title()
+        self._show_next_step()
 
     def _lay_out(self) -> None:
         right = stack(QWidget(), self.headline, self.studies, margin=0)
@@ -71,7 +72,7 @@ class MainWindow(QMainWindow):
         self.progress.setAccessibleName("Progress")
         self.statusBar().addPermanentWidget(self.progress)
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        self.resize(1366, 768)
         stored = preferences()
         for name, restore in {
             "geometry": self.restoreGeometry,
@@ -79,10 +80,14 @@ class MainWindow(QMainWindow):
         }.items():
             if isinstance(state := stored.value(name), QByteArray):
                 restore(state)
+        if not (self.isMaximized() or self.isFullScreen()):
+            fit_to_screen(self, self.size())
 
     def _connect(self) -> None:
         session = self.session
         session.shown.connect(self._show_view)
+        session.shown.connect(self._show_next_step)
+        session.choice_changed.connect(self._show_next_step)
         session.refused.connect(partial(prompts.show_error, self))
         session.about_to_use_case.connect(self.editors.commit_typing)
         session.progressed.connect(self._show_progress)
@@ -117,6 +122,9 @@ class MainWindow(QMainWindow):
         self.results.present(self.session.view)
         if result and not result.is_feasible:
             self.results.setCurrentWidget(self.results.checks)
+
+    def _show_next_step(self) -> None:
+        self.problems.show_when_empty(next_step(self.session))
 
     def _show_progress(self, share: float) -> None:
         self.progress.setValue(round(min(share, 1) * self.progress.maximum()))

@@ -1,6 +1,6 @@
 """The bundled cases, by kind."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 
 import systems
 from gui.overrides import qt_override
-from gui.widgets import label, stack
+from gui.widgets import fit_to_screen, label, stack
 from systems.examples import size_of
 
 
@@ -36,7 +36,7 @@ class ExamplesDialog(QDialog):
             QTreeWidgetItem(kinds[example.kind], [name, size_of(self._cases[name]), example.lesson])
         self.tree.expandAll()
         self.tree.currentItemChanged.connect(self._describe)
-        self.tree.itemActivated.connect(self.accept)
+        self.tree.itemActivated.connect(lambda: self.accept())
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel
         )
@@ -47,7 +47,7 @@ class ExamplesDialog(QDialog):
         stack(self, self.tree, self.about, buttons, margin=10, grows=0)
         model = self.tree.model()
         self.tree.setCurrentIndex(model.index(0, 0, model.index(0, 0)))
-        self.resize(940, 520)
+        fit_to_screen(self, QSize(940, 520))
 
     @property
     def chosen(self) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QComboBox,
@@ -23,7 +24,7 @@ from gui.editors.plants import PlantModel
 from gui.editors.tabs import FindingList
 from gui.table_view import TableView
 from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import button, combo, label, row, split, stack
+from gui.widgets import button, combo, fit_to_screen, label, row, split, stack
 from systems import InputError, Problem
 from systems.model import Draft
 from systems.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
@@ -85,7 +86,7 @@ class ImportDialog(QDialog):
             margin=10,
             grows=1,
         )
-        self.resize(900, 520)
+        fit_to_screen(self, QSize(900, 520))
         self.kind.currentIndexChanged.connect(self._start_over)
         self.sheet.currentIndexChanged.connect(self._start_over)
         self.decimal.currentIndexChanged.connect(self._read)

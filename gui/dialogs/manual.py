@@ -1,9 +1,10 @@
 """The manual, offline: the pages of `docs`, as they are."""
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
-from gui.widgets import split, stack
+from gui.widgets import fit_to_screen, split, stack
 from resources import help_folder
 
 PAGES = (
@@ -28,7 +29,7 @@ class Manual(QDialog):
         self.browser.setOpenLinks(False)
         self.browser.anchorClicked.connect(lambda url: self.open_page(url.path()))
         stack(self, split(self._contents, self.browser, across=True, shares=(2, 7)))
-        self.resize(940, 540)
+        fit_to_screen(self, QSize(940, 540))
 
     def _show_row(self, at: int) -> None:
         self.page = PAGES[at]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pydantic.fields import FieldInfo
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -16,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from gui.overrides import qt_override
 from gui.session import Session
-from gui.widgets import combo, decimal_sign, label, spin, stack
+from gui.widgets import combo, decimal_sign, fit_to_screen, label, spin, stack
 from solver.reference import choices_of, range_of
 from solver.registry import METHODS
 from solver.solving import scaled_weights
@@ -96,7 +97,7 @@ class SettingsDialog(QDialog):
             self, label(self._method.summary), scroll, self.error, self.buttons, margin=10, grows=1
         )
         self._fill(session.settings[session.method], session.weights)
-        self.resize(780, min(540, 140 + 40 * self._grid.rowCount()))
+        fit_to_screen(self, QSize(780, min(540, 140 + 40 * self._grid.rowCount())))
 
     def _add(self, title: str, control: QWidget, meaning: str) -> None:
         at, name = self._grid.rowCount(), label(title)

@@ -56,6 +56,7 @@ class ProblemList(FindingList):
     def __init__(self, document: Document) -> None:
         super().__init__("Problems")
         self._document = document
+        self._when_empty, self._is_empty = "", True
         document.changed.connect(self.refresh)
         document.noticed.connect(self.refresh)
         self.refresh()
@@ -70,7 +71,13 @@ class ProblemList(FindingList):
         ]
         findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
         findings += [(Problem(f"Notice: {notice}"), None) for notice in notices or ()]
-        self.show_findings(findings or [(Problem("No problems. Press F5 to solve."), None)])
+        self._is_empty = not findings
+        self.show_findings(findings or [(Problem(self._when_empty), None)])
+
+    def show_when_empty(self, text: str) -> None:
+        is_new, self._when_empty = text != self._when_empty, text
+        if is_new and self._is_empty:
+            self.refresh()
 
 
 class Editors(QTabWidget):

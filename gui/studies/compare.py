@@ -12,6 +12,7 @@ from gui.figure import Figure, Series, box
 from gui.plot import Plot
 from gui.results.figures import close_up
 from gui.session import Session
+from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, INK
@@ -95,6 +96,7 @@ class ComparePage(Study):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Compare")
+        self.stale = StaleMark(session)
         self.comparison: solver.Comparison | None = None
         self.methods, ticks = {name: QCheckBox(name) for name in _COLOURS}, QWidget()
         grid = QGridLayout(ticks)
@@ -134,7 +136,7 @@ class ComparePage(Study):
         )
         plots = split(self.boxes, self.convergence, across=True)
         findings = split(plots, self._tables, shares=(5, 4))
-        scrolled(self, stack(QWidget(), ticks, controls, findings, self.note, grows=2))
+        scrolled(self, stack(QWidget(), ticks, controls, self.stale, findings, self.note, grows=3))
         session.document.opened.connect(lambda: self._draw(None))
         self._draw(None)
 
@@ -151,9 +153,8 @@ class ComparePage(Study):
             if isinstance(bound, float)
             else []
         )
-        notes += ["Stopped early: unfinished trials are left out."] * bool(
-            comparison and comparison.was_stopped
-        )
+        if comparison and comparison.was_stopped:
+            notes.append("Stopped early: unfinished trials are left out.")
         self.note.setText(" ".join(notes))
 
     def start(self) -> None:
@@ -163,6 +164,11 @@ class ComparePage(Study):
         names = [name for name, tick in self.methods.items() if tick.isChecked()]
         trials, budget, jobs = self.trials.value(), self.evaluations.value(), self.jobs.value()
         seed, settings = session.seed, dict(session.settings)
+
+        def done(comparison: solver.Comparison) -> None:
+            self.stale.follow(case)
+            self._draw(comparison)
+
         session.worker.start(
             "Comparing methods",
             lambda stop, publish: solver.compare(
@@ -170,12 +176,12 @@ class ComparePage(Study):
                 settings=settings, on_progress=lambda done, total: publish(done / total),
             ),
             session.progressed.emit,
-            self._draw,
+            done,
         )  # fmt: skip
 
     def export(self) -> None:
         name = self._tables.tabText(self._tables.currentIndex())
-        if self.comparison:
+        if self.comparison and self.stale.may_export():
             prompts.export_csv(
                 self, f"Export: {name}", name.lower(), self._rows[name](self.comparison)
             )

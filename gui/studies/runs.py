@@ -7,6 +7,7 @@ from gui.figure import Figure, Series, stairs
 from gui.plot import Plot
 from gui.results.figures import close_up, edges_of, held, trace
 from gui.session import RunRecord, Session
+from gui.studies.restore import restore_inputs
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, plant_colours
@@ -124,9 +125,4 @@ class RunsPage(Study):
         return f"Run {second.number} costs {money} {side} than run {first.number}{share}."
 
     def restore(self) -> None:
-        session, result = self.session, self._picked[0].result
-        session.document.edit(result.case.to_dict(), "Restore a run's inputs")
-        if result.method in session.settings:
-            session.settings[result.method], session.seed = dict(result.settings), result.seed or 0
-            session.weights = dict(result.weights) if result.is_weighted else None
-            session.choose(result.method)
+        restore_inputs(self.session, self._picked[0])

@@ -8,6 +8,7 @@ from gui import prompts
 from gui.figure import Figure, Series
 from gui.plot import Plot
 from gui.session import Session
+from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import BAD, DISTINCT, plant_colours
@@ -59,6 +60,7 @@ def _figures(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
 class SweepPage(Study):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Sweep")
+        self.stale = StaleMark(session)
         self.vary = combo("Input to vary")
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
         self.steps = spin("Steps", 5, 2, 200)
@@ -88,6 +90,7 @@ class SweepPage(Study):
                 self.run_button,
                 button("Export…", self.export),
             ),
+            self.stale,
             split(self.plots[0], self._prices, self.table),
         )
         scrolled(self, page)
@@ -127,9 +130,13 @@ class SweepPage(Study):
         seconds = self.seconds.value()
         settings = session.settings[method]
 
+        def show(sweep: solver.Sweep) -> None:
+            self.stale.follow(case)
+            self._draw(sweep)
+
         def update(sweep: solver.Sweep) -> None:
             session.progressed.emit(len(sweep.steps) / len(factors))
-            self._draw(sweep)
+            show(sweep)
 
         session.worker.start(
             f"Sweeping {vary}",
@@ -138,8 +145,9 @@ class SweepPage(Study):
                 settings=settings, on_progress=publish, stop=stop,
             ),
             update,
-            self._draw,
+            show,
         )  # fmt: skip
 
     def export(self) -> None:
-        prompts.export_csv(self, "Export the sweep", "sweep", sweep_rows(self.sweep))
+        if self.stale.may_export():
+            prompts.export_csv(self, "Export the sweep", "sweep", sweep_rows(self.sweep))

@@ -8,6 +8,7 @@ from gui import prompts
 from gui.figure import Figure, Series
 from gui.plot import Plot
 from gui.session import Session
+from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, GOOD, INK
@@ -56,6 +57,7 @@ class TradeoffPage(Study):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Trade-off")
+        self.stale = StaleMark(session)
         self.found = solver.Tradeoff()
         self._picked: int | None = None
         self.objectives, self.search = combo("Objectives"), combo("Search", SEARCHES)
@@ -79,6 +81,7 @@ class TradeoffPage(Study):
                 "Up",
                 self.up,
             ),
+            self.stale,
             split(split(self.scatter, self.parallel, across=True), self.table, shares=(3, 2)),
         )
         self.scatter.picked.connect(self.table.selectRow)
@@ -146,9 +149,11 @@ class TradeoffPage(Study):
 
         def update(so_far: solver.Tradeoff) -> None:
             session.progressed.emit(len(so_far.points) / points)
+            self.stale.follow(case)
             self._take(so_far)
 
         def done(found: solver.Tradeoff) -> None:
+            self.stale.follow(case)
             self._take(found)
             if found.best is not None:
                 self.table.selectRow(found.best)
@@ -164,5 +169,5 @@ class TradeoffPage(Study):
         )  # fmt: skip
 
     def export(self) -> None:
-        if self.found.points:
+        if self.found.points and self.stale.may_export():
             prompts.export_csv(self, "Export the front", "front", tradeoff_rows(self.found))

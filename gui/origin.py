@@ -1,0 +1,41 @@
+"""Which case is open, and what its file held when this window last read or wrote it."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from systems import InputError
+from systems.disk import read_bytes
+
+
+def fingerprint_of(path: Path) -> str | None:
+    """From the content, since a copy can keep a file's time, and a touch can change it."""
+    try:
+        return hashlib.sha256(read_bytes(path)).hexdigest() if path.is_file() else None
+    except (InputError, OSError):
+        return None
+
+
+@dataclass(eq=False)
+class Origin:
+    """One object for each case that is opened. It lasts through that case's edits and saves."""
+
+    path: Path | None = None
+    fingerprint: str | None = None
+
+    def note_saved(self, path: Path) -> None:
+        self.path, self.fingerprint = path, fingerprint_of(path)
+
+    def conflict(self) -> str | None:
+        """Why the user should be asked before the file is written, if there is a reason."""
+        if self.path is None:
+            return None
+        now = fingerprint_of(self.path)
+        if now is None:
+            return f"{self.path} has been deleted or moved, or can no longer be read."
+        if now != self.fingerprint:
+            return (
+                f"{self.path} has changed on disk since it was opened or saved here. "
+                "Saving over it loses those changes."
+            )
+        return None
