@@ -1,10 +1,12 @@
 import gc
+import sys
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEvent, QLocale, Qt
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtCore import QEvent, QLocale, QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QPushButton
 
 from gui import prompts
 from gui.application import application
@@ -14,6 +16,35 @@ from gui.window import MainWindow
 @pytest.fixture(scope="session")
 def qapp():
     return application()
+
+
+@pytest.fixture(autouse=True)
+def failures(qapp, home, monkeypatch):
+    """Fails a test in which the error handler fires, in any thread or child process.
+
+    A test that means it to fire removes the log.
+    """
+    caught = []
+    monkeypatch.setattr(sys, "excepthook", lambda _kind, failure, _trace: caught.append(failure))
+    yield
+    if caught:
+        raise caught[0]
+    log = home / "headrace.log"
+    assert not log.exists(), log.read_text(encoding="utf-8")
+
+
+def way_to(action, menu):
+    """The entries to click, from a menu or the menu bar down to an action."""
+    for entry in menu.actions():
+        if entry is action:
+            return [entry]
+        if (inner := submenu(menu, entry)) and (rest := way_to(action, inner)):
+            return [entry, *rest]
+    return []
+
+
+def submenu(menu, entry):
+    return next((m for m in menu.findChildren(QMenu) if m.menuAction() is entry), None)
 
 
 class User:
@@ -26,8 +57,12 @@ class User:
             monkeypatch.setattr(QFileDialog, name, self._choose)
         self.window = MainWindow()
         self.window.show()
+        self.activate()
+
+    def activate(self):
+        """With no window manager, nothing gives the keyboard back after a menu or a dialog."""
         self.window.activateWindow()
-        qtbot.waitUntil(self.window.isActiveWindow)
+        self.qtbot.waitUntil(lambda: QApplication.activeWindow() is self.window)
 
     def _answer(self, _parent, text, answers):
         self.questions.append(text)
@@ -40,7 +75,73 @@ class User:
 
     def menu(self, name, file=None):
         self.files += [file] if file else []
-        self.window.menus.actions[name].trigger()
+        action = self.window.menus.actions[name]
+        assert action.isEnabled()
+        self.pick(*(entry.text() for entry in way_to(action, self.window.menuBar())))
+
+    def pick(self, *texts, menu=None):
+        """Clicks down through the menus. The last text may be the start of an entry's."""
+        menu = menu or self.window.menuBar()
+        for text in texts:
+            entry = next(entry for entry in menu.actions() if entry.text().startswith(text))
+            inner, spot = submenu(menu, entry), menu.actionGeometry(entry).center()
+            self.qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=spot)
+            if inner:
+                self.qtbot.waitUntil(inner.isVisible)
+                menu = inner
+        QApplication.processEvents()
+        is_covered = QApplication.activeModalWidget() or QApplication.activePopupWidget()
+        if self.window.isVisible() and not is_covered:
+            self.activate()
+
+    def press(self, *shortcuts):
+        """Keys such as "Ctrl+S", to whatever has the keyboard."""
+        for shortcut in shortcuts:
+            keys = QKeySequence(shortcut)[0]
+            target = QApplication.focusWidget() or self.window
+            self.qtbot.keyClick(target, keys.key(), keys.keyboardModifiers())
+
+    def double_click(self, view, index):
+        view.scrollTo(index)
+        top = view.window()
+        spot = view.viewport().mapTo(top, view.visualRect(index).center())
+        QTest.mouseDClick(top.windowHandle(), Qt.MouseButton.LeftButton, pos=spot)
+
+    def drop(self, path, onto):
+        files = QMimeData()
+        files.setUrls([QUrl.fromLocalFile(path)])
+        spot = onto.mapTo(self.window, onto.rect().center())
+        how = (
+            Qt.DropAction.CopyAction,
+            files,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+        for event in (QDragEnterEvent(spot, *how), QDropEvent(QPointF(spot), *how)):
+            QApplication.sendEvent(self.window.windowHandle(), event)
+
+    def in_next_dialog(self, act):
+        """Acts in the next modal dialog. One that is left open is cancelled, and is listed."""
+        timer, left_open = QTimer(self.window, interval=10), []
+
+        def look():
+            if dialog := QApplication.activeModalWidget():
+                timer.stop()
+                try:
+                    dialog.activateWindow()
+                    self.qtbot.waitUntil(lambda: QApplication.activeWindow() is dialog)
+                    act(dialog)
+                finally:
+                    if dialog.isVisible():
+                        left_open.append(dialog.windowTitle())
+                        dialog.reject()
+
+        timer.timeout.connect(look)
+        timer.start()
+        return left_open
+
+    def click_button(self, page, text):
+        self.click(next(b for b in page.findChildren(QPushButton) if b.text() == text))
 
     def click(self, button):
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
@@ -62,7 +163,8 @@ class User:
 
     def type(self, view, row, header, text):
         view.go_to(row, self.column(view, header))
-        view.edit(index := view.currentIndex())
+        index = view.currentIndex()
+        self.qtbot.keyClick(view, Qt.Key.Key_F2)
         editor = view.indexWidget(index)
         self.qtbot.keyClicks(editor, text)
         self.qtbot.keyClick(editor, Qt.Key.Key_Return)
@@ -98,7 +200,7 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot, monkeypatch):
+def user(qtbot, monkeypatch, failures):
     QLocale.setDefault(QLocale("en_GB"))
     driver = User(qtbot, monkeypatch)
     yield driver

@@ -70,13 +70,13 @@ def test_links_follow_rename_duplicate_and_remove_and_undo_takes_all_back(user, 
     editor = user.show(window.editors.hydro)
     user.type(editor.view, 2, "name", "Middle")
     editor.view.go_to(0, 0)
-    editor.duplicate()
+    user.click_button(editor, "Duplicate")
     assert [(p.name, p.downstream) for p in window.document.case.hydro[:2]] == [
         ("H1", "Middle"),
         ("H3", "Middle"),
     ]
     editor.view.go_to(3, 0)
-    editor.remove()
+    user.click_button(editor, "Remove")
     assert {plant.downstream for plant in window.document.case.hydro} == {None}
     for _ in range(3):
         user.menu("Undo")
@@ -89,9 +89,9 @@ def test_intervals_duplicate_remove_fill_and_clear(user, window, qtbot):
     user.open("textbook-storage")
     editor = user.show(window.editors.demand)
     editor.view.go_to(1, 1)
-    editor.duplicate()
+    user.click_button(editor, "Duplicate")
     editor.view.go_to(0, 1)
-    editor.remove()
+    user.click_button(editor, "Remove")
     user.type(editor.view, 3, "reserve", "40")
     qtbot.keyClick(editor.view, Qt.Key.Key_Up)
     qtbot.keyClick(editor.view, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)

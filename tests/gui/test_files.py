@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
@@ -32,8 +32,7 @@ def test_unsaved_work_is_asked_about(user, window, tmp_path):
     user.menu("New", tmp_path / "mine")
     assert systems.load(tmp_path / "mine.json").thermal[0].p_max == 590
     assert window.document.draft["thermal"] == []
-    window.menus.recent.aboutToShow.emit()
-    window.menus.recent.actions()[0].trigger()
+    user.pick("&File", "Open &recent", str(tmp_path / "mine.json"))
     assert window.windowTitle().startswith("mine.json")
 
 
@@ -141,21 +140,11 @@ def test_an_import_offers_the_conversion_from_per_unit(user, window, tmp_path):
     assert systems.from_dict(dialog.draft) == systems.load("textbook-pair")
 
 
-def test_a_dropped_table_is_imported_as_one_undo_step(user, window, qtbot, tmp_path, monkeypatch):
+def test_a_dropped_table_is_imported_as_one_undo_step(user, window, qtbot, tmp_path):
     user.open("dispatch-3")
     (tmp_path / "load.csv").write_text("Demand (GW),price\n0.9,3\n", encoding="utf-8")
-    monkeypatch.setattr(ImportDialog, "exec", lambda dialog: dialog.import_button.isEnabled())
-    files = QMimeData()
-    files.setUrls([QUrl.fromLocalFile(tmp_path / "load.csv")])
-    window.dropEvent(
-        QDropEvent(
-            QPointF(),
-            Qt.DropAction.CopyAction,
-            files,
-            Qt.MouseButton.LeftButton,
-            Qt.KeyboardModifier.NoModifier,
-        )
-    )
+    user.in_next_dialog(lambda dialog: user.click(dialog.import_button))
+    user.drop(tmp_path / "load.csv", window.editors.thermal.view)
     qtbot.waitUntil(lambda: window.document.case.demand == (900,))
     assert any("'price' was not used" in text for text in window.problems.texts())
     user.menu("Undo")
@@ -181,11 +170,11 @@ def test_a_result_file_reopens_with_its_plots(user, window, tmp_path):
 
 def test_plots_save_as_png_and_svg(user, window, tmp_path):
     user.solve("textbook-pair")
-    plot = user.show(window.results.dispatch).plots[0]
+    user.show(window.results.dispatch)
     QApplication.processEvents()
     for name in ("plot.png", "plot.svg"):
         user.files.append(tmp_path / name)
-        plot.save_as()
+        user.pick("&File", "&Export", "&Plot", "Dispatch")
     image = QImage(str(tmp_path / "plot.png"))
     assert image.pixelColor(image.width() // 3, image.height() * 3 // 4).name() == "#d55e00"
     assert 'fill="#d55e00"' in (tmp_path / "plot.svg").read_text(encoding="utf-8")

@@ -107,3 +107,4 @@ raise SystemExit(app.exec())
     )
     assert done.returncode == 42
     assert "IndexError" in (home / "headrace.log").read_text(encoding="utf-8")
+    (home / "headrace.log").unlink()

@@ -107,6 +107,7 @@ def test_an_error_in_the_worker_becomes_a_message(user, window, monkeypatch, hom
     assert user.solve("dispatch-3") is None
     assert "ZeroDivisionError" in user.message()
     assert (home / "headrace.log").exists() and window.headline.main.text() == "No result yet"
+    (home / "headrace.log").unlink()
 
 
 def test_an_edit_marks_the_result_out_of_date_and_undo_lifts_that(user, window):
@@ -154,7 +155,7 @@ def test_the_table_of_iterations_shows_and_exports(user, window, tmp_path):
     page = user.show(window.results.iterations)
     assert float(user.cell(page.table, last, "H1 γ")) == approx(2.02838, abs=1e-4)
     user.files.append(tmp_path / "iterations.csv")
-    page.export()
+    user.click_button(page, "Export…")
     assert (tmp_path / "iterations.csv").read_text(encoding="utf-8-sig").count("\n") == last + 2
 
 

@@ -29,7 +29,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
     user.click_row(page.table, 0)
     user.click(page.restore_button)
     assert window.document.case == systems.load("textbook-pair")
-    window.session.clear_runs()
+    user.click_button(page, "Clear the list")
     assert page.table.table.rowCount() == 0
 
 
@@ -50,7 +50,7 @@ def test_a_sweep_plots_marks_and_exports(user, window, tmp_path):
     assert list(series(page.plots[0])["No feasible schedule"].x) == [150]
     assert series(page.plots[2])["H1"].y[1] == approx(2.02838, abs=1e-4)
     user.files.append(tmp_path / "sweep.csv")
-    page.export()
+    user.click_button(page, "Export…")
     assert "\n1,optimal,169637.6" in (tmp_path / "sweep.csv").read_text(encoding="utf-8-sig")
 
 
@@ -90,7 +90,7 @@ def test_a_schedule_by_hand_is_audited_at_once_and_mended(user, window):
     )
     user.menu("Undo")
     assert user.cell(page.table, 0, "T3") == "230"
-    page.keep()
+    user.click_button(page, "Keep as a run")
     assert user.cell(user.show(window.results.schedule).table, 0, "T3", BACKGROUND) == BAD
 
 
@@ -98,7 +98,7 @@ def test_a_papers_table_is_audited(user, window, shared):
     user.open("cascade")
     page = user.show(window.hand)
     user.files.append(shared / "published" / "cascade.csv")
-    page.import_file()
+    user.click_button(page, "Import…")
     assert page.verdict.text().startswith("921,612.30 $ · breaks 111 limits")
 
 
@@ -121,7 +121,7 @@ def test_compare_shows_tables_boxes_and_bands(user, window, tmp_path):
         sorted(t.cost for t in expected.trials)[1]
     )
     user.files.append(tmp_path / "summary.csv")
-    page.export()
+    user.click_button(page, "Export…")
     assert f"\nde,{expected.best}," in (tmp_path / "summary.csv").read_text(encoding="utf-8-sig")
 
 
