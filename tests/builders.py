@@ -1,5 +1,7 @@
 """Small cases for tests."""
 
+from pathlib import Path
+
 import systems
 from systems.drafts import with_values
 
@@ -33,3 +35,8 @@ def changed(example, changes):
 
 def changed_case(example, changes):
     return systems.from_dict(changed(example, changes))
+
+
+def fault(name):
+    """A small case that once gave a wrong answer."""
+    return systems.load(Path(__file__).parent / "samples" / "faults" / f"{name}.json")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -13,6 +14,9 @@ SHARED = ROOT.parent / "shared"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if sys.platform != "win32":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Hypothesis also draws the literals of whichever modules are loaded, and so of the tests before.
+assert hasattr(providers, "_get_local_constants")
+providers._get_local_constants = lambda: providers._local_constants
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -21,7 +25,10 @@ settings.load_profile("seeded")
 def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("HEADRACE_HOME", str(folder))
-    return folder
+    yield folder
+    log = folder / "headrace.log"
+    logged = log.read_text(encoding="utf-8") if log.exists() else ""
+    assert "ContradictedProof" not in logged, logged
 
 
 @pytest.fixture

@@ -35,6 +35,8 @@ class Options:
     """The user's own choice of header for a column number; None leaves the column out."""
     keep_bad_cells: bool = False
     """Keep a bad cell's text for the editor to mark, instead of refusing the table."""
+    is_own_workbook: bool = False
+    """Headrace wrote it, and writes no totals: a full row is a plant, whatever its name."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from systems.tables.table import SUMMARY_LABEL, Table, likely_header_row
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE
 )
+_ROUNDED = 5e-3
 _MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
 _BARE_LETTERS = re.compile(r"(cost|discharge)?[a-f]i?")
 
@@ -69,6 +70,13 @@ def _report_empty_terms(table: Table, curve: str) -> None:
             table.notify(table.rows[n], table.found[column][0], notice)
 
 
+def _sums_up(numbers: list[float], n: int, above: list[int]) -> bool:
+    """Whether number n is the sum or the mean of those above it."""
+    known = [numbers[m] for m in above if not math.isnan(numbers[m])]
+    summaries = (sum(known), sum(known) / len(known)) if known else (0.0,)
+    return any(math.isclose(numbers[n], x, rel_tol=_ROUNDED) for x in summaries)
+
+
 def drop_plant_totals(table: Table) -> None:
     """A plant may be named Total, so the row's numbers must look like a summary as well."""
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
@@ -77,12 +85,19 @@ def drop_plant_totals(table: Table) -> None:
     labels = [text_of(cell) for cell in table.cells(name)]
     suspects = [n for n, label in enumerate(labels) if not label or SUMMARY_LABEL.fullmatch(label)]
     rows, sizes, floors = list(table.rows), table.rough_numbers(high), table.cells(low)
+    curves = [table.cells(column) for column in table.found if len(column.path) > 1]
+    numbers = [table.rough_numbers(column) for column in table.found if column.kind == "number"]
     for n in suspects:
-        above = [sizes[m] for m in range(n) if m not in suspects]
-        summaries = (sum(above), sum(above) / len(above)) if above else ()
-        is_partial = labels[n] and (floors[n] is None or math.isnan(sizes[n]))
-        sums_up = any(math.isclose(sizes[n], x, rel_tol=1e-3) for x in summaries)
-        if above and (is_partial or sums_up):
+        above = [m for m in range(n) if m not in suspects]
+        lacks_limits = floors[n] is None or math.isnan(sizes[n])
+        has_curve = any(cells[n] is not None for cells in curves)
+        if labels[n] and has_curve and not lacks_limits:
+            is_summary = not table.options.is_own_workbook and all(
+                math.isnan(own[n]) or _sums_up(own, n, above) for own in numbers
+            )
+        else:
+            is_summary = bool(labels[n] and lacks_limits) or _sums_up(sizes, n, above)
+        if above and is_summary:
             table.drop_totals_row(rows[n])
         elif labels[n]:
             table.notify(rows[n], None, f"{quoted(labels[n])} was taken for a plant, not a total")

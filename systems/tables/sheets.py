@@ -9,7 +9,7 @@ from typing import Any
 from systems.disk import FilePath, write_bytes
 from systems.problems import InputError
 
-_MOST_TEXT_IN_A_CELL = 32_767
+_MOST_TEXT_IN_A_CELL, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
 
 
 class _AllDigits(float):
@@ -31,6 +31,16 @@ def new_workbook(path: FilePath) -> Iterator[Any]:
 
 def add_sheet(book: Any, name: str, rows: Sequence[Sequence[object]]) -> Any:
     """A sheet with a frozen header. Text is always written as text, never as a formula."""
+    sizes = (
+        (len(rows), _MOST_ROWS, "rows"),
+        (max(map(len, rows), default=0), _MOST_COLUMNS, "columns"),
+    )
+    for count, most, things in sizes:
+        if count > most:
+            raise InputError(
+                f"Sheet {name} needs {count:,} {things}, and Excel holds {most:,}. "
+                "Nothing was written: use CSV or JSON instead"
+            )
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
     widths: dict[int, int] = {}
     for r, row in enumerate(rows):

@@ -1,5 +1,6 @@
 """A whole case as a workbook, with a sheet for each table."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from systems.disk import FilePath
@@ -46,6 +47,8 @@ def read_workbook(path: Path, options: Options) -> Draft:
         # The other sheets' headers use its labels, and its limits need their gases.
         early = with_table(draft, "case", sheets["case"], Options(keep_bad_cells=True))
         draft |= {name: early[name] for name in ("currency", "water_unit") if name in early}
+        is_own = any(row[:1] == ["format"] for row in sheets["case"].rows)
+        options = replace(options, is_own_workbook=is_own)
     problems: list[Problem] = []
     for table, grid in sheets.items():
         try:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from hypothesis.internal.conjecture import providers
 
 import systems
 from solver.export.tables import write_csv
@@ -184,3 +185,8 @@ def test_files_that_libreoffice_saved(name):
         (1200.5, 850, 1000.25),
         (60.025, 42.5, 50.0125),
     )
+
+
+def test_the_draws_do_not_depend_on_which_modules_are_loaded():
+    constants = providers._get_local_constants()
+    assert not constants.strings and not constants.floats

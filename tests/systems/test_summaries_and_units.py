@@ -4,9 +4,11 @@ import pytest
 import xlsxwriter
 
 import systems
+from systems.drafts import with_values
 from systems.tables.numbers import BadCell
+from systems.tables.sheets import add_sheet, new_workbook
 from systems.tables.units import unit_factor
-from tests.builders import changed_case
+from tests.builders import changed_case, fault
 
 DAY = "Interval,Hours,Demand\n1,8,600\n2,8,700\n3,8,800\n"
 UNITS = "name,p_min,p_max,cost const,cost linear\nT1,100,600,500,8\nT2,50,400,300,9\n"
@@ -141,3 +143,24 @@ def test_merged_numbers_hold_for_each_cell_and_percentages_are_refused(tmp_path)
     assert [unit.ramp_up for unit in case.thermal] == [40, 40]
     with pytest.raises(systems.InputError, match="row 2, column B: reserve is a percentage"):
         systems.load("dispatch-3", {"demand": path})
+
+
+@pytest.mark.parametrize("name", ["Total", "Mean Creek", "Sum", "Gesamt"])
+@pytest.mark.parametrize("linear", [10, 12])
+def test_a_last_plant_that_looks_like_a_total_survives_a_workbook(tmp_path, name, linear):
+    changes = {("thermal", 1, "name"): name, ("thermal", 1, "cost", "linear"): linear}
+    case = systems.from_dict(with_values(fault("plant-named-total").to_dict(), changes))
+    systems.save(case, tmp_path / "case.xlsx")
+    assert systems.load(tmp_path / "case.xlsx") == case
+
+
+def test_a_row_is_a_total_only_if_all_its_numbers_sum_up(read):
+    assert len(read(UNITS + "Total,150,1000,450,12\n", "thermal").thermal) == 3
+    assert len(read(UNITS + "Total,150,1000,,\n", "thermal").thermal) == 2
+
+
+def test_a_sheet_too_wide_for_excel_is_refused_not_cut(tmp_path):
+    refusal = pytest.raises(systems.InputError, match="needs 16,385 columns")
+    with refusal, new_workbook(tmp_path / "wide.xlsx") as book:
+        add_sheet(book, "wide", [list(range(16_385))])
+    assert not (tmp_path / "wide.xlsx").exists()
