@@ -8,7 +8,12 @@ import systems
 
 
 def large_case(
-    intervals: int = 168, *, valve_points: bool = False, thermal: int = 40, hydro: int = 10
+    intervals: int = 168,
+    *,
+    valve_points: bool = False,
+    thermal: int = 40,
+    hydro: int = 10,
+    losses: bool = True,
 ) -> systems.Case:
     """Ramped thermal units, fixed-head reservoirs, and a dense B matrix over all of them."""
     rng = np.random.default_rng(1)
@@ -64,6 +69,6 @@ def large_case(
             "demand": demand,
             "thermal": units,
             "hydro": plants,
-            "losses": {"units": names, "b": b},
+            "losses": {"units": names, "b": b} if losses else None,
         }
     )

@@ -1,19 +1,19 @@
 """The audit. Every schedule gets its cost and its status here, and nowhere else."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from solver.constraints import TOLERANCE, Limit, Zone, limits
 from solver.physics import Operation
+from solver.prices import Prices, price_fields, price_notes
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules import schedule_of
-from solver.system import COST, Array, System
+from solver.system import COST, System
 from systems.problems import Problem, figure, with_unit
 
-_NO_PRICES = "There are no prices: the limits leave no room for a small change in demand or water."
 _WORDING = {
     "balance": ("supply less losses", "MW", "the demand of"),
     "reserve": ("spinning reserve", "MW", "the need of"),
@@ -29,15 +29,6 @@ _WORDING = {
     "final_storage": ("final storage", "{water}", "its target of"),
     "water": ("water used", "{water}", "its budget of"),
 }
-
-
-@dataclass(frozen=True)
-class Prices:
-    marginal_cost: Array
-    water_value: Array
-    emission: dict[str, float] = field(default_factory=dict)
-    are_local: bool = False
-    are_sound: bool = True
 
 
 @dataclass(frozen=True)
@@ -109,16 +100,6 @@ def relative_gap(objective: float, bound: float) -> float | None:
     return max(0.0, (objective - bound) / abs(objective))
 
 
-def _price_fields(system: System, prices: Prices) -> dict[str, Any]:
-    values = {h.plant.name: (prices.water_value[h.index] + 0.0).tolist() for h in system.hydro}
-    return {
-        "marginal_cost": (prices.marginal_cost + 0.0).tolist(),
-        "water_value": values,
-        "emission_prices": prices.emission or None,
-        "prices_are_local": prices.are_local,
-    }
-
-
 def audit(
     outcome: Outcome, *, tolerance: float = TOLERANCE, gap: float = 0.0, **record: Any
 ) -> Result:
@@ -137,10 +118,9 @@ def audit(
         bound = None if bound is None else min(bound, objective)
         found_gap = None if bound is None else relative_gap(objective, bound)
         status = "optimal" if found_gap is not None and found_gap <= gap else "feasible"
-        if outcome.prices and outcome.prices.are_sound:
-            record |= _price_fields(system, outcome.prices)
-        elif outcome.prices:
-            notes = (*notes, _NO_PRICES)
+        if outcome.prices:
+            record |= price_fields(system, outcome.prices)
+            notes = (*price_notes(system, outcome.prices), *notes)
     causes = outcome.causes if violations else ()
     return Result(
         case=system.case,

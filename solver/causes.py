@@ -138,7 +138,7 @@ def _water(system: System) -> Iterator[Problem]:
                 yield _budget(system, hydro, miss)
         if not (storage := plant.storage):
             continue
-        margin += 2 * TOLERANCE * max(abs(storage.min), abs(storage.max))
+        margin += 2 * TOLERANCE**2 * max(abs(storage.min), abs(storage.max))
         emptiest, fullest = volumes[hydro.index]
         if storage.final is not None:
             miss = float(np.clip(storage.final, emptiest[-1], fullest[-1]) - storage.final)

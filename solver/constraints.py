@@ -1,12 +1,13 @@
 """Every constraint of the model, measured on an operation."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from solver.physics import Operation, shortfall, unit_reserves
-from solver.system import Array
+from solver.physics import Operation, at_start, shortfall, unit_reserves
+from solver.system import Array, Hydro
 
 TOLERANCE = 1e-6
 """What the audit allows for rounding, as a share of a limit's size."""
@@ -56,6 +57,27 @@ class Zone(Limit):
         return -super().clearance()
 
 
+@dataclass(frozen=True)
+class StoreLimit(Limit):
+    """A lake may dwarf a day's water, so its limit counts as no larger than its turnover."""
+
+    turnover: Callable[[], Array] = field(kw_only=True)
+
+    def size(self, excess: Array) -> Array:
+        own = super().size(excess)
+        return np.maximum(np.minimum(own, self.turnover()), np.maximum(1.0, TOLERANCE * own))
+
+
+def _turnover(operation: Operation, hydro: Hydro) -> Array:
+    assert hydro.plant.storage
+    own = slice(hydro.index, hydro.index + 1)
+    volume = operation.storage[..., own, :]
+    release = operation.discharge[..., own, :] + operation.spill[..., own, :]
+    moved = np.abs(volume - at_start(volume, hydro.plant.storage.initial))
+    total: Array = (moved + operation.system.hours * np.abs(release)).sum(axis=-1, keepdims=True)
+    return total
+
+
 def _system_limits(operation: Operation) -> Iterator[Limit]:
     system = operation.system
     scale, demand = system.power_scale, system.demand
@@ -101,11 +123,11 @@ def _water_limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
             yield Limit("power_curve", rows, stated, made, made, system.power_scale)
         if storage := plant.storage:
             volume = operation.storage[..., own, :]
-            yield Limit("storage", rows, volume, storage.min, storage.max, volume_scale)
+            limit = partial(StoreLimit, turnover=partial(_turnover, operation, hydro))
+            yield limit("storage", rows, volume, storage.min, storage.max, volume_scale)
             if (final := storage.final) is not None:
-                yield Limit(
-                    "final_storage", rows, volume[..., -1:], final, final, volume_scale, True
-                )
+                last = volume[..., -1:]
+                yield limit("final_storage", rows, last, final, final, volume_scale, True)
         if plant.water is not None:
             used = (flow * system.hours).sum(axis=-1, keepdims=True)
             yield Limit("water", rows, used, plant.water, plant.water, volume_scale, True)

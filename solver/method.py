@@ -59,6 +59,16 @@ class Progress:
     """Gives the best schedule so far. It is worked out only if someone wants to see it."""
 
 
+class Overtime:
+    """A stop signal that follows another after a grace, for work that finishes a result off."""
+
+    def __init__(self, stop: StopSignal, seconds: float) -> None:
+        self._stop, self._earliest = stop, time.perf_counter() + seconds
+
+    def is_set(self) -> bool:
+        return time.perf_counter() > self._earliest and self._stop.is_set()
+
+
 class Run:
     """One solve: its clock, its random numbers, and its line to whoever is watching."""
 

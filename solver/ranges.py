@@ -14,8 +14,23 @@ def product_range(a: Range, b: Range) -> Range:
     return corners.min(axis=0), corners.max(axis=0)
 
 
-def head_and_flow_ranges(system: System, hydro: Hydro, *, on_budget: bool) -> tuple[Range, Range]:
-    """A variable-head plant's head at each interval's start, and its discharge in it."""
+def _passable(system: System, hydro: Hydro, leeway: float) -> Range:
+    """The volumes that a plant with none above it can have passed by each interval's end."""
+    storage, spare = hydro.plant.storage, leeway * system.volume_scale(hydro)
+    supply = np.cumsum(system.hours * hydro.inflow)
+    if not storage:
+        return supply - np.inf, supply + np.inf
+    supply += storage.initial
+    return supply - storage.max - spare, supply - storage.min + spare
+
+
+def head_and_flow_ranges(
+    system: System, hydro: Hydro, leeway: float, *, on_budget: bool = True
+) -> tuple[Range, Range]:
+    """A variable-head plant's head at each interval's start, and its discharge in it.
+
+    Its storage limits and budget may be passed by `leeway` times a typical interval's volume.
+    """
     plant = hydro.plant
     assert plant.discharge and plant.head_factor and plant.area and plant.head_initial is not None
     base = quadratic_range(plant.discharge, system.p_min[hydro.row], system.p_max[hydro.row])
@@ -24,21 +39,24 @@ def head_and_flow_ranges(system: System, hydro: Hydro, *, on_budget: bool) -> tu
     passed = np.zeros(2)
     # Discharge that is never negative cannot pass more than the whole budget on the way.
     most_passed = plant.water if on_budget and plant.water is not None else np.inf
+    most_passed += leeway * system.volume_scale(hydro)
+    floors, ceilings = _passable(system, hydro, leeway)
     with np.errstate(all="ignore"):
         for k, hours in enumerate(system.hours):
             heads[:, k] = plant.head_initial + filled[k] - passed[::-1] / plant.area
             factor = quadratic_range(plant.head_factor, heads[0, k : k + 1], heads[1, k : k + 1])
             flows[:, k] = np.clip(plant.k * np.ravel(product_range(base, factor)), *hydro.q_limits)
             passed = np.minimum(passed + hours * flows[:, k], most_passed)
+            passed = np.clip(passed, floors[k], ceilings[k])
     if most_passed < np.inf and not (flows >= 0).all():
-        return head_and_flow_ranges(system, hydro, on_budget=False)
+        return head_and_flow_ranges(system, hydro, leeway, on_budget=False)
     return (heads[0], heads[1]), (flows[0], flows[1])
 
 
-def flow_range(system: System, hydro: Hydro) -> Range:
+def flow_range(system: System, hydro: Hydro, leeway: float = np.inf) -> Range:
     plant, every = hydro.plant, np.ones_like(system.hours)
     if plant.head_factor:
-        return head_and_flow_ranges(system, hydro, on_budget=False)[1]
+        return head_and_flow_ranges(system, hydro, leeway)[1]
     low, high = hydro.q_limits
     if plant.discharge:
         ends = quadratic_range(plant.discharge, system.p_min[hydro.row], system.p_max[hydro.row])
@@ -88,13 +106,13 @@ def output_range(system: System) -> Range:
     return low, high
 
 
-def storage_ranges(system: System) -> dict[int, Range]:
+def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
     """Each reservoir's volumes if it and all above it release the least, or the most."""
     least, most = np.zeros((2, len(system.hydro), len(system.hours)))
     ranges = {}
     for hydro in system.upstream_first:
         index = hydro.index
-        least[index], most[index] = flow_range(system, hydro)
+        least[index], most[index] = flow_range(system, hydro, leeway)
         most[index] += hydro.plant.spill_max
         if storage := hydro.plant.storage:
             falls = np.cumsum(water_gained(system, hydro, least) - system.hours * most[index])

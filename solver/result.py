@@ -83,8 +83,9 @@ class Result(Frozen):
     seconds: float = 0.0
     evaluations: int | None = None
     schedule: Schedule
-    marginal_cost: tuple[float, ...] | None = None
-    water_value: Series | None = None
+    marginal_cost: tuple[float | None, ...] | None = None
+    """None in an interval whose demand can neither rise nor fall."""
+    water_value: dict[str, tuple[float | None, ...]] | None = None
     emission_prices: dict[str, float] | None = None
     prices_are_local: bool = False
     violations: tuple[Violation, ...] = ()

@@ -84,7 +84,7 @@ def result_operation(result: Result) -> Operation:
     return operation_of(System(result.case, result.weights), result.schedule)
 
 
-def schedule_series(result: Result) -> dict[Column, list[float]]:
+def schedule_series(result: Result) -> dict[Column, list[float | None]]:
     """Each column that this result has values for. Costs and gases are totals of the interval."""
     operation = result_operation(result)
     system = operation.system
@@ -109,7 +109,8 @@ def schedule_series(result: Result) -> dict[Column, list[float]]:
     found = {_INTERVAL: list(range(1, len(system.hours) + 1))}
     for column in schedule_columns(result.case, is_weighted=result.is_weighted):
         if (values := series.get(column.path)) is not None:  # type: ignore[arg-type]
-            found[column] = np.nan_to_num(values).tolist()
+            is_array = isinstance(values, np.ndarray)
+            found[column] = np.nan_to_num(values).tolist() if is_array else list(values)
     return found  # type: ignore[return-value]
 
 

@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from solver.prices import PRICE_NOTE
 from solver.result import Result
 from systems.problems import figure
 
@@ -53,9 +54,12 @@ def headline(result: Result) -> str:
 
 
 def price_caveats(result: Result) -> list[str]:
-    if result.marginal_cost is None:
-        return []
-    return [LOCAL_PRICES] * result.prices_are_local + [WEIGHTED_PRICES] * result.is_weighted
+    caveats = [note for note in result.notes if note.startswith(PRICE_NOTE)]
+    if result.marginal_cost and result.prices_are_local:
+        caveats.append(LOCAL_PRICES)
+    if result.marginal_cost and result.is_weighted:
+        caveats.append(WEIGHTED_PRICES)
+    return caveats
 
 
 def facts(result: Result) -> list[tuple[str, str | float]]:
@@ -76,7 +80,7 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Seed", None if result.seed is None else str(result.seed)),
         ("Evaluations", result.evaluations),
         ("Seconds", round(result.seconds, 2) or None),
-        *(("Note", note) for note in (*result.notes, *price_caveats(result))),
+        *(("Note", note) for note in dict.fromkeys([*result.notes, *price_caveats(result)])),
     ]  # fmt: skip
     return [(name, value) for name, value in rows if value is not None]
 

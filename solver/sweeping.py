@@ -22,8 +22,8 @@ class Step(Frozen):
     status: Status
     cost: float | None
     marginal_cost: float | None
-    """The mean over the horizon, weighted by hours; so is each water value."""
-    water_value: dict[str, float] | None
+    """The mean over the intervals that have one, weighted by hours; so is each water value."""
+    water_value: dict[str, float | None] | None
     causes: tuple[str, ...]
     result: Result
 
@@ -58,8 +58,10 @@ def _scaled(case: Case, places: list[Place], factor: float) -> Case:
 
 
 def _step(factor: float, result: Result) -> Step:
-    def mean(values: Sequence[float]) -> float:
-        return float(np.average(values, weights=result.case.hours))
+    def mean(values: Sequence[float | None]) -> float | None:
+        pairs = zip(values, result.case.hours, strict=True)
+        known = np.array([pair for pair in pairs if pair[0] is not None], dtype=float)
+        return float(np.average(known[:, 0], weights=known[:, 1])) if len(known) else None
 
     water = result.water_value
     return Step(

@@ -21,6 +21,10 @@ def column(values: Iterable[float | None], unset: float = 0.0) -> Array:
     return np.array([unset if v is None else v for v in values], dtype=float).reshape(-1, 1)
 
 
+def sums_by(group: Indexes, values: Array, count: int) -> Array:
+    return np.bincount(group, values, count).astype(float, copy=False)
+
+
 def quadratic(curve: Curve, x: Array) -> Array:
     return curve.const + x * (curve.linear + curve.quad * x)
 

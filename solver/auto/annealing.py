@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.auto.board import Board, Incumbent
+from solver.auto.prices import prices_at
 from solver.auto.regroup import Regrouper
 from solver.physics import decisions_of, operate
 from solver.system import Array, Indexes, Rate
@@ -32,10 +33,17 @@ class Annealing:
     def applies(self) -> bool:
         return bool(self.system.objective.ripple.any()) and len(self._regrouper.movable) > 1
 
+    def _emission_prices(self) -> dict[str, float]:
+        board, polished = self.board, self.board.best_polished
+        if not (self.system.case.emission_limits and polished):
+            return {}
+        prices = prices_at(board.formulation, polished.operation, board)
+        return prices.emission if prices else {}
+
     def _move_in(self, home: Incumbent) -> None:
         """Emission caps enter as their prices; the polish then restores the caps themselves."""
         weights = dict(self.system.weights)
-        for gas, price in home.prices.emission.items() if home.prices else ():
+        for gas, price in self._emission_prices().items():
             weights[gas] = weights.get(gas, 0.0) + price
         self._rate = Rate.weighing(self.system.case.thermal, weights)
         self._home, self._power = home, home.operation.power

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.audit import Prices, passes, relative_gap
+from solver.audit import passes, relative_gap
 from solver.auto.formulation import Formulation
 from solver.auto.program import Solution
 from solver.auto.smooth import SmoothProblem
@@ -16,49 +16,63 @@ from solver.method import Run
 from solver.physics import Operation
 from solver.repair import Encoding
 from solver.system import Array
+from systems.log import log_failure
+from systems.problems import Problem
 
 _SAME_COST = 1e-9
 _CONTRADICTION = 1e-7
+
+
+class ContradictedProof(Exception):
+    """A feasible schedule disproves a bound. That is a defect, which is logged."""
 
 
 @dataclass(frozen=True)
 class Incumbent:
     operation: Operation
     objective: float
-    x: Array
-    prices: Prices | None = None
+    is_polished: bool = False
+    """Whether it is a local optimum, which is what has prices."""
+
+    def beats(self, other: "Incumbent | None") -> bool:
+        """At the same cost, a polished schedule is worth more than a rough one."""
+        if other is None:
+            return True
+        same = _SAME_COST * abs(self.objective)
+        if self.is_polished == other.is_polished:
+            return self.objective < other.objective - same / 100
+        return self.objective < other.objective + (same if self.is_polished else -same)
 
 
 class Board:
     def __init__(self, run: Run, gap: float, nodes: int | None) -> None:
         self.run, self.target, self.nodes = run, gap, nodes
-        self.formulation = Formulation(run.system)
-        self.program = self.formulation.program
-        # Without a cycle, the engines are freed here and not later, on the window's thread.
-        self.smooth = SmoothProblem(self.program, weakref.proxy(self))
         self.encoding = Encoding(run.system)
         self.best: Incumbent | None = None
         self.closest_miss: tuple[float, Operation] | None = None
         self.least_eased: Operation | None = None
-        self.latest_prices: Prices | None = None
-        self.proved_infeasible = self.is_proving = False
+        self.best_polished: Incumbent | None = None
+        self.causes: tuple[Problem, ...] = ()
+        """Those that arithmetic proves."""
+        self.proved_infeasible = self.is_proving = self.is_built = False
         self.changed, self.ended = threading.Event(), threading.Event()
         self._bounds = [-math.inf]
         self._lock = threading.Lock()
+
+    def build(self) -> None:
+        """Left to a worker thread, so that Stop need not wait for it."""
+        self.formulation = Formulation(self.run.system)
+        self.program = self.formulation.program
+        # Without a cycle, the engines are freed here and not later, on the window's thread.
+        self.smooth = SmoothProblem(self.program, weakref.proxy(self))
+        self.is_built = True
 
     def is_set(self) -> bool:
         return self.ended.is_set() or self.run.is_set() or self.is_solved
 
     @property
     def bound(self) -> float:
-        """The highest bound that no schedule in hand contradicts."""
-        best = self.best
-        if best is None:
-            return self._bounds[-1]
-        limit = best.objective + _CONTRADICTION * (
-            abs(best.objective) + self.program.objective_scale
-        )
-        return next(bound for bound in reversed(self._bounds) if bound <= limit)
+        return self._bounds[-1]
 
     @property
     def reported_bound(self) -> float | None:
@@ -66,68 +80,79 @@ class Board:
 
     @property
     def best_guess(self) -> Operation:
-        """The best schedule, or failing that the closest miss."""
+        """The best schedule, or failing that the closest miss, or the middle of every range."""
         if best := self.best:
             return best.operation
-        assert self.closest_miss
-        return self.closest_miss[1]
+        if self.closest_miss:
+            return self.closest_miss[1]
+        return self.encoding.operation((self.encoding.low + self.encoding.high) / 2)
 
     @property
     def is_solved(self) -> bool:
         """Proved, and polished too, so that the prices are in hand."""
-        best = self.best
-        gap = best and best.prices and relative_gap(best.objective, self.bound)
+        with self._lock:
+            best, bound = self.best, self.bound
+        gap = best and best.is_polished and relative_gap(best.objective, bound)
         return isinstance(gap, float) and gap <= self.target
+
+    def _drop_contradicted_bounds(self) -> None:
+        best = self.best
+        if best is None or self.bound == -math.inf:
+            return
+        size = abs(best.objective) + self.program.objective_scale
+        kept = [bound for bound in self._bounds if bound <= best.objective + _CONTRADICTION * size]
+        if len(kept) < len(self._bounds):
+            name = self.run.system.case.name
+            log_failure(ContradictedProof(f"{name}: {best.objective!r} is below {self.bound!r}"))
+            self._bounds = kept
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:
             if math.isfinite(bound) and bound > self.bound:
-                self._bounds = [*(old for old in self._bounds if old < bound), float(bound)]
+                self._bounds = [*self._bounds, float(bound)]
+                self._drop_contradicted_bounds()
                 self.changed.set()
 
-    def offer(self, operation: Operation, prices: Prices | None = None) -> float:
+    def offer(self, operation: Operation, *, is_polished: bool = False) -> float:
         """Keeps a schedule if it is the best so far. Gives its objective; inf if infeasible."""
         with np.errstate(all="ignore"):
             violation = float(infeasibility(operation)[0])
             # A converged solve has not leaned on the tolerance, whatever rounding it shows.
-            is_feasible = (not violation or prices is not None) and passes(operation)
+            is_feasible = (not violation or is_polished) and passes(operation)
         with self._lock:
             if not is_feasible:
                 if self.closest_miss is None or violation < self.closest_miss[0]:
                     self.closest_miss = violation, operation
                 return math.inf
-            objective, best = float(operation.objective), self.best
-            self.latest_prices = self.latest_prices or prices
-            # At the same cost, a schedule with prices is worth more than one without.
-            preference = (prices is not None) - (best is not None and best.prices is not None)
-            if best is None or objective < best.objective + _SAME_COST * abs(objective) * (
-                preference or -0.01
-            ):
-                self.best = Incumbent(
-                    operation, objective, self.formulation.point(operation), prices
-                )
-                self.latest_prices = prices or self.latest_prices
+            offered = Incumbent(operation, float(operation.objective), is_polished)
+            if is_polished and offered.beats(self.best_polished):
+                self.best_polished = offered
+            if offered.beats(self.best):
+                self.best = offered
+                self._drop_contradicted_bounds()
                 self.changed.set()
-            return objective
+            return offered.objective
 
     def offer_repaired(self, operation: Operation) -> float:
         position = self.encoding.repaired(self.encoding.position(operation)[None])[0]
         return self.offer(self.encoding.operation(position))
 
-    def offer_solution(self, solution: Solution | None) -> float:
+    def offer_solution(self, solution: Solution | None, *, is_local_optimum: bool) -> float:
         if solution is None:
             return math.inf
         operation = self.formulation.operation(solution.x)
         objective = math.inf
         if solution.has_converged:
-            objective = self.offer(operation, self.formulation.prices(solution))
+            objective = self.offer(operation, is_polished=is_local_optimum)
         return objective if objective < math.inf else self.offer_repaired(operation)
 
-    def polish(self, x: Array, idle_rows: list[int] | None = None) -> Incumbent | None:
+    def point(self, incumbent: Incumbent) -> Array:
+        return self.formulation.point(incumbent.operation)
+
+    def polish(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
         """The local optimum near a point, if it is feasible. It is offered as well."""
         solution = self.smooth.polish(x, idle_rows)
-        objective = self.offer_solution(solution)
+        objective = self.offer_solution(solution, is_local_optimum=True)
         if solution is None or not solution.has_converged or objective == math.inf:
             return None
-        operation = self.formulation.operation(solution.x)
-        return Incumbent(operation, objective, self.formulation.point(operation))
+        return self.formulation.point(self.formulation.operation(solution.x))

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from solver.audit import Prices
-from solver.auto.prices import PricedRows, read_prices
-from solver.auto.program import OBJECTIVE, Program, Solution
+from solver.auto.program import OBJECTIVE, Program
 from solver.auto.twins import twin_units
 from solver.physics import Operation, head_factors, operate, unit_reserves
 from solver.ranges import (
@@ -50,10 +48,12 @@ class Formulation:
         self._spill: dict[int, Indexes] = {}
         self._volume: dict[int, Indexes] = {}
         self._head: dict[int, tuple[Indexes, Indexes, Indexes]] = {}
-        self._water_rows: list[tuple[Hydro, Indexes, float]] = []
+        self.water_rows: list[tuple[Hydro, Indexes, float]] = []
+        """Rows whose limits rise with a plant's water, and by how much for each unit of it."""
         self._reserve = np.zeros((0, self.count), dtype=np.intp)
-        self._cap_rows: dict[str, int] = {}
-        self._storage_ranges = storage_ranges(system)
+        self.cap_rows: dict[str, int] = {}
+        self._leeway = _MOST_SLACK if elastic else 0.0
+        self._storage_ranges = storage_ranges(system, self._leeway)
 
         self._outputs()
         self._balance()
@@ -71,7 +71,6 @@ class Formulation:
             self._aim_at(nearest_to)
         elif not elastic:
             self.program.offset = self._add_total(OBJECTIVE, system.objective)
-        self._priced = PricedRows(self.power, self._balance_rows, self._water_rows, self._cap_rows)
         for twins in twin_units(system):
             self.program.ordered += zip(*self.power[twins].tolist(), strict=True)
 
@@ -146,7 +145,7 @@ class Formulation:
 
     def _balance(self) -> None:
         system, program = self.system, self.program
-        self._balance_rows = rows = program.equations(
+        self.balance_rows = rows = program.equations(
             self.count, system.power_scale, system.demand + system.b00
         )
         program.add_linear(rows, self.power, 1 - system.b0)
@@ -209,13 +208,16 @@ class Formulation:
             scale = float(np.clip(10 * abs(most) or typical, 1e-6 * typical, typical)) / self.count
             rows = self.program.rows(1, scale, -np.inf, most)
             self.program.row_high[rows] -= self._add_total(int(rows[0]), rate) / scale
-            self._cap_rows[gas] = int(rows[0])
+            self.cap_rows[gas] = int(rows[0])
             self._soften(rows, "target")
 
     def _flows(self, hydro: Hydro) -> None:
         plant, program = hydro.plant, self.program
         flow = program.variables(
-            self.count, hydro.flow_scale, hydro.q_limits, flow_range(self.system, hydro)
+            self.count,
+            hydro.flow_scale,
+            hydro.q_limits,
+            flow_range(self.system, hydro, self._leeway),
         )
         program.forbid(flow, plant.discharge_zones)
         self._discharge[hydro.index] = flow
@@ -233,7 +235,7 @@ class Formulation:
         if hydro.plant.water is not None:
             rows = self.program.equations(1, self.system.volume_scale(hydro), hydro.plant.water)
             self.program.add_linear(rows, self._discharge[hydro.index], self.system.hours)
-            self._water_rows.append((hydro, rows, 1.0))
+            self.water_rows.append((hydro, rows, 1.0))
             self._soften(rows, "target")
 
     def _storage(self, hydro: Hydro) -> None:
@@ -254,7 +256,7 @@ class Formulation:
             program.add_linear(
                 rows[reach.target], self._release(reach.above)[:, reach.source], -reach.overlap
             )
-        self._water_rows.append((hydro, rows, 1.0))
+        self.water_rows.append((hydro, rows, 1.0))
         if storage.final is not None:
             final = program.equations(1, scale, storage.final - storage.initial)
             program.add_linear(final, volume[-1:], 1.0)
@@ -273,7 +275,7 @@ class Formulation:
         if not (plant.discharge and plant.head_factor and plant.area) or plant.head_initial is None:
             return
         start, curve, flow = plant.head_initial, plant.head_factor, self._discharge[hydro.index]
-        low, high = head_and_flow_ranges(self.system, hydro, on_budget=not self.elastic)[0]
+        low, high = head_and_flow_ranges(self.system, hydro, self._leeway)[0]
         head_scale = self.system.volume_scale(hydro) / plant.area
         head = program.variables(self.count, head_scale, implied=(low - start, high - start))
         rises = np.append(0.0, hours[:-1] * hydro.inflow[:-1] / plant.area)
@@ -283,7 +285,7 @@ class Formulation:
         program.add_linear(rows[1:], flow[:-1], hours[:-1] / plant.area)
         if plant.water is None:
             # An interval's inflow raises the next one's head; the last raises none.
-            self._water_rows.append((hydro, np.append(rows[1:], OBJECTIVE), 1 / plant.area))
+            self.water_rows.append((hydro, np.append(rows[1:], OBJECTIVE), 1 / plant.area))
 
         at_start = float(quadratic(curve, np.array(start)))
         factor_scale = abs(plant.k * at_start) or 1.0
@@ -366,7 +368,5 @@ class Formulation:
         if len(self._reserve):
             held = unit_reserves(self.system, operation.thermal_power, operation.ramp_window[1])
             values[self._reserve] = held
-        return np.nan_to_num(values / self.program.scale)
-
-    def prices(self, solution: Solution) -> Prices:
-        return read_prices(self.system, self.program, self._priced, solution)
+        scaled: Array = np.nan_to_num(values / self.program.scale)
+        return scaled

@@ -37,6 +37,61 @@ _Status = highspy.HighsModelStatus
 _DOUBTFUL = (_Status.kInfeasible, _Status.kUnknown, _Status.kNotset, _Status.kSolveError)
 
 
+def _set(highs: Any, name: str, value: object) -> None:
+    """HiGHS only returns a status for an option that it does not take, and carries on without."""
+    if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        raise RuntimeError(f"HiGHS {highs.version()} does not take the option {name} = {value}")
+
+
+def _new_highs() -> Any:
+    highs = highspy.Highs()
+    for name, value in _OPTIONS.items():
+        _set(highs, name, value)
+    return highs
+
+
+@dataclass(frozen=True)
+class Vertex:
+    x: Array
+    multipliers: Array
+    objective: float
+
+
+class Lp:
+    """Equations in columns from 0 to `most`, solved again and again for new right-hand sides."""
+
+    def __init__(
+        self, height: int, cost: Array, most: float, entries: tuple[Indexes, Indexes, Array]
+    ) -> None:
+        milp = Milp()
+        milp.rows(np.zeros(1 + height), 0.0)
+        milp.add(OBJECTIVE, milp.columns(np.zeros(len(cost)), most), cost)
+        milp.add(1 + entries[0], entries[1], entries[2])
+        self._highs, self._most = milp.loaded(relaxed=True), most
+        self._sides = np.zeros(height)
+        self._barred: list[int] = []
+        _set(self._highs, "presolve", "off")
+
+    def solve(self, sides: Array, barred: list[int]) -> Vertex | None:
+        """The `barred` columns are held at 0. None if there is no solution."""
+        highs = self._highs
+        for row in np.flatnonzero(sides != self._sides).tolist():
+            highs.changeRowBounds(row, *[sides[row] * _ROWS_MAGNIFIED] * 2)
+        for column in {*self._barred, *barred}:
+            highs.changeColBounds(column, 0.0, 0.0 if column in barred else self._most)
+        self._sides, self._barred = sides, barred
+        highs.run()
+        if highs.getModelStatus() in _DOUBTFUL:
+            highs.clearSolver()
+            highs.run()
+        if highs.getModelStatus() != _Status.kOptimal:
+            return None
+        solution = highs.getSolution()
+        multipliers = np.array(solution.row_dual) * _ROWS_MAGNIFIED / _MAGNIFIED
+        objective = highs.getObjectiveValue() / _MAGNIFIED
+        return Vertex(np.array(solution.col_value), multipliers, objective)
+
+
 @dataclass(frozen=True)
 class Answer:
     x: Array | None = None
@@ -95,9 +150,7 @@ class Milp:
         row_low, row_high = np.hstack(self._rows)[:, 1:] * _ROWS_MAGNIFIED
         if not np.isfinite(values).all():
             return None
-        highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            highs.setOptionValue(name, value)
+        highs = _new_highs()
         status = highs.passModel(
             self.width, self.height - 1, int(kept.sum()), int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize), 0.0, costs, low, high, row_low, row_high,
@@ -122,7 +175,7 @@ def _run(
         if stop.is_set():
             event.interrupt()
 
-    highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    _set(highs, "time_limit", max(seconds, 1e-3))
     if watch:
         highs.cbMipInterrupt += interrupt
         highs.cbMipInterrupt += watch
@@ -133,7 +186,7 @@ def _run(
     if highs.getModelStatus() in _DOUBTFUL and not (watch or stop.is_set()):
         # Presolve can lose a feasible set that is a single point.
         highs.clearSolver()
-        highs.setOptionValue("presolve", "off")
+        _set(highs, "presolve", "off")
         highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
@@ -192,10 +245,10 @@ def solve_milp(
     start = Answer() if choices is None else solve_lp(milp, seconds, stop, choices)
     if start.x is not None:
         highs.setSolution(milp.width, np.arange(milp.width), start.x)
-    highs.setOptionValue("mip_abs_gap", gap * _MAGNIFIED)
-    highs.setOptionValue("presolve", "on" if may_presolve else "off")
+    _set(highs, "mip_abs_gap", gap * _MAGNIFIED)
+    _set(highs, "presolve", "on" if may_presolve else "off")
     if nodes is not None:
-        highs.setOptionValue("mip_max_nodes", nodes)
+        _set(highs, "mip_max_nodes", nodes)
     if may_presolve or not milp.is_well_scaled:
         return replace(_run(highs, seconds, stop, lambda _event: None), bound=-math.inf)
     return _run(

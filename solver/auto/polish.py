@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from solver.audit import Outcome, passes
 from solver.auto.formulation import Formulation
+from solver.auto.prices import prices_at
 from solver.auto.smooth import SmoothProblem
+from solver.constraints import AIM
 from solver.method import Run
 
 
@@ -13,8 +15,9 @@ def polished(run: Run, outcome: Outcome) -> Outcome:
     solution = SmoothProblem(formulation.program, run).polish(formulation.point(before))
     if solution and solution.has_converged:
         after = formulation.operation(solution.x)
-        if passes(after) and (after.objective <= before.objective or not passes(before)):
+        is_no_worse = after.objective <= before.objective + AIM * abs(before.objective)
+        if passes(after) and (is_no_worse or not passes(before)):
             note = f"Polished by IPOPT; the search alone reached {float(before.objective):,.2f}."
-            prices = formulation.prices(solution)
+            prices = prices_at(formulation, after, run)
             return replace(outcome, operation=after, prices=prices, notes=(note,))
     return replace(outcome, notes=("Polish was asked for, and did not improve the schedule.",))

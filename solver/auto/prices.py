@@ -1,58 +1,60 @@
-"""Prices from a smooth solve. A multiplier is what is saved when its row's limits rise by one."""
+"""A schedule's prices. They follow from the schedule alone, and from no engine's multipliers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from solver.audit import Prices
-from solver.auto.program import OBJECTIVE, Program, Solution
-from solver.physics import delivered_share
-from solver.system import Array, Hydro, Indexes, System, column
+from solver.auto.formulation import Formulation
+from solver.auto.moves import moves_at
+from solver.auto.program import OBJECTIVE
+from solver.auto.sensitivity import Change, Sensitivity, Unsettled
+from solver.method import StopSignal
+from solver.physics import Operation
+from solver.prices import Prices
 
-_WILD = 1e3
-"""A price this many times the dearest unit's is an artefact of limits that leave no room."""
-
-
-@dataclass(frozen=True)
-class PricedRows:
-    power: Indexes
-    """The variables of the outputs, (plant, interval)."""
-    balance: Indexes
-    water: list[tuple[Hydro, Indexes, float]]
-    """Rows whose limits rise with a plant's water, and by how much for each unit of volume."""
-    caps: dict[str, int]
+_ROUNDING = 1e-4
 
 
-def _shift_to_next_plant(system: System, power: Array, pressures: Array) -> Array:
-    """Where all plants sit at their lower limits, or all at their upper, any λ beyond the next
-    plant's incremental cost fits. That cost is the one that means something."""
-    movable = (system.p_min < system.p_max)[:, 0]
-    if not movable.any():
-        return np.zeros_like(system.hours)
-    shifts = (pressures / delivered_share(system, power))[movable]
-    shift: Array = np.clip(0.0, shifts.min(axis=0), shifts.max(axis=0))
-    return shift
+def _changes(formulation: Formulation) -> Iterator[Change]:
+    """One more MWh in each interval; one more unit of each plant's water there; each cap eased."""
+    system, scale = formulation.system, formulation.program.row_scale
+    for row, hours in zip(formulation.balance_rows.tolist(), system.hours, strict=True):
+        yield ((row, 1 / (hours * scale[row])),)
+    for hydro in system.hydro:
+        sources = [
+            (np.broadcast_to(rows, system.hours.shape).tolist(), per_volume)
+            for owner, rows, per_volume in formulation.water_rows
+            if owner is hydro
+        ]
+        for k in range(len(system.hours)):
+            yield tuple(
+                (rows[k], per_volume / scale[rows[k]])
+                for rows, per_volume in sources
+                if rows[k] != OBJECTIVE
+            )
+    for row in formulation.cap_rows.values():
+        yield ((row, 1 / scale[row]),)
 
 
-def read_prices(system: System, program: Program, rows: PricedRows, solution: Solution) -> Prices:
-    scale, multipliers = program.scale[rows.power], solution.multipliers.copy()
-    power = solution.x[rows.power] * scale
-    pressures = solution.limit_multipliers[rows.power] * system.power_scale / scale
-    multipliers[rows.balance] += _shift_to_next_plant(system, power, pressures)
-    saving = multipliers * program.objective_scale / program.row_scale
-    saving[OBJECTIVE] = 0.0
-    water = np.zeros((len(system.hydro), len(system.hours)))
-    for hydro, own, per_volume in rows.water:
-        water[hydro.index] += saving[own] * per_volume
-    slope = np.abs(system.objective.slope(power[system.thermal])).max()
-    dearest = max(1.0, slope * system.power_scale * system.hours.max() / program.objective_scale)
-    # A budget and a final storage may pull against each other, so only their sum counts.
-    volumes = column(system.volume_scale(hydro) for hydro in system.hydro)
-    scaled = np.append(multipliers[rows.balance], water * volumes / program.objective_scale)
+def prices_at(
+    formulation: Formulation, operation: Operation, stop: StopSignal, tolerance: float = _ROUNDING
+) -> Prices | None:
+    """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
+    program, count = formulation.program, len(formulation.system.hours)
+    try:
+        moves = moves_at(program, formulation.point(operation))
+        slope, is_last = Sensitivity(moves, tolerance, stop).slopes(list(_changes(formulation)))
+    except Unsettled:
+        return None
+    slope *= program.objective_scale
+    ends = [count, count * (1 + len(formulation.system.hydro))]
+    demand, water, caps = np.split(slope, ends)
+    last_demand, last_water, _ = np.split(is_last, ends)
     return Prices(
-        -saving[rows.balance] / system.hours,
-        water,
-        {gas: max(0.0, float(saving[row])) for gas, row in rows.caps.items()},
+        marginal_cost=demand,
+        water_value=-water.reshape(-1, count),
+        emission=dict(zip(formulation.cap_rows, np.maximum(-caps, 0.0).tolist(), strict=True)),
         are_local=bool(program.zones) or bool(program.curves.coefficients[1].any()),
-        are_sound=bool(np.abs(scaled).max() < _WILD * dearest),
+        is_last_megawatt_hour=last_demand,
+        is_last_water=last_water.reshape(-1, count),
     )

@@ -5,19 +5,41 @@ natural units and stored scaled, so that no engine ever sees the case's choice o
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from solver.system import Array, Indexes
+from solver.system import Array, Indexes, allowed_spans
+from solver.water_repair import span_around
 
 OBJECTIVE = 0
+
+
+class _Growing:
+    """Parallel arrays that double their room when full, so that building takes linear time."""
+
+    def __init__(self, fields: int, kind: type = float) -> None:
+        self._room: NDArray[Any] = np.zeros((fields, 64), dtype=kind)
+        self._count = 0
+
+    def extended(self, count: int, *fields: ArrayLike) -> NDArray[Any]:
+        """All that it holds, once each field has gained `count` values."""
+        start, self._count = self._count, self._count + count
+        if self._count > self._room.shape[1]:
+            room = np.empty((len(self._room), 2 * self._count), dtype=self._room.dtype)
+            room[:, :start] = self._room[:, :start]
+            self._room = room
+        for own, values in zip(self._room, fields, strict=True):
+            own[start : self._count] = values
+        return self._room[:, : self._count]
 
 
 class Terms:
     """Terms in one variable each, as parallel arrays."""
 
     def __init__(self, coefficients: int) -> None:
+        self._places, self._values = _Growing(2, np.intp), _Growing(coefficients)
         self.row, self.variable = np.zeros((2, 0), dtype=np.intp)
         self.coefficients = np.zeros((coefficients, 0))
 
@@ -27,9 +49,9 @@ class Terms:
         """Leaves out a term whose first `sizes` coefficients are all zero."""
         rows, variables, *values = map(np.ravel, np.broadcast_arrays(row, variable, *coefficients))
         kept = np.any(values[:sizes], axis=0)
-        self.row = np.concatenate([self.row, rows[kept]])
-        self.variable = np.concatenate([self.variable, variables[kept]])
-        self.coefficients = np.hstack([self.coefficients, np.array(values)[:, kept]])
+        count = int(kept.sum())
+        self.row, self.variable = self._places.extended(count, rows[kept], variables[kept])
+        self.coefficients = self._values.extended(count, *(own[kept] for own in values))
 
 
 @dataclass(frozen=True)
@@ -45,8 +67,6 @@ class Form:
 class Solution:
     x: Array
     multipliers: Array
-    limit_multipliers: Array
-    """For each variable: positive at its upper limit, and negative at its lower."""
     objective: float
     has_converged: bool
 
@@ -67,10 +87,10 @@ class Program:
     """Pairs of twins: some optimum has the first at least as high as the second."""
 
     def __post_init__(self) -> None:
-        self.lower, self.upper, self.scale, self.box_low, self.box_high = np.zeros((5, 0))
-        self.interval = np.zeros(0, dtype=np.intp)
-        self.row_low, self.row_high = np.array([-np.inf]), np.array([np.inf])
-        self.row_scale = np.array([self.objective_scale])
+        self._variables, self._intervals = _Growing(5), _Growing(1, np.intp)
+        self._rows = _Growing(3)
+        self.variables(0, 1.0)
+        self.rows(1, self.objective_scale, -np.inf, np.inf)
 
     def variables(
         self,
@@ -82,17 +102,16 @@ class Program:
         """One variable an interval. An `implied` range only tightens relaxations: as a limit it
         would take a share of the multipliers."""
         lower, upper, low, high = (np.broadcast_to(x, count) / scale for x in (*limits, *implied))
-        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-        self.box_low = np.append(self.box_low, np.clip(low, lower, upper))
-        self.box_high = np.append(self.box_high, np.clip(high, lower, upper))
-        self.scale = np.append(self.scale, np.full(count, scale))
-        self.interval = np.append(self.interval, np.arange(count))
+        # A range that overflowed is NaN, and says nothing.
+        low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
+        every = self._variables.extended(count, lower, upper, low, high, scale)
+        self.lower, self.upper, self.box_low, self.box_high, self.scale = every
+        [self.interval] = self._intervals.extended(count, np.arange(count))
         return np.arange(len(self.scale) - count, len(self.scale))
 
     def rows(self, count: int, scale: float, low: ArrayLike, high: ArrayLike) -> Indexes:
-        self.row_low = np.append(self.row_low, np.broadcast_to(low, count) / scale)
-        self.row_high = np.append(self.row_high, np.broadcast_to(high, count) / scale)
-        self.row_scale = np.append(self.row_scale, np.full(count, scale))
+        every = self._rows.extended(count, np.divide(low, scale), np.divide(high, scale), scale)
+        self.row_low, self.row_high, self.row_scale = every
         return np.arange(len(self.row_scale) - count, len(self.row_scale))
 
     def equations(self, count: int, scale: float, value: ArrayLike) -> Indexes:
@@ -126,9 +145,20 @@ class Program:
             self.forms.append(Form(rows, arguments.T, scaled))
 
     def forbid(self, x: Indexes, zones: tuple[tuple[float, float], ...]) -> None:
-        for variable, scale in zip(x.tolist(), self.scale[x].tolist(), strict=True):
-            if zones:
-                self.zones[variable] = [(low / scale, high / scale) for low, high in zones]
+        if zones:
+            scaled = [(low, high) for low, high in (np.array(zones) / self.scale[x[0]]).tolist()]
+            self.zones.update(dict.fromkeys(x.tolist(), scaled))
+
+    def limits_between_zones(self, x: Array) -> tuple[Array, Array]:
+        """The variables' limits, with each held on the side of its zones where x has it."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        alike: dict[tuple[tuple[float, float], ...], list[int]] = {}
+        for variable, zones in self.zones.items():
+            alike.setdefault(tuple(zones), []).append(variable)
+        for shared, at in alike.items():
+            spans = allowed_spans(-np.inf, np.inf, shared)
+            lower[at], upper[at] = span_around(x[at], spans, lower[at], upper[at])
+        return lower, upper
 
     def natural(self, objective: float) -> float:
         return objective * self.objective_scale + self.offset

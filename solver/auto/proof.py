@@ -41,14 +41,18 @@ class Proof:
     def _fit_to_best(self, *, may_cut: bool) -> None:
         if best := self.board.best:
             tolerance = max(self._tolerance(), self._gaps()[0] / 50) if may_cut else float("inf")
-            self.relaxation.fit_to(best.x, around=self._fitted is None, tolerance=tolerance)
+            x = self.board.point(best)
+            self.relaxation.fit_to(x, around=self._fitted is None, tolerance=tolerance)
             self._fitted = best
 
     def _follow(self, answer: Answer) -> None:
         if answer.x is not None:
             x = answer.x[: len(self.program.lower)]
-            if found := self.board.polish(x, self.relaxation.idle_rows(answer.x)):
-                self.relaxation.fit_to(found.x)
+            # Where limits meet, the relaxation's corner can be exact where IPOPT only comes near.
+            self.board.offer(self.board.formulation.operation(x))
+            found = self.board.polish(x, self.relaxation.idle_rows(answer.x))
+            if found is not None:
+                self.relaxation.fit_to(found)
 
     def close_the_gap(self) -> None:
         if self._linear_rounds():
@@ -86,7 +90,7 @@ class Proof:
                 remaining if nodes or remaining < 2 * seconds else seconds,
                 board,
                 gap=gap,
-                choices=self.relaxation.choices(best.x) if best else None,
+                choices=self.relaxation.choices(board.point(best)) if best else None,
                 on_bound=self._raise_bound,
                 nodes=nodes,
             )

@@ -14,8 +14,7 @@ import numpy as np
 from solver.auto.derivatives import Products, Waves, nlp_functions
 from solver.auto.program import OBJECTIVE, Program, Solution
 from solver.method import StopSignal
-from solver.system import Array, allowed_spans
-from solver.water_repair import span_around
+from solver.system import Array
 
 # Neither CasADi's expressions nor MUMPS may be used from two threads at once.
 _ENGINE = threading.Lock()
@@ -31,6 +30,9 @@ _OPTIONS = {
     "ipopt.nlp_scaling_method": "none",
     "ipopt.tol": 1e-10,
     "ipopt.constr_viol_tol": 1e-11,
+    # Where limits leave no room the multipliers grow vast, and `tol` is measured against them.
+    "ipopt.compl_inf_tol": 1e-9,
+    "ipopt.acceptable_compl_inf_tol": 1e-8,
     "ipopt.acceptable_tol": 1e-8,
     "ipopt.acceptable_constr_viol_tol": 1e-10,
     "ipopt.acceptable_iter": 4,
@@ -164,15 +166,13 @@ class SmoothProblem:
                 ubg=row_high[1:],
             )
             has_converged = solver.stats()["success"]
-            x, multipliers, on_limits, objective = (
-                found[name].full().ravel() for name in ("x", "lam_g", "lam_x", "f")
-            )
+            x, multipliers, objective = (found[name].full().ravel() for name in ("x", "lam_g", "f"))
         if not (np.isfinite(x).all() and np.isfinite(multipliers).all()):
             return None
         program = self.program
         multipliers = np.append(1.0, multipliers)[: len(program.row_low)]
         own, natural = slice(len(program.lower)), program.natural(objective[0])
-        return Solution(x[own], multipliers, on_limits[own], natural, has_converged)
+        return Solution(x[own], multipliers, natural, has_converged)
 
     def solve_plain(self, start: Array) -> Solution | None:
         """With no ripples and no zones, and every cascade plant on its curve."""
@@ -188,11 +188,7 @@ class SmoothProblem:
     def polish(self, start: Array, idle_rows: list[int] | None = None) -> Solution | None:
         """With the choices that `start` makes. `idle_rows` are the clipped rows that give 0."""
         program = self.program
-        lower, upper, row_low = program.lower.copy(), program.upper.copy(), program.row_low.copy()
-        for variable, zones in program.zones.items():
-            spans = allowed_spans(-np.inf, np.inf, zones)
-            span = span_around(start[variable], spans, lower[variable], upper[variable])
-            lower[variable], upper[variable] = span
+        (lower, upper), row_low = program.limits_between_zones(start), program.row_low.copy()
         if idle_rows is None:
             idle_rows = [row for row, output in program.clipped.items() if start[output] <= 0]
         for row in idle_rows:

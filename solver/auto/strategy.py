@@ -11,9 +11,11 @@ from solver.auto.board import Board
 from solver.auto.boxes import tightened
 from solver.auto.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
+from solver.auto.prices import prices_at
 from solver.causes import arithmetic_causes, mends
 from solver.constraints import infeasibility
-from solver.method import Run
+from solver.method import Overtime, Run
+from solver.prices import PRICE_NOTE, Prices
 from solver.ranges import Range, is_never_negative
 from systems.problems import Problem
 
@@ -22,6 +24,7 @@ _HEARTBEAT_SECONDS = 0.25
 _HEAD_START_SECONDS = 0.15
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.15
+_PRICING_SECONDS = 0.5
 
 
 class _Crew:
@@ -95,14 +98,14 @@ def _smooth_start(board: Board) -> Range:
     solution = board.smooth.solve_plain(board.formulation.point(board.best_guess))
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
-        board.offer_solution(solution)
+        board.offer_solution(solution, is_local_optimum=not program.has_choices)
     if board.is_set():
         return box
     box = tightened(program, *box)
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
     if program.has_choices and board.best:
-        board.polish(solution.x if solution and solution.has_converged else board.best.x)
+        board.polish(solution.x if solution and solution.has_converged else board.point(board.best))
     return box
 
 
@@ -123,6 +126,15 @@ def _find_and_improve(board: Board, box: Range) -> None:
 
 
 def _search(board: Board, crew: _Crew) -> None:
+    _first_schedule(board)
+    if board.best is None:
+        board.causes = arithmetic_causes(board.run.system)
+    if board.is_set():
+        return
+    board.build()
+    if board.causes:
+        Diagnosis(board).ease_locally(board.best_guess)
+        return
     box = _smooth_start(board)
     if board.is_set():
         return
@@ -137,10 +149,10 @@ def _search(board: Board, crew: _Crew) -> None:
         board.is_proving = False
 
 
-def _without_schedule(board: Board, proved_by_arithmetic: tuple[Problem, ...]) -> Outcome:
+def _without_schedule(board: Board) -> Outcome:
     miss = board.least_eased or board.best_guess
-    if proved_by_arithmetic or board.proved_infeasible:
-        return Outcome(miss, proved_infeasible=True, causes=proved_by_arithmetic or mends(miss))
+    if board.causes or board.proved_infeasible:
+        return Outcome(miss, proved_infeasible=True, causes=board.causes or mends(miss))
     caveat = Problem(
         "No feasible schedule was found, and none is proved impossible"
         + ": try a longer time limit" * board.run.is_set()
@@ -149,20 +161,30 @@ def _without_schedule(board: Board, proved_by_arithmetic: tuple[Problem, ...]) -
     return Outcome(miss, board.reported_bound, causes=(caveat, *mends(miss)))
 
 
+def _prices(board: Board) -> tuple[Prices | None, tuple[str, ...]]:
+    best, polished = board.best, board.best_polished
+    if best is None or not board.is_built:
+        return None, ()
+    overtime = Overtime(board.run, _PRICING_SECONDS)
+    if prices := prices_at(board.formulation, best.operation, overtime):
+        return prices, ()
+    if (
+        polished
+        and polished is not best
+        and (prices := prices_at(board.formulation, polished.operation, overtime))
+    ):
+        return prices, (f"{PRICE_NOTE}they are those of a slightly earlier schedule.",)
+    return None, (f"{PRICE_NOTE}none could be worked out for this schedule.",)
+
+
 def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     board = Board(run, gap, nodes)
-    _first_schedule(board)
     crew = _Crew(board)
-    if causes := () if board.best else arithmetic_causes(run.system):
-        crew.start(lambda: Diagnosis(board).ease_locally(board.best_guess))
-    else:
-        crew.start(lambda: _search(board, crew))
+    crew.start(lambda: _search(board, crew))
     crew.watch()
-    if best := board.best:
-        prices = best.prices or board.latest_prices
-        is_stale = prices is not None and prices is not best.prices and prices.are_sound
-        notes = ("The prices are those of a slightly earlier schedule.",) * is_stale
-        is_free = best.objective == 0 and is_never_negative(run.system)
-        bound = 0.0 if is_free else board.reported_bound
-        return Outcome(best.operation, bound, prices=prices, notes=notes)
-    return _without_schedule(board, causes)
+    if not (best := board.best):
+        return _without_schedule(board)
+    prices, notes = _prices(board)
+    is_free = best.objective == 0 and is_never_negative(run.system)
+    bound = 0.0 if is_free else board.reported_bound
+    return Outcome(best.operation, bound, prices=prices, notes=notes)

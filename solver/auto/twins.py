@@ -18,7 +18,8 @@ def twin_units(system: System) -> Iterator[list[int]]:
         likeness = unit.model_dump(exclude={"name": True, "cost": {"const"}})
         families.setdefault(repr((likeness, system.b0[row, 0])), []).append(row)
     for first, second in (pair for family in families.values() for pair in pairwise(family)):
-        swapped = np.arange(len(system.names))
-        swapped[[first, second]] = second, first
-        if np.array_equal(system.b[swapped][:, swapped], system.b):
+        # B is symmetric, so the two rows say all.
+        swapped = system.b[second].copy()
+        swapped[[first, second]] = swapped[[second, first]]
+        if np.array_equal(swapped, system.b[first]):
             yield [first, second]

@@ -11,7 +11,7 @@ from solver.auto.boxes import tightened
 from solver.auto.milp import solve_milp
 from solver.auto.relaxation import Relaxation
 from solver.ranges import Range
-from solver.system import Mask, allowed_spans
+from solver.system import Array, Mask, allowed_spans
 from solver.water_repair import span_around
 
 _SECONDS = 0.6
@@ -54,9 +54,9 @@ class Windows:
         interval = self.program.interval
         return is_open, (interval >= when.min() - reach) & (interval <= when.max() + reach)
 
-    def _relaxation(self, best: Incumbent) -> Relaxation:
+    def _relaxation(self, start: Array) -> Relaxation:
         is_open, may_move = self._window()
-        x = np.clip(best.x, *self._box)
+        x = np.clip(start, *self._box)
         low, high = (np.where(may_move, edge, x) for edge in self._box)
         # What is not a decision follows from those that are, wherever it lies.
         follows = np.isinf(self.program.lower) & np.isinf(self.program.upper)
@@ -76,9 +76,10 @@ class Windows:
         return Relaxation(self.program, *tightened(self.program, low, high), self._idle)
 
     def step(self, best: Incumbent) -> None:
-        board, relaxation = self.board, self._relaxation(best)
+        board, x = self.board, self.board.point(best)
+        relaxation = self._relaxation(x)
         size = abs(best.objective) / self.program.objective_scale
-        relaxation.fit_to(best.x, around=True, tolerance=1e-5 * size)
+        relaxation.fit_to(x, around=True, tolerance=1e-5 * size)
         seconds = min(_SECONDS, board.run.remaining)
         idle = [row for row, is_idle in self._idle.items() if is_idle]
         for _ in range(2):
@@ -87,7 +88,7 @@ class Windows:
                 seconds,
                 board,
                 gap=2e-6 * size,
-                choices=relaxation.choices(best.x),
+                choices=relaxation.choices(x),
                 may_presolve=True,
             )
             self._size = float(
@@ -101,7 +102,7 @@ class Windows:
                 answer.objective
             ) > best.objective - 1e-6 * abs(best.objective):
                 return
-            board.polish(answer.x[: len(best.x)], idle + relaxation.idle_rows(answer.x))
+            board.polish(answer.x[: len(x)], idle + relaxation.idle_rows(answer.x))
             if board.best is not best or not answer.is_finished or board.is_set():
                 return
             relaxation.refine(answer.x, 1e-7 * size, may_cut=True)

@@ -7,19 +7,27 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver.audit import Outcome, Prices
+from solver.audit import Outcome
+from solver.auto.formulation import Formulation
+from solver.auto.prices import prices_at
 from solver.constraints import infeasibility
 from solver.coordination.equations import Equations, typical_price
 from solver.coordination.fuzzy import acceleration_change
 from solver.coordination.trials import Trials
 from solver.method import Run, Settings, setting
 from solver.physics import head_factors, operate
+from solver.prices import PRICE_NOTE, Prices
 from solver.repair import Encoding
 from solver.result import Iteration
 from solver.system import COST, Array, System
 from solver.water_repair import output_for
 
 _LONGEST_STEP = 0.5
+_EQUATION_ERROR = 2e-3
+_OWN_PRICES = (
+    f"{PRICE_NOTE}they are the method's own λ and γ, at a schedule that is only near the optimum. "
+    "Where limits meet, use auto's."
+)
 
 
 def acceleration_setting(default: str) -> Any:
@@ -131,6 +139,16 @@ class _Coordinator:
         return self._newton(state) if is_newton else self._proportional(state)
 
 
+def _prices(run: Run, state: _State) -> tuple[Prices, tuple[str, ...]]:
+    """Where limits meet, the equations hold for many a λ and γ that are no price."""
+    system = run.system
+    operation = operate(system, state.power, np.zeros_like(state.flow))
+    if prices := prices_at(Formulation(system), operation, run, _EQUATION_ERROR):
+        return prices, ()
+    water_value = state.water_value[:, None] * np.ones_like(system.hours)
+    return Prices(state.price, water_value), (_OWN_PRICES,)
+
+
 def coordinate(
     run: Run, settings: CoordinationSettings, search: Callable[[Equations], Trials]
 ) -> Outcome:
@@ -174,5 +192,5 @@ def coordinate(
             "the best schedule was repaired."
         )
         return Outcome(shown(), notes=(note,), iterations=tuple(table))
-    prices = Prices(best_state.price, best_state.water_value[:, None] * np.ones_like(system.hours))
-    return Outcome(shown(), prices=prices, iterations=tuple(table))
+    prices, notes = _prices(run, best_state)
+    return Outcome(shown(), prices=prices, notes=notes, iterations=tuple(table))

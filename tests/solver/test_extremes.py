@@ -1,11 +1,15 @@
 """Limits that stand for "none", limits that leave no room, and costs of nothing."""
 
+import threading
+import warnings
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import solver
 import systems
+from solver.auto import milp
 from solver.auto.board import Board
 from solver.auto.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
@@ -13,7 +17,7 @@ from solver.auto.formulation import Formulation
 from solver.method import Run
 from solver.schedule_table import result_operation
 from solver.system import System
-from tests.builders import case, reservoir, unit
+from tests.builders import case, fault, reservoir, unit
 from tests.random_cases import random_case
 
 PAIR = [unit("A", 10, 0.01, p_min=10), unit("B", 12, 0.02, p_min=10)]
@@ -40,8 +44,9 @@ def test_huge_limits_never_prove_a_feasible_case_infeasible(seed, monkeypatch):
     for plant in data.get("hydro", []):
         plant["q_max" if plant["model"] == "cascade" else "p_max"] = 1e7
     # With no schedule allowed in, nothing but the proof itself can hold it back.
-    monkeypatch.setattr(Board, "offer", lambda *_: np.inf)
+    monkeypatch.setattr(Board, "offer", lambda *_, **__: np.inf)
     board = Board(Run(System(systems.from_dict(data)), time_limit=0.5), 1e-6, None)
+    board.build()
     Diagnosis(board).ease_globally()
     assert not board.proved_infeasible
 
@@ -88,3 +93,55 @@ def test_a_plant_that_cannot_reach_its_limit_is_not_blamed_on_the_demand():
 def test_zones_over_every_discharge_are_named():
     result = solver.solve(case([150], PAIR, hydro=[reservoir("H", discharge_zones=[[-1, 60]])]))
     assert result.status == "infeasible" and "discharge_zones cover" in result.causes[0]
+
+
+def test_a_large_lake_lends_no_water_through_the_tolerance():
+    lake = fault("large-lake")
+    greedy = solver.check(lake, {"power": {"A": [148.7] * 4, "H": [51.3] * 4}})
+    assert [violation.constraint for violation in greedy.violations] == ["final_storage"]
+    assert solver.solve(lake).cost == approx(12_900, rel=1e-9)
+
+
+@pytest.mark.parametrize("method", ["auto", "de"])
+def test_a_large_lake_does_not_make_the_impossible_feasible(method):
+    result = solver.solve(fault("large-lake-impossible"), method, time_limit=5)
+    assert result.status == "infeasible" or (method, result.status) == ("de", "not_found")
+
+
+def test_storage_limits_hold_the_head_and_so_give_a_bound():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        result = solver.solve(fault("head-held-by-storage"), gap=0.2, time_limit=120)
+    assert 0.8 * result.cost <= result.lower_bound <= result.cost
+
+
+def test_a_contradicted_bound_is_dropped_and_logged(home):
+    best = solver.solve(case([100], PAIR))
+    board = Board(Run(System(best.case)), 1e-6, None)
+    board.build()
+    for bound in (best.cost - 1, best.cost + 1):
+        board.raise_bound(bound)
+    board.offer(result_operation(best))
+    log = home / "headrace.log"
+    assert board.bound == best.cost - 1 and "ContradictedProof" in log.read_text(encoding="utf-8")
+    log.unlink()
+
+
+def test_stop_does_not_wait_for_the_program_to_be_built(monkeypatch):
+    stop, may_build, build = threading.Event(), threading.Event(), Formulation.__init__
+
+    def held_up(*arguments, **named):
+        stop.set()
+        assert may_build.wait(60)
+        build(*arguments, **named)
+
+    monkeypatch.setattr(Formulation, "__init__", held_up)
+    result = solver.solve(case([100], PAIR), stop=stop, time_limit=1000)
+    may_build.set()
+    assert result.status == "feasible"
+
+
+def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
+    monkeypatch.setitem(milp._OPTIONS, "no_such_option", True)
+    with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
+        solver.solve(systems.load("dispatch-3"))
