@@ -13,7 +13,7 @@ import solver
 from solver.ranges import cascade_range
 from solver.system import RESERVE_HOURS, Hydro, System, allowed_spans
 from systems import Case
-from systems.model import Curve, Zones
+from systems.model.case import Curve, Zones
 
 
 @dataclass(frozen=True)

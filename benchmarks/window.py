@@ -21,8 +21,8 @@ import systems
 from benchmarks.reporting import header, row, timed
 from gui.application import application
 from gui.window import MainWindow
-from systems.drafts import with_values
-from systems.problems import Place
+from systems.model.drafts import with_values
+from systems.model.problems import Place
 
 ROOT = Path(__file__).parents[1]
 _REPEATS = 15

@@ -8,11 +8,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from gui.origin import Origin
 from gui.overrides import qt_override
 from systems import Case, InputError, Problem, from_dict
-from systems.drafts import empty_draft
-from systems.model import Draft
-from systems.plausibility import warnings_about
-from systems.problems import Place
-from systems.validation import refuse_oversize
+from systems.model.case import Draft
+from systems.model.checks.plausibility import warnings_about
+from systems.model.checks.validation import refuse_oversize
+from systems.model.drafts import empty_draft
+from systems.model.problems import Place
 
 _UNDO_STEPS = 500
 

@@ -22,14 +22,14 @@ from gui.table_view import (
 from gui.theme import BAD
 from gui.widgets import decimal_sign, tooltip
 from systems import InputError
-from systems.drafts import as_number, value_at, with_values
-from systems.fields import Column
-from systems.model import Draft
-from systems.problems import Place
-from systems.tables.delimited import text_grid
-from systems.tables.grid import Grid, Options, Spot, text_of
-from systems.tables.numbers import readings, zones_text
-from systems.tables.table import CellReader
+from systems.model.case import Draft
+from systems.model.drafts import as_number, value_at, with_values
+from systems.model.fields import Column
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options, Spot, text_of
+from systems.tables.cells.numbers import readings, zones_text
+from systems.tables.cells.table import CellReader
+from systems.tables.sources.delimited import text_grid
 
 _Flag = Qt.ItemFlag
 _FLAGS = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable

@@ -18,10 +18,10 @@ from gui.session import Session
 from solver.explanation import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedule_table import schedule_rows
-from systems.drafts import empty_draft
-from systems.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, holds_a_result, read_draft
-from systems.jsonfile import write_json
-from systems.tables.grid import Options
+from systems.files.json_file import write_json
+from systems.loading import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, holds_a_result, read_draft
+from systems.model.drafts import empty_draft
+from systems.tables.cells.grid import Options
 from systems.tables.reader import file_grids, sheet_named
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from systems import InputError
-from systems.disk import read_bytes
+from systems.files.disk import read_bytes
 
 
 def fingerprint_of(path: Path) -> str | None:

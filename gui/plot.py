@@ -18,7 +18,7 @@ from gui.overrides import qt_override
 from gui.theme import colour_in
 from gui.widgets import action, label, stack
 from solver.summary import amount
-from systems.disk import write_bytes
+from systems.files.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13)}
 _MOST_READ_OFF = 6

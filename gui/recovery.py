@@ -9,10 +9,10 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 from gui.document import Document
 from gui.origin import Origin
 from systems import InputError
-from systems.files import read_draft
-from systems.jsonfile import read_json, write_json
+from systems.files.json_file import read_json, write_json
+from systems.loading import read_draft
 from systems.log import user_folder
-from systems.tables.grid import Options, ignore
+from systems.tables.cells.grid import Options, ignore
 
 _DELAY_MS = 300
 

@@ -24,8 +24,8 @@ from solver import Result
 from solver.explanation import export_warnings
 from solver.schedule_table import schedule_rows
 from solver.summary import cell_text, facts, headline, table_texts
-from systems.disk import FilePath, write_bytes
-from systems.tables.grid import text_of
+from systems.files.disk import FilePath, write_bytes
+from systems.tables.cells.grid import text_of
 from systems.tables.workbook import case_tables
 
 _DOTS_PER_INCH = 96

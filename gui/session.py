@@ -16,7 +16,7 @@ from solver.registry import METHODS
 from solver.result import Sample
 from solver.system import System
 from systems import Case, InputError
-from systems.changes import changes_between
+from systems.model.changes import changes_between
 
 _MOST_LIVE_SAMPLES = 800
 

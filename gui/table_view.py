@@ -25,8 +25,8 @@ from gui.selection import SelectingView
 from gui.widgets import action, decimal_sign, tooltip
 from solver.summary import cell_text, column_places
 from systems import InputError
-from systems.tables.delimited import rows_text
-from systems.tables.grid import Spot
+from systems.tables.cells.grid import Spot
+from systems.tables.sources.delimited import rows_text
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-from systems.model import Case
+from systems.model.case import Case
 
 THEMES = ("system", "light", "dark")
 # Neighbours alternate between dark and light, so that they differ for colour-blind readers too.

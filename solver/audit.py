@@ -12,7 +12,7 @@ from solver.prices import Prices, price_fields, price_notes
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules import schedule_of
 from solver.system import COST, System
-from systems.problems import Problem, figure, with_unit
+from systems.model.problems import Problem, figure, with_unit
 
 _WORDING = {
     "balance": ("supply less losses", "MW", "the demand of"),

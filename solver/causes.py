@@ -10,7 +10,7 @@ from solver.constraints import TOLERANCE
 from solver.physics import Operation, losses
 from solver.ranges import flow_range, output_range, storage_ranges
 from solver.system import RESERVE_HOURS, Array, Hydro, System, allowed_spans
-from systems.problems import Place, Problem, figure, with_unit
+from systems.model.problems import Place, Problem, figure, with_unit
 
 _MOST_OF_A_KIND = 12
 

@@ -14,14 +14,14 @@ from solver.schedule_table import read_schedule, result_operation
 from solver.schedules import operation_of
 from solver.solving import checked
 from solver.system import System
-from systems.decoding import Notify
-from systems.disk import FilePath
-from systems.jsonfile import read_json
-from systems.model import Case
-from systems.problems import InputError
-from systems.tables.grid import Options, ignore
+from systems.files.decoding import Notify
+from systems.files.disk import FilePath
+from systems.files.json_file import read_json
+from systems.model.case import Case
+from systems.model.checks.validation import refuse_later_format, without_nulls
+from systems.model.problems import InputError
+from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import file_grid
-from systems.validation import refuse_later_format, without_nulls
 
 _AUDITED = ("status", "cost", "emissions", "objective", "gap", "lower_bound", "violations")
 

@@ -18,8 +18,8 @@ from solver.registry import METHODS, method_named
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, checked_seed, solve
 from solver.system import System
-from systems.model import Case
-from systems.problems import InputError, quoted
+from systems.model.case import Case
+from systems.model.problems import InputError, quoted
 
 DEFAULT_METHODS = ("pso", "dms-pso", "de", "ga", "ica")
 MAX_TRIALS, MAX_JOBS = 10_000, 61

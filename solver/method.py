@@ -13,8 +13,8 @@ from solver.audit import Outcome
 from solver.physics import Operation
 from solver.result import Sample
 from solver.system import System
-from systems.problems import InputError, Problem, quoted, suggestion
-from systems.validation import complaint_about
+from systems.model.checks.validation import complaint_about
+from systems.model.problems import InputError, Problem, quoted, suggestion
 
 _MOST_SAMPLES = 1000
 

@@ -11,7 +11,7 @@ from solver.schedule_table import result_operation
 from solver.schedules import operation_of
 from solver.solving import solve
 from solver.system import System
-from systems.model import Case
+from systems.model.case import Case
 
 _SECONDS = 10.0
 

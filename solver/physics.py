@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.system import RESERVE_HOURS, Array, Hydro, Rate, System, quadratic
-from systems.model import PowerCurve
+from systems.model.case import PowerCurve
 
 
 def losses(system: System, power: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.physics import water_gained
 from solver.system import Array, Hydro, System, quadratic_range
-from systems.model import Curve
+from systems.model.case import Curve
 
 Range = tuple[Array, Array]
 

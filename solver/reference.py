@@ -5,7 +5,7 @@ from typing import Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from solver.method import Settings
-from systems.problems import figure
+from systems.model.problems import figure
 
 _LIMIT_WORDS = {"gt": "above", "ge": "from", "le": "to"}
 

@@ -10,7 +10,7 @@ from solver.population.dms_pso import DmsPso
 from solver.population.ga import Ga
 from solver.population.ica import Ica
 from solver.population.pso import Pso
-from systems.problems import InputError, quoted, suggestion
+from systems.model.problems import InputError, quoted, suggestion
 
 METHODS = {
     method.name: method

@@ -5,13 +5,18 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from systems.decoding import Notify
-from systems.disk import FilePath
-from systems.jsonfile import read_json, write_json
-from systems.model import Case
-from systems.problems import InputError, Place, Problem
-from systems.tables.grid import ignore
-from systems.validation import complaint_about, from_dict, refuse_later_format, without_nulls
+from systems.files.decoding import Notify
+from systems.files.disk import FilePath
+from systems.files.json_file import read_json, write_json
+from systems.model.case import Case
+from systems.model.checks.validation import (
+    complaint_about,
+    from_dict,
+    refuse_later_format,
+    without_nulls,
+)
+from systems.model.problems import InputError, Place, Problem
+from systems.tables.cells.grid import ignore
 
 VERSION = "1.0.0"
 RESULT_FORMAT = 1

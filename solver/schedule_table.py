@@ -9,13 +9,13 @@ from solver.physics import Operation
 from solver.result import Result, Schedule, Violation
 from solver.schedules import operation_of
 from solver.system import System
-from systems.fields import Column, key_of
-from systems.model import Case
-from systems.problems import InputError, Place
-from systems.tables.demand import check_numbering, drop_totals
-from systems.tables.grid import Grid, Options
-from systems.tables.numbers import BadCell, read_number
-from systems.tables.table import Table
+from systems.model.case import Case
+from systems.model.fields import Column, key_of
+from systems.model.problems import InputError, Place
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.numbers import BadCell, read_number
+from systems.tables.cells.table import Table
+from systems.tables.parts.demand import check_numbering, drop_totals
 
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
 _QUANTITY_BROKEN = {

@@ -5,8 +5,8 @@ import numpy as np
 from solver.physics import Operation, operate
 from solver.result import Schedule
 from solver.system import System
-from systems.limits import MAX_MAGNITUDE
-from systems.problems import InputError, Problem, quoted, suggestion
+from systems.model.limits import MAX_MAGNITUDE
+from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
 def schedule_of(operation: Operation) -> Schedule:

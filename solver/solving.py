@@ -11,10 +11,10 @@ from solver.method import Progress, Run, StopSignal
 from solver.registry import method_named
 from solver.result import Result
 from solver.system import COST, System
-from systems.fields import key_of
-from systems.model import Case
-from systems.problems import InputError, Problem, quoted, suggestion
-from systems.validation import from_dict
+from systems.model.case import Case
+from systems.model.checks.validation import from_dict
+from systems.model.fields import key_of
+from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
 def checked(case: Case) -> Case:

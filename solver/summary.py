@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.prices import PRICE_NOTE
 from solver.result import Result
-from systems.problems import figure
+from systems.model.problems import figure
 
 LOCAL_PRICES = (
     "These prices are local: with valve points or zones they hold for small changes only."

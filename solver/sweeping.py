@@ -9,10 +9,10 @@ import numpy as np
 from solver.method import StopSignal
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, solve
-from systems.drafts import value_at, with_values
-from systems.model import Case
-from systems.problems import InputError, Place, quoted, suggestion
-from systems.validation import from_dict
+from systems.model.case import Case
+from systems.model.checks.validation import from_dict
+from systems.model.drafts import value_at, with_values
+from systems.model.problems import InputError, Place, quoted, suggestion
 
 MAX_STEPS = 1000
 

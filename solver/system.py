@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from systems.model import Case, Curve, EmissionCurve, HydroPlant, ThermalUnit
+from systems.model.case import Case, Curve, EmissionCurve, HydroPlant, ThermalUnit
 
 Array = NDArray[np.float64]
 Indexes = NDArray[np.intp]

@@ -14,8 +14,8 @@ from solver.registry import method_named
 from solver.result import Result
 from solver.solving import checked, checked_seed, objective_named, solve
 from solver.system import COST, Array, System
-from systems.model import Case
-from systems.problems import InputError
+from systems.model.case import Case
+from systems.model.problems import InputError
 
 SEARCHES = ("front", "swarm")
 DEFAULT_SECONDS = 60.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.physics import cascade_power, discharge_for, head_factors, water_gained
 from solver.system import Array, Hydro, System, allowed_spans, quadratic_range
-from systems.model import Curve
+from systems.model.case import Curve
 
 _HEAD_PASSES = 30
 _ROUNDING = 1e-13

@@ -1,11 +1,11 @@
 """What a case is: its model, its validation and its files."""
 
-from systems.disk import SaveError
 from systems.examples import EXAMPLES
-from systems.files import load, save
-from systems.model import Case, HydroPlant, ThermalUnit
-from systems.problems import InputError, Problem
-from systems.validation import from_dict
+from systems.files.disk import SaveError
+from systems.loading import load, save
+from systems.model.case import Case, HydroPlant, ThermalUnit
+from systems.model.checks.validation import from_dict
+from systems.model.problems import InputError, Problem
 
 __all__ = [
     "EXAMPLES",

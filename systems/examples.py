@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from systems.model import Case
+from systems.model.case import Case
 
 
 @dataclass(frozen=True)

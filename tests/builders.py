@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import systems
-from systems.drafts import with_values
+from systems.model.drafts import with_values
 
 
 def unit(name="T1", linear=10, quad=0.01, **fields):

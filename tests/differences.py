@@ -4,7 +4,7 @@ from pytest import approx
 
 import solver
 import systems
-from systems.drafts import value_at, with_values
+from systems.model.drafts import value_at, with_values
 
 STEP = 0.01
 

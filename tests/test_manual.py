@@ -19,10 +19,10 @@ from solver.explanation import binding_limits
 from solver.schedule_table import result_operation
 from solver.summary import headline
 from solver.system import System
-from systems.drafts import empty_draft, with_values
-from systems.tables.delimited import text_grid
-from systems.tables.grid import Options
+from systems.model.drafts import empty_draft, with_values
+from systems.tables.cells.grid import Options
 from systems.tables.reader import with_table
+from systems.tables.sources.delimited import text_grid
 from tools.make_reference import reference_page
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,8 @@ from pathlib import Path
 import main
 from solver.reference import setting_rows
 from solver.registry import METHODS
-from systems.fields import (
+from systems.model.case import Losses
+from systems.model.fields import (
     Column,
     case_columns,
     column_of,
@@ -15,7 +16,6 @@ from systems.fields import (
     plant_columns,
     sentence_case,
 )
-from systems.model import Losses
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 

@@ -26,13 +26,13 @@ from gui.table_view import TableView
 from gui.theme import BAD, DOUBTFUL, GOOD
 from gui.widgets import button, combo, fit_to_screen, label, row, split, stack
 from systems import InputError, Problem
-from systems.model import Draft
-from systems.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
-from systems.tables.grid import Grid, Options, column_letters
-from systems.tables.headers import HeaderIndex
+from systems.model.case import Draft
+from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
+from systems.model.checks.validation import refuse_oversize
+from systems.tables.cells.grid import Grid, Options, column_letters
+from systems.tables.cells.headers import HeaderIndex
+from systems.tables.cells.table import likely_header_row
 from systems.tables.reader import TABLES, columns_for, file_grids, likely_table, with_table
-from systems.tables.table import likely_header_row
-from systems.validation import refuse_oversize
 
 _MODELS: dict[str, Callable[[Editable], DraftModel]] = {
     "thermal": partial(PlantModel, group="thermal"),

@@ -22,8 +22,8 @@ from solver.reference import choices_of, range_of
 from solver.registry import METHODS
 from solver.solving import scaled_weights
 from systems import InputError
-from systems.tables.grid import text_of
-from systems.tables.numbers import BadCell, read_number
+from systems.tables.cells.grid import text_of
+from systems.tables.cells.numbers import BadCell, read_number
 
 _Button = QDialogButtonBox.StandardButton
 

@@ -6,11 +6,11 @@ from gui.document import Document
 from gui.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.widgets import label, stack
-from systems.drafts import gases_of
-from systems.fields import Column, case_columns
-from systems.model import Case, Draft
-from systems.problems import Place
-from systems.tables.grid import Grid, Options
+from systems.model.case import Case, Draft
+from systems.model.drafts import gases_of
+from systems.model.fields import Column, case_columns
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options
 from systems.tables.paste import has_header
 from systems.tables.reader import with_table
 

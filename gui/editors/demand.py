@@ -9,12 +9,12 @@ from gui.editors.editor import Editor
 from gui.editors.pictures import demand_figure
 from gui.plot import Plot
 from gui.widgets import button, spin
-from systems.drafts import interval_count, with_intervals
-from systems.fields import Column, interval_columns
-from systems.limits import MAX_INTERVALS
-from systems.model import Draft
-from systems.problems import Place
-from systems.tables.grid import Grid, Options, Spot
+from systems.model.case import Draft
+from systems.model.drafts import interval_count, with_intervals
+from systems.model.fields import Column, interval_columns
+from systems.model.limits import MAX_INTERVALS
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.paste import has_header, with_interval_values, with_pasted_intervals
 
 

@@ -12,8 +12,8 @@ from gui.overrides import qt_override
 from gui.table_view import TableView
 from gui.widgets import row, split, stack
 from systems import InputError
-from systems.model import Draft
-from systems.problems import Place
+from systems.model.case import Draft
+from systems.model.problems import Place
 
 
 class Editor(QWidget):

@@ -11,14 +11,14 @@ from gui.document import Document
 from gui.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.widgets import button, label, row, stack
-from systems.drafts import as_number, list_at, plant_names, with_loss_units, with_values
-from systems.fields import Column, column_of
-from systems.model import Draft, Losses
-from systems.plausibility import with_losses_from_per_unit
-from systems.problems import Place
-from systems.tables.grid import Grid, Options, Spot
-from systems.tables.losses import read_losses
-from systems.tables.numbers import is_number
+from systems.model.case import Draft, Losses
+from systems.model.checks.plausibility import with_losses_from_per_unit
+from systems.model.drafts import as_number, list_at, plant_names, with_loss_units, with_values
+from systems.model.fields import Column, column_of
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.cells.numbers import is_number
+from systems.tables.parts.losses import read_losses
 
 
 class LossModel(DraftModel):

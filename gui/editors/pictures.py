@@ -7,8 +7,8 @@ from gui.figure import Figure, Series, box, stairs
 from gui.theme import INK, plant_colour
 from solver.physics import cascade_curve
 from solver.system import COST, Array, Rate, quadratic
-from systems.drafts import GROUPS, as_number, list_at, number_at, value_at
-from systems.model import Case, Draft, HydroPlant, ThermalUnit, Zones
+from systems.model.case import Case, Draft, HydroPlant, ThermalUnit, Zones
+from systems.model.drafts import GROUPS, as_number, list_at, number_at, value_at
 
 _POINTS = 500
 _GREY = "#8a8a8a"

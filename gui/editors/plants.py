@@ -14,11 +14,11 @@ from gui.editors.pictures import hydro_figure, thermal_figure
 from gui.editors.river import River
 from gui.plot import Plot
 from gui.widgets import action, button, split
-from systems import drafts
-from systems.fields import Column, plant_columns
-from systems.model import Draft
-from systems.problems import Place
-from systems.tables.grid import Grid, Options, Spot
+from systems.model import drafts
+from systems.model.case import Draft
+from systems.model.fields import Column, plant_columns
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.paste import has_header, with_pasted_plants
 
 _UNUSED = QColor(128, 128, 128, 45)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.overrides import qt_override
 from gui.theme import plant_colour
-from systems.drafts import number_at
+from systems.model.drafts import number_at
 
 
 def _levels(below: list[int | None]) -> list[list[int]]:

@@ -12,10 +12,10 @@ from gui.editors.editor import Editor
 from gui.editors.losses import LossEditor
 from gui.editors.plants import HydroEditor, ThermalEditor
 from gui.theme import BAD, DOUBTFUL
-from systems.drafts import value_at, with_values
-from systems.places import record_holding
-from systems.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
-from systems.problems import Place, Problem, closest
+from systems.model.checks.places import record_holding
+from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
+from systems.model.drafts import value_at, with_values
+from systems.model.problems import Place, Problem, closest
 
 _MOST_LISTED = 200
 

@@ -30,12 +30,12 @@ from solver.schedule_table import (
 )
 from solver.summary import amount, count, percent
 from systems import Case, InputError, Problem
-from systems.drafts import as_number, list_at, with_values
-from systems.fields import Column
-from systems.model import Draft
-from systems.problems import Place
-from systems.tables.grid import Grid, Options, Spot
-from systems.tables.table import header_row
+from systems.model.case import Draft
+from systems.model.drafts import as_number, list_at, with_values
+from systems.model.fields import Column
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.cells.table import header_row
 
 _SURPLUS = Column(
     ("demand", ""), "Surplus", "surplus", "MW", "Σ P − loss − demand, which must be 0."

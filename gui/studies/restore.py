@@ -8,7 +8,7 @@ from PySide6.QtGui import QUndoCommand
 from gui.origin import Origin
 from gui.overrides import qt_override
 from gui.session import RunRecord, Session
-from systems.model import Draft
+from systems.model.case import Draft
 
 _OTHER_CASE = "This run is of another case, so Save asks for a name. Undo returns to the last one."
 

@@ -17,7 +17,7 @@ from solver.physics import Operation
 from solver.repair import Encoding
 from solver.system import Array
 from systems.log import log_failure
-from systems.problems import Problem
+from systems.model.problems import Problem
 
 _SAME_COST = 1e-9
 _CONTRADICTION = 1e-7

@@ -23,7 +23,7 @@ from solver.system import (
     quadratic,
     quadratic_range,
 )
-from systems.model import Curve
+from systems.model.case import Curve
 
 _MOST_SLACK = 1e4
 _DUST = 1e-10

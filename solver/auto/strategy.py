@@ -17,7 +17,7 @@ from solver.constraints import infeasibility
 from solver.method import Overtime, Run
 from solver.prices import PRICE_NOTE, Prices
 from solver.ranges import Range, is_never_negative
-from systems.problems import Problem
+from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
 _HEARTBEAT_SECONDS = 0.25

@@ -10,8 +10,8 @@ import systems
 from solver.cli.terminal import notice, warn
 from solver.export.tables import Rows, write_csv
 from solver.registry import METHODS
-from systems.jsonfile import write_json
-from systems.plausibility import warnings_about
+from systems.files.json_file import write_json
+from systems.model.checks.plausibility import warnings_about
 
 _OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv")
 

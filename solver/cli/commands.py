@@ -16,7 +16,7 @@ from solver.registry import METHODS, method_named
 from solver.schedule_table import schedule_rows
 from solver.summary import amount, count, facts
 from systems.examples import size_of
-from systems.files import holds_a_result, locate
+from systems.loading import holds_a_result, locate
 
 DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
 _MOST_PRINTED_CELLS = 5000

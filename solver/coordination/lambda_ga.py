@@ -16,7 +16,7 @@ from solver.coordination.outer import (
 from solver.coordination.trials import Trials, bisected
 from solver.method import Method, Run, setting
 from solver.system import Array, Indexes, System
-from systems.problems import InputError
+from systems.model.problems import InputError
 
 _MOST_MATRIX_VALUES = 50_000_000
 

@@ -4,8 +4,8 @@ from solver.comparison import Comparison
 from solver.front import Tradeoff
 from solver.result import Result
 from solver.sweeping import Sweep
-from systems.disk import FilePath, write_bytes
-from systems.tables.delimited import rows_text
+from systems.files.disk import FilePath, write_bytes
+from systems.tables.sources.delimited import rows_text
 
 Rows = list[list[object]]
 

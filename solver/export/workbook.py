@@ -7,8 +7,8 @@ from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.result import Result
 from solver.schedule_table import schedule_rows
 from solver.summary import facts, price_caveats
-from systems.disk import FilePath
-from systems.tables.sheets import add_sheet, new_workbook
+from systems.files.disk import FilePath
+from systems.tables.sources.sheets import add_sheet, new_workbook
 
 _MOST_SERIES = 250
 

@@ -11,7 +11,7 @@ from solver.constraints import infeasibility
 from solver.method import Method, Run, Settings, setting
 from solver.repair import Encoding
 from solver.system import Array
-from systems.problems import InputError
+from systems.model.problems import InputError
 
 MAX_POPULATION_VALUES = 20_000_000
 

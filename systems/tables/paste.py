@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from systems.drafts import (
+from systems.model.case import Draft
+from systems.model.drafts import (
     interval_count,
     list_at,
     plant_names,
@@ -10,14 +11,13 @@ from systems.drafts import (
     with_new_plants,
     with_values,
 )
-from systems.model import Draft
-from systems.problems import Place
-from systems.tables.demand import demand_columns, demand_series
-from systems.tables.grid import Grid, Options
-from systems.tables.numbers import is_number
-from systems.tables.plants import drop_plant_totals, refuse_bare_letters, table_columns
+from systems.model.problems import Place
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.numbers import is_number
+from systems.tables.cells.table import Table, header_row
+from systems.tables.parts.demand import demand_columns, demand_series
+from systems.tables.parts.plants import drop_plant_totals, refuse_bare_letters, table_columns
 from systems.tables.reader import columns_for
-from systems.tables.table import Table, header_row
 
 
 def has_header(table: str, grid: Grid, draft: Draft) -> bool:

@@ -3,21 +3,21 @@
 from pathlib import Path
 from typing import Any
 
-from systems.decoding import decode
-from systems.disk import read_bytes
-from systems.drafts import gases_of, plant_names, value_at, with_values
-from systems.fields import Column, case_columns, key_of
-from systems.model import Draft
-from systems.problems import InputError, Place, quoted, suggestion
-from systems.tables.delimited import text_grid
-from systems.tables.demand import demand_columns, read_demand
-from systems.tables.grid import Grid, Options
-from systems.tables.headers import HeaderIndex
-from systems.tables.losses import read_losses
-from systems.tables.plants import read_plants, table_columns
-from systems.tables.table import Table, header_row
-from systems.tables.xlsx import workbook_grids
-from systems.validation import refuse_later_format
+from systems.files.decoding import decode
+from systems.files.disk import read_bytes
+from systems.model.case import Draft
+from systems.model.checks.validation import refuse_later_format
+from systems.model.drafts import gases_of, plant_names, value_at, with_values
+from systems.model.fields import Column, case_columns, key_of
+from systems.model.problems import InputError, Place, quoted, suggestion
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.headers import HeaderIndex
+from systems.tables.cells.table import Table, header_row
+from systems.tables.parts.demand import demand_columns, read_demand
+from systems.tables.parts.losses import read_losses
+from systems.tables.parts.plants import read_plants, table_columns
+from systems.tables.sources.delimited import text_grid
+from systems.tables.sources.xlsx import workbook_grids
 
 TABLES = ("thermal", "hydro", "demand", "losses", "case")
 """In the order of reading: the later ones refer to the plants by name."""

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from pathlib import Path
 
-from systems.disk import FilePath
-from systems.drafts import empty_draft
-from systems.model import Case, Draft
-from systems.problems import InputError, Problem
-from systems.tables.demand import demand_rows
-from systems.tables.grid import Options
-from systems.tables.losses import loss_rows
-from systems.tables.plants import plant_rows
+from systems.files.disk import FilePath
+from systems.model.case import Case, Draft
+from systems.model.drafts import empty_draft
+from systems.model.problems import InputError, Problem
+from systems.tables.cells.grid import Options
+from systems.tables.parts.demand import demand_rows
+from systems.tables.parts.losses import loss_rows
+from systems.tables.parts.plants import plant_rows
 from systems.tables.reader import TABLES, case_rows, file_grids, sheet_named, with_table
-from systems.tables.sheets import add_sheet, new_workbook
+from systems.tables.sources.sheets import add_sheet, new_workbook
 
 
 def case_tables(case: Case) -> dict[str, list[list[object]]]:

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QInputDialog
 
 import systems
 from gui.theme import BAD
-from systems.jsonfile import write_json
+from systems.files.json_file import write_json
 from tests.builders import changed
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole

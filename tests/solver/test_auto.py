@@ -6,7 +6,7 @@ from pytest import approx
 
 import solver
 import systems
-from systems.drafts import value_at
+from systems.model.drafts import value_at
 from tests.builders import case, changed, changed_case, reservoir, unit
 
 PROVED = {

@@ -1,8 +1,8 @@
 import copy
 
 import systems
-from systems import drafts
-from systems.changes import changes_between
+from systems.model import drafts
+from systems.model.changes import changes_between
 from tests.builders import changed, changed_case
 
 

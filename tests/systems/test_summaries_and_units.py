@@ -4,10 +4,10 @@ import pytest
 import xlsxwriter
 
 import systems
-from systems.drafts import with_values
-from systems.tables.numbers import BadCell
-from systems.tables.sheets import add_sheet, new_workbook
-from systems.tables.units import unit_factor
+from systems.model.drafts import with_values
+from systems.tables.cells.numbers import BadCell
+from systems.tables.cells.units import unit_factor
+from systems.tables.sources.sheets import add_sheet, new_workbook
 from tests.builders import changed_case, fault
 
 DAY = "Interval,Hours,Demand\n1,8,600\n2,8,700\n3,8,800\n"

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import systems
-from systems.plausibility import warnings_about, with_losses_from_per_unit
+from systems.model.checks.plausibility import warnings_about, with_losses_from_per_unit
 from tests.builders import changed, changed_case
 
 

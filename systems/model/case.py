@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from systems.limits import MAX_MAGNITUDE
+from systems.model.limits import MAX_MAGNITUDE
 
 FORMAT = 1
 

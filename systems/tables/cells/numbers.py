@@ -5,8 +5,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from systems.problems import quoted
-from systems.tables.grid import Cell, Unreadable
+from systems.model.problems import quoted
+from systems.tables.cells.grid import Cell, Unreadable
 
 _SAME_SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2012\u2010\u2011", "-")

@@ -4,12 +4,20 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-from systems.drafts import GROUPS, as_number, dict_at, list_at, number_at, plant_names, value_at
-from systems.fields import CURVE_KEYS, extras, key_of
-from systems.limits import MAX_EXPONENT
-from systems.model import Draft, HydroPlant
-from systems.places import field_of
-from systems.problems import Place, figure, quoted, suggestion
+from systems.model.case import Draft, HydroPlant
+from systems.model.checks.places import field_of
+from systems.model.drafts import (
+    GROUPS,
+    as_number,
+    dict_at,
+    list_at,
+    number_at,
+    plant_names,
+    value_at,
+)
+from systems.model.fields import CURVE_KEYS, extras, key_of
+from systems.model.limits import MAX_EXPONENT
+from systems.model.problems import Place, figure, quoted, suggestion
 
 Findings = Iterator[tuple[Place, str]]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from systems.fields import Column, key_of
+from systems.model.fields import Column, key_of
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
 _PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from systems.decoding import Notify
+from systems.files.decoding import Notify
 
 
 @dataclass(frozen=True)

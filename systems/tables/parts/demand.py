@@ -5,17 +5,17 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from systems.drafts import list_at, value_at, with_values
-from systems.fields import Column, interval_columns
-from systems.limits import size_excess
-from systems.model import Draft
-from systems.problems import InputError, Place, quoted
-from systems.tables.grid import Grid, Options, text_of
-from systems.tables.headers import split_unit
-from systems.tables.numbers import BadCell, is_number
-from systems.tables.table import CellReader, Table, header_row
-from systems.tables.times import BadTime, first_unlike, hours_from_times
-from systems.tables.units import POWER_UNIT, converted, hours_in, unit_factor
+from systems.model.case import Draft
+from systems.model.drafts import list_at, value_at, with_values
+from systems.model.fields import Column, interval_columns
+from systems.model.limits import size_excess
+from systems.model.problems import InputError, Place, quoted
+from systems.tables.cells.grid import Grid, Options, text_of
+from systems.tables.cells.headers import split_unit
+from systems.tables.cells.numbers import BadCell, is_number
+from systems.tables.cells.table import CellReader, Table, header_row
+from systems.tables.cells.times import BadTime, first_unlike, hours_from_times
+from systems.tables.cells.units import POWER_UNIT, converted, hours_in, unit_factor
 
 INTERVAL = Column((), "interval", "interval", kind="text")
 TIME = Column((), "time", "time", kind="text")

@@ -4,15 +4,15 @@ import math
 import re
 from typing import Any
 
-from systems.drafts import gases_of, list_at, value_at, with_values
-from systems.fields import CURVE_KEYS, Column, key_of, plant_columns
-from systems.limits import MAX_PLANTS
-from systems.model import Draft
-from systems.problems import InputError, Place, quoted
-from systems.tables.grid import Grid, Options, text_of
-from systems.tables.headers import split_unit
-from systems.tables.numbers import zones_text
-from systems.tables.table import SUMMARY_LABEL, Table, likely_header_row
+from systems.model.case import Draft
+from systems.model.drafts import gases_of, list_at, value_at, with_values
+from systems.model.fields import CURVE_KEYS, Column, key_of, plant_columns
+from systems.model.limits import MAX_PLANTS
+from systems.model.problems import InputError, Place, quoted
+from systems.tables.cells.grid import Grid, Options, text_of
+from systems.tables.cells.headers import split_unit
+from systems.tables.cells.numbers import zones_text
+from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row
 
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
-from systems.drafts import dict_at, list_at, plant_names, with_values
-from systems.fields import Column, column_of, key_of
-from systems.model import Draft, Losses
-from systems.problems import InputError, quoted, suggestion
-from systems.tables.grid import Grid, Options, Spot
-from systems.tables.headers import split_unit
-from systems.tables.numbers import BadCell, is_number
-from systems.tables.table import CellReader
-from systems.tables.units import POWER_UNIT, unit_factor
+from systems.model.case import Draft, Losses
+from systems.model.drafts import dict_at, list_at, plant_names, with_values
+from systems.model.fields import Column, column_of, key_of
+from systems.model.problems import InputError, quoted, suggestion
+from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.cells.headers import split_unit
+from systems.tables.cells.numbers import BadCell, is_number
+from systems.tables.cells.table import CellReader
+from systems.tables.cells.units import POWER_UNIT, unit_factor
 
 _B, _B0, _B00 = (column_of(Losses, name) for name in ("b", "b0", "b00"))
 _RAISED = str.maketrans("⁻¹²³⁴⁵⁶⁷", "-1234567")

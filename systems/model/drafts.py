@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from systems.fields import interval_columns
-from systems.limits import MAX_MAGNITUDE
-from systems.model import FORMAT, Draft
-from systems.problems import Place
+from systems.model.case import FORMAT, Draft
+from systems.model.fields import interval_columns
+from systems.model.limits import MAX_MAGNITUDE
+from systems.model.problems import Place
 
 GROUPS = ("thermal", "hydro")
 

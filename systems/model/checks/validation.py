@@ -5,12 +5,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from systems.consistency import inconsistencies
-from systems.drafts import GROUPS, list_at
-from systems.limits import size_excess
-from systems.model import FORMAT, Case, Draft
-from systems.places import field_of, problem_at, record_holding
-from systems.problems import InputError, Place, Problem, figure, quoted, suggestion
+from systems.model.case import FORMAT, Case, Draft
+from systems.model.checks.consistency import inconsistencies
+from systems.model.checks.places import field_of, problem_at, record_holding
+from systems.model.drafts import GROUPS, list_at
+from systems.model.limits import size_excess
+from systems.model.problems import InputError, Place, Problem, figure, quoted, suggestion
 
 _WRONG_TYPE = {
     "string_type": "must be text",

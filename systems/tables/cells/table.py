@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from systems.fields import Column
-from systems.problems import InputError, Problem, quoted, suggestion
-from systems.tables.grid import Cell, Grid, Options, Unreadable, text_of
-from systems.tables.headers import HeaderIndex, split_unit
-from systems.tables.numbers import BadCell, decimal_sign, is_number, read_number, read_zones
-from systems.tables.units import POWER_UNIT, converted, is_unit, unit_factor
+from systems.model.fields import Column
+from systems.model.problems import InputError, Problem, quoted, suggestion
+from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
+from systems.tables.cells.headers import HeaderIndex, split_unit
+from systems.tables.cells.numbers import BadCell, decimal_sign, is_number, read_number, read_zones
+from systems.tables.cells.units import POWER_UNIT, converted, is_unit, unit_factor
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_PROBLEMS = 20

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from systems.decoding import Notify
-from systems.problems import quoted
-from systems.tables.grid import Cell, text_of
-from systems.tables.numbers import is_number, readings
+from systems.files.decoding import Notify
+from systems.model.problems import quoted
+from systems.tables.cells.grid import Cell, text_of
+from systems.tables.cells.numbers import is_number, readings
 
 _CLOCK = re.compile(
     r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?|h|uhr)?", re.IGNORECASE

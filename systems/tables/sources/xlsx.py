@@ -9,9 +9,9 @@ from itertools import product
 from typing import Any
 from xml.etree import ElementTree
 
-from systems.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
-from systems.problems import InputError
-from systems.tables.grid import Cell, Grid, Spot, Unreadable
+from systems.model.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
+from systems.model.problems import InputError
+from systems.tables.cells.grid import Cell, Grid, Spot, Unreadable
 
 _NO_VALUE = Unreadable(
     "a formula with no saved value: open the file in Excel, save it, and try again"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from systems.drafts import as_number, dict_at, list_at, with_values
-from systems.model import Case, Draft
-from systems.problems import Place, Problem, figure
+from systems.model.case import Case, Draft
+from systems.model.drafts import as_number, dict_at, list_at, with_values
+from systems.model.problems import Place, Problem, figure
 
 BASE_MVA = 100.0
 PER_UNIT_PLACE: Place = ("losses", "b")

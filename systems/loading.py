@@ -4,17 +4,22 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from systems.decoding import Notify
-from systems.disk import FilePath
-from systems.drafts import GROUPS, value_at
 from systems.examples import EXAMPLES
-from systems.jsonfile import read_json, write_json
-from systems.model import Case, Draft
-from systems.problems import InputError, Place, quoted, suggestion
-from systems.tables.grid import Options, ignore
+from systems.files.decoding import Notify
+from systems.files.disk import FilePath
+from systems.files.json_file import read_json, write_json
+from systems.model.case import Case, Draft
+from systems.model.checks.validation import (
+    from_dict,
+    refuse_later_format,
+    refuse_oversize,
+    without_nulls,
+)
+from systems.model.drafts import GROUPS, value_at
+from systems.model.problems import InputError, Place, quoted, suggestion
+from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import TABLES, file_grid, with_table
 from systems.tables.workbook import read_workbook, write_workbook
-from systems.validation import from_dict, refuse_later_format, refuse_oversize, without_nulls
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from systems.decoding import Notify, decode
-from systems.disk import FilePath, read_bytes, write_bytes
-from systems.limits import MAX_NESTING
-from systems.problems import InputError, quoted
+from systems.files.decoding import Notify, decode
+from systems.files.disk import FilePath, read_bytes, write_bytes
+from systems.model.limits import MAX_NESTING
+from systems.model.problems import InputError, quoted
 
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")

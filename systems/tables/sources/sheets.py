@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from systems.disk import FilePath, write_bytes
-from systems.problems import InputError
+from systems.files.disk import FilePath, write_bytes
+from systems.model.problems import InputError
 
 _MOST_TEXT_IN_A_CELL, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
 

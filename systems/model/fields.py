@@ -9,8 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from systems.model import Case, Draft, HydroPlant, ThermalUnit
-from systems.problems import Place
+from systems.model.case import Case, Draft, HydroPlant, ThermalUnit
+from systems.model.problems import Place
 
 PLANT_TYPES: dict[str, type[BaseModel]] = {"thermal": ThermalUnit, "hydro": HydroPlant}
 CURVE_KEYS = ("cost", "discharge", "headfactor", "power")

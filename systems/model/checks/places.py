@@ -2,10 +2,10 @@
 
 from pydantic import BaseModel
 
-from systems.drafts import GROUPS, value_at
-from systems.fields import record_type
-from systems.model import Case, Draft
-from systems.problems import Place, Problem
+from systems.model.case import Case, Draft
+from systems.model.drafts import GROUPS, value_at
+from systems.model.fields import record_type
+from systems.model.problems import Place, Problem
 
 _SERIES = ("hours", "demand", "reserve", "inflow")
 _KINDS = {"thermal": "Thermal unit", "hydro": "Hydro plant"}

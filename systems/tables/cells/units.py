@@ -4,9 +4,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from systems.decoding import Notify
-from systems.tables.grid import ignore
-from systems.tables.numbers import BadCell
+from systems.files.decoding import Notify
+from systems.tables.cells.grid import ignore
+from systems.tables.cells.numbers import BadCell
 
 POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-gi-z])", re.I)
 _POWER = re.compile(rf"{POWER_UNIT.pattern}(?:h(?=\)?\^?2))?\)?(\^?2)?", re.IGNORECASE)

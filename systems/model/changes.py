@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from systems.drafts import GROUPS, as_number, dict_at, list_at, value_at
-from systems.fields import case_columns, interval_columns, plant_columns
-from systems.model import Case, Draft
-from systems.problems import figure
+from systems.model.case import Case, Draft
+from systems.model.drafts import GROUPS, as_number, dict_at, list_at, value_at
+from systems.model.fields import case_columns, interval_columns, plant_columns
+from systems.model.problems import figure
 
 
 def _shown(value: Any) -> str:

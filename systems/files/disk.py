@@ -9,8 +9,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from systems.limits import MAX_FILE_BYTES
-from systems.problems import InputError
+from systems.model.limits import MAX_FILE_BYTES
+from systems.model.problems import InputError
 
 _PIECE_BYTES = 100_000
 

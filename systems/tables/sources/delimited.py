@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from systems.limits import MAX_SHEET_CELLS
-from systems.problems import InputError
-from systems.tables.grid import Cell, Grid
-from systems.tables.numbers import is_number, number_text
+from systems.model.limits import MAX_SHEET_CELLS
+from systems.model.problems import InputError
+from systems.tables.cells.grid import Cell, Grid
+from systems.tables.cells.numbers import is_number, number_text
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")

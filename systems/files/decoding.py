@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from systems.problems import InputError
+from systems.model.problems import InputError
 
 Notify = Callable[[str], None]
 """Receives each thing that a reader assumed or passed over, so that none is silent."""

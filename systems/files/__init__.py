@@ -1,0 +1,1 @@
+"""Bytes, text and JSON, read without surprises and written safely."""

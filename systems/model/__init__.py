@@ -1,0 +1,1 @@
+"""The case, its fields, its drafts and their limits."""

@@ -1,0 +1,1 @@
+"""What makes a draft a case, or says why it is none."""

@@ -1,0 +1,1 @@
+"""Grids, their headers, and what their cells mean."""

@@ -1,0 +1,1 @@
+"""Each table of a case."""

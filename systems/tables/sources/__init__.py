@@ -1,0 +1,1 @@
+"""Text and workbooks, to and from grids."""
