@@ -14,9 +14,9 @@ from pymoo.termination.max_time import TimeBasedTermination
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
-from solver.constraints import infeasibility
-from solver.repair import Encoding
-from solver.system import Array, System
+from solver.physics.constraints import infeasibility
+from solver.physics.system import Array, System
+from solver.repair.encoding import Encoding
 
 
 class _Scheduling(Problem):  # type: ignore[misc]

@@ -6,7 +6,7 @@ import solver
 import systems
 from benchmarks.peers import PlainIpopt, Scip
 from benchmarks.reporting import header, row, timed
-from solver.summary import percent
+from solver.audit.summary import percent
 
 SECONDS = 20.0
 

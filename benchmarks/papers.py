@@ -8,7 +8,7 @@ from itertools import product
 import solver
 import systems
 from benchmarks.reporting import header, row
-from solver.comparison import DEFAULT_METHODS
+from solver.studies.comparison import DEFAULT_METHODS
 
 RUNS = [
     ("dms-pso", "fixed-head-valve", 50, 200, 10, "65,310"),

@@ -10,8 +10,8 @@ import casadi
 import pyscipopt
 
 import solver
-from solver.ranges import cascade_range
-from solver.system import RESERVE_HOURS, Hydro, System, allowed_spans
+from solver.physics.ranges import cascade_range
+from solver.physics.system import RESERVE_HOURS, Hydro, System, allowed_spans
 from systems import Case
 from systems.model.case import Curve, Zones
 

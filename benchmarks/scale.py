@@ -12,9 +12,9 @@ import solver
 import systems
 from benchmarks.reporting import header, row, timed
 from benchmarks.synthetic import large_case
-from solver.auto.formulation import Formulation
-from solver.summary import percent
-from solver.system import System
+from solver.audit.summary import percent
+from solver.auto.formulation.problem import Formulation
+from solver.physics.system import System
 
 
 def _measure(intervals: int, valve_points: bool) -> tuple[str, float | None, float, float]:

@@ -11,10 +11,10 @@ from scipy.optimize import differential_evolution
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
-from solver.audit import Outcome, audit
+from solver.audit.verdict import Outcome, audit
 from solver.method import Run
+from solver.physics.system import Array, System
 from solver.population.search import Arena, PopulationSettings
-from solver.system import Array, System
 
 SECONDS, POPULATION = 5.0, 100
 Objective = Callable[[Array], float]

@@ -15,9 +15,9 @@ from gui.origin import Origin, fingerprint_of
 from gui.preferences import preferences, remember_file
 from gui.recovery import Recovery
 from gui.session import Session
-from solver.explanation import export_warnings
+from solver.audit.explanation import export_warnings
 from solver.export.workbook import write_xlsx
-from solver.schedule_table import schedule_rows
+from solver.schedules.table import schedule_rows
 from systems.files.json_file import write_json
 from systems.loading import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, holds_a_result, read_draft
 from systems.model.drafts import empty_draft

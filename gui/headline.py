@@ -8,9 +8,9 @@ from gui.results.view import View
 from gui.session import Session
 from gui.theme import BAD, DOUBTFUL, GOOD
 from gui.widgets import label, scrolled, stack
-from solver.audit import relative_gap
-from solver.explanation import OUT_OF_DATE
-from solver.summary import amount, headline, percent
+from solver.audit.explanation import OUT_OF_DATE
+from solver.audit.summary import amount, headline, percent
+from solver.audit.verdict import relative_gap
 
 _LINES, _MARGIN = 3, 4
 

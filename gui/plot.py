@@ -17,7 +17,7 @@ from gui.legend import Legend
 from gui.overrides import qt_override
 from gui.theme import colour_in
 from gui.widgets import action, label, stack
-from solver.summary import amount
+from solver.audit.summary import amount
 from systems.files.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13)}

@@ -21,9 +21,9 @@ from gui.results.view import View
 from gui.table_view import two_lines
 from gui.theme import palette
 from solver import Result
-from solver.explanation import export_warnings
-from solver.schedule_table import schedule_rows
-from solver.summary import cell_text, facts, headline, table_texts
+from solver.audit.explanation import export_warnings
+from solver.audit.summary import cell_text, facts, headline, table_texts
+from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath, write_bytes
 from systems.tables.cells.grid import text_of
 from systems.tables.workbook import case_tables

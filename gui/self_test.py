@@ -16,11 +16,11 @@ import systems
 from gui.application import application
 from gui.report import write_report
 from gui.window import MainWindow
+from solver.audit.summary import headline
 from solver.cli.terminal import say, warn
 from solver.export.tables import write_csv
 from solver.export.workbook import write_xlsx
-from solver.schedule_table import schedule_rows
-from solver.summary import headline
+from solver.schedules.table import schedule_rows
 from systems.log import log_failure
 
 _PATIENCE_SECONDS = 180

@@ -12,9 +12,9 @@ from gui.document import Document
 from gui.origin import Origin
 from gui.results.view import View
 from gui.worker import Publish, Worker
+from solver.physics.system import System
 from solver.registry import METHODS
 from solver.result import Sample
-from solver.system import System
 from systems import Case, InputError
 from systems.model.changes import changes_between
 

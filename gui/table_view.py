@@ -23,7 +23,7 @@ from gui import prompts
 from gui.overrides import qt_override
 from gui.selection import SelectingView
 from gui.widgets import action, decimal_sign, tooltip
-from solver.summary import cell_text, column_places
+from solver.audit.summary import cell_text, column_places
 from systems import InputError
 from systems.tables.cells.grid import Spot
 from systems.tables.sources.delimited import rows_text

@@ -1,13 +1,13 @@
 """What is done with a case: solve it, audit a schedule, compare methods, trade off, sweep."""
 
-from solver.checking import check, load_result
-from solver.comparison import Comparison, compare
-from solver.front import Tradeoff
 from solver.method import Progress
 from solver.result import Result, Schedule, Violation
 from solver.solving import solve
-from solver.sweeping import Sweep, sweep
-from solver.trading import tradeoff
+from solver.studies.checking import check, load_result
+from solver.studies.comparison import Comparison, compare
+from solver.studies.sweep import Sweep, sweep
+from solver.studies.tradeoff import tradeoff
+from solver.studies.tradeoff_front import Tradeoff
 
 __all__ = [
     "Comparison",

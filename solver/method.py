@@ -9,10 +9,10 @@ from typing import Any, Protocol, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solver.audit import Outcome
-from solver.physics import Operation
+from solver.audit.verdict import Outcome
+from solver.physics.operation import Operation
+from solver.physics.system import System
 from solver.result import Sample
-from solver.system import System
 from systems.model.checks.validation import complaint_about
 from systems.model.problems import InputError, Problem, quoted, suggestion
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver.audit import audit, passes
-from solver.causes import arithmetic_causes
+from solver.audit.causes import arithmetic_causes
+from solver.audit.verdict import audit, passes
 from solver.method import Progress, Run, StopSignal
+from solver.physics.system import COST, System
 from solver.registry import method_named
 from solver.result import Result
-from solver.system import COST, System
 from systems.model.case import Case
 from systems.model.checks.validation import from_dict
 from systems.model.fields import key_of

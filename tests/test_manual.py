@@ -13,12 +13,12 @@ import pytest
 
 import solver
 import systems
+from solver.audit.explanation import binding_limits
+from solver.audit.summary import headline
 from solver.coordination.equations import Equations
 from solver.coordination.trials import bisected
-from solver.explanation import binding_limits
-from solver.schedule_table import result_operation
-from solver.summary import headline
-from solver.system import System
+from solver.physics.system import System
+from solver.schedules.table import result_operation
 from systems.model.drafts import empty_draft, with_values
 from systems.tables.cells.grid import Options
 from systems.tables.reader import with_table

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import main
-from solver.reference import setting_rows
+from solver.export.settings import setting_rows
 from solver.registry import METHODS
 from systems.model.case import Losses
 from systems.model.fields import (

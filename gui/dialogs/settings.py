@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from gui.overrides import qt_override
 from gui.session import Session
 from gui.widgets import combo, decimal_sign, fit_to_screen, label, spin, stack
-from solver.reference import choices_of, range_of
+from solver.export.settings import choices_of, range_of
 from solver.registry import METHODS
 from solver.solving import scaled_weights
 from systems import InputError

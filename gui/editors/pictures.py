@@ -5,8 +5,8 @@ from pydantic import ValidationError
 
 from gui.figure import Figure, Series, box, stairs
 from gui.theme import INK, plant_colour
-from solver.physics import cascade_curve
-from solver.system import COST, Array, Rate, quadratic
+from solver.physics.operation import cascade_curve
+from solver.physics.system import COST, Array, Rate, quadratic
 from systems.model.case import Case, Draft, HydroPlant, ThermalUnit, Zones
 from systems.model.drafts import GROUPS, as_number, list_at, number_at, value_at
 

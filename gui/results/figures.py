@@ -8,10 +8,10 @@ from gui.figure import Figure, Series, stairs
 from gui.results.view import View
 from gui.theme import DISTINCT, INK, plant_colours
 from solver import Result
-from solver.explanation import Incremental
-from solver.physics import Operation
+from solver.audit.explanation import Incremental
+from solver.physics.operation import Operation
+from solver.physics.system import Array
 from solver.result import Sample
-from solver.system import Array
 
 _TIME = "Time (h)"
 _NO_HYDRO = "This case has no hydro plants."

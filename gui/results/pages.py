@@ -15,9 +15,9 @@ from gui.results.view import Page, View
 from gui.table_view import TableView
 from gui.theme import BAD, DOUBTFUL, GOOD
 from gui.widgets import button, label, row, scrolled, split, stack
+from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
-from solver.schedule_table import schedule_rows, schedule_series, violation_cell
-from solver.summary import cell_text, facts, price_caveats
+from solver.schedules.table import schedule_rows, schedule_series, violation_cell
 from systems import Problem
 
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from gui.overrides import qt_override
 from solver import Result
-from solver.physics import Operation
+from solver.physics.operation import Operation
 from solver.result import Sample
-from solver.schedule_table import result_operation
+from solver.schedules.table import result_operation
 
 NOTHING_YET = "Press Solve (F5) to see this."
 WHEN_FINISHED = "This appears when the solve ends."

@@ -11,8 +11,8 @@ from gui.table_view import TableView
 from gui.theme import DOUBTFUL
 from gui.widgets import label, row, scrolled, spin, split, stack
 from solver import Result
-from solver.explanation import binding_limits, incremental_costs
-from solver.summary import amount, price_caveats
+from solver.audit.explanation import binding_limits, incremental_costs
+from solver.audit.summary import amount, price_caveats
 
 _NET = (
     "Water value is γ, as on Prices. Released water can be used again, so a plant's incremental "

@@ -17,11 +17,11 @@ from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, INK
 from gui.widgets import button, label, row, scrolled, spin, split, stack, tooltip
-from solver.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
+from solver.audit.summary import amount
 from solver.export import tables
+from solver.physics.system import Array
 from solver.registry import METHODS
-from solver.summary import amount
-from solver.system import Array
+from solver.studies.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
 
 _COLOURS = dict(
     zip(sorted(METHODS, key=lambda name: name not in DEFAULT_METHODS), DISTINCT, strict=False)

@@ -18,17 +18,17 @@ from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import BAD
 from gui.widgets import button, label, row, split, stack
-from solver.checking import schedule_in_file
-from solver.nearest import nearest_feasible
-from solver.physics import shortfall
-from solver.schedule_table import (
+from solver.audit.summary import amount, count, percent
+from solver.physics.operation import shortfall
+from solver.schedules.table import (
     decision_columns,
     read_schedule,
     result_operation,
     schedule_columns,
     violation_cell,
 )
-from solver.summary import amount, count, percent
+from solver.studies.checking import schedule_in_file
+from solver.studies.nearest import nearest_feasible
 from systems import Case, InputError, Problem
 from systems.model.case import Draft
 from systems.model.drafts import as_number, list_at, with_values

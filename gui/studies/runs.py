@@ -12,7 +12,7 @@ from gui.studies.study import Study
 from gui.table_view import TableView
 from gui.theme import DISTINCT, plant_colours
 from gui.widgets import button, label, row, split, stack
-from solver.summary import amount, percent
+from solver.audit.summary import amount, percent
 
 _HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."
 

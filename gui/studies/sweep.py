@@ -14,7 +14,7 @@ from gui.table_view import TableView
 from gui.theme import BAD, DISTINCT, plant_colours
 from gui.widgets import button, combo, refill, row, scrolled, spin, split, stack
 from solver.export.tables import sweep_rows
-from solver.sweeping import variable_inputs
+from solver.studies.sweep import variable_inputs
 
 _HINT = "Choose an input and its range, and press Sweep. Each step uses the toolbar's method."
 

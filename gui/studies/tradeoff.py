@@ -14,7 +14,7 @@ from gui.table_view import TableView
 from gui.theme import DISTINCT, GOOD, INK
 from gui.widgets import button, combo, refill, row, spin, split, stack
 from solver.export.tables import tradeoff_rows
-from solver.trading import DEFAULT_SECONDS, MAX_POINTS, NO_EMISSIONS, SEARCHES
+from solver.studies.tradeoff import DEFAULT_SECONDS, MAX_POINTS, NO_EMISSIONS, SEARCHES
 
 _HINT = "Press Find the front. Each point uses the toolbar's method."
 

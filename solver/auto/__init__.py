@@ -1,6 +1,6 @@
 """`auto`: the best schedule that can be found, and a proof of how good it is."""
 
-from solver.audit import Outcome
+from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
 
 

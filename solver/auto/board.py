@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.audit import passes, relative_gap
-from solver.auto.formulation import Formulation
-from solver.auto.program import Solution
-from solver.auto.smooth import SmoothProblem
-from solver.constraints import infeasibility
+from solver.audit.verdict import passes, relative_gap
+from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.engines.program import Solution
+from solver.auto.formulation.problem import Formulation
 from solver.method import Run
-from solver.physics import Operation
-from solver.repair import Encoding
-from solver.system import Array
+from solver.physics.constraints import infeasibility
+from solver.physics.operation import Operation
+from solver.physics.system import Array
+from solver.repair.encoding import Encoding
 from systems.log import log_failure
 from systems.model.problems import Problem
 

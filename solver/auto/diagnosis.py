@@ -10,12 +10,12 @@ import weakref
 import numpy as np
 
 from solver.auto.board import Board
-from solver.auto.boxes import tightened
-from solver.auto.formulation import Formulation
-from solver.auto.program import OBJECTIVE, Solution
-from solver.auto.smooth import SmoothProblem
-from solver.physics import Operation
-from solver.ranges import Range
+from solver.auto.bounds.boxes import tightened
+from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.engines.program import OBJECTIVE, Solution
+from solver.auto.formulation.problem import Formulation
+from solver.physics.operation import Operation
+from solver.physics.ranges import Range
 
 _PROOF_MARGIN = 1e-6
 _CLOSE_ENOUGH = 0.02
@@ -63,8 +63,8 @@ class Diagnosis:
 
     def ease_globally(self) -> None:
         """Ends the solve once the case is proved infeasible and the mend is near the smallest."""
-        from solver.auto.milp import solve_milp
-        from solver.auto.relaxation import Relaxation
+        from solver.auto.bounds.relaxation import Relaxation
+        from solver.auto.engines.highs import solve_milp
 
         board, program, seconds = self.board, self.program, _ROUND_SECONDS
         relaxation = Relaxation(program, *self._box())

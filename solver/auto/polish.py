@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from solver.audit import Outcome, passes
-from solver.auto.formulation import Formulation
-from solver.auto.prices import prices_at
-from solver.auto.smooth import SmoothProblem
-from solver.constraints import AIM
+from solver.audit.verdict import Outcome, passes
+from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.formulation.problem import Formulation
+from solver.auto.pricing.prices import prices_at
 from solver.method import Run
+from solver.physics.constraints import AIM
 
 
 def polished(run: Run, outcome: Outcome) -> Outcome:

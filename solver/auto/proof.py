@@ -1,9 +1,9 @@
 """Step 3: solve the relaxation, polish where it landed, tighten it there, and go again."""
 
 from solver.auto.board import Board
-from solver.auto.milp import Answer, solve_lp, solve_milp
-from solver.auto.relaxation import Relaxation
-from solver.ranges import Range
+from solver.auto.bounds.relaxation import Relaxation
+from solver.auto.engines.highs import Answer, solve_lp, solve_milp
+from solver.physics.ranges import Range
 
 _LP_ROUNDS = 8
 _STRICTEST = 1e-5

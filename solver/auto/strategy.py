@@ -6,17 +6,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.audit import Outcome
+from solver.audit.causes import arithmetic_causes, mends
+from solver.audit.prices import PRICE_NOTE, Prices
+from solver.audit.verdict import Outcome
 from solver.auto.board import Board
-from solver.auto.boxes import tightened
-from solver.auto.certificate import lagrangian_bound
+from solver.auto.bounds.boxes import tightened
+from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
-from solver.auto.prices import prices_at
-from solver.causes import arithmetic_causes, mends
-from solver.constraints import infeasibility
+from solver.auto.pricing.prices import prices_at
 from solver.method import Overtime, Run
-from solver.prices import PRICE_NOTE, Prices
-from solver.ranges import Range, is_never_negative
+from solver.physics.constraints import infeasibility
+from solver.physics.ranges import Range, is_never_negative
 from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
@@ -120,7 +120,7 @@ def _find_and_improve(board: Board, box: Range) -> None:
     board.ended.wait(_HEAD_START_SECONDS)
     while board.best is None and board.is_proving and not board.is_set():
         board.ended.wait(_POLL_SECONDS)
-    from solver.auto.improvement import improve
+    from solver.auto.search.improvement import improve
 
     improve(board, box)
 

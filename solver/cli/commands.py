@@ -6,15 +6,15 @@ from functools import partial
 
 import solver
 import systems
+from solver.audit.summary import amount, count, facts
 from solver.cli.arguments import load_case, refuse_bad_outputs, save_csv, save_outputs
 from solver.cli.terminal import notice, say, show_facts, show_table, working
-from solver.comparison import MAX_JOBS
 from solver.export import tables
+from solver.export.settings import setting_rows
 from solver.export.workbook import write_xlsx
-from solver.reference import setting_rows
 from solver.registry import METHODS, method_named
-from solver.schedule_table import schedule_rows
-from solver.summary import amount, count, facts
+from solver.schedules.table import schedule_rows
+from solver.studies.comparison import MAX_JOBS
 from systems.examples import size_of
 from systems.loading import holds_a_result, locate
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from solver.cli import arguments, commands
 from solver.cli.terminal import warn
-from solver.comparison import DEFAULT_METHODS
-from solver.constraints import TOLERANCE
+from solver.physics.constraints import TOLERANCE
 from solver.result import VERSION
-from solver.trading import DEFAULT_SECONDS, SEARCHES
+from solver.studies.comparison import DEFAULT_METHODS
+from solver.studies.tradeoff import DEFAULT_SECONDS, SEARCHES
 from systems import InputError, SaveError
 from systems.log import log_failure
 

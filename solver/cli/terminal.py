@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from solver.summary import cell_text, table_texts
+from solver.audit.summary import cell_text, table_texts
 
 _UNLIMITED_WIDTH = 10_000
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.physics import head_factors, shortfall
-from solver.system import Array, System, quadratic, quadratic_range
-from solver.water_repair import output_for
+from solver.physics.operation import head_factors, shortfall
+from solver.physics.system import Array, System, quadratic, quadratic_range
+from solver.repair.water import output_for
 
 _LEAST_RISE = 1e-5
 """A straight curve is bent so that its slope rises by this share of λ: it is then solvable."""

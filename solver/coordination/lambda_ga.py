@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver.audit import Outcome
+from solver.audit.verdict import Outcome
 from solver.coordination.equations import Equations, obstacle
 from solver.coordination.outer import (
     CoordinationSettings,
@@ -15,7 +15,7 @@ from solver.coordination.outer import (
 )
 from solver.coordination.trials import Trials, bisected
 from solver.method import Method, Run, setting
-from solver.system import Array, Indexes, System
+from solver.physics.system import Array, Indexes, System
 from systems.model.problems import InputError
 
 _MOST_MATRIX_VALUES = 50_000_000

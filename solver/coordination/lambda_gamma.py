@@ -1,6 +1,6 @@
 """The classical λ-γ iteration."""
 
-from solver.audit import Outcome
+from solver.audit.verdict import Outcome
 from solver.coordination.equations import obstacle
 from solver.coordination.outer import CoordinationSettings, coordinate
 from solver.coordination.trials import bisected

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.audit import Outcome
+from solver.audit.verdict import Outcome
 from solver.coordination.equations import Equations, obstacle
 from solver.coordination.fuzzy import swarm_coefficients
 from solver.coordination.lambda_ga import generations_setting, refuse_oversize, trials_setting

@@ -7,20 +7,20 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver.audit import Outcome
-from solver.auto.formulation import Formulation
-from solver.auto.prices import prices_at
-from solver.constraints import infeasibility
+from solver.audit.prices import PRICE_NOTE, Prices
+from solver.audit.verdict import Outcome
+from solver.auto.formulation.problem import Formulation
+from solver.auto.pricing.prices import prices_at
 from solver.coordination.equations import Equations, typical_price
 from solver.coordination.fuzzy import acceleration_change
 from solver.coordination.trials import Trials
 from solver.method import Run, Settings, setting
-from solver.physics import head_factors, operate
-from solver.prices import PRICE_NOTE, Prices
-from solver.repair import Encoding
+from solver.physics.constraints import infeasibility
+from solver.physics.operation import head_factors, operate
+from solver.physics.system import COST, Array, System
+from solver.repair.encoding import Encoding
+from solver.repair.water import output_for
 from solver.result import Iteration
-from solver.system import COST, Array, System
-from solver.water_repair import output_for
 
 _LONGEST_STEP = 0.5
 _EQUATION_ERROR = 2e-3

@@ -1,9 +1,9 @@
 """Each kind of result as rows, header first. The terminal, window and files all show these."""
 
-from solver.comparison import Comparison
-from solver.front import Tradeoff
 from solver.result import Result
-from solver.sweeping import Sweep
+from solver.studies.comparison import Comparison
+from solver.studies.sweep import Sweep
+from solver.studies.tradeoff_front import Tradeoff
 from systems.files.disk import FilePath, write_bytes
 from systems.tables.sources.delimited import rows_text
 

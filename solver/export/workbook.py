@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from solver.explanation import export_warnings
+from solver.audit.explanation import export_warnings
+from solver.audit.summary import facts, price_caveats
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.result import Result
-from solver.schedule_table import schedule_rows
-from solver.summary import facts, price_caveats
+from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath
 from systems.tables.sources.sheets import add_sheet, new_workbook
 

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from solver.method import setting
+from solver.physics.system import Indexes, Mask
 from solver.population.search import PopulationSettings, Search
-from solver.system import Indexes, Mask
 
 
 class DeSettings(PopulationSettings):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.method import setting
+from solver.physics.system import Array
 from solver.population.pso import Swarm, SwarmSettings
 from solver.population.search import iterations_setting
-from solver.system import Array
 
 
 class DmsPsoSettings(SwarmSettings):

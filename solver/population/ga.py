@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.method import setting
+from solver.physics.system import Array
 from solver.population.search import PopulationSettings, Search
-from solver.system import Array
 
 
 class GaSettings(PopulationSettings):

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from solver.method import setting
+from solver.physics.system import Array
 from solver.population.search import (
     PopulationSettings,
     Search,
     iterations_setting,
     population_setting,
 )
-from solver.system import Array
 
 
 class IcaSettings(PopulationSettings):

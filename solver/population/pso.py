@@ -5,8 +5,8 @@ from typing import TypeVar
 import numpy as np
 
 from solver.method import setting
+from solver.physics.system import Array
 from solver.population.search import PopulationSettings, Search, between, population_setting
-from solver.system import Array
 
 
 class SwarmSettings(PopulationSettings):

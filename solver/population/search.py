@@ -6,11 +6,11 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
-from solver.audit import Outcome
-from solver.constraints import infeasibility
+from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
-from solver.repair import Encoding
-from solver.system import Array
+from solver.physics.constraints import infeasibility
+from solver.physics.system import Array
+from solver.repair.encoding import Encoding
 from systems.model.problems import InputError
 
 MAX_POPULATION_VALUES = 20_000_000

@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 
 import solver
 import systems
-from solver.auto.boxes import tightened
-from solver.auto.certificate import lagrangian_bound
-from solver.auto.envelope import Envelope, Shape
-from solver.auto.formulation import Formulation
-from solver.auto.milp import solve_milp
-from solver.auto.relaxation import Relaxation
-from solver.constraints import infeasibility
-from solver.repair import Encoding
-from solver.schedules import operation_of
-from solver.system import System
+from solver.auto.bounds.boxes import tightened
+from solver.auto.bounds.certificate import lagrangian_bound
+from solver.auto.bounds.envelope import Envelope, Shape
+from solver.auto.bounds.relaxation import Relaxation
+from solver.auto.engines.highs import solve_milp
+from solver.auto.formulation.problem import Formulation
+from solver.physics.constraints import infeasibility
+from solver.physics.system import System
+from solver.repair.encoding import Encoding
+from solver.schedules.conversion import operation_of
 from tests import plain_model
 from tests.builders import case, reservoir, unit
 from tests.random_cases import random_case

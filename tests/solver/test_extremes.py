@@ -9,14 +9,14 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto import milp
 from solver.auto.board import Board
-from solver.auto.certificate import lagrangian_bound
+from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
-from solver.auto.formulation import Formulation
+from solver.auto.engines import highs as milp
+from solver.auto.formulation.problem import Formulation
 from solver.method import Run
-from solver.schedule_table import result_operation
-from solver.system import System
+from solver.physics.system import System
+from solver.schedules.table import result_operation
 from tests.builders import case, fault, reservoir, unit
 from tests.random_cases import random_case
 

@@ -4,10 +4,10 @@ from pytest import approx
 
 import solver
 import systems
-from solver.constraints import infeasibility
 from solver.coordination.lambda_ga import stochastic_remainder
-from solver.repair import Encoding
-from solver.system import System
+from solver.physics.constraints import infeasibility
+from solver.physics.system import System
+from solver.repair.encoding import Encoding
 from tests.builders import case, changed_case, unit
 
 POPULATION = ["pso", "dms-pso", "de", "ga", "ica"]

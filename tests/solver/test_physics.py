@@ -6,10 +6,10 @@ from pytest import approx
 
 import solver
 import systems
-from solver.constraints import infeasibility
-from solver.repair import Encoding
-from solver.schedule_table import result_operation
-from solver.system import System
+from solver.physics.constraints import infeasibility
+from solver.physics.system import System
+from solver.repair.encoding import Encoding
+from solver.schedules.table import result_operation
 from tests import plain_model
 from tests.builders import case, reservoir, unit
 from tests.random_cases import random_case

@@ -8,9 +8,9 @@ from pytest import approx
 
 import solver
 import systems
+from solver.audit.summary import price_caveats
 from solver.export.workbook import write_xlsx
-from solver.schedule_table import schedule_rows
-from solver.summary import price_caveats
+from solver.schedules.table import schedule_rows
 from tests.builders import case, fault, unit
 from tests.differences import near, one_sided
 

@@ -8,10 +8,10 @@ from pytest import approx
 
 import solver
 import systems
-from solver.explanation import binding_limits, incremental_costs
-from solver.nearest import nearest_feasible
-from solver.ranks import holm, mann_whitney
-from solver.schedule_table import result_operation
+from solver.audit.explanation import binding_limits, incremental_costs
+from solver.schedules.table import result_operation
+from solver.studies.nearest import nearest_feasible
+from solver.studies.rank_test import holm, mann_whitney
 from tests.builders import case, changed_case, unit
 
 TIMES = {"methods": {"__all__": {"seconds": True, "trials": {"__all__": {"seconds"}}}}}

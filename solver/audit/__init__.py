@@ -1,0 +1,1 @@
+"""What is said of a schedule: its verdict, its causes, its prices and its summary."""

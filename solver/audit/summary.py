@@ -1,0 +1,113 @@
+"""A result in plain words, for the terminal, the window and the report alike."""
+
+import math
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from solver.audit.prices import PRICE_NOTE
+from solver.result import Result
+from systems.model.problems import figure
+
+LOCAL_PRICES = (
+    "These prices are local: with valve points or zones they hold for small changes only."
+)
+_DUST = 1e-8
+"""Solvers leave this much where they mean 0."""
+WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) >= 100 else figure(value)
+
+
+def percent(share: float) -> str:
+    """Two digits, rounded up, so that a claim of "within" is never too strong."""
+    if share <= 1e-6:
+        return "0.0001%"
+    places = max(0, 1 - math.floor(math.log10(share * 100)))
+    text = f"{math.ceil(share * 100 * 10**places - 1e-9) / 10**places:.{places}f}"
+    return f"{text.rstrip('0').rstrip('.') if places else text}%"
+
+
+def count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def verdict(result: Result) -> str:
+    broken = count(len(result.violations), "limit")
+    if result.status == "infeasible":
+        return "infeasible · proved: no schedule can keep every limit"
+    if result.status == "not_found":
+        finding = "not feasible" if result.method == "check" else "no feasible schedule found"
+        return f"{finding} · this one breaks {broken}"
+    if result.gap is None:
+        return "feasible · not proved to be near the best"
+    measure = " weighted sum" * result.is_weighted
+    return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
+
+
+def headline(result: Result) -> str:
+    money = f"{amount(result.cost)} {result.case.currency}"
+    return f"{money} · {verdict(result)}" if result.is_feasible else verdict(result)
+
+
+def price_caveats(result: Result) -> list[str]:
+    caveats = [note for note in result.notes if note.startswith(PRICE_NOTE)]
+    if result.marginal_cost and result.prices_are_local:
+        caveats.append(LOCAL_PRICES)
+    if result.marginal_cost and result.is_weighted:
+        caveats.append(WEIGHTED_PRICES)
+    return caveats
+
+
+def facts(result: Result) -> list[tuple[str, str | float]]:
+    case, money = result.case, result.case.currency
+    weights = ", ".join(f"{name} {weight:.6g}" for name, weight in result.weights.items())
+    rows: list[tuple[str, str | float | None]] = [
+        ("Case", case.name),
+        ("Method", result.method),
+        ("Status", verdict(result)),
+        (f"Cost{' of this schedule' * (not result.is_feasible)} ({money})", result.cost),
+        *((f"Total {gas}", total) for gas, total in result.emissions.items()),
+        *((f"Price of the {gas} limit ({money} a unit)", price)
+          for gas, price in (result.emission_prices or {}).items()),
+        ("Weights", weights if result.is_weighted else None),
+        ("Weighted sum", result.objective if result.is_weighted else None),
+        ("Lower bound" if result.is_weighted else f"Lower bound ({money})", result.lower_bound),
+        ("Violations", len(result.violations)),
+        ("Seed", None if result.seed is None else str(result.seed)),
+        ("Evaluations", result.evaluations),
+        ("Seconds", round(result.seconds, 2) or None),
+        *(("Note", note) for note in dict.fromkeys([*result.notes, *price_caveats(result)])),
+    ]  # fmt: skip
+    return [(name, value) for name, value in rows if value is not None]
+
+
+def column_places(rows: Sequence[Sequence[object]]) -> list[int]:
+    """For each column, the decimals that give its largest number six digits, if any needs them."""
+    places = []
+    for column in zip_longest(*rows):
+        numbers = np.array(
+            [cell for cell in column if isinstance(cell, float) and math.isfinite(cell)]
+        )
+        largest = float(np.abs(numbers).max(initial=0.0))
+        most = max(2, 5 - math.floor(math.log10(largest))) if largest > _DUST else 0
+        exact = (
+            n for n in range(most) if (np.abs(numbers - numbers.round(n)) < 0.1**most / 100).all()
+        )
+        places.append(next(exact, most))
+    return places
+
+
+def table_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    places = column_places(rows)
+    return [list(map(cell_text, row, places)) for row in rows]
+
+
+def cell_text(value: object, places: int | None = None) -> str:
+    """A table's cell for reading, not for reading back."""
+    if isinstance(value, float):
+        return amount(value) if places is None else f"{round(value, places) + 0.0:,.{places}f}"
+    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)

@@ -1,0 +1,142 @@
+"""The audit. Every schedule gets its cost and its status here, and nowhere else."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.audit.prices import Prices, price_fields, price_notes
+from solver.physics.constraints import TOLERANCE, Limit, Zone, limits
+from solver.physics.operation import Operation
+from solver.physics.system import COST, System
+from solver.result import Iteration, Result, Status, Violation
+from solver.schedules.conversion import schedule_of
+from systems.model.problems import Problem, figure, with_unit
+
+_WORDING = {
+    "balance": ("supply less losses", "MW", "the demand of"),
+    "reserve": ("spinning reserve", "MW", "the need of"),
+    "emission_limit": ("total {gas}", "", "its limit of"),
+    "output": ("output", "MW", "its limit of"),
+    "ramp": ("output", "MW", "what its ramp allows,"),
+    "zone": ("output", "MW", ""),
+    "discharge": ("discharge", "{water}/h", "its limit of"),
+    "discharge_zone": ("discharge", "{water}/h", ""),
+    "spill": ("spill", "{water}/h", "its limit of"),
+    "power_curve": ("output", "MW", "what its power curve gives,"),
+    "storage": ("storage", "{water}", "its limit of"),
+    "final_storage": ("final storage", "{water}", "its target of"),
+    "water": ("water used", "{water}", "its budget of"),
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method hands in: a schedule, and whatever it proved or measured on the way."""
+
+    operation: Operation
+    lower_bound: float | None = None
+    proved_infeasible: bool = False
+    prices: Prices | None = None
+    evaluations: int | None = None
+    causes: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = ()
+    iterations: tuple[Iteration, ...] = ()
+
+
+@dataclass(frozen=True)
+class Breach:
+    limit: Limit
+    row: int | None
+    interval: int | None
+    value: float
+    amount: float
+
+
+def breaches(operation: Operation, tolerance: float = TOLERANCE) -> Iterator[Breach]:
+    for limit in limits(operation):
+        excess = limit.excess()
+        # Written as "not within", so that a NaN is a breach too.
+        broken = ~(np.abs(excess) <= tolerance * limit.size(excess))
+        for at, k in np.argwhere(broken).tolist():
+            row = limit.rows[at] if limit.rows else None
+            amount = float(np.nan_to_num(excess[at, k], nan=np.finfo(float).max))
+            yield Breach(limit, row, None if limit.is_total else k, limit.value[at, k], amount)
+
+
+def passes(operation: Operation) -> bool:
+    return next(breaches(operation), None) is None
+
+
+def _violation(system: System, breach: Breach) -> Violation:
+    limit, amount = breach.limit, breach.amount
+    quantity, unit, reference = _WORDING[limit.constraint]
+    stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
+    plant = None if breach.row is None else system.names[breach.row]
+    interval = None if breach.interval is None else breach.interval + 1
+    when = f"{'interval' if plant else 'Interval'} {interval}" if interval else None
+    subject = ", ".join(filter(None, [plant, when]))
+    if isinstance(limit, Zone):
+        edges = f"{figure(float(limit.low))} to {figure(float(limit.high))}"
+        finding = f"is {figure(amount)} inside the prohibited zone {edges}"
+    else:
+        side = "above" if amount > 0 else "below"
+        finding = f"is {figure(abs(amount))} {side} {reference} {figure(breach.value - amount)}"
+    said = f"{quantity.replace('{gas}', limit.gas or '')} {stated} {finding}"
+    return Violation(
+        constraint=limit.constraint,
+        plant=plant,
+        gas=limit.gas,
+        interval=interval,
+        amount=amount,
+        message=f"{subject or 'Horizon'}: {said}",
+    )
+
+
+def relative_gap(objective: float, bound: float) -> float | None:
+    if objective == 0:
+        return 0.0 if bound >= 0 else None
+    return max(0.0, (objective - bound) / abs(objective))
+
+
+def audit(
+    outcome: Outcome, *, tolerance: float = TOLERANCE, gap: float = 0.0, **record: Any
+) -> Result:
+    """The result of an outcome. `record` holds the fields that say how it was obtained."""
+    operation = outcome.operation
+    system = operation.system
+    with np.errstate(all="ignore"):
+        violations = tuple(_violation(system, b) for b in breaches(operation, tolerance))
+        totals = {
+            name: float(np.nan_to_num(operation.total(r))) for name, r in system.rates.items()
+        }
+        objective = float(np.nan_to_num(operation.objective))
+    bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
+    status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
+    if not violations:
+        bound = None if bound is None else min(bound, objective)
+        found_gap = None if bound is None else relative_gap(objective, bound)
+        status = "optimal" if found_gap is not None and found_gap <= gap else "feasible"
+        if outcome.prices:
+            record |= price_fields(system, outcome.prices)
+            notes = (*price_notes(system, outcome.prices), *notes)
+    causes = outcome.causes if violations else ()
+    return Result(
+        case=system.case,
+        weights=system.weights,
+        status=status,
+        cost=totals.pop(COST),
+        emissions=totals,
+        objective=objective,
+        lower_bound=None if status == "infeasible" else bound,
+        gap=found_gap,
+        evaluations=outcome.evaluations,
+        schedule=schedule_of(operation),
+        violations=violations,
+        causes=tuple(cause.message for cause in causes),
+        cause_places=tuple(cause.place for cause in causes),
+        notes=notes,
+        iterations=outcome.iterations,
+        **record,
+    )

@@ -1,0 +1,1 @@
+"""Costs that no schedule can go below."""

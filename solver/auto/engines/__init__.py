@@ -1,0 +1,1 @@
+"""A program, and the engines that solve it."""

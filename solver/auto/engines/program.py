@@ -1,0 +1,169 @@
+"""An optimisation problem that belongs to no engine. IPOPT and HiGHS both read it.
+
+Each row is a sum of terms between two limits, and row 0 is the objective. Terms are stated in
+natural units and stored scaled, so that no engine ever sees the case's choice of units.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver.physics.system import Array, Indexes, allowed_spans
+from solver.repair.water import span_around
+
+OBJECTIVE = 0
+
+
+class _Growing:
+    """Parallel arrays that double their room when full, so that building takes linear time."""
+
+    def __init__(self, fields: int, kind: type = float) -> None:
+        self._room: NDArray[Any] = np.zeros((fields, 64), dtype=kind)
+        self._count = 0
+
+    def extended(self, count: int, *fields: ArrayLike) -> NDArray[Any]:
+        """All that it holds, once each field has gained `count` values."""
+        start, self._count = self._count, self._count + count
+        if self._count > self._room.shape[1]:
+            room = np.empty((len(self._room), 2 * self._count), dtype=self._room.dtype)
+            room[:, :start] = self._room[:, :start]
+            self._room = room
+        for own, values in zip(self._room, fields, strict=True):
+            own[start : self._count] = values
+        return self._room[:, : self._count]
+
+
+class Terms:
+    """Terms in one variable each, as parallel arrays."""
+
+    def __init__(self, coefficients: int) -> None:
+        self._places, self._values = _Growing(2, np.intp), _Growing(coefficients)
+        self.row, self.variable = np.zeros((2, 0), dtype=np.intp)
+        self.coefficients = np.zeros((coefficients, 0))
+
+    def add(
+        self, row: ArrayLike, variable: Indexes, *coefficients: ArrayLike, sizes: int = 1
+    ) -> None:
+        """Leaves out a term whose first `sizes` coefficients are all zero."""
+        rows, variables, *values = map(np.ravel, np.broadcast_arrays(row, variable, *coefficients))
+        kept = np.any(values[:sizes], axis=0)
+        count = int(kept.sum())
+        self.row, self.variable = self._places.extended(count, rows[kept], variables[kept])
+        self.coefficients = self._values.extended(count, *(own[kept] for own in values))
+
+
+@dataclass(frozen=True)
+class Form:
+    """xᵀ·matrix·x in each of several rows; `variables` is (row, argument)."""
+
+    rows: Indexes
+    variables: Indexes
+    matrix: Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    x: Array
+    multipliers: Array
+    objective: float
+    has_converged: bool
+
+
+@dataclass
+class Program:
+    objective_scale: float
+    offset: float = 0.0
+    linear: Terms = field(default_factory=lambda: Terms(1))
+    curves: Terms = field(default_factory=lambda: Terms(4))
+    """quad·x² + |ripple·sin(frequency·(x − origin))|; ripples stand in the objective alone."""
+    exponentials: Terms = field(default_factory=lambda: Terms(2))
+    forms: list[Form] = field(default_factory=list)
+    zones: dict[int, list[tuple[float, float]]] = field(default_factory=dict)
+    clipped: dict[int, int] = field(default_factory=dict)
+    """Rows `terms − output = limit` that mean output = max(0, terms − limit), with each output."""
+    ordered: list[tuple[int, int]] = field(default_factory=list)
+    """Pairs of twins: some optimum has the first at least as high as the second."""
+
+    def __post_init__(self) -> None:
+        self._variables, self._intervals = _Growing(5), _Growing(1, np.intp)
+        self._rows = _Growing(3)
+        self.variables(0, 1.0)
+        self.rows(1, self.objective_scale, -np.inf, np.inf)
+
+    def variables(
+        self,
+        count: int,
+        scale: float,
+        limits: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
+        implied: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
+    ) -> Indexes:
+        """One variable an interval. An `implied` range only tightens relaxations: as a limit it
+        would take a share of the multipliers."""
+        lower, upper, low, high = (np.broadcast_to(x, count) / scale for x in (*limits, *implied))
+        # A range that overflowed is NaN, and says nothing.
+        low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
+        every = self._variables.extended(count, lower, upper, low, high, scale)
+        self.lower, self.upper, self.box_low, self.box_high, self.scale = every
+        [self.interval] = self._intervals.extended(count, np.arange(count))
+        return np.arange(len(self.scale) - count, len(self.scale))
+
+    def rows(self, count: int, scale: float, low: ArrayLike, high: ArrayLike) -> Indexes:
+        every = self._rows.extended(count, np.divide(low, scale), np.divide(high, scale), scale)
+        self.row_low, self.row_high, self.row_scale = every
+        return np.arange(len(self.row_scale) - count, len(self.row_scale))
+
+    def equations(self, count: int, scale: float, value: ArrayLike) -> Indexes:
+        return self.rows(count, scale, value, value)
+
+    def add_linear(self, row: Indexes | int, x: Indexes, factor: Array | float) -> None:
+        self.linear.add(row, x, factor * self.scale[x] / self.row_scale[row])
+
+    def add_curve(
+        self,
+        row: Indexes | int,
+        x: Indexes,
+        quad: Array | float,
+        ripple: tuple[Array | float, Array | float, Array | float] = (0.0, 0.0, 0.0),
+    ) -> None:
+        scale, size = self.scale[x], self.row_scale[row]
+        height, frequency, origin = ripple
+        terms = quad * scale**2 / size, height / size, frequency * scale, origin / scale
+        self.curves.add(row, x, *terms, sizes=2)
+
+    def add_exponential(
+        self, row: Indexes | int, x: Indexes, amplitude: Array, rate: Array
+    ) -> None:
+        self.exponentials.add(row, x, amplitude / self.row_scale[row], rate * self.scale[x])
+
+    def add_form(self, rows: Indexes, arguments: Indexes, matrix: Array) -> None:
+        """`arguments` is (argument, row), and `matrix` is symmetric."""
+        if matrix.any():
+            scale = self.scale[arguments[:, 0]]
+            scaled = matrix * np.outer(scale, scale) / self.row_scale[rows[0]]
+            self.forms.append(Form(rows, arguments.T, scaled))
+
+    def forbid(self, x: Indexes, zones: tuple[tuple[float, float], ...]) -> None:
+        if zones:
+            scaled = [(low, high) for low, high in (np.array(zones) / self.scale[x[0]]).tolist()]
+            self.zones.update(dict.fromkeys(x.tolist(), scaled))
+
+    def limits_between_zones(self, x: Array) -> tuple[Array, Array]:
+        """The variables' limits, with each held on the side of its zones where x has it."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        alike: dict[tuple[tuple[float, float], ...], list[int]] = {}
+        for variable, zones in self.zones.items():
+            alike.setdefault(tuple(zones), []).append(variable)
+        for shared, at in alike.items():
+            spans = allowed_spans(-np.inf, np.inf, shared)
+            lower[at], upper[at] = span_around(x[at], spans, lower[at], upper[at])
+        return lower, upper
+
+    def natural(self, objective: float) -> float:
+        return objective * self.objective_scale + self.offset
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether anything discrete is left to decide: an arch, a zone's side, power or none."""
+        return bool(self.zones or self.clipped or self.curves.coefficients[1].any())

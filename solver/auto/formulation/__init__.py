@@ -1,0 +1,1 @@
+"""The case, stated as a program."""

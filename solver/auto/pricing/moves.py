@@ -1,0 +1,113 @@
+"""The small moves that a schedule's limits leave open, each with its cost and its effects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.auto.engines.program import OBJECTIVE, Program
+from solver.physics.system import Array, Indexes, Mask, sums_by
+
+_NEAR = 3e-6
+"""A scaled value this close to a limit is at it."""
+_NO_EFFECT = 1e-7
+"""A slope below this is rounding, as at the top of a power curve."""
+
+
+@dataclass(frozen=True)
+class Moves:
+    """Move m may be made by any amount from 0 up, at `cost[m]` for each unit.
+
+    Entry e says that move `move[e]` adds `factor[e]` to row `row[e]`. Only rows that bind have
+    entries, and each move's largest factor is 1 or −1.
+    """
+
+    cost: Array
+    move: Indexes
+    row: Indexes
+    factor: Array
+    binds: Mask
+    rivals: Indexes
+    """Pairs of moves of which only one may be made."""
+
+
+def _linearised(program: Program, x: Array) -> tuple[Array, Indexes, Indexes, Array]:
+    """Each row's value; then the row, variable and slope of each term, ripples aside."""
+    linear, curves, waves = program.linear, program.curves, program.exponentials
+    factor, bent = linear.coefficients[0], curves.coefficients[0] * x[curves.variable]
+    grown = waves.coefficients[0] * np.exp(waves.coefficients[1] * x[waves.variable])
+    terms = [
+        (linear.row, linear.variable, factor * x[linear.variable], factor),
+        (curves.row, curves.variable, bent * x[curves.variable], 2 * bent),
+        (waves.row, waves.variable, grown, grown * waves.coefficients[1]),
+    ]
+    for form in program.forms:
+        at = form.variables.ravel()
+        half_slope = (x[form.variables] @ form.matrix).ravel()
+        rows = np.repeat(form.rows, len(form.matrix))
+        terms.append((rows, at, half_slope * x[at], 2 * half_slope))
+    row, variable, value, slope = map(np.concatenate, zip(*terms, strict=True))
+    return sums_by(row, value, len(program.row_low)), row, variable, slope
+
+
+def _ripple_slopes(program: Program, x: Array) -> tuple[Array, Array]:
+    """What the ripples add to the cost of raising each variable, and of lowering it."""
+    at = program.curves.variable
+    _, height, frequency, origin = program.curves.coefficients
+    angle, steepest = frequency * (x[at] - origin), height * frequency
+    slope = steepest * np.cos(angle) * np.sign(np.sin(angle))
+    on_valve_point = np.abs(np.sin(angle)) <= _NEAR * frequency
+    raising = sums_by(at, np.where(on_valve_point, steepest, slope), len(x))
+    lowering = sums_by(at, np.where(on_valve_point, steepest, -slope), len(x))
+    return raising, lowering
+
+
+def _summed(row: Indexes, variable: Indexes, slope: Array) -> tuple[Indexes, Indexes, Array]:
+    height = int(row.max(initial=0)) + 1
+    keys, places = np.unique(variable * height + row, return_inverse=True)
+    sums = sums_by(places, slope, len(keys))
+    matters = np.abs(sums) > _NO_EFFECT
+    variable, row = np.divmod(keys[matters], height)
+    return row, variable, sums[matters]
+
+
+def moves_at(program: Program, x: Array) -> Moves:
+    """Variable j rises by move j, and falls by move j + len(x).
+
+    The moves after those take up a row's slack: first away from its upper limit, then its lower.
+    """
+    width, height = len(x), len(program.row_low)
+    value, row, variable, slope = _linearised(program, x)
+    lower, upper = program.limits_between_zones(x)
+    may_rise, may_fall = x < upper - _NEAR, x > lower + _NEAR
+    is_equation = program.row_low == program.row_high
+    at_high = is_equation | (value >= program.row_high - _NEAR)
+    at_low = is_equation | (value <= program.row_low + _NEAR)
+
+    rivals = []
+    for own, output in program.clipped.items():
+        if x[output] > _NEAR:
+            continue
+        at_low[own] = False
+        if value[own] < program.row_high[own] - _NEAR:
+            at_high[own] = may_rise[output] = False
+        else:
+            # On the edge, a plant either climbs its curve or sinks below it.
+            rivals.append((output, 2 * width + own))
+
+    gradient = sums_by(variable[row == OBJECTIVE], slope[row == OBJECTIVE], width)
+    raising, lowering = _ripple_slopes(program, x)
+    cost = np.concatenate([gradient + raising, lowering - gradient, np.zeros(2 * height)])
+    is_open = np.concatenate([may_rise, may_fall, at_high & ~at_low, at_low & ~at_high])
+
+    binds, every = at_high | at_low, np.arange(height)
+    row, variable, slope = _summed(row[binds[row]], variable[binds[row]], slope[binds[row]])
+    move = np.concatenate([variable, variable + width, 2 * width + np.arange(2 * height)])
+    row = np.concatenate([row, row, every, every])
+    factor = np.concatenate([slope, -slope, np.ones(height), -np.ones(height)])
+    move, row, factor = (entries[is_open[move]] for entries in (move, row, factor))
+    size = np.zeros(len(cost))
+    np.maximum.at(size, move, np.abs(factor))
+    size[size == 0] = 1.0
+    pairs = np.array(rivals, dtype=np.intp).reshape(-1, 2)
+    pairs = pairs[is_open[pairs].all(axis=1)]
+    return Moves(cost * is_open / size, move, row, factor / size[move], binds, pairs)

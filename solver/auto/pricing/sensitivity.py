@@ -1,0 +1,226 @@
+"""What a small change in some rows' limits costs: the cheapest moves that make up for it.
+
+By duality that is the largest value which the rows' multipliers can take, given that no move
+gains: Σ factor · multiplier ≤ cost, for each move. Most multipliers follow from one move at a
+time. Only those that are left, where limits meet, need a linear program.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.auto.pricing.moves import Moves
+from solver.method import StopSignal
+from solver.physics.system import Array, Indexes, Mask
+
+Change = tuple[tuple[int, float], ...]
+"""Rows, each with how far its limits rise."""
+
+_MOST_PASSES = 1000
+_SURE_FACTOR = 1e-3
+"""Dividing by a smaller factor would magnify the schedule's rounding."""
+_SAME = 1e-9
+_FARTHEST = 1e4
+"""A change that takes a move this many times its own size counts as impossible."""
+_MOST_BRANCHES = 300
+
+
+class Unsettled(Exception):
+    """Some move gains, so the schedule is no local optimum; or the time ran out."""
+
+
+def _groups(first: Indexes, second: Indexes, count: int) -> Indexes:
+    """A label for each of `count` nodes, shared by the nodes that these links join."""
+    label = np.arange(count)
+    while (label[first] != label[second]).any():
+        lower = np.minimum(label[first], label[second])
+        np.minimum.at(label, np.maximum(label[first], label[second]), lower)
+        while (label != label[label]).any():
+            label = label[label]
+    return label
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Rows whose multipliers depend on each other, and the moves that tie them."""
+
+    rows: Indexes
+    low: Array
+    high: Array
+    cost: Array
+    entries: tuple[Indexes, Indexes, Array]
+    rivals: Indexes
+
+
+class _PartSolver:
+    def __init__(self, part: _Part, tolerance: float) -> None:
+        from solver.auto.engines.highs import Lp
+
+        self._part, self._tolerance = part, tolerance
+        row, move, factor = part.entries
+        # A limit on one multiplier is a move that touches that row alone.
+        capped, floored = (np.flatnonzero(np.isfinite(edge)) for edge in (part.high, part.low))
+        self._cost = np.concatenate([part.cost, part.high[capped], -part.low[floored]])
+        self._row = np.concatenate([row, capped, floored])
+        self._move = np.concatenate([move, np.arange(len(part.cost), len(self._cost))])
+        self._factor = np.concatenate([factor, np.ones(len(capped)), -np.ones(len(floored))])
+        entries = self._row, self._move, self._factor
+        self._lp = Lp(len(part.rows), self._cost, _FARTHEST, entries)
+
+    def _cheapest(self, change: Array) -> tuple[Array, Array, list[int]] | None:
+        """The moves, the multipliers, and the rivals that were barred to get them."""
+        best, least = None, math.inf
+        waiting: list[list[int]] = [[]]
+        for _ in range(_MOST_BRANCHES):
+            barred = waiting.pop()
+            found = self._lp.solve(change, barred)
+            if found and found.objective < least - 1e-7:
+                both = found.x[self._part.rivals].min(axis=1)
+                if both.max(initial=0.0) > 1e-7:
+                    waiting += [[*barred, move] for move in self._part.rivals[both.argmax()]]
+                else:
+                    best, least = (found.x, found.multipliers, barred), found.objective
+            if not waiting:
+                return best
+        raise Unsettled
+
+    def cost(self, change: Array) -> float:
+        if not (cheapest := self._cheapest(change)):
+            return math.inf
+        _, multipliers, barred = cheapest
+        worth = self._factor * multipliers[self._row]
+        gain = np.bincount(self._move, worth, len(self._cost)) - self._cost
+        gain[barred] = 0.0
+        size = 1 + np.bincount(self._move, np.abs(worth), len(self._cost))
+        if (gain > self._tolerance * size).any():
+            raise Unsettled
+        # The objective would also count the rounding in each cost, times the farthest move.
+        return float(change @ multipliers)
+
+
+class Sensitivity:
+    def __init__(self, moves: Moves, tolerance: float, stop: StopSignal) -> None:
+        """`tolerance` is the gain that a move may show through rounding, as a share of its cost."""
+        self._moves, self._tolerance, self._stop = moves, tolerance, stop
+        self._low = np.where(moves.binds, -np.inf, 0.0)
+        self._high = np.where(moves.binds, np.inf, 0.0)
+        self._is_known: Mask = ~moves.binds
+        self._cost = moves.cost.copy()
+        """Of each move, less what its rows with known multipliers pay for it."""
+        self._move, self._row, self._factor = moves.move, moves.row, moves.factor
+        self._is_rival = np.isin(np.arange(len(moves.cost)), moves.rivals)
+        self._propagate()
+
+    def _propagate(self) -> None:
+        """A move that touches one unknown multiplier limits it. Limits that meet make it known."""
+        size = 1 + np.abs(self._cost)
+        for _ in range(_MOST_PASSES):
+            move, row, factor = self._move, self._row, self._factor
+            # A move's entries stand side by side.
+            is_alone = (np.diff(move, prepend=-1) != 0) & (np.diff(move, append=-1) != 0)
+            is_alone &= (np.abs(factor) > _SURE_FACTOR) & ~self._is_rival[move]
+            limited, is_cap = row[is_alone], factor[is_alone] > 0
+            limit = self._cost[move[is_alone]] / factor[is_alone]
+            np.minimum.at(self._high, limited[is_cap], limit[is_cap])
+            np.maximum.at(self._low, limited[~is_cap], limit[~is_cap])
+            width = self._high[limited] - self._low[limited]
+            met = np.unique(limited[width <= _SAME * (1 + np.abs(limit))])
+            middle = (self._low[met] + self._high[met]) / 2
+            if (self._low[met] - middle > self._tolerance * (1 + np.abs(middle))).any():
+                raise Unsettled
+            self._low[met] = self._high[met] = middle
+            self._is_known[met] = True
+            is_paid = self._is_known[row] & ~is_alone
+            worth = factor[is_paid] * self._low[row[is_paid]]
+            np.subtract.at(self._cost, move[is_paid], worth)
+            np.add.at(size, move[is_paid], np.abs(worth))
+            left = ~(is_alone | is_paid)
+            self._move, self._row, self._factor = move[left], row[left], factor[left]
+            self._cost[move[is_alone]] = 0.0
+            if self._stop.is_set():
+                raise Unsettled
+            if not len(met):
+                break
+        is_done = ~self._is_rival
+        is_done[self._move] = False
+        if (is_done & (self._cost < -self._tolerance * size)).any():
+            raise Unsettled
+
+    def _labels(self, changes: list[Change]) -> Indexes:
+        """Rows come first, then moves. Those that must be solved together share a label."""
+        height, rivals = len(self._low), self._moves.rivals
+        joined = [(change[0][0], row) for change in changes for row, _ in change[1:]]
+        links = np.vstack(
+            [
+                np.column_stack([self._row, height + self._move]),
+                height + rivals,
+                np.array(joined, dtype=np.intp).reshape(-1, 2),
+            ]
+        )
+        return _groups(links[:, 0], links[:, 1], height + len(self._cost))
+
+    def _part(self, entries: Indexes, changed: list[int]) -> _Part:
+        rows = np.union1d(self._row[entries], changed)
+        moves, move = np.unique(self._move[entries], return_inverse=True)
+        rivals = self._moves.rivals[np.isin(self._moves.rivals, moves).all(axis=1)]
+        return _Part(
+            rows,
+            self._low[rows],
+            self._high[rows],
+            self._cost[moves],
+            (np.searchsorted(rows, self._row[entries]), move, self._factor[entries]),
+            np.searchsorted(moves, rivals),
+        )
+
+    def _alone(self, change: Change, sign: float) -> float:
+        """The cost of a change in rows whose multipliers depend on no others."""
+        steps = [(row, sign * step) for row, step in change]
+        return float(
+            sum(step * (self._high if step > 0 else self._low)[row] for row, step in steps)
+        )
+
+    def _tied(self, entries: Indexes, changes: list[Change]) -> list[tuple[float, bool]]:
+        part = self._part(entries, [row for change in changes for row, _ in change])
+        solver, found = _PartSolver(part, self._tolerance), []
+        for change in changes:
+            if self._stop.is_set():
+                raise Unsettled
+            rows, steps = zip(*change, strict=True)
+            wanted = np.bincount(np.searchsorted(part.rows, rows), steps, len(part.rows))
+            size = np.abs(wanted).max()
+            cost = size * solver.cost(wanted / size)
+            is_last = cost == math.inf
+            found.append((-size * solver.cost(-wanted / size) if is_last else cost, is_last))
+        return found
+
+    def slopes(self, changes: list[Change]) -> tuple[Array, Mask]:
+        """The cost of each change; or, where it is impossible, the saving from its opposite.
+
+        The mask says where that was so. A slope is NaN where the opposite is impossible too.
+        """
+        distinct = list(dict.fromkeys(changes))
+        is_tied = np.zeros(len(self._low), dtype=bool)
+        is_tied[self._row] = True
+        found: dict[Change, tuple[float, bool]] = {}
+        tied = []
+        for change in distinct:
+            if any(is_tied[row] for row, _ in change):
+                tied.append(change)
+            elif (cost := self._alone(change, 1.0)) < math.inf:
+                found[change] = cost, False
+            else:
+                found[change] = -self._alone(change, -1.0), True
+        if tied:
+            label = self._labels(tied)
+            order = np.argsort(label[self._row], kind="stable")
+            in_order = label[self._row][order]
+            by_label: dict[int, list[Change]] = {}
+            for change in tied:
+                by_label.setdefault(label[change[0][0]], []).append(change)
+            for own, together in by_label.items():
+                entries = order[slice(*np.searchsorted(in_order, [own, own + 1]))]
+                found.update(zip(together, self._tied(entries, together), strict=True))
+        slope, is_last = np.array([found[change] for change in changes]).reshape(-1, 2).T
+        exists = np.isfinite(slope)
+        return np.where(exists, slope, np.nan), exists & (is_last > 0)

@@ -1,0 +1,1 @@
+"""Searches for better schedules. None of them proves a bound."""

@@ -1,0 +1,28 @@
+"""The second thread's work: better schedules, by whichever search has lately been finding them."""
+
+from solver.auto.board import Board
+from solver.auto.search.annealing import Annealing
+from solver.auto.search.windows import Windows
+from solver.physics.ranges import Range
+
+_TURN_SECONDS = 0.3
+_LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
+
+
+def improve(board: Board, box: Range) -> None:
+    searches = [search for search in (Annealing(board), Windows(board, box)) if search.applies]
+    # Annealing holds the water still, so it can do everything only where there is none.
+    floors = [
+        _LEAST_CREDIT if board.run.system.hydro or n else _MOST_CREDIT for n in range(len(searches))
+    ]
+    credit, spent = list(floors), [0.0] * len(searches)
+    while searches and board.best and not board.is_set():
+        turn = spent.index(min(spent))
+        before, started = board.best.objective, board.run.seconds
+        while board.run.seconds < started + _TURN_SECONDS and not board.is_set():
+            searches[turn].step(board.best)
+        has_gained = board.best.objective < before - 1e-6 * abs(before)
+        credit[turn] = min(
+            _MOST_CREDIT, max(floors[turn], credit[turn] * (2 if has_gained else 0.7))
+        )
+        spent[turn] += (board.run.seconds - started) / credit[turn]

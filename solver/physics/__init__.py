@@ -1,0 +1,1 @@
+"""What follows from a schedule, and whether it keeps each rule."""

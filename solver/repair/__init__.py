@@ -1,0 +1,1 @@
+"""Moves schedules onto the constraints."""

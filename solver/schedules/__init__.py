@@ -1,0 +1,1 @@
+"""Schedules by plant name and as tables, to and from arrays."""

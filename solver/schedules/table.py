@@ -1,0 +1,170 @@
+"""The schedule as a table, out and in."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from solver.physics.operation import Operation
+from solver.physics.system import System
+from solver.result import Result, Schedule, Violation
+from solver.schedules.conversion import operation_of
+from systems.model.case import Case
+from systems.model.fields import Column, key_of
+from systems.model.problems import InputError, Place
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.numbers import BadCell, read_number
+from systems.tables.cells.table import Table
+from systems.tables.parts.demand import check_numbering, drop_totals
+
+_INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
+_QUANTITY_BROKEN = {
+    "balance": "demand",
+    "reserve": "demand",
+    "emission_limit": "total",
+    "discharge": "discharge",
+    "discharge_zone": "discharge",
+    "water": "discharge",
+    "spill": "spill",
+    "storage": "storage",
+    "final_storage": "storage",
+}
+
+
+def _column(quantity: str, name: str, header: str, unit: str = "") -> Column:
+    return Column((quantity, name), header, header, unit)
+
+
+def _distinct(columns: list[Column]) -> list[Column]:
+    """A plant named Demand, say, is headed "Demand output", so that the table reads back."""
+    others = {key_of(column.header) for column in columns if column.path[0] != "power"}
+    uses: Counter[str] = Counter()
+    distinct = []
+    for column in columns:
+        header = column.header
+        if column.path[0] == "power" and key_of(header) in others:
+            header += " output"
+        uses[header] += 1
+        header += f" #{uses[header]}" if uses[header] > 1 else ""
+        distinct.append(replace(column, header=header, label=header))
+    return distinct
+
+
+def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
+    volume, money = case.water_unit, case.currency
+    worth = "weighted sum" if is_weighted else money
+    columns = [_INTERVAL, _column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
+    columns += [_column("power", plant.name, plant.name, "MW") for plant in case.plants]
+    columns.append(_column("loss", "", "Loss", "MW"))
+    for plant in case.hydro:
+        quantities = [("discharge", f"{volume}/h"), ("spill", f"{volume}/h")]
+        quantities += [("storage", volume)] * bool(plant.storage) + [("head", "")] * bool(
+            plant.area
+        )
+        columns += [_column(q, plant.name, f"{plant.name} {q}", unit) for q, unit in quantities]
+    columns.append(_column("total", "cost", "Cost", money))
+    columns += [_column("total", gas, gas) for gas in case.gases]
+    columns.append(_column("marginal_cost", "", "Marginal cost", f"{worth}/MWh"))
+    columns += [
+        _column("water_value", plant.name, f"{plant.name} water value", f"{worth}/{volume}")
+        for plant in case.hydro
+    ]
+    return _distinct(columns)
+
+
+def decision_columns(case: Case) -> list[Column]:
+    """What fixes a schedule: a cascade plant's discharge, the others' power, and any spill."""
+    cascades = {plant.name for plant in case.hydro if plant.power}
+    paths = {("discharge" if p.name in cascades else "power", p.name) for p in case.plants}
+    paths |= {("spill", plant.name) for plant in case.hydro if plant.spill_max}
+    return [column for column in schedule_columns(case) if column.path in paths]
+
+
+def result_operation(result: Result) -> Operation:
+    return operation_of(System(result.case, result.weights), result.schedule)
+
+
+def schedule_series(result: Result) -> dict[Column, list[float | None]]:
+    """Each column that this result has values for. Costs and gases are totals of the interval."""
+    operation = result_operation(result)
+    system = operation.system
+    series = {
+        ("hours", ""): system.hours,
+        ("demand", ""): system.demand,
+        ("loss", ""): operation.loss,
+        ("marginal_cost", ""): result.marginal_cost,
+        **{
+            ("power", name): power
+            for name, power in zip(system.names, operation.power, strict=True)
+        },
+        **{("total", name): operation.by_interval(rate) for name, rate in system.rates.items()},
+        **{("water_value", name): values for name, values in (result.water_value or {}).items()},
+    }
+    for hydro in system.hydro:
+        name, spill = hydro.plant.name, operation.spill[hydro.index]
+        series["discharge", name] = operation.discharge[hydro.index]
+        series["spill", name] = spill if hydro.plant.spill_max or spill.any() else None
+        series["storage", name] = operation.storage[hydro.index]
+        series["head", name] = operation.head(hydro) if hydro.plant.area else None
+    found = {_INTERVAL: list(range(1, len(system.hours) + 1))}
+    for column in schedule_columns(result.case, is_weighted=result.is_weighted):
+        if (values := series.get(column.path)) is not None:  # type: ignore[arg-type]
+            is_array = isinstance(values, np.ndarray)
+            found[column] = np.nan_to_num(values).tolist() if is_array else list(values)
+    return found  # type: ignore[return-value]
+
+
+def schedule_rows(result: Result, quantities: tuple[str, ...] | None = None) -> list[list[object]]:
+    series = {
+        column: values
+        for column, values in schedule_series(result).items()
+        if quantities is None or column.path[0] in ("interval", *quantities)
+    }
+    return [[column.title for column in series], *map(list, zip(*series.values(), strict=True))]
+
+
+def _notice_other_case(table: Table, case: Case) -> None:
+    for column in table.found:
+        if column.path[0] in ("hours", "demand"):
+            try:
+                given = [read_number(c, table.reader.decimal, True) for c in table.cells(column)]
+            except BadCell:
+                continue
+            at, factor = table.found[column]
+            if not np.allclose(np.multiply(given, factor), getattr(case, str(column.path[0]))):
+                table.notify(
+                    table.header, at, f"{column.header} differs from the case's, which is used"
+                )
+
+
+def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
+    columns = schedule_columns(case)
+    table = Table(grid, columns, options)
+    decisions = [column for column in decision_columns(case) if column.path[0] != "spill"]
+    for column in decisions:
+        table.require(column)
+    if len(table.rows) > len(case.hours):
+        drop_totals(table, decisions[0])
+    if len(table.rows) != len(case.hours):
+        raise InputError(
+            f"{grid.title}: it has {len(table.rows)} rows, "
+            f"and the case has {len(case.hours)} intervals"
+        )
+    if _INTERVAL in table.found:
+        check_numbering(table, _INTERVAL)
+    _notice_other_case(table, case)
+    series: dict[str, dict[str, list[float]]] = {"power": {}, "discharge": {}, "spill": {}}
+    for column in table.found:
+        is_given = column in decisions or any(cell is not None for cell in table.cells(column))
+        if is_given and (column in decisions or column.path[0] in ("power", "spill")):
+            series[str(column.path[0])][str(column.path[1])] = table.values(column)
+    table.reader.finish()
+    return Schedule.model_validate(series)
+
+
+def violation_cell(case: Case, violation: Violation) -> tuple[Place, int]:
+    """The column's path and the row that a violation belongs to. A total takes the last row."""
+    quantity = _QUANTITY_BROKEN.get(violation.constraint, "power")
+    return (quantity, violation.plant or violation.gas or ""), (
+        violation.interval or len(case.hours)
+    ) - 1

@@ -1,0 +1,112 @@
+"""Auditing a schedule from anywhere: a table, a result file, or a program."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from solver.audit.verdict import Outcome, audit
+from solver.physics.constraints import TOLERANCE
+from solver.physics.system import System
+from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
+from solver.schedules.conversion import operation_of
+from solver.schedules.table import read_schedule, result_operation
+from solver.solving import checked
+from systems.files.decoding import Notify
+from systems.files.disk import FilePath
+from systems.files.json_file import read_json
+from systems.model.case import Case
+from systems.model.checks.validation import refuse_later_format, without_nulls
+from systems.model.problems import InputError
+from systems.tables.cells.grid import Options, ignore
+from systems.tables.reader import file_grid
+
+_AUDITED = ("status", "cost", "emissions", "objective", "gap", "lower_bound", "violations")
+
+
+def _from_data(data: Mapping[str, Any]) -> Schedule:
+    try:
+        return Schedule.model_validate(without_nulls(data.get("schedule", data)))
+    except ValidationError as failure:
+        raise field_errors(failure) from None
+
+
+def schedule_in_file(path: Path, case: Case, options: Options) -> tuple[Schedule, object]:
+    """The schedule, and the cost that the file claims for it, if any."""
+    if path.suffix.lower() != ".json":
+        return read_schedule(
+            file_grid(path, "schedule", case.to_dict(), options), case, options
+        ), None
+    data = read_json(path, options.notify)
+    try:
+        refuse_later_format(data, RESULT_FORMAT)
+        if "schedule" not in data:
+            raise InputError("this is not a result file: it has no schedule")
+        return _from_data(data), data.get("cost")
+    except InputError as error:
+        raise error.within(path) from None
+
+
+def check(
+    case: Case,
+    schedule: Schedule | Result | Mapping[str, Any] | FilePath,
+    *,
+    tolerance: float = TOLERANCE,
+    decimal: str | None = None,
+    notify: Notify = ignore,
+) -> Result:
+    """Audits a schedule against a case. A path may lead to a table or a result file."""
+    if not 0 <= tolerance < math.inf:
+        raise InputError(f"The tolerance is {tolerance}, but must be a finite number of 0 or more")
+    case, claimed = checked(case), None
+    if isinstance(schedule, Result):
+        schedule = schedule.schedule
+    elif isinstance(schedule, Mapping):
+        schedule = _from_data(schedule)
+    elif not isinstance(schedule, Schedule):
+        schedule, claimed = schedule_in_file(Path(schedule), case, Options(notify, decimal))
+    outcome = Outcome(operation_of(System(case), schedule))
+    result = audit(outcome, tolerance=tolerance, method="check", settings={"tolerance": tolerance})
+    notes = []
+    if isinstance(claimed, float) and not math.isclose(claimed, result.cost, rel_tol=1e-9):
+        notes.append(f"The file says that the cost is {claimed:,.4f}. It is {result.cost:,.4f}.")
+    if tolerance > TOLERANCE:
+        notes.append(
+            f"Audited at a tolerance of {tolerance:g}, looser than the usual {TOLERANCE:g}."
+        )
+    return result.model_copy(update={"notes": tuple(notes)})
+
+
+def _refuse_misfits(result: Result) -> None:
+    if unknown := result.weights.keys() - {"cost", *result.case.gases}:
+        raise InputError(f"it has a weight on {min(unknown)}, which its case does not emit")
+    count = len(result.case.hours)
+    prices = [result.marginal_cost, *(result.water_value or {}).values()]
+    prices += [iteration.marginal_cost for iteration in result.iterations]
+    if any(values is not None and len(values) != count for values in prices):
+        raise InputError(f"its prices do not have one value for each of {count} intervals")
+
+
+def load_result(path: FilePath, notify: Notify = ignore) -> Result:
+    """Opens a result file. Its schedule is audited again, so an edited file cannot mislead."""
+    saved = read_result(path, notify)
+    try:
+        _refuse_misfits(saved)
+        operation = result_operation(saved)
+    except InputError as error:
+        raise error.within(path) from None
+    tolerance, gap = (saved.settings.get(name) for name in ("tolerance", "gap"))
+    outcome = Outcome(operation, saved.lower_bound, saved.status == "infeasible")
+    fresh = audit(
+        outcome,
+        tolerance=tolerance if isinstance(tolerance, float) else TOLERANCE,
+        gap=gap if isinstance(gap, float) else 0.0,
+        method=saved.method,
+    )
+    if math.isclose(fresh.cost, saved.cost, rel_tol=1e-9) and fresh.status == saved.status:
+        return saved.model_copy(update={"violations": fresh.violations})
+    notify(f"{path}: its cost or status does not match its schedule, so the audit's are shown")
+    unproved = audit(Outcome(operation), method=saved.method)
+    return saved.model_copy(update={name: getattr(unproved, name) for name in _AUDITED})
