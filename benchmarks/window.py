@@ -19,8 +19,8 @@ from PySide6.QtWidgets import QApplication
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
-from gui.application import application
-from gui.window import MainWindow
+from gui.shell.application import application
+from gui.shell.window import MainWindow
 from systems.model.drafts import with_values
 from systems.model.problems import Place
 
@@ -39,8 +39,8 @@ import os, main
 main.command_line()
 import gui.commands
 from PySide6.QtCore import QTimer
-from gui.application import application
-from gui.window import MainWindow
+from gui.shell.application import application
+from gui.shell.window import MainWindow
 app = application(); window = MainWindow(); window.show(); window.files.open_first(None, "cascade")
 {_QUIT_ONCE_PAINTED}"""
 

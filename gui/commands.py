@@ -32,8 +32,8 @@ def window(arguments: Namespace) -> int:
         warn(f"There is no display for the window, so {case} is solved here in the terminal.")
         return CommandLine().run(["solve", case])
     _require_qt()
-    from gui.application import application
-    from gui.window import MainWindow
+    from gui.shell.application import application
+    from gui.shell.window import MainWindow
 
     app = application()
     main_window = MainWindow()
@@ -46,8 +46,8 @@ def report(arguments: Namespace) -> int:
     refuse_bad_outputs([arguments.out], [arguments.result])
     result = solver.load_result(arguments.result, notice)
     _require_qt(offscreen=True)
-    from gui.application import application
-    from gui.report import write_report
+    from gui.results.report import write_report
+    from gui.shell.application import application
 
     application()
     write_report(result, arguments.out)
@@ -57,7 +57,7 @@ def report(arguments: Namespace) -> int:
 
 def self_test(arguments: Namespace) -> int:
     _require_qt(offscreen=not has_display() or missing_libraries() is not None)
-    from gui.self_test import run_self_test
+    from gui.shell.self_test import run_self_test
 
     return run_self_test(arguments.screenshot)
 

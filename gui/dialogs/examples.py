@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
 )
 
 import systems
-from gui.overrides import qt_override
-from gui.widgets import fit_to_screen, label, stack
+from gui.widgets.controls import fit_to_screen, label, stack
+from gui.widgets.overrides import qt_override
 from systems.examples import size_of
 
 

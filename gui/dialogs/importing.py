@@ -15,16 +15,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.document import Document, Editable
-from gui.draft_model import DraftModel
 from gui.editors.case import CaseModel
 from gui.editors.demand import DemandModel
+from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
 from gui.editors.plants import PlantModel
 from gui.editors.tabs import FindingList
-from gui.table_view import TableView
-from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import button, combo, fit_to_screen, label, row, split, stack
+from gui.state.document import Document, Editable
+from gui.widgets.controls import button, combo, fit_to_screen, label, row, split, stack
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from systems import InputError, Problem
 from systems.model.case import Draft
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
-from gui.widgets import fit_to_screen, split, stack
+from gui.widgets.controls import fit_to_screen, split, stack
 from resources import help_folder
 
 PAGES = (

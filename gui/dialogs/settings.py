@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.overrides import qt_override
-from gui.session import Session
-from gui.widgets import combo, decimal_sign, fit_to_screen, label, spin, stack
+from gui.state.session import Session
+from gui.widgets.controls import combo, decimal_sign, fit_to_screen, label, spin, stack
+from gui.widgets.overrides import qt_override
 from solver.export.settings import choices_of, range_of
 from solver.registry import METHODS
 from solver.solving import scaled_weights

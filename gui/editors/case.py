@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from gui.document import Document
-from gui.draft_model import DraftModel
+from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
-from gui.widgets import label, stack
+from gui.state.document import Document
+from gui.widgets.controls import label, stack
 from systems.model.case import Case, Draft
 from systems.model.drafts import gases_of
 from systems.model.fields import Column, case_columns

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gui.document import Document
-from gui.draft_model import DraftModel
+from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.editors.pictures import demand_figure
-from gui.plot import Plot
-from gui.widgets import button, spin
+from gui.state.document import Document
+from gui.widgets.controls import button, spin
+from gui.widgets.plots.plot import Plot
 from systems.model.case import Draft
 from systems.model.drafts import interval_count, with_intervals
 from systems.model.fields import Column, interval_columns

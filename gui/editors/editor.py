@@ -5,12 +5,12 @@ from collections.abc import Callable
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from gui import prompts
-from gui.document import Document
-from gui.draft_model import DraftModel
-from gui.overrides import qt_override
-from gui.table_view import TableView
-from gui.widgets import row, split, stack
+from gui.editors.draft_model import DraftModel
+from gui.state.document import Document
+from gui.widgets import prompts
+from gui.widgets.controls import row, split, stack
+from gui.widgets.overrides import qt_override
+from gui.widgets.tables.view import TableView
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.problems import Place

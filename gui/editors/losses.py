@@ -7,10 +7,10 @@ from typing import Any
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox
 
-from gui.document import Document
-from gui.draft_model import DraftModel
+from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
-from gui.widgets import button, label, row, stack
+from gui.state.document import Document
+from gui.widgets.controls import button, label, row, stack
 from systems.model.case import Draft, Losses
 from systems.model.checks.plausibility import with_losses_from_per_unit
 from systems.model.drafts import as_number, list_at, plant_names, with_loss_units, with_values

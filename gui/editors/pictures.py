@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import ValidationError
 
-from gui.figure import Figure, Series, box, stairs
-from gui.theme import INK, plant_colour
+from gui.widgets.plots.figure import Figure, Series, box, stairs
+from gui.widgets.theme import INK, plant_colour
 from solver.physics.operation import cascade_curve
 from solver.physics.system import COST, Array, Rate, quadratic
 from systems.model.case import Case, Draft, HydroPlant, ThermalUnit, Zones

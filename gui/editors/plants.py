@@ -6,14 +6,14 @@ from typing import Any
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QInputDialog, QMenu, QPushButton, QWidget
 
-from gui import prompts
-from gui.document import Document, Editable
-from gui.draft_model import DraftModel
+from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.editors.pictures import hydro_figure, thermal_figure
 from gui.editors.river import River
-from gui.plot import Plot
-from gui.widgets import action, button, split
+from gui.state.document import Document, Editable
+from gui.widgets import prompts
+from gui.widgets.controls import action, button, split
+from gui.widgets.plots.plot import Plot
 from systems.model import drafts
 from systems.model.case import Draft
 from systems.model.fields import Column, plant_columns

@@ -6,8 +6,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from gui.overrides import qt_override
-from gui.theme import plant_colour
+from gui.widgets.overrides import qt_override
+from gui.widgets.theme import plant_colour
 from systems.model.drafts import number_at
 
 

@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
 
-from gui import prompts
-from gui.document import Document
 from gui.editors.case import CaseEditor
 from gui.editors.demand import DemandEditor
 from gui.editors.editor import Editor
 from gui.editors.losses import LossEditor
 from gui.editors.plants import HydroEditor, ThermalEditor
-from gui.theme import BAD, DOUBTFUL
+from gui.state.document import Document
+from gui.widgets import prompts
+from gui.widgets.theme import BAD, DOUBTFUL
 from systems.model.checks.places import record_holding
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
 from systems.model.drafts import value_at, with_values

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gui.figure import Figure, Series, stairs
-from gui.results.view import View
-from gui.theme import DISTINCT, INK, plant_colours
+from gui.state.view import View
+from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.theme import DISTINCT, INK, plant_colours
 from solver import Result
 from solver.audit.explanation import Incremental
 from solver.physics.operation import Operation

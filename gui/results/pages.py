@@ -6,15 +6,15 @@ from functools import partial
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from gui import prompts
 from gui.editors.tabs import FindingList
-from gui.figure import Figure
-from gui.plot import Plot
 from gui.results import figures
-from gui.results.view import Page, View
-from gui.table_view import TableView
-from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import button, label, row, scrolled, split, stack
+from gui.state.view import Page, View
+from gui.widgets import prompts
+from gui.widgets.controls import button, label, row, scrolled, split, stack
+from gui.widgets.plots.figure import Figure
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
 from solver.schedules.table import schedule_rows, schedule_series, violation_cell

@@ -11,8 +11,8 @@ from gui.results.pages import (
     PricesPage,
     SchedulePage,
 )
-from gui.results.view import Page, View
 from gui.results.why import WhyPage
+from gui.state.view import Page, View
 
 
 class ResultTabs(QTabWidget):

@@ -3,13 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from gui.figure import Figure
-from gui.plot import Plot
 from gui.results.figures import incremental_cost
-from gui.results.view import Page
-from gui.table_view import TableView
-from gui.theme import DOUBTFUL
-from gui.widgets import label, row, scrolled, spin, split, stack
+from gui.state.view import Page
+from gui.widgets.controls import label, row, scrolled, spin, split, stack
+from gui.widgets.plots.figure import Figure
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import DOUBTFUL
 from solver import Result
 from solver.audit.explanation import binding_limits, incremental_costs
 from solver.audit.summary import amount, price_caveats

@@ -7,16 +7,16 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QWidget
 
 import solver
-from gui import prompts
-from gui.figure import Figure, Series, box
-from gui.plot import Plot
 from gui.results.figures import close_up
-from gui.session import Session
+from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
-from gui.table_view import TableView
-from gui.theme import DISTINCT, INK
-from gui.widgets import button, label, row, scrolled, spin, split, stack, tooltip
+from gui.widgets import prompts
+from gui.widgets.controls import button, label, row, scrolled, spin, split, stack, tooltip
+from gui.widgets.plots.figure import Figure, Series, box
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import DISTINCT, INK
 from solver.audit.summary import amount
 from solver.export import tables
 from solver.physics.system import Array

@@ -8,16 +8,16 @@ from typing import Any
 from PySide6.QtGui import QColor
 
 import solver
-from gui import prompts
-from gui.document import Editable
-from gui.draft_model import DraftModel
 from gui.editors.demand import interval_names
+from gui.editors.draft_model import DraftModel
 from gui.editors.tabs import FindingList
-from gui.session import Session
+from gui.state.document import Editable
+from gui.state.session import Session
 from gui.studies.study import Study
-from gui.table_view import TableView
-from gui.theme import BAD
-from gui.widgets import button, label, row, split, stack
+from gui.widgets import prompts
+from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import BAD
 from solver.audit.summary import amount, count, percent
 from solver.physics.operation import shortfall
 from solver.schedules.table import (

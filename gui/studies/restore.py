@@ -5,9 +5,9 @@ from typing import Any
 
 from PySide6.QtGui import QUndoCommand
 
-from gui.origin import Origin
-from gui.overrides import qt_override
-from gui.session import RunRecord, Session
+from gui.state.origin import Origin
+from gui.state.session import RunRecord, Session
+from gui.widgets.overrides import qt_override
 from systems.model.case import Draft
 
 _OTHER_CASE = "This run is of another case, so Save asks for a name. Undo returns to the last one."

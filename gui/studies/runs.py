@@ -3,15 +3,15 @@
 import numpy as np
 from PySide6.QtWidgets import QTableView
 
-from gui.figure import Figure, Series, stairs
-from gui.plot import Plot
 from gui.results.figures import close_up, edges_of, held, trace
-from gui.session import RunRecord, Session
+from gui.state.session import RunRecord, Session
 from gui.studies.restore import restore_inputs
 from gui.studies.study import Study
-from gui.table_view import TableView
-from gui.theme import DISTINCT, plant_colours
-from gui.widgets import button, label, row, split, stack
+from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import DISTINCT, plant_colours
 from solver.audit.summary import amount, percent
 
 _HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."

@@ -3,10 +3,10 @@
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
-from gui import prompts
-from gui.session import Session
-from gui.theme import DOUBTFUL
-from gui.widgets import label, stack
+from gui.state.session import Session
+from gui.widgets import prompts
+from gui.widgets.controls import label, stack
+from gui.widgets.theme import DOUBTFUL
 from systems import Case
 
 _TEXT = "Out of date: the case differs from the one that these figures came from."

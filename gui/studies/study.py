@@ -3,10 +3,10 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from gui.overrides import qt_override
-from gui.plot import Plot
-from gui.session import Session
-from gui.widgets import button
+from gui.state.session import Session
+from gui.widgets.controls import button
+from gui.widgets.overrides import qt_override
+from gui.widgets.plots.plot import Plot
 
 
 class Study(QWidget):

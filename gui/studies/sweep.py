@@ -4,15 +4,15 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 import solver
-from gui import prompts
-from gui.figure import Figure, Series
-from gui.plot import Plot
-from gui.session import Session
+from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
-from gui.table_view import TableView
-from gui.theme import BAD, DISTINCT, plant_colours
-from gui.widgets import button, combo, refill, row, scrolled, spin, split, stack
+from gui.widgets import prompts
+from gui.widgets.controls import button, combo, refill, row, scrolled, spin, split, stack
+from gui.widgets.plots.figure import Figure, Series
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import BAD, DISTINCT, plant_colours
 from solver.export.tables import sweep_rows
 from solver.studies.sweep import variable_inputs
 

@@ -8,9 +8,9 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequ
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QPushButton
 
-from gui import prompts
-from gui.application import application
-from gui.window import MainWindow
+from gui.shell.application import application
+from gui.shell.window import MainWindow
+from gui.widgets import prompts
 
 
 @pytest.fixture(scope="session")

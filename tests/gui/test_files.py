@@ -13,8 +13,8 @@ import solver
 import systems
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
-from gui.recovery import Recovery
-from gui.window import MainWindow
+from gui.shell.recovery import Recovery
+from gui.shell.window import MainWindow
 
 ROOT = Path(__file__).parents[2]
 
@@ -70,7 +70,7 @@ def test_a_file_held_open_leaves_the_old_one_and_offers_another_name(
 
 def test_edits_come_back_after_the_program_is_killed(user, window, qtbot, home):
     script = (
-        "from gui.application import application; from gui.window import MainWindow;"
+        "from gui.shell.application import application; from gui.shell.window import MainWindow;"
         "app = application(); window = MainWindow(); window.files.open('dispatch-3');"
         "model = window.editors.demand.model; model.setData(model.index(0, 1), '777'); app.exec()"
     )
@@ -181,7 +181,7 @@ def test_plots_save_as_png_and_svg(user, window, tmp_path):
 
 
 def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_path, monkeypatch):
-    from gui import report
+    from gui.results import report
 
     texts, paint = [], report._Report.paint
     monkeypatch.setattr(

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QHeaderView
 
-from gui.plot import Plot
+from gui.widgets.plots.plot import Plot
 
 ROOT = Path(__file__).parents[2]
 
@@ -88,8 +88,8 @@ def test_an_error_while_drawing_is_logged_and_shown_and_the_program_lives(home):
     script = """
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
-from gui.application import application
-from gui.window import MainWindow
+from gui.shell.application import application
+from gui.shell.window import MainWindow
 app, window = application(), MainWindow()
 window.show()
 window.editors.hydro.draw = lambda: [][0]

@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 import systems
-from gui import prompts
-from gui.prompts import ask
-from gui.window import MainWindow
+from gui.shell.window import MainWindow
+from gui.widgets import prompts
+from gui.widgets.prompts import ask
 
 
 def limit_in(path):

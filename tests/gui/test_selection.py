@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from gui.table_view import TableView
+from gui.widgets.tables.view import TableView
 
 # The first and last columns are hidden, and so is the fourth.
 ROWS = [

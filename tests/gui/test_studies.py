@@ -4,7 +4,7 @@ from pytest import approx
 
 import solver
 import systems
-from gui.theme import BAD
+from gui.widgets.theme import BAD
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from gui import report
+from gui.results import report
 
 EXPORTS = {
     "Schedule as CSV": "out.csv",
@@ -141,7 +141,7 @@ def test_the_first_window_leaves_room_for_its_frame_on_a_small_screen(tmp_path):
     screen = {"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 728}
     (tmp_path / "screen.json").write_text(json.dumps({"screens": [screen]}), encoding="utf-8")
     script = (
-        "from gui.application import application; from gui.window import MainWindow;"
+        "from gui.shell.application import application; from gui.shell.window import MainWindow;"
         "app = application(); window = MainWindow(); window.show(); window.files.open('cascade');"
         "app.processEvents(); print(window.width(), window.height())"
     )

@@ -9,7 +9,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTableView
 
-from gui.overrides import qt_override
+from gui.widgets.overrides import qt_override
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 Span = tuple[int, int]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.overrides import qt_override
+from gui.widgets.overrides import qt_override
 from solver import Result
 from solver.physics.operation import Operation
 from solver.result import Sample

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from gui.origin import Origin
-from gui.overrides import qt_override
+from gui.state.origin import Origin
+from gui.widgets.overrides import qt_override
 from systems import Case, InputError, Problem, from_dict
 from systems.model.case import Draft
 from systems.model.checks.plausibility import warnings_about

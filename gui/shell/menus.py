@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QLabel, QMenu, QMessageBox, QToolButton
 
-from gui.preferences import preferences, recent_files
-from gui.theme import THEMES, apply_theme
-from gui.widgets import action, combo, tooltip
+from gui.widgets.controls import action, combo, tooltip
+from gui.widgets.preferences import preferences, recent_files
+from gui.widgets.theme import THEMES, apply_theme
 from solver.registry import METHODS
 from solver.result import VERSION
 
 if TYPE_CHECKING:
-    from gui.window import MainWindow
+    from gui.shell.window import MainWindow
 
 Keys = QKeySequence.StandardKey
 _ABOUT = f"""Headrace {VERSION}

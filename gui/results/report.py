@@ -15,11 +15,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication
 
-from gui.plot import Plot
 from gui.results import figures
-from gui.results.view import View
-from gui.table_view import two_lines
-from gui.theme import palette
+from gui.state.view import View
+from gui.widgets.plots.plot import Plot
+from gui.widgets.tables.view import two_lines
+from gui.widgets.theme import palette
 from solver import Result
 from solver.audit.explanation import export_warnings
 from solver.audit.summary import cell_text, facts, headline, table_texts

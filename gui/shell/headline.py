@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
-from gui.results.view import View
-from gui.session import Session
-from gui.theme import BAD, DOUBTFUL, GOOD
-from gui.widgets import label, scrolled, stack
+from gui.state.session import Session
+from gui.state.view import View
+from gui.widgets.controls import label, scrolled, stack
+from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.explanation import OUT_OF_DATE
 from solver.audit.summary import amount, headline, percent
 from solver.audit.verdict import relative_gap

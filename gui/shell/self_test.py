@@ -13,9 +13,9 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 import solver
 import systems
-from gui.application import application
-from gui.report import write_report
-from gui.window import MainWindow
+from gui.results.report import write_report
+from gui.shell.application import application
+from gui.shell.window import MainWindow
 from solver.audit.summary import headline
 from solver.cli.terminal import say, warn
 from solver.export.tables import write_csv

@@ -7,26 +7,26 @@ from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QUndoGroup
 from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidget, QWidget
 
-from gui import prompts
 from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
 from gui.editors.tabs import Editors, ProblemList
-from gui.files import Files
-from gui.headline import Headline, next_step
-from gui.menus import Menus
-from gui.overrides import qt_override
-from gui.plot import Plot
-from gui.preferences import preferences
 from gui.results.tabs import ResultTabs
-from gui.session import Session
+from gui.shell.files import Files
+from gui.shell.headline import Headline, next_step
+from gui.shell.menus import Menus
+from gui.state.session import Session
 from gui.studies.compare import ComparePage
 from gui.studies.hand import HandPage
 from gui.studies.runs import RunsPage
 from gui.studies.sweep import SweepPage
 from gui.studies.tradeoff import TradeoffPage
-from gui.table_view import TableView
-from gui.theme import THEMES, apply_theme
-from gui.widgets import fit_to_screen, split, stack
+from gui.widgets import prompts
+from gui.widgets.controls import fit_to_screen, split, stack
+from gui.widgets.overrides import qt_override
+from gui.widgets.plots.plot import Plot
+from gui.widgets.preferences import preferences
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import THEMES, apply_theme
 
 
 class MainWindow(QMainWindow):

@@ -5,9 +5,10 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from gui.document import Editable
-from gui.overrides import qt_override
-from gui.table_view import (
+from gui.state.document import Editable
+from gui.widgets.controls import decimal_sign, tooltip
+from gui.widgets.overrides import qt_override
+from gui.widgets.tables.view import (
     ALIGNMENT,
     BACKGROUND,
     DISPLAY,
@@ -19,8 +20,7 @@ from gui.table_view import (
     TableModel,
     two_lines,
 )
-from gui.theme import BAD
-from gui.widgets import decimal_sign, tooltip
+from gui.widgets.theme import BAD
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.drafts import as_number, value_at, with_values

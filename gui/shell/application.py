@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from gui import prompts
+from gui.widgets import prompts
 from resources import resource_path
 from systems.log import log_failure
 

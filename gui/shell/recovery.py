@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from gui.document import Document
-from gui.origin import Origin
+from gui.state.document import Document
+from gui.state.origin import Origin
 from systems import InputError
 from systems.files.json_file import read_json, write_json
 from systems.loading import read_draft

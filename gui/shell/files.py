@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QWidget
 
 import solver
 import systems
-from gui import prompts
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
-from gui.origin import Origin, fingerprint_of
-from gui.preferences import preferences, remember_file
-from gui.recovery import Recovery
-from gui.session import Session
+from gui.shell.recovery import Recovery
+from gui.state.origin import Origin, fingerprint_of
+from gui.state.session import Session
+from gui.widgets import prompts
+from gui.widgets.preferences import preferences, remember_file
 from solver.audit.explanation import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedules.table import schedule_rows
@@ -208,7 +208,7 @@ class Files:
         self._export("result", "Result (*.json)", solver.Result.save)
 
     def export_report(self) -> None:
-        from gui.report import write_report
+        from gui.results.report import write_report
 
         def write(result: solver.Result, path: Path) -> None:
             write_report(result, path, is_out_of_date=self._session.differs_from(result.case))

@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui import prompts
-from gui.overrides import qt_override
-from gui.selection import SelectingView
-from gui.widgets import action, decimal_sign, tooltip
+from gui.widgets import prompts
+from gui.widgets.controls import action, decimal_sign, tooltip
+from gui.widgets.overrides import qt_override
+from gui.widgets.tables.selection import SelectingView
 from solver.audit.summary import cell_text, column_places
 from systems import InputError
 from systems.tables.cells.grid import Spot

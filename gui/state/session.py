@@ -8,10 +8,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 import solver
-from gui.document import Document
-from gui.origin import Origin
-from gui.results.view import View
-from gui.worker import Publish, Worker
+from gui.state.document import Document
+from gui.state.origin import Origin
+from gui.state.view import View
+from gui.state.worker import Publish, Worker
 from solver.physics.system import System
 from solver.registry import METHODS
 from solver.result import Sample

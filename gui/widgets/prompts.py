@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from gui.preferences import preferences
-from gui.widgets import decimal_sign
+from gui.widgets.controls import decimal_sign
+from gui.widgets.preferences import preferences
 from solver.export.tables import Rows, write_csv
 from systems import InputError, SaveError
 

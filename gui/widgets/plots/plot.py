@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
 
-from gui import prompts
-from gui.figure import Figure, Series
-from gui.legend import Legend
-from gui.overrides import qt_override
-from gui.theme import colour_in
-from gui.widgets import action, label, stack
+from gui.widgets import prompts
+from gui.widgets.controls import action, label, stack
+from gui.widgets.overrides import qt_override
+from gui.widgets.plots.figure import Figure, Series
+from gui.widgets.plots.legend import Legend
+from gui.widgets.theme import colour_in
 from solver.audit.summary import amount
 from systems.files.disk import write_bytes
 

@@ -1,0 +1,1 @@
+"""What the tabs share: the document, the runs and the worker."""
