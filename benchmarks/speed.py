@@ -35,10 +35,15 @@ def _mealpy(objective: Objective, arena: Arena) -> None:
 def _scipy(objective: Objective, arena: Arena) -> None:
     deadline = time.perf_counter() + SECONDS
     differential_evolution(
-        objective, np.column_stack([arena.low, arena.high]), maxiter=10**6, tol=0, polish=False,
-        seed=0, init=arena.encoding.random(arena.rng, POPULATION),
+        objective,
+        np.column_stack([arena.low, arena.high]),
+        maxiter=10**6,
+        tol=0,
+        polish=False,
+        seed=0,
+        init=arena.encoding.random(arena.rng, POPULATION),
         callback=lambda *_, **__: time.perf_counter() > deadline,
-    )  # fmt: skip
+    )
 
 
 def _peer(

@@ -11,4 +11,4 @@ def resource_path(name: str) -> Path:
 def help_folder() -> Path:
     """Packaging copies `docs` to `resources/help`; a checkout reads it where it is."""
     packaged = resource_path("help")
-    return packaged if packaged.is_dir() else packaged.parent.parent / "docs"
+    return packaged if any(packaged.glob("*.md")) else packaged.parent.parent / "docs"

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
@@ -13,10 +13,15 @@ from solver.audit.verdict import Outcome
 from solver.physics.operation import Operation
 from solver.physics.system import System
 from solver.result import Sample
+from systems.model.case import Case
 from systems.model.checks.validation import complaint_about
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
 _MOST_SAMPLES = 1000
+_ALWAYS_KNOWN = {
+    *("format", "name", "source", "notes", "currency", "water_unit"),
+    *("hours", "demand", "p_min", "p_max"),
+}
 
 
 def setting(default: Any, label: str, meaning: str, **limits: Any) -> Any:
@@ -49,7 +54,23 @@ class Settings(BaseModel):
 
 
 class StopSignal(Protocol):
+    """What a caller hands in, such as a `threading.Event`."""
+
     def is_set(self) -> bool: ...
+
+
+class Stoppable(Protocol):
+    def should_stop(self) -> bool: ...
+
+
+@dataclass(frozen=True)
+class SignalOf:
+    """Lets work that should stop be the stop signal of the solves inside it."""
+
+    work: Stoppable
+
+    def is_set(self) -> bool:
+        return self.work.should_stop()
 
 
 @dataclass(frozen=True)
@@ -60,13 +81,13 @@ class Progress:
 
 
 class Overtime:
-    """A stop signal that follows another after a grace, for work that finishes a result off."""
+    """Stops when other work should, but only after a grace in which to finish a result off."""
 
-    def __init__(self, stop: StopSignal, seconds: float) -> None:
+    def __init__(self, stop: Stoppable, seconds: float) -> None:
         self._stop, self._earliest = stop, time.perf_counter() + seconds
 
-    def is_set(self) -> bool:
-        return time.perf_counter() > self._earliest and self._stop.is_set()
+    def should_stop(self) -> bool:
+        return time.perf_counter() > self._earliest and self._stop.should_stop()
 
 
 class Run:
@@ -100,8 +121,7 @@ class Run:
     def was_stopped(self) -> bool:
         return self._stop is not None and self._stop.is_set()
 
-    def is_set(self) -> bool:
-        """Whether to stop now. A run is thus the stop signal of the runs inside it."""
+    def should_stop(self) -> bool:
         return self.remaining <= 0 or self.was_stopped
 
     @property
@@ -119,6 +139,16 @@ class Run:
         self._reports += 1
         if self._on_progress:
             self._on_progress(Progress(sample, operation))
+
+
+def field_beyond(case: Case, known: Set[str]) -> str | None:
+    """The first field that a case uses and a method does not know, so that none is ignored."""
+    for owner, record in (("it", case), *((plant.name, plant) for plant in case.plants)):
+        for name, field in type(record).model_fields.items():
+            is_known = name in known or name in _ALWAYS_KNOWN
+            if not is_known and getattr(record, name) != field.default:
+                return f"{owner} has {field.title} ({name})"
+    return None
 
 
 def _suits_any_case(_system: System) -> str | None:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver.audit.causes import arithmetic_causes
 from solver.audit.verdict import audit, passes
 from solver.method import Progress, Run, StopSignal
+from solver.physics.constraints import arithmetic_causes
 from solver.physics.system import COST, System
 from solver.registry import method_named
 from solver.result import Result

@@ -64,4 +64,4 @@ EXAMPLES = {
 def size_of(case: Case) -> str:
     hydro = f" + {len(case.hydro)} hydro" if case.hydro else ""
     count = len(case.hours)
-    return f"{len(case.thermal)} thermal{hydro}, {count:,} interval{'s' * (count != 1)}"
+    return f"{len(case.thermal)} thermal{hydro}, {count:,} interval{'' if count == 1 else 's'}"

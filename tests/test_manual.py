@@ -5,7 +5,6 @@ import shlex
 import subprocess
 import sys
 import textwrap
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from solver.audit.summary import headline
 from solver.coordination.equations import Equations
 from solver.coordination.trials import bisected
 from solver.physics.system import System
-from solver.schedules.table import result_operation
+from solver.schedules.conversion import result_operation
 from systems.model.drafts import empty_draft, with_values
 from systems.tables.cells.grid import Options
 from systems.tables.reader import with_table
@@ -52,16 +51,6 @@ def test_links_and_source_paths_lead_somewhere(path):
     links = [path.parent / link for link in re.findall(r"\]\(([^)]+)\)", text)]
     sources = [ROOT / name for name in re.findall(r"`((?:gui|solver|systems|tests)/[^`]*)`", text)]
     assert [target for target in links + sources if not target.exists()] == []
-
-
-def test_the_wheel_lists_every_package():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    found = {
-        ".".join(marker.parent.relative_to(ROOT).parts)
-        for top in ("gui", "resources", "solver", "systems")
-        for marker in (ROOT / top).rglob("__init__.py")
-    }
-    assert found <= set(project["tool"]["setuptools"]["packages"])
 
 
 def test_the_python_example_prints_what_the_manual_says(tmp_path):

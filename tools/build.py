@@ -49,7 +49,12 @@ def main() -> int:
     is_one_file = parser.parse_args().onefile
     output = DIST / "onefile" if is_one_file else DIST
     command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"]
-    command += ["--distpath", str(output), "build.spec", *(["--", "--onefile"] * is_one_file)]
+    command += [
+        "--distpath",
+        str(output),
+        "build.spec",
+        *(["--", "--onefile"] if is_one_file else []),
+    ]
     if status := subprocess.call(command, cwd=ROOT):
         return status
     folder = output if is_one_file else output / "Headrace"

@@ -16,12 +16,35 @@ Entry = tuple[str, str, str]
 """PyInstaller's record of a file: where it goes, where it comes from, and its kind."""
 
 UNUSED_MODULES = [
-    "IPython", "PIL", "matplotlib", "pandas", "scipy", "tkinter", "psutil", "pyscipopt",
-    "hypothesis", "mypy", "pytest", "setuptools", "pkg_resources", "pydantic.v1", "pydantic.mypy",
-    "numpy.f2py", "pygments", "markdown_it", "pyqtgraph.examples", "pyqtgraph.opengl",
-    "casadi.tools", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtDBus",
-    "ssl", "_ssl", "_hashlib", "readline",
-]  # fmt: skip
+    "IPython",
+    "PIL",
+    "matplotlib",
+    "pandas",
+    "scipy",
+    "tkinter",
+    "psutil",
+    "pyscipopt",
+    "hypothesis",
+    "mypy",
+    "pytest",
+    "setuptools",
+    "pkg_resources",
+    "pydantic.v1",
+    "pydantic.mypy",
+    "numpy.f2py",
+    "pygments",
+    "markdown_it",
+    "pyqtgraph.examples",
+    "pyqtgraph.opengl",
+    "casadi.tools",
+    "PySide6.QtNetwork",
+    "PySide6.QtQml",
+    "PySide6.QtDBus",
+    "ssl",
+    "_ssl",
+    "_hashlib",
+    "readline",
+]
 _QT_PLUGINS = re.compile(
     r"plugins/(platforms/(lib)?q(windows|xcb|offscreen|wayland)|styles/|wayland-shell-integration/.*xdg|platforminputcontexts/.*compose)"
 )

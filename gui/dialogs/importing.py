@@ -20,9 +20,9 @@ from gui.editors.demand import DemandModel
 from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
 from gui.editors.plants import PlantModel
-from gui.editors.tabs import FindingList
 from gui.state.document import Document, Editable
 from gui.widgets.controls import button, combo, fit_to_screen, label, row, split, stack
+from gui.widgets.findings import FindingList
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from systems import InputError, Problem
@@ -75,8 +75,9 @@ class ImportDialog(QDialog):
         sides = split(
             stack(QWidget(), label("Say what each column is"), self._columns, margin=0),
             stack(QWidget(), label("As it was understood"), self._preview, margin=0),
-            across=True, shares=(2, 3),
-        )  # fmt: skip
+            across=True,
+            shares=(2, 3),
+        )
         controls = row("Table", self.kind, "Sheet", self.sheet, "Decimal sign", self.decimal)
         stack(
             self,

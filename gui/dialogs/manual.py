@@ -8,9 +8,17 @@ from gui.widgets.controls import fit_to_screen, split, stack
 from resources import help_folder
 
 PAGES = (
-    "first-schedule.md", "window.md", "model.md", "methods.md", "files.md", "labs.md",
-    "command-line.md", "reference.md", "benchmarks.md", "architecture.md",
-)  # fmt: skip
+    "first-schedule.md",
+    "window.md",
+    "model.md",
+    "methods.md",
+    "files.md",
+    "labs.md",
+    "command-line.md",
+    "reference.md",
+    "benchmarks.md",
+    "architecture.md",
+)
 
 
 class Manual(QDialog):

@@ -73,7 +73,7 @@ class SettingsDialog(QDialog):
             self._add(
                 str(field.title),
                 self.controls[name],
-                f"{field.description}" + f" ({range_of(field)})" * is_typed,
+                f"{field.description} ({range_of(field)})" if is_typed else str(field.description),
             )
         self.seed = spin("Seed", min(session.seed, 2**31 - 1), 0, 2**31 - 1)
         self._add("Seed", self.seed, "One seed gives one result.")

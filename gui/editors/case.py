@@ -59,4 +59,6 @@ class CaseEditor(Editor):
             if draft.get(name)
         ]
         hint = "Emission limits appear here once the Thermal tab has a gas."
-        self._about.setText("\n\n".join(texts + [hint] * (not gases_of(draft))))
+        if not gases_of(draft):
+            texts.append(hint)
+        self._about.setText("\n\n".join(texts))

@@ -1,8 +1,7 @@
 """The editors together, and the list of what is wrong in them."""
 
-from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
+from PySide6.QtWidgets import QTabWidget
 
 from gui.editors.case import CaseEditor
 from gui.editors.demand import DemandEditor
@@ -11,45 +10,12 @@ from gui.editors.losses import LossEditor
 from gui.editors.plants import HydroEditor, ThermalEditor
 from gui.state.document import Document
 from gui.widgets import prompts
+from gui.widgets.findings import FindingList
 from gui.widgets.theme import BAD, DOUBTFUL
 from systems.model.checks.places import record_holding
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
 from systems.model.drafts import value_at, with_values
 from systems.model.problems import Place, Problem, closest
-
-_MOST_LISTED = 200
-
-
-class FindingList(QListWidget):
-    """Sentences, each of which may lead to a cell."""
-
-    chosen = Signal(object)
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setWordWrap(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._places: list[Place] = []
-        self.itemClicked.connect(self._choose)
-        self.itemActivated.connect(self._choose)
-
-    def _choose(self, item: QListWidgetItem) -> None:
-        if place := self._places[self.row(item)]:
-            self.chosen.emit(place)
-
-    def show_findings(self, findings: list[tuple[Problem, QColor | None]]) -> None:
-        if (more := len(findings) - _MOST_LISTED) > 0:
-            findings = [*findings[:_MOST_LISTED], (Problem(f"and {more:,} more"), None)]
-        self.clear()
-        self._places = [problem.place for problem, _ in findings]
-        for problem, shade in findings:
-            item = QListWidgetItem(problem.message, self)
-            if shade:
-                item.setBackground(shade)
-
-    def texts(self) -> list[str]:
-        return [self.item(n).text() for n in range(self.count())]
 
 
 class ProblemList(FindingList):
@@ -130,7 +96,7 @@ class Editors(QTabWidget):
             str(name),
             (f for f in record.model_fields if value_at(document.draft, (*place[:-1], f)) is None),
         )
-        answers = [f"Rename it to {meant}"] * bool(meant) + ["Remove it"]
+        answers = [f"Rename it to {meant}", "Remove it"] if meant else ["Remove it"]
         if answer := prompts.ask(self, f"The field '{name}' has no cell in the editors.", answers):
             moved = {(*place[:-1], str(meant)): value} if answer != answers[-1] else {}
             document.edit(with_values(document.draft, {place: None, **moved}), "Mend field")

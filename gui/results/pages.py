@@ -6,11 +6,12 @@ from functools import partial
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from gui.editors.tabs import FindingList
 from gui.results import figures
-from gui.state.view import Page, View
+from gui.results.page import Page
+from gui.state.view import View
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, scrolled, split, stack
+from gui.widgets.findings import FindingList
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView

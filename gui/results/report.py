@@ -21,8 +21,7 @@ from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import two_lines
 from gui.widgets.theme import palette
 from solver import Result
-from solver.audit.explanation import export_warnings
-from solver.audit.summary import cell_text, facts, headline, table_texts
+from solver.audit.summary import cell_text, export_warnings, facts, headline, table_texts
 from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath, write_bytes
 from systems.tables.cells.grid import text_of

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QTabWidget
 
 from gui.results import figures
+from gui.results.page import Page
 from gui.results.pages import (
     ChecksPage,
     ConvergencePage,
@@ -12,7 +13,7 @@ from gui.results.pages import (
     SchedulePage,
 )
 from gui.results.why import WhyPage
-from gui.state.view import Page, View
+from gui.state.view import View
 
 
 class ResultTabs(QTabWidget):
@@ -31,9 +32,15 @@ class ResultTabs(QTabWidget):
         self.prices, self.schedule, self.checks = PricesPage(), SchedulePage(), ChecksPage()
         self.why, self.iterations = WhyPage(), IterationsPage()
         self.pages: list[Page] = [
-            self.convergence, self.dispatch, self.water, self.prices,
-            self.schedule, self.checks, self.why, self.iterations,
-        ]  # fmt: skip
+            self.convergence,
+            self.dispatch,
+            self.water,
+            self.prices,
+            self.schedule,
+            self.checks,
+            self.why,
+            self.iterations,
+        ]
         for page in self.pages:
             self.addTab(page, page.title)
         self.present(View())

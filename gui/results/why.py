@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.results.figures import incremental_cost
-from gui.state.view import Page
+from gui.results.page import Page
 from gui.widgets.controls import label, row, scrolled, spin, split, stack
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot

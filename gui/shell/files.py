@@ -15,7 +15,7 @@ from gui.state.origin import Origin, fingerprint_of
 from gui.state.session import Session
 from gui.widgets import prompts
 from gui.widgets.preferences import preferences, remember_file
-from solver.audit.explanation import export_warnings
+from solver.audit.summary import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedules.table import schedule_rows
 from systems.files.json_file import write_json

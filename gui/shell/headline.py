@@ -8,8 +8,7 @@ from gui.state.session import Session
 from gui.state.view import View
 from gui.widgets.controls import label, scrolled, stack
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
-from solver.audit.explanation import OUT_OF_DATE
-from solver.audit.summary import amount, headline, percent
+from solver.audit.summary import OUT_OF_DATE, amount, headline, percent
 from solver.audit.verdict import relative_gap
 
 _LINES, _MARGIN = 3, 4

@@ -2,19 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QLabel, QMenu, QMessageBox, QToolButton
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
+from PySide6.QtWidgets import (
+    QLabel,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QTabWidget,
+    QToolButton,
+)
 
+from gui.shell.files import Files
+from gui.state.session import Session
 from gui.widgets.controls import action, combo, tooltip
+from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences, recent_files
+from gui.widgets.tables.view import TableView
 from gui.widgets.theme import THEMES, apply_theme
 from solver.registry import METHODS
 from solver.result import VERSION
-
-if TYPE_CHECKING:
-    from gui.shell.window import MainWindow
 
 Keys = QKeySequence.StandardKey
 _ABOUT = f"""Headrace {VERSION}
@@ -22,9 +30,26 @@ Short-term hydrothermal scheduling. MIT licence.
 Built on Qt, IPOPT and HiGHS."""
 
 
+class Workspace(Protocol):
+    """What the menus act on."""
+
+    session: Session
+    files: Files
+    history: QUndoGroup
+    last_table: TableView
+
+    def tab_keys(self) -> list[tuple[QTabWidget, str]]: ...
+    def bring_up(self, tabs: QTabWidget, index: int) -> None: ...
+    def show_problems(self) -> None: ...
+    def plots_on_screen(self) -> list[Plot]: ...
+    def solve(self) -> None: ...
+    def edit_settings(self) -> None: ...
+    def show_help(self, page: str | None = None) -> None: ...
+
+
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._bar = window, window.menuBar()
+    def __init__(self, frame: QMainWindow, window: Workspace) -> None:
+        self._frame, self._window, self._bar = frame, window, frame.menuBar()
         self.actions: dict[str, QAction] = {}
         self._file()
         self._edit()
@@ -39,7 +64,7 @@ class Menus:
         self, menu: QMenu, text: str, run: Callable[[], object], keys: Keys | str = ""
     ) -> QAction:
         made = self.actions[text.replace("&", "").rstrip("…")] = action(
-            self._window, text, run, keys
+            self._frame, text, run, keys
         )
         menu.addAction(made)
         return made
@@ -64,7 +89,7 @@ class Menus:
         self._plots = self._export.addMenu("&Plot as PNG or SVG")
         self._plots.aboutToShow.connect(self._list_plots)
         menu.addSeparator()
-        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
+        self._add(menu, "&Quit", self._frame.close, "Ctrl+Q")
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -84,8 +109,8 @@ class Menus:
 
     def _edit(self) -> None:
         menu, history = self._bar.addMenu("&Edit"), self._window.history
-        undo = history.createUndoAction(self._window, "&Undo")
-        redo = history.createRedoAction(self._window, "&Redo")
+        undo = history.createUndoAction(self._frame, "&Undo")
+        redo = history.createRedoAction(self._frame, "&Redo")
         undo.setShortcut(QKeySequence("Ctrl+Z"))
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         self.actions |= {"Undo": undo, "Redo": redo}
@@ -112,18 +137,14 @@ class Menus:
 
     def _view(self) -> None:
         menu, window = self._bar.addMenu("&View"), self._window
-        for tabs, keys in (
-            (window.editors, "Ctrl+"),
-            (window.results, "Alt+"),
-            (window.studies, "Shift+F"),
-        ):
+        for tabs, keys in window.tab_keys():
             for n in range(tabs.count()):
                 self._add(
                     menu, tabs.tabText(n), partial(window.bring_up, tabs, n), f"{keys}{n + 1}"
                 )
             menu.addSeparator()
-        self._add(menu, "&Problems", window.problems.setFocus, "F8")
-        themes, group = menu.addMenu("&Theme"), QActionGroup(window)
+        self._add(menu, "&Problems", window.show_problems, "F8")
+        themes, group = menu.addMenu("&Theme"), QActionGroup(self._frame)
         for theme in THEMES:
             choice = self._add(themes, f"&{theme.capitalize()}", partial(self._set_theme, theme))
             choice.setCheckable(True)
@@ -139,10 +160,10 @@ class Menus:
         self._add(menu, "&Help for this tab", window.show_help, "F1")
         self._add(menu, "Your &first schedule", partial(window.show_help, "first-schedule.md"))
         self._add(menu, "&Lab exercises", partial(window.show_help, "labs.md"))
-        self._add(menu, "&About", lambda: QMessageBox.about(window, "About Headrace", _ABOUT))
+        self._add(menu, "&About", lambda: QMessageBox.about(self._frame, "About Headrace", _ABOUT))
 
     def _toolbar(self) -> None:
-        bar, session = self._window.addToolBar("Main"), self._window.session
+        bar, session = self._frame.addToolBar("Main"), self._window.session
         bar.setObjectName("main")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)

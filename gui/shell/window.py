@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.files = Files(
             self, session, lambda: self.editors.all[self.editors.currentIndex()].title.lower()
         )
-        self.menus = Menus(self)
+        self.menus = Menus(self, self)
         self._lay_out()
         self._connect()
         self._show_title()
@@ -145,6 +145,13 @@ class MainWindow(QMainWindow):
         dialog = SettingsDialog(self, self.session)
         dialog.exec()
         dialog.deleteLater()
+
+    def tab_keys(self) -> list[tuple[QTabWidget, str]]:
+        """Each set of tabs, with how the keys to its tabs begin."""
+        return [(self.editors, "Ctrl+"), (self.results, "Alt+"), (self.studies, "Shift+F")]
+
+    def show_problems(self) -> None:
+        self.problems.setFocus()
 
     def bring_up(self, tabs: QTabWidget, index: int) -> None:
         """Shows a tab, and puts the keyboard in it."""

@@ -172,12 +172,19 @@ class ComparePage(Study):
         session.worker.start(
             "Comparing methods",
             lambda stop, publish: solver.compare(
-                case, names, trials=trials, seed=seed, evaluations=budget, jobs=jobs, stop=stop,
-                settings=settings, on_progress=lambda done, total: publish(done / total),
+                case,
+                names,
+                trials=trials,
+                seed=seed,
+                evaluations=budget,
+                jobs=jobs,
+                stop=stop,
+                settings=settings,
+                on_progress=lambda done, total: publish(done / total),
             ),
             session.progressed.emit,
             done,
-        )  # fmt: skip
+        )
 
     def export(self) -> None:
         name = self._tables.tabText(self._tables.currentIndex())

@@ -10,23 +10,18 @@ from PySide6.QtGui import QColor
 import solver
 from gui.editors.demand import interval_names
 from gui.editors.draft_model import DraftModel
-from gui.editors.tabs import FindingList
 from gui.state.document import Editable
 from gui.state.session import Session
 from gui.studies.study import Study
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.findings import FindingList
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD
 from solver.audit.summary import amount, count, percent
 from solver.physics.operation import shortfall
-from solver.schedules.table import (
-    decision_columns,
-    read_schedule,
-    result_operation,
-    schedule_columns,
-    violation_cell,
-)
+from solver.schedules.conversion import result_operation
+from solver.schedules.table import decision_columns, read_schedule, schedule_columns, violation_cell
 from solver.studies.checking import schedule_in_file
 from solver.studies.nearest import nearest_feasible
 from systems import Case, InputError, Problem

@@ -51,9 +51,9 @@ def _figures(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
         Figure(
             x_label,
             f"λ ({case.currency}/MWh)",
-            [Series("Mean marginal cost", x, price, DISTINCT[1])] * has_prices,
+            [Series("Mean marginal cost", x, price, DISTINCT[1])] if has_prices else [],
         ),
-        Figure(x_label, f"γ ({case.currency}/{case.water_unit})", waters * has_prices),
+        Figure(x_label, f"γ ({case.currency}/{case.water_unit})", waters if has_prices else []),
     )
 
 
@@ -141,12 +141,19 @@ class SweepPage(Study):
         session.worker.start(
             f"Sweeping {vary}",
             lambda stop, publish: solver.sweep(
-                case, vary, factors, method=method, seed=seed, time_limit=seconds,
-                settings=settings, on_progress=publish, stop=stop,
+                case,
+                vary,
+                factors,
+                method=method,
+                seed=seed,
+                time_limit=seconds,
+                settings=settings,
+                on_progress=publish,
+                stop=stop,
             ),
             update,
             show,
-        )  # fmt: skip
+        )
 
     def export(self) -> None:
         if self.stale.may_export():

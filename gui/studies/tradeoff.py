@@ -161,12 +161,20 @@ class TradeoffPage(Study):
         session.worker.start(
             "Finding the front",
             lambda stop, publish: solver.tradeoff(
-                case, objectives, search=search, points=points, method=method, seed=seed,
-                time_limit=seconds, settings=settings, on_progress=publish, stop=stop,
+                case,
+                objectives,
+                search=search,
+                points=points,
+                method=method,
+                seed=seed,
+                time_limit=seconds,
+                settings=settings,
+                on_progress=publish,
+                stop=stop,
             ),
             update,
             done,
-        )  # fmt: skip
+        )
 
     def export(self) -> None:
         if self.found.points and self.stale.may_export():

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.audit.summary import count
-from solver.physics.constraints import TOLERANCE, Zone, limits
+from solver.physics.constraints import limits
+from solver.physics.limit import TOLERANCE, Zone
 from solver.physics.operation import (
     Operation,
     cascade_curve,
@@ -16,28 +16,7 @@ from solver.physics.operation import (
 from solver.physics.system import Array, Hydro, System
 from solver.result import Result
 
-OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _CURVE_POINTS = 400
-_BINDING = {
-    "output": ("lower limit", "upper limit"),
-    "ramp": ("ramp down", "ramp up"),
-    "zone": ("zone edge", "zone edge"),
-    "discharge": ("least discharge", "most discharge"),
-    "discharge_zone": ("zone edge", "zone edge"),
-    "storage": ("storage min", "storage max"),
-    "reserve": ("reserve", "reserve"),
-}
-
-
-def export_warnings(result: Result, *, is_out_of_date: bool) -> list[str]:
-    """Why a schedule should not be used as it stands."""
-    warnings = []
-    if not result.is_feasible:
-        broken = count(len(result.violations), "limit")
-        warnings.append(f"Not feasible: this schedule breaks {broken}.")
-    if is_out_of_date:
-        warnings.append(OUT_OF_DATE)
-    return warnings
 
 
 def _gain(system: System, hydro: Hydro, volume: Array, flow: Array) -> Array:
@@ -53,7 +32,7 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
     """The limits that are met exactly, by plant row (None for the system) and interval."""
     found: dict[tuple[int | None, int], list[str]] = {}
     for limit in limits(operation):
-        names = _BINDING.get(limit.constraint)
+        names = limit.rule.binding
         if names is None:
             continue
         is_upper = np.abs(limit.value - limit.high) < np.abs(limit.value - limit.low)

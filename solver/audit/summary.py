@@ -13,6 +13,7 @@ from systems.model.problems import figure
 LOCAL_PRICES = (
     "These prices are local: with valve points or zones they hold for small changes only."
 )
+OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
@@ -32,7 +33,7 @@ def percent(share: float) -> str:
 
 
 def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def verdict(result: Result) -> str:
@@ -44,13 +45,24 @@ def verdict(result: Result) -> str:
         return f"{finding} · this one breaks {broken}"
     if result.gap is None:
         return "feasible · not proved to be near the best"
-    measure = " weighted sum" * result.is_weighted
+    measure = " weighted sum" if result.is_weighted else ""
     return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
 
 
 def headline(result: Result) -> str:
     money = f"{amount(result.cost)} {result.case.currency}"
     return f"{money} · {verdict(result)}" if result.is_feasible else verdict(result)
+
+
+def export_warnings(result: Result, *, is_out_of_date: bool) -> list[str]:
+    """Why a schedule should not be used as it stands."""
+    warnings = []
+    if not result.is_feasible:
+        broken = count(len(result.violations), "limit")
+        warnings.append(f"Not feasible: this schedule breaks {broken}.")
+    if is_out_of_date:
+        warnings.append(OUT_OF_DATE)
+    return warnings
 
 
 def price_caveats(result: Result) -> list[str]:
@@ -69,10 +81,12 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Case", case.name),
         ("Method", result.method),
         ("Status", verdict(result)),
-        (f"Cost{' of this schedule' * (not result.is_feasible)} ({money})", result.cost),
+        (f"Cost{'' if result.is_feasible else ' of this schedule'} ({money})", result.cost),
         *((f"Total {gas}", total) for gas, total in result.emissions.items()),
-        *((f"Price of the {gas} limit ({money} a unit)", price)
-          for gas, price in (result.emission_prices or {}).items()),
+        *(
+            (f"Price of the {gas} limit ({money} a unit)", price)
+            for gas, price in (result.emission_prices or {}).items()
+        ),
         ("Weights", weights if result.is_weighted else None),
         ("Weighted sum", result.objective if result.is_weighted else None),
         ("Lower bound" if result.is_weighted else f"Lower bound ({money})", result.lower_bound),
@@ -81,7 +95,7 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Evaluations", result.evaluations),
         ("Seconds", round(result.seconds, 2) or None),
         *(("Note", note) for note in dict.fromkeys([*result.notes, *price_caveats(result)])),
-    ]  # fmt: skip
+    ]
     return [(name, value) for name, value in rows if value is not None]
 
 

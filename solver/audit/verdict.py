@@ -7,28 +7,13 @@ from typing import Any
 import numpy as np
 
 from solver.audit.prices import Prices, price_fields, price_notes
-from solver.physics.constraints import TOLERANCE, Limit, Zone, limits
+from solver.physics.constraints import limits
+from solver.physics.limit import TOLERANCE, Breach, Zone
 from solver.physics.operation import Operation
 from solver.physics.system import COST, System
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules.conversion import schedule_of
 from systems.model.problems import Problem, figure, with_unit
-
-_WORDING = {
-    "balance": ("supply less losses", "MW", "the demand of"),
-    "reserve": ("spinning reserve", "MW", "the need of"),
-    "emission_limit": ("total {gas}", "", "its limit of"),
-    "output": ("output", "MW", "its limit of"),
-    "ramp": ("output", "MW", "what its ramp allows,"),
-    "zone": ("output", "MW", ""),
-    "discharge": ("discharge", "{water}/h", "its limit of"),
-    "discharge_zone": ("discharge", "{water}/h", ""),
-    "spill": ("spill", "{water}/h", "its limit of"),
-    "power_curve": ("output", "MW", "what its power curve gives,"),
-    "storage": ("storage", "{water}", "its limit of"),
-    "final_storage": ("final storage", "{water}", "its target of"),
-    "water": ("water used", "{water}", "its budget of"),
-}
 
 
 @dataclass(frozen=True)
@@ -43,15 +28,6 @@ class Outcome:
     causes: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()
     iterations: tuple[Iteration, ...] = ()
-
-
-@dataclass(frozen=True)
-class Breach:
-    limit: Limit
-    row: int | None
-    interval: int | None
-    value: float
-    amount: float
 
 
 def breaches(operation: Operation, tolerance: float = TOLERANCE) -> Iterator[Breach]:
@@ -71,7 +47,7 @@ def passes(operation: Operation) -> bool:
 
 def _violation(system: System, breach: Breach) -> Violation:
     limit, amount = breach.limit, breach.amount
-    quantity, unit, reference = _WORDING[limit.constraint]
+    quantity, unit, reference = limit.rule.quantity, limit.rule.unit, limit.rule.reference
     stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
     plant = None if breach.row is None else system.names[breach.row]
     interval = None if breach.interval is None else breach.interval + 1
@@ -85,7 +61,7 @@ def _violation(system: System, breach: Breach) -> Violation:
         finding = f"is {figure(abs(amount))} {side} {reference} {figure(breach.value - amount)}"
     said = f"{quantity.replace('{gas}', limit.gas or '')} {stated} {finding}"
     return Violation(
-        constraint=limit.constraint,
+        constraint=limit.rule.name,
         plant=plant,
         gas=limit.gas,
         interval=interval,

@@ -12,10 +12,12 @@ class AutoSettings(Settings):
         1e-6, "Gap", "Stop once the cost is proved within this share of the best.", ge=0, le=1
     )
     nodes: int | None = setting(
-        None, "Node limit",
+        None,
+        "Node limit",
         "Stop after this much branching, and use one thread: the answer then repeats exactly.",
-        ge=1, le=10**9,
-    )  # fmt: skip
+        ge=1,
+        le=10**9,
+    )
 
 
 def _run(run: Run, settings: AutoSettings) -> Outcome:

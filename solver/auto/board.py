@@ -67,8 +67,8 @@ class Board:
         self.smooth = SmoothProblem(self.program, weakref.proxy(self))
         self.is_built = True
 
-    def is_set(self) -> bool:
-        return self.ended.is_set() or self.run.is_set() or self.is_solved
+    def should_stop(self) -> bool:
+        return self.ended.is_set() or self.run.should_stop() or self.is_solved
 
     @property
     def bound(self) -> float:

@@ -31,8 +31,8 @@ class Diagnosis:
         self._smooth = SmoothProblem(self.program, weakref.proxy(self))
         self._least_easing = math.inf
 
-    def is_set(self) -> bool:
-        return self.board.is_set() or self.board.best is not None
+    def should_stop(self) -> bool:
+        return self.board.should_stop() or self.board.best is not None
 
     def _consider(self, solution: Solution | None) -> None:
         if solution is None or not solution.has_converged:
@@ -69,7 +69,7 @@ class Diagnosis:
         board, program, seconds = self.board, self.program, _ROUND_SECONDS
         relaxation = Relaxation(program, *self._box())
         give_up = math.inf
-        while not self.is_set() and board.run.seconds < give_up:
+        while not self.should_stop() and board.run.seconds < give_up:
             if board.least_eased:
                 relaxation.fit_to(self.formulation.point(board.least_eased))
             limit = min(seconds, board.run.remaining, give_up - board.run.seconds)

@@ -7,7 +7,7 @@ from solver.auto.engines.ipopt import SmoothProblem
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.prices import prices_at
 from solver.method import Run
-from solver.physics.constraints import AIM
+from solver.physics.limit import AIM
 
 
 def polished(run: Run, outcome: Outcome) -> Outcome:

@@ -70,7 +70,7 @@ class Proof:
             changed = self.relaxation.refine(answer.x, self._tolerance(), may_cut=False)
             if before == -float("inf"):
                 self._follow(answer)
-            if board.is_set() or not changed or answer.bound - before < 0.1 * self._gaps()[0]:
+            if board.should_stop() or not changed or answer.bound - before < 0.1 * self._gaps()[0]:
                 break
             before = answer.bound
         return True
@@ -79,7 +79,7 @@ class Proof:
         """Goes on until the gap is closed, or nothing is left to tighten."""
         board, seconds, share = self.board, _FIRST_ROUND_SECONDS, 0.05
         nodes = board.nodes
-        while not board.is_set() and (nodes is None or nodes > 0):
+        while not board.should_stop() and (nodes is None or nodes > 0):
             self._fit_to_best(may_cut=True)
             best, milp = board.best, self.relaxation.milp()
             still_open, wanted = self._gaps()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.audit.causes import arithmetic_causes, mends
+from solver.audit.causes import mends
 from solver.audit.prices import PRICE_NOTE, Prices
 from solver.audit.verdict import Outcome
 from solver.auto.board import Board
@@ -15,7 +15,7 @@ from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
 from solver.auto.pricing.prices import prices_at
 from solver.method import Overtime, Run
-from solver.physics.constraints import infeasibility
+from solver.physics.constraints import arithmetic_causes, infeasibility
 from solver.physics.ranges import Range, is_never_negative
 from systems.model.problems import Problem
 
@@ -67,7 +67,7 @@ class _Crew:
     def watch(self) -> None:
         board = self.board
         try:
-            while not board.is_set() and any(thread.is_alive() for thread in self._threads):
+            while not board.should_stop() and any(thread.is_alive() for thread in self._threads):
                 board.changed.wait(_POLL_SECONDS)
                 board.changed.clear()
                 self._report()
@@ -99,7 +99,7 @@ def _smooth_start(board: Board) -> Range:
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
         board.offer_solution(solution, is_local_optimum=not program.has_choices)
-    if board.is_set():
+    if board.should_stop():
         return box
     box = tightened(program, *box)
     if solution:
@@ -118,7 +118,7 @@ def _find_and_improve(board: Board, box: Range) -> None:
         return
     # Most proofs of small cases end within this, sooner without a rival for the interpreter.
     board.ended.wait(_HEAD_START_SECONDS)
-    while board.best is None and board.is_proving and not board.is_set():
+    while board.best is None and board.is_proving and not board.should_stop():
         board.ended.wait(_POLL_SECONDS)
     from solver.auto.search.improvement import improve
 
@@ -129,14 +129,14 @@ def _search(board: Board, crew: _Crew) -> None:
     _first_schedule(board)
     if board.best is None:
         board.causes = arithmetic_causes(board.run.system)
-    if board.is_set():
+    if board.should_stop():
         return
     board.build()
     if board.causes:
         Diagnosis(board).ease_locally(board.best_guess)
         return
     box = _smooth_start(board)
-    if board.is_set():
+    if board.should_stop():
         return
     # HiGHS is loaded only now, as a convex case never needs it.
     from solver.auto.proof import Proof
@@ -153,10 +153,10 @@ def _without_schedule(board: Board) -> Outcome:
     miss = board.least_eased or board.best_guess
     if board.causes or board.proved_infeasible:
         return Outcome(miss, proved_infeasible=True, causes=board.causes or mends(miss))
+    advice = ": try a longer time limit" if board.run.should_stop() else ""
     caveat = Problem(
-        "No feasible schedule was found, and none is proved impossible"
-        + ": try a longer time limit" * board.run.is_set()
-        + ". These changes would let the closest schedule found pass."
+        f"No feasible schedule was found, and none is proved impossible{advice}. "
+        "These changes would let the closest schedule found pass."
     )
     return Outcome(miss, board.reported_bound, causes=(caveat, *mends(miss)))
 

@@ -48,13 +48,19 @@ def weights(text: str) -> dict[str, float]:
 def add_case(parser: ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE", help="a .json or .xlsx file, or an example's name")
     parser.add_argument(
-        "--table", type=pair, action="append", default=[], metavar="NAME=FILE",
+        "--table",
+        type=pair,
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
         help="replace the demand, thermal, hydro or losses table by a CSV, TSV or xlsx file",
-    )  # fmt: skip
+    )
     parser.add_argument(
-        "--decimal", choices=(".", ","), metavar="SIGN",
+        "--decimal",
+        choices=(".", ","),
+        metavar="SIGN",
         help="the decimal sign (. or ,) of a table whose numbers, like 1,200, do not show it",
-    )  # fmt: skip
+    )
 
 
 def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
@@ -66,22 +72,31 @@ def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
         "--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)"
     )
     parser.add_argument(
-        "--set", type=pair, action="append", default=[], metavar="NAME=VALUE",
+        "--set",
+        type=pair,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
         help="a method's setting, such as population=100; repeatable. See: headrace methods",
-    )  # fmt: skip
+    )
 
 
 def add_outputs(parser: ArgumentParser, table: str) -> None:
     parser.add_argument("--json", type=Path, metavar="F", help="write everything as JSON")
     parser.add_argument("--csv", type=Path, metavar="F", help=f"write {table} as CSV")
     parser.add_argument(
-        "--csv-separator", choices=(",", ";", "tab"), metavar="SEP",
+        "--csv-separator",
+        choices=(",", ";", "tab"),
+        metavar="SEP",
         help="comma, semicolon or the word tab (default: a comma, or ; with decimal commas)",
-    )  # fmt: skip
+    )
     parser.add_argument(
-        "--csv-decimal", choices=(".", ","), default=".", metavar="SIGN",
+        "--csv-decimal",
+        choices=(".", ","),
+        default=".",
+        metavar="SIGN",
         help="the decimal sign to write (default: a point)",
-    )  # fmt: skip
+    )
 
 
 def refuse_bad_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:

@@ -60,10 +60,16 @@ def solve(arguments: Namespace) -> int:
             show(", ".join(f"{name} {amount(x)}" for name, x in figures.items() if x is not None))
 
         result = solver.solve(
-            case, arguments.method, seed=arguments.seed, time_limit=arguments.time_limit,
-            gap=arguments.gap, settings=dict(arguments.set), weights=arguments.weights,
-            on_progress=on_progress, stop=stop,
-        )  # fmt: skip
+            case,
+            arguments.method,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            gap=arguments.gap,
+            settings=dict(arguments.set),
+            weights=arguments.weights,
+            on_progress=on_progress,
+            stop=stop,
+        )
     save_csv(arguments, arguments.iterations_csv, partial(tables.iteration_rows, result))
     status = _finish(arguments, result)
     is_saved = arguments.json or arguments.csv or arguments.xlsx
@@ -99,10 +105,16 @@ def compare(arguments: Namespace) -> int:
     jobs = min(os.cpu_count() or 1, MAX_JOBS) if arguments.jobs is None else arguments.jobs
     with working() as (stop, show):
         comparison = solver.compare(
-            case, arguments.methods, trials=arguments.trials, seed=arguments.seed, jobs=jobs,
-            evaluations=arguments.evaluations, settings=settings, stop=stop,
+            case,
+            arguments.methods,
+            trials=arguments.trials,
+            seed=arguments.seed,
+            jobs=jobs,
+            evaluations=arguments.evaluations,
+            settings=settings,
+            stop=stop,
             on_progress=lambda done, total: show(f"{done} of {total} runs"),
-        )  # fmt: skip
+        )
     save_outputs(arguments, comparison.to_dict, partial(tables.comparison_rows, comparison))
     save_csv(arguments, arguments.trials_csv, partial(tables.trial_rows, comparison))
     bound = "none proved" if comparison.lower_bound is None else comparison.lower_bound
@@ -123,11 +135,17 @@ def tradeoff(arguments: Namespace) -> int:
     case = load_case(arguments)
     with working() as (stop, show):
         found = solver.tradeoff(
-            case, arguments.objectives, search=arguments.search, points=arguments.points,
-            method=arguments.method, seed=arguments.seed, time_limit=arguments.time_limit,
-            settings=dict(arguments.set), stop=stop,
+            case,
+            arguments.objectives,
+            search=arguments.search,
+            points=arguments.points,
+            method=arguments.method,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            settings=dict(arguments.set),
+            stop=stop,
             on_progress=lambda so_far: show(count(len(so_far.points), "point")),
-        )  # fmt: skip
+        )
     save_outputs(arguments, found.to_dict, partial(tables.tradeoff_rows, found))
     show_facts([("Case", case.name), *(("Cause", cause) for cause in found.causes)])
     if not found.points:
@@ -142,10 +160,16 @@ def sweep(arguments: Namespace) -> int:
     case = load_case(arguments)
     with working() as (stop, show):
         found = solver.sweep(
-            case, arguments.vary, arguments.factors, method=arguments.method, seed=arguments.seed,
-            time_limit=arguments.time_limit, settings=dict(arguments.set), stop=stop,
+            case,
+            arguments.vary,
+            arguments.factors,
+            method=arguments.method,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            settings=dict(arguments.set),
+            stop=stop,
             on_progress=lambda so_far: show(count(len(so_far.steps), "step")),
-        )  # fmt: skip
+        )
     save_outputs(arguments, found.to_dict, partial(tables.sweep_rows, found))
     show_facts([("Case", case.name), ("Varied", found.vary)])
     show_table(tables.sweep_rows(found))
@@ -156,7 +180,9 @@ def convert(arguments: Namespace) -> int:
     case, source = load_case(arguments), locate(arguments.case)
     # Only a plain JSON case may be updated in place: any other input holds more than the case.
     is_plain = source.suffix.lower() == ".json" and not holds_a_result(source)
-    inputs = [file for _, file in arguments.table] + [source] * (not is_plain)
+    inputs = [file for _, file in arguments.table]
+    if not is_plain:
+        inputs.append(source)
     refuse_bad_outputs([arguments.out], inputs)
     systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")

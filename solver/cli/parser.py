@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.cli import arguments, commands
 from solver.cli.terminal import warn
-from solver.physics.constraints import TOLERANCE
+from solver.physics.limit import TOLERANCE
 from solver.result import VERSION
 from solver.studies.comparison import DEFAULT_METHODS
 from solver.studies.tradeoff import DEFAULT_SECONDS, SEARCHES
@@ -86,9 +86,12 @@ class CommandLine:
             "schedule", nargs="?", metavar="SCHEDULE", help="a schedule table or a result file"
         )
         check.add_argument(
-            "--tolerance", type=float, default=TOLERANCE, metavar="T",
+            "--tolerance",
+            type=float,
+            default=TOLERANCE,
+            metavar="T",
             help="the share of a limit's size that it may be off by (default: 1e-6)",
-        )  # fmt: skip
+        )
         for parser in (solve, check):
             arguments.add_outputs(parser, "the schedule")
             parser.add_argument(
@@ -103,9 +106,12 @@ class CommandLine:
             "compare", commands.compare, "compare methods on an equal budget"
         )
         compare.add_argument(
-            "--methods", type=arguments.names, default=DEFAULT_METHODS, metavar="A,B",
+            "--methods",
+            type=arguments.names,
+            default=DEFAULT_METHODS,
+            metavar="A,B",
             help=f"the methods (default: {','.join(DEFAULT_METHODS)})",
-        )  # fmt: skip
+        )
         compare.add_argument(
             "--trials", type=int, default=10, metavar="N", help="trials of each (default: 10)"
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.method import field_beyond
 from solver.physics.operation import head_factors, shortfall
 from solver.physics.system import Array, System, quadratic, quadratic_range
 from solver.repair.water import output_for
@@ -9,6 +10,11 @@ from solver.repair.water import output_for
 _LEAST_RISE = 1e-5
 """A straight curve is bent so that its slope rises by this share of λ: it is then solvable."""
 _PASSES = 40
+_KNOWN_FIELDS = {
+    *("reserve", "losses", "thermal", "hydro", "cost", "valve", "p_initial", "emissions", "model"),
+    *("discharge", "water", "q_min", "q_max", "inflow", "head_factor", "k", "head_initial", "area"),
+    *("delay", "release_before"),
+}
 
 
 def obstacle(system: System) -> str | None:
@@ -34,7 +40,9 @@ def obstacle(system: System) -> str | None:
             return f"{plant.name} {feature}"
     if case.reserve and any(case.reserve):
         return "it needs spinning reserve"
-    return "it has emission limits" if case.emission_limits else None
+    if case.emission_limits:
+        return "it has emission limits"
+    return field_beyond(case, _KNOWN_FIELDS)
 
 
 def typical_price(system: System) -> float:

@@ -81,7 +81,7 @@ def _search(run: Run, settings: LambdaGaSettings, equations: Equations) -> Trial
     strings = rng.integers(1 << settings.bits, size=(settings.population, len(demand)))
     for _ in range(settings.generations):
         error = trials.errors(centre + reach * (1.5 * strings / (2**settings.bits - 1) - 0.5))
-        if run.is_set():
+        if run.should_stop():
             break
         fitness = 1 / (1 + settings.alpha * np.abs(error) / demand)
         elite = np.take_along_axis(strings, fitness.argmax(axis=0)[None], axis=0)

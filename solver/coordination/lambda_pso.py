@@ -39,7 +39,7 @@ def _search(run: Run, settings: LambdaPsoSettings, equations: Equations) -> Tria
     own_best, own_fitness = place, np.zeros_like(place)
     for generation in range(settings.generations):
         error = trials.errors(low + place * (high - low)) / demand
-        if run.is_set() or (trials.miss.sum(axis=0) <= _CLOSE_ENOUGH * demand).all():
+        if run.should_stop() or (trials.miss.sum(axis=0) <= _CLOSE_ENOUGH * demand).all():
             break
         fitness = 1 / (1 + np.abs(error))
         own_best = np.where(fitness > own_fitness, place, own_best)

@@ -121,7 +121,7 @@ class _Coordinator:
         here = self._moved(state, 0 * state.error)
         columns = []
         for direction in identity:
-            if self.run.is_set():
+            if self.run.should_stop():
                 return here
             columns.append((here.error - self._moved(state, nudge * direction).error) / nudge)
         slopes = np.array(columns).T + 1e-4 * identity
@@ -129,7 +129,7 @@ class _Coordinator:
         step *= min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-300))
         for _ in range(12):
             moved = self._moved(state, step)
-            if np.linalg.norm(moved.error) <= np.linalg.norm(here.error) or self.run.is_set():
+            if np.linalg.norm(moved.error) <= np.linalg.norm(here.error) or self.run.should_stop():
                 break
             step /= 2
         return moved
@@ -183,7 +183,7 @@ def coordinate(
             violation=best_rank[0],
             mean=float(raw.objective),
         )
-        if error <= settings.tolerance or len(table) >= settings.iterations or run.is_set():
+        if error <= settings.tolerance or len(table) >= settings.iterations or run.should_stop():
             break
         state = coordinator.advanced(state)
     if error > settings.tolerance:

@@ -45,12 +45,18 @@ def comparison_rows(comparison: Comparison) -> Rows:
     header: list[object] = ["Method", "Best", "Mean", "Worst", "Std. dev.", "Feasible", "Trials"]
     return [[*header, "Seconds", "Mean above bound (%)"]] + [
         [
-            name + " + polish" * bool(own.settings.get("polish")),
-            own.best, own.mean, own.worst, own.std, own.feasible, len(own.trials),
-            round(own.seconds, 2), own.above_bound and round(100 * own.above_bound, 4),
+            f"{name} + polish" if own.settings.get("polish") else name,
+            own.best,
+            own.mean,
+            own.worst,
+            own.std,
+            own.feasible,
+            len(own.trials),
+            round(own.seconds, 2),
+            own.above_bound and round(100 * own.above_bound, 4),
         ]
         for name, own in comparison.methods.items()
-    ]  # fmt: skip
+    ]
 
 
 def trial_rows(comparison: Comparison) -> Rows:
@@ -73,11 +79,14 @@ def tradeoff_rows(tradeoff: Tradeoff) -> Rows:
     header: list[object] = ["Point", *tradeoff.ranges, "Satisfaction"]
     return [[*header, *(f"Extra cost per {gas} avoided" for gas in gases), "Note"]] + [
         [
-            n + 1, *point.objectives.values(), point.satisfaction,
-            *point.extra_cost_per_unit.values(), "best compromise" if n == tradeoff.best else None,
+            n + 1,
+            *point.objectives.values(),
+            point.satisfaction,
+            *point.extra_cost_per_unit.values(),
+            "best compromise" if n == tradeoff.best else None,
         ]
         for n, point in enumerate(tradeoff.points)
-    ]  # fmt: skip
+    ]
 
 
 def sweep_rows(sweep: Sweep) -> Rows:
@@ -85,8 +94,12 @@ def sweep_rows(sweep: Sweep) -> Rows:
     header: list[object] = ["Factor", "Status", "Cost", "Mean marginal cost"]
     return [[*header, *(f"{name} mean water value" for name in names), "Cause"]] + [
         [
-            step.factor, step.status, step.cost, step.marginal_cost,
-            *map((step.water_value or {}).get, names), next(iter(step.causes), None),
+            step.factor,
+            step.status,
+            step.cost,
+            step.marginal_cost,
+            *map((step.water_value or {}).get, names),
+            next(iter(step.causes), None),
         ]
         for step in sweep.steps
-    ]  # fmt: skip
+    ]

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from solver.audit.explanation import export_warnings
-from solver.audit.summary import facts, price_caveats
+from solver.audit.summary import export_warnings, facts, price_caveats
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.result import Result
 from solver.schedules.table import schedule_rows

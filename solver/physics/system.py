@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from systems.model.case import Case, Curve, EmissionCurve, HydroPlant, ThermalUnit
+from systems.model.problems import Place
 
 Array = NDArray[np.float64]
 Indexes = NDArray[np.intp]
@@ -226,6 +227,14 @@ class System:
             return steps
 
         return sorted(self.hydro, key=steps_to_the_sea, reverse=True)
+
+    def place_of(self, row: int) -> Place:
+        """Where a plant stands in the case."""
+        return ("thermal", row) if row < self.thermal.stop else ("hydro", row - self.thermal.stop)
+
+    def hydro_in(self, row: int | None) -> Hydro:
+        assert row is not None
+        return self.hydro[row - self.thermal.stop]
 
     def volume_scale(self, hydro: Hydro) -> float:
         """What a plant typically passes in one interval."""

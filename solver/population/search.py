@@ -28,14 +28,17 @@ class PopulationSettings(Settings):
     population: int = population_setting(50)
     iterations: int = iterations_setting(500)
     constraints: Literal["repair", "penalty"] = setting(
-        "repair", "Constraints",
+        "repair",
+        "Constraints",
         "repair moves candidates onto the limits; penalty adds r·Σ error² to their cost.",
-    )  # fmt: skip
+    )
     penalty: float = setting(
-        100.0, "Penalty factor",
+        100.0,
+        "Penalty factor",
         "r, as a multiple of one interval's full-load cost, on errors scaled by plant size.",
-        gt=0, le=1e12,
-    )  # fmt: skip
+        gt=0,
+        le=1e12,
+    )
     polish: bool = setting(False, "Polish", "Hand the final schedule to IPOPT; the result says so.")
 
 
@@ -125,7 +128,7 @@ class Search(ABC, Generic[SettingsT]):
                 violation=arena.best_violation,
                 empires=search.empires,
             )
-            if run.is_set():
+            if run.should_stop():
                 break
         outcome = Outcome(arena.encoding.operation(arena.best), evaluations=arena.evaluations)
         if settings.polish:

@@ -112,8 +112,10 @@ class Encoding:
             return
         before = system.p_initial
         for k, hours in enumerate(system.hours):
-            low, high = (np.minimum(np.maximum(edge, p_min), p_max)
-                         for edge in ramp_window(system, before, hours))  # fmt: skip
+            low, high = (
+                np.minimum(np.maximum(edge, p_min), p_max)
+                for edge in ramp_window(system, before, hours)
+            )
             now = slice(k, k + 1)
             self._settle(power[:, :, now], low, high, now)
             before = power[:, system.thermal, now]

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.physics.operation import Operation, operate
 from solver.physics.system import System
-from solver.result import Schedule
+from solver.result import Result, Schedule
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
@@ -57,3 +57,7 @@ def operation_of(system: System, schedule: Schedule) -> Operation:
             decisions[hydro.row] = schedule.discharge[hydro.plant.name]
     with np.errstate(all="ignore"):
         return operate(system, decisions, spill, stated)
+
+
+def result_operation(result: Result) -> Operation:
+    return operation_of(System(result.case, result.weights), result.schedule)

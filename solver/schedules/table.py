@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.physics.operation import Operation
-from solver.physics.system import System
+from solver.physics.constraints import RULES
 from solver.result import Result, Schedule, Violation
-from solver.schedules.conversion import operation_of
+from solver.schedules.conversion import result_operation
 from systems.model.case import Case
 from systems.model.fields import Column, key_of
 from systems.model.problems import InputError, Place
@@ -18,17 +17,6 @@ from systems.tables.cells.table import Table
 from systems.tables.parts.demand import check_numbering, drop_totals
 
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
-_QUANTITY_BROKEN = {
-    "balance": "demand",
-    "reserve": "demand",
-    "emission_limit": "total",
-    "discharge": "discharge",
-    "discharge_zone": "discharge",
-    "water": "discharge",
-    "spill": "spill",
-    "storage": "storage",
-    "final_storage": "storage",
-}
 
 
 def _column(quantity: str, name: str, header: str, unit: str = "") -> Column:
@@ -58,9 +46,10 @@ def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
     columns.append(_column("loss", "", "Loss", "MW"))
     for plant in case.hydro:
         quantities = [("discharge", f"{volume}/h"), ("spill", f"{volume}/h")]
-        quantities += [("storage", volume)] * bool(plant.storage) + [("head", "")] * bool(
-            plant.area
-        )
+        if plant.storage:
+            quantities.append(("storage", volume))
+        if plant.area:
+            quantities.append(("head", ""))
         columns += [_column(q, plant.name, f"{plant.name} {q}", unit) for q, unit in quantities]
     columns.append(_column("total", "cost", "Cost", money))
     columns += [_column("total", gas, gas) for gas in case.gases]
@@ -78,10 +67,6 @@ def decision_columns(case: Case) -> list[Column]:
     paths = {("discharge" if p.name in cascades else "power", p.name) for p in case.plants}
     paths |= {("spill", plant.name) for plant in case.hydro if plant.spill_max}
     return [column for column in schedule_columns(case) if column.path in paths]
-
-
-def result_operation(result: Result) -> Operation:
-    return operation_of(System(result.case, result.weights), result.schedule)
 
 
 def schedule_series(result: Result) -> dict[Column, list[float | None]]:
@@ -164,7 +149,7 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
 
 def violation_cell(case: Case, violation: Violation) -> tuple[Place, int]:
     """The column's path and the row that a violation belongs to. A total takes the last row."""
-    quantity = _QUANTITY_BROKEN.get(violation.constraint, "power")
+    quantity = RULES[violation.constraint].column
     return (quantity, violation.plant or violation.gas or ""), (
         violation.interval or len(case.hours)
     ) - 1

@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from solver.audit.verdict import Outcome, audit
-from solver.physics.constraints import TOLERANCE
+from solver.physics.limit import TOLERANCE
 from solver.physics.system import System
 from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
-from solver.schedules.conversion import operation_of
-from solver.schedules.table import read_schedule, result_operation
+from solver.schedules.conversion import operation_of, result_operation
+from solver.schedules.table import read_schedule
 from solver.solving import checked
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath

@@ -8,8 +8,7 @@ from solver.physics.operation import Operation
 from solver.physics.system import System
 from solver.repair.encoding import Encoding
 from solver.result import Result, Schedule
-from solver.schedules.conversion import operation_of
-from solver.schedules.table import result_operation
+from solver.schedules.conversion import operation_of, result_operation
 from solver.solving import solve
 from systems.model.case import Case
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.method import Run, StopSignal
+from solver.method import Run, SignalOf, StopSignal
 from solver.physics.system import COST, Array, System
 from solver.registry import method_named
 from solver.result import Result
@@ -45,7 +45,7 @@ class _Search:
         self, weights: Array, share: float, caps: Mapping[str, float] | None = None
     ) -> Result | None:
         """One point, in this share of the time that is left."""
-        if self.clock.is_set():
+        if self.clock.should_stop():
             return None
         named = dict(zip(self.front.objectives, (weights / weights.sum()).tolist(), strict=True))
         limits = dict(self.case.emission_limits)
@@ -61,7 +61,7 @@ class _Search:
             gap=_INNER_GAP if is_inner else None,
             settings=self.settings,
             weights=named,
-            stop=self.clock,
+            stop=SignalOf(self.clock),
         )
         if not result.is_feasible:
             self.failure = result
@@ -128,7 +128,9 @@ def _front_search(search: _Search, points: int) -> None:
     primary = names.index(COST) if COST in names else 0
     takes_caps = not method_named(search.method).is_choosy
     tried: set[tuple[float, ...]] = set()
-    while len(front.results) < points and len(tried) < 3 * points and not search.clock.is_set():
+    while (
+        len(front.results) < points and len(tried) < 3 * points and not search.clock.should_stop()
+    ):
         if not (gap := _widest_gap(front, points, tried)):
             return
         (a, b, way), share = gap, 1 / (points - len(front.results) + 1)
@@ -163,7 +165,7 @@ def _swarm_search(search: _Search, size: int) -> None:
             if (fitness := front.satisfaction(totals)) > own_fitness[n]:
                 own_best[n], own_fitness[n] = weights, fitness
         stalled = stalled + 1 if own_fitness.max() <= before + 1e-6 else 0
-        if stalled == _PATIENCE or search.clock.is_set():
+        if stalled == _PATIENCE or search.clock.should_stop():
             return
         inertia, (r1, r2) = 0.9 - 0.5 * generation / _GENERATIONS, rng.random((2, *position.shape))
         leader = own_best[own_fitness.argmax()]

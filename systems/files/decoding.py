@@ -40,8 +40,10 @@ def _decoded(content: bytes, encoding: str) -> str | None:
 
 def _reads_as_western(text: str) -> bool:
     """Other scripts misread as Western give runs of accents, or signs inside words."""
-    if any(not a.isascii() and not b.isascii() and not c.isascii() and (a + b + c).isalpha()
-           for (a, b), c in zip(pairwise(text), text[2:], strict=False)):  # fmt: skip
+    if any(
+        not a.isascii() and not b.isascii() and not c.isascii() and (a + b + c).isalpha()
+        for (a, b), c in zip(pairwise(text), text[2:], strict=False)
+    ):
         return False
     return not any(
         not a.isascii() and unicodedata.category(a)[0] in "SN" and b.isalpha() and b != "h"

@@ -79,9 +79,11 @@ class Plant(Record):
 
 class ThermalUnit(Plant):
     cost: Curve = about(
-        "cost", "", "Fuel cost per hour = const + linear·P + quad·P².",
+        "cost",
+        "",
+        "Fuel cost per hour = const + linear·P + quad·P².",
         terms=_rate_terms("{currency}"),
-    )  # fmt: skip
+    )
     valve: Valve | None = about(
         "valve", "", "Adds |amplitude · sin(frequency · (p_min − P))| to the cost per hour.", None
     )
@@ -92,19 +94,24 @@ class ThermalUnit(Plant):
         "ramp down", "MW/h", "The fastest fall: P[k−1] − P[k] ≤ ramp_down · hours[k].", None
     )
     p_initial: Number | None = about(
-        "initial output", "MW",
+        "initial output",
+        "MW",
         "P[0], the output before the first interval. If empty, that interval has no ramp limit.",
         None,
-    )  # fmt: skip
+    )
     zones: Zones = about(
-        "prohibited zones", "MW",
-        "P may touch a zone's edge but not lie inside. Write: 90 to 110; 140 to 160", (),
-    )  # fmt: skip
+        "prohibited zones",
+        "MW",
+        "P may touch a zone's edge but not lie inside. Write: 90 to 110; 140 to 160",
+        (),
+    )
     emissions: dict[str, EmissionCurve] = about(
-        "emissions", "",
-        "Emission per hour = const + linear·P + quad·P² + exp_amplitude · e^(exp_rate·P).", {},
+        "emissions",
+        "",
+        "Emission per hour = const + linear·P + quad·P² + exp_amplitude · e^(exp_rate·P).",
+        {},
         terms=_rate_terms("{gas}"),
-    )  # fmt: skip
+    )
 
 
 _BY_OUTPUT = ["fixed_head", "variable_head"]
@@ -114,18 +121,26 @@ _CASCADE = ["cascade"]
 
 class HydroPlant(Plant):
     model: Literal["fixed_head", "variable_head", "cascade"] = about(
-        "model", "",
+        "model",
+        "",
         "fixed_head: discharge follows output. variable_head: it follows the head too. "
         "cascade: output follows discharge and storage.",
-    )  # fmt: skip
+    )
     discharge: Curve | None = about(
-        "discharge", "", "Discharge q = const + linear·P + quad·P².", None,
-        terms=_rate_terms("{water}"), models=_BY_OUTPUT, needed_by=_BY_OUTPUT,
-    )  # fmt: skip
+        "discharge",
+        "",
+        "Discharge q = const + linear·P + quad·P².",
+        None,
+        terms=_rate_terms("{water}"),
+        models=_BY_OUTPUT,
+        needed_by=_BY_OUTPUT,
+    )
     water: Amount | None = about(
-        "water budget", "{water}",
-        "The volume that must go through the turbines: Σ q[k] · hours[k] = water.", None,
-    )  # fmt: skip
+        "water budget",
+        "{water}",
+        "The volume that must go through the turbines: Σ q[k] · hours[k] = water.",
+        None,
+    )
     q_min: Amount | None = about(
         "least discharge", "{water}/h", "q ≥ q_min.", None, needed_by=_CASCADE
     )
@@ -133,14 +148,19 @@ class HydroPlant(Plant):
         "most discharge", "{water}/h", "q ≤ q_max.", None, needed_by=_CASCADE
     )
     storage: Storage | None = about(
-        "storage", "",
-        "V[k] = V[k−1] + hours[k] · (inflow[k] − q[k] − spill[k]) + arrivals[k].", None,
+        "storage",
+        "",
+        "V[k] = V[k−1] + hours[k] · (inflow[k] − q[k] − spill[k]) + arrivals[k].",
+        None,
         needed_by=_CASCADE,
-    )  # fmt: skip
+    )
     spill_max: Amount = about(
-        "most spill", "{water}/h", "0 ≤ spill ≤ spill_max. Spill makes no power.", 0.0,
+        "most spill",
+        "{water}/h",
+        "0 ≤ spill ≤ spill_max. Spill makes no power.",
+        0.0,
         models=["fixed_head", "cascade"],
-    )  # fmt: skip
+    )
     downstream: Text | None = about(
         "downstream plant", "", "The plant whose storage receives this discharge and spill.", None
     )
@@ -148,37 +168,60 @@ class HydroPlant(Plant):
         "delay", "h", "Water released at time t arrives downstream at t + delay.", 0.0
     )
     release_before: Amount = about(
-        "earlier release", "{water}/h",
-        "The release before the horizon, which arrives downstream during [0, delay].", 0.0,
-    )  # fmt: skip
+        "earlier release",
+        "{water}/h",
+        "The release before the horizon, which arrives downstream during [0, delay].",
+        0.0,
+    )
     power: PowerCurve | None = about(
-        "power", "", "P = max(0, vv·V² + qq·q² + vq·V·q + v·V + q·q + const).", None,
-        models=_CASCADE, needed_by=_CASCADE,
-    )  # fmt: skip
-    volume_at: Literal["end", "start"] = about(
-        "volume at", "", "Whether the power curve's V is the interval's end or start.", "end",
+        "power",
+        "",
+        "P = max(0, vv·V² + qq·q² + vq·V·q + v·V + q·q + const).",
+        None,
         models=_CASCADE,
-    )  # fmt: skip
+        needed_by=_CASCADE,
+    )
+    volume_at: Literal["end", "start"] = about(
+        "volume at",
+        "",
+        "Whether the power curve's V is the interval's end or start.",
+        "end",
+        models=_CASCADE,
+    )
     head_factor: Curve | None = about(
-        "head factor", "",
+        "head factor",
+        "",
         "q = k · discharge(P) · (const + linear·h + quad·h²), h being the head at the "
-        "interval's start.", None, models=_VARIABLE, needed_by=_VARIABLE,
-    )  # fmt: skip
+        "interval's start.",
+        None,
+        models=_VARIABLE,
+        needed_by=_VARIABLE,
+    )
     k: Positive = about(
         "discharge constant", "", "q = k · discharge(P) · head_factor(h).", 1.0, models=_VARIABLE
     )
     head_initial: Number | None = about(
-        "initial head", "", "h[1], in the length unit of water / area.", None,
-        models=_VARIABLE, needed_by=_VARIABLE,
-    )  # fmt: skip
+        "initial head",
+        "",
+        "h[1], in the length unit of water / area.",
+        None,
+        models=_VARIABLE,
+        needed_by=_VARIABLE,
+    )
     area: Positive | None = about(
-        "reservoir area", "", "h[k+1] = h[k] + hours[k] · (inflow[k] − q[k]) / area.", None,
-        models=_VARIABLE, needed_by=_VARIABLE,
-    )  # fmt: skip
+        "reservoir area",
+        "",
+        "h[k+1] = h[k] + hours[k] · (inflow[k] − q[k]) / area.",
+        None,
+        models=_VARIABLE,
+        needed_by=_VARIABLE,
+    )
     discharge_zones: Zones = about(
-        "prohibited discharges", "{water}/h",
-        "q may touch a zone's edge but not lie inside. Write: 8 to 9; 12 to 13", (),
-    )  # fmt: skip
+        "prohibited discharges",
+        "{water}/h",
+        "q may touch a zone's edge but not lie inside. Write: 8 to 9; 12 to 13",
+        (),
+    )
     inflow: tuple[Number, ...] | None = about(
         "inflow", "{water}/h", "Natural inflow, added to the storage as inflow · hours.", None
     )
@@ -205,10 +248,11 @@ class Case(Record):
     )
     demand: tuple[Amount, ...] = about("demand", "MW", "The load to meet: Σ P = demand + loss.")
     reserve: tuple[Amount, ...] | None = about(
-        "reserve", "MW",
+        "reserve",
+        "MW",
         "What thermal units must be able to add in ten minutes: Σ min(ceiling − P, ramp_up / 6).",
         None,
-    )  # fmt: skip
+    )
     emission_limits: dict[str, Number] = about(
         "emission limit", "", "The most of a gas over the horizon: Σ rate × hours ≤ limit.", {}
     )

@@ -51,11 +51,11 @@ def changes_between(before: Case, after: Case) -> list[str]:
     old, new = before.to_dict(), after.to_dict()
     gases = list(dict.fromkeys([*before.gases, *after.gases]))
     changes = [*_plant_changes(old, new, gases), *_series_changes(old, new)]
-    changes += ["losses"] * (dict_at(old, "losses") != dict_at(new, "losses"))
+    if dict_at(old, "losses") != dict_at(new, "losses"):
+        changes.append("losses")
     for column in case_columns(gases):
         a, b = value_at(old, column.path), value_at(new, column.path)
         if a != b:
-            changes.append(
-                column.header + f" {_shown(a)} → {_shown(b)}" * (column.kind == "number")
-            )
+            amounts = f" {_shown(a)} → {_shown(b)}" if column.kind == "number" else ""
+            changes.append(column.header + amounts)
     return changes or ["order of the plants"]

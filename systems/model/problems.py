@@ -51,7 +51,8 @@ def figure(value: float) -> str:
 
 def with_unit(value: float, unit: str) -> str:
     """A unit such as 10⁴ m³ needs a sign between it and the number."""
-    return f"{figure(value)} {'× ' * unit[:1].isdigit()}{unit}".rstrip()
+    between = " × " if unit[:1].isdigit() else " "
+    return f"{figure(value)}{between}{unit}".rstrip()
 
 
 def quoted(value: object) -> str:

@@ -50,9 +50,12 @@ def _scatter(rows: Indexes, columns: Indexes, values: Array, height: int, vector
 
 
 def nlp_functions(
-    shape: tuple[int, int], linear: tuple[Indexes, Indexes, Array], products: Products,
-    exponentials: Waves, sines: Waves,
-) -> tuple[Any, dict[str, Any]]:  # fmt: skip
+    shape: tuple[int, int],
+    linear: tuple[Indexes, Indexes, Array],
+    products: Products,
+    exponentials: Waves,
+    sines: Waves,
+) -> tuple[Any, dict[str, Any]]:
     """The problem, and the options that hand IPOPT its derivatives. Row 0 is the objective."""
     height, width = shape
     x, p = ca.MX.sym("x", width), ca.MX.sym("p", 0)

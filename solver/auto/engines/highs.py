@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.auto.engines.program import OBJECTIVE
-from solver.method import StopSignal
+from solver.method import Stoppable
 from solver.physics.system import Array, Indexes
 
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
@@ -152,10 +152,22 @@ class Milp:
             return None
         highs = _new_highs()
         status = highs.passModel(
-            self.width, self.height - 1, int(kept.sum()), int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize), 0.0, costs, low, high, row_low, row_high,
-            starts, rows[kept] - 1, values[kept] * _ROWS_MAGNIFIED, whole * (not relaxed),
-        )  # fmt: skip
+            self.width,
+            self.height - 1,
+            int(kept.sum()),
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            costs,
+            low,
+            high,
+            row_low,
+            row_high,
+            starts,
+            rows[kept] - 1,
+            values[kept] * _ROWS_MAGNIFIED,
+            whole * (not relaxed),
+        )
         return None if status == highspy.HighsStatus.kError else highs
 
     @property
@@ -169,10 +181,10 @@ class Milp:
 
 
 def _run(
-    highs: Any, seconds: float, stop: StopSignal, watch: Callable[[Any], None] | None = None
+    highs: Any, seconds: float, stop: Stoppable, watch: Callable[[Any], None] | None = None
 ) -> Answer:
     def interrupt(event: Any) -> None:
-        if stop.is_set():
+        if stop.should_stop():
             event.interrupt()
 
     _set(highs, "time_limit", max(seconds, 1e-3))
@@ -183,7 +195,7 @@ def _run(
         highs.cbSimplexInterrupt += interrupt
         highs.cbIpmInterrupt += interrupt
     highs.run()
-    if highs.getModelStatus() in _DOUBTFUL and not (watch or stop.is_set()):
+    if highs.getModelStatus() in _DOUBTFUL and not (watch or stop.should_stop()):
         # Presolve can lose a feasible set that is a single point.
         highs.clearSolver()
         _set(highs, "presolve", "off")
@@ -211,7 +223,7 @@ def _run(
     )
 
 
-def solve_lp(milp: Milp, seconds: float, stop: StopSignal, choices: Array | None = None) -> Answer:
+def solve_lp(milp: Milp, seconds: float, stop: Stoppable, choices: Array | None = None) -> Answer:
     """The program with its whole numbers relaxed, or fixed at `choices`."""
     if (highs := milp.loaded(relaxed=True)) is None:
         return Answer()
@@ -224,7 +236,7 @@ def solve_lp(milp: Milp, seconds: float, stop: StopSignal, choices: Array | None
 def solve_milp(
     milp: Milp,
     seconds: float,
-    stop: StopSignal,
+    stop: Stoppable,
     *,
     gap: float,
     choices: Array | None = None,

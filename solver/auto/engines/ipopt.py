@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.auto.engines.derivatives import Products, Waves, nlp_functions
 from solver.auto.engines.program import OBJECTIVE, Program, Solution
-from solver.method import StopSignal
+from solver.method import Stoppable
 from solver.physics.system import Array
 
 # Neither CasADi's expressions nor MUMPS may be used from two threads at once.
@@ -64,7 +64,7 @@ def _preload_ipopt() -> None:
 class _Interrupter(ca.Callback):  # type: ignore[misc]
     """Called after each of IPOPT's iterations."""
 
-    def __init__(self, stop: StopSignal) -> None:
+    def __init__(self, stop: Stoppable) -> None:
         super().__init__()
         self._stop = stop
         self.construct("interrupter", {})
@@ -76,7 +76,7 @@ class _Interrupter(ca.Callback):  # type: ignore[misc]
         return ca.Sparsity(0, 0)
 
     def eval(self, _arguments: Any) -> list[int]:
-        return [int(self._stop.is_set())]
+        return [int(self._stop.should_stop())]
 
 
 def _products(program: Program) -> Products:
@@ -104,7 +104,7 @@ class SmoothProblem:
     So a unit can leave its nearest valve point either way, and the kink becomes two bounds.
     """
 
-    def __init__(self, program: Program, stop: StopSignal) -> None:
+    def __init__(self, program: Program, stop: Stoppable) -> None:
         self.program, self._stop = program, stop
         curves = program.curves
         rippled = (curves.coefficients[1] != 0) & (program.lower < program.upper)[curves.variable]
@@ -150,7 +150,7 @@ class SmoothProblem:
         lower, upper, row_low, row_high = limits
         spare = np.zeros(self._spare)
         with _ENGINE:
-            if self._stop.is_set():
+            if self._stop.should_stop():
                 return None
             self._functions = self._functions or self._build()
             if nearby not in self._solvers:

@@ -9,7 +9,7 @@ from solver.auto.engines.program import OBJECTIVE
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.moves import moves_at
 from solver.auto.pricing.sensitivity import Change, Sensitivity, Unsettled
-from solver.method import StopSignal
+from solver.method import Stoppable
 from solver.physics.operation import Operation
 
 _ROUNDING = 1e-4
@@ -37,7 +37,7 @@ def _changes(formulation: Formulation) -> Iterator[Change]:
 
 
 def prices_at(
-    formulation: Formulation, operation: Operation, stop: StopSignal, tolerance: float = _ROUNDING
+    formulation: Formulation, operation: Operation, stop: Stoppable, tolerance: float = _ROUNDING
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
     program, count = formulation.program, len(formulation.system.hours)

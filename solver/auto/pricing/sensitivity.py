@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.auto.pricing.moves import Moves
-from solver.method import StopSignal
+from solver.method import Stoppable
 from solver.physics.system import Array, Indexes, Mask
 
 Change = tuple[tuple[int, float], ...]
@@ -100,7 +100,7 @@ class _PartSolver:
 
 
 class Sensitivity:
-    def __init__(self, moves: Moves, tolerance: float, stop: StopSignal) -> None:
+    def __init__(self, moves: Moves, tolerance: float, stop: Stoppable) -> None:
         """`tolerance` is the gain that a move may show through rounding, as a share of its cost."""
         self._moves, self._tolerance, self._stop = moves, tolerance, stop
         self._low = np.where(moves.binds, -np.inf, 0.0)
@@ -138,7 +138,7 @@ class Sensitivity:
             left = ~(is_alone | is_paid)
             self._move, self._row, self._factor = move[left], row[left], factor[left]
             self._cost[move[is_alone]] = 0.0
-            if self._stop.is_set():
+            if self._stop.should_stop():
                 raise Unsettled
             if not len(met):
                 break
@@ -184,7 +184,7 @@ class Sensitivity:
         part = self._part(entries, [row for change in changes for row, _ in change])
         solver, found = _PartSolver(part, self._tolerance), []
         for change in changes:
-            if self._stop.is_set():
+            if self._stop.should_stop():
                 raise Unsettled
             rows, steps = zip(*change, strict=True)
             wanted = np.bincount(np.searchsorted(part.rows, rows), steps, len(part.rows))

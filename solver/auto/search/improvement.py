@@ -16,10 +16,10 @@ def improve(board: Board, box: Range) -> None:
         _LEAST_CREDIT if board.run.system.hydro or n else _MOST_CREDIT for n in range(len(searches))
     ]
     credit, spent = list(floors), [0.0] * len(searches)
-    while searches and board.best and not board.is_set():
+    while searches and board.best and not board.should_stop():
         turn = spent.index(min(spent))
         before, started = board.best.objective, board.run.seconds
-        while board.run.seconds < started + _TURN_SECONDS and not board.is_set():
+        while board.run.seconds < started + _TURN_SECONDS and not board.should_stop():
             searches[turn].step(board.best)
         has_gained = board.best.objective < before - 1e-6 * abs(before)
         credit[turn] = min(

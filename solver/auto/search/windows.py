@@ -103,6 +103,6 @@ class Windows:
             ) > best.objective - 1e-6 * abs(best.objective):
                 return
             board.polish(answer.x[: len(x)], idle + relaxation.idle_rows(answer.x))
-            if board.best is not best or not answer.is_finished or board.is_set():
+            if board.best is not best or not answer.is_finished or board.should_stop():
                 return
             relaxation.refine(answer.x, 1e-7 * size, may_cut=True)

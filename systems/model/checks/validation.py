@@ -53,7 +53,7 @@ def complaint_about(error: Mapping[str, Any]) -> str:
     if kind == "literal_error":
         return f"is {quoted(value)}, but must be {context['expected']}"
     if kind in ("float_type", "float_parsing"):
-        return f"is {'the text ' * isinstance(value, str)}{quoted(value)}, not a number"
+        return f"is {'the text ' if isinstance(value, str) else ''}{quoted(value)}, not a number"
     return _WRONG_TYPE.get(kind, f"is not valid: {error['msg']}")
 
 

@@ -8,9 +8,14 @@ from systems.model.fields import Column, key_of
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
 _PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _TRAILING = re.compile(r"(.*?)(?:[\s_,/]+in)?[\s_,/]+([kmg]wh?(?:/\w+)?)", re.IGNORECASE)
-_SYNONYMS = {"demand": ("load",), "time": ("hour", "timestamp", "datetime"),
-             "interval": ("period",), "hours": ("duration",), "name": ("unit", "plant"),
-             "reserve": ("spinning reserve",)}  # fmt: skip
+_SYNONYMS = {
+    "demand": ("load",),
+    "time": ("hour", "timestamp", "datetime"),
+    "interval": ("period",),
+    "hours": ("duration",),
+    "name": ("unit", "plant"),
+    "reserve": ("spinning reserve",),
+}
 
 
 def split_unit(header: str) -> tuple[str, str]:

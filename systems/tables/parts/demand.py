@@ -145,9 +145,11 @@ def demand_series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any
     is_bare = not options.mapping and (
         header is None or labels_a_row or len(grid.filled(header)) == 1
     )
-    is_titled_column = header is not None and not labels_a_row and all(
-        len(grid.filled(row)) == 1 for row in grid.filled_rows[:-1]
-    )  # fmt: skip
+    is_titled_column = (
+        header is not None
+        and not labels_a_row
+        and all(len(grid.filled(row)) == 1 for row in grid.filled_rows[:-1])
+    )
     if is_bare and not is_titled_column and (values := _bare_numbers(grid, demand, options)):
         return {demand.path: values}
     table = Table(grid, columns, options)

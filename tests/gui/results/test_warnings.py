@@ -147,7 +147,7 @@ def test_the_first_window_leaves_room_for_its_frame_on_a_small_screen(tmp_path):
     )
     settings = {
         "QT_QPA_PLATFORM": "offscreen:configfile=screen.json",
-        "PYTHONPATH": str(Path(__file__).parents[2]),
+        "PYTHONPATH": str(Path(__file__).parents[3]),
     }
     printed = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | settings, timeout=120

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 import systems
 
-GUI = Path(__file__).parents[2] / "gui"
+GUI = Path(__file__).parents[3] / "gui"
 WITHOUT_ARGUMENTS = ("accepted", "rejected", "timeout")
 
 

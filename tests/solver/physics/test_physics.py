@@ -9,7 +9,7 @@ import systems
 from solver.physics.constraints import infeasibility
 from solver.physics.system import System
 from solver.repair.encoding import Encoding
-from solver.schedules.table import result_operation
+from solver.schedules.conversion import result_operation
 from tests import plain_model
 from tests.builders import case, reservoir, unit
 from tests.random_cases import random_case

@@ -17,7 +17,7 @@ from systems.tables.workbook import case_tables
 from tests.builders import changed, changed_case
 from tests.random_cases import random_case
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 AWKWARD = [
     "=1+1",
     "<b>x</b>",

@@ -137,8 +137,10 @@ def test_a_paste_with_headers_goes_to_the_columns_and_plants_that_it_names(user,
         "P max (kW)\tName\tcost linear\n350000\tT2\t7,5\n90000\tNew\t9\n",
     )
     assert [(u.name, u.p_max, u.cost.linear) for u in window.document.case.thermal[1:]] == [
-        ("T2", 350, 7.5), ("T3", 200, 7.97), ("New", 90, 9),
-    ]  # fmt: skip
+        ("T2", 350, 7.5),
+        ("T3", 200, 7.97),
+        ("New", 90, 9),
+    ]
     user.paste(
         user.show(window.editors.demand).view, 0, 0, "time\tdemand\n23:30\t800\n00:00\t900\n"
     )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QH
 
 from gui.widgets.plots.plot import Plot
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_f1_opens_the_manual_at_the_page_for_the_tab(user, window, qtbot):
@@ -78,9 +78,10 @@ def test_every_qt_override_is_guarded():
         f"{path.name}: {node.name}"
         for path in (ROOT / "gui").rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.FunctionDef) and node.name != node.name.lower()
+        if isinstance(node, ast.FunctionDef)
+        and node.name != node.name.lower()
         and "qt_override" not in map(ast.unparse, node.decorator_list)
-    ]  # fmt: skip
+    ]
     assert unguarded == []
 
 

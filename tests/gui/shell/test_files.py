@@ -16,7 +16,7 @@ from gui.dialogs.importing import ImportDialog
 from gui.shell.recovery import Recovery
 from gui.shell.window import MainWindow
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def edit(user, text="590"):

@@ -1,7 +1,6 @@
 """A wrong bound is the worst fault, so each source of bounds is held against brute force."""
 
 import math
-import threading
 
 import numpy as np
 import pytest
@@ -16,6 +15,7 @@ from solver.auto.bounds.envelope import Envelope, Shape
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_milp
 from solver.auto.formulation.problem import Formulation
+from solver.method import Run
 from solver.physics.constraints import infeasibility
 from solver.physics.system import System
 from solver.repair.encoding import Encoding
@@ -64,7 +64,7 @@ def relaxation_bounds(system, rounds=3):
     relaxation = Relaxation(program, *tightened(program, program.box_low, program.box_high))
     relaxation.order_twins()
     for _ in range(rounds):
-        answer = solve_milp(relaxation.milp(), 20, threading.Event(), gap=1e-7, nodes=300)
+        answer = solve_milp(relaxation.milp(), 20, Run(system), gap=1e-7, nodes=300)
         assert not answer.is_infeasible
         yield program.natural(answer.bound)
         if answer.x is not None:
@@ -120,9 +120,13 @@ def test_the_certificate_holds_for_any_multipliers_and_the_box_for_any_schedule(
 
 
 @given(
-    st.sampled_from([-1, 0, 0.3, 5]), st.sampled_from([0, 0.2]), st.floats(1, 30),
-    st.lists(st.floats(0, 1), max_size=4), st.lists(st.floats(0, 1), max_size=3), st.booleans(),
-)  # fmt: skip
+    st.sampled_from([-1, 0, 0.3, 5]),
+    st.sampled_from([0, 0.2]),
+    st.floats(1, 30),
+    st.lists(st.floats(0, 1), max_size=4),
+    st.lists(st.floats(0, 1), max_size=3),
+    st.booleans(),
+)
 def test_an_envelope_holds_its_graph(quad, ripple, frequency, samples, cuts, is_exponential):
     shape = (
         Shape(amplitude=quad or 1, rate=frequency / 10)

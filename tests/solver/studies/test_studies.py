@@ -9,7 +9,7 @@ from pytest import approx
 import solver
 import systems
 from solver.audit.explanation import binding_limits, incremental_costs
-from solver.schedules.table import result_operation
+from solver.schedules.conversion import result_operation
 from solver.studies.nearest import nearest_feasible
 from solver.studies.rank_test import holm, mann_whitney
 from tests.builders import case, changed_case, unit
@@ -54,9 +54,14 @@ def test_infeasible_trials_are_counted_and_never_averaged():
 def test_a_stopped_comparison_keeps_only_whole_trials(jobs):
     stop = threading.Event()
     found = solver.compare(
-        systems.load("textbook-pair"), ["de"], trials=400, evaluations=2000, jobs=jobs, stop=stop,
+        systems.load("textbook-pair"),
+        ["de"],
+        trials=400,
+        evaluations=2000,
+        jobs=jobs,
+        stop=stop,
         on_progress=lambda done, _total: done > 3 and stop.set(),
-    )  # fmt: skip
+    )
     assert found.was_stopped and 3 <= len(found.methods["de"].trials) < 400
     assert {trial.evaluations for trial in found.methods["de"].trials} == {2000}
 

@@ -13,7 +13,7 @@ import solver
 import systems
 from tests.builders import case, changed, reservoir, unit
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def read_json(path):
@@ -52,10 +52,18 @@ def test_the_csv_is_as_the_contract_says(headrace, tmp_path):
     header, *rows = csv.reader(content.decode("utf-8-sig").splitlines())
     assert content.startswith(b"\xef\xbb\xbf")
     assert header == [
-        "Interval", "Hours (h)", "Demand (MW)", "T1 (MW)", "H1 (MW)", "Loss (MW)",
-        "H1 discharge (acre-ft/h)", "H1 storage (acre-ft)", "Cost ($)", "Marginal cost ($/MWh)",
+        "Interval",
+        "Hours (h)",
+        "Demand (MW)",
+        "T1 (MW)",
+        "H1 (MW)",
+        "Loss (MW)",
+        "H1 discharge (acre-ft/h)",
+        "H1 storage (acre-ft)",
+        "Cost ($)",
+        "Marginal cost ($/MWh)",
         "H1 water value ($/acre-ft)",
-    ]  # fmt: skip
+    ]
     assert sum(float(row[8]) for row in rows) == approx(709_862.0489)
 
 

@@ -12,11 +12,11 @@ import systems
 from solver.auto.board import Board
 from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
-from solver.auto.engines import highs as milp
+from solver.auto.engines import highs
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
 from solver.physics.system import System
-from solver.schedules.table import result_operation
+from solver.schedules.conversion import result_operation
 from tests.builders import case, fault, reservoir, unit
 from tests.random_cases import random_case
 
@@ -142,6 +142,6 @@ def test_stop_does_not_wait_for_the_program_to_be_built(monkeypatch):
 
 
 def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
-    monkeypatch.setitem(milp._OPTIONS, "no_such_option", True)
+    monkeypatch.setitem(highs._OPTIONS, "no_such_option", True)
     with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
         solver.solve(systems.load("dispatch-3"))

@@ -1,0 +1,1 @@
+"""Stands for the manual, which packaging copies here from `docs`."""

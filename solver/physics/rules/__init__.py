@@ -1,0 +1,1 @@
+"""One file for each rule: whether a schedule keeps it, its wording, its mend and its causes."""

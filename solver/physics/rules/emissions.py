@@ -1,0 +1,28 @@
+"""A gas's total over the horizon stays within its limit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.physics.limit import Breach, Limit, Rule
+from solver.physics.operation import Operation
+from solver.physics.system import System
+from systems.model.problems import Problem, figure
+
+
+def _mend(_system: System, breach: Breach) -> Problem:
+    amount, gas = figure(abs(breach.amount)), str(breach.limit.gas)
+    complaint = f"The {gas} limit is {amount} too low. Raise it to {figure(breach.value)}."
+    return Problem(complaint, ("emission_limits", gas))
+
+
+EMISSION_LIMIT = Rule("emission_limit", "total {gas}", "", "its limit of", _mend, "total")
+RULES = (EMISSION_LIMIT,)
+
+
+def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
+    system = operation.system
+    for gas, most in system.case.emission_limits.items():
+        rate = system.rates[gas]
+        total = operation.total(rate)[..., None, None]
+        yield Limit(EMISSION_LIMIT, (), total, -np.inf, most, system.total_scale(rate), True, gas)
