@@ -52,6 +52,18 @@ _LESSONS = {
         "dynamic-6-reserve": "Spinning reserve keeps units off their ceilings.",
         "dynamic-10": "Steep demand steps against tight ramps.",
     },
+    "Units that start and stop": {
+        "commit-4": "Start costs and minimum times; the textbook's schedule is not the cheapest.",
+        "commit-10": "The standard test of commitment, with hot and cold starts and reserve.",
+        "commit-100": "Ten copies of ten units: twins make the proof hard.",
+        "commit-valve": "Which units run, and on which valve points.",
+        "cascade-commit": "A river, an outage and losses decide which units must start.",
+    },
+    "Pumps, batteries and markets": {
+        "pumped-storage": "Pumping pays while the peak's price covers the cycle's loss.",
+        "island": "A battery and the sun let diesels stop, by quarter-hours.",
+        "river-market": "A river with no demand sells at the dear hours, and makes a profit.",
+    },
 }
 
 EXAMPLES = {
@@ -61,7 +73,17 @@ EXAMPLES = {
 }
 
 
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
 def size_of(case: Case) -> str:
-    hydro = f" + {len(case.hydro)} hydro" if case.hydro else ""
-    count = len(case.hours)
-    return f"{len(case.thermal)} thermal{hydro}, {count:,} interval{'' if count == 1 else 's'}"
+    kinds = [
+        (case.thermal, "thermal", "thermal"),
+        (case.hydro, "hydro", "hydro"),
+        (case.renewables, "renewable", "renewables"),
+        (case.batteries, "battery", "batteries"),
+        (case.markets, "market", "markets"),
+    ]
+    plants = " + ".join(_counted(len(group), one, many) for group, one, many in kinds if group)
+    return f"{plants}, {_counted(len(case.hours), 'interval', 'intervals')}"

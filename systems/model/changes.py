@@ -15,7 +15,7 @@ def _shown(value: Any) -> str:
 
 
 def _plant_changes(old: Draft, new: Draft, gases: list[str]) -> Iterator[str]:
-    for group in GROUPS:
+    for group in GROUPS[:2]:
         before, after = ({p["name"]: p for p in list_at(draft, group)} for draft in (old, new))
         yield from (f"{name} removed" for name in before if name not in after)
         yield from (f"{name} added" for name in after if name not in before)

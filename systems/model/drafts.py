@@ -5,16 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from systems.model.case import FORMAT, Draft
+from systems.model.case import GROUPS as GROUPS
+from systems.model.case import Draft
 from systems.model.fields import interval_columns
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import Place
 
-GROUPS = ("thermal", "hydro")
-
 
 def empty_draft() -> Draft:
-    return {"format": FORMAT, "name": "New case", "hours": [], "demand": [], "thermal": []}
+    return {"format": 1, "name": "New case", "hours": [], "demand": [], "thermal": []}
 
 
 def value_at(data: Any, place: Place) -> Any:

@@ -40,8 +40,8 @@ def _name_fault(name: str) -> str | None:
 
 
 def _something_to_schedule(draft: Draft) -> Findings:
-    if draft.get("thermal") == []:
-        yield ("thermal",), "it needs at least one thermal unit"
+    if not any(draft.get(group) for group in GROUPS):
+        yield ("thermal",), "it needs at least one plant"
     if draft.get("demand") == []:
         yield ("demand",), "it needs at least one interval of demand"
 

@@ -8,7 +8,13 @@ from systems.model.fields import record_type
 from systems.model.problems import Place, Problem
 
 _SERIES = ("hours", "demand", "reserve", "inflow")
-_KINDS = {"thermal": "Thermal unit", "hydro": "Hydro plant"}
+_KINDS = {
+    "thermal": "Thermal unit",
+    "hydro": "Hydro plant",
+    "renewables": "Renewable",
+    "batteries": "Battery",
+    "markets": "Market",
+}
 
 
 def plant_label(draft: Draft, group: str, index: int) -> str:

@@ -14,11 +14,11 @@ _SUSPECT_LOSS_SHARE = 0.2
 
 
 def _losses(case: Case) -> Iterator[Problem]:
-    capacity, peak = sum(plant.p_max for plant in case.plants), max(case.demand)
+    capacity, peak = sum(plant.p_max for plant in case.generators), max(case.demand)
     if not (case.losses and case.losses.units and capacity and peak):
         return
-    share = {plant.name: plant.p_max * min(1, peak / capacity) for plant in case.plants}
-    output = np.array([share[name] for name in case.losses.units])
+    share = {plant.name: plant.p_max * min(1, peak / capacity) for plant in case.generators}
+    output = np.array([share.get(name, 0) for name in case.losses.units])
     b = np.array(case.losses.b)
     lost = float(output @ b @ output) / peak
     if lost > _SUSPECT_LOSS_SHARE:
@@ -50,7 +50,7 @@ def _costs(case: Case) -> Iterator[Problem]:
 
 
 def _demand(case: Case) -> Iterator[Problem]:
-    capacity, peak = sum(plant.p_max for plant in case.plants), max(case.demand)
+    capacity, peak = sum(plant.p_max for plant in case.generators), max(case.demand)
     if capacity and peak > 100 * capacity:
         yield Problem(
             f"Demand peaks at {figure(peak)} MW, and the plants can give {figure(capacity)} MW. "
@@ -61,7 +61,7 @@ def _demand(case: Case) -> Iterator[Problem]:
 
 def _rivers(case: Case) -> Iterator[Problem]:
     for index, plant in enumerate(case.hydro):
-        if plant.inflow and any(plant.inflow) and not plant.storage and not plant.head_factor:
+        if np.any(plant.inflow or 0) and not plant.storage and not plant.head_factor:
             complaint = "inflow has no effect on a fixed_head plant with no storage"
             yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "inflow", 0))
         if plant.delay and not plant.downstream:

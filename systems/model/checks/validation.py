@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from systems.model.case import FORMAT, Case, Draft
+from systems.model.case.records import MANY, ONE
 from systems.model.checks.consistency import inconsistencies
 from systems.model.checks.places import field_of, problem_at, record_holding
 from systems.model.drafts import GROUPS, list_at
@@ -59,7 +60,7 @@ def complaint_about(error: Mapping[str, Any]) -> str:
 
 def _field_problems(draft: Draft, failure: ValidationError) -> Iterator[Problem]:
     for error in failure.errors():
-        place: Place = error["loc"]
+        place: Place = tuple(step for step in error["loc"] if step not in (ONE, MANY))
         if error["type"] == "extra_forbidden":
             record = record_holding(place)
             hint = suggestion(str(place[-1]), record.model_fields if record else ())

@@ -1,0 +1,50 @@
+"""Wind and solar plants, batteries and markets."""
+
+from systems.model.case.generators import Plant
+from systems.model.case.parts import Storage
+from systems.model.case.records import Amount, AmountSeries, Efficiency, Series, about
+
+
+class Renewable(Plant):
+    available: AmountSeries = about(
+        "available output", "MW", "P ≤ available. What is left over is curtailed.", varies=True
+    )
+    required: AmountSeries = about(
+        "must-run output", "MW", "What cannot be curtailed: P ≥ required.", 0.0, varies=True
+    )
+    price: Series = about(
+        "price", "{currency}/MWh", "The cost per hour is price · P.", 0.0, varies=True
+    )
+
+
+class Battery(Plant):
+    p_max: Amount = about("maximum output", "MW", "The fastest discharge: P ≤ p_max.")
+    charge_max: Amount | None = about(
+        "maximum charging", "MW", "P ≥ −charge_max. If empty, it is p_max.", None
+    )
+    charge_efficiency: Efficiency = about(
+        "charge efficiency", "", "The share of the power drawn that is stored, up to 1.", 1.0
+    )
+    discharge_efficiency: Efficiency = about(
+        "discharge efficiency", "", "The share of the energy spent that is delivered, up to 1.", 1.0
+    )
+    energy: Storage = about(
+        "energy",
+        "",
+        "It falls by hours · P / discharge_efficiency, or rises by hours · −P · charge_efficiency.",
+        terms={
+            **dict.fromkeys(("initial", "min", "max", "final"), "MWh"),
+            "value": "{currency}/MWh",
+        },
+    )
+
+
+class Market(Plant):
+    price: Series = about(
+        "price",
+        "{currency}/MWh",
+        "The cost per hour is price · P, where P is positive for a purchase. It may be negative.",
+        varies=True,
+    )
+    buy_max: AmountSeries = about("maximum purchase", "MW", "P ≤ buy_max.", 0.0, varies=True)
+    sell_max: AmountSeries = about("maximum sale", "MW", "P ≥ −sell_max.", 0.0, varies=True)

@@ -1,0 +1,139 @@
+"""The case as a whole, and the oldest file format that holds it."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from systems.model.case.generators import Generator, HydroPlant, Plant, ThermalUnit
+from systems.model.case.other_plants import Battery, Market, Renewable
+from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about, extras
+from systems.model.problems import Place
+
+FORMAT = 2
+"""The newest file format."""
+
+GROUPS = ("thermal", "hydro", "renewables", "batteries", "markets")
+
+
+class Losses(Record):
+    units: tuple[Text, ...] = about("units", "", "The plants that the rows of B stand for.")
+    b: tuple[tuple[Number, ...], ...] = about("B", "1/MW", "loss = pᵀ·B·p + b0·p + b00.")
+    b0: tuple[Number, ...] | None = about("b0", "", "The linear part of the loss: b0·p.", None)
+    b00: Number = about("b00", "MW", "The constant part of the loss.", 0.0)
+
+
+class Case(Record):
+    """A system and its demand. `systems.load` and `systems.from_dict` make checked ones."""
+
+    format: Literal[1, 2] = about("format", "", "The oldest file format that holds it.", 1)
+    name: Text = about("name", "", "What the case is called.")
+    source: Text | None = about("source", "", "Where its data come from.", None)
+    notes: Text | None = about("notes", "", "Anything else that a reader should know.", None)
+    currency: Text = about("currency", "", "The label on money; nothing is converted.", "$")
+    water_unit: Text = about("water unit", "", "The label on volumes; nothing is converted.", "m³")
+    hours: tuple[Positive, ...] = about(
+        "hours", "h", "The interval's length. Every total is Σ rate × hours."
+    )
+    demand: tuple[Amount, ...] = about("demand", "MW", "The load to meet: Σ P = demand + loss.")
+    reserve: tuple[Amount, ...] | None = about(
+        "reserve",
+        "MW",
+        "What running plants must be able to add in time: "
+        "Σ min(ceiling − P, ramp_up · reserve_minutes / 60).",
+        None,
+    )
+    emission_limits: dict[str, Number] = about(
+        "emission limit", "", "The most of a gas over the horizon: Σ rate × hours ≤ limit.", {}
+    )
+    thermal: tuple[ThermalUnit, ...] = about("thermal units", "", "Any number.", ())
+    hydro: tuple[HydroPlant, ...] = about("hydro plants", "", "Any number.", ())
+    renewables: tuple[Renewable, ...] = about("renewables", "", "Wind and solar.", (), since=2)
+    batteries: tuple[Battery, ...] = about("batteries", "", "Any number.", (), since=2)
+    markets: tuple[Market, ...] = about("markets", "", "Any number.", (), since=2)
+    losses: Losses | None = about("losses", "", "Transmission losses, by a B matrix.", None)
+    times: tuple[Text, ...] | None = about(
+        "time", "", "The interval's label in plots and exports. It decides nothing.", None, since=2
+    )
+    flow_unit: Text | None = about(
+        "flow unit",
+        "",
+        "How flows are shown and exported, such as m³/s. If empty, the water unit per hour.",
+        None,
+        since=2,
+    )
+    reserve_minutes: Positive = about(
+        "reserve time", "min", "The time within which reserve must come.", 10.0, since=2
+    )
+
+    @model_validator(mode="after")
+    def _with_least_format(self) -> Self:
+        self.__dict__["format"] = self._least_format()
+        return self
+
+    @property
+    def generators(self) -> tuple[Generator, ...]:
+        """Thermal units, then hydro plants: those that are on or off."""
+        return (*self.thermal, *self.hydro)
+
+    @property
+    def plants(self) -> tuple[Plant, ...]:
+        """Thermal, hydro, renewables, batteries, markets: the order of every array and table."""
+        return (*self.generators, *self.renewables, *self.batteries, *self.markets)
+
+    @property
+    def gases(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(gas for unit in self.thermal for gas in unit.emissions))
+
+    def beyond_format_1(self) -> Iterator[Place]:
+        """The places of all that format 1 cannot hold."""
+        yield from (place for place, is_used in self._newer_fields() if is_used)
+        if not self.thermal:
+            yield ("thermal",)
+        for index, plant in enumerate(self.hydro):
+            if isinstance(plant.inflow, float):
+                yield ("hydro", index, "inflow")
+            if isinstance(plant.release_before, tuple):
+                yield ("hydro", index, "release_before")
+
+    def to_dict(self) -> Draft:
+        """The case as its file holds it, unset fields left out."""
+        fields = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        fields.pop("format", None)
+        least = self._least_format()
+        if least == 1:
+            # A reader of format 1 refuses a newer field even where it holds its default.
+            for (*way, name), _ in self._newer_fields():
+                holder: Any = fields
+                for step in way:
+                    holder = holder[step]
+                holder.pop(name, None)
+        return {"format": least, **fields}
+
+    def _least_format(self) -> int:
+        return 2 if any(self.beyond_format_1()) else 1
+
+    def _newer_fields(self) -> Iterator[tuple[Place, bool]]:
+        """Each given field that format 1 lacks, and whether it differs from its default."""
+        records: list[tuple[Place, Record]] = [((), self)]
+        records += [(("thermal", index), unit) for index, unit in enumerate(self.thermal)]
+        for index, plant in enumerate(self.hydro):
+            records.append((("hydro", index), plant))
+            if plant.storage:
+                records.append((("hydro", index, "storage"), plant.storage))
+        for place, record in records:
+            for name, default in newer_defaults(type(record)).items():
+                if name in record.model_fields_set:
+                    yield (*place, name), getattr(record, name) != default
+
+
+@cache
+def newer_defaults(record: type[Record]) -> dict[str, Any]:
+    """The fields of a record that format 1 lacks, with their defaults."""
+    ramps = ("ramp_up", "ramp_down", "p_initial") if record is HydroPlant else ()
+    return {
+        name: field.default
+        for name, field in record.model_fields.items()
+        if extras(field).get("since") == 2 or name in ramps
+    }
