@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from systems.model.case import Case, Draft
-from systems.model.drafts import GROUPS, as_number, dict_at, list_at, value_at
-from systems.model.fields import case_columns, interval_columns, plant_columns
+from systems.model.drafts import GROUPS, as_number, dict_at, list_at, series_at, value_at
+from systems.model.fields import case_columns, interval_columns, plant_columns, series_columns
 from systems.model.problems import figure
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     number = as_number(value)
     return "unset" if value is None else str(value) if number is None else figure(number)
 
 
 def _plant_changes(old: Draft, new: Draft, gases: list[str]) -> Iterator[str]:
-    for group in GROUPS[:2]:
+    for group in GROUPS:
         before, after = ({p["name"]: p for p in list_at(draft, group)} for draft in (old, new))
         yield from (f"{name} removed" for name in before if name not in after)
         yield from (f"{name} added" for name in after if name not in before)
@@ -23,7 +25,14 @@ def _plant_changes(old: Draft, new: Draft, gases: list[str]) -> Iterator[str]:
         for name in (name for name in after if before.get(name, after[name]) != after[name]):
             for column in columns:
                 a, b = (value_at(plants[name], column.path) for plants in (before, after))
-                if a != b:
+                is_series = column.varies and (isinstance(a, list) or isinstance(b, list))
+                if column.path == ("commitment",):
+                    a, b = a is not None, b is not None
+                if a == b or is_series:
+                    continue
+                if isinstance(a, list) or isinstance(b, list):
+                    yield f"{name} {column.header}"
+                else:
                     yield f"{name} {column.header} {_shown(a)} → {_shown(b)}"
 
 
@@ -31,11 +40,20 @@ def _series_changes(old: Draft, new: Draft) -> Iterator[str]:
     if len(old["hours"]) != len(new["hours"]):
         yield f"{len(old['hours'])} → {len(new['hours'])} intervals"
         return
-    before = {c.header: value_at(old, c.path) for c in interval_columns(old)}
-    zeros = [0] * len(old["hours"])
-    for column in interval_columns(new):
+    if old.get("times") != new.get("times"):
+        yield "times"
+    count = len(old["hours"])
+    before, after = (
+        {c.header: c for c in [*interval_columns(draft)[:3], *series_columns(draft)]}
+        for draft in (old, new)
+    )
+    for header, column in after.items():
+        if header not in before or not (
+            list_at(old, *before[header].path) or list_at(new, *column.path)
+        ):
+            continue
         pairs = zip(
-            before.get(column.header) or zeros, value_at(new, column.path) or zeros, strict=True
+            series_at(old, before[header], count), series_at(new, column, count), strict=True
         )
         changed = [(k, a, b) for k, (a, b) in enumerate(pairs, 1) if a != b]
         if len(changed) == 1:

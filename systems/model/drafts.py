@@ -7,9 +7,22 @@ from typing import Any
 
 from systems.model.case import GROUPS as GROUPS
 from systems.model.case import Draft
-from systems.model.fields import interval_columns
+from systems.model.fields import (
+    BY_INTERVAL,
+    Column,
+    interval_columns,
+    plant_columns,
+    series_columns,
+)
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import Place
+from systems.model.water_units import converted
+
+_NEW_PLANTS: dict[str, Draft] = {
+    "thermal": {"p_min": 0},
+    "hydro": {"model": "fixed_head", "p_min": 0},
+    "batteries": {"energy": {"min": 0}},
+}
 
 
 def empty_draft() -> Draft:
@@ -49,10 +62,81 @@ def dict_at(data: Any, *place: str | int) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def scaled(value: Any, column: Column, factor: float) -> Any:
+    """A cell's value times a factor: a number, both edges of a zone, or the second of a pair."""
+    if factor == 1:
+        return value
+    if isinstance(value, list) and column.kind == "pairs":
+        return [
+            [pair[0], scaled(pair[1], column, factor)] if is_pair(pair) else pair for pair in value
+        ]
+    if isinstance(value, list):
+        return [scaled(item, column, factor) for item in value]
+    number = as_number(value)
+    return value if number is None else converted(number, factor)
+
+
+def is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and None not in map(as_number, value)
+
+
+def cell_value(draft: Draft, place: Place, column: Column) -> Any:
+    """What the cell at a place shows, in its column's unit: `with_values` takes it back.
+
+    A flag is True or False, and a plant's list is `BY_INTERVAL`.
+    """
+    value = value_at(draft, place)
+    if _is_commitment(place) and isinstance(value, dict | None):
+        return value is not None
+    if column.varies and isinstance(value, list):
+        return BY_INTERVAL if value else None
+    return scaled(value, column, column.scale)
+
+
+def _is_commitment(place: Place) -> bool:
+    return place[2:] == ("commitment",)
+
+
 def with_values(draft: Draft, changes: Mapping[Place, Any]) -> Draft:
-    """A copy with these values set. None clears a value, and a record left empty goes too."""
-    changed: Draft = _with_values(draft, changes)
+    """A copy with these values set. None clears a value, and a record left empty goes too.
+
+    `commitment` takes True or False, and stays when the last of its rules is cleared.
+    `BY_INTERVAL` gives a plant's field a column in the demand table.
+    """
+    plain: dict[Place, Any] = {}
+    commitments: dict[Place, dict[Place, Any]] = {}
+    for place, value in changes.items():
+        if _is_commitment(place[:3]):
+            commitments.setdefault(place[:3], {})[place[3:]] = value
+        else:
+            plain[place] = value
+    for place, own in commitments.items():
+        plain[place] = _changed_commitment(value_at(draft, place), own)
+    spread = {at for at, value in plain.items() if isinstance(value, str) and value == BY_INTERVAL}
+    for column in series_columns(draft) if spread else ():
+        if column.path in spread:
+            plain[column.path] = series_at(draft, column, interval_count(draft))
+    changed: Draft = _with_values(draft, plain)
     return changed
+
+
+def _changed_commitment(before: Any, changes: Mapping[Place, Any]) -> Any:
+    """A rule that is given makes the plant one that may stop, unless the flag says no."""
+    rules = {place: value for place, value in changes.items() if place}
+    flag = changes.get((), before)
+    if flag is False or (flag is None and all(value is None for value in rules.values())):
+        return None
+    if flag is True or flag is None:
+        flag = before if isinstance(before, dict) else {}
+    return _with_values(flag, rules) if rules and isinstance(flag, dict) else flag
+
+
+def series_at(draft: Draft, column: Column, count: int) -> list[Any]:
+    """A column of the demand table as a list, even where the case holds one number or none."""
+    value = value_at(draft, column.path)
+    if isinstance(value, list) and value:
+        return value
+    return [column.default if as_number(value) is None else value] * count
 
 
 def _with_values(data: Any, changes: Mapping[Place, Any]) -> Any:
@@ -87,7 +171,27 @@ def gases_of(draft: Draft) -> list[str]:
 
 
 def interval_count(draft: Draft) -> int:
-    return max(len(list_at(draft, *column.path)) for column in interval_columns(draft))
+    lists = [list_at(draft, name) for name in ("hours", "demand", "reserve", "times")]
+    for group in GROUPS:
+        names = [column.header for column in plant_columns(group) if column.varies]
+        lists += [list_at(plant, name) for plant in list_at(draft, group) for name in names]
+    return max(map(len, lists))
+
+
+def topics_in_use(draft: Draft, group: str) -> list[str]:
+    """The topics in which some plant of the group has a value other than the default."""
+    used = (
+        column.topic
+        for column in plant_columns(group, gases_of(draft))
+        for plant in list_at(draft, group)
+        if value_at(plant, column.path) not in (None, [], column.default)
+    )
+    return list(dict.fromkeys(filter(None, used)))
+
+
+def without_labels(draft: Draft) -> Draft:
+    """Without `times` and `flow_unit`, which decide nothing but need format 2."""
+    return with_values(draft, {("times",): None, ("flow_unit",): None})
 
 
 def _unused_name(stem: str, taken: set[str]) -> str:
@@ -100,14 +204,13 @@ def with_new_plants(draft: Draft, group: str, count: int = 1) -> Draft:
     for _ in range(count):
         name = _unused_name(group[0].upper(), taken)
         taken.add(name)
-        model = {"model": "fixed_head"} if group == "hydro" else {}
-        plants.append({"name": name, **model, "p_min": 0})
+        plants.append({"name": name, **_NEW_PLANTS.get(group, {})})
     return {**draft, group: plants}
 
 
 def with_duplicate_plant(draft: Draft, group: str, index: int) -> Draft:
     """The copy takes the original's place in the network: its row of B and its downstream."""
-    plants = list(draft[group])
+    plants = list(list_at(draft, group))
     original = plants[index]
     name = _unused_name(group[0].upper(), set(plant_names(draft)))
     plants.insert(index + 1, {**original, "name": name})
@@ -121,7 +224,7 @@ def with_duplicate_plant(draft: Draft, group: str, index: int) -> Draft:
 def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
     gone = set(indexes)
     before = set(plant_names(draft))
-    draft = {**draft, group: [p for i, p in enumerate(draft[group]) if i not in gone]}
+    draft = {**draft, group: [p for i, p in enumerate(list_at(draft, group)) if i not in gone]}
     return with_links_renamed(draft, dict.fromkeys(before - set(plant_names(draft))))
 
 
@@ -163,10 +266,10 @@ def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
     changes: dict[Place, Any] = {}
     for column in interval_columns(draft):
         values = list_at(draft, *column.path)
-        is_required = column.header in ("hours", "demand")
+        is_required = column.path in (("hours",), ("demand",))
         if not values and not is_required:
             continue
-        fresh = {"hours": values[-1] if values else 1, "demand": None}.get(column.header, 0)
+        fresh = (values or [1])[-1] if column.path == ("hours",) else column.default
         laid = [fresh if k is None else value_at(values, (k,)) for k in sources]
         changes[column.path] = laid if laid or is_required else None
     return with_values(draft, changes)

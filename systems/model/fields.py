@@ -4,45 +4,109 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from systems.model.case import Case, Draft, HydroPlant, ThermalUnit
+from systems.model.case import Battery, Case, Draft, HydroPlant, Market, Renewable, ThermalUnit
+from systems.model.case.records import extras
+from systems.model.case.whole import newer_defaults
 from systems.model.problems import Place
+from systems.model.water_units import flow_scale
 
-PLANT_TYPES: dict[str, type[BaseModel]] = {"thermal": ThermalUnit, "hydro": HydroPlant}
+PLANT_TYPES: dict[str, type[BaseModel]] = {
+    "thermal": ThermalUnit,
+    "hydro": HydroPlant,
+    "renewables": Renewable,
+    "batteries": Battery,
+    "markets": Market,
+}
+PLANT_NOUNS = {
+    "thermal": "thermal unit",
+    "hydro": "hydro plant",
+    "renewables": "renewable",
+    "batteries": "battery",
+    "markets": "market",
+}
 CURVE_KEYS = ("cost", "discharge", "headfactor", "power")
-CASE_TEXTS = ("name", "source", "notes", "currency", "water_unit")
+CASE_FIELDS = ("name", "source", "notes", "currency", "water_unit")
+BY_INTERVAL = "by interval"
+"""What a plant's row shows for a field whose values stand in the demand table."""
+
+_MAIN_SERIES = {"hydro": "inflow", "renewables": "available", "markets": "price"}
+_NAMED_BY_THE_USER = [(name,) for name in (*PLANT_TYPES, "emissions", "emission_limits")]
+_FLOW_UNITS = {"{water}/h": "", "{water}/MWh": "/MW", "{water}/MW²h": "/MW²"}
+
+Kind = Literal["number", "text", "zones", "pairs", "flag"]
 
 
 @dataclass(frozen=True)
 class Column:
     path: Place
     header: str
+    """Its name in files."""
     label: str
+    """Its name in an engineer's words."""
     unit: str = ""
     meaning: str = ""
-    kind: Literal["number", "text", "zones"] = "number"
+    kind: Kind = "number"
     choices: tuple[str, ...] = ()
     models: tuple[str, ...] = ()
+    topic: str = ""
+    """The group of columns that it is shown with, such as limits or on/off."""
+    default: float | str | bool | None = None
+    """What an empty cell stands for; None if it stands for no value."""
+    varies: bool = False
+    """Whether a plant's field may instead be a column of the demand table."""
+    since: int = 1
+    """The first file format that has this column."""
+    aliases: tuple[str, ...] = ()
+    first_unit: str = ""
+    """Of the first number of each pair. `unit` and `scale` are the second's."""
+    scale: float = 1.0
+    """A number in `unit`, over the same number as the case holds it."""
+
+    def _with_unit(self, name: str) -> str:
+        unit = ", ".join(filter(None, (self.first_unit, self.unit)))
+        return f"{name} ({unit})" if unit else name
 
     @property
     def title(self) -> str:
-        return f"{self.header} ({self.unit})" if self.unit else self.header
+        """For files: p_min (MW)."""
+        return self._with_unit(self.header)
+
+    @property
+    def heading(self) -> str:
+        """For people: Minimum output (MW)."""
+        starts_with_a_name = self.path[:1] in _NAMED_BY_THE_USER
+        return self._with_unit(self.label if starts_with_a_name else sentence_case(self.label))
 
     @property
     def tooltip(self) -> str:
-        unit = f" ({self.unit})" if self.unit else ""
-        return f"{sentence_case(self.label)}{unit}\n{self.meaning}"
+        return f"{self.heading}\n{self.meaning}\nIn files: {self.header}"
 
     def labelled(self, draft: Draft) -> "Column":
         """The column with the case's own labels for money and water in its unit."""
-        currency = str(draft.get("currency", Case.model_fields["currency"].default))
-        water = str(draft.get("water_unit", Case.model_fields["water_unit"].default))
-        unit = self.unit.replace("{currency}", currency).replace("{water}", water)
-        return replace(self, unit=unit)
+        if "{" not in self.unit:
+            return self
+        unit = self.unit.replace("{currency}", label_of(draft, "currency"))
+        return replace(self, unit=unit.replace("{water}", label_of(draft, "water_unit")))
+
+    def shown(self, draft: Draft) -> "Column":
+        """As `labelled`, but a flow is in the case's `flow_unit`, and has a `scale`."""
+        flow = draft.get("flow_unit")
+        if self.unit not in _FLOW_UNITS or not isinstance(flow, str):
+            return self.labelled(draft)
+        scale = flow_scale(label_of(draft, "water_unit"), flow)
+        if scale is None:
+            return self.labelled(draft)
+        return replace(self, unit=flow + _FLOW_UNITS[self.unit], scale=scale)
+
+
+def label_of(draft: Draft, name: str) -> str:
+    return str(draft.get(name, Case.model_fields[name].default))
 
 
 def key_of(text: str) -> str:
@@ -52,10 +116,6 @@ def key_of(text: str) -> str:
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def extras(field: FieldInfo) -> dict[str, Any]:
-    return field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
 
 
 def record_type(annotation: Any) -> type[BaseModel] | None:
@@ -69,68 +129,163 @@ def _holds_text(annotation: Any) -> bool:
     return annotation is str or any(map(_holds_text, get_args(annotation)))
 
 
+@cache
 def column_of(record: type[BaseModel], name: str) -> Column:
     """The column of a field that fits one cell, or one cell an interval."""
     field = record.model_fields[name]
-    is_choice = get_origin(field.annotation) is Literal
-    is_text = is_choice or _holds_text(field.annotation)
+    about = extras(field)
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    kind: Kind = about.get("cell", "text" if choices or _holds_text(field.annotation) else "number")
     return Column(
         path=(name,),
         header=name,
         label=field.title or name,
-        unit=extras(field).get("unit", ""),
+        unit=about.get("unit", ""),
         meaning=field.description or "",
-        kind="zones" if name.endswith("zones") else "text" if is_text else "number",
-        choices=get_args(field.annotation) if is_choice else (),
-        models=tuple(extras(field).get("models", ())),
+        kind=kind,
+        choices=("yes", "no") if kind == "flag" else choices,
+        models=tuple(about.get("models", ())),
+        topic=about.get("topic", ""),
+        default=field.default if isinstance(field.default, float | str | bool) else None,
+        varies=about.get("varies", False),
+        since=2 if name in newer_defaults(record) else 1,
+        aliases=tuple(about.get("aliases", ())),
+        first_unit=about.get("first_unit", ""),
     )
 
 
-def _term_columns(field: FieldInfo, record: type[BaseModel], path: Place) -> Iterator[Column]:
-    group = str(path[-1])
-    for name in record.model_fields:
+def _term_columns(field: FieldInfo, record: type[BaseModel], whole: Column) -> Iterator[Column]:
+    """The columns of a record within a plant. `whole` stands for the record itself."""
+    for name, inner in record.model_fields.items():
         term = column_of(record, name)
-        unit = extras(field).get("terms", {}).get(name, term.unit)
-        yield replace(
+        wording = extras(field).get("labels", "{whole}: {term}")
+        column = replace(
             term,
-            path=(*path, name),
-            header=f"{group} {name}",
-            label=f"{field.title if len(path) == 1 else group} {term.label}",
-            unit=unit.replace("{gas}", "mass"),
-            meaning=f"{term.meaning} {field.description}",
-            models=tuple(extras(field).get("models", ())),
+            path=(*whole.path, name),
+            header=f"{whole.header} {name}",
+            label=wording.format(whole=whole.label, term=term.label),
+            unit=extras(field).get("terms", {}).get(name, term.unit).replace("{gas}", "mass"),
+            meaning=f"{term.meaning} {whole.meaning}",
+            models=whole.models,
+            topic=whole.topic,
+            aliases=tuple(f"{whole.header} {alias}" for alias in term.aliases),
+            since=max(whole.since, term.since),
         )
+        if nested := record_type(inner.annotation):
+            yield from _term_columns(inner, nested, replace(column, meaning=term.meaning))
+        elif whole.kind == "flag":
+            yield replace(column, meaning=term.meaning, aliases=(name, *term.aliases))
+        else:
+            yield column
+
+
+def _position(column: Column) -> tuple[int, int]:
+    """A block that is pasted without a header relies on the order of format 1."""
+    name = column.path[0]
+    if name in ("name", "model"):
+        return 0, 0
+    if column.since > 1:
+        return 2, 0
+    return 1, {"ramps": 1, "zones": 2, "gases": 3}.get(column.topic, 0)
 
 
 def plant_columns(group: str, gases: Iterable[str] = ()) -> list[Column]:
-    """The columns of the `thermal` or `hydro` table. Inflows belong to the demand table."""
+    """The columns of a table of plants: those of format 1 first."""
+    return list(_plant_columns(group, tuple(gases)))
+
+
+@cache
+def _plant_columns(group: str, gases: tuple[str, ...]) -> tuple[Column, ...]:
     plant = PLANT_TYPES[group]
     columns: list[Column] = []
     for name, field in plant.model_fields.items():
-        record = record_type(field.annotation)
+        record, column = record_type(field.annotation), column_of(plant, name)
+        if not record or column.kind == "flag":
+            columns.append(replace(column, since=2) if name == "inflow" else column)
         if record and name == "emissions":
             for gas in gases:
-                columns += _term_columns(field, record, (name, gas))
+                whole = replace(column, path=(name, gas), header=gas, label=gas)
+                columns += _term_columns(field, record, whole)
         elif record:
-            columns += _term_columns(field, record, (name,))
-        elif name != "inflow":
-            columns.append(column_of(plant, name))
-    return sorted(columns, key=lambda column: column.header not in ("name", "model"))
+            columns += _term_columns(field, record, column)
+    return tuple(sorted(columns, key=_position))
 
 
-def interval_columns(draft: Draft) -> list[Column]:
-    """The columns of the demand table. Each path leads to a list with one value an interval."""
-    columns = [column_of(Case, name) for name in ("hours", "demand", "reserve")]
-    inflow = column_of(HydroPlant, "inflow")
-    for index, plant in enumerate(draft.get("hydro", [])):
-        header = f"{plant.get('name', '')} inflow"
-        columns.append(replace(inflow, path=("hydro", index, "inflow"), header=header))
+def topics_of(group: str) -> list[str]:
+    """The topics that a table's columns are grouped by, but for the name, which has none."""
+    return list(dict.fromkeys(c.topic for c in plant_columns(group, ["gas"]) if c.topic))
+
+
+def _neutral_value(plant: dict[str, Any], column: Column) -> float | None:
+    """The value that changes nothing in an interval; None if the field must be given."""
+    if column.header == "available":
+        most = plant.get("p_max")
+        return most if isinstance(most, int | float) else None
+    return column.default if isinstance(column.default, float) else 0.0
+
+
+def series_columns(draft: Draft) -> list[Column]:
+    """A column `<plant> <field>` for each field that may vary, whether it does or not."""
+    columns = []
+    for group, record in PLANT_TYPES.items():
+        fields = [column for column in plant_columns(group) if column.varies]
+        plants = draft.get(group)
+        for index, plant in enumerate(plants if isinstance(plants, list) else ()):
+            for field in fields if isinstance(plant, dict) else ():
+                name, is_needed = (
+                    plant.get("name", ""),
+                    record.model_fields[field.header].is_required(),
+                )
+                column = replace(
+                    field,
+                    path=(group, index, field.header),
+                    header=f"{name} {field.header}",
+                    label=f"{name} {field.label}",
+                    default=None if is_needed else _neutral_value(plant, field),
+                    aliases=tuple(f"{name} {alias}" for alias in field.aliases),
+                )
+                columns.append(column)
     return columns
 
 
+def every_interval_column(draft: Draft) -> list[Column]:
+    """All that the demand table may have. A `default` is the value that changes nothing."""
+    return [
+        column_of(Case, "hours"),
+        column_of(Case, "demand"),
+        replace(column_of(Case, "reserve"), default=0.0),
+        *sorted(series_columns(draft), key=lambda column: column.path[-1] != "inflow"),
+        replace(column_of(Case, "times"), default=""),
+    ]
+
+
+def interval_columns(draft: Draft) -> list[Column]:
+    """The columns of the demand table. Each path leads to a list with one value an interval.
+
+    They are the case's own, its plants' lists, and the inflows, renewable outputs and market
+    prices that are still empty. Times come last, if there are any.
+    """
+
+    def is_shown(column: Column) -> bool:
+        if not column.varies:
+            return column.header != "times" or bool(draft.get("times"))
+        group, index, name = column.path
+        value = draft[str(group)][index].get(name)
+        return isinstance(value, list) or (value is None and _MAIN_SERIES.get(str(group)) == name)
+
+    return list(filter(is_shown, every_interval_column(draft)))
+
+
 def case_columns(gases: Iterable[str]) -> list[Column]:
-    """The rows of the `case` table: its texts and its emission limits."""
+    """The rows of the `case` table: its texts, its emission limits, and what format 2 adds."""
     limit = replace(column_of(Case, "emission_limits"), kind="number")
-    return [column_of(Case, name) for name in CASE_TEXTS] + [
-        replace(limit, path=("emission_limits", gas), header=f"{gas} limit") for gas in gases
+    return [
+        *(column_of(Case, name) for name in CASE_FIELDS),
+        *(
+            replace(
+                limit, path=("emission_limits", gas), header=f"{gas} limit", label=f"{gas} limit"
+            )
+            for gas in gases
+        ),
+        *(column_of(Case, name) for name in ("flow_unit", "reserve_minutes")),
     ]

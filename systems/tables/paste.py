@@ -7,10 +7,12 @@ from systems.model.drafts import (
     interval_count,
     list_at,
     plant_names,
+    series_at,
     with_intervals,
     with_new_plants,
     with_values,
 )
+from systems.model.fields import every_interval_column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.numbers import is_number
@@ -33,16 +35,18 @@ def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
     needed = max([count, *(int(place[-1]) + 1 for place in changes)])
     if needed > count:
         draft = with_intervals(draft, [*range(count), *[None] * (needed - count)])
-    columns = {place[:-1] for place in changes}
-    optional = columns - {("hours",), ("demand",)}
-    draft = with_values(
-        draft, {path: [0] * needed for path in optional if not list_at(draft, *path)}
-    )
-    draft = with_values(
-        draft,
-        {place: 0 if x is None and place[:-1] in optional else x for place, x in changes.items()},
-    )
-    return with_values(draft, {path: None for path in optional if not any(list_at(draft, *path))})
+    paths = {place[:-1] for place in changes}
+    columns = {c.path: c for c in every_interval_column(draft) if c.path in paths}
+    lists = {path: series_at(draft, column, needed) for path, column in columns.items()}
+    cells = {at: columns[at[:-1]].default if x is None else x for at, x in changes.items()}
+    draft = with_values(with_values(draft, lists), cells)
+    # A column that says nothing goes, so that clearing its cells removes it.
+    idle = [
+        path
+        for path, column in columns.items()
+        if column.default is not None and all(x == column.default for x in list_at(draft, *path))
+    ]
+    return with_values(draft, dict.fromkeys(idle))
 
 
 def with_pasted_intervals(draft: Draft, grid: Grid, options: Options) -> Draft:

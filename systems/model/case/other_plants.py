@@ -7,26 +7,49 @@ from systems.model.case.records import Amount, AmountSeries, Efficiency, Series,
 
 class Renewable(Plant):
     available: AmountSeries = about(
-        "available output", "MW", "P ≤ available. What is left over is curtailed.", varies=True
+        "available output",
+        "MW",
+        "P ≤ available. What is left over is curtailed.",
+        varies=True,
+        topic="limits",
     )
     required: AmountSeries = about(
-        "must-run output", "MW", "What cannot be curtailed: P ≥ required.", 0.0, varies=True
+        "must-run output",
+        "MW",
+        "What cannot be curtailed: P ≥ required.",
+        0.0,
+        varies=True,
+        topic="limits",
     )
     price: Series = about(
-        "price", "{currency}/MWh", "The cost per hour is price · P.", 0.0, varies=True
+        "price", "{currency}/MWh", "The cost per hour is price · P.", 0.0, varies=True, topic="cost"
     )
 
 
 class Battery(Plant):
-    p_max: Amount = about("maximum output", "MW", "The fastest discharge: P ≤ p_max.")
+    p_max: Amount = about(
+        "maximum output",
+        "MW",
+        "The fastest discharge: P ≤ p_max.",
+        topic="limits",
+        aliases=["upper limit"],
+    )
     charge_max: Amount | None = about(
-        "maximum charging", "MW", "P ≥ −charge_max. If empty, it is p_max.", None
+        "maximum charging", "MW", "P ≥ −charge_max. If empty, it is p_max.", None, topic="limits"
     )
     charge_efficiency: Efficiency = about(
-        "charge efficiency", "", "The share of the power drawn that is stored, up to 1.", 1.0
+        "charge efficiency",
+        "",
+        "The share of the power drawn that is stored, up to 1.",
+        1.0,
+        topic="energy",
     )
     discharge_efficiency: Efficiency = about(
-        "discharge efficiency", "", "The share of the energy spent that is delivered, up to 1.", 1.0
+        "discharge efficiency",
+        "",
+        "The share of the energy spent that is delivered, up to 1.",
+        1.0,
+        topic="energy",
     )
     energy: Storage = about(
         "energy",
@@ -36,6 +59,8 @@ class Battery(Plant):
             **dict.fromkeys(("initial", "min", "max", "final"), "MWh"),
             "value": "{currency}/MWh",
         },
+        topic="energy",
+        labels="{term} energy",
     )
 
 
@@ -45,6 +70,11 @@ class Market(Plant):
         "{currency}/MWh",
         "The cost per hour is price · P, where P is positive for a purchase. It may be negative.",
         varies=True,
+        topic="cost",
     )
-    buy_max: AmountSeries = about("maximum purchase", "MW", "P ≤ buy_max.", 0.0, varies=True)
-    sell_max: AmountSeries = about("maximum sale", "MW", "P ≥ −sell_max.", 0.0, varies=True)
+    buy_max: AmountSeries = about(
+        "maximum purchase", "MW", "P ≤ buy_max.", 0.0, varies=True, topic="limits"
+    )
+    sell_max: AmountSeries = about(
+        "maximum sale", "MW", "P ≥ −sell_max.", 0.0, varies=True, topic="limits"
+    )

@@ -4,9 +4,11 @@ from systems.model.case.records import Amount, Number, Record, about, rate_terms
 
 
 class Curve(Record):
-    const: Number = about("const", "", "The constant term.", 0.0)
-    linear: Number = about("linear", "", "The term in the first power.", 0.0)
-    quad: Number = about("quad", "", "The term in the square.", 0.0)
+    const: Number = about("constant term", "", "The constant term.", 0.0, aliases=["constant"])
+    linear: Number = about("linear term", "", "The term in the first power.", 0.0)
+    quad: Number = about(
+        "quadratic term", "", "The term in the square.", 0.0, aliases=["quadratic"]
+    )
 
 
 class EmissionCurve(Curve):
@@ -20,12 +22,12 @@ class Valve(Record):
 
 
 class PowerCurve(Record):
-    vv: Number = about("vv", "", "The term in storage squared.", 0.0)
-    qq: Number = about("qq", "", "The term in discharge squared.", 0.0)
-    vq: Number = about("vq", "", "The term in storage times discharge.", 0.0)
-    v: Number = about("v", "", "The term in storage.", 0.0)
-    q: Number = about("q", "", "The term in discharge.", 0.0)
-    const: Number = about("const", "MW", "The constant term.", 0.0)
+    vv: Number = about("storage²", "", "The term in storage squared.", 0.0)
+    qq: Number = about("discharge²", "", "The term in discharge squared.", 0.0)
+    vq: Number = about("storage × discharge", "", "The term in storage times discharge.", 0.0)
+    v: Number = about("storage", "", "The term in storage.", 0.0)
+    q: Number = about("discharge", "", "The term in discharge.", 0.0)
+    const: Number = about("constant term", "MW", "The constant term.", 0.0)
 
 
 class Storage(Record):
@@ -36,7 +38,7 @@ class Storage(Record):
     max: Number = about("maximum", "{water}", "The most stored at the end of any interval.")
     final: Number | None = about("final", "{water}", "What to end on; free if empty.", None)
     value: Number = about(
-        "value",
+        "value of",
         "{currency}/{water}",
         "The worth of what is left: the cost falls by value · (last − initial).",
         0.0,
@@ -57,10 +59,11 @@ class Commitment(Record):
     start_cost: Amount = about("start cost", "{currency}", "The cost of a start.", 0.0)
     cold_starts: tuple[tuple[Amount, Amount], ...] = about(
         "cold start costs",
-        "h: {currency}",
-        "After at least so many hours off, a start costs this instead. Write: 8: 900; 24: 1500",
+        "{currency}",
+        "After at least so many hours off, a start costs this instead. Write: 8 = 900; 24 = 1500",
         (),
         cell="pairs",
+        first_unit="h",
     )
     stop_cost: Amount = about("stop cost", "{currency}", "The cost of a stop.", 0.0)
     start_limit: Amount | None = about(

@@ -49,7 +49,8 @@ def about(label: str, unit: str, meaning: str, default: Any = ..., **extra: Any)
     `unit` may hold {currency}, {water} and {gas}. `terms` gives the units of a curve's terms;
     `models` names the hydro models that use the field, and `needed_by` those that must have it.
     `topic` groups it with its like, `since` is the first file format that has it, `varies` says
-    that it may have a value for each interval, and `cell` how its pairs of numbers share a cell.
+    that it may have a value for each interval, and `cell` what kind of cell holds it.
+    `aliases` are other headers for it, and `labels` words the labels of a record's terms.
     """
     return Field(
         default, title=label, description=meaning, json_schema_extra={"unit": unit, **extra}

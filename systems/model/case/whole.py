@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BaseModel, model_validator
 
 from systems.model.case.generators import Generator, HydroPlant, Plant, ThermalUnit
 from systems.model.case.other_plants import Battery, Market, Renewable
@@ -129,7 +129,7 @@ class Case(Record):
 
 
 @cache
-def newer_defaults(record: type[Record]) -> dict[str, Any]:
+def newer_defaults(record: type[BaseModel]) -> dict[str, Any]:
     """The fields of a record that format 1 lacks, with their defaults."""
     ramps = ("ramp_up", "ramp_down", "p_initial") if record is HydroPlant else ()
     return {

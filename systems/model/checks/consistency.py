@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from systems.model.case import Draft, HydroPlant
+from systems.model.case.records import extras
 from systems.model.checks.places import field_of
 from systems.model.drafts import (
     GROUPS,
@@ -15,7 +16,7 @@ from systems.model.drafts import (
     plant_names,
     value_at,
 )
-from systems.model.fields import CURVE_KEYS, extras, key_of
+from systems.model.fields import CURVE_KEYS, key_of
 from systems.model.limits import MAX_EXPONENT
 from systems.model.problems import Place, figure, quoted, suggestion
 

@@ -29,13 +29,15 @@ class HeaderIndex:
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self._exact = {column.header: column for column in columns}
-        self._titles = {column.title: column for column in columns}
+        self._titles = {name: c for c in columns for name in (c.heading, c.title)}
         self._loose: dict[str, Column | None] = {}
         for column in columns:
             key = key_of(column.header)
             self._loose[key] = None if key in self._loose else column
         for column in columns:
-            for other in (column.label, *_SYNONYMS.get(column.header.lower(), ())):
+            self._loose.setdefault(key_of(column.label), column)
+        for column in columns:
+            for other in (*column.aliases, *_SYNONYMS.get(column.header.lower(), ())):
                 self._loose.setdefault(key_of(other), column)
 
     def find(self, header: str) -> tuple[Column, str] | None:

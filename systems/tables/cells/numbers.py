@@ -5,8 +5,10 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+from systems.model.drafts import as_number, is_pair
+from systems.model.fields import Column
 from systems.model.problems import quoted
-from systems.tables.cells.grid import Cell, Unreadable
+from systems.tables.cells.grid import Cell, Unreadable, text_of
 
 _SAME_SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2012\u2010\u2011", "-")
@@ -24,6 +26,9 @@ _LOOKS_LIKE_DATE = re.compile(
     r"\d{1,4}([./-])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}[./ -]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[./ -]+\d{2,4}"
 )
 _ZONE = re.compile(r"(.+?)\s*(?:to|\.\.|(?<![eE])[-\u2013])\s*(.+)", re.IGNORECASE)
+_PAIR_SIGNS = (r"->|=>|[=:→|/]|\bto\b", r",\s", ",", r"\s+")
+_YES = ("yes", "y", "true", "1", "x", "ja", "oui", "sí", "si", "sim", "wahr", "vrai")
+_NO = ("no", "n", "false", "0", "nein", "non", "não", "nee", "falsch", "faux")
 
 
 class BadCell(ValueError):
@@ -96,6 +101,44 @@ def read_zones(cell: Cell, decimal: str | None, point_is_decimal: bool) -> list[
     return zones
 
 
+def _pair_in(text: str) -> list[str] | None:
+    for sign in _PAIR_SIGNS:
+        halves = re.split(sign, text) if len(text) < 100 else []
+        if len(halves) == 2 and all(map(is_number, halves)):
+            return halves
+        if len(halves) > 1:
+            return None
+    return None
+
+
+def pair_texts(cell: Cell) -> list[list[str]] | None:
+    """The numbers of 50 = 1200; 100 = 2100, or of (50, 1200), (100, 2100); else None."""
+    if not isinstance(cell, str):
+        return None
+    parts = re.split(r"[;\n]|[)\]]\s*,?\s*[(\[]", cell)
+    texts = [text for part in parts if (text := part.strip("()[] \r"))]
+    # A lone 1,200 or 1 200 is one number.
+    if len(texts) == 1 and is_number(cell):
+        return None
+    pairs = [pair for text in texts if (pair := _pair_in(text))]
+    return pairs if len(pairs) == len(texts) else None
+
+
+def read_pairs(cell: Cell, decimal: str | None, point_is_decimal: bool) -> list[list[float]]:
+    pairs = pair_texts(cell)
+    if pairs is None:
+        raise BadCell(f"is {quoted(text_of(cell))}; write pairs like 50 = 1200; 100 = 2100")
+    decimal = decimal_sign(text for pair in pairs for text in pair) or decimal
+    return [[read_number(text, decimal, point_is_decimal) for text in pair] for pair in pairs]
+
+
+def read_flag(cell: Cell) -> bool:
+    word = text_of(cell).strip().casefold()
+    if word not in _YES + _NO:
+        raise BadCell(f"is {quoted(word)}; write yes or no")
+    return word in _YES
+
+
 def number_text(value: float, decimal: str = ".") -> str:
     """Every digit that the value has, in a form that no locale can misread."""
     text = repr(float(value) + 0.0).removesuffix(".0")
@@ -106,3 +149,17 @@ def number_text(value: float, decimal: str = ".") -> str:
 
 def zones_text(zones: Sequence[Sequence[float]], decimal: str = ".") -> str:
     return "; ".join(" to ".join(number_text(edge, decimal) for edge in zone) for zone in zones)
+
+
+def pairs_text(pairs: Sequence[Sequence[float]], decimal: str = ".") -> str:
+    return "; ".join(" = ".join(number_text(x, decimal) for x in pair) for pair in pairs)
+
+
+def as_cell(value: object, column: Column, decimal: str = ".") -> float | str | None:
+    """A draft's value as a cell holds it: a number, a text or nothing."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list) and all(map(is_pair, value)):
+        return (zones_text if column.kind == "zones" else pairs_text)(value, decimal) or None
+    number = as_number(value)
+    return number if value is None or number is not None else str(value)

@@ -6,12 +6,21 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from systems.model.fields import Column
+from systems.model.drafts import scaled
+from systems.model.fields import BY_INTERVAL, Column
 from systems.model.problems import InputError, Problem, quoted, suggestion
 from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
 from systems.tables.cells.headers import HeaderIndex, split_unit
-from systems.tables.cells.numbers import BadCell, decimal_sign, is_number, read_number, read_zones
-from systems.tables.cells.units import POWER_UNIT, converted, is_unit, unit_factor
+from systems.tables.cells.numbers import (
+    BadCell,
+    decimal_sign,
+    is_number,
+    read_flag,
+    read_number,
+    read_pairs,
+    read_zones,
+)
+from systems.tables.cells.units import POWER_UNIT, is_unit, unit_factor
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_PROBLEMS = 20
@@ -39,15 +48,25 @@ class CellReader:
     def complain(self, row: int, column: int | None, complaint: str) -> None:
         self._problems.append(Problem(f"{self.grid.where(row, column)}: {complaint}"))
 
+    def _read(self, cell: Cell, column: Column) -> Any:
+        if column.kind == "text":
+            return _text(cell, column)
+        if column.kind == "flag":
+            return read_flag(cell)
+        if column.kind == "zones":
+            return read_zones(cell, self.decimal, self._point_is_decimal)
+        if column.kind == "pairs" and not (column.default is not None and is_number(cell)):
+            return read_pairs(cell, self.decimal, self._point_is_decimal)
+        is_in_plant_row = column.varies and len(column.path) == 1
+        if is_in_plant_row and text_of(cell).strip().lower() == BY_INTERVAL:
+            return BY_INTERVAL
+        return read_number(cell, self.decimal, self._point_is_decimal)
+
     def value(self, row: int, at: int, column: Column, factor: float = 1.0) -> Any:
+        """The cell's value as a draft holds it. `factor` takes it to its column's unit."""
         cell = self.grid.cell(row, at)
         try:
-            if column.kind == "text":
-                return _text(cell, column)
-            if column.kind == "zones":
-                zones = read_zones(cell, self.decimal, self._point_is_decimal)
-                return [[converted(edge, factor) for edge in zone] for zone in zones]
-            return converted(read_number(cell, self.decimal, self._point_is_decimal), factor)
+            return scaled(self._read(cell, column), column, factor / column.scale)
         except BadCell as error:
             self.complain(row, at, f"{column.header} {error}")
             return text_of(cell) or None

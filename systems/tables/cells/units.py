@@ -5,19 +5,13 @@ import unicodedata
 from dataclasses import dataclass
 
 from systems.files.decoding import Notify
+from systems.model.water_units import TIME_UNITS
 from systems.tables.cells.grid import ignore
 from systems.tables.cells.numbers import BadCell
 
 POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-gi-z])", re.I)
 _POWER = re.compile(rf"{POWER_UNIT.pattern}(?:h(?=\)?\^?2))?\)?(\^?2)?", re.IGNORECASE)
 _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_TIMES = {
-    "s|secs?|seconds?": 1 / 3600,
-    "mins?|minute[sn]?": 1 / 60,
-    "h|hrs?|hours?|std": 1.0,
-    "d|days?": 24.0,
-    "weeks?": 168.0,
-}
 _ANY_MASS = "mass"
 
 
@@ -42,7 +36,7 @@ def _parsed(text: str) -> _Unit:
             unit.power += exponent
             unit.scale *= _IN_MEGAWATTS[power[1][:1]] ** exponent
             part = part.replace(power[0], " ", 1)
-        for names, hours in _TIMES.items():
+        for names, hours in TIME_UNITS.items():
             if time := re.search(rf"(?<![a-z\d])(?:([1-9]\d{{0,3}})[ -]*)?(?:{names})\b", part):
                 unit.scale *= (int(time[1] or 1) * hours) ** sign
                 unit.has_time, part = True, part.replace(time[0], " ", 1)
@@ -79,8 +73,3 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
     if is_other_label and want.rest != _ANY_MASS:
         notify(f"is in '{given}', not {wanted}: only power and time are converted, so check it")
     return have.scale / want.scale
-
-
-def converted(value: float, factor: float) -> float:
-    """Rounded to 15 digits, so that 1200100 kW is 1200.1 MW and not a hair beside it."""
-    return value if factor == 1 else float(f"{value * factor:.15g}")

@@ -10,12 +10,13 @@ from systems.model.drafts import list_at, value_at, with_values
 from systems.model.fields import Column, interval_columns
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, quoted
+from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options, text_of
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.table import CellReader, Table, header_row
 from systems.tables.cells.times import BadTime, first_unlike, hours_from_times
-from systems.tables.cells.units import POWER_UNIT, converted, hours_in, unit_factor
+from systems.tables.cells.units import POWER_UNIT, hours_in, unit_factor
 
 INTERVAL = Column((), "interval", "interval", kind="text")
 TIME = Column((), "time", "time", kind="text")

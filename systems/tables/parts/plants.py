@@ -15,7 +15,8 @@ from systems.tables.cells.numbers import zones_text
 from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row
 
 _GAS_TERM = re.compile(
-    r"(.+?)[\s_.-]*(const|linear|quad|exp[\s_.-]*amplitude|exp[\s_.-]*rate)", re.IGNORECASE
+    r"(.+?)[\s_.:-]*(const(?:ant)?|linear|quad(?:ratic)?|exp[\s_.-]*(?:amplitude|rate))(?: term)?",
+    re.IGNORECASE,
 )
 _ROUNDED = 5e-3
 _MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
@@ -28,7 +29,7 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
     header = likely_header_row(grid, plant_columns(group))
     for at in grid.filled(header) if header is not None else ():
         match = _GAS_TERM.fullmatch(split_unit(grid.text(header or 0, at))[0])
-        if match and key_of(match[1]) not in CURVE_KEYS:
+        if group == "thermal" and match and key_of(match[1]) not in CURVE_KEYS:
             gases.setdefault(key_of(match[1]), match[1])
     return [column.labelled(draft) for column in plant_columns(group, gases.values())]
 
