@@ -14,8 +14,9 @@ from pymoo.termination.max_time import TimeBasedTermination
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.system import Array, System
 from solver.repair.encoding import Encoding
 
 

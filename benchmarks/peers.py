@@ -10,8 +10,10 @@ import casadi
 import pyscipopt
 
 import solver
+from solver.physics.arrays.curves import allowed_spans
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.ranges import cascade_range
-from solver.physics.system import RESERVE_HOURS, Hydro, System, allowed_spans
 from systems import Case
 from systems.model.case import Curve, Zones
 
@@ -52,7 +54,7 @@ class _Direct:
         """States every constraint, and gives the cost."""
         self.system = system = System(case)
         every = range(len(case.hours))
-        self.power = [[self.variable(p.p_min, p.p_max) for _ in every] for p in case.plants]
+        self.power = [[self.variable(p.p_min, p.p_max) for _ in every] for p in case.generators]
         self.flow = [[self.variable(p.q_min, p.q_max) for _ in every] for p in case.hydro]
         self.spill = [[self.variable(0, p.spill_max) for _ in every] for p in case.hydro]
         for k in every:
@@ -85,7 +87,9 @@ class _Direct:
                     cost += hours * ripple
                 self.avoid(p, unit.p_min, unit.p_max, unit.zones)
                 held = (
-                    self.variable(0, min(unit.p_max, (unit.ramp_up or math.inf) * RESERVE_HOURS))
+                    self.variable(
+                        0, min(unit.p_max, (unit.ramp_up or math.inf) * case.reserve_minutes / 60)
+                    )
                     if case.reserve
                     else 0
                 )

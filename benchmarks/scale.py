@@ -14,7 +14,7 @@ from benchmarks.reporting import header, row, timed
 from benchmarks.synthetic import large_case
 from solver.audit.summary import percent
 from solver.auto.formulation.problem import Formulation
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 
 
 def _measure(intervals: int, valve_points: bool) -> tuple[str, float | None, float, float]:

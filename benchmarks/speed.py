@@ -13,7 +13,8 @@ import systems
 from benchmarks.reporting import header, row, timed
 from solver.audit.verdict import Outcome, audit
 from solver.method import Run
-from solver.physics.system import Array, System
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.population.search import Arena, PopulationSettings
 
 SECONDS, POPULATION = 5.0, 100

@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from solver.audit.verdict import Outcome
+from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.system import System
 from solver.result import Sample
 from systems.model.case import Case
 from systems.model.checks.validation import complaint_about

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
-from systems.model.case import Case
+from systems.model.case import FORMAT, Case
 from systems.model.checks.validation import (
     complaint_about,
     from_dict,
@@ -19,7 +19,7 @@ from systems.model.problems import InputError, Place, Problem
 from systems.tables.cells.grid import ignore
 
 VERSION = "1.0.0"
-RESULT_FORMAT = 1
+RESULT_FORMAT = FORMAT
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 Series = dict[str, tuple[float, ...]]
@@ -35,6 +35,8 @@ class Schedule(Frozen):
     power: Series = {}
     discharge: Series = {}
     spill: Series = {}
+    on: dict[str, tuple[Literal[0, 1], ...]] = {}
+    """For each plant that can stop, or is ever out."""
 
 
 class Violation(Frozen):
@@ -72,7 +74,7 @@ class Iteration(Frozen):
 
 
 class Result(Frozen):
-    format: int = RESULT_FORMAT
+    format: int = 1
     version: str = VERSION
     case: Case
     method: str
@@ -81,6 +83,8 @@ class Result(Frozen):
     weights: dict[str, float] = {"cost": 1.0}
     status: Status
     cost: float
+    costs: dict[str, float] = {}
+    """Fuel, starts, purchases and stored, which sum to the cost."""
     emissions: dict[str, float] = {}
     objective: float
     lower_bound: float | None = None
@@ -111,7 +115,8 @@ class Result(Frozen):
     def to_dict(self) -> dict[str, Any]:
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
-        return {**fields, "case": self.case.to_dict(), "history": history}
+        case = self.case.to_dict()
+        return {**fields, "format": case["format"], "case": case, "history": history}
 
     def save(self, path: FilePath) -> None:
         write_json(path, self.to_dict())

@@ -7,8 +7,9 @@ from typing import Any
 
 from solver.audit.verdict import audit, passes
 from solver.method import Progress, Run, StopSignal
+from solver.physics.arrays.rates import COST
+from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
-from solver.physics.system import COST, System
 from solver.registry import method_named
 from solver.result import Result
 from systems.model.case import Case

@@ -16,7 +16,7 @@ from solver.audit.explanation import binding_limits
 from solver.audit.summary import headline
 from solver.coordination.equations import Equations
 from solver.coordination.trials import bisected
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
 from systems.model.drafts import empty_draft, with_values
 from systems.tables.cells.grid import Options

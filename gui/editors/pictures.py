@@ -5,8 +5,10 @@ from pydantic import ValidationError
 
 from gui.widgets.plots.figure import Figure, Series, box, stairs
 from gui.widgets.theme import INK, plant_colour
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.curves import quadratic
+from solver.physics.arrays.rates import COST, Rate
 from solver.physics.operation import cascade_curve
-from solver.physics.system import COST, Array, Rate, quadratic
 from systems.model.case import Case, Draft, HydroPlant, ThermalUnit, Zones
 from systems.model.drafts import GROUPS, as_number, list_at, number_at, value_at
 

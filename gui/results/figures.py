@@ -9,8 +9,8 @@ from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.theme import DISTINCT, INK, plant_colours
 from solver import Result
 from solver.audit.explanation import Incremental
+from solver.physics.arrays.basics import Array
 from solver.physics.operation import Operation
-from solver.physics.system import Array
 from solver.result import Sample
 
 _TIME = "Time (h)"

@@ -12,7 +12,7 @@ from gui.state.document import Document
 from gui.state.origin import Origin
 from gui.state.view import View
 from gui.state.worker import Publish, Worker
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.result import Sample
 from systems import Case, InputError

@@ -19,7 +19,7 @@ from gui.widgets.tables.view import TableView
 from gui.widgets.theme import DISTINCT, INK
 from solver.audit.summary import amount
 from solver.export import tables
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 from solver.registry import METHODS
 from solver.studies.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
 

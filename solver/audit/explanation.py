@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
 from solver.physics.limit import TOLERANCE, Zone
 from solver.physics.operation import (
@@ -13,7 +16,6 @@ from solver.physics.operation import (
     delivered_share,
     head_factors,
 )
-from solver.physics.system import Array, Hydro, System
 from solver.result import Result
 
 _CURVE_POINTS = 400

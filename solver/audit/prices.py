@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from solver.physics.system import Array, Mask, System
+from solver.physics.arrays.basics import Array, Mask
+from solver.physics.arrays.system import System
 
 PRICE_NOTE = "Prices: "
 """How every note on prices begins, so that it can be shown beside them."""

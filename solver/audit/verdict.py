@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 
 from solver.audit.prices import Prices, price_fields, price_notes
+from solver.physics.arrays.rates import COST
+from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
 from solver.physics.limit import TOLERANCE, Breach, Zone
 from solver.physics.operation import Operation
-from solver.physics.system import COST, System
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules.conversion import schedule_of
 from systems.model.problems import Problem, figure, with_unit
+
+SAME_MONEY = 1e-6
+"""A schedule this close to its bound has a gap of 0, even where it costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,8 @@ def _violation(system: System, breach: Breach) -> Violation:
         side = "above" if amount > 0 else "below"
         finding = f"is {figure(abs(amount))} {side} {reference} {figure(breach.value - amount)}"
     said = f"{quantity.replace('{gas}', limit.gas or '')} {stated} {finding}"
+    if limit.rule.finding:
+        said = limit.rule.finding(system, breach)
     return Violation(
         constraint=limit.rule.name,
         plant=plant,
@@ -71,9 +77,18 @@ def _violation(system: System, breach: Breach) -> Violation:
 
 
 def relative_gap(objective: float, bound: float) -> float | None:
+    if objective - bound <= SAME_MONEY:
+        return 0.0
     if objective == 0:
-        return 0.0 if bound >= 0 else None
-    return max(0.0, (objective - bound) / abs(objective))
+        return None
+    return (objective - bound) / abs(objective)
+
+
+def _cost_parts(operation: Operation) -> dict[str, float]:
+    system = operation.system
+    fuel = operation.unit_amounts(system.rates[COST]).sum(axis=0) * system.hours
+    parts = {"fuel": fuel, "starts": 0.0, "purchases": 0.0, "stored": 0.0, **operation.other_costs}
+    return {name: float(np.nan_to_num(np.sum(part))) for name, part in parts.items()}
 
 
 def audit(
@@ -88,6 +103,7 @@ def audit(
             name: float(np.nan_to_num(operation.total(r))) for name, r in system.rates.items()
         }
         objective = float(np.nan_to_num(operation.objective))
+        costs = _cost_parts(operation)
     bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     if not violations:
@@ -99,10 +115,12 @@ def audit(
             notes = (*price_notes(system, outcome.prices), *notes)
     causes = outcome.causes if violations else ()
     return Result(
+        format=system.case.format,
         case=system.case,
         weights=system.weights,
         status=status,
         cost=totals.pop(COST),
+        costs=costs,
         emissions=totals,
         objective=objective,
         lower_bound=None if status == "infeasible" else bound,

@@ -12,9 +12,9 @@ from solver.auto.engines.ipopt import SmoothProblem
 from solver.auto.engines.program import Solution
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
+from solver.physics.arrays.basics import Array
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation
-from solver.physics.system import Array
 from solver.repair.encoding import Encoding
 from systems.log import log_failure
 from systems.model.problems import Problem

@@ -14,8 +14,8 @@ from solver.auto.bounds.boxes import tightened
 from solver.auto.engines.ipopt import SmoothProblem
 from solver.auto.engines.program import OBJECTIVE, Solution
 from solver.auto.formulation.problem import Formulation
+from solver.physics.arrays.basics import Range
 from solver.physics.operation import Operation
-from solver.physics.ranges import Range
 
 _PROOF_MARGIN = 1e-6
 _CLOSE_ENOUGH = 0.02

@@ -3,7 +3,7 @@
 from solver.auto.board import Board
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import Answer, solve_lp, solve_milp
-from solver.physics.ranges import Range
+from solver.physics.arrays.basics import Range
 
 _LP_ROUNDS = 8
 _STRICTEST = 1e-5

@@ -15,8 +15,8 @@ from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis import Diagnosis
 from solver.auto.pricing.prices import prices_at
 from solver.method import Overtime, Run
+from solver.physics.arrays.basics import Range
 from solver.physics.constraints import arithmetic_causes, infeasibility
-from solver.physics.ranges import Range, is_never_negative
 from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
@@ -185,6 +185,4 @@ def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     if not (best := board.best):
         return _without_schedule(board)
     prices, notes = _prices(board)
-    is_free = best.objective == 0 and is_never_negative(run.system)
-    bound = 0.0 if is_free else board.reported_bound
-    return Outcome(best.operation, bound, prices=prices, notes=notes)
+    return Outcome(best.operation, board.reported_bound, prices=prices, notes=notes)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from solver.method import field_beyond
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.curves import quadratic, quadratic_range
+from solver.physics.arrays.system import System
 from solver.physics.operation import head_factors, shortfall
-from solver.physics.system import Array, System, quadratic, quadratic_range
 from solver.repair.water import output_for
 
 _LEAST_RISE = 1e-5

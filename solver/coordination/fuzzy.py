@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 
 
 def infer(error: Array, peaks: Sequence[float], verdicts: Sequence[float]) -> Array:

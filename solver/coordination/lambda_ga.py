@@ -15,7 +15,8 @@ from solver.coordination.outer import (
 )
 from solver.coordination.trials import Trials, bisected
 from solver.method import Method, Run, setting
-from solver.physics.system import Array, Indexes, System
+from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.system import System
 from systems.model.problems import InputError
 
 _MOST_MATRIX_VALUES = 50_000_000

@@ -15,9 +15,11 @@ from solver.coordination.equations import Equations, typical_price
 from solver.coordination.fuzzy import acceleration_change
 from solver.coordination.trials import Trials
 from solver.method import Run, Settings, setting
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.rates import COST
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import head_factors, operate
-from solver.physics.system import COST, Array, System
 from solver.repair.encoding import Encoding
 from solver.repair.water import output_for
 from solver.result import Iteration

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.coordination.equations import Equations
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 
 _MOST_STEPS = 100
 

@@ -4,13 +4,40 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.physics.limit import AIM, TOLERANCE, Limit, Rule
 from solver.physics.operation import Operation
-from solver.physics.rules import balance, emissions, hydro, outputs, ramps, reserve, water, zones
-from solver.physics.system import Array, System
+from solver.physics.rules import (
+    balance,
+    batteries,
+    commitment,
+    emissions,
+    hydro,
+    markets,
+    outputs,
+    pumps,
+    ramps,
+    reserve,
+    water,
+    zones,
+)
 from systems.model.problems import Problem
 
-_RULE_FILES = (balance, reserve, emissions, outputs, ramps, zones, hydro, water)
+_RULE_FILES = (
+    balance,
+    reserve,
+    emissions,
+    outputs,
+    ramps,
+    zones,
+    commitment,
+    hydro,
+    water,
+    pumps,
+    batteries,
+    markets,
+)
 """Each has `RULES` and `limits`, and `causes` if arithmetic can prove that it cannot be kept."""
 
 RULES: dict[str, Rule] = {rule.name: rule for file in _RULE_FILES for rule in file.RULES}
@@ -35,7 +62,7 @@ def infeasibility(operation: Operation, *, trusted: bool = False) -> tuple[Array
     for limit in limits(operation, trusted=trusted):
         excess = limit.excess()
         error = np.abs(excess)
-        if error.max() <= AIM:
+        if error.max(initial=0.0) <= AIM:
             continue
         size = limit.size(excess)
         allowed = np.minimum(TOLERANCE * size, AIM * np.maximum(size, limit.scale))

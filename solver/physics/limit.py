@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.physics.system import Array, System
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from systems.model.problems import Problem, figure
 
 TOLERANCE = 1e-6
@@ -33,6 +34,8 @@ class Rule:
     """Where a schedule table shows a breach."""
     binding: tuple[str, str] | None = None
     """What its lower and its upper side are called when they hold a plant."""
+    finding: Callable[[System, "Breach"], str] | None = None
+    """Words a breach that does not fit the usual sentence."""
 
 
 @dataclass(frozen=True)
@@ -96,19 +99,28 @@ class Breach:
 
 
 def ease(lower: str, upper: str, *, per_hour: bool = False) -> Callable[[System, Breach], Problem]:
-    """The mend of a limit that two of a plant's fields set."""
+    """The mend of a limit that two of a plant's fields set. A space leads into a record."""
 
     def mend(system: System, breach: Breach) -> Problem:
         assert breach.row is not None
         name, k = upper if breach.amount > 0 else lower, breach.interval or 0
         change = abs(breach.amount) / (system.hours[k] if per_hour else 1)
+        said = name.removeprefix("commitment ")
         return Problem(
-            f"{system.names[breach.row]}, interval {k + 1}: it cannot keep to its {name}. "
+            f"{system.names[breach.row]}, interval {k + 1}: it cannot keep to its {said}. "
             f"Ease that limit by {figure(change)}.",
-            (*system.place_of(breach.row), name),
+            (*system.place_of(breach.row), *name.split()),
         )
 
     return mend
+
+
+def first_beyond(amounts: Array, sizes: Array | float) -> list[tuple[int, int, str]]:
+    """For each plant with an amount that is more than rounding: its row, and where and what."""
+    is_real = amounts > TOLERANCE * np.maximum(1.0, np.abs(sizes))
+    rows = np.flatnonzero(is_real.any(axis=1))[:_MOST_OF_A_KIND].tolist()
+    firsts = is_real.argmax(axis=1).tolist() if rows else []
+    return [(row, firsts[row], figure(amounts[row, firsts[row]])) for row in rows]
 
 
 def beyond(amounts: Array, sizes: Array | float) -> list[tuple[int, str]]:

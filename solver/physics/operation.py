@@ -5,7 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.physics.system import RESERVE_HOURS, Array, Hydro, Rate, System, quadratic
+from solver.physics.arrays.basics import Array, Mask, Range, at_start, column
+from solver.physics.arrays.curves import quadratic
+from solver.physics.arrays.rates import Rate
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
+from solver.physics.states import PUMPING, Switches, ramp_window, usual_states
 from systems.model.case import PowerCurve
 
 
@@ -30,13 +35,6 @@ def shortfall(system: System, power: Array, demand: Array) -> Array:
 def cascade_curve(curve: PowerCurve, volume: Array, flow: Array) -> Array:
     by_volume = curve.vv * volume + curve.vq * flow + curve.v
     return volume * by_volume + flow * (curve.qq * flow + curve.q) + curve.const
-
-
-def at_start(values: Array, initial: float | Array) -> Array:
-    """Values at the intervals' ends, shifted to their starts."""
-    shifted = np.empty_like(values)
-    shifted[..., :1], shifted[..., 1:] = initial, values[..., :-1]
-    return shifted
 
 
 def curve_volume(hydro: Hydro, storage: Array) -> Array:
@@ -73,10 +71,15 @@ def head_factors(system: System, hydro: Hydro, flow: Array) -> Array:
     return hydro.plant.k * quadratic(curve, heads(system, hydro, flow)) if curve else np.ones(1)
 
 
-def discharge_for(system: System, hydro: Hydro, power: Array) -> Array:
+def discharge_for(system: System, hydro: Hydro, power: Array, on: Mask | None = None) -> Array:
+    """With no states given, the plant is on wherever it is not out."""
     plant = hydro.plant
-    assert plant.discharge
-    flow = quadratic(plant.discharge, power)
+    assert hydro.curve
+    flow = hydro.curve(power)
+    if system.commitments.has_states:
+        lifted = quadratic(plant.pump.flow, -power) if plant.pump else 0.0
+        on = ~system.commitments.is_out[hydro.row] if on is None else on
+        flow = np.where(on, flow, np.where(power < PUMPING, -lifted, 0.0))
     if plant.head_factor and plant.area:
         head = np.full(flow.shape[:-1], plant.head_initial)
         for k, hours in enumerate(system.hours):
@@ -85,15 +88,14 @@ def discharge_for(system: System, hydro: Hydro, power: Array) -> Array:
     return flow
 
 
-def ramp_window(system: System, before: Array, hours: Array | float) -> tuple[Array, Array]:
-    """The outputs that ramps allow after `before`; unlimited where that is unknown (NaN)."""
-    low, high = before - system.ramp_down * hours, before + system.ramp_up * hours
-    return np.fmax(low, -np.inf), np.fmin(high, np.inf)
-
-
-def unit_reserves(system: System, power: Array, ramp_ceiling: Array) -> Array:
-    ceiling = np.minimum(system.p_max[system.thermal], ramp_ceiling)
-    return np.minimum(ceiling - power, system.ramp_up * RESERVE_HOURS)
+def energies(system: System, power: Array) -> Array:
+    """What each battery holds at each interval's end."""
+    batteries, own = system.case.batteries, power[..., system.rows["batteries"], :]
+    drawn = own / column(battery.discharge_efficiency for battery in batteries)
+    kept = own * column(battery.charge_efficiency for battery in batteries)
+    falls = np.cumsum(system.hours * np.where(own > 0, drawn, kept), axis=-1)
+    held: Array = column(battery.energy.initial for battery in batteries) - falls
+    return held
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class Operation:
     """At each interval's end; 0 for a plant with no storage."""
     curve_power: Array
     """What each hydro plant's own law gives, which a schedule from outside may not match."""
+    on: Mask
+    """For each thermal unit and hydro plant. Schedules of a stack may share it."""
 
     @property
     def thermal_power(self) -> Array:
@@ -117,17 +121,74 @@ class Operation:
     def loss(self) -> Array:
         return losses(self.system, self.power)
 
+    @property
+    def generation(self) -> Array:
+        return self.power[..., self.system.generators, :]
+
     @cached_property
-    def ramp_window(self) -> tuple[Array, Array]:
-        before = at_start(self.thermal_power, self.system.p_initial)
+    def energy(self) -> Array:
+        return energies(self.system, self.power)
+
+    @cached_property
+    def switches(self) -> Switches:
+        return Switches.of(self.system, self.on)
+
+    @cached_property
+    def is_pumping(self) -> Mask:
+        rules = self.system.commitments
+        return rules.has_pump & ~rules.is_out & ~self.on & (self.generation < PUMPING)
+
+    @cached_property
+    def ramp_window(self) -> Range:
+        """A ramp binds only between two intervals in which the plant is on."""
+        before = at_start(self.generation, self.system.p_initial)
+        if self.system.commitments.has_states:
+            before = np.where(self.on & ~self.switches.starts, before, np.nan)
         return ramp_window(self.system, before, self.system.hours)
+
+    @cached_property
+    def reserves(self) -> Array:
+        """What each thermal unit and hydro plant holds."""
+        system, rules = self.system, self.system.commitments
+        ceiling = np.minimum(system.ceiling[system.generators], self.ramp_window[1])
+        if rules.has_states:
+            starts, last = self.switches.starts, self.switches.last_intervals(system)
+            ceiling = np.minimum(ceiling, np.where(starts, rules.start_limit, np.inf))
+            ceiling = np.minimum(ceiling, np.where(last, rules.stop_limit, np.inf))
+        held = np.minimum(ceiling - self.generation, system.most_reserve)
+        return np.where(self.on & system.gives_reserve, held, 0.0)
+
+    @cached_property
+    def other_costs(self) -> dict[str, Array]:
+        """By interval: the parts of the cost beside fuel that this case has."""
+        system, parts = self.system, {}
+        if system.commitments.can_stop.any():
+            parts["starts"] = self.switches.costs(system).sum(axis=-2)
+        if system.case.renewables or system.case.markets:
+            parts["purchases"] = (self.power * system.price).sum(axis=-2) * system.hours
+        stores = [(h.plant.storage, self.storage[..., h.index, :]) for h in system.hydro]
+        stores += [(b.energy, self.energy[..., n, :]) for n, b in enumerate(system.case.batteries)]
+        for store, levels in stores:
+            if store and store.value:
+                spent = store.value * (at_start(levels, store.initial) - levels)
+                parts["stored"] = parts.get("stored", 0.0) + spent
+        return parts
 
     @cached_property
     def objective(self) -> Array:
         return self.total(self.system.objective)
 
+    def unit_amounts(self, rate: Rate) -> Array:
+        """Each thermal unit's hourly rate; 0 while it is off."""
+        amounts = rate(self.thermal_power)
+        if self.system.commitments.has_states:
+            return np.where(self.on[..., self.system.thermal, :], amounts, 0.0)
+        return amounts
+
     def by_interval(self, rate: Rate) -> Array:
-        amounts: Array = rate(self.thermal_power).sum(axis=-2) * self.system.hours
+        amounts: Array = self.unit_amounts(rate).sum(axis=-2) * self.system.hours
+        for part in self.other_costs.values() if rate.money else ():
+            amounts = amounts + rate.money * part
         return amounts
 
     def total(self, rate: Rate) -> Array:
@@ -139,17 +200,23 @@ class Operation:
 
 
 def operate(
-    system: System, decisions: Array, spill: Array, stated: Array | None = None
+    system: System,
+    decisions: Array,
+    spill: Array,
+    stated: Array | None = None,
+    on: Mask | None = None,
 ) -> Operation:
     """Runs the system on `decisions`: a cascade plant's discharge, and every other's power.
 
     `stated` holds the power that a schedule claims for each plant, or NaN where it has none.
     """
     power = decisions.copy(order="K")
-    discharge = decisions[..., system.thermal.stop :, :].copy(order="K")
+    on = usual_states(system, decisions) if on is None else on
+    discharge = decisions[..., system.hydro_rows, :].copy(order="K")
     for hydro in system.hydro:
-        if hydro.plant.discharge:
-            discharge[..., hydro.index, :] = discharge_for(system, hydro, power[..., hydro.row, :])
+        if hydro.curve:
+            own = power[..., hydro.row, :], on[..., hydro.row, :]
+            discharge[..., hydro.index, :] = discharge_for(system, hydro, *own)
     release, storage = discharge + spill, np.zeros_like(discharge)
     for hydro in system.hydro:
         if not hydro.plant.storage:
@@ -158,11 +225,12 @@ def operate(
         volume = hydro.plant.storage.initial + np.cumsum(change, axis=-1)
         storage[..., hydro.index, :] = volume
         if hydro.plant.power:
-            power[..., hydro.row, :] = cascade_power(hydro, volume, discharge[..., hydro.index, :])
-    curve_power = power[..., system.thermal.stop :, :]
+            made = cascade_power(hydro, volume, discharge[..., hydro.index, :])
+            power[..., hydro.row, :] = np.where(on[..., hydro.row, :], made, 0.0)
+    curve_power = power[..., system.hydro_rows, :]
     if stated is not None:
         power = np.where(np.isnan(stated), power, stated)
-    return Operation(system, power, discharge, spill, storage, curve_power)
+    return Operation(system, power, discharge, spill, storage, curve_power, on)
 
 
 def decisions_of(operation: Operation) -> Array:

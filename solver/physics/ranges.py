@@ -2,16 +2,39 @@
 
 import numpy as np
 
+from solver.physics.arrays.basics import Mask, Range
+from solver.physics.arrays.curves import quadratic_range
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.operation import water_gained
-from solver.physics.system import Array, Hydro, System, quadratic_range
 from systems.model.case import Curve
-
-Range = tuple[Array, Array]
 
 
 def product_range(a: Range, b: Range) -> Range:
     corners = np.array(np.broadcast_arrays(*(x * y for x in a for y in b)))
     return corners.min(axis=0), corners.max(axis=0)
+
+
+def or_off(system: System, rows: int | slice, while_on: Range) -> Range:
+    """The range of something that is 0 while its plant is off."""
+    rules = system.commitments
+    held_on, held_off = rules.held_on[rows], rules.held_off[rows]
+    low = np.where(held_on, while_on[0], np.minimum(while_on[0], 0.0))
+    high = np.where(held_on, while_on[1], np.maximum(while_on[1], 0.0))
+    return np.where(held_off, 0.0, low), np.where(held_off, 0.0, high)
+
+
+def may_pump(system: System, row: int) -> Mask:
+    rules = system.commitments
+    allowed: Mask = rules.has_pump[row] & ~rules.is_out[row] & ~rules.held_on[row]
+    return allowed
+
+
+def curve_range(system: System, hydro: Hydro) -> Range:
+    """Of a plant's discharge curve in each interval, while it is on."""
+    assert hydro.curve
+    lowest = np.full_like(system.hours, hydro.plant.p_min)
+    return hydro.curve.range(lowest, np.maximum(system.ceiling[hydro.row], lowest))
 
 
 def _passable(system: System, hydro: Hydro, leeway: float) -> Range:
@@ -32,8 +55,9 @@ def head_and_flow_ranges(
     Its storage limits and budget may be passed by `leeway` times a typical interval's volume.
     """
     plant = hydro.plant
-    assert plant.discharge and plant.head_factor and plant.area and plant.head_initial is not None
-    base = quadratic_range(plant.discharge, system.p_min[hydro.row], system.p_max[hydro.row])
+    assert plant.head_factor and plant.area and plant.head_initial is not None
+    bases, may_be_off = np.array(curve_range(system, hydro)), ~system.commitments.held_on[hydro.row]
+    may_be_off |= system.commitments.can_stop[hydro.row] & (leeway > 0)
     filled = np.concatenate([[0.0], np.cumsum(system.hours * hydro.inflow)]) / plant.area
     heads, flows = np.zeros((2, 2, len(system.hours)))
     passed = np.zeros(2)
@@ -45,7 +69,10 @@ def head_and_flow_ranges(
         for k, hours in enumerate(system.hours):
             heads[:, k] = plant.head_initial + filled[k] - passed[::-1] / plant.area
             factor = quadratic_range(plant.head_factor, heads[0, k : k + 1], heads[1, k : k + 1])
+            base = bases[0, k : k + 1], bases[1, k : k + 1]
             flows[:, k] = np.clip(plant.k * np.ravel(product_range(base, factor)), *hydro.q_limits)
+            if may_be_off[k]:
+                flows[:, k] = np.minimum(flows[0, k], 0.0), np.maximum(flows[1, k], 0.0)
             passed = np.minimum(passed + hours * flows[:, k], most_passed)
             passed = np.clip(passed, floors[k], ceilings[k])
     if most_passed < np.inf and not (flows >= 0).all():
@@ -54,14 +81,20 @@ def head_and_flow_ranges(
 
 
 def flow_range(system: System, hydro: Hydro, leeway: float = np.inf) -> Range:
+    """A plant's discharge, whether it is on, off or pumping."""
     plant, every = hydro.plant, np.ones_like(system.hours)
     if plant.head_factor:
         return head_and_flow_ranges(system, hydro, leeway)[1]
-    low, high = hydro.q_limits
-    if plant.discharge:
-        ends = quadratic_range(plant.discharge, system.p_min[hydro.row], system.p_max[hydro.row])
-        low, high = np.clip(np.ravel(ends), low, high)
-    return low * every, high * every
+    low, high = hydro.q_limits[0] * every, hydro.q_limits[1] * every
+    if hydro.curve:
+        low, high = np.clip(curve_range(system, hydro), low, high)
+    low, high = or_off(system, hydro.row, (low, high))
+    if pump := plant.pump:
+        least, most = quadratic_range(pump.flow, np.array(pump.p_min), np.array(pump.p_max))
+        allowed = may_pump(system, hydro.row)
+        low = np.where(allowed, np.minimum(low, -most), low)
+        high = np.where(allowed, np.maximum(high, -least), high)
+    return low, high
 
 
 def cascade_range(hydro: Hydro) -> tuple[float, float]:
@@ -93,16 +126,30 @@ def cascade_range(hydro: Hydro) -> tuple[float, float]:
     return float(ends.min()), float(ends.max())
 
 
-def output_range(system: System) -> Range:
-    """Each plant's output in each interval, within its ramps from the initial output."""
-    low, high = system.p_min + 0 * system.hours, system.p_max + 0 * system.hours
-    thermal, elapsed = system.thermal, system.edges[1:]
-    low[thermal] = np.fmax(low[thermal], system.p_initial - system.ramp_down * elapsed)
-    high[thermal] = np.fmin(high[thermal], system.p_initial + system.ramp_up * elapsed)
+def running_range(system: System) -> Range:
+    """Each plant's output while it is on, within its ramps until it may have stopped."""
+    low, high = system.floor.copy(), system.ceiling.copy()
+    rules, own, elapsed = system.commitments, system.generators, system.edges[1:]
+    has_run = np.ones_like(rules.held_on)
+    has_run[:, 1:] = np.logical_and.accumulate(rules.held_on, axis=1)[:, :-1]
+    start = np.where(has_run & ~(rules.initial_hours < 0), system.p_initial, np.nan)
+    low[own] = np.fmax(low[own], start - system.ramp_down * elapsed)
+    high[own] = np.fmin(high[own], start + system.ramp_up * elapsed)
     for hydro in system.hydro:
         if hydro.plant.power:
-            made = np.maximum(cascade_range(hydro), 0.0)
-            low[hydro.row], high[hydro.row] = np.clip(made, hydro.plant.p_min, hydro.plant.p_max)
+            row, made = hydro.row, np.maximum(cascade_range(hydro), 0.0)
+            within = np.clip(made[:, None], np.minimum(low[row], high[row]), high[row])
+            low[row], high[row] = np.maximum(low[row], within[0]), within[1]
+    return low, high
+
+
+def output_range(system: System) -> Range:
+    """Each plant's output in each interval, whether it is on, off or pumping."""
+    (low, high), own = running_range(system), system.generators
+    low[own], high[own] = or_off(system, own, (low[own], high[own]))
+    for hydro in system.hydro:
+        if hydro.plant.pump:
+            low[hydro.row, may_pump(system, hydro.row)] = -hydro.plant.pump.p_max
     return low, high
 
 
@@ -119,10 +166,3 @@ def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
             rises = np.cumsum(water_gained(system, hydro, most) - system.hours * least[index])
             ranges[index] = storage.initial + falls, storage.initial + rises
     return ranges
-
-
-def is_never_negative(system: System) -> bool:
-    """Whether every term of the objective is 0 or more, which makes 0 an exact bound."""
-    rate = system.objective
-    terms = (rate.const, rate.linear, rate.quad, *(size for size, _ in rate.exponentials))
-    return all((term >= 0).all() for term in terms)

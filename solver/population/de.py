@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from solver.method import setting
-from solver.physics.system import Indexes, Mask
+from solver.physics.arrays.basics import Indexes, Mask
 from solver.population.search import PopulationSettings, Search
 
 

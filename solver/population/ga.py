@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.method import setting
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 from solver.population.search import PopulationSettings, Search
 
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver.method import setting
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 from solver.population.search import PopulationSettings, Search, between, population_setting
 
 

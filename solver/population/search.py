@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
+from solver.physics.arrays.basics import Array
 from solver.physics.constraints import infeasibility
-from solver.physics.system import Array
 from solver.repair.encoding import Encoding
 from systems.model.problems import InputError
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from solver.physics.operation import Operation, decisions_of, operate, ramp_window, shortfall
-from solver.physics.system import RESERVE_HOURS, Array, System, allowed_spans
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.curves import allowed_spans
+from solver.physics.arrays.system import System
+from solver.physics.operation import Operation, decisions_of, operate, shortfall
+from solver.physics.states import ramp_window
 from solver.repair.water import repair_water, share_of_room, span_around
 
 _HYDRO_SHIFTS = 4
@@ -63,7 +66,7 @@ class Encoding:
         # With the candidates innermost, numpy's loops are long even when the horizon is short.
         rows = np.moveaxis(np.moveaxis(rows, 0, -1).copy(), -1, 0) if rows.ndim == 3 else rows
         decisions = rows[..., : self._plants, :]
-        spill = np.zeros_like(decisions[..., self.system.thermal.stop :, :])
+        spill = np.zeros_like(decisions[..., self.system.hydro_rows, :])
         spill[..., self._spilling, :] = rows[..., self._plants :, :]
         return decisions, spill
 
@@ -110,11 +113,11 @@ class Encoding:
         if not system.has_ramps:
             self._settle(power, p_min, p_max, slice(None))
             return
-        before = system.p_initial
+        before = system.p_initial[system.thermal]
         for k, hours in enumerate(system.hours):
             low, high = (
                 np.minimum(np.maximum(edge, p_min), p_max)
-                for edge in ramp_window(system, before, hours)
+                for edge in ramp_window(system, before, hours, system.thermal)
             )
             now = slice(k, k + 1)
             self._settle(power[:, :, now], low, high, now)
@@ -133,7 +136,7 @@ class Encoding:
         if system.reserve is None:
             return
         # Above its knee, each MW that a unit makes is a MW less of reserve.
-        most = system.ramp_up * RESERVE_HOURS
+        most = system.most_reserve[system.thermal]
         lacking = system.reserve[when] - np.minimum(ceiling - thermal, most).sum(axis=1)
         if (lacking > 0).any():
             above = np.maximum(thermal - np.maximum(ceiling - most, low), 0.0)

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.curves import allowed_spans, quadratic_range
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.operation import cascade_power, discharge_for, head_factors, water_gained
-from solver.physics.system import Array, Hydro, System, allowed_spans, quadratic_range
 from systems.model.case import Curve
 
 _HEAD_PASSES = 30

@@ -2,16 +2,24 @@
 
 import numpy as np
 
+from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, operate
-from solver.physics.system import System
+from solver.physics.states import usual_states
 from solver.result import Result, Schedule
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
+def switching_rows(system: System) -> list[int]:
+    """The plants that can stop or are ever out, whose states a schedule gives."""
+    rules = system.commitments
+    rows: list[int] = np.flatnonzero((rules.can_stop | rules.is_out).any(axis=1)).tolist()
+    return rows
+
+
 def schedule_of(operation: Operation) -> Schedule:
     names = operation.system.names
-    hydro_names = names[operation.system.thermal.stop :]
+    hydro_names = names[operation.system.hydro_rows]
     power, discharge, spill = (
         dict(zip(keys, map(tuple, np.nan_to_num(values).tolist()), strict=True))
         for keys, values in (
@@ -20,14 +28,18 @@ def schedule_of(operation: Operation) -> Schedule:
             (hydro_names, operation.spill),
         )
     )
-    return Schedule(power=power, discharge=discharge, spill=spill)
+    on = {
+        names[row]: operation.on[row].astype(int).tolist()
+        for row in switching_rows(operation.system)
+    }
+    return Schedule(power=power, discharge=discharge, spill=spill, on=on)
 
 
 def _misfits(system: System, schedule: Schedule) -> list[str]:
     count, found = len(system.hours), []
-    hydro_names = system.names[system.thermal.stop :]
+    owners = {"power": slice(None), "on": system.generators}
     for quantity, series in schedule:
-        known = system.names if quantity == "power" else hydro_names
+        known = set(system.names[owners.get(quantity, system.hydro_rows)])
         for name, values in series.items():
             if name not in known:
                 hint = suggestion(name, known)
@@ -55,8 +67,11 @@ def operation_of(system: System, schedule: Schedule) -> Operation:
         spill[hydro.index] = schedule.spill.get(hydro.plant.name, 0.0)
         if hydro.plant.power:
             decisions[hydro.row] = schedule.discharge[hydro.plant.name]
+    on = usual_states(system, np.where(np.isnan(stated), decisions, stated))
+    for row, name in enumerate(system.names[system.generators]):
+        on[row] = schedule.on.get(name, on[row])
     with np.errstate(all="ignore"):
-        return operate(system, decisions, spill, stated)
+        return operate(system, decisions, spill, stated, on)
 
 
 def result_operation(result: Result) -> Operation:

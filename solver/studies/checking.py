@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from solver.audit.verdict import Outcome, audit
+from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE
-from solver.physics.system import System
 from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
 from solver.schedules.conversion import operation_of, result_operation
 from solver.schedules.table import read_schedule
@@ -23,7 +23,7 @@ from systems.model.problems import InputError
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import file_grid
 
-_AUDITED = ("status", "cost", "emissions", "objective", "gap", "lower_bound", "violations")
+_AUDITED = ("status", "cost", "costs", "emissions", "objective", "gap", "lower_bound", "violations")
 
 
 def _from_data(data: Mapping[str, Any]) -> Schedule:
@@ -106,7 +106,7 @@ def load_result(path: FilePath, notify: Notify = ignore) -> Result:
         method=saved.method,
     )
     if math.isclose(fresh.cost, saved.cost, rel_tol=1e-9) and fresh.status == saved.status:
-        return saved.model_copy(update={"violations": fresh.violations})
+        return saved.model_copy(update={"violations": fresh.violations, "costs": fresh.costs})
     notify(f"{path}: its cost or status does not match its schedule, so the audit's are shown")
     unproved = audit(Outcome(operation), method=saved.method)
     return saved.model_copy(update={name: getattr(unproved, name) for name in _AUDITED})

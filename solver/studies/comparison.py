@@ -12,7 +12,7 @@ from itertools import combinations
 from typing import Any
 
 from solver.method import StopSignal
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 from solver.population.search import PopulationSettings
 from solver.registry import METHODS, method_named
 from solver.result import Frozen, Result, Status

@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.audit.verdict import Outcome, audit, passes
 from solver.method import Run, StopSignal
+from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.system import System
 from solver.repair.encoding import Encoding
 from solver.result import Result, Schedule
 from solver.schedules.conversion import operation_of, result_operation

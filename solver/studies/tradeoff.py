@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from solver.method import Run, SignalOf, StopSignal
-from solver.physics.system import COST, Array, System
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.rates import COST
+from solver.physics.arrays.system import System
 from solver.registry import method_named
 from solver.result import Result
 from solver.solving import checked, checked_seed, objective_named, solve

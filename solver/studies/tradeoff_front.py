@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from solver.physics.system import COST, Array
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.rates import COST
 from solver.result import Frozen, Result
 
 SAME = 1e-7

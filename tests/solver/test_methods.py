@@ -5,8 +5,8 @@ from pytest import approx
 import solver
 import systems
 from solver.coordination.lambda_ga import stochastic_remainder
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.system import System
 from solver.repair.encoding import Encoding
 from tests.builders import case, changed_case, unit
 

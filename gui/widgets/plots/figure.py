@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE, Program
-from solver.physics.ranges import Range
-from solver.physics.system import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes, Range
 
 _PASSES = 40
 _ROUNDING = 1e-10

@@ -9,7 +9,7 @@ Ripples are left out, as they only add, and zones are ignored.
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE, Program
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 
 _MOST_MULTIPLIER = 1e7
 """Scaled multipliers are near 1. Beyond this, limits repeat each other and rounding rules."""

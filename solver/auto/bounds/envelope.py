@@ -15,7 +15,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.physics.system import Array, Indexes, allowed_spans
+from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.curves import allowed_spans
 
 Vertex = tuple[float, float]
 _CLOSEST = 2e-6

@@ -13,7 +13,7 @@ import numpy as np
 from solver.auto.bounds.envelope import Envelope, Shape
 from solver.auto.engines.highs import Milp
 from solver.auto.engines.program import OBJECTIVE, Form, Program, Terms
-from solver.physics.system import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes
 
 _MOST_ARCHES = 150
 _LEAST_REACH = 1e-4

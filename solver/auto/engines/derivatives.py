@@ -11,7 +11,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from solver.physics.system import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from solver.auto.engines.program import OBJECTIVE
 from solver.method import Stoppable
-from solver.physics.system import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes
 
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.

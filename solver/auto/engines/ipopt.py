@@ -14,7 +14,7 @@ import numpy as np
 from solver.auto.engines.derivatives import Products, Waves, nlp_functions
 from solver.auto.engines.program import OBJECTIVE, Program, Solution
 from solver.method import Stoppable
-from solver.physics.system import Array
+from solver.physics.arrays.basics import Array
 
 # Neither CasADi's expressions nor MUMPS may be used from two threads at once.
 _ENGINE = threading.Lock()

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.physics.system import Array, Indexes, allowed_spans
+from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.curves import allowed_spans
 from solver.repair.water import span_around
 
 OBJECTIVE = 0

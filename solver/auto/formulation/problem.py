@@ -15,11 +15,9 @@ from solver.auto.formulation.rules import (
 )
 from solver.auto.formulation.statement import Statement
 from solver.auto.formulation.twins import twin_units
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, operate
-from solver.physics.system import (
-    Array,
-    System,
-)
 
 _DUST = 1e-10
 """IPOPT stays this far inside a limit of 0."""

@@ -5,18 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE, Program
+from solver.physics.arrays.basics import Array, Indexes, Range
+from solver.physics.arrays.rates import Rate
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.ranges import (
-    Range,
-    storage_ranges,
-)
-from solver.physics.system import (
-    Array,
-    Hydro,
-    Indexes,
-    Rate,
-    System,
-)
+from solver.physics.ranges import storage_ranges
 from systems.model.case import Curve
 
 _MOST_SLACK = 1e4

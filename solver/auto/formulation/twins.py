@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 
 
 def twin_units(system: System) -> Iterator[list[int]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE, Program
-from solver.physics.system import Array, Indexes, Mask, sums_by
+from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 
 _NEAR = 3e-6
 """A scaled value this close to a limit is at it."""

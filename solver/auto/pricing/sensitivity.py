@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.auto.pricing.moves import Moves
 from solver.method import Stoppable
-from solver.physics.system import Array, Indexes, Mask
+from solver.physics.arrays.basics import Array, Indexes, Mask
 
 Change = tuple[tuple[int, float], ...]
 """Rows, each with how far its limits rise."""

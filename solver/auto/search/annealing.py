@@ -5,8 +5,9 @@ import numpy as np
 from solver.auto.board import Board, Incumbent
 from solver.auto.pricing.prices import prices_at
 from solver.auto.search.regroup import Regrouper
+from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.rates import Rate
 from solver.physics.operation import decisions_of, operate
-from solver.physics.system import Array, Indexes, Rate
 
 _SHAKE = 0.7
 """The strongest random price on a unit's output, as a share of the ripple's steepest slope."""

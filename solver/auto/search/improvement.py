@@ -3,7 +3,7 @@
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
 from solver.auto.search.windows import Windows
-from solver.physics.ranges import Range
+from solver.physics.arrays.basics import Range
 
 _TURN_SECONDS = 0.3
 _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0

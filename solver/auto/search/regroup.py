@@ -7,8 +7,11 @@ cheapest path through them that keeps the ramps is a large step for little work.
 
 import numpy as np
 
-from solver.physics.operation import delivered_share, ramp_window, shortfall, unit_reserves
-from solver.physics.system import RESERVE_HOURS, Array, Indexes, Rate, System
+from solver.physics.arrays.basics import Array, Indexes, at_start
+from solver.physics.arrays.rates import Rate
+from solver.physics.arrays.system import System
+from solver.physics.operation import delivered_share, shortfall
+from solver.physics.states import ramp_window
 
 _MOST_VALVE_POINTS = 40
 _DRAWS, _KEPT = 700, 130
@@ -102,8 +105,7 @@ class Regrouper:
             i, j = np.nonzero(allowed)
             room = np.minimum(ceilings, system.p_max[units])[:, j] - now[:, i]
             allowed[i, j] = (
-                np.minimum(room, system.ramp_up[units] * RESERVE_HOURS).sum(axis=0) + spare[k]
-                >= -slack
+                np.minimum(room, system.most_reserve[units]).sum(axis=0) + spare[k] >= -slack
             )
         return allowed
 
@@ -112,9 +114,11 @@ class Regrouper:
         system = self.system
         if system.reserve is None:
             return None
-        thermal = power[system.thermal]
-        before = np.hstack([system.p_initial, thermal[:, :-1]])
-        held = unit_reserves(system, thermal, ramp_window(system, before, system.hours)[1])
+        own = power[system.generators]
+        ramped = ramp_window(system, at_start(own, system.p_initial), system.hours)[1]
+        held = np.minimum(
+            np.minimum(system.p_max[system.generators], ramped) - own, system.most_reserve
+        )
         spare: Array = held.sum(axis=0) - held[units].sum(axis=0) - system.reserve
         return spare
 

@@ -10,8 +10,8 @@ from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_milp
 from solver.auto.search.annealing import stretch
-from solver.physics.ranges import Range
-from solver.physics.system import Array, Mask, allowed_spans
+from solver.physics.arrays.basics import Array, Mask, Range
+from solver.physics.arrays.curves import allowed_spans
 from solver.repair.water import span_around
 
 _SECONDS = 0.6

@@ -4,19 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array, Mask
+from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, beyond
 from solver.physics.operation import Operation, losses, shortfall
 from solver.physics.ranges import output_range
-from solver.physics.system import Array, System
 from systems.model.problems import Problem, figure
 
 
-def _mend(_system: System, breach: Breach) -> Problem:
+def _mend(system: System, breach: Breach) -> Problem:
     amount, k = figure(abs(breach.amount)), breach.interval or 0
     side, mend = ("below the least that", "Raise") if breach.amount > 0 else ("above what", "Lower")
+    rules = "ramps, zones and water"
+    if system.commitments.can_stop.any():
+        rules = f"rules for starts and stops, {rules}"
     return Problem(
-        f"Interval {k + 1}: demand is {amount} MW {side} the plants can give within their ramps, "
-        f"zones and water. {mend} it by that much.",
+        f"Interval {k + 1}: demand is {amount} MW {side} the plants can give within their "
+        f"{rules}. {mend} it by that much.",
         ("demand", k),
     )
 
@@ -31,6 +35,40 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     yield Limit(BALANCE, (), supply[..., None, :], demand, demand, system.power_scale)
 
 
+def _held_by(system: System, held: Mask, k: int) -> str:
+    """The largest plants whose state is fixed in an interval, each with the reason."""
+    rows = sorted(np.flatnonzero(held).tolist(), key=lambda row: -system.p_max[row, 0])
+    clauses = [f"{system.names[row]} {system.commitments.why_held(row, k)}" for row in rows[:3]]
+    if len(rows) > len(clauses):
+        clauses.append(f"so it is with {len(rows) - len(clauses)} more")
+    return "; ".join(clauses)
+
+
+def _too_high(system: System, k: int, amount: str, after: str) -> str:
+    reasons = _held_by(system, system.commitments.held_off[:, k], k)
+    return (
+        f"Interval {k + 1}: demand is {amount} MW above what all plants can give{after}"
+        f"{f': {reasons}' if reasons else ''}. Lower it, or add capacity, by at least that much."
+    )
+
+
+def _too_low(system: System, k: int, amount: str, after: str, least: float) -> str:
+    rules, has_floor = system.commitments, system.floor[system.generators, k] > 0
+    if reasons := _held_by(system, rules.held_on[:, k] & rules.can_stop[:, 0] & has_floor, k):
+        return (
+            f"Demand of {figure(system.demand[k])} MW in interval {k + 1} is below the "
+            f"{figure(least)} MW that must run{after}: {reasons}. "
+            f"Raise it by at least {amount} MW, or ease that rule."
+        )
+    said = (
+        f"Interval {k + 1}: demand is {amount} MW below the least that all plants can run "
+        f"at{after}. Raise it, or cut a lower limit, by at least that much."
+    )
+    if (rules.held_on[:, k] & has_floor).any():
+        said += " Or let a unit stop: turn on its commitment."
+    return said
+
+
 def _capacity(system: System, low: Array, high: Array) -> Iterator[Problem]:
     # Net supply is extreme at the limits only if more output always means more supply.
     steepest = 2 * (np.maximum(system.b, 0) @ high + np.minimum(system.b, 0) @ low) + system.b0
@@ -39,26 +77,21 @@ def _capacity(system: System, low: Array, high: Array) -> Iterator[Problem]:
     most, least = (power.sum(axis=0) - losses(system, power) for power in (high, low))
     after = " after losses" if system.case.losses else ""
     for k, amount in beyond(system.demand - most, system.demand):
-        yield Problem(
-            f"Interval {k + 1}: demand is {amount} MW above what all plants can give{after}. "
-            "Lower it, or add capacity, by at least that much.",
-            ("demand", k),
-        )
+        yield Problem(_too_high(system, k, amount, after), ("demand", k))
     for k, amount in beyond(least - system.demand, system.demand):
-        yield Problem(
-            f"Interval {k + 1}: demand is {amount} MW below the least that all plants can run "
-            f"at{after}. Raise it, or cut a lower limit, by at least that much.",
-            ("demand", k),
-        )
+        yield Problem(_too_low(system, k, amount, after, least[k]), ("demand", k))
 
 
 def _demand_steps(system: System) -> Iterator[Problem]:
     if system.case.losses:
         return
-    swing, step = system.p_max - system.p_min, np.diff(system.demand)
+    (low, high), step = output_range(system), np.diff(system.demand)
+    rules, own = system.commitments, system.generators
+    runs_through = rules.held_on[:, 1:] & rules.held_on[:, :-1]
     for ramp, sign, verb in ((system.ramp_up, 1, "rises"), (system.ramp_down, -1, "falls")):
-        thermal = np.minimum(ramp * system.hours[1:], swing[system.thermal]).sum(axis=0)
-        excess = sign * step - thermal - swing[system.thermal.stop :].sum()
+        swing = high[:, 1:] - low[:, :-1] if sign > 0 else high[:, :-1] - low[:, 1:]
+        swing[own] = np.minimum(swing[own], np.where(runs_through, ramp * system.hours[1:], np.inf))
+        excess = sign * step - swing.sum(axis=0)
         for k, amount in beyond(excess, 4 * system.demand.max()):
             yield Problem(
                 f"Interval {k + 2}: demand {verb} {amount} MW more than all plants can ramp. "

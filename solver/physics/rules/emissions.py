@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule
 from solver.physics.operation import Operation
-from solver.physics.system import System
 from systems.model.problems import Problem, figure
 
 

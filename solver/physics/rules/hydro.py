@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from solver.physics.arrays.curves import allowed_spans
+from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Limit, Rule, Zone, ease
 from solver.physics.operation import Operation
 from solver.physics.ranges import flow_range
-from solver.physics.system import System, allowed_spans
 from systems.model.problems import Problem
 
 DISCHARGE = Rule(
@@ -30,7 +33,16 @@ SPILL = Rule("spill", "spill", "{water}/h", "its limit of", ease("spill_max", "s
 POWER_CURVE = Rule(
     "power_curve", "output", "MW", "what its power curve gives,", ease("power", "power")
 )
-RULES = (DISCHARGE, DISCHARGE_ZONE, SPILL, POWER_CURVE)
+RELEASE = Rule(
+    "release",
+    "discharge plus spill",
+    "{water}/h",
+    "its least release of",
+    ease("release_min", "release_min"),
+    "discharge",
+    ("least release", "least release"),
+)
+RULES = (DISCHARGE, DISCHARGE_ZONE, SPILL, RELEASE, POWER_CURVE)
 
 
 def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
@@ -38,11 +50,21 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     for hydro in system.hydro:
         plant, rows, own = hydro.plant, [hydro.row], slice(hydro.index, hydro.index + 1)
         flow, scale = operation.discharge[..., own, :], hydro.flow_scale
+        on = operation.on[..., hydro.row : hydro.row + 1, :]
         has_limits = plant.q_min is not None or plant.q_max is not None
         if has_limits and not (plant.power and trusted):
-            yield Limit(DISCHARGE, rows, flow, *hydro.q_limits, scale)
+            # Off, a cascade plant passes nothing. The others' discharge follows their output.
+            idle = 0.0 if plant.power else np.inf
+            low, high = (
+                np.where(on, hydro.q_limits[0], -idle),
+                np.where(on, hydro.q_limits[1], idle),
+            )
+            yield Limit(DISCHARGE, rows, flow, low, high, scale)
         for start, end in plant.discharge_zones:
-            yield Zone(DISCHARGE_ZONE, rows, flow, start, end, scale)
+            yield Zone(DISCHARGE_ZONE, rows, np.where(on, flow, -np.inf), start, end, scale)
+        if plant.release_min is not None:
+            release, least = flow + operation.spill[..., own, :], np.array(plant.release_min)
+            yield Limit(RELEASE, rows, release, least, np.inf, scale)
         if not trusted:
             yield Limit(SPILL, rows, operation.spill[..., own, :], 0.0, plant.spill_max, scale)
         if plant.power and not trusted:
@@ -54,7 +76,9 @@ def causes(system: System) -> Iterator[Problem]:
     for hydro in system.hydro:
         plant, margin = hydro.plant, 2 * TOLERANCE * max(1.0, hydro.flow_scale * system.edges[-1])
         low, high = flow_range(system, hydro)
-        if not len(allowed_spans(low[0] - margin, high[0] + margin, plant.discharge_zones)):
+        must_run = system.commitments.held_on[hydro.row]
+        ends = low[must_run.argmax()] - margin, high[must_run.argmax()] + margin
+        if must_run.any() and not len(allowed_spans(*ends, plant.discharge_zones)):
             yield Problem(
                 f"{plant.name}'s discharge_zones cover every discharge within its limits. "
                 "Narrow a zone.",

@@ -1,9 +1,18 @@
-"""Each plant's output stays within its limits."""
+"""The output of a thermal unit or hydro plant stays within its limits."""
 
 from collections.abc import Iterator
 
-from solver.physics.limit import Limit, Rule, ease
+import numpy as np
+
+from solver.physics.arrays.system import System
+from solver.physics.limit import (
+    Limit,
+    Rule,
+    ease,
+    first_beyond,
+)
 from solver.physics.operation import Operation
+from systems.model.problems import Problem, figure
 
 OUTPUT = Rule(
     "output",
@@ -13,10 +22,48 @@ OUTPUT = Rule(
     ease("p_min", "p_max"),
     binding=("lower limit", "upper limit"),
 )
-RULES = (OUTPUT,)
+AVAILABLE = Rule(
+    "available",
+    "output",
+    "MW",
+    "what is available,",
+    ease("available", "available"),
+    binding=("derating", "derating"),
+)
+REQUIRED = Rule(
+    "required",
+    "output",
+    "MW",
+    "what is required,",
+    ease("required", "required"),
+    binding=("required output", "required output"),
+)
+RULES = (OUTPUT, AVAILABLE, REQUIRED)
 
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
-    system = operation.system
-    rows = range(len(system.names))
-    yield Limit(OUTPUT, rows, operation.power, system.p_min, system.p_max, system.power_scale)
+    system, power, on = operation.system, operation.generation, operation.on
+    rows, scale = range(system.generators.stop), system.power_scale
+    low, high = system.p_min[system.generators], system.p_max[system.generators]
+    if system.commitments.has_states:
+        yield Limit(
+            OUTPUT, rows, power, np.where(on, low, -np.inf), np.where(on, high, np.inf), scale
+        )
+    else:
+        yield Limit(OUTPUT, rows, power, low, high, scale)
+    if system.has_deratings:
+        derated = np.where(on & (system.available < high), system.available, np.inf)
+        yield Limit(AVAILABLE, rows, power, -np.inf, derated, scale)
+        raised = np.where(on & (system.required > low), system.required, -np.inf)
+        yield Limit(REQUIRED, rows, power, raised, np.inf, scale)
+
+
+def causes(system: System) -> Iterator[Problem]:
+    own = system.generators
+    excess = np.where(system.commitments.must_run, system.floor[own] - system.ceiling[own], 0.0)
+    for row, k, amount in first_beyond(excess, system.ceiling[own]):
+        yield Problem(
+            f"{system.names[row]}, interval {k + 1}: its required output is {amount} MW above the "
+            f"{figure(system.ceiling[row, k])} MW that it can give. Lower it by that much.",
+            (*system.place_of(row), "required"),
+        )

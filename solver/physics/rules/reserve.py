@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule, beyond
-from solver.physics.operation import Operation, unit_reserves
-from solver.physics.system import RESERVE_HOURS, System
+from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
 
 
@@ -25,18 +25,19 @@ RULES = (RESERVE,)
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
     if system.reserve is not None:
-        held = unit_reserves(system, operation.thermal_power, operation.ramp_window[1])
-        total = held.sum(axis=-2, keepdims=True)
+        total = operation.reserves.sum(axis=-2, keepdims=True)
         yield Limit(RESERVE, (), total, system.reserve, np.inf, system.power_scale)
 
 
 def causes(system: System) -> Iterator[Problem]:
     if system.reserve is not None:
-        swing = (system.p_max - system.p_min)[system.thermal]
-        most = np.minimum(swing, system.ramp_up * RESERVE_HOURS).sum()
+        own, minutes = system.generators, figure(system.case.reserve_minutes)
+        swing = np.maximum(system.ceiling[own] - system.floor[own], 0.0)
+        each = np.where(system.commitments.held_off, 0.0, np.minimum(swing, system.most_reserve))
+        most = each.sum(axis=0)
         for k, amount in beyond(system.reserve - most, system.reserve):
             yield Problem(
-                f"Interval {k + 1}: reserve is {amount} MW above what all thermal units can add "
-                "in ten minutes. Lower it by at least that much.",
+                f"Interval {k + 1}: reserve is {amount} MW above what the plants can add "
+                f"in {minutes} minutes. Lower it by at least that much.",
                 ("reserve", k),
             )

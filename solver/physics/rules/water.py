@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array, at_start
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, StoreLimit
-from solver.physics.operation import Operation, at_start
+from solver.physics.operation import Operation
 from solver.physics.ranges import flow_range, storage_ranges
-from solver.physics.system import Array, Hydro, System
 from systems.model.problems import Problem, with_unit
 
 

@@ -2,8 +2,18 @@
 
 from collections.abc import Iterator
 
-from solver.physics.limit import Limit, Rule, Zone, ease
+import numpy as np
+
+from solver.physics.arrays.system import System
+from solver.physics.limit import (
+    TOLERANCE,
+    Limit,
+    Rule,
+    Zone,
+    ease,
+)
 from solver.physics.operation import Operation
+from systems.model.problems import Problem
 
 ZONE = Rule("zone", "output", "MW", "", ease("zones", "zones"), binding=("zone edge", "zone edge"))
 RULES = (ZONE,)
@@ -13,5 +23,20 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
     for row, unit in enumerate(system.case.thermal):
         for start, end in unit.zones:
-            output = operation.power[..., row : row + 1, :]
+            own = slice(row, row + 1)
+            output = np.where(operation.on[..., own, :], operation.power[..., own, :], -np.inf)
             yield Zone(ZONE, [row], output, start, end, system.power_scale)
+
+
+def causes(system: System) -> Iterator[Problem]:
+    for row, unit in enumerate(system.case.thermal):
+        margin = 2 * TOLERANCE * max(1.0, unit.p_max)
+        for k in np.flatnonzero(system.commitments.held_on[row]).tolist() if unit.zones else ():
+            low, high = system.floor[row, k] - margin, system.ceiling[row, k] + margin
+            if any(start < low <= high < end for start, end in unit.zones):
+                yield Problem(
+                    f"{unit.name}, interval {k + 1}: a prohibited zone covers every output that "
+                    "is left to it. Narrow the zone, or change what is available or required.",
+                    ("thermal", row, "zones"),
+                )
+                break

@@ -15,7 +15,7 @@ from solver.auto.diagnosis import Diagnosis
 from solver.auto.engines import highs
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
-from solver.physics.system import System
+from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
 from tests.builders import case, fault, reservoir, unit
 from tests.random_cases import random_case

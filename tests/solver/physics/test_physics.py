@@ -6,8 +6,8 @@ from pytest import approx
 
 import solver
 import systems
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.system import System
 from solver.repair.encoding import Encoding
 from solver.schedules.conversion import result_operation
 from tests import plain_model

@@ -4,16 +4,13 @@ import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE
 from solver.auto.formulation.statement import Statement
+from solver.physics.arrays.curves import quadratic, quadratic_range
+from solver.physics.arrays.river import Hydro
 from solver.physics.operation import head_factors
 from solver.physics.ranges import (
     cascade_range,
     flow_range,
     head_and_flow_ranges,
-)
-from solver.physics.system import (
-    Hydro,
-    quadratic,
-    quadratic_range,
 )
 
 

@@ -11,7 +11,7 @@ from solver.physics.ranges import (
 def state(model: Statement) -> None:
     system, rows = model.system, []
     low, high = (system.p_min, system.p_max) if model.elastic else output_range(system)
-    for row, plant in enumerate(system.case.plants):
+    for row, plant in enumerate(system.case.generators):
         scale = float(np.clip(plant.p_max, 1e-3 * system.power_scale, system.power_scale))
         limits = (plant.p_min, plant.p_max)
         rows.append(model.program.variables(model.count, scale, limits, (low[row], high[row])))

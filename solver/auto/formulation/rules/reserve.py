@@ -3,15 +3,12 @@
 import numpy as np
 
 from solver.auto.formulation.statement import Statement
-from solver.physics.operation import Operation, unit_reserves
-from solver.physics.system import (
-    RESERVE_HOURS,
-    Array,
-)
+from solver.physics.arrays.basics import Array
+from solver.physics.operation import Operation
 
 
 def _held(operation: Operation) -> Array:
-    return unit_reserves(operation.system, operation.thermal_power, operation.ramp_window[1])
+    return operation.reserves[operation.system.thermal]
 
 
 def state(model: Statement) -> None:
@@ -21,7 +18,7 @@ def state(model: Statement) -> None:
     held = []
     for row, unit in enumerate(system.case.thermal):
         power, scale = model.power[row], program.scale[model.power[row, 0]]
-        most = system.ramp_up[row] * RESERVE_HOURS
+        most = system.most_reserve[row]
         # Where a ramp may be broken, a unit's reserve can be negative.
         least = -unit.p_max if model.elastic else -1e-3 * scale
         reserve = program.variables(

@@ -1,9 +1,7 @@
 """A plant's water budget and its storage."""
 
 from solver.auto.formulation.statement import Statement
-from solver.physics.system import (
-    Hydro,
-)
+from solver.physics.arrays.river import Hydro
 
 
 def _budget(model: Statement, hydro: Hydro) -> None:

@@ -16,8 +16,8 @@ from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_milp
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.system import System
 from solver.repair.encoding import Encoding
 from solver.schedules.conversion import operation_of
 from tests import plain_model

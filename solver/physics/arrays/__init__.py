@@ -1,0 +1,1 @@
+"""A case as arrays. Per-plant values are columns, so that they broadcast over intervals."""

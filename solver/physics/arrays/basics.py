@@ -1,0 +1,36 @@
+"""The kinds of array, and the ways to make them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+Range = tuple[Array, Array]
+
+
+def column(values: Iterable[float | None], unset: float = 0.0) -> Array:
+    return np.array([unset if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+
+def sums_by(group: Indexes, values: Array, count: int) -> Array:
+    return np.bincount(group, values, count).astype(float, copy=False)
+
+
+def series(values: Iterable[float | Sequence[float] | None], unset: float = 0.0) -> Array:
+    """One row for each value: a column if all are numbers, and else one value an interval."""
+    rows = [np.atleast_1d(unset if value is None else value) for value in values]
+    table = np.empty((len(rows), max(map(len, rows), default=1)))
+    for own, row in zip(table, rows, strict=True):
+        own[:] = row
+    return table
+
+
+def at_start(values: Array, initial: float | Array) -> Array:
+    """Values at the intervals' ends, shifted to their starts."""
+    shifted = np.empty_like(values)
+    shifted[..., :1], shifted[..., 1:] = initial, values[..., :-1]
+    return shifted

@@ -1,0 +1,140 @@
+"""A whole case as arrays, with one row for each plant in the order of `Case.plants`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from solver.physics.arrays.basics import Array, Range, column, series
+from solver.physics.arrays.commitment import Commitments
+from solver.physics.arrays.rates import COST, Rate
+from solver.physics.arrays.river import Hydro
+from systems.model.case import Case
+from systems.model.drafts import GROUPS
+from systems.model.problems import Place
+
+
+class System:
+    def __init__(self, case: Case, weights: Mapping[str, float] | None = None) -> None:
+        self.case = case
+        self.weights = dict(weights or {COST: 1.0})
+        self.names = [plant.name for plant in case.plants]
+        ends = accumulate((len(getattr(case, group)) for group in GROUPS), initial=0)
+        self.rows = {group: slice(*own) for group, own in zip(GROUPS, pairwise(ends), strict=True)}
+        self.thermal, self.hydro_rows = self.rows["thermal"], self.rows["hydro"]
+        self.generators = slice(0, self.hydro_rows.stop)
+        """Thermal units and hydro plants: those that are on or off, ramp, and hold reserve."""
+        self.hours, self.demand = np.array(case.hours), np.array(case.demand)
+        self.edges = np.concatenate([[0.0], np.cumsum(self.hours)])
+
+        plants = case.generators
+        self.available = self.by_interval((plant.available for plant in plants), np.inf)
+        self.required = self.by_interval(plant.required for plant in plants)
+        self.has_deratings = bool(np.isfinite(self.available).any() or self.required.any())
+        self.commitments = Commitments(plants, self.edges, self.available, self.required)
+        self.floor, self.ceiling = self._output_limits()
+        """Of each plant in each interval, while it is on."""
+        others = slice(len(plants), None)
+        self.p_min = column([*(plant.p_min for plant in plants), *self.floor[others].min(axis=1)])
+        self.p_max = column([*(plant.p_max for plant in plants), *self.ceiling[others].max(axis=1)])
+        self.power_scale = self._power_scale()
+        self.ramp_up = column((plant.ramp_up for plant in plants), np.inf)
+        self.ramp_down = column((plant.ramp_down for plant in plants), np.inf)
+        self.p_initial = column((plant.p_initial for plant in plants), np.nan)
+        self.has_ramps = bool(np.isfinite([self.ramp_up, self.ramp_down]).any())
+        self.reserve = np.array(case.reserve) if case.reserve else None
+        gives_reserve = column(plant.gives_reserve for plant in plants) > 0
+        self.most_reserve = np.where(gives_reserve, self.ramp_up * (case.reserve_minutes / 60), 0.0)
+        self.gives_reserve = gives_reserve
+
+        self.rates = {
+            name: Rate.weighing(case.thermal, {name: 1.0}) for name in (COST, *case.gases)
+        }
+        self.objective = Rate.weighing(case.thermal, self.weights)
+        self.price = self.by_interval(getattr(plant, "price", 0.0) for plant in case.plants)
+        """Of a MWh from a renewable plant or a market; 0 for the rest."""
+        self.hydro = [Hydro.of(case, index, self.edges) for index in range(len(case.hydro))]
+        self.b, self.b0, self.b00 = self._losses()
+        self.has_losses = bool(self.b.any())
+
+    def by_interval(
+        self, values: Iterable[float | Sequence[float] | None], unset: float = 0.0
+    ) -> Array:
+        table = series(values, unset)
+        return np.broadcast_to(table, (len(table), len(self.hours)))
+
+    def _output_limits(self) -> Range:
+        case = self.case
+        charge = [own.p_max if own.charge_max is None else own.charge_max for own in case.batteries]
+        floors = [
+            np.maximum(column(plant.p_min for plant in case.generators), self.required),
+            self.by_interval(plant.required for plant in case.renewables),
+            -self.by_interval(charge),
+            -self.by_interval(market.sell_max for market in case.markets),
+        ]
+        ceilings = [
+            np.minimum(column(plant.p_max for plant in case.generators), self.available),
+            self.by_interval(plant.available for plant in case.renewables),
+            self.by_interval(battery.p_max for battery in case.batteries),
+            self.by_interval(market.buy_max for market in case.markets),
+        ]
+        return np.vstack(floors), np.vstack(ceilings)
+
+    def _power_scale(self) -> float:
+        """The largest plant, unless that is more than anything could take: a limit for "none"."""
+        markets = self.rows["markets"]
+        sizes = np.maximum(self.p_max, -self.p_min)[:, 0]
+        largest = sizes[: markets.start].max(initial=0.0) or sizes.max()
+        uptake = (self.demand - np.minimum(self.floor, 0.0).sum(axis=0)).max()
+        if self.case.markets:
+            largest = max(largest, min(self.p_max[markets].max(), self.demand.max()))
+        return float(min(largest, uptake or np.inf)) or 1.0
+
+    def _losses(self) -> tuple[Array, Array, float]:
+        """B over all plants, made symmetric: pᵀ·B·p is the same either way."""
+        b, b0 = np.zeros((len(self.names),) * 2), np.zeros((len(self.names), 1))
+        losses = self.case.losses
+        if losses and losses.units:
+            rows = [self.names.index(name) for name in losses.units]
+            b[np.ix_(rows, rows)] = losses.b
+            b0[rows, 0] = losses.b0 or 0.0
+        return (b + b.T) / 2, b0, losses.b00 if losses else 0.0
+
+    @cached_property
+    def upstream_first(self) -> list[Hydro]:
+        below = {plant.name: plant.downstream for plant in self.case.hydro}
+
+        def steps_to_the_sea(hydro: Hydro) -> int:
+            name, steps = hydro.plant.downstream, 0
+            while name:
+                name, steps = below[name], steps + 1
+            return steps
+
+        return sorted(self.hydro, key=steps_to_the_sea, reverse=True)
+
+    def place_of(self, row: int) -> Place:
+        """Where a plant stands in the case."""
+        return next((group, row - own.start) for group, own in self.rows.items() if row < own.stop)
+
+    def hydro_in(self, row: int | None) -> Hydro:
+        assert row is not None
+        return self.hydro[row - self.thermal.stop]
+
+    def volume_scale(self, hydro: Hydro) -> float:
+        """What a plant typically passes in one interval."""
+        return hydro.flow_scale * float(self.hours.mean())
+
+    def total_scale(self, rate: Rate) -> float:
+        """A typical size of a rate's total over the horizon."""
+        most = (
+            2 * max(self.demand.max(), self.power_scale)
+            if self.case.markets
+            else 2 * self.demand.max()
+        )
+        usable = np.clip(most or np.inf, self.p_min, self.p_max)
+        ends = np.array([self.p_min[self.thermal], usable[self.thermal]])
+        hourly = np.abs(rate(ends)).max(axis=(0, 2)).sum() + rate.ripple.max(axis=1).sum()
+        traded = np.minimum(np.maximum(self.p_max, -self.p_min), most)[:, 0]
+        hourly += rate.money * np.abs(self.price).max(axis=1) @ traded
+        return float(hourly * self.edges[-1]) or 1.0

@@ -1,0 +1,107 @@
+"""On and off: outages, must-run, minimum times, and the limits on a start and a stop."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.arrays.system import System
+from solver.physics.limit import (
+    Breach,
+    Limit,
+    Rule,
+    ease,
+    first_beyond,
+)
+from solver.physics.operation import Operation
+from systems.model.problems import Problem, figure
+
+
+def _state_finding(_system: System, breach: Breach) -> str:
+    return "it is on, but it is out" if breach.amount > 0 else "it is off, but it must run"
+
+
+def _off_finding(_system: System, breach: Breach) -> str:
+    return f"it is off, but its output is {figure(breach.value)} MW"
+
+
+def _mend_state(system: System, breach: Breach) -> Problem:
+    assert breach.row is not None
+    return Problem(
+        f"{system.names[breach.row]}, interval {(breach.interval or 0) + 1}: it cannot be on to "
+        "give its required output. Clear that, or ease its minimum times or its start limit.",
+        (*system.place_of(breach.row), "required"),
+    )
+
+
+def _rule(name: str, quantity: str, unit: str, reference: str, **more: Any) -> Rule:
+    field = f"commitment {name}"
+    return Rule(name, quantity, unit, reference, ease(field, field), **more)
+
+
+STATE = Rule("state", "", "", "", _mend_state, "on", finding=_state_finding)
+OFF = Rule("off", "", "", "", _mend_state, finding=_off_finding)
+MIN_UP = _rule("min_up", "it stops, and its time on of", "h", "its minimum of", column="on")
+MIN_DOWN = _rule("min_down", "it starts, and its time off of", "h", "its minimum of", column="on")
+START_LIMIT = _rule(
+    "start_limit", "output", "MW", "its start limit of", binding=("start limit",) * 2
+)
+STOP_LIMIT = _rule(
+    "stop_limit", "output before a stop", "MW", "its stop limit of", binding=("stop limit",) * 2
+)
+RULES = (STATE, OFF, MIN_UP, MIN_DOWN, START_LIMIT, STOP_LIMIT)
+
+
+class _TimeLimit(Limit):
+    def size(self, excess: Array) -> Array:
+        return np.ones_like(excess)
+
+
+def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
+    system, rules, power = operation.system, operation.system.commitments, operation.generation
+    if not rules.has_states:
+        return
+    rows, scale, switches = range(system.generators.stop), system.power_scale, operation.switches
+    every = np.zeros_like(power)
+    yield Limit(
+        STATE,
+        rows,
+        operation.on + every,
+        rules.must_run.astype(float),
+        (~rules.is_out).astype(float),
+        1.0,
+    )
+    yield Limit(
+        OFF, rows, np.where(operation.on | operation.is_pumping, 0.0, power), 0.0, 0.0, scale
+    )
+    if not rules.can_stop.any():
+        return
+    stops = switches.chosen_stops(system)
+    for rule, ends, least in (
+        (MIN_UP, stops, rules.min_up),
+        (MIN_DOWN, switches.starts, rules.min_down),
+    ):
+        is_short = ends & (switches.spent < least - TIME_TOLERANCE)
+        lasted = np.where(is_short, switches.spent, least) + every
+        yield _TimeLimit(rule, rows, lasted, least, np.inf, float(system.hours.mean()))
+    first = np.where(switches.starts, rules.start_limit, np.inf)
+    yield Limit(START_LIMIT, rows, power, -np.inf, first, scale)
+    last = np.where(switches.last_intervals(system), rules.stop_limit, np.inf)
+    yield Limit(STOP_LIMIT, rows, power, -np.inf, last, scale)
+    before = np.nan_to_num(system.p_initial) + every[..., :1]
+    yield Limit(
+        STOP_LIMIT, rows, before, -np.inf, np.where(stops[..., :1], rules.stop_limit, np.inf), scale
+    )
+
+
+def causes(system: System) -> Iterator[Problem]:
+    rules = system.commitments
+    for row, k, _ in first_beyond((rules.held_on & rules.held_off).astype(float), 1.0):
+        yield Problem(
+            f"{system.names[row]} is required in interval {k + 1}, but it "
+            f"{rules.why_held(row, k)}. "
+            "Clear its required output there, or shorten that time.",
+            (*system.place_of(row), "required"),
+        )

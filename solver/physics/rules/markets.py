@@ -1,0 +1,53 @@
+"""What is bought, sold, or taken from wind and sun stays within its limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.physics.arrays.system import System
+from solver.physics.limit import (
+    Limit,
+    Rule,
+    ease,
+    first_beyond,
+)
+from solver.physics.operation import Operation
+from systems.model.problems import Problem
+
+MARKET = Rule(
+    "market",
+    "purchase",
+    "MW",
+    "its limit of",
+    ease("sell_max", "buy_max"),
+    binding=("most sold", "most bought"),
+)
+RENEWABLE = Rule(
+    "renewable",
+    "output",
+    "MW",
+    "its limit of",
+    ease("required", "available"),
+    binding=("least output", "all that is available"),
+)
+RULES = (MARKET, RENEWABLE)
+
+
+def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
+    system, scale = operation.system, operation.system.power_scale
+    for rule, own in ((RENEWABLE, system.rows["renewables"]), (MARKET, system.rows["markets"])):
+        if rows := range(own.start, own.stop):
+            power, low, high = operation.power[..., own, :], system.floor[own], system.ceiling[own]
+            yield Limit(rule, rows, power, np.minimum(low, high), high, scale)
+            if (low > high).any():
+                yield Limit(rule, rows, power, np.where(low > high, low, -np.inf), np.inf, scale)
+
+
+def causes(system: System) -> Iterator[Problem]:
+    own = system.rows["renewables"]
+    for n, k, amount in first_beyond(system.floor[own] - system.ceiling[own], system.ceiling[own]):
+        yield Problem(
+            f"{system.names[own.start + n]}, interval {k + 1}: its required output is {amount} MW "
+            "above what is available. Lower it by that much.",
+            ("renewables", n, "required"),
+        )

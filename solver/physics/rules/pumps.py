@@ -1,0 +1,33 @@
+"""A pump's draw stays within its limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.physics.limit import (
+    Limit,
+    Rule,
+    ease,
+)
+from solver.physics.operation import Operation
+
+PUMP = Rule(
+    "pump",
+    "pump's draw",
+    "MW",
+    "its limit of",
+    ease("pump p_min", "pump p_max"),
+    binding=("least pumping", "most pumping"),
+)
+RULES = (PUMP,)
+
+
+def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
+    system = operation.system
+    for hydro in system.hydro:
+        if pump := hydro.plant.pump:
+            own = slice(hydro.row, hydro.row + 1)
+            draw, is_pumping = -operation.power[..., own, :], operation.is_pumping[..., own, :]
+            low = np.where(is_pumping, pump.p_min, -np.inf)
+            high = np.where(is_pumping, pump.p_max, np.inf)
+            yield Limit(PUMP, [hydro.row], draw, low, high, system.power_scale)
