@@ -8,6 +8,7 @@ from systems.examples import EXAMPLES
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
+from systems.formats.pglib_uc import from_pglib_uc, is_pglib_uc
 from systems.model.case import Case, Draft
 from systems.model.checks.validation import (
     from_dict,
@@ -15,7 +16,7 @@ from systems.model.checks.validation import (
     refuse_oversize,
     without_nulls,
 )
-from systems.model.drafts import GROUPS, value_at
+from systems.model.drafts import GROUPS, uses_format_2, value_at
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import TABLES, file_grid, with_table
@@ -38,10 +39,10 @@ def locate(source: FilePath) -> Path:
 
 def _fits_the_editor(draft: Draft) -> bool:
     """Whether lists and records are where they belong, whatever their cells hold."""
-    lists: list[Place] = [(name,) for name in (*GROUPS, "hours", "demand", "reserve")]
+    lists: list[Place] = [(name,) for name in (*GROUPS, "hours", "demand", "reserve", "times")]
     lists += [("losses", name) for name in ("units", "b", "b0")]
     return (
-        ("thermal" in draft or "demand" in draft)
+        any(name in draft for name in (*GROUPS, "demand"))
         and all(isinstance(value_at(draft, place), list | None) for place in lists)
         and all(isinstance(draft.get(name, {}), dict) for name in ("losses", "emission_limits"))
         and all(isinstance(plant, dict) for group in GROUPS for plant in draft.get(group, []))
@@ -58,6 +59,8 @@ def read_draft(source: FilePath, options: Options) -> Draft:
     else:
         draft = read_json(path, options.notify)
     try:
+        if is_pglib_uc(draft):
+            draft = from_pglib_uc(draft, path.stem, lambda text: options.notify(f"{path}: {text}"))
         refuse_later_format(draft)
         draft = dict(without_nulls(draft["case"] if isinstance(draft.get("case"), dict) else draft))
         refuse_later_format(draft)
@@ -105,6 +108,20 @@ def save(case: Case, path: FilePath) -> None:
         write_json(path, case.to_dict())
     else:
         raise InputError(f"{path}: a case is saved as .json or .xlsx")
+
+
+def save_draft(draft: Draft, path: FilePath) -> None:
+    """Writes the editor's data as JSON, problems and all, in the oldest format that holds it."""
+    try:
+        data = from_dict(draft).to_dict()
+    except InputError:
+        data = {**draft, "format": 2 if uses_format_2(draft) else 1}
+    write_json(path, data)
+
+
+def is_foreign(path: Path) -> bool:
+    """Whether the file is another program's, which saving a case must not replace."""
+    return path.suffix.lower() not in WORKBOOK_SUFFIXES and is_pglib_uc(read_json(path, ignore))
 
 
 def holds_a_result(path: Path) -> bool:

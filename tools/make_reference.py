@@ -7,7 +7,7 @@ from pathlib import Path
 import main
 from solver.export.settings import setting_rows
 from solver.registry import METHODS
-from systems.model.case import Losses
+from systems.model.case import GROUPS, Losses
 from systems.model.fields import (
     Column,
     case_columns,
@@ -30,10 +30,12 @@ def _table(heading: str, rows: Sequence[Sequence[object]]) -> Iterator[str]:
 def _column_rows(columns: Iterable[Column]) -> list[list[str]]:
     def meaning(column: Column) -> str:
         only = f" Only for {' and '.join(column.models)}." if column.models else ""
-        return f"{sentence_case(column.label)}. {column.meaning}{only}"
+        varies = " May vary by interval." if column.varies and len(column.path) == 1 else ""
+        newer = " Format 2." if column.since > 1 and column.path[-1] != "inflow" else ""
+        return f"{sentence_case(column.label)}. {column.meaning}{only}{varies}{newer}"
 
     return [["Column", "Unit", "Meaning"]] + [
-        [column.header, column.labelled({}).unit, meaning(column)] for column in columns
+        [column.header, column.labelled({}).units, meaning(column)] for column in columns
     ]
 
 
@@ -50,11 +52,11 @@ def _lines() -> Iterator[str]:
     yield "Every column, setting and flag. This page is made from the program's own descriptions."
     yield "\n## Columns\n"
     yield "Units are shown with the default labels, $ and m³. NOx stands for any gas."
+    yield "A table may head a column by its name, or by the words that start its meaning."
     tables = {
-        "thermal": plant_columns("thermal", ["NOx"]),
-        "hydro": plant_columns("hydro"),
+        **{group: plant_columns(group, ["NOx"]) for group in GROUPS},
         "losses": [column_of(Losses, name) for name in Losses.model_fields],
-        "demand": interval_columns({"hydro": [{"name": "H1"}]}),
+        "demand": interval_columns({"hydro": [{"name": "H1"}], "times": ["00:00"]}),
         "case": case_columns(["NOx"]),
     }
     for name, columns in tables.items():

@@ -53,7 +53,8 @@ def add_case(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=FILE",
-        help="replace the demand, thermal, hydro or losses table by a CSV, TSV or xlsx file",
+        help="replace a table by a file: demand, thermal, hydro, renewables, batteries, markets "
+        "or losses",
     )
     parser.add_argument(
         "--decimal",

@@ -16,7 +16,7 @@ from solver.registry import METHODS, method_named
 from solver.schedules.table import schedule_rows
 from solver.studies.comparison import MAX_JOBS
 from systems.examples import size_of
-from systems.loading import holds_a_result, locate
+from systems.loading import holds_a_result, is_foreign, locate
 
 DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
 _MOST_PRINTED_CELLS = 5000
@@ -179,7 +179,9 @@ def sweep(arguments: Namespace) -> int:
 def convert(arguments: Namespace) -> int:
     case, source = load_case(arguments), locate(arguments.case)
     # Only a plain JSON case may be updated in place: any other input holds more than the case.
-    is_plain = source.suffix.lower() == ".json" and not holds_a_result(source)
+    is_plain = source.suffix.lower() == ".json" and not (
+        holds_a_result(source) or is_foreign(source)
+    )
     inputs = [file for _, file in arguments.table]
     if not is_plain:
         inputs.append(source)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from systems.model.case import GROUPS as GROUPS
-from systems.model.case import Draft
+from systems.model.case import Case, Draft
+from systems.model.case.whole import newer_defaults
 from systems.model.fields import (
     BY_INTERVAL,
     Column,
@@ -187,6 +188,17 @@ def topics_in_use(draft: Draft, group: str) -> list[str]:
         if value_at(plant, column.path) not in (None, [], column.default)
     )
     return list(dict.fromkeys(filter(None, used)))
+
+
+def uses_format_2(draft: Draft) -> bool:
+    """Whether a draft, valid or not, has a field that a reader of format 1 does not know."""
+    return any(draft.get(name) is not None for name in newer_defaults(Case)) or any(
+        value_at(plant, column.path) is not None
+        for group in GROUPS
+        for column in plant_columns(group)
+        for plant in list_at(draft, group)
+        if column.since > 1 and not (column.header == "inflow" and list_at(plant, "inflow"))
+    )
 
 
 def without_labels(draft: Draft) -> Draft:

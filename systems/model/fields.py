@@ -63,14 +63,19 @@ class Column:
     since: int = 1
     """The first file format that has this column."""
     aliases: tuple[str, ...] = ()
+    is_water: bool = False
+    """Whether its unit has the case's `water_unit` in it. `labelled` sets this."""
     first_unit: str = ""
     """Of the first number of each pair. `unit` and `scale` are the second's."""
     scale: float = 1.0
     """A number in `unit`, over the same number as the case holds it."""
 
+    @property
+    def units(self) -> str:
+        return ", ".join(filter(None, (self.first_unit, self.unit)))
+
     def _with_unit(self, name: str) -> str:
-        unit = ", ".join(filter(None, (self.first_unit, self.unit)))
-        return f"{name} ({unit})" if unit else name
+        return f"{name} ({self.units})" if self.units else name
 
     @property
     def title(self) -> str:
@@ -92,7 +97,8 @@ class Column:
         if "{" not in self.unit:
             return self
         unit = self.unit.replace("{currency}", label_of(draft, "currency"))
-        return replace(self, unit=unit.replace("{water}", label_of(draft, "water_unit")))
+        unit = unit.replace("{water}", label_of(draft, "water_unit"))
+        return replace(self, unit=unit, is_water="{water}" in self.unit)
 
     def shown(self, draft: Draft) -> "Column":
         """As `labelled`, but a flow is in the case's `flow_unit`, and has a `scale`."""
@@ -102,7 +108,7 @@ class Column:
         scale = flow_scale(label_of(draft, "water_unit"), flow)
         if scale is None:
             return self.labelled(draft)
-        return replace(self, unit=flow + _FLOW_UNITS[self.unit], scale=scale)
+        return replace(self, unit=flow + _FLOW_UNITS[self.unit], scale=scale, is_water=True)
 
 
 def label_of(draft: Draft, name: str) -> str:

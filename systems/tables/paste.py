@@ -18,7 +18,12 @@ from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table, header_row
 from systems.tables.parts.demand import demand_columns, demand_series
-from systems.tables.parts.plants import drop_plant_totals, refuse_bare_letters, table_columns
+from systems.tables.parts.plants import (
+    drop_plant_totals,
+    refuse_bare_letters,
+    report_idle_rules,
+    table_columns,
+)
 from systems.tables.reader import columns_for
 
 
@@ -71,6 +76,7 @@ def with_pasted_plants(
     drop_plant_totals(table)
     values = {column: table.values(column, optional=True) for column in table.found}
     table.reader.finish()
+    report_idle_rules(table, values)
     rows = list(range(first_row, first_row + len(table.rows)))
     existing = plant_names(draft, [group])
     if name_column := table.column("name"):
@@ -85,5 +91,7 @@ def with_pasted_plants(
         (group, row, *column.path): x
         for column, own in values.items()
         for row, x in zip(rows, own, strict=True)
+        # An empty cell does not clear a list, which stands in the demand table.
+        if x is not None or not (column.varies and list_at(draft, group, row, *column.path))
     }
     return with_values(draft, cells)

@@ -5,7 +5,7 @@ from typing import Any
 
 from systems.files.decoding import decode
 from systems.files.disk import read_bytes
-from systems.model.case import Draft
+from systems.model.case import FORMAT, GROUPS, Draft
 from systems.model.checks.validation import refuse_later_format
 from systems.model.drafts import gases_of, plant_names, value_at, with_values
 from systems.model.fields import Column, case_columns, key_of
@@ -19,7 +19,7 @@ from systems.tables.parts.plants import read_plants, table_columns
 from systems.tables.sources.delimited import text_grid
 from systems.tables.sources.xlsx import workbook_grids
 
-TABLES = ("thermal", "hydro", "demand", "losses", "case")
+TABLES = (*GROUPS, "demand", "losses", "case")
 """In the order of reading: the later ones refer to the plants by name."""
 
 _FIELD = Column((), "field", "field", kind="text")
@@ -64,7 +64,7 @@ def file_grid(path: Path, table: str, draft: Draft, options: Options) -> Grid:
 
 def columns_for(table: str, grid: Grid, draft: Draft) -> list[Column]:
     """The headers that a table may have; none for the B matrix, whose edges are names."""
-    if table in ("thermal", "hydro"):
+    if table in GROUPS:
         return table_columns(table, grid, draft)
     return {"demand": demand_columns(draft), "case": [_FIELD, _VALUE]}.get(table, [])
 
@@ -107,12 +107,13 @@ def _read_case(grid: Grid, draft: Draft, options: Options) -> Draft:
 
 def case_rows(draft: Draft) -> list[list[object]]:
     columns = [_FORMAT, *case_columns(gases_of(draft))]
-    return [["field", "value"], *([c.header, value_at(draft, c.path)] for c in columns)]
+    known = [column for column in columns if column.since <= draft.get("format", FORMAT)]
+    return [["field", "value"], *([c.header, value_at(draft, c.path)] for c in known)]
 
 
 def with_table(draft: Draft, table: str, grid: Grid, options: Options) -> Draft:
     """The draft with one of its tables replaced by the grid."""
-    if table in ("thermal", "hydro"):
+    if table in GROUPS:
         return read_plants(table, grid, draft, options)
     read = {"demand": read_demand, "losses": read_losses, "case": _read_case}[table]
     return read(grid, draft, options)

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from systems.files.disk import FilePath
-from systems.model.case import Case, Draft
+from systems.model.case import GROUPS, Case, Draft
 from systems.model.drafts import empty_draft
 from systems.model.problems import InputError, Problem
-from systems.tables.cells.grid import Options
+from systems.tables.cells.grid import Grid, Options
 from systems.tables.parts.demand import demand_rows
 from systems.tables.parts.losses import loss_rows
 from systems.tables.parts.plants import plant_rows
@@ -17,10 +17,10 @@ from systems.tables.sources.sheets import add_sheet, new_workbook
 
 def case_tables(case: Case) -> dict[str, list[list[object]]]:
     draft = case.to_dict()
+    groups = GROUPS if draft["format"] > 1 else ("thermal", "hydro")
     return {
         "case": case_rows(draft),
-        "thermal": plant_rows("thermal", draft),
-        "hydro": plant_rows("hydro", draft),
+        **{group: plant_rows(group, draft) for group in groups},
         "losses": loss_rows(draft),
         "demand": demand_rows(draft),
     }
@@ -32,14 +32,27 @@ def write_workbook(case: Case, path: FilePath) -> None:
             add_sheet(book, name, rows)
 
 
+def _missing_sheets(grids: list[Grid]) -> list[str]:
+    missing = [] if sheet_named(grids, "demand") else ["demand"]
+    if not any(sheet_named(grids, group) for group in GROUPS):
+        missing.insert(0, "thermal (or another kind of plant)")
+    return missing
+
+
+def holds_a_case(grids: list[Grid]) -> bool:
+    """Whether these sheets are a whole case, and not just some table."""
+    return not _missing_sheets(grids)
+
+
 def read_workbook(path: Path, options: Options) -> Draft:
     draft = {**empty_draft(), "name": path.stem}
     grids = file_grids(path, "case", draft, options)
     sheets = {table: grid for table in TABLES if (grid := sheet_named(grids, table))}
-    if missing := [table for table in ("thermal", "demand") if table not in sheets]:
+    if missing := _missing_sheets(grids):
         raise InputError(
             f"{path}: a case needs a filled sheet named {' and one named '.join(missing)}"
         )
+    options = replace(options, is_workbook=True)
     for grid in grids:
         if not any(grid is used for used in sheets.values()):
             options.notify(f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}")
@@ -51,13 +64,13 @@ def read_workbook(path: Path, options: Options) -> Draft:
         options = replace(options, is_own_workbook=is_own)
     problems: list[Problem] = []
     for table, grid in sheets.items():
+        if problems and table == "demand":
+            # It and the sheets after it name plants, and would only echo these problems.
+            break
         try:
             draft = with_table(draft, table, grid, options)
         except InputError as error:
             problems += error.problems
-        if problems and table == "hydro":
-            # The other sheets name plants, and would only echo these problems.
-            break
     if problems:
         raise InputError(problems)
-    return {name: value for name, value in draft.items() if value != [] or name != "hydro"}
+    return {name: value for name, value in draft.items() if value != [] or name not in GROUPS[1:]}

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import systems
@@ -14,3 +16,9 @@ def read(tmp_path):
         return systems.load(example, {table: path}, notify=load.notices.append, **options)
 
     return load
+
+
+@pytest.fixture
+def sample():
+    """The data of a small case that has every field of format 2."""
+    return systems.load(Path(__file__).parents[1] / "samples" / "format-2" / "case.json").to_dict()

@@ -1,6 +1,7 @@
 """The typed case. Each field's label, unit and help stand here and nowhere else."""
 
-from systems.model.case.generators import Generator, HydroPlant, Plant, ThermalUnit
+from systems.model.case.generators import Generator, Plant, ThermalUnit
+from systems.model.case.hydro import HydroPlant
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.parts import (
     Commitment,

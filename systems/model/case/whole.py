@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, model_validator
 
-from systems.model.case.generators import Generator, HydroPlant, Plant, ThermalUnit
+from systems.model.case.generators import Generator, Plant, ThermalUnit
+from systems.model.case.hydro import HydroPlant
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about, extras
 from systems.model.problems import Place
@@ -96,6 +97,17 @@ class Case(Record):
                 yield ("hydro", index, "inflow")
             if isinstance(plant.release_before, tuple):
                 yield ("hydro", index, "release_before")
+
+    @property
+    def needs_format_2_for_labels(self) -> bool:
+        """Whether only `times` or `flow_unit` keep it from format 1."""
+        places = set(self.beyond_format_1())
+        return bool(places) and places <= {("times",), ("flow_unit",)}
+
+    def without_labels(self) -> Self:
+        """The same system without `times` and `flow_unit`, which decide nothing."""
+        given = self.model_fields_set - {"times", "flow_unit"}
+        return self.model_validate({name: getattr(self, name) for name in given})
 
     def to_dict(self) -> Draft:
         """The case as its file holds it, unset fields left out."""

@@ -1,33 +1,28 @@
 """Checks across fields. They read a draft and pass over bad cells, so all are found at once."""
 
 import unicodedata
-from collections.abc import Iterator
-from typing import Any
 
-from systems.model.case import Draft, HydroPlant
-from systems.model.case.records import extras
-from systems.model.checks.places import field_of
+from systems.model.case import Draft
+from systems.model.checks.generators import generator_faults
+from systems.model.checks.hydro import hydro_faults
+from systems.model.checks.places import Findings, field_of, plants_of
 from systems.model.drafts import (
     GROUPS,
-    as_number,
     dict_at,
     list_at,
     number_at,
     plant_names,
     value_at,
 )
-from systems.model.fields import CURVE_KEYS, key_of
+from systems.model.fields import CURVE_KEYS, key_of, label_of, plant_columns
 from systems.model.limits import MAX_EXPONENT
 from systems.model.problems import Place, figure, quoted, suggestion
-
-Findings = Iterator[tuple[Place, str]]
-
-
-def _plants(draft: Draft, *groups: str) -> Iterator[tuple[Place, dict[str, Any]]]:
-    for group in groups or GROUPS:
-        for index, plant in enumerate(list_at(draft, group)):
-            if isinstance(plant, dict):
-                yield (group, index), plant
+from systems.model.water_units import (
+    FLOW_EXAMPLES,
+    VOLUME_EXAMPLES,
+    cubic_metres_an_hour,
+    cubic_metres_in,
+)
 
 
 def _name_fault(name: str) -> str | None:
@@ -49,7 +44,7 @@ def _something_to_schedule(draft: Draft) -> Findings:
 
 def _names(draft: Draft) -> Findings:
     seen = set()
-    for at, plant in _plants(draft):
+    for at, plant in plants_of(draft):
         if not isinstance(name := plant.get("name"), str):
             continue
         if fault := _name_fault(name):
@@ -63,22 +58,29 @@ def _lengths(draft: Draft) -> Findings:
     if not isinstance(draft.get("demand"), list):
         return
     count = len(draft["demand"])
-    inflows = [(*at, "inflow") for at, _ in _plants(draft, "hydro")]
-    for place in [("hours",), ("reserve",), *inflows]:
+    places: list[Place] = [("hours",), ("reserve",), ("times",)]
+    for group in GROUPS:
+        fields = [column.header for column in plant_columns(group) if column.varies]
+        places += [(*at, field) for at, _ in plants_of(draft, group) for field in fields]
+    for place in places:
         values = value_at(draft, place)
-        if isinstance(values, list) and len(values) != count and (values or place == ("hours",)):
+        is_unset = values == [] and place[-1] in ("reserve", "inflow")
+        if isinstance(values, list) and len(values) != count and not is_unset:
             yield place, f"{place[-1]} has {len(values)} values, but demand has {count}"
 
 
 def _crossed_limits(draft: Draft) -> Findings:
     pairs = [
-        (("p_min",), ("p_max",), "lower limit {} MW is above upper limit {} MW"),
-        (("q_min",), ("q_max",), "least discharge (q_min) {} is above most discharge (q_max) {}"),
-        (("storage", "min"), ("storage", "max"), "storage min {} is above storage max {}"),
-        (("storage", "min"), ("storage", "final"), "storage min {} is above storage final {}"),
-        (("storage", "final"), ("storage", "max"), "storage final {} is above storage max {}"),
+        (("p_min",), ("p_max",), "minimum output {} MW is above maximum output {} MW"),
+        (("q_min",), ("q_max",), "minimum discharge (q_min) {} is above maximum (q_max) {}"),
+        (("pump", "p_min"), ("pump", "p_max"), "pump p_min {} MW is above pump p_max {} MW"),
     ]
-    for at, plant in _plants(draft):
+    pairs += [
+        ((store, low), (store, high), f"{store} {low} {{}} is above {store} {high} {{}}")
+        for store in ("storage", "energy")
+        for low, high in (("min", "max"), ("min", "final"), ("final", "max"))
+    ]
+    for at, plant in plants_of(draft):
         for lower, upper, complaint in pairs:
             low, high = number_at(plant, *lower), number_at(plant, *upper)
             if low is not None and high is not None and low > high:
@@ -87,7 +89,7 @@ def _crossed_limits(draft: Draft) -> Findings:
 
 
 def _zones(draft: Draft) -> Findings:
-    for at, plant in _plants(draft):
+    for at, plant in plants_of(draft, "thermal", "hydro"):
         field, letter = ("zones", "p") if at[0] == "thermal" else ("discharge_zones", "q")
         spans = []
         for zone in list_at(plant, field):
@@ -109,7 +111,7 @@ def _zones(draft: Draft) -> Findings:
 def _gases(draft: Draft) -> Findings:
     emitted = set()
     spellings: dict[str, str] = {}
-    for at, unit in _plants(draft, "thermal"):
+    for at, unit in plants_of(draft, "thermal"):
         for gas, curve in dict_at(unit, "emissions").items():
             emitted.add(gas)
             place = (*at, "emissions", gas)
@@ -121,7 +123,7 @@ def _gases(draft: Draft) -> Findings:
                 yield place, f"the gas {quoted(gas)} is spelt {quoted(first)} elsewhere"
             exponent = (number_at(curve, "exp_rate") or 0) * (number_at(unit, "p_max") or 0)
             if exponent > MAX_EXPONENT:
-                complaint = f"{gas} exp_rate makes e^{figure(exponent)} at the upper limit"
+                complaint = f"{gas} exp_rate makes e^{figure(exponent)} at the maximum output"
                 yield (*place, "exp_rate"), f"{complaint}; is it per unit, not per MW?"
     for gas in dict_at(draft, "emission_limits"):
         if gas not in emitted:
@@ -129,48 +131,16 @@ def _gases(draft: Draft) -> Findings:
             yield ("emission_limits", gas), complaint + suggestion(gas, emitted)
 
 
-def _hydro_models(draft: Draft) -> Findings:
-    for at, plant in _plants(draft, "hydro"):
-        model = plant.get("model")
-        if model not in ("fixed_head", "variable_head", "cascade"):
-            continue
-        for name, field in HydroPlant.model_fields.items():
-            is_set = plant.get(name, field.default) != field.default
-            label = field_of((*at, name))
-            if model in extras(field).get("needed_by", ()) and not is_set:
-                yield (*at, name), f"a {model} plant needs {label}"
-            elif is_set and model not in extras(field).get("models", (model,)):
-                yield (*at, name), f"a {model} plant has no {label}: clear it, or change the model"
-        if "storage" in plant or model == "cascade":
-            continue
-        if "water" not in plant:
-            yield (*at, "water"), "it needs a water budget (water) or a storage, or both"
-        if as_number(plant.get("spill_max")):
-            yield (*at, "spill_max"), "it can spill (spill_max) only if it has a storage"
-
-
-def _rivers(draft: Draft) -> Findings:
-    plants = {str(plant.get("name")): (at, plant) for at, plant in _plants(draft, "hydro")}
-    in_reported_loop: set[str] = set()
-    for name, (at, plant) in plants.items():
-        if not isinstance(below := plant.get("downstream"), str):
-            continue
-        place = (*at, "downstream")
-        if below not in plants:
-            complaint = f"downstream plant {quoted(below)} is not a hydro plant of this case"
-            yield place, complaint + suggestion(below, plants.keys() - {name})
-            continue
-        if plants[below][1].get("model") == "variable_head":
-            yield place, f"downstream plant {below} is variable_head, which cannot receive water"
-        elif "storage" not in plants[below][1]:
-            yield place, f"downstream plant {below} has no storage to receive the water"
-        course = {name: None}
-        while isinstance(below, str) and below in plants and below not in course:
-            course[below] = None
-            below = plants[below][1].get("downstream")
-        if below == name and name not in in_reported_loop:
-            in_reported_loop.update(course)
-            yield place, f"the river runs in a loop: {' → '.join([*course, name])}"
+def _flow_unit(draft: Draft) -> Findings:
+    flow, volume = draft.get("flow_unit"), label_of(draft, "water_unit")
+    if not isinstance(flow, str):
+        return
+    if cubic_metres_an_hour(flow) is None:
+        known = " or ".join(FLOW_EXAMPLES)
+        yield ("flow_unit",), f"flow_unit {quoted(flow)} is not a known flow, such as {known}"
+    elif cubic_metres_in(volume) is None:
+        complaint = f"flows cannot be shown in {flow}, as water_unit {quoted(volume)} is not"
+        yield ("flow_unit",), f"{complaint} a known volume: {', '.join(VOLUME_EXAMPLES)}"
 
 
 def _losses(draft: Draft) -> Findings:
@@ -200,6 +170,7 @@ def inconsistencies(draft: Draft) -> Findings:
     yield from _crossed_limits(draft)
     yield from _zones(draft)
     yield from _gases(draft)
-    yield from _hydro_models(draft)
-    yield from _rivers(draft)
+    yield from generator_faults(draft)
+    yield from hydro_faults(draft)
+    yield from _flow_unit(draft)
     yield from _losses(draft)

@@ -1,25 +1,48 @@
 """Names a place in a case as an engineer would say it."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from pydantic import BaseModel
 
 from systems.model.case import Case, Draft
-from systems.model.drafts import GROUPS, value_at
-from systems.model.fields import record_type
+from systems.model.drafts import GROUPS, list_at, value_at
+from systems.model.fields import PLANT_NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
 
-_SERIES = ("hours", "demand", "reserve", "inflow")
-_KINDS = {
-    "thermal": "Thermal unit",
-    "hydro": "Hydro plant",
-    "renewables": "Renewable",
-    "batteries": "Battery",
-    "markets": "Market",
-}
+Findings = Iterator[tuple[Place, str]]
+
+_CASE_SERIES = ("hours", "demand", "reserve", "times")
+
+
+def plants_of(draft: Draft, *groups: str) -> Iterator[tuple[Place, dict[str, Any]]]:
+    for group in groups or GROUPS:
+        for index, plant in enumerate(list_at(draft, group)):
+            if isinstance(plant, dict):
+                yield (group, index), plant
+
+
+def plant_column_at(place: Place) -> Column | None:
+    """The column of a table of plants whose cell holds this place."""
+    columns = plant_columns(str(place[0])) if place and place[0] in GROUPS else []
+    return next((c for c in reversed(columns) if c.path == place[2 : 2 + len(c.path)]), None)
+
+
+def interval_of(place: Place) -> int | None:
+    """The index of the interval, if the place is a cell of the demand table."""
+    if len(place) == 2 and place[0] in _CASE_SERIES:
+        is_series = True
+    else:
+        column = plant_column_at(place)
+        is_series = len(place) == 4 and column is not None and column.varies
+    return place[-1] if is_series and isinstance(place[-1], int) else None
 
 
 def plant_label(draft: Draft, group: str, index: int) -> str:
     name = value_at(draft, (group, index, "name"))
-    return name if isinstance(name, str) and name.strip() else f"{_KINDS[group]} {index + 1}"
+    if isinstance(name, str) and name.strip():
+        return name
+    return f"{sentence_case(PLANT_NOUNS[group])} {index + 1}"
 
 
 def record_holding(place: Place) -> type[BaseModel] | None:
@@ -37,8 +60,8 @@ def subject_of(draft: Draft, place: Place) -> str:
     parts = []
     if len(place) > 1 and place[0] in GROUPS and isinstance(place[1], int):
         parts.append(plant_label(draft, str(place[0]), place[1]))
-    if len(place) > 1 and place[-2] in _SERIES and isinstance(place[-1], int):
-        parts.append(f"{'interval' if parts else 'Interval'} {place[-1] + 1}")
+    if (interval := interval_of(place)) is not None:
+        parts.append(f"{'interval' if parts else 'Interval'} {interval + 1}")
     return ", ".join(parts) or ("Losses" if place[:1] == ("losses",) else "Case")
 
 
@@ -52,8 +75,8 @@ def field_of(place: Place) -> str:
     if names[0] == "losses" and len(names) > 1:
         cell = zip(("row", "column"), numbers, strict=False)
         return ", ".join([names[-1], *(f"{word} {n}" for word, n in cell)])
-    if names[0].endswith("zones") and numbers:
-        return f"zone {numbers[0]} of {names[0]}"
+    if numbers and (column := plant_column_at(place)) and column.kind in ("zones", "pairs"):
+        return f"{column.kind.removesuffix('s')} {numbers[0]} of {names[-1]}"
     if len(names) > 1:
         return " ".join(names[1:] if names[0] == "emissions" else names)
     record = record_holding(place[: place.index(names[0]) + 1])

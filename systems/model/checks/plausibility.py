@@ -4,21 +4,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from systems.model.case import Case, Draft
+from systems.model.case import Case, Curve, Draft, Generator
 from systems.model.drafts import as_number, dict_at, list_at, with_values
 from systems.model.problems import Place, Problem, figure
 
 BASE_MVA = 100.0
 PER_UNIT_PLACE: Place = ("losses", "b")
 _SUSPECT_LOSS_SHARE = 0.2
+_MOST_ALIKE = 10
+
+
+def _capacities(case: Case) -> dict[str, float]:
+    """The most that each plant ever gives."""
+    return {
+        **{plant.name: plant.p_max for plant in case.generators},
+        **{plant.name: float(np.max(plant.available)) for plant in case.renewables},
+        **{plant.name: plant.p_max for plant in case.batteries},
+        **{plant.name: float(np.max(plant.buy_max)) for plant in case.markets},
+    }
 
 
 def _losses(case: Case) -> Iterator[Problem]:
-    capacity, peak = sum(plant.p_max for plant in case.generators), max(case.demand)
+    capacities = _capacities(case)
+    capacity, peak = sum(capacities.values()), max(case.demand)
     if not (case.losses and case.losses.units and capacity and peak):
         return
-    share = {plant.name: plant.p_max * min(1, peak / capacity) for plant in case.generators}
-    output = np.array([share.get(name, 0) for name in case.losses.units])
+    output = np.array([capacities[name] for name in case.losses.units]) * min(1, peak / capacity)
     b = np.array(case.losses.b)
     lost = float(output @ b @ output) / peak
     if lost > _SUSPECT_LOSS_SHARE:
@@ -50,7 +61,7 @@ def _costs(case: Case) -> Iterator[Problem]:
 
 
 def _demand(case: Case) -> Iterator[Problem]:
-    capacity, peak = sum(plant.p_max for plant in case.generators), max(case.demand)
+    capacity, peak = sum(_capacities(case).values()), max(case.demand)
     if capacity and peak > 100 * capacity:
         yield Problem(
             f"Demand peaks at {figure(peak)} MW, and the plants can give {figure(capacity)} MW. "
@@ -67,10 +78,108 @@ def _rivers(case: Case) -> Iterator[Problem]:
         if plant.delay and not plant.downstream:
             complaint = "delay has no effect without a downstream plant"
             yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "delay"))
+        if plant.release_before and not (plant.downstream and plant.delay):
+            complaint = "release_before has no effect without a downstream plant and a delay"
+            yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "release_before"))
+
+
+def _generators(case: Case) -> Iterator[tuple[Place, Generator]]:
+    yield from ((("thermal", index), unit) for index, unit in enumerate(case.thermal))
+    yield from ((("hydro", index), plant) for index, plant in enumerate(case.hydro))
+
+
+def _switching_limits(case: Case) -> Iterator[Problem]:
+    for at, plant in _generators(case):
+        for field, verb in (("start_limit", "start"), ("stop_limit", "choose to stop")):
+            limit = getattr(plant.commitment, field, None)
+            if limit is not None and limit < plant.p_min:
+                yield Problem(
+                    f"{plant.name}: {field} {figure(limit)} MW is below the minimum output of "
+                    f"{figure(plant.p_min)} MW, so it can never {verb}",
+                    (*at, "commitment", field),
+                )
+
+
+def _initial_states(case: Case) -> Iterator[Problem]:
+    for at, plant in _generators(case):
+        if plant.commitment is None or plant.p_initial is None:
+            continue
+        hours = plant.commitment.initial_hours
+        if hours is None:
+            yield Problem(
+                f"{plant.name}: without initial_hours, p_initial only limits the first ramp, and "
+                "nothing starts or stops in the first interval",
+                (*at, "commitment", "initial_hours"),
+            )
+        elif hours > 0 and plant.p_initial <= 0 < plant.p_min:
+            yield Problem(
+                f"{plant.name}: initial_hours says that it is on, but p_initial is "
+                f"{figure(plant.p_initial)} MW. For a plant that is off, make the hours negative",
+                (*at, "commitment", "initial_hours"),
+            )
+
+
+def _deratings(case: Case) -> Iterator[Problem]:
+    for at, plant in _generators(case):
+        available = np.atleast_1d(plant.available or 0)
+        for k in np.flatnonzero((available > 0) & (available < plant.p_min))[:1].tolist():
+            varies = isinstance(plant.available, tuple)
+            when = f"in interval {k + 1}" if varies else "throughout"
+            yield Problem(
+                f"{plant.name}: available output {figure(available[k])} MW is below the minimum "
+                f"output of {figure(plant.p_min)} MW, so it is out {when}",
+                (*at, "available", k) if varies else (*at, "available"),
+            )
+
+
+def _rate(curve: Curve, power: float) -> float:
+    return curve.const + curve.linear * power + curve.quad * power**2
+
+
+def _pumps(case: Case) -> Iterator[Problem]:
+    for index, plant in enumerate(case.hydro):
+        if not (plant.pump and plant.pump.p_max and plant.p_max):
+            continue
+        lifted = _rate(plant.pump.flow, plant.pump.p_max) / plant.pump.p_max
+        used = _rate(plant.discharge or Curve(), plant.p_max)
+        if plant.discharge_points:
+            used += float(np.interp(plant.p_max, *np.transpose(plant.discharge_points)))
+        place = ("hydro", index, "pump", "flow", "linear")
+        if lifted <= 0:
+            complaint = "the pump lifts no water. Give its flow as a positive amount"
+            yield Problem(f"{plant.name}: {complaint}", place)
+        elif 0 < used / plant.p_max < lifted * (1 - 1e-9):
+            complaint = "the pump lifts more water for a MWh than the turbines use for one"
+            yield Problem(f"{plant.name}: {complaint}, so a cycle would make energy", place)
+
+
+def _stores(case: Case) -> Iterator[Problem]:
+    for index, battery in enumerate(case.batteries):
+        energy = battery.energy
+        if not energy.min <= energy.initial <= energy.max:
+            yield Problem(
+                f"{battery.name}: initial energy {figure(energy.initial)} MWh lies outside its "
+                f"limits, {figure(energy.min)} to {figure(energy.max)} MWh",
+                ("batteries", index, "energy", "initial"),
+            )
+
+
+def _markets(case: Case) -> Iterator[Problem]:
+    for index, market in enumerate(case.markets):
+        if not np.any(market.buy_max) and not np.any(market.sell_max):
+            complaint = "buy_max and sell_max are both 0, so nothing can be traded"
+            yield Problem(f"{market.name}: {complaint}", ("markets", index, "buy_max"))
 
 
 def warnings_about(case: Case) -> list[Problem]:
-    return [*_losses(case), *_costs(case), *_demand(case), *_rivers(case)]
+    checks = (_losses, _costs, _demand, _rivers, _pumps, _stores, _markets)
+    warnings = []
+    for check in (*checks, _switching_limits, _initial_states, _deratings):
+        found = list(check(case))
+        warnings += found[:_MOST_ALIKE]
+        if rest := found[_MOST_ALIKE:]:
+            warnings.append(Problem(f"And {len(rest):,} more like the last", rest[0].place))
+    return warnings
 
 
 def with_losses_from_per_unit(draft: Draft) -> Draft:

@@ -8,8 +8,16 @@ from pydantic import ValidationError
 from systems.model.case import FORMAT, Case, Draft
 from systems.model.case.records import MANY, ONE
 from systems.model.checks.consistency import inconsistencies
-from systems.model.checks.places import field_of, problem_at, record_holding
+from systems.model.checks.places import (
+    field_of,
+    interval_of,
+    plant_column_at,
+    problem_at,
+    record_holding,
+    subject_of,
+)
 from systems.model.drafts import GROUPS, list_at
+from systems.model.fields import BY_INTERVAL
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, Problem, figure, quoted, suggestion
 
@@ -17,13 +25,16 @@ _WRONG_TYPE = {
     "string_type": "must be text",
     "string_unicode": "holds a damaged character",
     "tuple_type": "must be a list",
+    "list_type": "must be a list",
     "dict_type": "must be a group of named values",
     "model_type": "must be a group of named values",
     "finite_number": "is not a finite number",
     "int_from_float": "must be a whole number",
     "int_parsing": "must be a whole number",
+    "bool_type": "must be yes or no (in JSON, true or false)",
     "bool_parsing": "must be on or off",
 }
+_PAIRS = {"zones": "90 to 110; 140 to 160", "pairs": "50 = 1200; 100 = 2100"}
 _RANGES = {
     "greater_than": "above",
     "greater_than_equal": "at least",
@@ -58,18 +69,35 @@ def complaint_about(error: Mapping[str, Any]) -> str:
     return _WRONG_TYPE.get(kind, f"is not valid: {error['msg']}")
 
 
+def _example_of_pairs(place: Place, kind_of_error: str) -> str | None:
+    """How pairs are written, if the error is in their shape and not in one number."""
+    column = plant_column_at(place)
+    if column is None or kind_of_error in _RANGES or len(place) > len(column.path) + 3:
+        return None
+    return _PAIRS.get(column.kind)
+
+
 def _field_problems(draft: Draft, failure: ValidationError) -> Iterator[Problem]:
     for error in failure.errors():
-        place: Place = tuple(step for step in error["loc"] if step not in (ONE, MANY))
+        place: Place = (
+            tuple(step for step in error["loc"] if step not in (ONE, MANY)) or error["loc"]
+        )
         if error["type"] == "extra_forbidden":
             record = record_holding(place)
             hint = suggestion(str(place[-1]), record.model_fields if record else ())
             group = f" in {field_of(place[:-1])}" if len(place) > 3 else ""
             complaint = f"{quoted(place[-1])}{group} is not a known field{hint}"
-        elif len(place) > 2 and str(place[2]).endswith("zones") and len(place) < 5:
-            complaint = f"{field_of(place)} must be pairs of numbers, like 90 to 110; 140 to 160"
+        elif place[2:] == ("commitment",):
+            complaint = f"commitment is {quoted(error['input'])}: write yes or no (in JSON, {{}})"
+        elif error["input"] == BY_INTERVAL and interval_of((*place, 0)) is not None:
+            header = quoted(f"{subject_of(draft, place)} {place[-1]}")
+            complaint = f"{place[-1]} is '{BY_INTERVAL}', but the demand table has no {header}"
+        elif example := _example_of_pairs(place, error["type"]):
+            complaint = f"{field_of(place)} must be pairs of numbers, like {example}"
         else:
             complaint = f"{field_of(place)} {complaint_about(error)}"
+            if str(place[-1]).endswith("efficiency") and error["type"] == "less_than_equal":
+                complaint += ": write 0.9 for 90%"
         yield problem_at(draft, place, complaint)
 
 

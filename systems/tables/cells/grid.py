@@ -35,6 +35,8 @@ class Options:
     """The user's own choice of header for a column number; None leaves the column out."""
     keep_bad_cells: bool = False
     """Keep a bad cell's text for the editor to mark, instead of refusing the table."""
+    is_workbook: bool = False
+    """The table is one sheet of a whole case, and the others may hold the plants."""
     is_own_workbook: bool = False
     """Headrace wrote it, and writes no totals: a full row is a plant, whatever its name."""
 
@@ -81,6 +83,8 @@ class Grid:
 def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
+    if isinstance(cell, dt.datetime | dt.time) and not cell.second and not cell.microsecond:
+        return cell.isoformat(timespec="minutes").replace("T", " ")
     return "" if cell is None else str(cell)
 
 

@@ -26,7 +26,7 @@ _LOOKS_LIKE_DATE = re.compile(
     r"\d{1,4}([./-])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}[./ -]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[./ -]+\d{2,4}"
 )
 _ZONE = re.compile(r"(.+?)\s*(?:to|\.\.|(?<![eE])[-\u2013])\s*(.+)", re.IGNORECASE)
-_PAIR_SIGNS = (r"->|=>|[=:→|/]|\bto\b", r",\s", ",", r"\s+")
+_PAIR_SIGNS = (r"->|=>|[=:→|/]|\bto\b", r",\s", r"\s+", ",")
 _YES = ("yes", "y", "true", "1", "x", "ja", "oui", "sí", "si", "sim", "wahr", "vrai")
 _NO = ("no", "n", "false", "0", "nein", "non", "não", "nee", "falsch", "faux")
 
@@ -106,8 +106,6 @@ def _pair_in(text: str) -> list[str] | None:
         halves = re.split(sign, text) if len(text) < 100 else []
         if len(halves) == 2 and all(map(is_number, halves)):
             return halves
-        if len(halves) > 1:
-            return None
     return None
 
 

@@ -20,7 +20,7 @@ from systems.tables.cells.numbers import (
     read_pairs,
     read_zones,
 )
-from systems.tables.cells.units import POWER_UNIT, is_unit, unit_factor
+from systems.tables.cells.units import POWER_UNIT, column_factor, is_unit
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_PROBLEMS = 20
@@ -130,6 +130,8 @@ class Table:
         self.rows = self._data_rows()
         self._units_row = self._take_units_row()
         self.found: dict[Column, tuple[int, float]] = {}
+        self.units: dict[Column, str] = {}
+        """As the table gives them."""
         self.extra: list[int] = []
         self._index = HeaderIndex(columns)
         self._match()
@@ -185,11 +187,11 @@ class Table:
             if column in self.found:
                 raise InputError(f"{where}: {quoted(text)} is a second column for {column.header}")
             try:
-                factor = unit_factor(unit, column.unit, partial(self._doubt, at, column))
+                factor = column_factor(unit, column, partial(self._doubt, at, column))
             except BadCell as error:
                 raise InputError(f"{where}: {column.header} {error}") from None
-            self.found[column] = at, factor
-            if factor != 1:
+            self.found[column], self.units[column] = (at, factor), unit
+            if factor != 1 and not self.options.is_own_workbook:
                 self.notify(self.header, at, f"{column.header} was converted from {unit}")
 
     def _doubt(self, at: int, column: Column, doubt: str) -> None:

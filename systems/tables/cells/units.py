@@ -1,11 +1,15 @@
-"""The units that headers name. Power and time are converted; money and water are only labels."""
+"""The units that headers name. Power, time and known volumes are converted; money is a label."""
 
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
 from systems.files.decoding import Notify
-from systems.model.water_units import TIME_UNITS
+from systems.model.case import Draft
+from systems.model.drafts import scaled
+from systems.model.fields import Column
+from systems.model.water_units import TIME_UNITS, cubic_metres_in, plain_unit
 from systems.tables.cells.grid import ignore
 from systems.tables.cells.numbers import BadCell
 
@@ -55,13 +59,33 @@ def hours_in(text: str) -> float | None:
     return unit.scale if unit.has_time and not unit.power and not unit.rest else None
 
 
+def _in_cubic_metres(text: str) -> tuple[float, str] | None:
+    """A unit with a known volume in it, as a multiple of the same unit with m3."""
+    parts = re.split(r"/|\bper\b", plain_unit(text))
+    for n, part in enumerate(parts):
+        if size := cubic_metres_in(part):
+            return 1 / size if n else size, "/".join([*parts[:n], "m3", *parts[n + 1 :]])
+    return None
+
+
 def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
     """What a number in the `given` unit is multiplied by to be in the `wanted` one.
 
     Papers often leave the hour out, as in $/MW, so that is taken as understood.
     """
+    if given == "%" and not wanted:
+        return 0.01
     if not given or not wanted or given == wanted:
         return 1.0
+    ours, theirs = _in_cubic_metres(wanted), _in_cubic_metres(given)
+    if ours and theirs:
+        have, want = _parsed(theirs[1]), _parsed(ours[1])
+        if have.power == want.power and have.rest == want.rest:
+            if have.has_time and not want.has_time:
+                raise BadCell(f"is in '{given}', a flow, which cannot be converted to {wanted}")
+            if want.has_time and not have.has_time and not have.power:
+                notify(f"is in '{given}', a volume, which was taken for a volume an hour")
+            return theirs[0] / ours[0] * have.scale / want.scale
     have, want = _parsed(given), _parsed(wanted)
     if wanted == "MW" and have.power == 1 and have.has_time and "/" not in given:
         raise BadCell(f"is in '{given}', an energy. Give the power in MW: energy / hours")
@@ -71,5 +95,27 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
     if is_multiple or (have.power != want.power and (have.power or want.power > 0)):
         raise BadCell(f"is in '{given}', which cannot be converted to {wanted}")
     if is_other_label and want.rest != _ANY_MASS:
-        notify(f"is in '{given}', not {wanted}: only power and time are converted, so check it")
+        known = "only power, time and known volumes are converted"
+        notify(f"is in '{given}', not {wanted}: {known}, so check it")
     return have.scale / want.scale
+
+
+def column_factor(given: str, column: Column, notify: Notify = ignore) -> float:
+    """As `unit_factor`. A column of pairs may name two units, and the second is converted."""
+    if column.kind in ("text", "flag") or given == column.unit:
+        return 1.0
+    if column.first_unit and ("," in given or given == column.first_unit):
+        first, _, given = (part.strip() for part in given.partition(","))
+        if unit_factor(first, column.first_unit) != 1:
+            raise BadCell(f"is in '{first}': give each pair's first number in {column.first_unit}")
+    return unit_factor(given, column.unit, notify)
+
+
+def written_column(column: Column, draft: Draft, values: list[Any]) -> Column:
+    """In the case's `flow_unit` if these values read back from it exactly; else per hour."""
+    shown, plain = column.shown(draft), column.labelled(draft)
+    if shown.scale == 1:
+        return shown
+    back = column_factor(shown.unit, plain)
+    is_exact = all(scaled(scaled(x, shown, shown.scale), shown, back) == x for x in values)
+    return shown if is_exact else plain

@@ -1,30 +1,35 @@
-"""The demand table: hours, demand, reserve and inflows."""
+"""The demand table: times, hours, demand, reserve and the lists of the plants."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from systems.model.case import Draft
-from systems.model.drafts import list_at, value_at, with_values
-from systems.model.fields import Column, interval_columns
+from systems.model.drafts import as_number, list_at, scaled, value_at, with_values
+from systems.model.fields import Column, every_interval_column, interval_columns
 from systems.model.limits import size_excess
-from systems.model.problems import InputError, Place, quoted
+from systems.model.problems import InputError, Place, figure, quoted
 from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options, text_of
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.table import CellReader, Table, header_row
 from systems.tables.cells.times import BadTime, first_unlike, hours_from_times
-from systems.tables.cells.units import POWER_UNIT, hours_in, unit_factor
+from systems.tables.cells.units import POWER_UNIT, hours_in, unit_factor, written_column
 
 INTERVAL = Column((), "interval", "interval", kind="text")
-TIME = Column((), "time", "time", kind="text")
+TIME = Column((), "time", "time", kind="text", aliases=("times",))
 _SURE_OF_A_TOTAL_AFTER = 4
 
 
 def demand_columns(draft: Draft) -> list[Column]:
-    return [INTERVAL, TIME, *(column.labelled(draft) for column in interval_columns(draft))]
+    columns = [c.labelled(draft) for c in every_interval_column(draft) if c.kind == "number"]
+    inflows = [column for column in columns if column.path[-1] == "inflow"]
+    if len(inflows) == 1:
+        columns[columns.index(inflows[0])] = replace(inflows[0], aliases=("inflow",))
+    return [INTERVAL, TIME, *columns]
 
 
 def _bare_numbers(grid: Grid, demand: Column, options: Options) -> list[Any] | None:
@@ -100,14 +105,23 @@ def check_numbering(table: Table, column: Column) -> bool:
 
 def _check_labels(table: Table) -> None:
     """A row that is labelled unlike the others is a summary, or a slip."""
+    if INTERVAL in table.found and check_numbering(table, INTERVAL):
+        return
     for column in (TIME, INTERVAL):
         if column in table.found and (n := first_unlike(table.cells(column))):
             label = quoted(text_of(table.cells(column)[n]))
             advice = "Mend it; or if the row is no interval, delete it or label it Total"
             complaint = f"{column.header} {label} is unlike those above. {advice}"
             table.reader.complain(table.rows[n], table.found[column][0], complaint)
-    if INTERVAL in table.found:
-        check_numbering(table, INTERVAL)
+
+
+def _labels(table: Table) -> list[str] | None:
+    for column in (TIME, INTERVAL):
+        labels = [text_of(cell) for cell in table.cells(column)] if column in table.found else []
+        is_own = table.options.is_own_workbook and column is TIME
+        if any(labels) and (is_own or not all(label.isdecimal() for label in labels)):
+            return labels
+    return None
 
 
 def _hours_from_other_column(table: Table) -> list[float] | None:
@@ -155,7 +169,8 @@ def demand_series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any
         return {demand.path: values}
     table = Table(grid, columns, options)
     table.require(demand)
-    drop_totals(table, demand)
+    if not (options.is_own_workbook and TIME in table.found):
+        drop_totals(table, demand)
     if is_titled_column and table.rows:
         table.rows = _with_gaps(table.rows)
     series = {
@@ -170,6 +185,8 @@ def demand_series(grid: Grid, draft: Draft, options: Options) -> dict[Place, Any
     elif len(table.rows) > 3 and series.get(("hours",)) == list(range(1, len(table.rows) + 1)):
         notice = "hours are lengths, and these count 1, 2, 3... Head them 'time' if they are times"
         table.notify(table.header, None, notice)
+    if labels := _labels(table):
+        series["times",] = labels
     table.reader.finish()
     return series
 
@@ -183,24 +200,34 @@ def read_demand(grid: Grid, draft: Draft, options: Options) -> Draft:
         series["hours",] = [1.0] * count
         if any(hours != 1 for hours in list_at(draft, "hours")):
             options.notify(f"{grid.title}: it gives no hours or times, so each interval is 1 h")
-    for column in interval_columns(draft):
+    if draft.get("times") and ("times",) not in series:
+        series["times",] = None
+        options.notify(f"{grid.title}: it gives no times, so the case's labels were dropped")
+    for column in every_interval_column(draft):
         old = value_at(draft, column.path)
-        if column.path in series or not old:
+        if column.path in series and as_number(old) is not None:
+            notice = f"the column '{column.header}' replaces the plant's one value, {figure(old)}"
+            options.notify(f"{grid.title}: {notice}")
+        if column.path in series or not old or not isinstance(old, list):
             continue
-        if len(old) != count and any(old) and not options.keep_bad_cells:
+        if column.default == 0 and not any(old):
+            series[column.path] = None
+            continue
+        if len(old) != count and not options.keep_bad_cells:
             raise InputError(
                 f"{grid.title}: it has {count} intervals and no column '{column.header}', and the "
                 f"case's own has {len(old)} values. Add that column"
             )
-        if any(old):
-            options.notify(f"{grid.title}: it has no column '{column.header}'; the case's is kept")
-        else:
-            series[column.path] = None
+        options.notify(f"{grid.title}: it has no column '{column.header}'; the case's is kept")
     return with_values(draft, series)
 
 
 def demand_rows(draft: Draft) -> list[list[object]]:
-    given = [c.labelled(draft) for c in interval_columns(draft) if value_at(draft, c.path)]
-    numbers = range(1, len(draft["demand"]) + 1)
-    rows = zip(numbers, *(list_at(draft, *column.path) for column in given), strict=True)
-    return [[INTERVAL.title, *(column.title for column in given)], *map(list, rows)]
+    columns: dict[str, list[Any]] = {INTERVAL.title: list(range(1, len(draft["demand"]) + 1))}
+    if draft.get("times"):
+        columns[TIME.title] = draft["times"]
+    for column in interval_columns(draft):
+        if column.kind == "number" and (values := list_at(draft, *column.path)):
+            written = written_column(column, draft, values)
+            columns[written.title] = scaled(values, written, written.scale)
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]

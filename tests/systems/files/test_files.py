@@ -18,6 +18,7 @@ from tests.builders import changed, changed_case
 from tests.random_cases import random_case
 
 SAMPLES = Path(__file__).parents[2] / "samples"
+FORMAT_2 = SAMPLES / "format-2" / "case.json"
 AWKWARD = [
     "=1+1",
     "<b>x</b>",
@@ -112,7 +113,10 @@ def _places(data, place=()):
         yield from _places(value, (*place, step))
 
 
-@given(st.sampled_from(["cascade-valve-zones", "dispatch-6", "fixed-head-emission"]), json_values)
+@given(
+    st.sampled_from(["cascade-valve-zones", "dispatch-6", "fixed-head-emission", FORMAT_2]),
+    json_values,
+)
 def test_any_value_in_any_place_loads_or_is_refused_in_words(example, value):
     refused, draft = 0, changed(example, {})
     for place in _places(draft):

@@ -27,7 +27,7 @@ def test_every_problem_is_reported_at_once_with_its_cell():
         },
     )
     assert found == {
-        "T1: lower limit 2,600 MW is above upper limit 2,500 MW": ("thermal", 0, "p_min"),
+        "T1: minimum output 2,600 MW is above maximum output 2,500 MW": ("thermal", 0, "p_min"),
         "T1: 'ramp_upp' is not a known field; did you mean 'ramp_up'?": ("thermal", 0, "ramp_upp"),
         "Interval 3: demand is not a finite number": ("demand", 2),
         "H1: inflow has 2 values, but demand has 24": ("hydro", 0, "inflow"),
@@ -37,14 +37,14 @@ def test_every_problem_is_reported_at_once_with_its_cell():
             "downstream",
         ),
         "H3: the river runs in a loop: H3 → H4 → H3": ("hydro", 2, "downstream"),
-        "H3: most discharge (q_max) is the text 'lots', not a number": ("hydro", 2, "q_max"),
+        "H3: maximum discharge (q_max) is the text 'lots', not a number": ("hydro", 2, "q_max"),
     }
 
 
 @pytest.mark.parametrize(
     ("example", "changes", "words"),
     [
-        ("cascade", {("format",): 2}, "upgrade Headrace"),
+        ("cascade", {("format",): 3}, "upgrade Headrace"),
         ("cascade", {("hours", 0): 0}, "Interval 1: hours is 0, but must be above 0"),
         ("cascade", {("hydro", 0, "name"): "T1"}, "another plant has the same name"),
         ("cascade", {("hydro", 0, "storage"): None}, "H1: a cascade plant needs storage"),
@@ -56,13 +56,13 @@ def test_every_problem_is_reported_at_once_with_its_cell():
         ("cascade", {("thermal", 0, "zones"): [[0, 9000]]}, "cover everything"),
         ("cascade", {("thermal", 0, "zones"): [[900, 800]]}, "ends below its start"),
         ("cascade", {("thermal", 0, "zones"): [[1, 2, 3]]}, "pairs of numbers"),
-        ("cascade", {("thermal",): []}, "at least one thermal unit"),
+        ("dispatch-3", {("thermal",): []}, "at least one plant"),
         ("textbook-pair", {("hydro", 0, "water"): None}, "needs a water budget"),
         ("textbook-pair", {("hydro", 0, "spill_max"): 3}, "only if it has a storage"),
         ("textbook-pair", {("losses", "b", 1): [0]}, "b, row 2 has 1 values for 2 units"),
         ("textbook-pair", {("losses", "units", 1): "H11"}, "did you mean 'H1'"),
         ("variable-head", {("hydro", 0, "downstream"): "H2"}, "cannot receive water"),
-        ("variable-head", {("hydro", 0, "spill_max"): 1}, "has no most spill"),
+        ("variable-head", {("hydro", 0, "spill_max"): 1}, "has no maximum spill"),
         ("dynamic-5", {("emission_limits", "NOX2"): 5}, "did you mean 'NOx'"),
         ("dynamic-5", {("thermal", 0, "emissions", "NOx", "exp_rate"): 2.8}, "is it per unit"),
         ("dispatch-3", {("demand",): [1] * 20_001}, "the limit is 20,000"),
@@ -100,5 +100,5 @@ def test_examples_have_a_source_and_raise_no_warning(name):
 
 
 def test_the_examples_are_the_reference_cases(shared):
-    references = {path.stem: systems.load(path) for path in (shared / "cases").glob("*.json")}
+    references = {path.stem: systems.load(path) for path in (shared / "cases").rglob("*.json")}
     assert {name: systems.load(name) for name in systems.EXAMPLES} == references

@@ -50,11 +50,22 @@ def test_summaries_are_no_plants(read):
         ("kg/h", "mass/h", 1, False),
         ("10^4 m3/h", "10⁴ m³/h", 1, False),
         ("weeks", "h", 168, False),
-        ("l/s", "m³/h", 3600, True),
+        ("l/s", "m³/h", 3.6, False),
+        ("l/s", "units/h", 3600, True),
         ("ct/kWh", "$/MWh", 1000, True),
         ("deg/MW", "rad/MW", 1, True),
-        ("cumecs", "m³/h", 1, True),
-        ("10^4 m3", "m³", 1, True),
+        ("cumecs", "m³/h", 3600, False),
+        ("10^4 m3", "m³", 1e4, False),
+        ("m3/s", "hm³/h", 0.0036, False),
+        ("m³ s⁻¹", "10⁴ m³/h", 0.36, False),
+        ("Mm3", "m³", 1e6, False),
+        ("million m3", "hm³", 1, False),
+        ("1000 acre-feet", "hm³", 1.23348183755, False),
+        ("cfs", "acre-ft/h", 3600 / 43560, False),
+        ("cfs/MW", "ft³/MWh", 3600, False),
+        ("$/hm3", "$/m³", 1e-6, False),
+        ("hm3", "buckets", 1, True),
+        ("buckets", "hm³", 1, True),
     ],
 )
 def test_units(given, wanted, factor, is_doubted):
@@ -65,7 +76,14 @@ def test_units(given, wanted, factor, is_doubted):
 
 @pytest.mark.parametrize(
     ("given", "wanted"),
-    [("10^3 kW", "MW"), ("x100 MW", "MW"), ("x10^-3", "$/MW²h"), ("MWh", "MW"), ("pu", "MW")],
+    [
+        ("10^3 kW", "MW"),
+        ("x100 MW", "MW"),
+        ("x10^-3", "$/MW²h"),
+        ("MWh", "MW"),
+        ("pu", "MW"),
+        ("m3/s", "hm³"),
+    ],
 )
 def test_units_that_are_refused(given, wanted):
     with pytest.raises(BadCell, match="is in"):

@@ -1,0 +1,76 @@
+"""Checks of hydro plants: their models, their pumps and the rivers that join them."""
+
+from systems.model.case import Draft, HydroPlant
+from systems.model.case.records import extras
+from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.drafts import as_number, number_at
+from systems.model.problems import figure, quoted, suggestion
+
+
+def _hydro_models(draft: Draft) -> Findings:
+    for at, plant in plants_of(draft, "hydro"):
+        model = plant.get("model")
+        if model not in ("fixed_head", "variable_head", "cascade"):
+            continue
+        for name, field in HydroPlant.model_fields.items():
+            is_set = plant.get(name, field.default) not in (field.default, [])
+            label = field_of((*at, name))
+            if model in extras(field).get("needed_by", ()) and not is_set:
+                yield (*at, name), f"a {model} plant needs {label}"
+            elif is_set and model not in extras(field).get("models", (model,)):
+                yield (*at, name), f"a {model} plant has no {label}: clear it, or change the model"
+        if model != "cascade" and "discharge" not in plant and not plant.get("discharge_points"):
+            yield (*at, "discharge"), f"a {model} plant needs discharge or discharge_points"
+        if "storage" in plant or model == "cascade":
+            continue
+        if "water" not in plant:
+            yield (*at, "water"), "it needs a water budget (water) or a storage, or both"
+        if as_number(plant.get("spill_max")):
+            yield (*at, "spill_max"), "it can spill (spill_max) only if it has a storage"
+
+
+def _rivers(draft: Draft) -> Findings:
+    plants = {str(plant.get("name")): (at, plant) for at, plant in plants_of(draft, "hydro")}
+    in_reported_loop: set[str] = set()
+    for name, (at, plant) in plants.items():
+        if not isinstance(below := plant.get("downstream"), str):
+            continue
+        place = (*at, "downstream")
+        if below not in plants:
+            complaint = f"downstream plant {quoted(below)} is not a hydro plant of this case"
+            yield place, complaint + suggestion(below, plants.keys() - {name})
+            continue
+        if plants[below][1].get("model") == "variable_head":
+            yield place, f"downstream plant {below} is variable_head, which cannot receive water"
+        elif "storage" not in plants[below][1]:
+            yield place, f"downstream plant {below} has no storage to receive the water"
+        course = {name: None}
+        while isinstance(below, str) and below in plants and below not in course:
+            course[below] = None
+            below = plants[below][1].get("downstream")
+        if below == name and name not in in_reported_loop:
+            in_reported_loop.update(course)
+            yield place, f"the river runs in a loop: {' → '.join([*course, name])}"
+
+
+def _pumps(draft: Draft) -> Findings:
+    for at, plant in plants_of(draft, "hydro"):
+        if "pump" not in plant:
+            if (water := number_at(plant, "water") or 0) < 0:
+                complaint = f"water budget is {figure(water)}, but only a plant with a pump"
+                yield (*at, "water"), f"{complaint} can have one below 0"
+            continue
+        if number_at(plant, "delay"):
+            yield (*at, "delay"), "a plant with a pump must have a delay of 0"
+        if "release_min" in plant:
+            complaint = "a plant with a pump cannot have a minimum release (release_min)"
+            yield (*at, "release_min"), complaint
+        if number_at(plant, "pump", "flow", "const") and not number_at(plant, "pump", "p_min"):
+            complaint = "a pump flow with a constant term needs a pump p_min above 0"
+            yield (*at, "pump", "p_min"), f"{complaint}, or it would lift water with no power"
+
+
+def hydro_faults(draft: Draft) -> Findings:
+    yield from _hydro_models(draft)
+    yield from _rivers(draft)
+    yield from _pumps(draft)
