@@ -14,13 +14,14 @@ from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Sample
 from systems.model.case import Case
+from systems.model.case.records import extras
 from systems.model.checks.validation import complaint_about
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
 _MOST_SAMPLES = 1000
 _ALWAYS_KNOWN = {
     *("format", "name", "source", "notes", "currency", "water_unit"),
-    *("hours", "demand", "p_min", "p_max"),
+    *("times", "flow_unit", "hours", "demand", "p_min", "p_max"),
 }
 
 
@@ -147,7 +148,9 @@ def field_beyond(case: Case, known: Set[str]) -> str | None:
         for name, field in type(record).model_fields.items():
             is_known = name in known or name in _ALWAYS_KNOWN
             if not is_known and getattr(record, name) != field.default:
-                return f"{owner} has {field.title} ({name})"
+                # The label of a field that is yes or no starts with its own verb.
+                said = field.title if extras(field).get("cell") == "flag" else f"has {field.title}"
+                return f"{owner} {said}" if field.title == name else f"{owner} {said} ({name})"
     return None
 
 
@@ -163,6 +166,7 @@ class Method:
     run: Callable[[Run, Any], Outcome]
     obstacle: Callable[[System], str | None] = _suits_any_case
     """The feature of a case that is in the method's way, if there is one."""
+    keeps_emission_limits: bool = True
 
     @property
     def is_choosy(self) -> bool:

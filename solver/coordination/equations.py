@@ -7,7 +7,7 @@ from solver.physics.arrays.basics import Array
 from solver.physics.arrays.curves import quadratic, quadratic_range
 from solver.physics.arrays.system import System
 from solver.physics.operation import head_factors, shortfall
-from solver.repair.water import output_for
+from solver.repair.inverses import output_for
 
 _LEAST_RISE = 1e-5
 """A straight curve is bent so that its slope rises by this share of λ: it is then solvable."""
@@ -15,18 +15,20 @@ _PASSES = 40
 _KNOWN_FIELDS = {
     *("reserve", "losses", "thermal", "hydro", "cost", "valve", "p_initial", "emissions", "model"),
     *("discharge", "water", "q_min", "q_max", "inflow", "head_factor", "k", "head_initial", "area"),
-    *("delay", "release_before"),
+    *("delay", "release_before", "fuel_price", "variable_cost", "gives_reserve", "reserve_minutes"),
 }
 
 
 def obstacle(system: System) -> str | None:
     case = system.case
+    if not case.thermal:
+        return "it has no thermal unit, whose incremental cost sets λ"
     for row, unit in enumerate(case.thermal):
         features = {
-            "valve points": system.objective.ripple[row, 0],
+            "valve points": system.objective.ripple[row].any(),
             "prohibited zones": unit.zones,
             "ramp limits": unit.ramp_up is not None or unit.ramp_down is not None,
-            "a concave curve": system.objective.quad[row, 0] < 0
+            "a concave curve": (system.objective.quad[row] < 0).any()
             or any(amplitude[row, 0] < 0 for amplitude, _ in system.objective.exponentials),
         }
         if feature := next(filter(features.get, features), None):

@@ -103,4 +103,5 @@ LAMBDA_GA = Method(
     LambdaGaSettings,
     _run,
     obstacle,
+    keeps_emission_limits=False,
 )

@@ -17,4 +17,5 @@ LAMBDA_GAMMA = Method(
     CoordinationSettings,
     _run,
     obstacle,
+    keeps_emission_limits=False,
 )

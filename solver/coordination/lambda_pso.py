@@ -67,4 +67,5 @@ LAMBDA_PSO = Method(
     LambdaPsoSettings,
     _run,
     obstacle,
+    keeps_emission_limits=False,
 )

@@ -21,7 +21,7 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import head_factors, operate
 from solver.repair.encoding import Encoding
-from solver.repair.water import output_for
+from solver.repair.inverses import output_for
 from solver.result import Iteration
 
 _LONGEST_STEP = 0.5

@@ -9,8 +9,10 @@ import numpy as np
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
 from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.repair.encoding import Encoding
+from solver.repair.encoding import Encoding, obstacle
+from solver.repair.windows import output_window
 from systems.model.problems import InputError
 
 MAX_POPULATION_VALUES = 20_000_000
@@ -42,6 +44,21 @@ class PopulationSettings(Settings):
     polish: bool = setting(False, "Polish", "Hand the final schedule to IPOPT; the result says so.")
 
 
+def _worth_of_stores(system: System) -> float:
+    """Roughly, the value of all the water and energy that a schedule can move."""
+    hourly = sum(abs(battery.energy.value) * battery.p_max for battery in system.case.batteries)
+    for hydro in system.hydro:
+        if storage := hydro.plant.storage:
+            hourly += abs(storage.value) * (hydro.flow_scale + np.abs(hydro.inflow).mean())
+    return float(system.objective.money * hourly * system.edges[-1])
+
+
+def _most_traded(system: System) -> float:
+    """The money at stake if every market trades all that it can."""
+    hourly = (np.abs(system.price) * np.abs(output_window(system)).max(axis=0)).sum(axis=0)
+    return float(system.objective.money * hourly @ system.hours)
+
+
 class Arena:
     """Judges candidates, and remembers the best one ever seen. Lower fitness is better."""
 
@@ -56,10 +73,10 @@ class Arena:
                 f"{MAX_POPULATION_VALUES // len(self.low):,}"
             )
         self._repairs = settings.constraints == "repair"
-        scale = system.total_scale(system.objective)
+        scale = system.total_scale(system.objective) + _worth_of_stores(system)
         self._penalty = settings.penalty * scale / len(system.hours)
         # Far above any feasible objective, so that what repair could not mend ranks last.
-        self._barrier = 1000 * scale
+        self._barrier = 1000 * (scale + _most_traded(system))
         self.evaluations = 0
         self.best, self.best_fitness = self.low, np.inf
         self.best_objective = self.best_violation = self.mean_objective = np.inf
@@ -139,7 +156,7 @@ class Search(ABC, Generic[SettingsT]):
 
     @classmethod
     def as_method(cls, name: str) -> Method:
-        return Method(name, cls.__doc__ or "", cls.settings_type, cls.run)
+        return Method(name, cls.__doc__ or "", cls.settings_type, cls.run, obstacle)
 
 
 def between(start: float, end: float, progress: float) -> float:

@@ -1,55 +1,51 @@
-"""Moves candidates onto the constraints: water first, then the balance of each interval."""
+"""Moves candidates onto the constraints: what is stored first, then each interval's balance."""
 
 import numpy as np
 
 from solver.physics.arrays.basics import Array
-from solver.physics.arrays.curves import allowed_spans
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, decisions_of, operate, shortfall
-from solver.physics.states import ramp_window
-from solver.repair.water import repair_water, share_of_room, span_around
+from solver.repair.batteries import repair_batteries
+from solver.repair.dispatch import Dispatch, balance
+from solver.repair.water import repair_water
+from solver.repair.windows import output_window
 
-_HYDRO_SHIFTS = 4
+_SHIFTS = 4
 
 
-def _balance(system: System, power: Array, low: Array, high: Array, demand: Array) -> None:
-    """Shares each shortfall, in place, among the first rows in proportion to their room."""
-    rows = slice(0, low.shape[-2])
-    free = power[:, rows]
-    np.minimum(np.maximum(free, low), high, out=free)
-    missing = shortfall(system, power, demand)
-    room = np.where(missing[:, None] > 0, high, low) - free
-    if system.has_losses:
-        # A step t adds t·gain − t²·bend to the supply net of losses.
-        gain = (room * (1 - system.b0[rows] - 2 * (system.b[rows] @ power))).sum(axis=1)
-        bend = (room * (system.b[rows, rows] @ room)).sum(axis=1)
-        root = np.sqrt(np.maximum(gain * gain - 4 * bend * missing, 0.0))
-        step = 2 * missing / (gain + np.copysign(root, gain))
-    else:
-        step = missing / (room * (1 - system.b0[rows])).sum(axis=1)
-    free += room * share_of_room(step)[:, None]
+def obstacle(system: System) -> str | None:
+    """The feature that repair cannot handle, if any: a position does not say who is on."""
+    for plant in system.case.hydro:
+        if plant.pump:
+            return f"{plant.name} has a pump"
+    for generator in system.case.generators:
+        if generator.commitment:
+            return f"{generator.name} may stop (commitment)"
+    return None
 
 
 class Encoding:
-    """A schedule as one flat position: a decision for each plant, then the spills allowed."""
+    """A schedule as one flat position: a decision for each plant, then the spills allowed.
+
+    It takes any case, but where there is an `obstacle` its repair seldom succeeds.
+    """
 
     def __init__(self, system: System) -> None:
-        self.system = system
+        self.system, rules = system, system.commitments
         self._spilling = [hydro.index for hydro in system.hydro if hydro.plant.spill_max]
-        ranges = np.hstack([system.p_min, system.p_max])
+        self._plants, self._window = len(system.names), output_window(system)
+        self._dispatch = Dispatch(system, *self._window)
+        low, high = (edge.copy() for edge in self._window)
         for hydro in system.hydro:
             if hydro.plant.power:
-                ranges[hydro.row] = hydro.q_limits
-        spills = [(0.0, system.hydro[index].plant.spill_max) for index in self._spilling]
-        low, high = np.vstack([ranges, *spills]).T[:, :, None] * np.ones_like(system.hours)
-        self.low, self.high = low.ravel(), high.ravel()
-        self._plants = len(system.names)
-        self._window = low[: self._plants], high[: self._plants]
-        self._spans = {
-            row: allowed_spans(unit.p_min, unit.p_max, unit.zones)
-            for row, unit in enumerate(system.case.thermal)
-            if unit.zones
-        }
+                low[hydro.row] = np.where(rules.must_run[hydro.row], hydro.q_limits[0], 0.0)
+                high[hydro.row] = np.where(rules.is_out[hydro.row], 0.0, hydro.q_limits[1])
+        spill = system.by_interval(hydro.plant.spill_max for hydro in system.hydro)
+        self.low, self.high = self._joined(low, 0 * spill), self._joined(high, spill)
+        self._by_discharge = [hydro.row for hydro in system.hydro if hydro.plant.power]
+        # A cascade plant's output is slow to steer: it balances only if no thermal unit can.
+        self._shifting = [h.row for h in system.hydro if h.curve or not system.case.thermal]
+        self._shifting += range(self._plants)[system.rows["batteries"]]
 
     def random(self, rng: np.random.Generator, count: int) -> Array:
         positions: Array = self.low + (self.high - self.low) * rng.random((count, len(self.low)))
@@ -79,69 +75,39 @@ class Encoding:
         """The positions moved onto the constraints, as far as that succeeds."""
         decisions, spill = self._split(np.minimum(np.maximum(positions, self.low), self.high))
         with np.errstate(all="ignore"):
-            self._repair(decisions, spill, *self._window, _HYDRO_SHIFTS)
+            self._repair(decisions, spill, *self._window, _SHIFTS)
         return self._joined(decisions, spill)
 
     def _repair(self, decisions: Array, spill: Array, low: Array, high: Array, shifts: int) -> None:
-        system, thermal = self.system, self.system.thermal
+        system, shifting = self.system, self._shifting
+        repair_batteries(system, decisions, low, high)
         power = repair_water(system, decisions, spill, low, high)
-        self._dispatch(power)
-        decisions[:, thermal] = power[:, thermal]
-        movable = [hydro.row for hydro in system.hydro if hydro.plant.discharge]
-        if not (movable and shifts):
+        self._dispatch.settle(power)
+        for rows in (system.thermal, slice(system.generators.stop, None)):
+            decisions[:, rows] = power[:, rows]
+        if not (shifting and shifts):
             return
+        rounding = 1e-12 * system.power_scale
         missing = shortfall(system, power, system.demand)
-        missing[np.abs(missing) < 1e-12 * system.power_scale] = 0.0
-        if not (stuck := missing.any(axis=1)).any():
+        missing[np.abs(missing) < rounding] = 0.0
+        stuck = missing.any(axis=1)
+        over = self._dispatch.hydro_over_reserve(power, low)
+        if over is not None:
+            stuck |= (over > rounding).any(axis=(1, 2))
+        if not stuck.any():
             return
-        # Hydro plants take what thermal units cannot, and the water is then found elsewhere.
+        # Plants that store take what the rest cannot, and make up for it at other times.
         low, high = (np.broadcast_to(edge, power.shape)[stuck] for edge in (low, high))
         power, missing = power[stuck], missing[stuck, None]
         floor, ceiling = power.copy(), power.copy()
-        floor[:, movable], ceiling[:, movable] = low[:, movable], high[:, movable]
-        _balance(system, power, floor, ceiling, system.demand)
-        low[:, movable] = np.where(missing > 0, power[:, movable], low[:, movable])
-        high[:, movable] = np.where(missing < 0, power[:, movable], high[:, movable])
+        floor[:, shifting], ceiling[:, shifting] = low[:, shifting], high[:, shifting]
+        balance(system, power, floor, ceiling, system.demand)
+        low[:, shifting] = np.where(missing > 0, power[:, shifting], low[:, shifting])
+        high[:, shifting] = np.where(missing < 0, power[:, shifting], high[:, shifting])
+        if over is not None:
+            high = np.where(over[stuck] > rounding, np.maximum(power - over[stuck], low), high)
         moved, spilt = decisions[stuck], spill[stuck]
-        moved[:, movable] = power[:, movable]
+        by_output = [row for row in shifting if row not in self._by_discharge]
+        moved[:, by_output] = power[:, by_output]
         self._repair(moved, spilt, low, high, shifts - 1)
         decisions[stuck], spill[stuck] = moved, spilt
-
-    def _dispatch(self, power: Array) -> None:
-        system = self.system
-        p_min, p_max = system.p_min[system.thermal], system.p_max[system.thermal]
-        if not system.has_ramps:
-            self._settle(power, p_min, p_max, slice(None))
-            return
-        before = system.p_initial[system.thermal]
-        for k, hours in enumerate(system.hours):
-            low, high = (
-                np.minimum(np.maximum(edge, p_min), p_max)
-                for edge in ramp_window(system, before, hours, system.thermal)
-            )
-            now = slice(k, k + 1)
-            self._settle(power[:, :, now], low, high, now)
-            before = power[:, system.thermal, now]
-
-    def _settle(self, power: Array, low: Array, high: Array, when: slice) -> None:
-        system, demand = self.system, self.system.demand[when]
-        thermal, ceiling = power[:, system.thermal], high
-        _balance(system, power, low, high, demand)
-        if self._spans:
-            low, high = low + np.zeros_like(thermal), high + np.zeros_like(thermal)
-            for row, spans in self._spans.items():
-                window = span_around(thermal[:, row], spans, low[:, row], high[:, row])
-                low[:, row], high[:, row] = window
-            _balance(system, power, low, high, demand)
-        if system.reserve is None:
-            return
-        # Above its knee, each MW that a unit makes is a MW less of reserve.
-        most = system.most_reserve[system.thermal]
-        lacking = system.reserve[when] - np.minimum(ceiling - thermal, most).sum(axis=1)
-        if (lacking > 0).any():
-            above = np.maximum(thermal - np.maximum(ceiling - most, low), 0.0)
-            share = share_of_room(lacking / above.sum(axis=1))
-            thermal -= above * share[:, None]
-            knee = np.minimum(np.maximum(ceiling - most, thermal), high)
-            _balance(system, power, low, knee, demand)
-            _balance(system, power, low, high, demand)

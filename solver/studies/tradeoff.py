@@ -128,7 +128,7 @@ def _front_search(search: _Search, points: int) -> None:
     front, names = search.front, search.front.objectives
     search.solve(front.per_range, 2 / points)
     primary = names.index(COST) if COST in names else 0
-    takes_caps = not method_named(search.method).is_choosy
+    takes_caps = method_named(search.method).keeps_emission_limits
     tried: set[tuple[float, ...]] = set()
     while (
         len(front.results) < points and len(tried) < 3 * points and not search.clock.should_stop()

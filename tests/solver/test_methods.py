@@ -7,7 +7,7 @@ import systems
 from solver.coordination.lambda_ga import stochastic_remainder
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.repair.encoding import Encoding
+from solver.repair.encoding import Encoding, obstacle
 from tests.builders import case, changed_case, unit
 
 POPULATION = ["pso", "dms-pso", "de", "ga", "ica"]
@@ -19,6 +19,9 @@ SHORT = {"population": 30, "iterations": 25}
 def test_repair_mends_random_candidates_and_leaves_feasible_ones_alone(name):
     encoding = Encoding(System(systems.load(name)))
     repaired = encoding.repaired(encoding.random(np.random.default_rng(0), 200))
+    assert np.isfinite(encoding.operation(repaired).objective).all()
+    if obstacle(encoding.system):
+        return
     feasible = repaired[infeasibility(encoding.operation(repaired))[0] == 0]
     assert len(feasible) >= 10
     assert encoding.repaired(feasible) == approx(feasible, abs=1e-6)

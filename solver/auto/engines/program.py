@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.curves import allowed_spans
-from solver.repair.water import span_around
+from solver.repair.fitting import span_around
 
 OBJECTIVE = 0
 

@@ -12,7 +12,7 @@ from solver.auto.engines.highs import solve_milp
 from solver.auto.search.annealing import stretch
 from solver.physics.arrays.basics import Array, Mask, Range
 from solver.physics.arrays.curves import allowed_spans
-from solver.repair.water import span_around
+from solver.repair.fitting import span_around
 
 _SECONDS = 0.6
 _WATER_REACH = 24
