@@ -90,6 +90,8 @@ class Result(Frozen):
     lower_bound: float | None = None
     gap: float | None = None
     seconds: float = 0.0
+    solved_at: str | None = None
+    """The local date and time at which the solve ended, in ISO form."""
     evaluations: int | None = None
     schedule: Schedule
     marginal_cost: tuple[float | None, ...] | None = None
@@ -116,6 +118,8 @@ class Result(Frozen):
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
         case = self.case.to_dict()
+        if self.solved_at is None:
+            del fields["solved_at"]
         return {**fields, "format": case["format"], "case": case, "history": history}
 
     def save(self, path: FilePath) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from solver.audit.verdict import audit, passes
@@ -96,5 +97,6 @@ def solve(
         seed=seed,
         settings=typed.model_dump(),
         seconds=run.seconds,
+        solved_at=datetime.now().astimezone().isoformat(timespec="seconds"),
         history=run.history,
     )

@@ -1,5 +1,6 @@
 """Why a schedule is as it is: the limits that bind, and equal incremental cost."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from solver.physics.operation import (
     head_factors,
 )
 from solver.result import Result
+from systems.model.case import Battery
 
 _CURVE_POINTS = 400
 
@@ -42,18 +44,37 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
         for at, k in np.argwhere(touching).tolist():
             name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
             found.setdefault((limit.rows[at] if limit.rows else None, k), []).append(name)
-    rate, power = operation.system.objective, operation.thermal_power
-    at_rest = np.abs(np.sin(rate.frequency * (power - rate.origin))) < 100 * TOLERANCE
-    for row, k in np.argwhere(at_rest & (rate.ripple > 0)).tolist():
-        if "lower limit" not in found.setdefault((row, k), []):
-            found[row, k].append("valve point")
-    for hydro in operation.system.hydro:
+    for row, k, name in _corners(operation):
+        names_here = found.setdefault((row, k), [])
+        if operation.on[row, k] and "lower limit" not in names_here:
+            names_here.append(name)
+    return {at: list(dict.fromkeys(names)) for at, names in found.items() if names}
+
+
+def _corners(operation: Operation) -> Iterator[tuple[int, int, str]]:
+    """Where a plant sits on a corner or the top of its curve, which holds it as a limit does."""
+    system, power = operation.system, operation.power
+    rate = system.objective
+    angle = rate.frequency * (operation.thermal_power - rate.origin)
+    at_rest = (np.abs(np.sin(angle)) < 100 * TOLERANCE) & (rate.ripple > 0)
+    yield from ((row, k, "valve point") for row, k in np.argwhere(at_rest).tolist())
+    tabulated = {row: points for row, (points, _) in rate.points.items()}
+    for hydro in system.hydro:
+        if hydro.curve and hydro.curve.points:
+            tabulated[hydro.row] = hydro.curve.points
         if hydro.plant.power:
             volume = curve_volume(hydro, operation.storage[hydro.index])
-            gain = _gain(operation.system, hydro, volume, operation.discharge[hydro.index])
+            gain = _gain(system, hydro, volume, operation.discharge[hydro.index])
             for k in np.flatnonzero(gain == 0).tolist():
-                found.setdefault((hydro.row, k), []).append("top of its curve")
-    return found
+                yield hydro.row, k, "top of its curve"
+    for row, points in tabulated.items():
+        is_near = np.abs(power[row, :, None] - points.x[1:-1]) < _near(system)
+        for k in np.flatnonzero(is_near.any(axis=1)).tolist():
+            yield row, k, "corner of its curve"
+
+
+def _near(system: System) -> float:
+    return 10 * TOLERANCE * system.power_scale
 
 
 @dataclass(frozen=True)
@@ -61,10 +82,14 @@ class Incremental:
     """What one more MW delivered from a plant costs, over its range and where it runs."""
 
     name: str
+    row: int
+    state: str
+    """Off, out or pumping; empty for a plant that runs."""
     outputs: Array
     costs: Array
     output: float
     cost: float | None
+    """None for a plant that is off, as it cannot give one more MW."""
     penalty_factor: float
     water_value: float | None = None
     """γ, as in the result."""
@@ -93,12 +118,14 @@ def _known(value: float) -> float | None:
 def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Array]:
     """Outputs, and the water that one more MWh takes at each. The last is the operating point."""
     plant, flow = hydro.plant, operation.discharge[hydro.index]
-    if plant.discharge:
-        outputs = np.append(
-            np.linspace(plant.p_min, plant.p_max, _CURVE_POINTS), operation.power[hydro.row, k]
-        )
+    output = operation.power[hydro.row, k]
+    if plant.pump and operation.is_pumping[hydro.row, k]:
+        draws = np.append(np.linspace(plant.pump.p_max, plant.pump.p_min, _CURVE_POINTS), -output)
+        return -draws, plant.pump.flow.linear + 2 * plant.pump.flow.quad * draws
+    if hydro.curve:
+        outputs = np.append(np.linspace(plant.p_min, plant.p_max, _CURVE_POINTS), output)
         factor = (head_factors(operation.system, hydro, flow) * np.ones_like(flow))[k]
-        return outputs, factor * (plant.discharge.linear + 2 * plant.discharge.quad * outputs)
+        return outputs, factor * hydro.curve.slope(outputs)
     assert plant.power
     volume = curve_volume(hydro, operation.storage[hydro.index])[k]
     flows = np.append(np.linspace(*hydro.q_limits, _CURVE_POINTS), flow[k])
@@ -107,8 +134,54 @@ def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Arr
     return np.maximum(outputs, 0), 1 / np.where((gain > 0) & (outputs > 0), gain, np.nan)
 
 
+def _energy_value(result: Result, operation: Operation, row: int, k: int) -> float:
+    """What a stored MWh is worth; NaN if the prices do not tell.
+
+    It is the same from one full or empty battery to the next, and λ gives it wherever in that
+    stretch the battery is off its power limits.
+    """
+    system, power = operation.system, operation.power[row]
+    index = row - system.rows["batteries"].start
+    battery, levels, near = system.case.batteries[index], operation.energy[index], _near(system)
+    is_at_limit = np.minimum(levels - battery.energy.min, battery.energy.max - levels) < near
+    stretch = np.append(0, np.cumsum(is_at_limit))
+    room = np.minimum(power - system.floor[row], system.ceiling[row] - power)
+    is_free = (room > near) & (np.abs(power) > near) & (stretch[:-1] == stretch[k])
+    prices = np.array(result.marginal_cost or [None] * len(power), dtype=float)
+    at_plant = prices * delivered_share(system, operation.power)[row]
+    values = at_plant * np.where(
+        power > 0, battery.discharge_efficiency, 1 / battery.charge_efficiency
+    )
+    known = values[is_free & np.isfinite(values)]
+    if len(known):
+        return float(np.median(known))
+    is_left_over = stretch[k] == stretch[-1] and battery.energy.final is None
+    return system.objective.money * battery.energy.value if is_left_over else np.nan
+
+
+def _other_curve(result: Result, operation: Operation, row: int, k: int) -> tuple[Array, Array]:
+    """Of a renewable plant, a battery or a market. The last is the operating point."""
+    system, output = operation.system, operation.power[row, k]
+    outputs = np.linspace(system.floor[row, k], system.ceiling[row, k], _CURVE_POINTS)
+    outputs = np.append(outputs, output)
+    plant = system.case.plants[row]
+    if not isinstance(plant, Battery):
+        return outputs, np.full_like(outputs, system.objective.money * system.price[row, k])
+    is_charging = outputs < -_near(system)
+    spent = np.where(is_charging, plant.charge_efficiency, 1 / plant.discharge_efficiency)
+    return outputs, spent * _energy_value(result, operation, row, k)
+
+
+def state_of(operation: Operation, row: int, k: int) -> str:
+    if row >= len(operation.on) or operation.on[row, k]:
+        return ""
+    if operation.is_pumping[row, k]:
+        return "pumping"
+    return "out" if operation.system.commitments.is_out[row, k] else "off"
+
+
 def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incremental]:
-    """Hydro plants are left out of a result that has no water values."""
+    """For every plant. A hydro plant's costs are NaN in a result that has no water values."""
     system, power = operation.system, operation.power[:, k]
     delivered = delivered_share(system, power[:, None])[:, 0]
     factors = 1 / np.where(delivered > 0, delivered, np.nan)
@@ -120,23 +193,27 @@ def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incr
     def incremental(
         row: int, outputs: Array, costs: Array, value: float | None = None, net: float | None = None
     ) -> Incremental:
-        delivered_costs = factors[row] * costs
+        delivered_costs, state = factors[row] * costs, state_of(operation, row, k)
         return Incremental(
             name=system.names[row],
+            row=row,
+            state=state,
             outputs=outputs[:-1],
             costs=delivered_costs[:-1],
             output=float(power[row]),
-            cost=_known(delivered_costs[-1]),
+            cost=None if state in ("off", "out") else _known(delivered_costs[-1]),
             penalty_factor=float(factors[row]),
             water_value=value,
             net_water_value=net,
         )
 
-    slopes = system.objective.slope(grid)
+    slopes = system.objective.during(k).slope(grid)
     curves = [incremental(row, outputs, slopes[row]) for row, outputs in enumerate(grid)]
-    for hydro in system.hydro if result.water_value else ():
-        value, net = _water_values(result, system, hydro, k)
+    for hydro in system.hydro:
+        value, net = _water_values(result, system, hydro, k) if result.water_value else (None, None)
         outputs, water = _hydro_curve(operation, hydro, k)
         costs = water * (np.nan if net is None else net)
         curves.append(incremental(hydro.row, outputs, costs, value, net))
+    for row in range(system.generators.stop, len(system.names)):
+        curves.append(incremental(row, *_other_curve(result, operation, row, k)))
     return curves

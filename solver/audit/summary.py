@@ -17,6 +17,13 @@ OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
+HELD_STATES = "These prices hold each plant on, off or pumping as it is, so they leave out starts."
+_COST_PARTS = {
+    "fuel": "Fuel",
+    "starts": "Starts and stops",
+    "purchases": "Purchases less sales",
+    "stored": "Stored water and energy used",
+}
 
 
 def amount(value: float) -> str:
@@ -49,8 +56,14 @@ def verdict(result: Result) -> str:
     return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
 
 
-def headline(result: Result) -> str:
+def money_text(result: Result) -> str:
+    """The cost; one below 0 is called the profit that it is."""
     money = f"{amount(result.cost)} {result.case.currency}"
+    return f"{money} (a profit)" if result.cost < -_DUST else money
+
+
+def headline(result: Result) -> str:
+    money = money_text(result)
     return f"{money} · {verdict(result)}" if result.is_feasible else verdict(result)
 
 
@@ -69,9 +82,17 @@ def price_caveats(result: Result) -> list[str]:
     caveats = [note for note in result.notes if note.startswith(PRICE_NOTE)]
     if result.marginal_cost and result.prices_are_local:
         caveats.append(LOCAL_PRICES)
+    if result.marginal_cost and any(plant.commitment for plant in result.case.generators):
+        caveats.append(HELD_STATES)
     if result.marginal_cost and result.is_weighted:
         caveats.append(WEIGHTED_PRICES)
     return caveats
+
+
+def cost_parts(result: Result) -> list[tuple[str, float]]:
+    """The parts that sum to the cost; none where it is all fuel."""
+    parts = [(_COST_PARTS.get(name, name), part) for name, part in result.costs.items() if part]
+    return [] if [name for name, _ in parts] == [_COST_PARTS["fuel"]] else parts
 
 
 def facts(result: Result) -> list[tuple[str, str | float]]:
@@ -82,6 +103,7 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Method", result.method),
         ("Status", verdict(result)),
         (f"Cost{'' if result.is_feasible else ' of this schedule'} ({money})", result.cost),
+        *((f"{name} ({money})", part) for name, part in cost_parts(result)),
         *((f"Total {gas}", total) for gas, total in result.emissions.items()),
         *(
             (f"Price of the {gas} limit ({money} a unit)", price)

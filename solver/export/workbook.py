@@ -3,84 +3,149 @@
 from typing import Any
 
 from solver.audit.summary import export_warnings, facts, price_caveats
+from solver.audit.totals import kind_outputs
+from solver.export.control_room import heading_rows, set_point_rows, switching_list
 from solver.export.tables import Rows, check_rows, iteration_rows
+from solver.export.totals import plant_rows, system_rows, water_rows
 from solver.result import Result
-from solver.schedules.table import schedule_rows
+from solver.schedules.conversion import result_operation
+from solver.schedules.table import flow_column, schedule_rows
 from systems.files.disk import FilePath
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
 _MOST_SERIES = 250
+_MOST_PLANTS_CHARTED = 24
+_LINE, _STACK = {"type": "line"}, {"type": "column", "subtype": "stacked"}
+_CHART_ROWS = 18
 
 
-def _chart(
-    book: Any, sheet: str, rows: Rows, columns: range, axis: str, kind: dict[str, str]
-) -> Any:
-    chart = book.add_chart(kind)
-    last = len(rows) - 1
-    for column in columns[:_MOST_SERIES]:
-        chart.add_series(
-            {
-                "name": [sheet, 0, column],
-                "categories": [sheet, 1, 0, last, 0],
-                "values": [sheet, 1, column, last, column],
-                "gap": 20,
-            }
+class _Charts:
+    """Makes charts of one sheet's columns, against its intervals or its times."""
+
+    def __init__(self, book: Any, sheet: str, result: Result) -> None:
+        self._book, self._sheet, self._last = book, sheet, len(result.case.hours)
+        self._has_times = bool(result.case.times)
+        self.first = 2 if self._has_times else 1
+        """The first column of figures."""
+
+    def of(self, columns: range, axis: str, kind: dict[str, str] = _LINE) -> Any:
+        chart, sheet, labels = self._book.add_chart(kind), self._sheet, self.first - 1
+        for column in columns[:_MOST_SERIES]:
+            chart.add_series(
+                {
+                    "name": [sheet, 0, column],
+                    "categories": [sheet, 1, labels, self._last, labels],
+                    "values": [sheet, 1, column, self._last, column],
+                    "gap": 20,
+                }
+            )
+        chart.set_title({"none": True})
+        chart.set_x_axis(
+            {"name": "Time" if self._has_times else "Interval", "label_position": "low"}
         )
-    chart.set_title({"none": True})
-    chart.set_x_axis({"name": "Interval"})
-    chart.set_y_axis({"name": axis})
-    chart.set_size({"width": 820, "height": 340})
+        chart.set_y_axis({"name": axis})
+        chart.set_size({"width": 820, "height": 340})
+        return chart
+
+
+def _add_page(
+    book: Any, name: str, warnings: list[str], first: Rows, *tables: Rows
+) -> tuple[Any, int]:
+    """A sheet for reading, and its height: warnings, then tables one below the other."""
+    rows: Rows = [["Item", "Value"]]
+    rows += [["Warning", warning] for warning in warnings]
+    rows += first
+    headers = []
+    for table in filter(None, tables):
+        headers.append(len(rows) + 1)
+        rows += [[], *table]
+    sheet = add_sheet(book, name, rows)
+    red = book.add_format({"bold": True, "font_color": "#9c0006", "bg_color": "#ffc7ce"})
+    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+    for row in range(1, 1 + len(warnings)):
+        sheet.set_row(row, None, red)
+    for row in headers:
+        sheet.set_row(row, None, bold)
+    width = max(map(len, rows))
+    sheet.set_column(0, 0, 34)
+    sheet.set_column(1, width - 1, 15, book.add_format({"align": "left"}))
+    sheet.freeze_panes(0, 0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1 + width // 16, 0)
+    return sheet, len(rows)
+
+
+def _dispatch_chart(book: Any, result: Result) -> Any:
+    """Of many plants, by kind, from a sheet of its own."""
+    name, stacked = "schedule", len(result.case.plants)
+    if stacked > _MOST_PLANTS_CHARTED:
+        kinds = kind_outputs(result_operation(result))
+        name, stacked = "by kind", len(kinds)
+        columns = [[f"{kind} (MW)", *outputs.tolist()] for kind, outputs in kinds.items()]
+        rows = schedule_rows(result, ("hours", "demand"))
+        add_sheet(book, name, [[*row, *more] for row, *more in zip(rows, *columns, strict=True)])
+    charts = _Charts(book, name, result)
+    demand = charts.first + 1
+    chart = charts.of(range(demand + 1, demand + 1 + stacked), "MW", _STACK)
+    chart.combine(charts.of(range(demand, demand + 1), "MW"))
     return chart
 
 
-def _add_summary(book: Any, result: Result, warnings: list[str]) -> Any:
-    rows: Rows = [["Warning", warning] for warning in warnings]
-    sheet = add_sheet(book, "summary", [["Item", "Value"], *rows, *map(list, facts(result))])
-    red = book.add_format({"bold": True, "font_color": "#9c0006", "bg_color": "#ffc7ce"})
-    for row in range(1, 1 + len(warnings)):
-        sheet.set_row(row, None, red)
-    return sheet
-
-
-def write_xlsx(result: Result, path: FilePath, *, is_out_of_date: bool = False) -> None:
-    case, line = result.case, {"type": "line"}
-    schedule = schedule_rows(result)
+def _add_water(book: Any, result: Result) -> None:
+    if not result.case.hydro:
+        add_sheet(book, "water", [["The case has no hydro plants."]])
+        return
+    charts = _Charts(book, "water", result)
     flows = schedule_rows(result, ("discharge", "spill"))
     levels = schedule_rows(result, ("storage", "head"))
-    water = [flow + level[1:] for flow, level in zip(flows, levels, strict=True)]
+    water = [flow + level[charts.first :] for flow, level in zip(flows, levels, strict=True)]
+    sheet, width, split = add_sheet(book, "water", water), len(water[0]), len(flows[0])
+    unit = flow_column(result.case).unit
+    sheet.insert_chart(1, width + 1, charts.of(range(charts.first, split), f"Flow ({unit})"))
+    if width > split:
+        chart = charts.of(range(split, width), "Storage or head")
+        sheet.insert_chart(1 + _CHART_ROWS, width + 1, chart)
+
+
+def _add_prices(book: Any, result: Result) -> None:
+    if not result.marginal_cost:
+        add_sheet(book, "prices", [["This result has no prices."]])
+        return
+    charts = _Charts(book, "prices", result)
     prices = schedule_rows(result, ("marginal_cost", "water_value"))
+    sheet, beside = add_sheet(book, "prices", prices), len(prices[0]) + 1
+    caveats = price_caveats(result)
+    for row, caveat in enumerate(caveats, 1):
+        sheet.write_string(row, beside, caveat)
+    chart = charts.of(range(charts.first, charts.first + 1), "Marginal cost")
+    sheet.insert_chart(len(caveats) + 2, beside, chart)
+
+
+def write_xlsx(
+    result: Result, path: FilePath, *, is_out_of_date: bool = False, file_name: str = ""
+) -> None:
+    """`file_name` is the case's file, which stands in for a name that was never given."""
     warnings = export_warnings(result, is_out_of_date=is_out_of_date)
+    operation, heading = result_operation(result), heading_rows(result, file_name)
     with new_workbook(path) as book:
-        summary = _add_summary(book, result, warnings)
-        add_sheet(book, "schedule", schedule)
-        water_sheet = add_sheet(
-            book, "water", water if case.hydro else [["The case has no hydro plants."]]
+        items: Rows = [[name, value] for name, value in facts(result)[1:]]
+        items = [*heading[:1], *items, *system_rows(operation)]
+        summary, height = _add_page(
+            book, "summary", warnings, items, plant_rows(operation), water_rows(operation)
         )
-        price_sheet = add_sheet(
-            book, "prices", prices if result.marginal_cost else [["This result has no prices."]]
+        _add_page(
+            book,
+            "control room",
+            warnings,
+            heading,
+            switching_list(operation),
+            set_point_rows(operation),
         )
+        add_sheet(book, "schedule", schedule_rows(result))
+        _add_water(book, result)
+        _add_prices(book, result)
         add_sheet(book, "checks", check_rows(result))
         if result.iterations:
             add_sheet(book, "iterations", iteration_rows(result))
-
-        plants = range(3, 3 + len(case.plants))
-        dispatch = _chart(
-            book, "schedule", schedule, plants, "MW", {"type": "column", "subtype": "stacked"}
-        )
-        dispatch.combine(_chart(book, "schedule", schedule, range(2, 3), "MW", line))
-        summary.insert_chart(1 + len(warnings), 3, dispatch)
-        width, split = len(water[0]), len(flows[0])
-        for n, (columns, axis) in enumerate(
-            ((range(1, split), "Flow"), (range(split, width), "Storage or head"))
-        ):
-            if columns:
-                water_sheet.insert_chart(
-                    1 + 18 * n, width + 1, _chart(book, "water", water, columns, axis, line)
-                )
-        if result.marginal_cost:
-            beside = len(prices[0]) + 1
-            price_sheet.insert_chart(
-                3, beside, _chart(book, "prices", prices, range(1, 2), "Marginal cost", line)
-            )
-            for row, caveat in enumerate(price_caveats(result), 1):
-                price_sheet.write_string(row, beside, caveat)
+        spot = (height + 1, 0) if height < 2 * _CHART_ROWS else (1, 9)
+        summary.insert_chart(*spot, _dispatch_chart(book, result))

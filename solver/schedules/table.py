@@ -2,25 +2,40 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from solver.physics.arrays.system import System
 from solver.physics.constraints import RULES
 from solver.result import Result, Schedule, Violation
-from solver.schedules.conversion import result_operation
-from systems.model.case import Case
+from solver.schedules.conversion import result_operation, switching_rows
+from systems.model.case import Case, Draft
 from systems.model.fields import Column, key_of
 from systems.model.problems import InputError, Place
+from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.numbers import BadCell, read_number
 from systems.tables.cells.table import Table
 from systems.tables.parts.demand import check_numbering, drop_totals
 
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
+_TIME = Column(("time",), "Time", "time", kind="text")
+_GIVEN_OR_NOT = ("power", "spill", "on")
 
 
 def _column(quantity: str, name: str, header: str, unit: str = "") -> Column:
     return Column((quantity, name), header, header, unit)
+
+
+def units_of(case: Case) -> Draft:
+    """As much of a case's draft as `Column.shown` needs."""
+    return {"currency": case.currency, "water_unit": case.water_unit, "flow_unit": case.flow_unit}
+
+
+def flow_column(case: Case, quantity: str = "discharge", name: str = "") -> Column:
+    """In the case's `flow_unit`, with the `scale` that takes a flow there."""
+    return _column(quantity, name, f"{name} {quantity}", "{water}/h").shown(units_of(case))
 
 
 def _distinct(columns: list[Column]) -> list[Column]:
@@ -41,16 +56,21 @@ def _distinct(columns: list[Column]) -> list[Column]:
 def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
     volume, money = case.water_unit, case.currency
     worth = "weighted sum" if is_weighted else money
-    columns = [_INTERVAL, _column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
+    columns = [_INTERVAL, _TIME] if case.times else [_INTERVAL]
+    columns += [_column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
     columns += [_column("power", plant.name, plant.name, "MW") for plant in case.plants]
     columns.append(_column("loss", "", "Loss", "MW"))
+    for row in switching_rows(System(case)):
+        name = case.generators[row].name
+        columns.append(replace(_column("on", name, f"{name} on"), kind="flag"))
     for plant in case.hydro:
-        quantities = [("discharge", f"{volume}/h"), ("spill", f"{volume}/h")]
+        name = plant.name
+        columns += [flow_column(case, quantity, name) for quantity in ("discharge", "spill")]
         if plant.storage:
-            quantities.append(("storage", volume))
+            columns.append(_column("storage", name, f"{name} storage", volume))
         if plant.area:
-            quantities.append(("head", ""))
-        columns += [_column(q, plant.name, f"{plant.name} {q}", unit) for q, unit in quantities]
+            columns.append(_column("head", name, f"{name} head"))
+    columns += [_column("energy", own.name, f"{own.name} energy", "MWh") for own in case.batteries]
     columns.append(_column("total", "cost", "Cost", money))
     columns += [_column("total", gas, gas) for gas in case.gases]
     columns.append(_column("marginal_cost", "", "Marginal cost", f"{worth}/MWh"))
@@ -62,18 +82,21 @@ def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
 
 
 def decision_columns(case: Case) -> list[Column]:
-    """What fixes a schedule: a cascade plant's discharge, the others' power, and any spill."""
+    """What fixes a schedule: a cascade plant's discharge, others' power, spill and states."""
     cascades = {plant.name for plant in case.hydro if plant.power}
     paths = {("discharge" if p.name in cascades else "power", p.name) for p in case.plants}
     paths |= {("spill", plant.name) for plant in case.hydro if plant.spill_max}
+    paths |= {("on", plant.name) for plant in case.generators}
     return [column for column in schedule_columns(case) if column.path in paths]
 
 
-def schedule_series(result: Result) -> dict[Column, list[float | None]]:
+def schedule_series(result: Result) -> dict[Column, list[Any]]:
     """Each column that this result has values for. Costs and gases are totals of the interval."""
     operation = result_operation(result)
     system = operation.system
-    series = {
+    series: dict[Place, Any] = {
+        ("interval",): range(1, len(system.hours) + 1),
+        ("time",): result.case.times,
         ("hours", ""): system.hours,
         ("demand", ""): system.demand,
         ("loss", ""): operation.loss,
@@ -91,19 +114,25 @@ def schedule_series(result: Result) -> dict[Column, list[float | None]]:
         series["spill", name] = spill if hydro.plant.spill_max or spill.any() else None
         series["storage", name] = operation.storage[hydro.index]
         series["head", name] = operation.head(hydro) if hydro.plant.area else None
-    found = {_INTERVAL: list(range(1, len(system.hours) + 1))}
+    for row in switching_rows(system):
+        series["on", system.names[row]] = operation.on[row].astype(int)
+    for battery, energy in zip(result.case.batteries, operation.energy, strict=True):
+        series["energy", battery.name] = energy
+    found = {}
     for column in schedule_columns(result.case, is_weighted=result.is_weighted):
-        if (values := series.get(column.path)) is not None:  # type: ignore[arg-type]
-            is_array = isinstance(values, np.ndarray)
-            found[column] = np.nan_to_num(values).tolist() if is_array else list(values)
-    return found  # type: ignore[return-value]
+        values = series.get(column.path)
+        if isinstance(values, np.ndarray):
+            found[column] = [converted(x, column.scale) for x in np.nan_to_num(values).tolist()]
+        elif values is not None:
+            found[column] = list(values)
+    return found
 
 
 def schedule_rows(result: Result, quantities: tuple[str, ...] | None = None) -> list[list[object]]:
     series = {
         column: values
         for column, values in schedule_series(result).items()
-        if quantities is None or column.path[0] in ("interval", *quantities)
+        if quantities is None or column.path[0] in ("interval", "time", *quantities)
     }
     return [[column.title for column in series], *map(list, zip(*series.values(), strict=True))]
 
@@ -125,7 +154,9 @@ def _notice_other_case(table: Table, case: Case) -> None:
 def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
     columns = schedule_columns(case)
     table = Table(grid, columns, options)
-    decisions = [column for column in decision_columns(case) if column.path[0] != "spill"]
+    decisions = [
+        column for column in decision_columns(case) if column.path[0] not in ("spill", "on")
+    ]
     for column in decisions:
         table.require(column)
     if len(table.rows) > len(case.hours):
@@ -138,12 +169,19 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
     if _INTERVAL in table.found:
         check_numbering(table, _INTERVAL)
     _notice_other_case(table, case)
-    series: dict[str, dict[str, list[float]]] = {"power": {}, "discharge": {}, "spill": {}}
+    series: dict[str, dict[str, list[float]]] = {
+        "power": {},
+        "discharge": {},
+        "spill": {},
+        "on": {},
+    }
+    needed = set(decisions)
     for column in table.found:
-        is_given = column in decisions or any(cell is not None for cell in table.cells(column))
-        if is_given and (column in decisions or column.path[0] in ("power", "spill")):
+        is_given = any(cell is not None for cell in table.cells(column))
+        if column in needed or (is_given and column.path[0] in _GIVEN_OR_NOT):
             series[str(column.path[0])][str(column.path[1])] = table.values(column)
     table.reader.finish()
+    series["on"] = {name: list(map(int, flags)) for name, flags in series["on"].items()}
     return Schedule.model_validate(series)
 
 

@@ -44,8 +44,13 @@ def variable_inputs(case: Case) -> dict[str, list[Place]]:
             if getattr(plant, field):
                 inputs[f"{plant.name}.{field}"] = [("hydro", index, field)]
     for index, unit in enumerate(case.thermal):
-        terms = [("cost", "const"), ("cost", "linear"), ("cost", "quad"), ("valve", "amplitude")]
+        terms: list[Place] = [("cost", term) for term in ("const", "linear", "quad")]
+        terms += [("valve", "amplitude"), ("variable_cost",)]
+        terms += [("cost_points", point, 1) for point in range(len(unit.cost_points))]
         inputs[f"{unit.name}.cost"] = [("thermal", index, *term) for term in terms]
+    for group in ("renewables", "markets"):
+        for index, priced in enumerate(getattr(case, group)):
+            inputs[f"{priced.name}.cost"] = [(group, index, "price")]
     return inputs
 
 
@@ -89,6 +94,7 @@ def sweep(
 ) -> Sweep:
     """Solves once for each factor on `vary`: demand, PLANT.water, PLANT.inflow or PLANT.cost.
 
+    PLANT.cost is a unit's whole running cost, or a market's or a renewable plant's price.
     `time_limit` is for each step.
     """
     inputs = variable_inputs(case := checked(case))

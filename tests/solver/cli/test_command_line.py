@@ -70,8 +70,9 @@ def test_the_csv_is_as_the_contract_says(headrace, tmp_path):
 def test_the_workbook_has_numbers_frozen_headers_and_charts(headrace, tmp_path):
     headrace("solve", "textbook-storage", "--xlsx", tmp_path / "out.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "out.xlsx")
-    assert book.sheet_names == ["summary", "schedule", "water", "prices", "checks"]
-    assert dict(book.get_sheet_by_name("summary").to_python())["Cost ($)"] == approx(709_862.0489)
+    assert book.sheet_names == ["summary", "control room", "schedule", "water", "prices", "checks"]
+    summary = dict(row[:2] for row in book.get_sheet_by_name("summary").to_python())
+    assert summary["Cost ($)"] == approx(709_862.0489)
     assert book.get_sheet_by_name("water").to_python()[-1][-1] == approx(60_000)
     with zipfile.ZipFile(tmp_path / "out.xlsx") as archive:
         assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) == 4

@@ -1,0 +1,105 @@
+"""What the control room needs of a result: when, at what output, and what starts and stops."""
+
+import math
+
+import numpy as np
+
+from solver.audit.explanation import state_of
+from solver.audit.summary import verdict
+from solver.export.tables import Rows
+from solver.physics.arrays.basics import Array
+from solver.physics.operation import Operation
+from solver.result import Result
+from solver.schedules.table import flow_column
+from systems.model.case import Case
+from systems.model.drafts import empty_draft
+
+_DIGITS = 4
+_MINUTES_A_DAY = 24 * 60
+
+
+def title_of(case: Case, file_name: str = "") -> str:
+    is_unnamed = case.name.strip() in ("", empty_draft()["name"])
+    return file_name if is_unnamed and file_name else case.name
+
+
+def clock_times(case: Case) -> list[str]:
+    """Each interval's own label; or else when it starts, on a clock set to 00:00 at the first."""
+    if case.times:
+        return list(case.times)
+    starts = [round(60 * hours) for hours in np.cumsum([0, *case.hours[:-1]]).tolist()]
+    labels = []
+    for start in starts:
+        day, minutes = divmod(start, _MINUTES_A_DAY)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}"
+        labels.append(f"day {day + 1}, {clock}" if starts[-1] >= _MINUTES_A_DAY else clock)
+    return labels
+
+
+def heading_rows(result: Result, file_name: str = "") -> Rows:
+    case = result.case
+    rows: Rows = [["Case", title_of(case, file_name)]]
+    if result.solved_at:
+        rows.append(["Solved", result.solved_at[:16].replace("T", " ")])
+    rows.append(["Status", verdict(result)])
+    if not case.times:
+        rows.append(["Times", "The case has none, so its first interval starts at 00:00."])
+    return rows
+
+
+def _rounded(values: Array, size: float, most_places: int = 12) -> list[object]:
+    """To the decimals that give a number of this size four digits."""
+    places = _DIGITS - 1 - math.floor(math.log10(size)) if size > 0 else 0
+    rounded: list[object] = (np.round(values, min(max(places, 0), most_places)) + 0.0).tolist()
+    return rounded
+
+
+def _set_points(operation: Operation, row: int) -> list[object]:
+    power = operation.power[row]
+    size = float(np.abs(power).max())
+    return _rounded(power, size, most_places=1 if size >= 20 else 2 if size >= 0.2 else 4)
+
+
+def set_point_rows(operation: Operation) -> Rows:
+    """A row for each interval. Below 0 a plant pumps, charges or sells."""
+    system, case = operation.system, operation.system.case
+    columns: list[list[object]] = [["Time", *clock_times(case)]]
+    for row, name in enumerate(system.names):
+        states = [state_of(operation, row, k) for k in range(len(case.hours))]
+        pairs = zip(states, _set_points(operation, row), strict=True)
+        columns.append([f"{name} (MW)", *(s if s in ("off", "out") else x for s, x in pairs)])
+    for hydro in system.hydro:
+        flows = {"discharge": operation.discharge[hydro.index]}
+        if operation.spill[hydro.index].max() > 1e-4 * hydro.flow_scale:
+            flows["spill"] = operation.spill[hydro.index]
+        for quantity, flow in flows.items():
+            column = flow_column(case, quantity, hydro.plant.name)
+            size = column.scale * hydro.flow_scale
+            columns.append([column.title, *_rounded(column.scale * flow, size)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def switching_list(operation: Operation) -> Rows:
+    """Every start and stop, of a unit or a pump, in order of time. Empty if nothing can stop."""
+    system, switches, pumping = operation.system, operation.switches, operation.is_pumping
+    if not system.commitments.has_states:
+        return []
+    was_pumping = np.hstack([np.zeros_like(pumping[:, :1]), pumping[:, :-1]])
+    events = {
+        "stop": switches.chosen_stops(system),
+        "stop for an outage": switches.stops & system.commitments.is_out,
+        "stop pumping": was_pumping & ~pumping,
+        "start": switches.starts,
+        "start pumping": pumping & ~was_pumping,
+    }
+    found = sorted(
+        (k, order, row, action)
+        for order, (action, where) in enumerate(events.items())
+        for row, k in np.argwhere(where).tolist()
+    )
+    times = clock_times(system.case)
+    rows: Rows = [["Time", "Plant", "Action", "Set-point (MW)"]]
+    for k, _, row, action in found:
+        output = _set_points(operation, row)[k] if action.startswith("start") else None
+        rows.append([times[k], system.names[row], action, output])
+    return rows if found else [*rows, ["Nothing starts or stops.", None, None, None]]

@@ -1,0 +1,86 @@
+"""A schedule's totals as rows, for the Summary tab, the workbook and the report."""
+
+import numpy as np
+
+from solver.audit.totals import Totals
+from solver.export.tables import Rows
+from solver.physics.arrays.basics import Array
+from solver.physics.limit import TOLERANCE
+from solver.physics.operation import Operation
+
+
+def _cells(values: Array, dust: float = 0.0) -> list[float | None]:
+    """NaN is an empty cell, and what a solver leaves for 0 is 0."""
+    cleaned = np.where(np.abs(values) < dust, 0.0, values).tolist()
+    return [None if np.isnan(value) else value for value in cleaned]
+
+
+def _table(names: list[str], columns: dict[str, list[float | None]]) -> Rows:
+    """Columns after the first are left out where they say nothing."""
+    kept = {title: own for n, (title, own) in enumerate(columns.items()) if n == 0 or any(own)}
+    return [["Plant", *kept], *map(list, zip(names, *kept.values(), strict=True))]
+
+
+def _energy_dust(operation: Operation) -> float:
+    return TOLERANCE * operation.system.power_scale * float(operation.system.edges[-1])
+
+
+def plant_rows(operation: Operation) -> Rows:
+    system, totals, dust = operation.system, Totals.of(operation), _energy_dust(operation)
+    money, net = system.case.currency, totals.given - totals.taken
+    cost = np.where(np.abs(totals.cost) > TOLERANCE, totals.cost, np.nan)
+    starts = [None if count is None else int(count) for count in _cells(totals.starts)]
+    columns: dict[str, list[float | None]] = {
+        "Energy (MWh)": _cells(totals.given, dust),
+        "Taken in (MWh)": _cells(np.where(totals.taken > dust, totals.taken, np.nan)),
+        "Curtailed (MWh)": _cells(totals.curtailed, dust),
+        "Hours on": _cells(totals.hours_on),
+        "Starts": list(starts),
+        f"Cost ({money})": _cells(cost),
+        f"Mean cost ({money}/MWh)": _cells(cost / _divisor(net, totals, dust)),
+    }
+    return _table(system.names, columns)
+
+
+def _divisor(net: Array, totals: Totals, dust: float) -> Array:
+    """A mean cost says nothing of a plant that both gives and takes, or that does neither."""
+    is_one_way = (totals.given > dust) != (totals.taken > dust)
+    return np.where(is_one_way, net, np.nan)
+
+
+def water_rows(operation: Operation) -> Rows:
+    system = operation.system
+    if not system.hydro:
+        return []
+    unit, hours = system.case.water_unit, system.hours
+    dust = TOLERANCE * min(map(system.volume_scale, system.hydro))
+    stores = [plant.storage for plant in system.case.hydro]
+    first = np.array([store.initial if store else np.nan for store in stores])
+    columns = {
+        f"Water used ({unit})": _cells(np.maximum(operation.discharge, 0) @ hours, dust),
+        f"Pumped ({unit})": _cells(np.maximum(-operation.discharge, 0) @ hours, dust),
+        f"Spilled ({unit})": _cells(operation.spill @ hours, dust),
+        f"Stored at first ({unit})": _cells(first),
+        f"Stored at last ({unit})": _cells(
+            np.where(np.isnan(first), np.nan, operation.storage[:, -1]), dust
+        ),
+    }
+    return _table(system.names[system.hydro_rows], columns)
+
+
+def system_rows(operation: Operation) -> Rows:
+    """Items and their values, with no header."""
+    system, totals = operation.system, Totals.of(operation)
+    case, markets = system.case, system.rows["markets"]
+    energies = {
+        "Demand": (system.demand @ system.hours, True),
+        "Losses": (operation.loss @ system.hours, case.losses),
+        "Curtailed": (np.nansum(totals.curtailed), case.renewables),
+        "Bought": (totals.given[markets].sum(), case.markets),
+        "Sold": (totals.taken[markets].sum(), np.any(system.floor[markets])),
+    }
+    return [
+        [f"{name} (MWh)", *_cells(np.array([total]), _energy_dust(operation))]
+        for name, (total, applies) in energies.items()
+        if applies
+    ]
