@@ -12,6 +12,7 @@ from solver.physics.arrays.system import System
 
 PRICE_NOTE = "Prices: "
 """How every note on prices begins, so that it can be shown beside them."""
+_HELD_STATES = f"{PRICE_NOTE}each plant is held on, off or pumping, so they leave out starts."
 _MOST_SPANS = 40
 
 
@@ -23,6 +24,7 @@ class Prices:
     water_value: Array
     emission: dict[str, float] = field(default_factory=dict)
     are_local: bool = False
+    hold_states: bool = False
     is_last_megawatt_hour: Mask | bool = False
     """Where no more can be made, so that λ is what one less would save."""
     is_last_water: Mask | bool = False
@@ -60,7 +62,8 @@ def _remarks(system: System, prices: Prices) -> Iterator[tuple[Mask, str]]:
 
 
 def price_notes(system: System, prices: Prices) -> list[str]:
-    return [
+    held = [_HELD_STATES] if prices.hold_states else []
+    return held + [
         f"{PRICE_NOTE}in {intervals_text(chosen)}, {remark}."
         for chosen, remark in _remarks(system, prices)
         if chosen.any()

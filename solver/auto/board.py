@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.audit.verdict import passes, relative_gap
-from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import Solution
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
 from solver.physics.arrays.basics import Array
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation
-from solver.repair.encoding import Encoding
+from solver.repair.encoding import Encoding, obstacle
 from systems.log import log_failure
 from systems.model.problems import Problem
 
@@ -47,7 +47,7 @@ class Incumbent:
 class Board:
     def __init__(self, run: Run, gap: float, nodes: int | None) -> None:
         self.run, self.target, self.nodes = run, gap, nodes
-        self.encoding = Encoding(run.system)
+        self.encoding, self.can_repair = Encoding(run.system), obstacle(run.system) is None
         self.best: Incumbent | None = None
         self.closest_miss: tuple[float, Operation] | None = None
         self.least_eased: Operation | None = None
@@ -64,7 +64,7 @@ class Board:
         self.formulation = Formulation(self.run.system)
         self.program = self.formulation.program
         # Without a cycle, the engines are freed here and not later, on the window's thread.
-        self.smooth = SmoothProblem(self.program, weakref.proxy(self))
+        self.local = LocalSolver(self.program, weakref.proxy(self))
         self.is_built = True
 
     def should_stop(self) -> bool:
@@ -134,6 +134,8 @@ class Board:
             return offered.objective
 
     def offer_repaired(self, operation: Operation) -> float:
+        if not self.can_repair:
+            return self.offer(operation)
         position = self.encoding.repaired(self.encoding.position(operation)[None])[0]
         return self.offer(self.encoding.operation(position))
 
@@ -151,7 +153,7 @@ class Board:
 
     def polish(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
         """The local optimum near a point, if it is feasible. It is offered as well."""
-        solution = self.smooth.polish(x, idle_rows)
+        solution = self.local.polish(self.formulation.settled(x), idle_rows)
         objective = self.offer_solution(solution, is_local_optimum=True)
         if solution is None or not solution.has_converged or objective == math.inf:
             return None

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.auto.board import Board
 from solver.auto.bounds.boxes import tightened
-from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import OBJECTIVE, Solution
 from solver.auto.formulation.problem import Formulation
 from solver.physics.arrays.basics import Range
@@ -28,7 +28,7 @@ class Diagnosis:
         self.board = board
         self.formulation = Formulation(board.run.system, elastic=True)
         self.program = self.formulation.program
-        self._smooth = SmoothProblem(self.program, weakref.proxy(self))
+        self._local = LocalSolver(self.program, weakref.proxy(self))
         self._least_easing = math.inf
 
     def should_stop(self) -> bool:
@@ -46,12 +46,12 @@ class Diagnosis:
 
     def ease_locally(self, start: Operation) -> None:
         x = self.formulation.point(start)
-        plain = self._smooth.solve_plain(x)
-        if not self.program.has_choices:
+        plain = self._local.solve_plain(x)
+        if plain and not self.program.has_choices:
             self._consider(plain)
             return
         for point in (x, plain.x) if plain else (x,):
-            self._consider(self._smooth.polish(point))
+            self._consider(self._local.polish(point))
 
     def _box(self) -> Range:
         """No slack need be more than the least easing in hand, and every other range follows."""
@@ -73,14 +73,20 @@ class Diagnosis:
             if board.least_eased:
                 relaxation.fit_to(self.formulation.point(board.least_eased))
             limit = min(seconds, board.run.remaining, give_up - board.run.seconds)
-            answer = solve_milp(relaxation.milp(), limit, self, gap=_PROOF_MARGIN / 10)
-            if answer.bound > _PROOF_MARGIN and not board.proved_infeasible:
+            milp = relaxation.milp()
+            answer = solve_milp(milp, limit, self, gap=_PROOF_MARGIN / 10)
+            # Every amount may be eased, so what has no solution even then is a clash of states.
+            is_clash = (
+                answer.is_infeasible and bool(self.formulation.states) and milp.is_well_scaled
+            )
+            if (answer.bound > _PROOF_MARGIN or is_clash) and not board.proved_infeasible:
                 board.proved_infeasible = True
                 give_up = board.run.seconds + _SECONDS_AFTER_PROOF
             if answer.x is not None:
                 self._consider(
-                    self._smooth.polish(
-                        answer.x[: len(program.lower)], relaxation.idle_rows(answer.x)
+                    self._local.polish(
+                        self.formulation.settled(answer.x[: len(program.lower)]),
+                        relaxation.idle_rows(answer.x),
                     )
                 )
             is_smallest = (

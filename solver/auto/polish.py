@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from solver.audit.verdict import Outcome, passes
-from solver.auto.engines.ipopt import SmoothProblem
+from solver.auto.engines.local import LocalSolver
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.prices import prices_at
 from solver.method import Run
@@ -12,7 +12,7 @@ from solver.physics.limit import AIM
 
 def polished(run: Run, outcome: Outcome) -> Outcome:
     formulation, before = Formulation(run.system), outcome.operation
-    solution = SmoothProblem(formulation.program, run).polish(formulation.point(before))
+    solution = LocalSolver(formulation.program, run).polish(formulation.point(before))
     if solution and solution.has_converged:
         after = formulation.operation(solution.x)
         is_no_worse = after.objective <= before.objective + AIM * abs(before.objective)

@@ -1,5 +1,6 @@
 """Step 3: solve the relaxation, polish where it landed, tighten it there, and go again."""
 
+from solver.audit.verdict import SAME_MONEY
 from solver.auto.board import Board
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import Answer, solve_lp, solve_milp
@@ -20,7 +21,9 @@ class Proof:
         self._strictness = 1.0
 
     def _raise_bound(self, bound: float) -> None:
-        self.board.raise_bound(self.program.natural(bound - 1e-9 * (1 + abs(bound))))
+        scale = self.program.objective_scale
+        rounding = 1e-9 * abs(bound) * scale + min(1e-9 * scale, SAME_MONEY / 2)
+        self.board.raise_bound(self.program.natural(bound) - rounding)
 
     def _gaps(self) -> tuple[float, float]:
         """The gap still open and the gap asked for, in the program's units."""
@@ -28,9 +31,8 @@ class Proof:
         if board.best is None:
             return 1.0, 1e-6
         objective = board.best.objective
-        return min(objective - board.bound, abs(objective)) / scale, max(board.target, 1e-9) * abs(
-            objective
-        ) / scale
+        wanted = max(max(board.target, 1e-9) * abs(objective), SAME_MONEY)
+        return min(objective - board.bound, max(abs(objective), wanted)) / scale, wanted / scale
 
     def _tolerance(self) -> float:
         """The error in one piece that is worth mending."""

@@ -95,7 +95,7 @@ def _smooth_start(board: Board) -> Range:
     """Step 1 with the discrete features set aside. On a convex case that is all it takes."""
     program = board.program
     box = program.box_low, program.box_high
-    solution = board.smooth.solve_plain(board.formulation.point(board.best_guess))
+    solution = board.local.solve_plain(board.formulation.point(board.best_guess))
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
         board.offer_solution(solution, is_local_optimum=not program.has_choices)
@@ -104,7 +104,7 @@ def _smooth_start(board: Board) -> Range:
     box = tightened(program, *box)
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
-    if program.has_choices and board.best:
+    if (program.has_choices or program.is_linear) and board.best:
         board.polish(solution.x if solution and solution.has_converged else board.point(board.best))
     return box
 
@@ -126,7 +126,8 @@ def _find_and_improve(board: Board, box: Range) -> None:
 
 
 def _search(board: Board, crew: _Crew) -> None:
-    _first_schedule(board)
+    if board.can_repair:
+        _first_schedule(board)
     if board.best is None:
         board.causes = arithmetic_causes(board.run.system)
     if board.should_stop():

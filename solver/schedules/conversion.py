@@ -11,10 +11,8 @@ from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
 def switching_rows(system: System) -> list[int]:
-    """The plants that can stop or are ever out, whose states a schedule gives."""
-    rules = system.commitments
-    rows: list[int] = np.flatnonzero((rules.can_stop | rules.is_out).any(axis=1)).tolist()
-    return rows
+    """The plants whose states a schedule gives."""
+    return system.commitments.switching_rows
 
 
 def schedule_of(operation: Operation) -> Schedule:

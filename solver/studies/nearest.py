@@ -6,7 +6,7 @@ from solver.audit.verdict import Outcome, audit, passes
 from solver.method import Run, StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.repair.encoding import Encoding
+from solver.repair.encoding import Encoding, obstacle
 from solver.result import Result, Schedule
 from solver.schedules.conversion import operation_of, result_operation
 from solver.solving import solve
@@ -16,8 +16,8 @@ _SECONDS = 10.0
 
 
 def nearest_feasible(case: Case, schedule: Schedule, stop: StopSignal | None = None) -> Result:
-    """Least squares on the decisions, in MW. With zones or idle plants it is a local least."""
-    from solver.auto.engines.ipopt import SmoothProblem
+    """Least squares on the decisions, in MW. With zones or states it is a local least."""
+    from solver.auto.engines.local import LocalSolver
     from solver.auto.formulation.problem import Formulation
 
     system = System(case)
@@ -25,17 +25,20 @@ def nearest_feasible(case: Case, schedule: Schedule, stop: StopSignal | None = N
     if passes(given):
         return audit(Outcome(given), method="check")
     formulation, encoding = Formulation(system, nearest_to=given), Encoding(system)
-    smooth = SmoothProblem(formulation.program, Run(system, time_limit=_SECONDS, stop=stop))
+    local = LocalSolver(formulation.program, Run(system, time_limit=_SECONDS, stop=stop))
 
     def feasible_near(start: Operation) -> list[Operation]:
-        solution = smooth.polish(formulation.point(start))
+        solution = local.polish(formulation.point(start))
         polished = (
             [formulation.operation(solution.x)] if solution and solution.has_converged else []
         )
         return [operation for operation in (*polished, start) if passes(operation)]
 
-    repaired = encoding.operation(encoding.repaired(encoding.position(given)[None])[0])
-    found = feasible_near(given) + feasible_near(repaired)
+    found = feasible_near(given)
+    if obstacle(system) is None:
+        found += feasible_near(
+            encoding.operation(encoding.repaired(encoding.position(given)[None])[0])
+        )
     if not found:
         solved = solve(case, time_limit=_SECONDS / 2, gap=1.0, stop=stop)
         if not solved.is_feasible:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.auto.engines.program import OBJECTIVE, Program
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Kind, Program
 from solver.physics.arrays.basics import Array, Indexes, Range
 
 _PASSES = 40
@@ -21,11 +21,10 @@ def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:
     nearest = np.clip(0.0, low[x], high[x])
     add(program.curves.row, quad * nearest**2, quad * np.maximum(low[x] ** 2, high[x] ** 2))
     x, (amplitude, rate) = program.exponentials.variable, program.exponentials.coefficients
-    add(
-        program.exponentials.row,
-        amplitude * np.exp(rate * low[x]),
-        amplitude * np.exp(rate * high[x]),
-    )
+    ends = amplitude * np.exp(rate * np.array([low[x], high[x]]))
+    while_off = np.where(program.switch[x] == ALWAYS, ends[0], 0.0)
+    ends = np.vstack([ends, while_off])
+    add(program.exponentials.row, ends.min(axis=0), ends.max(axis=0))
     for form in program.forms:
         centre, reach = (high + low)[form.variables] / 2, (high - low)[form.variables] / 2
         slope = centre @ form.matrix
@@ -36,7 +35,9 @@ def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:
 
 
 def tightened(program: Program, low: Array, high: Array) -> Range:
-    terms = program.linear.row != OBJECTIVE
+    if program.is_linear and not program.zones:
+        return low, high  # Ranges serve only the envelopes.
+    terms, is_whole = program.linear.row != OBJECTIVE, program.kind == Kind.WHOLE
     row, x = program.linear.row[terms], program.linear.variable[terms]
     factor, count = program.linear.coefficients[0, terms], len(program.row_low)
     row_low = program.row_low.copy()
@@ -54,6 +55,8 @@ def tightened(program: Program, low: Array, high: Array) -> Range:
         new_low, new_high = low.copy(), high.copy()
         np.fmax.at(new_low, x, np.minimum(a, b))
         np.fmin.at(new_high, x, np.maximum(a, b))
+        new_low[is_whole] = np.ceil(new_low[is_whole] - 1e-6)
+        new_high[is_whole] = np.floor(new_high[is_whole] + 1e-6)
         if (new_low > new_high).any():
             break  # No point is feasible. Proving so is the relaxation's job.
         has_settled = (new_high - new_low >= 0.999 * (high - low)).all()

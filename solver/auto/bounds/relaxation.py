@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.auto.bounds.envelope import Envelope, Shape
 from solver.auto.engines.highs import Milp
-from solver.auto.engines.program import OBJECTIVE, Form, Program, Terms
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Form, Kind, Program, Terms
 from solver.physics.arrays.basics import Array, Indexes
 
 _MOST_ARCHES = 150
@@ -47,6 +47,8 @@ class _Split:
     copies: Indexes
     switches: Indexes
     rows: Indexes
+    whole: int
+    """What the two switches sum to."""
 
 
 class Relaxation:
@@ -54,13 +56,21 @@ class Relaxation:
         self, program: Program, low: Array, high: Array, idle: dict[int, bool] | None = None
     ) -> None:
         """`idle` settles some clipped rows beforehand: True for one that gives no power."""
-        margin = np.where(high > low, np.maximum(_LEAST_REACH - (high - low) / 2, 0.0), 0.0)
+        margin = np.where(
+            (high > low) & (not program.is_linear),
+            np.maximum(_LEAST_REACH - (high - low) / 2, 0.0),
+            0.0,
+        )
         low = np.maximum(low - margin, program.lower)
         high = np.minimum(high + margin, program.upper)
         self.program, self._low, self._high = program, low, high
         self._base = milp = Milp()
-        milp.columns(low, high)
+        milp.columns(low, high, whole=program.kind == Kind.WHOLE)
         self._one = int(milp.columns(1.0, 1.0)[0])
+        self._switch = np.where(program.switch == ALWAYS, self._one, program.switch)
+        # A range is narrower while its switch is on; where that cannot be, any range will do.
+        self._on_high = np.maximum(np.minimum(high, program.on_high), low)
+        self._on_low = np.minimum(np.maximum(low, program.on_low), self._on_high)
         row_low, idle = program.row_low.copy(), idle or {}
         row_low[[row for row in program.clipped if idle.get(row, True)]] = -np.inf
         open_rows = [row for row in program.clipped if row not in idle]
@@ -92,15 +102,17 @@ class Relaxation:
         program, milp = self.program, self._base
         output, terms = program.clipped[row], program.linear.row == row
         in_forms = [form.variables[form.rows == row].ravel() for form in program.forms]
+        whole = program.row_switch.get(row, self._one)
         variables = np.setdiff1d(
-            np.concatenate([program.linear.variable[terms], *in_forms]), output
+            np.concatenate([program.linear.variable[terms], *in_forms]), [output, whole]
         )
         factors = np.bincount(
-            program.linear.variable[terms], program.linear.coefficients[0, terms], len(self._low)
+            program.linear.variable[terms], program.linear.coefficients[0, terms], self._one + 1
         )
-        low, high = self._low[variables], self._high[variables]
+        constant = factors[whole] - program.row_high[row]
+        low, high = self._on_low[variables], self._on_high[variables]
         switches = np.append(milp.columns(0.0, 1.0, whole=True), milp.columns(0.0, 1.0))
-        milp.add(milp.rows(1.0, 1.0), switches, 1.0)
+        milp.add(milp.rows(0.0, 0.0), [*switches, whole], [1.0, 1.0, -1.0])
         copies = np.array([milp.columns(np.minimum(low, 0), np.maximum(high, 0)) for _ in switches])
         sums = milp.rows(0 * low, 0.0)
         milp.add(sums, variables, -1.0)
@@ -108,12 +120,12 @@ class Relaxation:
         rows = milp.rows([0.0, -np.inf], 0.0)
         milp.add(rows[0], output, factors[output])
         for own_row, switch, copy in zip(rows, switches, copies, strict=True):
-            milp.add(own_row, [*copy, switch], [*factors[variables], -program.row_high[row]])
+            milp.add(own_row, [*copy, switch], [*factors[variables], constant])
             for edge, limits in ((low, (0.0, np.inf)), (high, (-np.inf, 0.0))):
                 within = milp.rows(0 * edge + limits[0], limits[1])
                 milp.add(within, copy, 1.0)
                 milp.add(within, switch, -edge)
-        return _Split(variables, copies, switches, rows)
+        return _Split(variables, copies, switches, rows, whole)
 
     def _envelope(
         self, shape: Shape, low: float, high: float, zones: list[tuple[float, float]], below: bool
@@ -143,26 +155,40 @@ class Relaxation:
     def _single_pieces(self) -> Iterator[Piece]:
         zones, unit = dict(self.program.zones), np.ones(1)
         shapes = [*self._shapes(), *((OBJECTIVE, x, Shape()) for x in zones)]
-        constants = np.zeros(len(self.program.row_low))
+        constants = []
         for row, x, shape in shapes:
-            low, high = float(self._low[x]), float(self._high[x])
+            low, high, switch = (
+                float(self._on_low[x]),
+                float(self._on_high[x]),
+                int(self._switch[x]),
+            )
             own_zones = zones.pop(x, [])
-            if low == high:
-                constants[row] += shape(low)
+            if low == high or (switch != self._one and self._high[switch] < 0.5):
+                constants.append((row, switch, shape(low)))
             elif own_zones or shape != Shape():
                 envelope = self._envelope(shape, low, high, own_zones, bool(self._from_below[row]))
-                yield Piece(row, np.array([x]), unit, 0.0, self._one, envelope)
-        self._base.add(np.arange(len(constants)), self._one, constants)
+                yield Piece(row, np.array([x]), unit, 0.0, switch, envelope)
+        if constants:
+            self._base.add(*map(np.array, zip(*constants, strict=True)))
 
     def _squares(self, form: Form) -> Iterator[Piece]:
         """With x = centre + reach·u, the form is linear in x plus a sum of squares in u."""
-        low, high = self._low[form.variables], self._high[form.variables]
+        is_switched = int(form.rows[0]) in self.program.row_switch
+        ranges = (self._on_low, self._on_high) if is_switched else (self._low, self._high)
+        low, high = (edge[form.variables] for edge in ranges)
         centres = (high + low) / 2
         reaches = np.where(high > low, np.maximum((high - low) / 2, _LEAST_REACH), 0)
         bends, axes = np.linalg.eigh(form.matrix * reaches[:, :, None] * reaches[:, None, :])
         for n, row in enumerate(form.rows.tolist()):
             centre, reach, variables = centres[n], reaches[n], form.variables[n]
-            versions = [(row, variables, self._one, bool(self._from_below[row]))]
+            versions = [
+                (
+                    row,
+                    variables,
+                    self.program.row_switch.get(row, self._one),
+                    bool(self._from_below[row]),
+                )
+            ]
             if split := self._splits.get(row):
                 copies = split.copies[:, np.searchsorted(split.variables, variables)]
                 versions = list(
@@ -194,7 +220,8 @@ class Relaxation:
         full[: len(x)], full[self._one] = np.clip(x, self._low, self._high), 1.0
         for row, split in self._splits.items():
             side = int(x[self.program.clipped[row]] <= 0)
-            full[split.switches[side]], full[split.copies[side]] = 1.0, full[split.variables]
+            full[split.switches[side]] = full[split.whole]
+            full[split.copies[side]] = full[split.variables]
         return full
 
     def idle_rows(self, solution: Array) -> list[int]:
@@ -220,6 +247,10 @@ class Relaxation:
                 envelope = envelope.with_cut(z)
             piece.envelope = envelope
 
+    def _most_on(self, switches: Indexes) -> Array:
+        """A switch that counts twins may pass 1."""
+        return np.maximum(np.append(self._high, 1.0)[np.minimum(switches, self._one)], 1.0)
+
     def milp(self) -> Milp:
         """Binary n of a piece is 1 if the point lies beyond cell n, which branches evenly."""
         milp, pieces = self._base.copy(), self.pieces
@@ -229,9 +260,9 @@ class Relaxation:
         self._owner = np.repeat(
             np.arange(len(pieces)), [len(p.envelope.vertices[0]) for p in pieces]
         )
-        corners = milp.columns(0 * x, 1.0)
-        self._first_corner, self._heights = int(corners[0]), y
         switches = np.array([piece.switch for piece in pieces])
+        corners = milp.columns(0 * x, self._most_on(switches)[self._owner])
+        self._first_corner, self._heights = int(corners[0]), y
         milp.add(np.array([piece.row for piece in pieces])[self._owner], corners, y)
         links = milp.rows(np.zeros(len(pieces)), 0.0)
         milp.add(links[self._owner], corners, -x)
@@ -265,14 +296,24 @@ class Relaxation:
             for n, piece in enumerate(self.pieces)
             for cell in range(len(piece.envelope.cells) - 1)
         ]
-        return np.array(
-            [*(full[split.switches[0]] for split in self._splits.values()), *beyond], dtype=float
-        )
+        return np.append(np.round(full[self._base.whole_columns]), beyond)
+
+    def enforce_crossings(self, solution: Array) -> bool:
+        """Makes whole the lazy binaries that a solution cheated on. False if there were none."""
+        cheated = [
+            own.binary
+            for own in self.program.crossings
+            if np.minimum(solution[own.ahead], np.abs(solution[own.behind] - own.rest)).max() > 1e-7
+        ]
+        lazy = np.setdiff1d(np.concatenate([[], *cheated]), self._base.whole_columns)
+        self._base.make_whole(lazy.astype(np.intp))
+        return bool(len(lazy))
 
     def refine(self, solution: Array, tolerance: float, *, may_cut: bool) -> bool:
         """Tightens each envelope that a solution of the last `milp()` leaned on. False if none."""
+        changed = may_cut and self.enforce_crossings(solution)
         if not self.pieces:
-            return False
+            return changed
         shares = solution[self._first_corner : self._first_corner + len(self._heights)]
         heights = np.bincount(self._owner, shares * self._heights)
         misses = [
@@ -284,7 +325,7 @@ class Relaxation:
             for p, z, miss in misses
             if (miss if p.envelope.from_below_only else abs(miss)) > tolerance
         ]
-        worst, changed = max((abs(miss) for *_, miss in misses), default=0.0), False
+        worst = max((abs(miss) for *_, miss in misses), default=0.0)
         for piece, z, miss in misses:
             envelope = piece.envelope.with_samples([z])
             if (

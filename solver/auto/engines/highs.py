@@ -116,12 +116,16 @@ class Milp:
         twin._columns, twin._rows, twin._entries = [*self._columns], [*self._rows], [*self._entries]
         return twin
 
-    def columns(self, low: ArrayLike, high: ArrayLike, *, whole: bool = False) -> Indexes:
+    def columns(self, low: ArrayLike, high: ArrayLike, *, whole: ArrayLike = False) -> Indexes:
         self._columns.append(
             np.array(np.broadcast_arrays(np.atleast_1d(low), high, whole), dtype=float)
         )
         self.width += (count := self._columns[-1].shape[1])
         return np.arange(self.width - count, self.width)
+
+    def make_whole(self, columns: Indexes) -> None:
+        self._columns = [np.hstack(self._columns)]
+        self._columns[0][2, columns] = 1.0
 
     def rows(self, low: ArrayLike, high: ArrayLike) -> Indexes:
         self._rows.append(np.array(np.broadcast_arrays(np.atleast_1d(low), high), dtype=float))
@@ -223,10 +227,19 @@ def _run(
     )
 
 
-def solve_lp(milp: Milp, seconds: float, stop: Stoppable, choices: Array | None = None) -> Answer:
+def solve_lp(
+    milp: Milp,
+    seconds: float,
+    stop: Stoppable,
+    choices: Array | None = None,
+    *,
+    precisely: bool = False,
+) -> Answer:
     """The program with its whole numbers relaxed, or fixed at `choices`."""
     if (highs := milp.loaded(relaxed=True)) is None:
         return Answer()
+    if precisely:
+        _set(highs, "primal_feasibility_tolerance", 1e-9)
     if choices is not None:
         highs.changeColsBounds(len(choices), milp.whole_columns, choices, choices)
     answer = _run(highs, seconds, stop)

@@ -188,7 +188,10 @@ class SmoothProblem:
     def polish(self, start: Array, idle_rows: list[int] | None = None) -> Solution | None:
         """With the choices that `start` makes. `idle_rows` are the clipped rows that give 0."""
         program = self.program
-        (lower, upper), row_low = program.limits_between_zones(start), program.row_low.copy()
+        (lower, upper), row_low = (
+            program.limits_between_zones(start, program.lower, program.upper),
+            program.row_low.copy(),
+        )
         if idle_rows is None:
             idle_rows = [row for row, output in program.clipped.items() if start[output] <= 0]
         for row in idle_rows:

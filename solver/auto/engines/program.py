@@ -5,16 +5,28 @@ natural units and stored scaled, so that no engine ever sees the case's choice o
 """
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.arrays.curves import allowed_spans
 from solver.repair.fitting import span_around
 
 OBJECTIVE = 0
+ALWAYS = -1
+"""Stands for the switch of something that has none."""
+
+
+class Kind(IntEnum):
+    CONTINUOUS = 0
+    WHOLE = 1
+    LAZY = 2
+    """Whole, but seldom fractional at an optimum, so a relaxation waits until it has been."""
+    FOLLOWER = 3
+    """Settled by the whole numbers, and so held with them."""
 
 
 class _Growing:
@@ -44,6 +56,12 @@ class Terms:
         self.row, self.variable = np.zeros((2, 0), dtype=np.intp)
         self.coefficients = np.zeros((coefficients, 0))
 
+    def only(self, kept: Mask, new_row: Indexes) -> "Terms":
+        some = Terms(len(self.coefficients))
+        some.row, some.variable = new_row[self.row[kept]], self.variable[kept]
+        some.coefficients = self.coefficients[:, kept]
+        return some
+
     def add(
         self, row: ArrayLike, variable: Indexes, *coefficients: ArrayLike, sizes: int = 1
     ) -> None:
@@ -62,6 +80,17 @@ class Form:
     rows: Indexes
     variables: Indexes
     matrix: Array
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """Each binary lets `ahead` leave 0 only once `behind` is at `rest`, by one row for each."""
+
+    binary: Indexes
+    ahead: Indexes
+    behind: Indexes
+    rest: float
+    rows: Indexes
 
 
 @dataclass(frozen=True)
@@ -86,9 +115,12 @@ class Program:
     """Rows `terms − output = limit` that mean output = max(0, terms − limit), with each output."""
     ordered: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of twins: some optimum has the first at least as high as the second."""
+    crossings: list[Crossings] = field(default_factory=list)
+    row_switch: dict[int, int] = field(default_factory=dict)
+    """Rows in which every variable has the same switch."""
 
     def __post_init__(self) -> None:
-        self._variables, self._intervals = _Growing(5), _Growing(1, np.intp)
+        self._variables, self._intervals = _Growing(7), _Growing(3, np.intp)
         self._rows = _Growing(3)
         self.variables(0, 1.0)
         self.rows(1, self.objective_scale, -np.inf, np.inf)
@@ -99,16 +131,35 @@ class Program:
         scale: float,
         limits: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
         implied: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
+        kind: Kind = Kind.CONTINUOUS,
     ) -> Indexes:
         """One variable an interval. An `implied` range only tightens relaxations: as a limit it
         would take a share of the multipliers."""
         lower, upper, low, high = (np.broadcast_to(x, count) / scale for x in (*limits, *implied))
         # A range that overflowed is NaN, and says nothing.
         low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
-        every = self._variables.extended(count, lower, upper, low, high, scale)
-        self.lower, self.upper, self.box_low, self.box_high, self.scale = every
-        [self.interval] = self._intervals.extended(count, np.arange(count))
+        every = self._variables.extended(count, lower, upper, low, high, scale, lower, upper)
+        self.lower, self.upper, self.box_low, self.box_high, self.scale = every[:5]
+        self.on_low, self.on_high = every[5:]
+        marks = self._intervals.extended(count, np.arange(count), kind, ALWAYS)
+        self.interval, self.kind, self.switch = marks
         return np.arange(len(self.scale) - count, len(self.scale))
+
+    def put_on_switch(
+        self, x: Indexes, switch: Indexes, while_on: tuple[ArrayLike, ArrayLike]
+    ) -> None:
+        """Says what the rows ensure: x is 0 where its switch is 0, and else within a range.
+
+        Its curves, exponentials and zones then count only where the switch is 1.
+        """
+        self.switch[x] = switch
+        self.on_low[x], self.on_high[x] = (edge / self.scale[x] for edge in while_on)
+
+    def add_constant(self, row: Indexes | int, amounts: Array | float) -> None:
+        rows, amounts = map(np.ravel, np.broadcast_arrays(row, amounts))
+        self.offset += float(amounts[rows == OBJECTIVE].sum())
+        for limits in (self.row_low, self.row_high):
+            np.subtract.at(limits, rows, amounts / self.row_scale[rows])
 
     def rows(self, count: int, scale: float, low: ArrayLike, high: ArrayLike) -> Indexes:
         every = self._rows.extended(count, np.divide(low, scale), np.divide(high, scale), scale)
@@ -150,9 +201,9 @@ class Program:
             scaled = [(low, high) for low, high in (np.array(zones) / self.scale[x[0]]).tolist()]
             self.zones.update(dict.fromkeys(x.tolist(), scaled))
 
-    def limits_between_zones(self, x: Array) -> tuple[Array, Array]:
-        """The variables' limits, with each held on the side of its zones where x has it."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+    def limits_between_zones(self, x: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """Narrower limits, with each variable held on the side of its zones where x has it."""
+        lower, upper = lower.copy(), upper.copy()
         alike: dict[tuple[tuple[float, float], ...], list[int]] = {}
         for variable, zones in self.zones.items():
             alike.setdefault(tuple(zones), []).append(variable)
@@ -166,5 +217,18 @@ class Program:
 
     @property
     def has_choices(self) -> bool:
-        """Whether anything discrete is left to decide: an arch, a zone's side, power or none."""
-        return bool(self.zones or self.clipped or self.curves.coefficients[1].any())
+        """Whether anything discrete is left to decide, such as a state, an arch or a side."""
+        return self.has_held or bool(
+            self.zones or self.clipped or self.curves.coefficients[1].any()
+        )
+
+    @property
+    def has_held(self) -> bool:
+        """Whether it has whole numbers, which a polish holds."""
+        return bool(self.kind.any())
+
+    @property
+    def is_linear(self) -> bool:
+        return not (
+            len(self.curves.row) or len(self.exponentials.row) or self.forms or self.clipped
+        )

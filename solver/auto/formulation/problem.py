@@ -3,11 +3,16 @@
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE
+from solver.auto.formulation.points import add_points
 from solver.auto.formulation.rules import (
     balance,
+    batteries,
+    commitment,
     emissions,
     hydro,
+    markets,
     outputs,
+    pumps,
     ramps,
     reserve,
     water,
@@ -26,7 +31,10 @@ _DUST = 1e-10
 def _objective_scale(system: System) -> float:
     """What moving a typical plant for one interval costs, so that slopes are near 1."""
     high = np.minimum(system.p_max, system.power_scale)[system.thermal]
-    slopes = np.abs(system.objective.slope(np.hstack([high / 2, high])))
+    slopes = np.abs(system.objective.slope(np.array([high / 2, high]))).ravel()
+    if not slopes.any():
+        prices = system.objective.money * np.abs(system.price)
+        slopes = np.append(prices[prices > 0], [] if prices.any() else 1.0)
     # The lower median, as a unit that stands for load shedding is priced far above the rest.
     typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
     return float(typical * system.power_scale * system.hours.mean())
@@ -36,28 +44,51 @@ class Formulation(Statement):
     """The objective is the system's, or else the distance from `nearest_to`."""
 
     def __init__(
-        self, system: System, *, elastic: bool = False, nearest_to: Operation | None = None
+        self,
+        system: System,
+        *,
+        elastic: bool = False,
+        nearest_to: Operation | None = None,
+        copies: dict[int, int] | None = None,
     ) -> None:
         scale = 1.0 if elastic or nearest_to else _objective_scale(system)
-        super().__init__(system, scale, elastic=elastic)
+        super().__init__(system, scale, elastic=elastic, copies=copies or {})
 
+        commitment.state_switches(self)
         outputs.state(self)
         zones.state(self)
-        balance.state(self)
-        ramps.state(self)
+        markets.state(self)
+        batteries.state(self)
         reserve.state(self)
+        commitment.state_ceilings(self)
+        ramps.state(self)
         emissions.state(self)
         for plant in system.upstream_first:
             hydro.state_flows(self, plant)
+            hydro.state_fixed_head(self, plant)
+            pumps.state(self, plant)
             water.state(self, plant)
-            hydro.state_law(self, plant)
+            hydro.state_variable_head(self, plant)
+            hydro.state_cascade(self, plant)
+        balance.state(self)
+        balance.state_capacity(self)
 
         if nearest_to:
             self._aim_at(nearest_to)
         elif not elastic:
-            self.program.offset = self.add_total(OBJECTIVE, system.objective)
+            self._state_costs()
         for twins in twin_units(system):
             self.program.ordered += zip(*self.power[twins].tolist(), strict=True)
+
+    def _state_costs(self) -> None:
+        system, rate = self.system, self.system.objective
+        self.add_total(OBJECTIVE, rate)
+        for row, (points, factor) in rate.points.items():
+            add_points(self, OBJECTIVE, row, points, factor * system.hours)
+        commitment.state_costs(self, rate.money)
+        self.program.add_linear(OBJECTIVE, self.power, rate.money * system.price * system.hours)
+        for gained, value in self.stored_values:
+            self.program.add_linear(OBJECTIVE, gained, -rate.money * value)
 
     def _aim_at(self, target: Operation) -> None:
         """Outputs count in MW; a flow counts as the same share of its plant's size."""
@@ -79,12 +110,29 @@ class Formulation(Statement):
         system, program = self.system, self.program
         values = np.clip(x, program.lower, program.upper) * program.scale
         values[np.abs(x) < _DUST] = 0.0
-        decisions = np.clip(values[self.power], system.p_min, system.p_max)
+        decisions = np.clip(values[self.power], system.floor, system.ceiling)
+        if self.elastic:
+            decisions = np.clip(
+                values[self.power], system.p_min, np.maximum(system.ceiling, system.p_min)
+            )
+        on = ~system.commitments.is_out
+        for row, states in self.states.items():
+            on[row] = x[states.on] > 0.5
+            decisions[row, ~on[row]] = 0.0
         spill = np.zeros((len(system.hydro), self.count))
         for own in system.hydro:
-            if own.plant.power:
-                decisions[own.row] = np.clip(values[self.discharge[own.index]], *own.q_limits)
+            row, plant = own.row, own.plant
+            if plant.power:
+                flow = np.clip(values[self.discharge[own.index]], *own.q_limits)
+                decisions[row] = np.where(on[row], flow, 0.0)
+            if plant.pump:
+                draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
+                decisions[row] -= np.where(x[self.pumping[row]] > 0.5, draw, 0.0)
             if own.index in self.spill:
-                spill[own.index] = np.minimum(values[self.spill[own.index]], own.plant.spill_max)
+                spill[own.index] = np.minimum(values[self.spill[own.index]], plant.spill_max)
         with np.errstate(all="ignore"):
-            return operate(system, decisions, spill)
+            return operate(system, decisions, spill, on=on)
+
+    def settled(self, x: Array) -> Array:
+        """A point with whole numbers that agree with its outputs, as a relaxation's may not."""
+        return self.point(self.operation(x)) if self.program.has_held else x

@@ -1,16 +1,20 @@
 """A program while the rules state themselves in it, and the variables that they share."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.auto.engines.program import OBJECTIVE, Program
-from solver.physics.arrays.basics import Array, Indexes, Range
+from solver.physics.arrays.basics import Array, Indexes, Mask, Range
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.ranges import storage_ranges
+from solver.physics.ranges import (
+    storage_ranges,
+)
 from systems.model.case import Curve
 
 _MOST_SLACK = 1e4
@@ -19,23 +23,98 @@ _MOST_SLACK = 1e4
 _EASE = {"target": 1.0, "demand": 3.0, "storage": 10.0, "plant": 30.0}
 
 
-class Statement:
-    """With `elastic`, limits may be passed at a price, and the objective is that price alone."""
+@dataclass(frozen=True)
+class States:
+    """The variables of a plant that is on or off, and its limits in each interval while on."""
 
-    def __init__(self, system: System, objective_scale: float, *, elastic: bool) -> None:
+    on: Indexes
+    start: Indexes
+    stop: Indexes
+    """1 in the first interval that is off."""
+    ceiling: Array
+    first_ceiling: Array
+    """If it starts there; `last_ceiling` is if it stops after."""
+    last_ceiling: Array
+
+
+class Statement:
+    """With `elastic`, limits may be passed at a price, and the objective is that price alone.
+
+    `copies` says which thermal units each stand for several. Their variables are then sums.
+    """
+
+    def __init__(
+        self, system: System, objective_scale: float, *, elastic: bool, copies: dict[int, int]
+    ) -> None:
         self.system, self.elastic, self.count = system, elastic, len(system.hours)
         self.program = Program(objective_scale)
-        self.power = np.zeros((0, self.count), dtype=np.intp)
+        self._copies = copies
+        self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
+        self.generation = np.zeros_like(self.power[system.generators])
+        """The same as the power, but for a plant with a pump."""
+        self.states: dict[int, States] = {}
+        self.pumping: dict[int, Indexes] = {}
+        self.reserve: dict[int, Indexes] = {}
+        self.segments: dict[int, tuple[Array, Indexes]] = {}
+        """The edges of the straight pieces of a plant's points, and how far it is along each."""
         self.discharge: dict[int, Indexes] = {}
         self.spill: dict[int, Indexes] = {}
         self.volume: dict[int, Indexes] = {}
         self.balance_rows = np.zeros(0, dtype=np.intp)
         self.water_rows: list[tuple[Hydro, Indexes, float]] = []
         """Rows whose limits rise with a plant's water, and by how much for each unit of it."""
+        self.stored_values: list[tuple[Indexes, float]] = []
+        """What is left in a store beyond its initial level, and the worth of one unit of it."""
         self.cap_rows: dict[str, int] = {}
         self.leeway = _MOST_SLACK if elastic else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
+
+    def copies(self, row: int) -> int:
+        return self._copies.get(row, 1)
+
+    def power_scale(self, row: int) -> float:
+        system = self.system
+        size = max(system.p_max[row, 0], -system.p_min[row, 0])
+        return float(np.clip(size, 1e-3 * system.power_scale, system.power_scale))
+
+    def inequalities(
+        self, scale: float, *terms: tuple[Indexes, Array | float], where: Mask | None = None
+    ) -> Indexes:
+        """Σ factor · variable ≤ 0, for each element of the terms, or only some."""
+        count = terms[0][0].shape[-1]
+        kept = np.arange(count) if where is None else np.flatnonzero(where)
+        rows = self.program.rows(len(kept), scale, -np.inf, 0.0)
+        for variables, factor in terms:
+            self.program.add_linear(
+                rows, variables[..., kept], np.broadcast_to(factor, count)[kept]
+            )
+        return rows
+
+    def switched(
+        self,
+        switch: Indexes,
+        scale: float,
+        limits: tuple[ArrayLike, ArrayLike],
+        implied: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
+    ) -> Indexes:
+        """Variables that are 0 where a switch is 0, and else within limits. Other rows must hold
+        them at 0 on a side that has no limit."""
+        low, high = (np.broadcast_to(edge, self.count) for edge in limits)
+        either = np.minimum(low, 0.0), np.maximum(high, 0.0)
+        x = self.program.variables(
+            self.count, scale, either, (np.minimum(implied[0], 0.0), np.maximum(implied[1], 0.0))
+        )
+        self.program.put_on_switch(x, switch, (low, high))
+        self.inequalities(scale, (x, 1.0), (switch, -high), where=np.isfinite(high))
+        self.inequalities(scale, (x, -1.0), (switch, low), where=np.isfinite(low) & (low != 0))
+        return x
+
+    def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
+        if states := self.states.get(plant):
+            self.program.add_linear(rows, states.on, amounts)
+        else:
+            self.program.add_constant(rows, amounts)
 
     def follow(self, variables: Indexes, values: Callable[[Operation], Array]) -> None:
         """Says what some variables are in any schedule."""
@@ -49,7 +128,7 @@ class Statement:
         return scaled
 
     def soften(self, rows: Indexes, kind: str) -> None:
-        for sign in (1.0, -1.0) if self.elastic else ():
+        for sign in (1.0, -1.0) if self.elastic and len(rows) else ():
             scale = float(self.program.row_scale[rows[0]])
             slack = self.program.variables(len(rows), scale, (0, np.inf), (0, _MOST_SLACK * scale))
             self.program.add_linear(rows, slack, sign)
@@ -66,8 +145,8 @@ class Statement:
         self.soften(rows, kind)
         return x
 
-    def add_total(self, row: int, rate: Rate) -> float:
-        """Adds Σ rate × hours to a row, and gives the constant part."""
+    def add_total(self, row: int, rate: Rate) -> None:
+        """Adds Σ rate × hours to a row, but for the rate's points."""
         program, hours, power = self.program, self.system.hours, self.power[self.system.thermal]
         program.add_linear(row, power, hours * rate.linear)
         program.add_curve(
@@ -75,7 +154,8 @@ class Statement:
         )
         for amplitude, growth in rate.exponentials:
             program.add_exponential(row, power, hours * amplitude, growth)
-        return float(rate.const.sum() * hours.sum())
+        for unit, constant in enumerate(hours * rate.const):
+            self.add_while_on(row, unit, constant)
 
     def add_quadratic(self, rows: Indexes, x: Indexes, curve: Curve) -> None:
         self.program.add_linear(rows, x, curve.linear)

@@ -12,7 +12,8 @@ def twin_units(system: System) -> Iterator[list[int]]:
     """Pairs of rows. Twins can swap in any one interval, provided no ramp ties it to another."""
     families: dict[str, list[int]] = {}
     for row, unit in enumerate(system.case.thermal):
-        if len(system.hours) > 1 and (unit.ramp_up is not None or unit.ramp_down is not None):
+        is_ramped = unit.ramp_up is not None or unit.ramp_down is not None
+        if (len(system.hours) > 1 and is_ramped) or unit.commitment is not None:
             continue
         # A constant cost is paid whatever the output, so it tells no twins apart.
         likeness = unit.model_dump(exclude={"name": True, "cost": {"const"}})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE, Program
+from solver.auto.engines.restriction import held_limits
 from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 
 _NEAR = 3e-6
@@ -70,26 +71,39 @@ def _summed(row: Indexes, variable: Indexes, slope: Array) -> tuple[Indexes, Ind
     return row, variable, sums[matters]
 
 
-def moves_at(program: Program, x: Array) -> Moves:
+def _crossable(program: Program, x: Array, binds: Mask) -> list[tuple[int, int]]:
+    """Frees the rows of each crossing that x stands on, and gives the rival moves there."""
+    rivals = []
+    for own in program.crossings:
+        on_it = (x[own.ahead] <= _NEAR) & (np.abs(x[own.behind] - own.rest) <= _NEAR)
+        binds[own.rows[:, on_it]] = False
+        back = own.behind + (len(x) if own.rest else 0)
+        rivals += zip(own.ahead[on_it].tolist(), back[on_it].tolist(), strict=True)
+    return rivals
+
+
+def moves_at(program: Program, x: Array, priced: Indexes) -> Moves:
     """Variable j rises by move j, and falls by move j + len(x).
 
     The moves after those take up a row's slack: first away from its upper limit, then its lower.
+    Only the limits of the `priced` rows will change.
     """
     width, height = len(x), len(program.row_low)
     value, row, variable, slope = _linearised(program, x)
-    lower, upper = program.limits_between_zones(x)
+    lower, upper = held_limits(program, x)
     may_rise, may_fall = x < upper - _NEAR, x > lower + _NEAR
     is_equation = program.row_low == program.row_high
     at_high = is_equation | (value >= program.row_high - _NEAR)
     at_low = is_equation | (value <= program.row_low + _NEAR)
 
-    rivals = []
+    binds = at_high | at_low
+    rivals = _crossable(program, x, binds)
     for own, output in program.clipped.items():
-        if x[output] > _NEAR:
+        if x[output] > _NEAR or (own in program.row_switch and x[program.row_switch[own]] < 0.5):
             continue
         at_low[own] = False
         if value[own] < program.row_high[own] - _NEAR:
-            at_high[own] = may_rise[output] = False
+            binds[own] = may_rise[output] = False
         else:
             # On the edge, a plant either climbs its curve or sinks below it.
             rivals.append((output, 2 * width + own))
@@ -97,10 +111,20 @@ def moves_at(program: Program, x: Array) -> Moves:
     gradient = sums_by(variable[row == OBJECTIVE], slope[row == OBJECTIVE], width)
     raising, lowering = _ripple_slopes(program, x)
     cost = np.concatenate([gradient + raising, lowering - gradient, np.zeros(2 * height)])
-    is_open = np.concatenate([may_rise, may_fall, at_high & ~at_low, at_low & ~at_high])
+    matters = binds[row] & (may_rise | may_fall)[variable]
+    row, variable, slope = _summed(row[matters], variable[matters], slope[matters])
 
-    binds, every = at_high | at_low, np.arange(height)
-    row, variable, slope = _summed(row[binds[row]], variable[binds[row]], slope[binds[row]])
+    # A row with one variable that can move is a limit on that variable, and needs no multiplier.
+    is_limit = binds & (np.bincount(row, minlength=height) <= 1)
+    is_limit[priced] = False
+    is_limit[list(program.clipped)] = False
+    lone, pushes_up = is_limit[row], slope > 0
+    may_rise[variable[lone & np.where(pushes_up, at_high[row], at_low[row])]] = False
+    may_fall[variable[lone & np.where(pushes_up, at_low[row], at_high[row])]] = False
+    row, variable, slope, binds = row[~lone], variable[~lone], slope[~lone], binds & ~is_limit
+
+    every, has_slack = np.arange(height), binds & (at_high != at_low)
+    is_open = np.concatenate([may_rise, may_fall, has_slack & at_high, has_slack & at_low])
     move = np.concatenate([variable, variable + width, 2 * width + np.arange(2 * height)])
     row = np.concatenate([row, row, every, every])
     factor = np.concatenate([slope, -slope, np.ones(height), -np.ones(height)])

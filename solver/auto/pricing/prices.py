@@ -41,9 +41,11 @@ def prices_at(
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
     program, count = formulation.program, len(formulation.system.hours)
+    changes = list(_changes(formulation))
+    priced = np.array([row for change in changes for row, _ in change])
     try:
-        moves = moves_at(program, formulation.point(operation))
-        slope, is_last = Sensitivity(moves, tolerance, stop).slopes(list(_changes(formulation)))
+        moves = moves_at(program, formulation.point(operation), priced)
+        slope, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
     except Unsettled:
         return None
     slope *= program.objective_scale
@@ -55,6 +57,7 @@ def prices_at(
         water_value=-water.reshape(-1, count),
         emission=dict(zip(formulation.cap_rows, np.maximum(-caps, 0.0).tolist(), strict=True)),
         are_local=bool(program.zones) or bool(program.curves.coefficients[1].any()),
+        hold_states=bool(formulation.system.commitments.can_stop.any()),
         is_last_megawatt_hour=last_demand,
         is_last_water=last_water.reshape(-1, count),
     )

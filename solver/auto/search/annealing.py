@@ -32,7 +32,13 @@ class Annealing:
 
     @property
     def applies(self) -> bool:
-        return bool(self.system.objective.ripple.any()) and len(self._regrouper.movable) > 1
+        system = self.system
+        is_steady = not (
+            system.commitments.has_states or system.has_deratings or system.objective.varies
+        )
+        return (
+            is_steady and bool(system.objective.ripple.any()) and len(self._regrouper.movable) > 1
+        )
 
     def _emission_prices(self) -> dict[str, float]:
         board, polished = self.board, self.board.best_polished

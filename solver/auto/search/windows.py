@@ -34,7 +34,11 @@ class Windows:
 
     @property
     def applies(self) -> bool:
-        return self.program.has_choices and self.board.formulation.power.size > self._size
+        return (
+            not self.program.has_held
+            and self.program.has_choices
+            and self.board.formulation.power.size > self._size
+        )
 
     def _window(self) -> tuple[Mask, Mask]:
         """The variables whose choices are open, and those that may move at all."""

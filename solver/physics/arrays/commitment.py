@@ -31,7 +31,11 @@ class Commitments:
         self.can_stop: Mask = self.has_pump | (column(p.commitment is not None for p in plants) > 0)
         self.is_out: Mask = (available <= 0) | (available < column(p.p_min for p in plants))
         self.must_run: Mask = ~self.is_out & (~self.can_stop | (required > 0))
-        self.has_states = bool(self.can_stop.any() or self.is_out.any())
+        self.switching_rows: list[int] = np.flatnonzero(
+            (self.can_stop | self.is_out).any(axis=1)
+        ).tolist()
+        """The plants that can stop or are ever out."""
+        self.has_states = bool(self.switching_rows)
 
         spent = np.abs(self.initial_hours) + edges[:-1] + TIME_TOLERANCE
         not_yet_out = ~np.logical_or.accumulate(self.is_out, axis=1)

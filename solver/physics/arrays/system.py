@@ -125,6 +125,13 @@ class System:
         """What a plant typically passes in one interval."""
         return hydro.flow_scale * float(self.hours.mean())
 
+    @cached_property
+    def most_uptake(self) -> float:
+        """The most that demand, reserve, sales, charging and pumps can ask for at once."""
+        pumps = sum(plant.pump.p_max for plant in self.case.hydro if plant.pump)
+        taken = self.demand - np.minimum(self.floor, 0.0).sum(axis=0) + pumps
+        return float((taken if self.reserve is None else taken + self.reserve).max())
+
     def total_scale(self, rate: Rate) -> float:
         """A typical size of a rate's total over the horizon."""
         most = (

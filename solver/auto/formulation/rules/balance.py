@@ -14,3 +14,17 @@ def state(model: Statement) -> None:
     lossy = np.flatnonzero(system.b.any(axis=0))
     program.add_form(rows, model.power[lossy], -system.b[np.ix_(lossy, lossy)])
     model.soften(rows, "demand")
+
+
+def state_capacity(model: Statement) -> None:
+    """The plants that are on can cover demand and reserve. The other rows imply it, but stated
+    in the switches alone it is a knapsack, from which HiGHS draws strong cuts."""
+    system, program = model.system, model.program
+    if model.elastic or system.case.losses or not model.states:
+        return
+    others = np.delete(system.ceiling, list(model.states), axis=0).sum(axis=0)
+    need = system.demand + (0.0 if system.reserve is None else system.reserve) - others
+    rows = program.rows(model.count, system.power_scale, need, np.inf)
+    for states in model.states.values():
+        program.add_linear(rows, states.on, states.ceiling)
+        program.add_linear(rows, states.start, states.first_ceiling - states.ceiling)

@@ -11,6 +11,6 @@ def state(model: Statement) -> None:
         typical = model.system.total_scale(rate)
         scale = float(np.clip(10 * abs(most) or typical, 1e-6 * typical, typical)) / model.count
         rows = model.program.rows(1, scale, -np.inf, most)
-        model.program.row_high[rows] -= model.add_total(int(rows[0]), rate) / scale
+        model.add_total(int(rows[0]), rate)
         model.cap_rows[gas] = int(rows[0])
         model.soften(rows, "target")

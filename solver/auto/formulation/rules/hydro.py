@@ -1,49 +1,69 @@
 """A hydro plant's flows, and the law that ties them to its output."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE
+from solver.auto.formulation.points import add_points
 from solver.auto.formulation.statement import Statement
+from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.curves import quadratic, quadratic_range
 from solver.physics.arrays.river import Hydro
-from solver.physics.operation import head_factors
+from solver.physics.operation import Operation, curve_volume, head_factors
 from solver.physics.ranges import (
     cascade_range,
+    curve_range,
     flow_range,
     head_and_flow_ranges,
 )
 
 
+def _add_curve(model: Statement, rows: Indexes, hydro: Hydro) -> None:
+    """Adds the discharge curve at the plant's output, which is 0 while it is off."""
+    assert hydro.curve
+    model.add_quadratic(rows, model.generation[hydro.row], hydro.curve.terms)
+    model.add_while_on(rows, hydro.row, hydro.curve.terms.const)
+    if hydro.curve.points:
+        add_points(model, rows, hydro.row, hydro.curve.points, 1.0)
+
+
+def _curve_at(hydro: Hydro, operation: Operation) -> Array:
+    assert hydro.curve
+    return np.where(operation.on[hydro.row], hydro.curve(operation.power[hydro.row]), 0.0)
+
+
 def state_flows(model: Statement, hydro: Hydro) -> None:
-    plant, program = hydro.plant, model.program
-    flow = program.variables(
-        model.count,
-        hydro.flow_scale,
-        hydro.q_limits,
-        flow_range(model.system, hydro, model.leeway),
-    )
+    plant, program, index, scale = hydro.plant, model.program, hydro.index, hydro.flow_scale
+    reach = flow_range(model.system, hydro, model.leeway)
+    if states := model.states.get(hydro.row):
+        flow = model.switched(states.on, scale, hydro.q_limits, reach)
+    else:
+        flow = program.variables(model.count, scale, hydro.q_limits, reach)
     program.forbid(flow, plant.discharge_zones)
-    model.discharge[hydro.index] = flow
-    model.follow(flow, lambda operation: operation.discharge[hydro.index])
+    model.discharge[index] = flow
+    model.follow(flow, lambda it: np.where(it.on[hydro.row], it.discharge[index], 0.0))
     if plant.spill_max:
-        model.spill[hydro.index] = program.variables(
-            model.count, hydro.flow_scale, (0, plant.spill_max)
-        )
-        model.follow(model.spill[hydro.index], lambda operation: operation.spill[hydro.index])
+        model.spill[index] = program.variables(model.count, scale, (0, plant.spill_max))
+        model.follow(model.spill[index], lambda operation: operation.spill[index])
+    if plant.release_min is not None:
+        rows = program.rows(model.count, scale, plant.release_min, np.inf)
+        program.add_linear(rows, model.release(index), 1.0)
+        model.soften(rows, "storage")
 
 
-def _fixed_head_law(model: Statement, hydro: Hydro) -> None:
-    if hydro.plant.model == "fixed_head" and (curve := hydro.plant.discharge):
-        rows = model.program.equations(model.count, hydro.flow_scale, -curve.const)
-        model.add_quadratic(rows, model.power[hydro.row], curve)
+def state_fixed_head(model: Statement, hydro: Hydro) -> None:
+    if hydro.plant.model == "fixed_head":
+        rows = model.program.equations(model.count, hydro.flow_scale, 0.0)
+        _add_curve(model, rows, hydro)
         model.program.add_linear(rows, model.discharge[hydro.index], -1.0)
         model.soften(rows, "plant")
 
 
-def _variable_head_law(model: Statement, hydro: Hydro) -> None:
+def state_variable_head(model: Statement, hydro: Hydro) -> None:
     """q = base × factor, with the head taken as its change from the initial one."""
     plant, program, hours = hydro.plant, model.program, model.system.hours
-    if not (plant.discharge and plant.head_factor and plant.area) or plant.head_initial is None:
+    if not (plant.head_factor and plant.area) or plant.head_initial is None:
         return
     start, curve, flow = plant.head_initial, plant.head_factor, model.discharge[hydro.index]
     low, high = head_and_flow_ranges(model.system, hydro, model.leeway)[0]
@@ -68,23 +88,48 @@ def _variable_head_law(model: Statement, hydro: Hydro) -> None:
     program.add_linear(rows, factor, -1 / plant.k)
 
     base_scale = hydro.flow_scale / factor_scale
-    bases = quadratic_range(plant.discharge, np.array(plant.p_min), np.array(plant.p_max))
-    base = program.variables(model.count, base_scale, implied=bases)
-    rows = program.equations(model.count, base_scale, -plant.discharge.const)
-    model.add_quadratic(rows, model.power[hydro.row], plant.discharge)
+    least, most = curve_range(model.system, hydro)
+    if hydro.row in model.states:
+        least, most = np.minimum(least, 0.0), np.maximum(most, 0.0)
+    base = program.variables(model.count, base_scale, implied=(least, most))
+    rows = program.equations(model.count, base_scale, 0.0)
+    _add_curve(model, rows, hydro)
     program.add_linear(rows, base, -1.0)
 
     rows = program.equations(model.count, hydro.flow_scale, 0.0)
     program.add_form(rows, np.array([base, factor]), np.array([[0, 0.5], [0.5, 0]]))
     program.add_linear(rows, flow, -1.0)
     model.soften(rows, "plant")
-    by_output = plant.discharge
     model.follow(head, lambda operation: operation.head(hydro) - start)
     model.follow(factor, lambda it: head_factors(it.system, hydro, it.discharge[hydro.index]))
-    model.follow(base, lambda operation: quadratic(by_output, operation.power[hydro.row]))
+    model.follow(base, partial(_curve_at, hydro))
 
 
-def _cascade_law(model: Statement, hydro: Hydro) -> None:
+def _volume_while_on(model: Statement, hydro: Hydro, volume: Indexes) -> Indexes:
+    """The volume times the switch, which four rows make exact. So the whole law is 0 while off."""
+    program, on, scale = model.program, model.states[hydro.row].on, model.system.volume_scale(hydro)
+    assert hydro.plant.storage
+    storage = hydro.plant.storage
+    # The rows hold for any range of the volume. A wide margin keeps them from setting a price.
+    low, high = (
+        program.box_low[volume] * scale - 0.1 * scale,
+        program.box_high[volume] * scale + 0.1 * scale,
+    )
+    product = model.switched(on, scale, (low, high))
+    program.add_constant(
+        model.inequalities(scale, (volume, 1.0), (product, -1.0), (on, high)), -high
+    )
+    program.add_constant(model.inequalities(scale, (volume, -1.0), (product, 1.0), (on, -low)), low)
+
+    def value(operation: Operation) -> Array:
+        change = curve_volume(hydro, operation.storage[hydro.index]) - storage.initial
+        return np.where(operation.on[hydro.row], change, 0.0)
+
+    model.follow(product, value)
+    return product
+
+
+def state_cascade(model: Statement, hydro: Hydro) -> None:
     plant, program = hydro.plant, model.program
     if not (plant.power and plant.storage):
         return
@@ -94,22 +139,19 @@ def _cascade_law(model: Statement, hydro: Hydro) -> None:
         volume = np.append(
             program.variables(1, model.system.volume_scale(hydro), (0, 0)), volume[:-1]
         )
+    if states := model.states.get(hydro.row):
+        volume = _volume_while_on(model, hydro, volume)
     constant = curve.const + start * (curve.v + curve.vv * start)
-    rows = program.equations(model.count, program.scale[power[0]], -constant)
+    rows = program.equations(model.count, program.scale[power[0]], 0.0)
+    model.add_while_on(rows, hydro.row, constant)
+    if states:
+        program.row_switch.update(zip(rows.tolist(), states.on.tolist(), strict=True))
     matrix = np.array([[curve.vv, curve.vq / 2], [curve.vq / 2, curve.qq]])
     program.add_form(rows, np.array([volume, flow]), matrix)
     program.add_linear(rows, volume, curve.v + 2 * curve.vv * start)
     program.add_linear(rows, flow, curve.q + curve.vq * start)
     program.add_linear(rows, power, -1.0)
     if plant.p_min == 0 and cascade_range(hydro)[0] < 0:
-        program.clipped.update(zip(rows.tolist(), power.tolist(), strict=True))
+        may_idle = model.elastic | (model.system.floor[hydro.row] == 0)
+        program.clipped.update(zip(rows[may_idle].tolist(), power[may_idle].tolist(), strict=True))
     model.soften(rows, "plant")
-
-
-def state_law(model: Statement, hydro: Hydro) -> None:
-    laws = {
-        "fixed_head": _fixed_head_law,
-        "variable_head": _variable_head_law,
-        "cascade": _cascade_law,
-    }
-    laws[hydro.plant.model](model, hydro)

@@ -1,19 +1,64 @@
-"""Each plant's output, within its limits."""
+"""The output of each thermal unit and hydro plant, within its limits."""
 
 import numpy as np
 
+from solver.auto.formulation.points import state_pieces
 from solver.auto.formulation.statement import Statement
+from solver.physics.arrays.basics import Indexes, Range
+from solver.physics.arrays.curves import Points
 from solver.physics.ranges import (
-    output_range,
+    running_range,
 )
 
 
+def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:
+    """Its ceiling is stated with the reserve, which shares it."""
+    system, program, states = model.system, model.program, model.states[row]
+    floor, scale = system.floor[row], model.power_scale(row)
+    may_be_missed = model.elastic and system.commitments.can_stop[row, 0]
+    low = np.full(model.count, system.p_min[row, 0]) if may_be_missed else floor
+    most = model.copies(row) * states.ceiling
+    x = program.variables(
+        model.count, scale, (0, most), (0, model.copies(row) * np.maximum(reach[1], 0.0))
+    )
+    program.put_on_switch(x, states.on, (low, states.ceiling))
+    if may_be_missed:
+        is_required = system.commitments.must_run[row]
+        rows = program.rows(int(is_required.sum()), scale, floor[is_required], np.inf)
+        program.add_linear(rows, x[is_required], 1.0)
+        model.soften(rows, "plant")
+    return x
+
+
+def _points_of(model: Statement, row: int) -> Points | None:
+    system = model.system
+    if row >= system.thermal.stop:
+        curve = system.hydro_in(row).curve
+        return curve.points if curve else None
+    return (
+        system.objective.points[row][0]
+        if row in system.objective.points and not model.elastic
+        else None
+    )
+
+
 def state(model: Statement) -> None:
-    system, rows = model.system, []
-    low, high = (system.p_min, system.p_max) if model.elastic else output_range(system)
-    for row, plant in enumerate(system.case.generators):
-        scale = float(np.clip(plant.p_max, 1e-3 * system.power_scale, system.power_scale))
-        limits = (plant.p_min, plant.p_max)
-        rows.append(model.program.variables(model.count, scale, limits, (low[row], high[row])))
-    model.power = np.array(rows)
-    model.follow(model.power, lambda operation: operation.power)
+    system, program = model.system, model.program
+    low, high = (system.floor, system.ceiling) if model.elastic else running_range(system)
+    for row in range(system.generators.stop):
+        limits = np.minimum(system.floor[row], system.ceiling[row]), system.ceiling[row]
+        scale, reach = model.power_scale(row), (low[row], high[row])
+        if states := model.states.get(row):
+            x = _switched_output(model, row, reach)
+        else:
+            x = program.variables(model.count, scale, limits, reach)
+        model.power[row] = model.generation[row] = x
+        if points := _points_of(model, row):
+            state_pieces(model, row, points, is_cost=row < system.thermal.stop)
+        if states:
+            floor = program.on_low[x] * scale
+            # Straight pieces start from p_min, and so keep that limit themselves.
+            kept_anyway = system.p_min[row, 0] * (1 + 1e-12) if row in model.segments else 0.0
+            model.inequalities(scale, (x, -1.0), (states.on, floor), where=floor > kept_anyway)
+    has_pump = system.commitments.has_pump
+    model.follow(model.generation, lambda it: np.where(has_pump & ~it.on, 0.0, it.generation))

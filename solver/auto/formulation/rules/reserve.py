@@ -3,41 +3,48 @@
 import numpy as np
 
 from solver.auto.formulation.statement import Statement
-from solver.physics.arrays.basics import Array
-from solver.physics.operation import Operation
+from solver.physics.arrays.basics import Indexes
 
 
-def _held(operation: Operation) -> Array:
-    return operation.reserves[operation.system.thermal]
+def _always_on(model: Statement, row: int) -> Indexes:
+    system, program, scale = model.system, model.program, model.power_scale(row)
+    power, ceiling = model.generation[row], system.ceiling[row].copy()
+    # Where a ramp may be broken, a unit's reserve can be negative.
+    least = -system.p_max[row] if model.elastic else -1e-3 * scale
+    limits, swing = (least, system.most_reserve[row]), system.p_max[row] - system.p_min[row]
+    reserve = program.variables(model.count, scale, limits, (least, swing))
+    ceiling[:1] = np.fmin(ceiling[0], system.p_initial[row] + system.ramp_up[row] * system.hours[0])
+    below_ceiling = program.rows(model.count, scale, -np.inf, ceiling)
+    program.add_linear(below_ceiling, np.array([reserve, power]), 1.0)
+    if np.isfinite(system.ramp_up[row, 0]):
+        below_ramp = program.rows(
+            model.count - 1, scale, -np.inf, system.ramp_up[row] * system.hours[1:]
+        )
+        program.add_linear(below_ramp, np.array([reserve[1:], power[1:]]), 1.0)
+        program.add_linear(below_ramp, power[:-1], -1.0)
+    return reserve
+
+
+def _on_and_off(model: Statement, row: int) -> Indexes:
+    """The rows of its ceiling and its ramp hold it too."""
+    system, states, scale = model.system, model.states[row], model.power_scale(row)
+    swing, most = states.ceiling - system.p_min[row], system.most_reserve[row]
+    reserve = model.program.variables(
+        model.count, scale, (0, model.copies(row) * np.minimum(swing, most))
+    )
+    model.inequalities(scale, (reserve, 1.0), (states.on, -most), where=most < swing)
+    return reserve
 
 
 def state(model: Statement) -> None:
     system, program = model.system, model.program
     if system.reserve is None or not system.reserve.any():
         return
-    held = []
-    for row, unit in enumerate(system.case.thermal):
-        power, scale = model.power[row], program.scale[model.power[row, 0]]
-        most = system.most_reserve[row]
-        # Where a ramp may be broken, a unit's reserve can be negative.
-        least = -unit.p_max if model.elastic else -1e-3 * scale
-        reserve = program.variables(
-            model.count, scale, (least, most), (least, unit.p_max - unit.p_min)
-        )
-        ceiling = np.full(model.count, unit.p_max)
-        ceiling[0] = np.fmin(unit.p_max, system.p_initial + system.ramp_up * system.hours[0])[
-            row, 0
-        ]
-        below_ceiling = program.rows(model.count, scale, -np.inf, ceiling)
-        program.add_linear(below_ceiling, np.array([reserve, power]), 1.0)
-        if unit.ramp_up is not None and model.count > 1:
-            below_ramp = program.rows(
-                model.count - 1, scale, -np.inf, unit.ramp_up * system.hours[1:]
-            )
-            program.add_linear(below_ramp, np.array([reserve[1:], power[1:]]), 1.0)
-            program.add_linear(below_ramp, power[:-1], -1.0)
-        held.append(reserve)
-    model.follow(np.array(held), _held)
+    givers = np.flatnonzero(system.gives_reserve).tolist()
+    for row in givers:
+        model.reserve[row] = (_on_and_off if row in model.states else _always_on)(model, row)
+    held = np.array(list(model.reserve.values()), dtype=np.intp).reshape(-1, model.count)
+    model.follow(held, lambda operation: operation.reserves[givers])
     rows = program.rows(model.count, system.power_scale, system.reserve, np.inf)
-    program.add_linear(rows, np.array(held), 1.0)
+    program.add_linear(rows, held, 1.0)
     model.soften(rows, "target")

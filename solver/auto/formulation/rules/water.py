@@ -32,6 +32,7 @@ def _storage(model: Statement, hydro: Hydro) -> None:
             rows[reach.target], model.release(reach.above)[:, reach.source], -reach.overlap
         )
     model.water_rows.append((hydro, rows, 1.0))
+    model.stored_values.append((volume[-1:], storage.value))
     if storage.final is not None:
         final = program.equations(1, scale, storage.final - storage.initial)
         program.add_linear(final, volume[-1:], 1.0)
