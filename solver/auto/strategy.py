@@ -11,7 +11,7 @@ from solver.audit.prices import PRICE_NOTE, Prices
 from solver.audit.verdict import Outcome
 from solver.auto.board import Board
 from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.certificate import lagrangian_bound
+from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
 from solver.auto.diagnosis import Diagnosis
 from solver.auto.pricing.prices import prices_at
 from solver.method import Overtime, Run
@@ -186,4 +186,6 @@ def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     if not (best := board.best):
         return _without_schedule(board)
     prices, notes = _prices(board)
+    if board.is_built:
+        board.raise_bound(termwise_bound(board.program))
     return Outcome(best.operation, board.reported_bound, prices=prices, notes=notes)

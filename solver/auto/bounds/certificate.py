@@ -66,3 +66,28 @@ def lagrangian_bound(
     value += (steps * (slope + bend * steps)).min(axis=0).sum()
     value -= rounding + 1e-12 * (1 + abs(value))
     return program.natural(value) if np.isfinite(value) else -np.inf
+
+
+def termwise_bound(program: Program) -> float:
+    """Each term of the objective at its least. It is exact where nothing need cost anything."""
+    low, high = program.box_low, program.box_high
+    linear, curves, waves = (
+        terms.only(terms.row == OBJECTIVE, np.zeros(1, dtype=np.intp))
+        for terms in (program.linear, program.curves, program.exponentials)
+    )
+    factor, quad, (amplitude, rate) = (
+        linear.coefficients[0],
+        curves.coefficients[0],
+        waves.coefficients,
+    )
+    with np.errstate(all="ignore"):
+        least = np.concatenate(
+            [
+                np.minimum(factor * low[linear.variable], factor * high[linear.variable]),
+                np.minimum(quad, 0.0) * np.maximum(-low, high)[curves.variable] ** 2,
+                np.minimum(amplitude, 0.0)
+                * np.exp(np.maximum(rate * low[waves.variable], rate * high[waves.variable])),
+            ]
+        )
+        rounding = 1e-12 * (np.abs(least).sum() * program.objective_scale + abs(program.offset))
+        return float(program.natural(least.sum()) - rounding)

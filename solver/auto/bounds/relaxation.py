@@ -249,7 +249,8 @@ class Relaxation:
 
     def _most_on(self, switches: Indexes) -> Array:
         """A switch that counts twins may pass 1."""
-        return np.maximum(np.append(self._high, 1.0)[np.minimum(switches, self._one)], 1.0)
+        most: Array = np.maximum(np.append(self._high, 1.0), 1.0)[np.minimum(switches, self._one)]
+        return most
 
     def milp(self) -> Milp:
         """Binary n of a piece is 1 if the point lies beyond cell n, which branches evenly."""

@@ -59,7 +59,8 @@ def state_pieces(model: Statement, row: int, points: Points, *, is_cost: bool) -
 def is_concave_at(points: Points, edges: Array) -> Mask:
     """For each inner edge. Rounding in equal slopes is no bend, and costs a bound nothing."""
     slopes = points.slope(edges[:-1])
-    return np.diff(slopes) < -1e-12 * np.abs(slopes).max()
+    bends: Mask = np.diff(slopes) < -1e-12 * np.abs(slopes).max()
+    return bends
 
 
 def add_points(

@@ -73,7 +73,7 @@ def _summed(row: Indexes, variable: Indexes, slope: Array) -> tuple[Indexes, Ind
 
 def _crossable(program: Program, x: Array, binds: Mask) -> list[tuple[int, int]]:
     """Frees the rows of each crossing that x stands on, and gives the rival moves there."""
-    rivals = []
+    rivals: list[tuple[int, int]] = []
     for own in program.crossings:
         on_it = (x[own.ahead] <= _NEAR) & (np.abs(x[own.behind] - own.rest) <= _NEAR)
         binds[own.rows[:, on_it]] = False

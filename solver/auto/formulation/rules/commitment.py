@@ -17,10 +17,9 @@ from solver.physics.operation import Operation
 
 def _useful_ceiling(system: System, row: int) -> Array:
     """A limit that stands for none would let a switch within rounding of 0 pass real power."""
-    ceiling = np.maximum(system.ceiling[row], system.floor[row])
-    if system.case.losses:
-        return ceiling
-    return np.minimum(ceiling, np.maximum(2 * system.most_uptake + 1, system.floor[row]))
+    most = np.inf if system.case.losses else 2 * system.most_uptake + 1
+    ceiling: Array = np.maximum(np.minimum(system.ceiling[row], most), system.floor[row])
+    return ceiling
 
 
 def _switches(model: Statement, row: int) -> States:
