@@ -18,11 +18,18 @@ from gui.widgets.preferences import preferences, remember_file
 from solver.audit.summary import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedules.table import schedule_rows
-from systems.files.json_file import write_json
-from systems.loading import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, holds_a_result, read_draft
+from systems.loading import (
+    TABLE_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    holds_a_result,
+    is_foreign,
+    read_draft,
+    save_draft,
+)
 from systems.model.drafts import empty_draft
 from systems.tables.cells.grid import Options
-from systems.tables.reader import file_grids, sheet_named
+from systems.tables.reader import file_grids
+from systems.tables.workbook import holds_a_case
 
 
 class Files:
@@ -76,6 +83,7 @@ class Files:
         try:
             draft = read_draft(path, Options(notices.append, keep_bad_cells=True))
             result = solver.load_result(path, notices.append) if holds_a_result(path) else None
+            is_theirs = is_foreign(path)
         except systems.InputError as error:
             prompts.show_error(self._window, str(error))
             return False
@@ -86,6 +94,7 @@ class Files:
         # Saving must not replace a result, or a workbook with things in it that were left out.
         is_own = not (
             is_example
+            or is_theirs
             or result
             or (notices and path.suffix.lower() != ".json")
             or path.suffix.lower() == ".xlsm"
@@ -105,7 +114,7 @@ class Files:
     def _write_case(self, path: Path) -> None:
         document = self._document
         if path.suffix.lower() != ".xlsx":
-            write_json(path, document.draft)
+            save_draft(document.draft, path)
         elif document.case:
             systems.save(document.case, path)
         else:
@@ -148,7 +157,7 @@ class Files:
             except systems.InputError as error:
                 prompts.show_error(self._window, str(error))
                 return
-            is_table = not all(sheet_named(grids, name) for name in ("thermal", "demand"))
+            is_table = not holds_a_case(grids)
         if is_table:
             self.import_table(path)
         else:

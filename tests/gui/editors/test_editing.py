@@ -57,12 +57,12 @@ def test_a_bad_cell_is_marked_listed_and_found(user, window):
     )
     assert window.problems.texts() == [
         "Problem: T3: cost quad is the text '1.2.3', not a number",
-        "Problem: T2: lower limit 600 MW is above upper limit 400 MW",
+        "Problem: T2: minimum output 600 MW is above maximum output 400 MW",
     ]
     user.show(window.editors.demand)
     user.click_row(window.problems, 1)
     assert view.isVisible() and (view.currentIndex().row(), view.currentIndex().column()) == (1, 1)
-    assert user.solve() is None and "T2: lower limit" in user.message()
+    assert user.solve() is None and "T2: minimum output" in user.message()
 
 
 def test_links_follow_rename_duplicate_and_remove_and_undo_takes_all_back(user, window):
