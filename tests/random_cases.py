@@ -5,7 +5,7 @@ import random
 from tests import plain_model
 
 
-def _zone_beside(rng, values, low, high):
+def zone_beside(rng, values, low, high):
     """A zone that holds none of the values, and that may touch a limit or a value."""
     edges = sorted([low, *values, high])
     at = rng.randrange(len(edges) - 1)
@@ -23,7 +23,7 @@ def _thermal(rng, name, hours):
     if rng.random() < 0.5:
         unit["valve"] = {"amplitude": rng.uniform(5, 150), "frequency": rng.uniform(0.02, 0.08)}
     if rng.random() < 0.3:
-        unit["zones"] = _zone_beside(rng, outputs, low, high)
+        unit["zones"] = zone_beside(rng, outputs, low, high)
     if rng.random() < 0.4:
         unit["p_initial"] = rng.uniform(0, high + 20)
         steps = [
@@ -75,7 +75,7 @@ def _fit_water(rng, plant, hours, state):
         plant |= {"q_min": min(flows) * 0.9, "q_max": max(flows)}
     if rng.random() < 0.25:
         limits = plant.get("q_min", min(flows)), plant.get("q_max", max(flows))
-        plant["discharge_zones"] = _zone_beside(rng, flows, *limits)
+        plant["discharge_zones"] = zone_beside(rng, flows, *limits)
 
 
 def _reserve(case, power, k):
