@@ -61,7 +61,7 @@ class _TimeLimit(Limit):
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, rules, power = operation.system, operation.system.commitments, operation.generation
-    if not rules.has_states:
+    if not rules.has_states and operation.on.all():
         return
     rows, scale, switches = range(system.generators.stop), system.power_scale, operation.switches
     every = np.zeros_like(power)
