@@ -1,6 +1,8 @@
 """The methods, for the window, the command line and the comparison alike."""
 
 from solver.auto import AUTO
+from solver.commitment.dynamic_programming import DYNAMIC_PROGRAMMING
+from solver.commitment.priority_list import PRIORITY_LIST
 from solver.coordination.lambda_ga import LAMBDA_GA
 from solver.coordination.lambda_gamma import LAMBDA_GAMMA
 from solver.coordination.lambda_pso import LAMBDA_PSO
@@ -24,6 +26,8 @@ METHODS = {
         Ica.as_method("ica"),
         LAMBDA_GA,
         LAMBDA_PSO,
+        PRIORITY_LIST,
+        DYNAMIC_PROGRAMMING,
     )
 }
 

@@ -12,6 +12,7 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import RULES, arithmetic_causes, infeasibility
 from solver.repair.encoding import Encoding
 from tests import plain_model, plain_rules
+from tests.builders import case, unit
 from tests.random_real_cases import random_real_case, schedule_of
 
 SEEDS = range(150)
@@ -25,9 +26,10 @@ def disturbed(rng, data, state):
         {name: list(values) for name, values in part.items()}
         for part in (decisions, state["spill"], state["on"])
     )
+    has_states = System(systems.from_dict(data)).commitments.has_states
     for _ in range(rng.randint(1, 3)):
         name, k = rng.choice(list(decisions)), rng.randrange(len(data["hours"]))
-        if name in on and rng.random() < 0.5:
+        if name in on and has_states and rng.random() < 0.5:
             on[name][k] = not on[name][k]
             decisions[name][k] = rng.choice([0, 0, 20])
         elif name in spills and rng.random() < 0.2:
@@ -78,3 +80,9 @@ def test_a_stack_of_schedules_is_judged_as_each_is_alone(switching):
             assert stack.objective[n] == approx(plain["totals"]["cost"], abs=1e-7), data["name"]
             if infeasibility(stack, trusted=True)[0][n] == 0:
                 assert plain_rules.breaches(data, plain) == set(), data["name"]
+
+
+def test_a_unit_that_may_not_stop_cannot_leave_a_zone_by_being_called_off():
+    zoned = case([100], [unit(zones=[[90, 110]])])
+    result = solver.check(zoned, {"power": {"T1": [100]}, "on": {"T1": [0]}})
+    assert {v.constraint for v in result.violations} == {"state", "off"}

@@ -1,0 +1,1 @@
+"""The textbook's methods for choosing which thermal units run."""

@@ -1,0 +1,176 @@
+"""Forward dynamic programming over the intervals. A state is a set of units that are on."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver.audit.verdict import Outcome
+from solver.commitment.fleet import Fleet, obstacle
+from solver.commitment.priority_list import handed_in, listed_states
+from solver.method import Method, Overtime, Run, Settings, setting
+from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.arrays.system import System
+from solver.physics.operation import Operation
+from systems.model.problems import InputError
+
+MOST_FREE_UNITS = 12
+_MOST_VALUES = 50_000_000
+_MOVES_AT_ONCE = 1_000_000
+_MOST_STEPS_TOLD = 12
+_GRACE_SECONDS = 0.5
+
+
+class DynamicSettings(Settings):
+    states: Literal["all", "priority"] = setting(
+        "all", "States", "The sets of running units to try: all, or those of the priority list."
+    )
+    paths: int = setting(
+        1, "Paths", "How many of its cheapest histories each state keeps.", ge=1, le=1000
+    )
+
+
+@dataclass(frozen=True)
+class _Histories:
+    """The ways that are kept of reaching an interval's end, one a column."""
+
+    on: Mask
+    spent: Array
+    """The hours for which each unit has been in its state."""
+    cost: Array
+    parent: Indexes
+
+
+def _free_units(system: System) -> Mask:
+    return ~(system.commitments.held_on | system.commitments.held_off)
+
+
+def _refuse_oversize(system: System, settings: DynamicSettings) -> None:
+    free = int(_free_units(system).sum(axis=0).max())
+    if settings.states == "all" and free > MOST_FREE_UNITS:
+        raise InputError(
+            f"dynamic-programming does not suit this case: {free} units may be on or off, and it "
+            f"tries every set of at most {MOST_FREE_UNITS}. Set states to priority, or use auto."
+        )
+    states = 2**free if settings.states == "all" else free + 1
+    most = _MOST_VALUES // (states * (len(system.hours) + 4) * len(system.names))
+    if settings.paths > most:
+        advice = f"the most is {most}" if most else "use priority-list or auto"
+        raise InputError(
+            f"With paths = {settings.paths}, {states:,} states in each of {len(system.hours):,} "
+            f"intervals are too many for memory: {advice}."
+        )
+
+
+class _Search:
+    def __init__(self, run: Run, settings: DynamicSettings) -> None:
+        self.run, self.settings, self.system = run, settings, run.system
+        self.fleet, self.rules = Fleet(run.system), run.system.commitments
+        self._free = _free_units(run.system)
+
+    def start(self) -> _Histories:
+        initial = self.rules.initial_hours
+        spent = np.nan_to_num(np.abs(initial), nan=np.inf)
+        return _Histories(initial > 0, spent, np.zeros(1), np.zeros(1, np.intp))
+
+    def _states(self, k: int) -> Mask:
+        ranking = self.fleet.ranking(k)
+        free = ranking[self._free[ranking, k]]
+        places = np.arange(len(free))[:, None]
+        if self.settings.states == "all":
+            chosen = (np.arange(2 ** len(free)) >> places) % 2 == 1
+        else:
+            chosen = places < np.arange(len(free) + 1)
+        on = np.repeat(self.rules.held_on[:, k : k + 1], chosen.shape[1], axis=1)
+        on[free] = chosen
+        return on[:, self.fleet.can_serve(on, k)]
+
+    def _has_past(self, k: int) -> Mask:
+        """Without `initial_hours`, nothing starts or stops in the first interval."""
+        return ~np.isnan(self.rules.initial_hours) | (k > 0)
+
+    def _changes(self, before: _Histories, k: int) -> tuple[Array, Array]:
+        """For each unit of each history: what a change of state costs, and 1 if it is barred."""
+        rules, spent = self.rules, before.spent + TIME_TOLERANCE
+        cost = np.where(before.on, rules.stop_cost, rules.start_costs(before.spent))
+        must_stay = (spent < rules.min_up) & ~rules.is_out[:, k : k + 1]
+        is_barred = np.where(before.on, must_stay, spent < rules.min_down)
+        money = self.system.objective.money
+        return np.where(self._has_past(k), money * cost, 0.0), is_barred.astype(float)
+
+    def advanced(self, before: _Histories, k: int) -> _Histories | None:
+        """None if it is stopped."""
+        states, hours = self._states(k), self.system.hours[k]
+        rates = self.system.objective.during(k)(self.fleet.dispatch(states, slice(k, k + 1)))
+        running = hours * np.where(states, rates, 0.0).sum(axis=0)
+        changes, paths = self._changes(before, k), min(self.settings.paths, len(before.cost))
+        starts = [np.where(before.on, 0.0, own) for own in changes]
+        stops = [np.where(before.on, own, 0.0) for own in changes]
+        parents, costs = np.zeros((len(running), paths), np.intp), np.zeros((len(running), paths))
+        size = max(1, _MOVES_AT_ONCE // len(before.cost))
+        for first in range(0, len(running), size):
+            if self.run.should_stop():
+                return None
+            some = slice(first, first + size)
+            on = states[:, some].T.astype(float)
+            moving, bars = (
+                on @ up + (1 - on) @ down for up, down in zip(starts, stops, strict=True)
+            )
+            totals = np.where(bars > 0, np.inf, before.cost + moving + running[some, None])
+            parents[some] = np.argpartition(totals, paths - 1, axis=1)[:, :paths]
+            costs[some] = np.take_along_axis(totals, parents[some], axis=1)
+        is_reached = np.isfinite(costs)
+        parent, now = parents[is_reached], states[:, np.nonzero(is_reached)[0]]
+        has_changed = (now != before.on[:, parent]) & self._has_past(k)
+        spent = np.where(has_changed, 0.0, before.spent[:, parent]) + hours
+        return _Histories(now, spent, costs[is_reached], parent)
+
+
+def _traced(system: System, steps: list[tuple[Mask, Indexes]], last: int) -> Mask:
+    """The states of one history. Past its end, every unit that may run is on."""
+    on = ~system.commitments.held_off
+    for k, (states, parents) in reversed(list(enumerate(steps))):
+        on[:, k], last = states[:, last], parents[last]
+    return on
+
+
+def _story(operation: Operation, paths: int) -> str:
+    kept = "history" if paths == 1 else f"{paths} histories"
+    said = f"Each state kept its cheapest {kept}, which proves nothing under minimum times."
+    so_far = np.cumsum(operation.by_interval(operation.system.objective))
+    if len(so_far) > _MOST_STEPS_TOLD:
+        return said
+    return f"{said} The total after each interval: {'; '.join(f'{x:,.2f}' for x in so_far)}."
+
+
+def _run(run: Run, settings: DynamicSettings) -> Outcome:
+    _refuse_oversize(run.system, settings)
+    search = _Search(run, settings)
+    fleet, kept = search.fleet, search.start()
+    steps: list[tuple[Mask, Indexes]] = []
+    for k in range(len(run.system.hours)):
+        run.report(None, iteration=k)
+        reached = search.advanced(kept, k)
+        if reached is None:
+            on = listed_states(fleet, Overtime(run, _GRACE_SECONDS))
+            note = f"The search was cut short in interval {k + 1}: this is the priority list's schedule."
+            return handed_in(run, fleet.operation(on), note)
+        if not len(reached.cost):
+            on = _traced(run.system, steps, int(kept.cost.argmin()))
+            note = f"No history that was kept can serve interval {k + 1}. More paths or states may."
+            return handed_in(run, fleet.operation(on), note)
+        kept = reached
+        steps.append((kept.on, kept.parent))
+    operation = fleet.operation(_traced(run.system, steps, int(kept.cost.argmin())))
+    return handed_in(run, operation, _story(operation, settings.paths))
+
+
+DYNAMIC_PROGRAMMING = Method(
+    "dynamic-programming",
+    "The textbook's forward search over the sets of units that are on.",
+    DynamicSettings,
+    _run,
+    obstacle,
+    keeps_emission_limits=False,
+)
