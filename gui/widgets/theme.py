@@ -20,6 +20,8 @@ DISTINCT = (
     "#8c6bd1",
     "#8a8a8a",
     "#c04b4b",
+    "#7d9c2a",
+    "#9c6b3f",
 )
 BAD, DOUBTFUL, GOOD = QColor(225, 60, 60, 95), QColor(240, 175, 30, 85), QColor(40, 170, 90, 70)
 INK = "ink"
