@@ -136,3 +136,28 @@ def test_lab_4():
     assert f"{penalised.methods['de'].feasible} of 10" in said[1]
     best = solver.solve(case)
     assert best.status == "optimal" and f"{best.cost:,.2f} $" in said[2]
+
+
+def test_lab_5():
+    case, said = systems.load("commit-4"), answers(5)
+    listed, searched, best = (
+        solver.solve(case, method) for method in ("priority-list", "dynamic-programming", "auto")
+    )
+    for name, average in re.findall(r"(T\d) ([\d.]+\d)", listed.notes[0]):
+        assert f"{name} {float(average):.2f}" in said[0]
+    assert f"{listed.cost:,.2f} $" in said[0] and sum(listed.schedule.on["T1"]) == 4
+    assert all(f"{result.cost:,.2f} $" in said[1] for result in (searched, best))
+    assert all(searched.schedule.on["T2"]) and best.schedule.on["T2"] == (1, 1, 1, 1, 0, 0, 0, 1)
+    assert best.status == "optimal" and best.schedule.on["T1"] == (0, 1, 1, 1, 1, 0, 0, 0)
+
+    def spent(result, intervals):
+        operation = result_operation(result)
+        return f"{operation.by_interval(operation.system.objective)[:intervals].sum():,.2f} $"
+
+    assert spent(searched, 4) in said[2] and spent(best, 4) in said[2]
+    assert f"{spent(listed, 3)}, against {spent(best, 3)}" in said[3]
+    paths = int(re.search(r"It takes (\d+)", said[4])[1])
+    fewer, enough = (
+        solver.solve(case, "dynamic-programming", settings={"paths": n}) for n in (paths - 1, paths)
+    )
+    assert fewer.cost > enough.cost == pytest.approx(best.cost)

@@ -154,7 +154,7 @@ def _run(run: Run, settings: DynamicSettings) -> Outcome:
         reached = search.advanced(kept, k)
         if reached is None:
             on = listed_states(fleet, Overtime(run, _GRACE_SECONDS))
-            note = f"The search was cut short in interval {k + 1}: this is the priority list's schedule."
+            note = f"The search was cut short in interval {k + 1}, so the priority list decided."
             return handed_in(run, fleet.operation(on), note)
         if not len(reached.cost):
             on = _traced(run.system, steps, int(kept.cost.argmin()))

@@ -11,7 +11,7 @@ from solver.physics.operation import Operation, operate
 _HALVINGS = 50
 _KNOWN_FIELDS = {
     *("thermal", "reserve", "reserve_minutes", "commitment", "available", "required", "p_initial"),
-    *("cost", "cost_points", "fuel_price", "variable_cost", "valve", "emissions"),
+    *("cost", "cost_points", "fuel_price", "variable_cost", "valve", "emissions", "gives_reserve"),
 }
 
 
@@ -35,8 +35,7 @@ def _is_convex(system: System, row: int) -> bool:
 
 def obstacle(system: System) -> str | None:
     case, rate = system.case, system.objective
-    known = _KNOWN_FIELDS if any(case.reserve or ()) else _KNOWN_FIELDS | {"gives_reserve"}
-    if beyond := field_beyond(case, known):
+    if beyond := field_beyond(case, _KNOWN_FIELDS):
         return beyond
     for row, rules in enumerate(system.commitments.rules):
         features = {
@@ -48,6 +47,8 @@ def obstacle(system: System) -> str | None:
         }
         if feature := next(filter(features.get, features), None):
             return f"{system.names[row]} has {feature}"
+        if any(case.reserve or ()) and not system.gives_reserve[row, 0]:
+            return f"{system.names[row]} gives no reserve, though some is needed"
     return None
 
 

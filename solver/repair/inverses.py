@@ -42,12 +42,10 @@ def output_along(curve: OutputCurve, flow: Array, near: Array, low: Array, high:
     return best
 
 
-def cascade_flows(curve: PowerCurve, volume: Array, low: Array, high: Array) -> Range:
-    """The discharges that give `low` and `high` MW, where the curve rises with discharge."""
-    const, linear = (
-        curve.const + volume * (curve.v + curve.vv * volume),
-        curve.q + curve.vq * volume,
-    )
+def cascade_flows(curve: PowerCurve, volume: Array, near: Array, low: Array, high: Array) -> Range:
+    """The discharges that give from `low` to `high` MW. Of two such spans, the one at `near`."""
+    const = curve.const + volume * (curve.v + curve.vv * volume)
+    linear = curve.q + curve.vq * volume
 
     def rising_root(power: Array) -> tuple[Array, Array]:
         square = linear**2 + 4 * curve.qq * (power - const)
@@ -56,7 +54,13 @@ def cascade_flows(curve: PowerCurve, volume: Array, low: Array, high: Array) -> 
         return flow, square
 
     (least, _), (most, square) = rising_root(low), rising_root(high)
+    least = np.where(low > 0, least, -np.inf)
     if curve.qq < 0:
-        # Past its peak the curve falls again, and may pass `low` a second time.
-        most = np.where(square > 0, most, np.where(low > 0, -linear / curve.qq - least, np.inf))
-    return np.fmax(np.where(low > 0, least, -np.inf), -np.inf), np.fmin(most, np.inf)
+        # Past its peak the curve falls again, as its own mirror image.
+        peak = -linear / (2 * curve.qq)
+        is_split = square > 0
+        least, most = (
+            np.where(is_split & (near > peak), 2 * peak - most, least),
+            np.where(is_split & (near <= peak), most, 2 * peak - least),
+        )
+    return np.fmax(least, -np.inf), np.fmin(most, np.inf)

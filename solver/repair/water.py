@@ -127,7 +127,7 @@ class _Plant:
         # Moving the discharge moves the storage, and with it the discharge that gives an output.
         for _ in range(_HEAD_PASSES if self._steers_output else 0):
             before, volume = flow, curve_volume(hydro, reservoir.storage(flow, spill))
-            ends = cascade_flows(hydro.plant.power, volume, low, high)
+            ends = cascade_flows(hydro.plant.power, volume, flow, low, high)
             flow, spill = reservoir.fit(flow, spill, *(np.clip(end, least, most) for end in ends))
             if np.abs(flow - before).max() <= _SETTLED * hydro.flow_scale:
                 break

@@ -69,6 +69,7 @@ class Held:
     def open(self):
         self.engine = highspy.Highs()
         self.engine.silent()
+        self.engine.setOptionValue("threads", 1)
         for option, value in (("mip_rel_gap", 0), ("mip_abs_gap", 0), ("presolve", "off")):
             self.engine.setOptionValue(option, value)
         self.engine.setOptionValue("mip_feasibility_tolerance", 1e-9)
