@@ -79,8 +79,8 @@ class Fleet:
     def can_serve(self, on: Mask, k: int) -> Mask:
         """For sets of running units, one a column."""
         floor, ceiling = self.system.floor[:, k], self.system.ceiling[:, k]
-        enough: Mask = ceiling @ on >= self.least_capacity[k]
-        return enough & (floor @ on <= self.most_floor[k])
+        fits: Mask = (ceiling @ on >= self.least_capacity[k]) & (floor @ on <= self.most_floor[k])
+        return fits
 
     def dispatch(self, on: Mask, when: slice) -> Array:
         """Outputs at equal incremental cost: of one set an interval, or many in one interval."""
@@ -94,7 +94,8 @@ class Fleet:
 
         def filled(price: Array) -> Array:
             with np.errstate(all="ignore"):
-                return np.fmin(np.fmax((price - slopes) / rises, 0.0), widths)
+                reached: Array = (price - slopes) / rises
+            return np.fmin(np.fmax(reached, 0.0), widths)
 
         dearest = (slopes + rises * widths).max(axis=0)
         high = dearest + np.abs(dearest) + (np.abs(slopes).max(initial=0.0) or 1.0)
