@@ -30,7 +30,7 @@ def small_case(seed, *, linear=True):
             if "commitment" in plant and rng.random() < 0.4:
                 plant["commitment"][rng.choice(["min_up", "min_down"])] = rng.choice([0.75, 1.5, 3])
         if seed % 2:
-            data["demand"] = [max(0, p + rng.choice([0, 0, -15, 15])) for p in data["demand"]]
+            data["demand"] = [max(0, p + rng.choice([0, -15, 15, -45, 45])) for p in data["demand"]]
         if 1 < len(patterns(data)) <= MOST_PATTERNS:
             return data
 
