@@ -1,13 +1,14 @@
 """Opening and saving cases."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from systems.examples import EXAMPLES
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
+from systems.formats.matpower import matpower_draft, read_network
 from systems.formats.pglib_uc import from_pglib_uc, is_pglib_uc
 from systems.model.case import Case, Draft
 from systems.model.checks.validation import (
@@ -19,10 +20,10 @@ from systems.model.checks.validation import (
 from systems.model.drafts import GROUPS, uses_format_2, value_at
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Options, ignore
-from systems.tables.reader import TABLES, file_grid, with_table
+from systems.tables.choices import with_files
 from systems.tables.workbook import read_workbook, write_workbook
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
@@ -56,6 +57,8 @@ def read_draft(source: FilePath, options: Options) -> Draft:
         draft = read_workbook(path, options)
     elif path.suffix.lower() in TABLE_SUFFIXES:
         raise InputError(f"{path}: this is one table, and a whole case is a .json or .xlsx file")
+    elif path.suffix.lower() == ".m":
+        draft = matpower_draft(read_network(path, options.notify), options.notify)
     else:
         draft = read_json(path, options.notify)
     try:
@@ -78,25 +81,39 @@ def load(
     *,
     decimal: str | None = None,
     notify: Notify = ignore,
+    series: Mapping[str, FilePath] | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+    start: str | None = None,
+    end: str | None = None,
 ) -> Case:
-    """Opens a .json or .xlsx case, or a bundled example by its name.
+    """Opens a case's file, a PGLib-UC or MATPOWER file, or a bundled example by its name.
 
-    `tables` replaces tables by files, as in {"demand": "tomorrow.csv"}. `notify` receives what
-    a reader assumed or left out. Raises `InputError`, which lists every problem.
+    `tables` replaces tables by files, as in {"demand": "tomorrow.csv"}, and `series` single lists,
+    as in {"Spot price": "prices.csv"}. In those files, `columns` says which header holds a field,
+    `where` keeps the rows with a value under a header, and `start` and `end` are ISO times.
+    `notify` receives what a reader assumed or left out. Raises `InputError`, with every problem.
     """
-    options, tables = Options(notify, decimal), tables or {}
-    for name in tables:
-        if name not in TABLES:
-            raise InputError(f"{quoted(name)} is not a table; the tables are {', '.join(TABLES)}")
-    draft = read_draft(source, options)
-    for name in filter(tables.__contains__, TABLES):
-        draft = with_table(
-            draft, name, file_grid(Path(tables[name]), name, draft, options), options
-        )
+    pairs = tuple(where.items() if isinstance(where, Mapping) else where)
+    options = Options(notify, decimal, columns=columns or {}, where=pairs, start=start, end=end)
+    return load_with(source, tables or {}, series or {}, options)
+
+
+def load_with(
+    source: FilePath,
+    tables: Mapping[str, FilePath],
+    series: Mapping[str, FilePath],
+    options: Options,
+    schedule: Path | None = None,
+) -> Case:
+    """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
+    draft = read_draft(source, Options(options.notify, options.decimal))
+    draft = with_files(draft, tables, series, options, schedule)
     try:
         return from_dict(draft)
     except InputError as error:
-        raise error.within(" with ".join(map(str, [source, *tables.values()]))) from None
+        files = [source, *tables.values(), *series.values()]
+        raise error.within(" with ".join(map(str, files))) from None
 
 
 def save(case: Case, path: FilePath) -> None:
@@ -120,9 +137,13 @@ def save_draft(draft: Draft, path: FilePath) -> None:
 
 
 def is_foreign(path: Path) -> bool:
-    """Whether the file is another program's, which saving a case must not replace."""
-    return path.suffix.lower() not in WORKBOOK_SUFFIXES and is_pglib_uc(read_json(path, ignore))
+    """Whether Headrace does not write the file's format, so that saving must not replace it."""
+    suffix = path.suffix.lower()
+    if suffix in (*WORKBOOK_SUFFIXES, ".m"):
+        return suffix != ".xlsx"
+    return is_pglib_uc(read_json(path, ignore))
 
 
 def holds_a_result(path: Path) -> bool:
-    return path.suffix.lower() not in WORKBOOK_SUFFIXES and "schedule" in read_json(path, ignore)
+    is_json = path.suffix.lower() not in (*WORKBOOK_SUFFIXES, ".m")
+    return is_json and "schedule" in read_json(path, ignore)

@@ -1,6 +1,6 @@
 """Writes docs/reference.md from the fields, settings and flags: python -m tools.make_reference"""
 
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -39,11 +39,14 @@ def _column_rows(columns: Iterable[Column]) -> list[list[str]]:
     ]
 
 
+def _usage(flag: Action) -> str:
+    value = [] if flag.nargs == 0 else [str(flag.metavar or flag.dest.upper())]
+    return " ".join([*flag.option_strings, *value])
+
+
 def _flag_rows(parser: ArgumentParser) -> list[list[str]]:
     return [["Argument", "Meaning"]] + [
-        [" ".join([*flag.option_strings, str(flag.metavar or flag.dest.upper())]), flag.help or ""]
-        for flag in parser._actions
-        if flag.dest != "help"
+        [_usage(flag), flag.help or ""] for flag in parser._actions if flag.dest != "help"
     ]
 
 

@@ -11,9 +11,24 @@ from solver.cli.terminal import notice, warn
 from solver.export.tables import Rows, write_csv
 from solver.registry import METHODS
 from systems.files.json_file import write_json
+from systems.loading import load_with
 from systems.model.checks.plausibility import warnings_about
+from systems.tables.cells.grid import Options
 
 _OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv")
+_PAIRED_FLAGS = {
+    "--table": (
+        "NAME=FILE",
+        "replace a table by a file: demand, thermal, hydro, renewables, batteries, markets or "
+        "losses; repeatable",
+    ),
+    "--series": (
+        "SERIES=FILE",
+        'replace one series by a file, such as "Spot price=prices.csv"; repeatable',
+    ),
+    "--column": ("FIELD=HEADER", "say which column of a file holds a field; repeatable"),
+    "--where": ("HEADER=VALUE", "keep only the rows with this value; repeatable"),
+}
 
 
 def pair(text: str) -> tuple[str, str]:
@@ -46,15 +61,26 @@ def weights(text: str) -> dict[str, float]:
 
 
 def add_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="a .json or .xlsx file, or an example's name")
     parser.add_argument(
-        "--table",
-        type=pair,
-        action="append",
-        default=[],
-        metavar="NAME=FILE",
-        help="replace a table by a file: demand, thermal, hydro, renewables, batteries, markets "
-        "or losses",
+        "case",
+        metavar="CASE",
+        help="a .json or .xlsx case, a PGLib-UC or MATPOWER file, or an example's name",
+    )
+    for flag, (metavar, meaning) in _PAIRED_FLAGS.items():
+        parser.add_argument(
+            flag, type=pair, action="append", default=[], metavar=metavar, help=meaning
+        )
+    parser.add_argument(
+        "--from",
+        dest="start",
+        metavar="TIME",
+        help="keep the intervals that start at or after this time, such as 2026-05-04T06:00",
+    )
+    parser.add_argument(
+        "--to",
+        dest="end",
+        metavar="TIME",
+        help="keep the intervals that start before this time; a bare date includes that day",
     )
     parser.add_argument(
         "--decimal",
@@ -115,18 +141,41 @@ def refuse_bad_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) ->
         taken.add(real)
 
 
+def _each_once(arguments: Namespace, flag: str, noun: str) -> dict[str, str]:
+    pairs = getattr(arguments, flag)
+    if len(dict(pairs)) < len(pairs):
+        raise systems.InputError(f"--{flag} names the same {noun} twice")
+    return dict(pairs)
+
+
+def table_options(arguments: Namespace) -> Options:
+    """The choices that apply to every table that the command reads."""
+    return Options(
+        notice,
+        arguments.decimal,
+        columns=_each_once(arguments, "column", "field"),
+        where=arguments.where,
+        start=arguments.start,
+        end=arguments.end,
+    )
+
+
+def table_files(arguments: Namespace) -> list[str]:
+    return [file for _, file in (*arguments.table, *arguments.series)]
+
+
 def load_case(arguments: Namespace) -> systems.Case:
-    tables = dict(arguments.table)
-    if len(tables) < len(arguments.table):
-        raise systems.InputError("--table names the same table twice")
+    tables = _each_once(arguments, "table", "table")
+    series = _each_once(arguments, "series", "series")
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name, None))}
     for name, path in outputs.items():
         if (kind := path.suffix.lower()[1:]) in _OUTPUTS and not name.endswith(kind):
             flag = name.replace("_", "-")
             raise systems.InputError(f"--{flag} does not write a .{kind} file, as {path} suggests")
-    inputs = [arguments.case, getattr(arguments, "schedule", None) or "", *tables.values()]
-    refuse_bad_outputs(outputs.values(), inputs)
-    case = systems.load(arguments.case, tables, decimal=arguments.decimal, notify=notice)
+    schedule = getattr(arguments, "schedule", None) or ""
+    refuse_bad_outputs(outputs.values(), [arguments.case, schedule, *table_files(arguments)])
+    schedule_table = Path(schedule) if schedule and not schedule.lower().endswith(".json") else None
+    case = load_with(arguments.case, tables, series, table_options(arguments), schedule_table)
     for warning in warnings_about(case):
         warn(f"Warning: {warning}")
     return case

@@ -7,7 +7,14 @@ from functools import partial
 import solver
 import systems
 from solver.audit.summary import amount, count, facts
-from solver.cli.arguments import load_case, refuse_bad_outputs, save_csv, save_outputs
+from solver.cli.arguments import (
+    load_case,
+    refuse_bad_outputs,
+    save_csv,
+    save_outputs,
+    table_files,
+    table_options,
+)
 from solver.cli.terminal import notice, say, show_facts, show_table, working
 from solver.export import tables
 from solver.export.settings import setting_rows
@@ -15,6 +22,7 @@ from solver.export.workbook import write_xlsx
 from solver.registry import METHODS, method_named
 from solver.schedules.table import schedule_rows
 from solver.studies.comparison import MAX_JOBS
+from solver.studies.network.losses import network_losses
 from systems.examples import size_of
 from systems.loading import holds_a_result, is_foreign, locate
 
@@ -84,8 +92,11 @@ def solve(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     case = load_case(arguments)
     if arguments.schedule:
-        options = {"tolerance": arguments.tolerance, "decimal": arguments.decimal, "notify": notice}
-        return _finish(arguments, solver.check(case, arguments.schedule, **options))
+        choices = table_options(arguments)
+        result = solver.check(
+            case, arguments.schedule, tolerance=arguments.tolerance, choices=choices
+        )
+        return _finish(arguments, result)
     if arguments.json or arguments.csv or arguments.xlsx:
         raise systems.InputError("There is no result to write, as no SCHEDULE was given")
     say(f"{case.name}: the case is valid ({size_of(case)}).")
@@ -182,10 +193,14 @@ def convert(arguments: Namespace) -> int:
     is_plain = source.suffix.lower() == ".json" and not (
         holds_a_result(source) or is_foreign(source)
     )
-    inputs = [file for _, file in arguments.table]
-    if not is_plain:
-        inputs.append(source)
-    refuse_bad_outputs([arguments.out], inputs)
+    refuse_bad_outputs([arguments.out], [*table_files(arguments), *([] if is_plain else [source])])
+    if arguments.losses:
+        if source.suffix.lower() != ".m":
+            raise systems.InputError("--losses needs a MATPOWER .m file, which has a network")
+        found = network_losses(source)
+        case = systems.from_dict(found.put_into(case.to_dict(), notice))
+        for comparison in found.checks:
+            say(str(comparison))
     systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE

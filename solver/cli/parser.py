@@ -100,6 +100,9 @@ class CommandLine:
 
         convert = self._add_for_case("convert", commands.convert, "write a case as .json or .xlsx")
         convert.add_argument("out", type=Path, metavar="OUT", help="the file to write")
+        convert.add_argument(
+            "--losses", action="store_true", help="make the B matrix from a MATPOWER file's network"
+        )
 
     def _add_studies(self) -> None:
         compare = self._add_for_case(

@@ -17,7 +17,8 @@ from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.numbers import BadCell, read_number
 from systems.tables.cells.table import Table
-from systems.tables.parts.demand import check_numbering, drop_totals
+from systems.tables.intervals.rows import check_numbering, drop_totals
+from systems.tables.intervals.schedules import schedule_table
 
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
 _TIME = Column(("time",), "Time", "time", kind="text")
@@ -153,7 +154,7 @@ def _notice_other_case(table: Table, case: Case) -> None:
 
 def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
     columns = schedule_columns(case)
-    table = Table(grid, columns, options)
+    table = schedule_table(grid, columns, case, options)
     decisions = [
         column for column in decision_columns(case) if column.path[0] not in ("spill", "on")
     ]

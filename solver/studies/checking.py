@@ -56,8 +56,12 @@ def check(
     tolerance: float = TOLERANCE,
     decimal: str | None = None,
     notify: Notify = ignore,
+    choices: Options | None = None,
 ) -> Result:
-    """Audits a schedule against a case. A path may lead to a table or a result file."""
+    """Audits a schedule against a case. A path may lead to a table or a result file.
+
+    `choices` picks a table's columns and rows, and stands in for `decimal` and `notify`.
+    """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance is {tolerance}, but must be a finite number of 0 or more")
     case, claimed = checked(case), None
@@ -66,7 +70,9 @@ def check(
     elif isinstance(schedule, Mapping):
         schedule = _from_data(schedule)
     elif not isinstance(schedule, Schedule):
-        schedule, claimed = schedule_in_file(Path(schedule), case, Options(notify, decimal))
+        schedule, claimed = schedule_in_file(
+            Path(schedule), case, choices or Options(notify, decimal)
+        )
     outcome = Outcome(operation_of(System(case), schedule))
     result = audit(outcome, tolerance=tolerance, method="check", settings={"tolerance": tolerance})
     notes = []

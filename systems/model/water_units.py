@@ -69,6 +69,12 @@ def cubic_metres_an_hour(flow: str) -> float | None:
     return None
 
 
+def volume_of_flow(flow: str) -> str:
+    """The volume in a known flow: m³ for m3/s, and ft³ for cfs."""
+    volume = plain_unit(flow).replace(" per ", "/").partition("/")[0].strip()
+    return re.sub("(?<=[mt])3$", "³", volume).replace("mm³", "hm³")
+
+
 def flow_scale(water_unit: str, flow_unit: str | None) -> float | None:
     """What a flow in `water_unit` per hour is multiplied by to be in `flow_unit`, if known."""
     volume, flow = cubic_metres_in(water_unit), cubic_metres_an_hour(flow_unit or "")

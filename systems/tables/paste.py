@@ -15,23 +15,41 @@ from systems.model.drafts import (
 from systems.model.fields import every_interval_column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.headers import likely_header_row, plain_letters
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.table import Table, header_row
-from systems.tables.parts.demand import demand_columns, demand_series
+from systems.tables.cells.table import header_row
+from systems.tables.cells.wordings import WITHIN_HEADERS
+from systems.tables.parts.demand import demand_intervals
 from systems.tables.parts.plants import (
     drop_plant_totals,
-    refuse_bare_letters,
+    plant_table,
     report_idle_rules,
-    table_columns,
+    with_water_unit_of,
 )
-from systems.tables.reader import columns_for
+from systems.tables.reader import columns_for, shaped
+from systems.tables.times.stamps import read_stamp
 
 
 def has_header(table: str, grid: Grid, draft: Draft) -> bool:
-    row = header_row(grid, columns_for(table, grid, draft))
-    return (
-        row is not None and row < grid.filled_rows[-1] and not any(map(is_number, grid.rows[row]))
-    )
+    """Whether a block says what its cells are: by a header, or by the times in its rows."""
+    if shaped(table, grid, draft, Options()) is not grid:
+        return True
+    columns = columns_for(table, grid, draft)
+    row = header_row(grid, columns)
+    if row is None and table == "demand":
+        last = grid.filled_rows[-1]
+        is_wide = len(grid.filled(last)) > 1
+        if is_wide and read_stamp(grid.cell(last, grid.filled(last)[0])):
+            return True
+        row = likely_header_row(grid, columns)
+        if row is not None and not is_wide:
+            title = plain_letters(grid.text(row, grid.filled(row)[0]))
+            row = row if WITHIN_HEADERS["demand"].search(title) else None
+    if row is None or row >= grid.filled_rows[-1]:
+        return False
+    # A plant may be named like a header, but then the numbers stand in its own row.
+    words = [cell for cell in grid.rows[row] if cell is not None and not is_number(cell)]
+    return len(words) == len(grid.filled(row)) or (table == "demand" and len(words) > 2)
 
 
 def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
@@ -56,13 +74,11 @@ def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
 
 def with_pasted_intervals(draft: Draft, grid: Grid, options: Options) -> Draft:
     """The block goes to the columns that it names, from the first interval on."""
-    table = Table(grid, demand_columns(draft), Options())
-    if table.column("demand"):
-        series = demand_series(grid, draft, options)
-    else:
-        table = Table(grid, demand_columns(draft), options)
-        series = {column.path: table.values(column) for column in table.found if column.path}
-        table.reader.finish()
+    series = demand_intervals(grid, draft, options, may_lack_demand=True).series
+    if ("demand",) not in series:
+        series = {path: values for path, values in series.items() if path != ("times",)}
+    elif len(series["demand",]) < interval_count(draft) and not draft.get("times"):
+        series.pop(("times",), None)
     cells = {(*path, k): x for path, values in series.items() for k, x in enumerate(values)}
     return with_interval_values(draft, cells)
 
@@ -71,8 +87,9 @@ def with_pasted_plants(
     draft: Draft, group: str, grid: Grid, first_row: int, options: Options
 ) -> Draft:
     """Rows go to the plants that they name, or to new ones; with no names, from `first_row` on."""
-    table = Table(grid, table_columns(group, grid, draft), options)
-    refuse_bare_letters(table, group)
+    grid = shaped(group, grid, draft, options)
+    draft = with_water_unit_of(group, grid, draft, options)
+    table = plant_table(group, grid, draft, options)
     drop_plant_totals(table)
     values = {column: table.values(column, optional=True) for column in table.found}
     table.reader.finish()
@@ -86,7 +103,7 @@ def with_pasted_plants(
             unclaimed.pop(name) if name in unclaimed else next(fresh)
             for name in values[name_column]
         ]
-    draft = with_new_plants(draft, group, max(0, max(rows) + 1 - len(existing)))
+    draft = with_new_plants(draft, group, max(0, max(rows, default=0) + 1 - len(existing)))
     cells = {
         (group, row, *column.path): x
         for column, own in values.items()

@@ -11,13 +11,18 @@ from systems.model.drafts import gases_of, plant_names, value_at, with_values
 from systems.model.fields import Column, case_columns, key_of
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.headers import HeaderIndex
-from systems.tables.cells.table import Table, header_row
+from systems.tables.cells.headers import HeaderIndex, plain_letters
+from systems.tables.cells.table import Table, header_row, listed, report_hidden_rows
+from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses
 from systems.tables.parts.plants import read_plants, table_columns
-from systems.tables.sources.delimited import text_grid
-from systems.tables.sources.xlsx import workbook_grids
+from systems.tables.shapes import reshaped, with_a_header
+from systems.tables.sources.delimited import plain_lines, text_grid
+from systems.tables.sources.matlab import is_matlab
+from systems.tables.sources.scripts import script_grids
+from systems.tables.sources.xlsx import OLD_WORKBOOK, WORKBOOK, workbook_grids
+from systems.tables.times.stamps import read_stamp
 
 TABLES = (*GROUPS, "demand", "losses", "case")
 """In the order of reading: the later ones refer to the plants by name."""
@@ -30,9 +35,7 @@ _FORMAT = Column(("format",), "format", "format")
 def file_grids(path: Path, table: str, draft: Draft, options: Options) -> list[Grid]:
     """Each sheet of a workbook, or the one grid of a text file."""
     content = read_bytes(path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: it is an old .xls workbook, or has a password. Save it as .xlsx")
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith((WORKBOOK, OLD_WORKBOOK)):
         grids = workbook_grids(content, str(path))
     else:
         try:
@@ -40,7 +43,11 @@ def file_grids(path: Path, table: str, draft: Draft, options: Options) -> list[G
             text = decode(content, lambda notice: options.notify(f"{path}: {notice}"), expected)
         except InputError as error:
             raise error.within(path) from None
-        grids = [text_grid(text, str(path), may_be_one_column=table != "losses")]
+        text = plain_lines(text)
+        if is_matlab(text) or path.suffix.lower() == ".m":
+            grids = script_grids(text, str(path), table)
+        else:
+            grids = [text_grid(text, str(path), may_be_one_column=table != "losses")]
     if not any(grid.filled_rows for grid in grids):
         raise InputError(f"{path}: the file is empty")
     return [grid for grid in grids if grid.filled_rows]
@@ -50,16 +57,54 @@ def sheet_named(grids: list[Grid], table: str) -> Grid | None:
     return next((grid for grid in grids if key_of(grid.sheet or "") == table), None)
 
 
-def file_grid(path: Path, table: str, draft: Draft, options: Options) -> Grid:
-    grids = file_grids(path, table, draft, options)
+def _variable_for(table: str, grids: list[Grid], draft: Draft, options: Options) -> list[Grid]:
+    """The variables of a script that may be this table."""
+    by_name = {key_of(grid.sheet or ""): grid for grid in grids}
+    chosen = [by_name[key] for key in map(key_of, options.columns.values()) if key in by_name]
+    if table not in GROUPS and len(chosen) == 1:
+        return chosen
+    single = [grid for grid in grids if "," not in (grid.sheet or "")]
+    if table in (*GROUPS, "losses", "schedule"):
+        headed = [grid for grid in grids if likely_table(grid, draft) == table]
+        tall = [grid for grid in single if len(grid.rows) > 1 and len(grid.rows[0]) > 1]
+        oblong = [grid for grid in tall if len(grid.rows) != len(grid.rows[0])]
+        return headed or (tall if table == "losses" else oblong or tall)
+    words = WITHIN_HEADERS.get(table.rpartition(" ")[2])
+    named = [grid for grid in single if words and words.search(plain_letters(grid.sheet or ""))]
+    return named or [grid for grid in single if sum(map(len, grid.rows)) > 1]
+
+
+def chosen_grid(grids: list[Grid], table: str, draft: Draft, options: Options) -> Grid:
+    """The sheet, or the script's variable, that holds a table."""
     if grid := sheet_named(grids, table) or (grids[0] if len(grids) == 1 else None):
         return grid
-    headed = [g for g in grids if header_row(g, columns_for(table, g, draft)) is not None]
-    if len(headed) == 1:
-        options.notify(f"{headed[0].title}: this sheet was taken for the {table} table")
-        return headed[0]
-    sheets = ", ".join(str(grid.sheet) for grid in grids)
-    raise InputError(f"{path}: which of its sheets ({sheets}) is meant? Name that one '{table}'")
+    if grids[0].is_script:
+        likely = _variable_for(table, grids, draft, options)
+    else:
+        chosen = options.columns.values()
+        likely = [
+            g for g in grids if header_row(g, columns_for(table, g, draft), chosen) is not None
+        ]
+    if len(likely) == 1:
+        options.notify(f"{likely[0].title}: this was taken for the {table} table")
+        return likely[0]
+    noun = "variables" if grids[0].is_script else "sheets"
+    names = listed(str(grid.sheet) for grid in likely or grids)
+    raise InputError(
+        f"{grids[0].source}: which of its {noun} ({names}) is meant? Name it '{table}'"
+    )
+
+
+def file_grid(path: Path, table: str, draft: Draft, options: Options) -> Grid:
+    return chosen_grid(file_grids(path, table, draft, options), table, draft, options)
+
+
+def shaped(table: str, grid: Grid, draft: Draft, options: Options) -> Grid:
+    """The grid as a header with rows below it, however it was laid out. See `shapes`."""
+    if table not in (*GROUPS, "demand"):
+        return grid
+    value = "demand" if table == "demand" else ""
+    return reshaped(grid, columns_for(table, grid, draft), options, value)
 
 
 def columns_for(table: str, grid: Grid, draft: Draft) -> list[Column]:
@@ -75,10 +120,16 @@ def likely_table(grid: Grid, draft: Draft) -> str | None:
         return key_of(grid.sheet or "")
     scores = {}
     for table in TABLES:
-        columns = columns_for(table, grid, draft)
-        if (row := header_row(grid, columns)) is not None:
+        own = shaped(table, grid, draft, Options())
+        columns = columns_for(table, own, draft)
+        if (row := header_row(own, columns)) is not None:
             index = HeaderIndex(columns)
-            scores[table] = sum(bool(index.find(grid.text(row, at))) for at in grid.filled(row))
+            scores[table] = sum(bool(index.find(own.text(row, at))) for at in own.filled(row))
+    if (
+        any(map(read_stamp, grid.rows[grid.filled_rows[-1]]))
+        and max(scores.values(), default=0) < 3
+    ):
+        return "demand"
     return max(scores, key=scores.__getitem__, default=None)
 
 
@@ -113,7 +164,10 @@ def case_rows(draft: Draft) -> list[list[object]]:
 
 def with_table(draft: Draft, table: str, grid: Grid, options: Options) -> Draft:
     """The draft with one of its tables replaced by the grid."""
+    if table != "demand":
+        report_hidden_rows(grid, options)
     if table in GROUPS:
+        grid = with_a_header(shaped(table, grid, draft, options), columns_for(table, grid, draft))
         return read_plants(table, grid, draft, options)
     read = {"demand": read_demand, "losses": read_losses, "case": _read_case}[table]
     return read(grid, draft, options)

@@ -61,7 +61,7 @@ def read_workbook(path: Path, options: Options) -> Draft:
         early = with_table(draft, "case", sheets["case"], Options(keep_bad_cells=True))
         draft |= {name: early[name] for name in ("currency", "water_unit") if name in early}
         is_own = any(row[:1] == ["format"] for row in sheets["case"].rows)
-        options = replace(options, is_own_workbook=is_own)
+        options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []
     for table, grid in sheets.items():
         if problems and table == "demand":

@@ -61,6 +61,12 @@ def _preload_ipopt() -> None:
     ctypes.WinDLL(str(Path(ca.__file__).parent / "libcasadi_nlpsol_ipopt.dll"))
 
 
+def sole_use() -> "threading.Lock":
+    """The lock to hold while CasADi is used for other work, with IPOPT ready to load."""
+    _preload_ipopt()
+    return _ENGINE
+
+
 class _Interrupter(ca.Callback):  # type: ignore[misc]
     """Called after each of IPOPT's iterations."""
 

@@ -1,8 +1,9 @@
 """Rows of cells, wherever they came from."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from systems.files.decoding import Notify
 
@@ -35,6 +36,18 @@ class Options:
     """The user's own choice of header for a column number; None leaves the column out."""
     keep_bad_cells: bool = False
     """Keep a bad cell's text for the editor to mark, instead of refusing the table."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The header that holds a field, as {"demand": "Actual load"}, in any table that has it."""
+    where: Sequence[tuple[str, str]] = ()
+    """Headers and values: only such rows are kept. Values for one header are alternatives."""
+    start: str | None = None
+    """Keep the intervals that start at or after this ISO time, by the table's own clock."""
+    end: str | None = None
+    """Keep those that start before this one. A bare date includes that whole day."""
+    dates_are_optional: bool = False
+    """A table with no dates is read whole, as `start` and `end` may be meant for another."""
+    has_water_unit: bool = False
+    """The case's `water_unit` was given with the table, so the table's does not replace it."""
     is_workbook: bool = False
     """The table is one sheet of a whole case, and the others may hold the plants."""
     is_own_workbook: bool = False
@@ -48,12 +61,18 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     first_line: int = 1
+    hidden_rows: tuple[int, ...] = ()
+    origin: Callable[[int, int], Spot] | None = None
+    """Where a cell stood in the file, if the grid has been laid out anew."""
+    is_script: bool = False
+    """It holds a MATLAB variable, which `sheet` names."""
 
     @property
     def title(self) -> str:
-        return f"{self.source}, sheet {self.sheet}" if self.sheet else self.source
+        noun = "variable" if self.is_script else "sheet"
+        return f"{self.source}, {noun} {self.sheet}" if self.sheet else self.source
 
-    @property
+    @cached_property
     def filled_rows(self) -> list[int]:
         return [r for r, row in enumerate(self.rows) if row.count(None) < len(row)]
 
@@ -75,8 +94,23 @@ class Grid:
             rows[row][column] = cell
         return replace(self, rows=rows)
 
+    def laid_out(self, spots: Sequence[Sequence[Spot | str | None]]) -> "Grid":
+        """A grid of these cells, or new texts. Messages still name the places in the file."""
+
+        def origin(row: int, column: int) -> Spot:
+            own = [*spots[row][column : column + 1], *spots[row]]
+            spot = next((one for one in own if isinstance(one, tuple)), (self.filled_rows[0], 0))
+            return self.origin(*spot) if self.origin else spot
+
+        rows = [[self.cell(*s) if isinstance(s, tuple) else s for s in row] for row in spots]
+        return replace(self, rows=rows, origin=origin, hidden_rows=())
+
     def where(self, row: int, column: int | None = None) -> str:
-        place = f"{self.title}, row {row + self.first_line}"
+        if self.origin:
+            first = self.origin(row, 0)
+            row, at = self.origin(row, len(self.rows[row]) - 1 if column is None else column)
+            column = None if column is None and first[0] == row else at
+        place = f"{self.title}, row {max(1, row + self.first_line)}"
         return place if column is None else f"{place}, column {column_letters(column)}"
 
 

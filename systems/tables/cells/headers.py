@@ -1,10 +1,19 @@
-"""Matching headers to columns."""
+"""Finding a table's header, and matching its cells to columns."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 
 from systems.model.fields import Column, key_of
+from systems.model.water_units import cubic_metres_an_hour
+from systems.tables.cells.grid import Grid
+from systems.tables.cells.numbers import is_number
+from systems.tables.cells.units import is_unit
+from systems.tables.cells.wordings import WORDINGS
 
+HEADER_SEARCH_ROWS = 50
+_POWER_WITHIN = re.compile(r"(?<![a-z])[kmg]wh?(?:/\w+)?(?![a-z])", re.IGNORECASE)
+_TIMELIKE = re.compile(r"\d+[:./\\-]\d")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
 _PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _TRAILING = re.compile(r"(.*?)(?:[\s_,/]+in)?[\s_,/]+([kmg]wh?(?:/\w+)?)", re.IGNORECASE)
@@ -22,6 +31,42 @@ def split_unit(header: str) -> tuple[str, str]:
     header = header.translate(_PLAIN_BRACKETS).strip()
     match = len(header) < 500 and (_BRACKETED.fullmatch(header) or _TRAILING.fullmatch(header))
     return (match[1], match[2].strip()) if match else (header, "")
+
+
+def unit_within(header: str) -> str:
+    """The unit of a long header, such as Actual load [MW] - North, where brackets hold more."""
+    text = header.translate(_PLAIN_BRACKETS)[:500]
+    bracketed = [own.strip() for own in re.findall(r"[(\[]([^()[\]]*)[)\]]", text)]
+    units = [own for own in bracketed if _POWER_WITHIN.search(own) or ("/" in own and is_flow(own))]
+    units += [own for own in bracketed if own.lower() in ("%", "pu", "p.u.", "w", "°c", "°f")]
+    units += [own for own in [split_unit(header)[1]] if is_unit(own) or is_flow(own)]
+    return next(iter([*units, *_POWER_WITHIN.findall(text)]), "")
+
+
+def is_flow(unit: str) -> bool:
+    return cubic_metres_an_hour(unit) is not None
+
+
+def plain_letters(text: str) -> str:
+    """In lower case, with no accents."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+
+
+def squashed(text: str) -> str:
+    """Only its letters and digits, so that P_i^{min} is pimin."""
+    return re.sub(r"[\W_]+", "", plain_letters(text))
+
+
+def column_headed(grid: Grid, row: int, header: str) -> int | None:
+    """The column that the user means by a header: as written, or loosely, or without its unit."""
+    texts = {at: grid.text(row, at).strip() for at in grid.filled(row)}
+    for same in (str, key_of, lambda text: key_of(split_unit(text)[0])):
+        wanted = header.strip() if same is str else key_of(header)
+        found = [at for at, text in texts.items() if same(text) == wanted]
+        if found and (same is str or len(found) == 1):
+            return found[0]
+    return None
 
 
 class HeaderIndex:
@@ -42,6 +87,19 @@ class HeaderIndex:
 
     def find(self, header: str) -> tuple[Column, str] | None:
         """The column, and the unit that the header gives it."""
+        return self.find_named(header) or self.find_worded(header)
+
+    def find_worded(self, header: str) -> tuple[Column, str] | None:
+        """By the words of others, such as UR or Gen No."""
+        stem, unit = split_unit(header)
+        key = "no" if stem == "#" else squashed(stem)[:60]
+        for name, wording in WORDINGS.items():
+            if name in self._exact and wording.fullmatch(key):
+                return self._exact[name], unit
+        return None
+
+    def find_named(self, header: str) -> tuple[Column, str] | None:
+        """By its name, its label or an alias."""
         header = header.strip()
         if column := self._titles.get(header):
             return column, column.unit
@@ -55,4 +113,54 @@ class HeaderIndex:
             if found and header:
                 return found, its_unit
         # Excel keeps the apostrophe that guards a name such as =1+1 in a CSV file.
-        return self.find(header.lstrip("'")) if header.startswith("'") else None
+        return self.find_named(header.lstrip("'")) if header.startswith("'") else None
+
+
+def header_row(grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()) -> int | None:
+    """The row that names the most columns. A title above it names fewer, or none."""
+    index, keys = HeaderIndex(columns), set(map(key_of, chosen))
+    best, best_score = None, (0, 0)
+    for row in grid.filled_rows[:HEADER_SEARCH_ROWS]:
+        texts = [grid.text(row, c) for c in grid.filled(row)]
+        words = [text for text in texts if not is_number(text)]
+        named = {found[0].header for text in words if (found := index.find(text))}
+        score = (len(named | keys.intersection(map(key_of, texts))), len(texts))
+        is_data = len(words) < len(texts) and score[0] <= best_score[0] and best_score[1] > 1
+        if score[0] and score >= best_score and not is_data:
+            best, best_score = row, score
+        elif best is not None and len(words) < len(texts) / 2:
+            break
+    return best
+
+
+def _row_of_words(grid: Grid) -> int | None:
+    """The widest row of text above the numbers; the last of them, but for a row of units."""
+    rows = {
+        row: [grid.text(row, at) for at in grid.filled(row)]
+        for row in grid.filled_rows[:HEADER_SEARCH_ROWS]
+    }
+    last = max((row for row, texts in rows.items() if any(map(is_number, texts))), default=None)
+    worded = [
+        row
+        for row, texts in rows.items()
+        if (last is None or row < last)
+        and not any(is_number(text) or _TIMELIKE.match(text) for text in texts)
+    ]
+
+    def rank(row: int) -> tuple[bool, int, int]:
+        units = sum(is_unit(text) for text in rows[row])
+        return 2 * units <= len(rows[row]), len(rows[row]), -row if last is None else row
+
+    return max(worded, key=rank, default=None)
+
+
+def likely_header_row(
+    grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()
+) -> int | None:
+    """As `header_row`, or else the row of text above the numbers, whatever it says."""
+    named, worded = header_row(grid, columns, chosen), _row_of_words(grid)
+    if named is None or worded is None or worded <= named:
+        return worded if named is None else named
+    is_title = 2 * len(grid.filled(named)) <= len(grid.filled(worded))
+    is_units = any(is_unit(grid.text(worded, at)) for at in grid.filled(worded))
+    return worded if is_title and not is_units else named

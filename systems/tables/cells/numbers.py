@@ -50,6 +50,8 @@ def readings(text: str) -> dict[str, float]:
 
 
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str) and cell[:1].isalpha():
+        return False
     return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
 
 

@@ -2,28 +2,31 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
-from systems.model.drafts import scaled
-from systems.model.fields import BY_INTERVAL, Column
-from systems.model.problems import InputError, Problem, quoted, suggestion
-from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
-from systems.tables.cells.headers import HeaderIndex, split_unit
+from systems.model.fields import Column
+from systems.model.problems import InputError, quoted, suggestion
+from systems.model.water_units import cubic_metres_in
+from systems.tables.cells.cell_reader import CellReader as CellReader
+from systems.tables.cells.grid import Cell, Grid, Options, text_of
+from systems.tables.cells.headers import HeaderIndex, column_headed, split_unit, unit_within
+from systems.tables.cells.headers import header_row as header_row
+from systems.tables.cells.headers import likely_header_row as likely_header_row
 from systems.tables.cells.numbers import (
     BadCell,
-    decimal_sign,
     is_number,
-    read_flag,
     read_number,
-    read_pairs,
-    read_zones,
+    readings,
 )
-from systems.tables.cells.units import POWER_UNIT, column_factor, is_unit
+from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit, is_unit
 
-_HEADER_SEARCH_ROWS = 50
-_MOST_PROBLEMS = 20
+_MOST_LISTED = 12
+_MOST_ALIKE = 3
+_EVIDENCE_ROWS = 500
 SUMMARY_LABEL = re.compile(
     r"(\w+ )?((sub)?total[es]?|sum(me|a|ma)?|somme|gesamt\w*|totaal|razem|итого|合计|σ"
     r"|average|avg|mean)\b.*",
@@ -31,123 +34,107 @@ SUMMARY_LABEL = re.compile(
 )
 
 
-class CellReader:
-    """Reads the numbers of one grid, and gathers what is wrong with them."""
+def listed(texts: Iterable[object]) -> str:
+    """The first few, quoted."""
+    every = list(dict.fromkeys(texts))
+    more = f" and {len(every) - _MOST_LISTED:,} more" if len(every) > _MOST_LISTED else ""
+    return (
+        ", ".join(f"'{text}'" if _is_plain(text) else quoted(text) for text in every[:_MOST_LISTED])
+        + more
+    )
 
-    def __init__(self, grid: Grid, options: Options, evidence: Iterable[Cell]) -> None:
-        self.grid, self.options = grid, options
-        cells = list(evidence)
-        self.decimal = decimal_sign(cells) or options.decimal
-        # As thousands, 455.125 would be 455 GW; in a comma-separated file a point is decimal.
-        dotted = [cell for cell in cells if isinstance(cell, str) and "." in cell]
-        self._point_is_decimal = grid.delimiter == "," or (
-            grid.delimiter != ";" and all(cell.index(".") == 3 for cell in dotted)
+
+def _is_plain(text: object) -> bool:
+    """A header is shown whole where it can be, as the user may have to type it."""
+    return len(str(text)) < 100 and str(text).isprintable()
+
+
+def report_hidden_rows(grid: Grid, options: Options) -> None:
+    filled = set(grid.filled_rows) if grid.hidden_rows else set()
+    if numbers := [row + grid.first_line for row in grid.hidden_rows if row in filled]:
+        rows = listed(numbers).replace("'", "")
+        options.notify(
+            f"{grid.title}: these rows are hidden, but were read like the others: {rows}"
         )
-        self._problems: list[Problem] = []
-
-    def complain(self, row: int, column: int | None, complaint: str) -> None:
-        self._problems.append(Problem(f"{self.grid.where(row, column)}: {complaint}"))
-
-    def _read(self, cell: Cell, column: Column) -> Any:
-        if column.kind == "text":
-            return _text(cell, column)
-        if column.kind == "flag":
-            return read_flag(cell)
-        if column.kind == "zones":
-            return read_zones(cell, self.decimal, self._point_is_decimal)
-        if column.kind == "pairs" and not (column.default is not None and is_number(cell)):
-            return read_pairs(cell, self.decimal, self._point_is_decimal)
-        is_in_plant_row = column.varies and len(column.path) == 1
-        if is_in_plant_row and text_of(cell).strip().lower() == BY_INTERVAL:
-            return BY_INTERVAL
-        return read_number(cell, self.decimal, self._point_is_decimal)
-
-    def value(self, row: int, at: int, column: Column, factor: float = 1.0) -> Any:
-        """The cell's value as a draft holds it. `factor` takes it to its column's unit."""
-        cell = self.grid.cell(row, at)
-        try:
-            return scaled(self._read(cell, column), column, factor / column.scale)
-        except BadCell as error:
-            self.complain(row, at, f"{column.header} {error}")
-            return text_of(cell) or None
-
-    def finish(self) -> None:
-        """Raises what was gathered, or passes it on as notices if bad cells are kept."""
-        problems = self._problems[:_MOST_PROBLEMS]
-        if more := len(self._problems) - len(problems):
-            problems.append(Problem(f"{self.grid.title}: and {more:,} more cells like these"))
-        if problems and not self.options.keep_bad_cells:
-            raise InputError(problems)
-        for problem in problems:
-            self.options.notify(problem.message)
 
 
-def _text(cell: Cell, column: Column) -> str:
-    if cell is None:
-        raise BadCell("is empty")
-    if isinstance(cell, Unreadable):
-        raise BadCell(f"is {cell.reason}")
-    if not isinstance(cell, str | float):
-        raise BadCell(f"is the date or time {quoted(cell)}; format the cell as text")
+def _is_same(cell: Cell, value: str) -> bool:
     text = text_of(cell).strip()
-    choice = re.sub(r"[\s-]+", "_", text.lower())
-    return choice if choice in column.choices else text
+    if text.casefold() == value.strip().casefold():
+        return True
+    return is_number(value) and bool(set(readings(text).items()) & set(readings(value).items()))
 
 
-def header_row(grid: Grid, columns: Sequence[Column]) -> int | None:
-    """The row that names the most columns. A title above it names fewer, or none."""
-    index = HeaderIndex(columns)
-    best, best_score = None, (0, 0)
-    for row in grid.filled_rows[:_HEADER_SEARCH_ROWS]:
-        texts = [grid.text(row, c) for c in grid.filled(row)]
-        score = (sum(index.find(text) is not None for text in texts), len(texts))
-        if score[0] and score >= best_score:
-            best, best_score = row, score
-        elif best is not None and sum(map(is_number, texts)) > len(texts) / 2:
-            break
-    return best
-
-
-def likely_header_row(grid: Grid, columns: Sequence[Column]) -> int | None:
-    """As `header_row`, or else the last row of text above the numbers, for the user to map."""
-    found = header_row(grid, columns)
-    if found is None:
-        for row in grid.filled_rows:
-            if any(map(is_number, grid.rows[row])):
-                break
-            found = row
-    return found
+def _short_unit(header: str) -> str:
+    """What a header's brackets hold, unless it is a remark such as (actual)."""
+    unit = split_unit(header)[1]
+    return "" if unit.replace(" ", "").isalpha() and not cubic_metres_in(unit) else unit
 
 
 class Table:
-    def __init__(self, grid: Grid, columns: Sequence[Column], options: Options) -> None:
-        self.grid, self.options = grid, options
-        header = (likely_header_row if options.mapping else header_row)(grid, columns)
+    """With `is_open`, the caller may still `assign` columns, and must call `report_unused`."""
+
+    def __init__(
+        self, grid: Grid, columns: Sequence[Column], options: Options, *, is_open: bool = False
+    ) -> None:
+        self.grid, self.options, self.columns = grid, options, columns
+        header = likely_header_row(grid, columns, options.columns.values())
         if header is None:
             expected = ", ".join(column.header for column in columns[:4])
-            raise InputError(f"{grid.title}: no header row was found, with names like {expected}")
+            raise InputError(f"{grid.title}: it needs a header row, with names like {expected}")
         self.header = header
         self.rows = self._data_rows()
         self._units_row = self._take_units_row()
+        self._first_rows = self.rows[:_EVIDENCE_ROWS]
         self.found: dict[Column, tuple[int, float]] = {}
         self.units: dict[Column, str] = {}
         """As the table gives them."""
+        self.energies: set[Column] = set()
+        """Columns of power that are given as the energy of each interval."""
         self.extra: list[int] = []
+        self.chosen: set[int] = set()
+        """The columns whose meaning the user gave."""
+        self.left_out = {at for at, meaning in options.mapping.items() if meaning is None}
+        self._takes_energy = is_open and any(column.header == "time" for column in columns)
         self._index = HeaderIndex(columns)
+        self._keep_wanted_rows()
         self._match()
+        if not is_open:
+            self.report_unused()
+
+    @cached_property
+    def reader(self) -> CellReader:
         numeric = [at for column, (at, _) in self.found.items() if column.kind == "number"]
-        self.reader = CellReader(
-            grid, options, (grid.cell(r, c) for c in numeric for r in self.rows)
+        rows = {*self._first_rows, *self.rows}
+        return CellReader(
+            self.grid, self.options, (self.grid.cell(r, c) for c in numeric for r in rows)
         )
-        self._report_extras(columns)
-        self._report_title_unit()
 
     def notify(self, row: int, column: int | None, notice: str) -> None:
         self.options.notify(f"{self.grid.where(row, column)}: {notice}")
 
+    def notify_alike(self, notices: Sequence[tuple[int, int | None, str]]) -> None:
+        """Many like notices are folded into one."""
+        if len(notices) <= _MOST_ALIKE:
+            for notice in notices:
+                self.notify(*notice)
+            return
+        row, column, text = notices[0]
+        self.notify(row, column, f"{text}; so were {len(notices) - 1:,} more like it")
+
+    def header_of(self, at: int) -> str:
+        return self.grid.text(self.header, at).strip()
+
+    @property
+    def headers(self) -> list[str]:
+        return [self.header_of(at) for at in self.grid.filled(self.header)]
+
     def _data_rows(self) -> list[int]:
         grid = self.grid
         rows = [row for row in grid.filled_rows if row > self.header]
+        if len(grid.rows[self.header]) > 1:
+            # Files that were joined end to end repeat their header.
+            rows = [row for row in rows if grid.rows[row] != grid.rows[self.header]]
         while len(rows) > 1 and len(filled := grid.filled(rows[-1])) == 1:
             text = grid.text(rows[-1], filled[0])
             is_apart = rows[-1] - rows[-2] > 1 and not text[0].isdigit()
@@ -166,52 +153,154 @@ class Table:
         self.notify(self.rows[0], None, "this was taken for a row of units")
         return self.rows.pop(0)
 
-    def _unit_below(self, at: int) -> str:
+    def unit_below(self, at: int) -> str:
         return (
             "" if self._units_row is None else self.grid.text(self._units_row, at).strip("()[]-– ")
         )
 
+    def _keep_wanted_rows(self) -> None:
+        wanted: dict[int, list[str]] = {}
+        for header, value in self.options.where:
+            if (at := column_headed(self.grid, self.header, header)) is not None:
+                wanted.setdefault(at, []).append(value)
+        self._filters = set(wanted)
+        for at, values in wanted.items():
+            present = dict.fromkeys(self.grid.cell(row, at) for row in self.rows)
+            kept = {cell for cell in present if any(_is_same(cell, value) for value in values)}
+            if missing := [v for v in values if not any(_is_same(cell, v) for cell in kept)]:
+                raise InputError(
+                    f"{self.grid.where(self.header, at)}: no row has {self.header_of(at)} = "
+                    f"{quoted(missing[0])}. Its values are {listed(map(text_of, present))}"
+                )
+            self.rows = [row for row in self.rows if self.grid.cell(row, at) in kept]
+
+    def _choices(self) -> dict[int, Column]:
+        """The columns that the user gave a meaning, by their number or by their header."""
+        meanings = {at: field for at, field in self.options.mapping.items() if field}
+        for field, header in self.options.columns.items():
+            at = column_headed(self.grid, self.header, header)
+            if at is not None and self._index.find(field):
+                meanings[at] = field
+        return {
+            at: found[0] for at, field in meanings.items() if (found := self._index.find(field))
+        }
+
     def _match(self) -> None:
-        index, grid = self._index, self.grid
-        for at in range(max(len(grid.rows[row]) for row in [self.header, *self.rows])):
-            text = grid.text(self.header, at)
-            match = index.find(text)
-            if at in self.options.mapping:
-                chosen = index.find(self.options.mapping[at] or "")
-                match = chosen and (chosen[0], split_unit(text)[1])
-            if not match:
-                self.extra.append(at)
-                continue
-            column, unit = match[0], match[1] or self._unit_below(at)
-            where = grid.where(self.header, at)
-            if column in self.found:
-                raise InputError(f"{where}: {quoted(text)} is a second column for {column.header}")
-            try:
-                factor = column_factor(unit, column, partial(self._doubt, at, column))
-            except BadCell as error:
-                raise InputError(f"{where}: {column.header} {error}") from None
-            self.found[column], self.units[column] = (at, factor), unit
-            if factor != 1 and not self.options.is_own_workbook:
-                self.notify(self.header, at, f"{column.header} was converted from {unit}")
+        """The user's choices come first, then our own names, then the words of others."""
+        width = max(len(self.grid.rows[row]) for row in [self.header, *self.rows])
+        self.extra = list(range(width))
+        for at, column in self._choices().items():
+            if at < width:
+                text = self.header_of(at)
+                named = self._index.find_named(text)
+                self.assign(
+                    column, at, named[1] if named else unit_within(text) or _short_unit(text)
+                )
+                self.chosen.add(at)
+        for find in (self._index.find_named, self._index.find_worded):
+            settled = set(self.found)
+            for at in [at for at in self.extra if at not in self.left_out]:
+                match = find(self.header_of(at))
+                if match and match[0] not in settled and not self._keeps_other_name(match[0], at):
+                    self.assign(match[0], at, match[1])
+
+    def _keeps_other_name(self, column: Column, at: int) -> bool:
+        """Of two columns of names, or of times, one of words beats one of numbers."""
+        if column not in self.found or column.header not in ("name", "time") or not self.rows:
+            return False
+        if is_number(self.grid.cell(self.rows[0], at)) or not is_number(self.cells(column)[0]):
+            return True
+        self.release(column)
+        return False
+
+    def assign(self, column: Column, at: int, unit: str = "") -> None:
+        where, unit = self.grid.where(self.header, at), unit or self.unit_below(at)
+        if column in self.found:
+            first, second = self.header_of(self.found[column][0]), self.header_of(at)
+            raise InputError(
+                f"{where}: {quoted(second)} is a second column for {column.header}, after "
+                f'{quoted(first)}. Remove one, or choose with --column "{column.header}=HEADER"'
+            )
+        is_energy = self._takes_energy and column.unit == "MW" and is_energy_unit(unit)
+        wanted = replace(column, unit="MWh") if is_energy else column
+        try:
+            factor = column_factor(unit, wanted, partial(self._doubt, at, column))
+        except BadCell as error:
+            raise InputError(f"{where}: {column.header} {error}") from None
+        self.found[column], self.units[column] = (at, factor), unit
+        self.extra.remove(at)
+        if is_energy:
+            self.energies.add(column)
+
+    def release(self, column: Column) -> None:
+        """Takes back the meaning that a column was given."""
+        self.extra = sorted([*self.extra, self.found.pop(column)[0]])
+        self.energies.discard(column)
+
+    def claim(self, columns: Iterable[int]) -> None:
+        """Marks columns as read, though they stand for no field."""
+        claimed = set(columns)
+        self.extra = [at for at in self.extra if at not in claimed]
+
+    def dividers(self, first: int, second: int) -> list[int]:
+        """The unused columns that tell two rows apart, and have few values, as a region does."""
+        found = []
+        for at in self.extra:
+            cells = [self.grid.cell(row, at) for row in self.rows]
+            counts = Counter(cells).values()
+            is_even = 2 * min(counts) >= max(counts) or not is_number(cells[first])
+            is_few = 2 * len(counts) <= len(cells) or not is_number(cells[first])
+            if cells[first] != cells[second] and is_few and is_even and self.header_of(at):
+                found.append(at)
+        return sorted(found, key=lambda at: is_number(self.grid.cell(self.rows[first], at)))
 
     def _doubt(self, at: int, column: Column, doubt: str) -> None:
         self.notify(self.header, at, f"{column.header} {doubt}")
 
-    def _report_extras(self, columns: Sequence[Column]) -> None:
-        grid = self.grid
-        unused = [column.header for column in columns if column not in self.found]
+    def report_unused(self) -> None:
+        """Names what was left out, converted, or taken in the case's units for want of its own."""
+        grid, unused = self.grid, []
         for at in self.extra:
-            text = grid.text(self.header, at)
             rows = [row for row in self.rows if grid.cell(row, at) is not None]
             stray = next((row for row in rows if is_number(grid.cell(row, at))), None)
-            if text:
-                hint = suggestion(split_unit(text)[0], unused)
-                self.notify(self.header, at, f"the column {quoted(text)} was not used{hint}")
+            if self.header_of(at):
+                unused += [] if at in self._filters else [at]
             elif stray and grid.delimiter == "," and at > grid.filled(self.header)[-1]:
                 complaint = "this number has no header. Is a comma inside a number splitting it?"
                 self.reader.complain(stray, at, complaint)
             elif rows:
                 self.notify(rows[0], at, "this column has no header, and was not used")
+        self._report_columns(unused)
+        self._report_title_unit()
+        if not self.options.is_own_workbook:
+            self._report_units()
+
+    def _report_columns(self, unused: list[int]) -> None:
+        free = [column.header for column in self.columns if column not in self.found]
+        hints = {at: suggestion(split_unit(self.header_of(at))[0], free) for at in unused[:40]}
+        apart = (
+            unused
+            if len(unused) <= _MOST_ALIKE
+            else [at for at in hints if hints[at]][:_MOST_ALIKE]
+        )
+        for at in apart:
+            text = quoted(self.header_of(at))
+            self.notify(self.header, at, f"the column {text} was not used{hints[at]}")
+        if others := [self.header_of(at) for at in unused if at not in apart]:
+            self.notify(self.header, None, f"these columns were not used: {listed(others)}")
+
+    def _report_units(self) -> None:
+        self.notify_alike(
+            [
+                (self.header, at, f"{column.header} was converted from {self.units[column]}")
+                for column, (at, factor) in self.found.items()
+                if factor != 1
+            ]
+        )
+        bare = [c for c in self.found if c.is_water and not self.units[c] and any(self.cells(c))]
+        if bare:
+            taken = listed(column.title for column in bare)
+            self.notify(self.header, None, f"no unit is given for water, so it was read as {taken}")
 
     def _report_title_unit(self) -> None:
         for row in range(self.header):
@@ -228,14 +317,12 @@ class Table:
         where = self.grid.where(self.header)
         if column in self.found and self.rows:
             return
-        labels = (self.grid.text(row, self.grid.filled(row)[0]) for row in self.grid.filled_rows)
-        if sum(self._index.find(label) is not None for label in labels) > 1:
-            raise InputError(
-                f"{self.grid.title}: its headers run down a column, and must run along a row. "
-                "In Excel, copy it and use Paste Special > Transpose"
-            )
         if column not in self.found:
-            raise InputError(f"{where}: there is no column headed {column.header}")
+            raise InputError(
+                f"{where}: there is no column headed {column.header}. The headers are "
+                f"{listed(self.headers)}. Rename one, or choose it with "
+                f'--column "{column.header}=HEADER"'
+            )
         raise InputError(f"{where}: there are no rows below the header")
 
     def cells(self, column: Column) -> list[Cell]:

@@ -53,6 +53,16 @@ def is_unit(text: str) -> bool:
     return len(text) < 16 and (bool(unit.power) or (unit.has_time and not unit.rest))
 
 
+def is_energy_unit(text: str) -> bool:
+    unit = _parsed(text)
+    return unit.power == 1 and unit.has_time and "/" not in text
+
+
+def power_exponent(text: str) -> int:
+    """Of MW in a unit: -2 for $/MW²h."""
+    return _parsed(text).power
+
+
 def hours_in(text: str) -> float | None:
     """The length of a unit of time, such as min or 15 min; None if it is not one."""
     unit = _parsed(text)
@@ -87,7 +97,7 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
                 notify(f"is in '{given}', a volume, which was taken for a volume an hour")
             return theirs[0] / ours[0] * have.scale / want.scale
     have, want = _parsed(given), _parsed(wanted)
-    if wanted == "MW" and have.power == 1 and have.has_time and "/" not in given:
+    if wanted == "MW" and is_energy_unit(given):
         raise BadCell(f"is in '{given}', an energy. Give the power in MW: energy / hours")
     is_other_label = have.rest not in ("", want.rest)
     # ×100 may mean that the numbers have been multiplied, or that they must be.

@@ -2,18 +2,34 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 from systems.model.case import FORMAT, GROUPS, Draft
-from systems.model.drafts import cell_value, gases_of, list_at, value_at, with_values
-from systems.model.fields import BY_INTERVAL, CURVE_KEYS, Column, key_of, plant_columns
+from systems.model.drafts import (
+    cell_value,
+    gases_of,
+    list_at,
+    plant_names,
+    value_at,
+    with_new_plants,
+    with_values,
+)
+from systems.model.fields import BY_INTERVAL, CURVE_KEYS, Column, key_of, label_of, plant_columns
 from systems.model.limits import MAX_PLANTS
 from systems.model.problems import InputError, Place, quoted
-from systems.tables.cells.grid import Grid, Options, text_of
+from systems.model.water_units import (
+    cubic_metres_an_hour,
+    cubic_metres_in,
+    flow_scale,
+    volume_of_flow,
+)
+from systems.tables.cells.grid import Grid, Options, ignore, text_of
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import as_cell
-from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row
+from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row, listed
 from systems.tables.cells.units import written_column
+from systems.tables.parts.letters import read_letters
 
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.:-]*(const(?:ant)?|linear|quad(?:ratic)?|exp[\s_.-]*(?:amplitude|rate))(?: term)?",
@@ -26,7 +42,6 @@ _NEEDED = {
     "hydro": ("name", "p_min", "p_max"),
     "batteries": ("name", "p_max", "energy initial", "energy min", "energy max"),
 }
-_BARE_LETTERS = re.compile(r"(cost|discharge)?[a-f]i?")
 
 
 def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
@@ -40,18 +55,45 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
     return [column.labelled(draft) for column in plant_columns(group, gases.values())]
 
 
-def refuse_bare_letters(table: Table, group: str) -> None:
-    curve = _MAIN_CURVE.get(group)
-    if not curve or any(c.path[0] in (curve, f"{curve}_points", "power") for c in table.found):
-        return
-    for at in table.extra:
-        text = table.grid.text(table.header, at)
-        if _BARE_LETTERS.fullmatch(key_of(split_unit(text)[0])):
-            raise InputError(
-                f"{table.grid.where(table.header, at)}: columns headed a, b, c are ambiguous, as "
-                f"papers use them in both orders. Head them '{curve} const', '{curve} linear' "
-                f"and '{curve} quad'"
-            )
+def plant_table(group: str, grid: Grid, draft: Draft, options: Options) -> Table:
+    """With its columns understood, a, b and c among them."""
+    table = Table(grid, table_columns(group, grid, draft), options, is_open=True)
+    if group in _MAIN_CURVE and table.rows:
+        read_letters(table, _MAIN_CURVE[group])
+    name = table.columns[0]
+    is_unheaded = table.extra[:1] == [0] and not table.header_of(0)
+    is_filled = table.rows and all(grid.cell(row, 0) is not None for row in table.rows)
+    if name not in table.found and is_unheaded and is_filled:
+        table.assign(name, 0)
+    table.report_unused()
+    return table
+
+
+def _has_water_figures(draft: Draft) -> bool:
+    columns = [column.labelled(draft) for column in plant_columns("hydro")]
+    paths = [column.path for column in columns if column.is_water] + [("power",), ("area",)]
+    return any(value_at(plant, path) for plant in list_at(draft, "hydro") for path in paths)
+
+
+def with_water_unit_of(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
+    """A case with no water figures yet takes the table's units."""
+    if group != "hydro" or options.has_water_unit or _has_water_figures(draft):
+        return draft
+    table = Table(grid, table_columns(group, grid, draft), replace(options, notify=ignore))
+    units = [unit for column, unit in table.units.items() if column.is_water]
+    flows = [unit for unit in units if cubic_metres_an_hour(unit)]
+    volumes = [unit for unit in units if cubic_metres_in(unit)]
+    own = label_of(draft, "water_unit")
+    if not volumes and flows and ("water_unit" not in draft or not cubic_metres_in(own)):
+        volumes = [volume_of_flow(flows[0])]
+    changes: dict[Place, str] = {}
+    if volumes and cubic_metres_in(volumes[0]) != cubic_metres_in(own):
+        own = changes["water_unit",] = volumes[0]
+    if flows and "flow_unit" not in draft and flow_scale(own, flows[0]) not in (1, None):
+        changes["flow_unit",] = flows[0]
+    for (field,), unit in changes.items():
+        options.notify(f"{grid.title}: the case had no water figures, so its {field} is now {unit}")
+    return with_values(draft, changes)
 
 
 def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> None:
@@ -62,7 +104,10 @@ def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> Non
     lack = f"there is no column {' or '.join(missing)}"
     has_no_cost = curve == "cost" and len(missing) == len(terms) and not table.column("cost_points")
     if has_no_cost and not table.options.keep_bad_cells:
-        raise InputError(f"{table.grid.where(table.header)}: {lack}{hint}")
+        raise InputError(
+            f"{table.grid.where(table.header)}: {lack}{hint}. The headers are "
+            f'{listed(table.headers)}. Rename them, or choose with --column "cost linear=HEADER"'
+        )
     if 0 < len(missing) < len(terms):
         table.notify(table.header, None, f"{lack}, so it is 0{hint}")
 
@@ -73,9 +118,9 @@ def _report_empty_terms(table: Table, curve: str) -> None:
     has_curve = [any(cell is not None for cell in row) for row in zip(*terms.values(), strict=True)]
     for column, cells in () if table.options.is_own_workbook else terms.items():
         gaps = [n for n, cell in enumerate(cells) if cell is None and has_curve[n]]
-        for n in gaps if len(gaps) < sum(has_curve) else ():
+        if len(gaps) < sum(has_curve):
             notice = f"{column.header} is empty, and was taken for 0"
-            table.notify(table.rows[n], table.found[column][0], notice)
+            table.notify_alike([(table.rows[n], table.found[column][0], notice) for n in gaps])
 
 
 def _sums_up(numbers: list[float], n: int, above: list[int]) -> bool:
@@ -143,18 +188,18 @@ def _kept_series(group: str, draft: Draft, given: dict[Place, Any]) -> dict[Plac
 
 
 def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
-    if len(grid.filled_rows) > MAX_PLANTS + 100:
+    draft = with_water_unit_of(group, grid, draft, options)
+    table = plant_table(group, grid, draft, options)
+    if len(table.rows) > MAX_PLANTS + 100:
         raise InputError(f"{grid.title}: it has more than the limit of {MAX_PLANTS:,} plants")
-    columns = table_columns(group, grid, draft)
+    columns = list(table.columns)
     by_header = {column.header: column for column in columns}
-    table = Table(grid, columns, options)
     has_others = any(list_at(draft, other) for other in GROUPS if other != group)
     may_be_empty = group != "thermal" or has_others or options.is_workbook
     if not table.rows and (may_be_empty or options.keep_bad_cells):
         return {**draft, group: []}
-    refuse_bare_letters(table, group)
     required = [by_header[name] for name in _NEEDED.get(group, ("name",))]
-    for column in required:
+    for column in required[1:] or required:
         table.require(column)
     if group in _MAIN_CURVE:
         _report_unused_terms(table, columns, _MAIN_CURVE[group])
@@ -167,6 +212,11 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     changes: dict[Place, Any] = {
         (n, *column.path): value for column, own in values.items() for n, value in enumerate(own)
     }
+    if by_header["name"] not in table.found:
+        others = {**draft, group: []}
+        names = plant_names(with_new_plants(others, group, len(table.rows)), [group])
+        changes |= {(n, "name"): name for n, name in enumerate(names)}
+        table.notify(table.header, None, f"the plants have no names, so they got {listed(names)}")
     changes |= _kept_series(group, draft, changes)
     return with_values({**draft, group: []}, {(group, *at): x for at, x in changes.items()})
 

@@ -9,6 +9,9 @@ from systems.model.limits import MAX_SHEET_CELLS
 from systems.model.problems import InputError
 from systems.tables.cells.grid import Cell, Grid
 from systems.tables.cells.numbers import is_number, number_text
+from systems.tables.sources.matlab import is_matlab
+from systems.tables.sources.scripts import script_grid
+from systems.tables.sources.spaced import is_spaced, spaced_rows
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
@@ -61,7 +64,7 @@ def _refuse_spaced_columns(lines: list[str], source: str) -> None:
     if len(leading) > 2 and _count_up(leading):
         raise InputError(
             f"{source}: this could be two columns with spaces between them, or thousands. "
-            "Put commas, semicolons or tabs between columns"
+            "Add a header row, such as: hour demand"
         )
 
 
@@ -71,27 +74,44 @@ def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
     for delimiter in "\t;|":
         if _splits_into_numbers(sample, delimiter):
             return delimiter
+    if is_spaced(sample, may_be_one_column):
+        return " "
     _refuse_spaced_columns(sample, source)
     if not _splits_into_numbers(sample, ","):
         return next((sign for sign in "\t;," if all(sign in line for line in sample)), None)
     return None if may_be_one_column and _is_one_column(lines, source) else ","
 
 
+def plain_lines(text: str) -> str:
+    """With one kind of line end, and no invisible marks."""
+    text = text if text.isascii() else _INVISIBLE.sub("", text)
+    return re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text
+
+
+def _line_ends(match: re.Match[str]) -> str:
+    return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
+
+
 def text_grid(
     text: str, source: str, *, may_be_one_column: bool = True, delimiter: str | None = None
 ) -> Grid:
-    text = re.sub(r"\r*\n|\r", "\n", _INVISIBLE.sub("", text))
+    text = plain_lines(text)
     if sum(map(text.count, "\n\t;,")) > MAX_SHEET_CELLS:
         raise InputError(f"{source}: it has more than the limit of {MAX_SHEET_CELLS:,} cells")
     if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = hint[1], text[hint.end() :]
+    if is_matlab(text):
+        return script_grid(text, source)
     rows: list[list[Cell]] = []
     try:
         delimiter = delimiter or _delimiter(text, source, may_be_one_column)
+        if delimiter == " ":
+            rows = [list(map(_cell, row)) for row in spaced_rows(text.split("\n"))]
+            return Grid(source, rows, delimiter, first_line=2 if hint else 1)
         # An open quote would swallow the rest of the file, this last line included.
         lines = io.StringIO(text.removesuffix("\n") + "\n\n")
         for row in csv.reader(lines, delimiter=delimiter or "\t", skipinitialspace=True):
-            rows.append([_cell(cell) for cell in row])
+            rows.append([_cell(x) if "'" in x else x.strip() or None for x in row])
         if rows.pop():
             raise csv.Error("a quotation mark is never closed")
     except (csv.Error, ValueError) as error:

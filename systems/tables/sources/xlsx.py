@@ -1,4 +1,4 @@
-"""Excel workbooks to grids."""
+"""Workbooks to grids: .xlsx, and the older .xls and .ods."""
 
 import io
 import re
@@ -12,6 +12,9 @@ from xml.etree import ElementTree
 from systems.model.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
 from systems.model.problems import InputError
 from systems.tables.cells.grid import Cell, Grid, Spot, Unreadable
+
+WORKBOOK, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+"""The bytes that such files start with."""
 
 _NO_VALUE = Unreadable(
     "a formula with no saved value: open the file in Excel, save it, and try again"
@@ -34,6 +37,7 @@ class _Survey:
 
     unreadable: dict[Spot, Unreadable]
     merged: list[tuple[Spot, Spot]]
+    hidden_rows: tuple[int, ...] = ()
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
@@ -49,12 +53,19 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     return {str(n) for n, style in enumerate(cell_styles) if style.get("numFmtId") in formats}
 
 
+def _refuse_vast(cells: int) -> None:
+    if cells > MAX_SHEET_CELLS:
+        raise InputError(f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells")
+
+
 def _survey_sheet(xml: bytes, never_calculated: bool, percent_styles: set[str]) -> _Survey:
     """Finds formulas and errors, which calamine reports as empty. Also refuses a vast sheet."""
     sheet, found = ElementTree.fromstring(xml), {}
-    row, column, height, width = -1, -1, 0, 0
+    row, column, height, width, hidden = -1, -1, 0, 0, []
     for line in sheet.iterfind("{*}sheetData/{*}row"):
         row, column = int(line.get("r", row + 2)) - 1, -1
+        if line.get("hidden") in ("1", "true"):
+            hidden.append(row)
         for cell in line:
             row, column = _position(cell.attrib["r"]) if "r" in cell.attrib else (row, column + 1)
             parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
@@ -68,10 +79,44 @@ def _survey_sheet(xml: bytes, never_calculated: bool, percent_styles: set[str]) 
                 found[row, column] = _NO_VALUE
             elif value and cell.get("t", "n") == "n" and cell.get("s") in percent_styles:
                 found[row, column] = _PERCENTAGE
-    if height * width > MAX_SHEET_CELLS:
-        raise InputError(f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells")
+    _refuse_vast(height * width)
     ranges = (own.attrib["ref"].partition(":") for own in sheet.iterfind("{*}mergeCells/*"))
-    return _Survey(found, [(_position(a), _position(b or a)) for a, _, b in ranges])
+    return _Survey(found, [(_position(a), _position(b or a)) for a, _, b in ranges], tuple(hidden))
+
+
+def _survey_ods_sheet(sheet: ElementTree.Element) -> _Survey:
+    """As `_survey_sheet`. Like rows and cells are written once, with a count."""
+
+    def named(element: ElementTree.Element) -> dict[str, str]:
+        return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+    found: dict[Spot, Unreadable] = {}
+    hidden: list[int] = []
+    row = height = width = 0
+    for line in sheet.iterfind(".//{*}table-row"):
+        rows, column = int(named(line).get("number-rows-repeated", 1)), 0
+        for cell in line:
+            columns = int(named(cell).get("number-columns-repeated", 1))
+            if kinds := [value for key, value in cell.items() if key.endswith("}value-type")]:
+                height, width = row + rows, max(width, column + columns)
+                _refuse_vast(height * width)
+            if "percentage" in kinds or "error" in kinds:
+                reason = _PERCENTAGE if "percentage" in kinds else Unreadable("a spreadsheet error")
+                spots = product(range(row, row + rows), range(column, column + columns))
+                found |= dict.fromkeys(spots, reason)
+            column += columns
+        if named(line).get("visibility") in ("filter", "collapse") and height > row:
+            hidden += range(row, row + rows)
+        row += rows
+    return _Survey(found, [], tuple(hidden))
+
+
+def _survey_ods(archive: zipfile.ZipFile) -> dict[str, _Survey]:
+    sheets = ElementTree.fromstring(archive.read("content.xml")).iterfind(".//{*}table")
+    return {
+        next(v for key, v in sheet.items() if key.endswith("}name")): _survey_ods_sheet(sheet)
+        for sheet in sheets
+    }
 
 
 def _survey(content: bytes) -> dict[str, _Survey]:
@@ -80,6 +125,8 @@ def _survey(content: bytes) -> dict[str, _Survey]:
             raise InputError(f"unpacked, it is over the limit of {MAX_FILE_BYTES // 10**6} MB")
         if archive.testzip():
             raise zipfile.BadZipFile
+        if "content.xml" in archive.namelist():
+            return _survey_ods(archive)
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): link.attrib["Target"] for link in links}
@@ -115,11 +162,15 @@ def _cell(value: Any) -> Cell:
 def _grids(content: bytes, source: str) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook
 
-    sheets = _survey(content)
+    is_old = content.startswith(OLD_WORKBOOK)
+    sheets = {} if is_old else _survey(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for name, survey in sheets.items():
-        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        grid = Grid(source, [[_cell(value) for value in row] for row in values], sheet=name)
+    for name in book.sheet_names if is_old else sheets:
+        sheet = book.get_sheet_by_name(name)
+        survey = sheets.get(name) or _Survey({}, sheet.merged_cell_ranges or [])
+        _refuse_vast(sheet.total_height * sheet.total_width)
+        rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        grid = Grid(source, rows, sheet=name, hidden_rows=survey.hidden_rows)
         yield _unmerged(grid.with_cells(survey.unreadable), survey.merged)
 
 
@@ -132,5 +183,5 @@ def workbook_grids(content: bytes, source: str) -> list[Grid]:
         raise
     except BaseException:  # A panic in calamine is not an Exception.
         raise InputError(
-            f"{source}: it is damaged, or not an .xlsx workbook. Save it from Excel as .xlsx"
+            f"{source}: it is damaged, has a password, or is no workbook. Save it as .xlsx"
         ) from None

@@ -114,8 +114,7 @@ def test_lengths_from_headers_and_other_columns(read, text, hours):
     ("table", "text", "words"),
     [
         ("demand", "Time,Load\n8:00-12:00,600\n12:00-4:00,700\n", "12-hour clock"),
-        ("demand", "Hour Demand\n1 600\n2 700\n3 800\n", "two columns with spaces"),
-        ("demand", "Hour,1,2,3\nLoad,600,700,800\n", "Transpose"),
+        ("demand", "1 600\n2 700\n3 800\n", "two columns with spaces"),
         ("thermal", "name,p_min,p_max,Fuel cost linear\nA,0,900,8\n", "'Fuel cost' were taken"),
     ],
 )

@@ -1,0 +1,1 @@
+"""A B matrix from a network, by AC power flow."""

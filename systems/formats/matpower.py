@@ -1,0 +1,172 @@
+"""MATPOWER case files: their generators as a case, and their network for its losses."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from systems.files.decoding import Notify, decode
+from systems.files.disk import FilePath, read_bytes
+from systems.model.case import Draft
+from systems.model.limits import MAX_MAGNITUDE
+from systems.model.problems import InputError, figure
+from systems.tables.cells.grid import ignore
+from systems.tables.sources.delimited import plain_lines
+from systems.tables.sources.matlab import Variable, variables_in
+
+Matrix = NDArray[np.float64]
+
+# The columns of MATPOWER's matrices, by the names in its manual.
+BUS_I, BUS_TYPE, PD, QD, GS, BS = range(6)
+GEN_BUS, PG, QG, QMAX, QMIN, VG, MBASE, GEN_STATUS, PMAX, PMIN = range(10)
+F_BUS, T_BUS, BR_R, BR_X, BR_B, RATE_A, RATE_B, RATE_C, TAP, SHIFT, BR_STATUS = range(11)
+MODEL, STARTUP, SHUTDOWN, NCOST, COST = range(5)
+PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
+
+_PIECEWISE, _POLYNOMIAL = 1, 2
+_COLUMNS_READ = {
+    "bus": [BUS_I, BUS_TYPE, PD, QD, GS, BS],
+    "gen": [GEN_BUS, QG, VG, GEN_STATUS, PMAX, PMIN],
+    "branch": [F_BUS, T_BUS, BR_R, BR_X, BR_B, TAP, SHIFT, BR_STATUS],
+    "gencost": [MODEL, NCOST],
+    "baseMVA": [0],
+}
+
+
+@dataclass(frozen=True)
+class Network:
+    """What is in service. `units` has a thermal unit's data for each row of `generators`."""
+
+    path: Path
+    base: float
+    buses: Matrix
+    generators: Matrix
+    branches: Matrix
+    units: list[Draft]
+    has_dc_lines: bool
+
+    @property
+    def shifts(self) -> Matrix:
+        """A generator that can draw power is a load of that size, and a unit that starts at 0."""
+        return np.minimum(self.generators[:, PMIN], 0)
+
+    @property
+    def demand(self) -> float:
+        return float(f"{math.fsum(self.buses[:, PD]) - math.fsum(self.shifts):.12g}")
+
+
+def _matrix(variables: dict[str, Variable], name: str, path: Path) -> Matrix:
+    variable = next((own for key, own in variables.items() if key.split(".")[-1] == name), None)
+    if variable is None:
+        is_case = any(key.split(".")[-1] in ("bus", "gen") for key in variables)
+        advice = "" if is_case else ". A script's vector or matrix is imported as a table"
+        raise InputError(f"{path}: it is no whole MATPOWER case, as it has no mpc.{name}{advice}")
+    columns, rows = _COLUMNS_READ[name], variable.numbers(str(path))
+    if not rows and name == "branch":
+        return np.zeros((0, max(columns) + 1))
+    if not rows or len(rows[0]) <= max(columns):
+        complaint = f"{variable.name} needs at least {max(columns) + 1} columns"
+        raise InputError(f"{path}, line {variable.line}: {complaint}")
+    matrix = np.array(rows)
+    read = matrix if name == "gencost" else matrix[:, columns]
+    for row, _ in np.argwhere(~(np.abs(read) <= MAX_MAGNITUDE))[:1]:
+        complaint = f"{variable.name} has a number that is not finite, or too large"
+        raise InputError(f"{path}, line {variable.lines[row]}: {complaint}")
+    return matrix
+
+
+def _spanning(points: list[list[float]], least: float, most: float) -> list[list[float]]:
+    """MATPOWER carries the first and last pieces on to the limits."""
+
+    def on_line(a: list[float], b: list[float], output: float) -> list[float]:
+        return [output, a[1] + (b[1] - a[1]) * (output - a[0]) / (b[0] - a[0])]
+
+    if len(points) > 1 and points[1][0] > points[0][0] > least:
+        points = [on_line(points[0], points[1], least), *points]
+    if len(points) > 1 and points[-2][0] < points[-1][0] < most:
+        points = [*points, on_line(points[-2], points[-1], most)]
+    return points
+
+
+def _cost(row: list[float], least: float, most: float, shift: float) -> Draft:
+    """Of the output less `shift`."""
+    count, numbers = int(row[NCOST]), row[COST:]
+    needed = 2 * count if row[MODEL] == _PIECEWISE else count
+    if row[MODEL] not in (_PIECEWISE, _POLYNOMIAL):
+        raise InputError(f"its cost model is {figure(row[MODEL])}, and must be 1 or 2")
+    if not 0 <= needed <= len(numbers):
+        raise InputError(f"its cost needs {needed} numbers, and has {len(numbers)}")
+    if row[MODEL] == _PIECEWISE:
+        points = _spanning([numbers[n : n + 2] for n in range(0, needed, 2)], least, most)
+        return {"cost_points": [[output - shift, cost] for output, cost in points]}
+    const, linear, quad, *higher = [*reversed(numbers[:count]), 0.0, 0.0, 0.0]
+    if any(higher):
+        raise InputError("its cost has a term above the square. Give it as points, model 1")
+    const, linear = const + linear * shift + quad * shift**2, linear + 2 * quad * shift
+    return {"cost": {"const": const, "linear": linear, "quad": quad}}
+
+
+def _unit(number: int, generator: list[float], cost: list[float], path: Path) -> Draft:
+    least, most = generator[PMIN], generator[PMAX]
+    shift = min(least, 0.0)
+    try:
+        curve = _cost(cost, least, most, shift)
+    except InputError as error:
+        raise error.within(f"{path}: generator {number}") from None
+    return {"name": f"G{number}", "p_min": least - shift, "p_max": most - shift, **curve}
+
+
+def read_network(path: FilePath, notify: Notify = ignore) -> Network:
+    path = Path(path)
+    content = read_bytes(path)
+    try:
+        text = plain_lines(decode(content, lambda notice: notify(f"{path}: {notice}")))
+    except InputError as error:
+        raise error.within(path) from None
+    variables = variables_in(text, str(path))
+    buses, generators, costs, branches, base = (
+        _matrix(variables, name, path) for name in ("bus", "gen", "gencost", "branch", "baseMVA")
+    )
+    if len(costs) not in (len(generators), 2 * len(generators)):
+        raise InputError(f"{path}: it has {len(generators)} generators, and {len(costs)} costs")
+    if len(set(buses[:, BUS_I])) < len(buses):
+        raise InputError(f"{path}: two of its buses have the same number")
+    named = [*generators[:, GEN_BUS], *branches[:, F_BUS], *branches[:, T_BUS]]
+    if unknown := set(named) - set(buses[:, BUS_I]):
+        raise InputError(f"{path}: bus {min(unknown):.10g} is used, but is not in mpc.bus")
+    buses = buses[buses[:, BUS_TYPE] != ISOLATED]
+    is_on = (generators[:, GEN_STATUS] > 0) & np.isin(generators[:, GEN_BUS], buses[:, BUS_I])
+    is_joined = np.isin(branches[:, [F_BUS, T_BUS]], buses[:, BUS_I]).all(axis=1)
+    units = [
+        _unit(n + 1, generators[n].tolist(), costs[n].tolist(), path)
+        for n in np.flatnonzero(is_on).tolist()
+    ]
+    if out := len(generators) - len(units):
+        notify(f"{path}: the generators that are out of service ({out:,}) were left out")
+    has_dc_lines = any(key.endswith(".dcline") for key in variables)
+    branches = branches[(branches[:, BR_STATUS] > 0) & is_joined]
+    return Network(path, float(base[0, 0]), buses, generators[is_on], branches, units, has_dc_lines)
+
+
+def matpower_draft(network: Network, notify: Notify = ignore) -> Draft:
+    """One hour of the total load, with every generator on one bus."""
+    notify(
+        f"{network.path}: line limits are not kept, nor is the network: it is one bus for one "
+        "hour. Its losses can be made from the network (convert --losses)"
+    )
+    shifted = [unit["name"] for unit, x in zip(network.units, network.shifts, strict=True) if x]
+    if shifted:
+        notify(
+            f"{network.path}: {shifted[0]} and its like ({len(shifted):,} in all) can draw power. "
+            "The most that each draws was added to the demand, and to its own output"
+        )
+    return {
+        "format": 1,
+        "name": network.path.stem,
+        "source": "A MATPOWER case",
+        "hours": [1.0],
+        "demand": [network.demand],
+        "thermal": network.units,
+    }

@@ -1,0 +1,1 @@
+"""Tables with a row for each interval: demand, one series, or a schedule."""

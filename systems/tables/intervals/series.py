@@ -1,0 +1,126 @@
+"""One list of a case, such as a market's price, from a file of its own."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from systems.model.case import Draft
+from systems.model.drafts import as_number, list_at, value_at, with_values
+from systems.model.fields import Column, every_interval_column
+from systems.model.problems import InputError, figure, quoted, suggestion
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.headers import HeaderIndex
+from systems.tables.intervals.reading import Intervals, lead_of, read_intervals, timeline_of_labels
+from systems.tables.times.roles import INTERVAL, TIME
+from systems.tables.times.stamps import DAY, HOUR, time_text
+from systems.tables.times.timeline import Timeline, lies_within_limits
+
+
+def series_columns_of(draft: Draft) -> list[Column]:
+    """The lists that a file may replace."""
+    columns = [column.labelled(draft) for column in every_interval_column(draft)]
+    return [column for column in columns if column.header not in ("hours", "times")]
+
+
+def series_named(name: str, draft: Draft) -> Column:
+    columns = series_columns_of(draft)
+    if found := HeaderIndex(columns).find_named(name):
+        return found[0]
+    hint = suggestion(name, (column.header for column in columns))
+    like = "; write a plant's name and its field, such as 'H1 inflow'"
+    raise InputError(f"{quoted(name)} is not a series of this case{hint or like}")
+
+
+def _resampled(values: list[float], own: list[int], wanted: list[int], lead: int) -> list[float]:
+    """The mean over each wanted interval, which holds a value that lasts longer than it."""
+    edges = np.array([0, *accumulate(own)]) - lead
+    means = []
+    for end, length in zip(accumulate(wanted), wanted, strict=True):
+        first = int(np.searchsorted(edges, end - length, side="right")) - 1
+        last = max(first + 1, int(np.searchsorted(edges, end)))
+        shares = np.diff(np.clip(edges[first : last + 1], end - length, end))
+        is_within = last == first + 1
+        mean = values[first] if is_within else np.average(values[first:last], weights=shares)
+        means.append(mean if is_within else float(f"{mean:.15g}"))
+    return means
+
+
+def _fitted(
+    intervals: Intervals, column: Column, hours: list[float], case: Timeline | None, title: str
+) -> tuple[list[float], str | None]:
+    """The values for the case's intervals, and a notice of how they were found."""
+    values, timeline = intervals.series[column.path], intervals.timeline
+    lengths = intervals.series.get(("hours",))
+    wanted = [round(length * HOUR) for length in hours]
+    own = [round(length * HOUR) for length in lengths or ()]
+    is_timed = bool(case and timeline and (timeline.is_dated or timeline.labels))
+    is_numbered = timeline is not None and not timeline.is_dated and not timeline.labels
+    if not is_timed and len(values) == len(hours) and (own in ([], wanted) or is_numbered):
+        return values, None
+    lead = 0
+    if case and timeline and is_timed:
+        is_dated = case.is_dated and timeline.is_dated
+        lead = lead_of(timeline, case) if is_dated else (case.start - timeline.start) % DAY
+        if not is_dated and sum(own) >= sum(wanted) + DAY:
+            is_timed = False
+    if is_timed and case and (lead < 0 or lead + sum(wanted) > sum(own)):
+        start, first = (time_text(case.start - x, is_dated=case.is_dated) for x in (0, lead))
+        raise InputError(
+            f"{title}: it does not cover the case's {figure(sum(hours))} h from {start}: it has "
+            f"{figure(sum(own) / HOUR)} h from {first}"
+        )
+    if not is_timed and sum(own) != sum(wanted):
+        span = f" over {figure(sum(own) / HOUR)} h" if own else ""
+        raise InputError(
+            f"{title}: it has {len(values):,} values{span}, and the case has {len(hours):,} "
+            f"intervals over {figure(sum(hours))} h. Choose its rows with --from and --to"
+        )
+    if lead == 0 and own[: len(wanted)] == wanted:
+        return values[: len(wanted)], "was matched to the case by time" if is_timed else None
+    verb = (
+        "averaged"
+        if max(own) <= min(wanted)
+        else "held"
+        if min(own) >= max(wanted)
+        else "held or averaged"
+    )
+    return _resampled(values, own, wanted, lead), f"has other steps, so its values were {verb}"
+
+
+def with_series(
+    draft: Draft, name: str, grid: Grid, options: Options, case: Timeline | None = None
+) -> Draft:
+    """The draft with one list, such as "Spot price", replaced by a column of the grid.
+
+    Rows are matched by time where both sides have it. `case` says when the case's intervals are,
+    if that is known better than its labels tell.
+    """
+    column, hours = series_named(name, draft), list_at(draft, "hours")
+    if not hours or not all((as_number(length) or 0) * HOUR >= 1 for length in hours):
+        raise InputError(f"{grid.title}: the case needs its intervals and their hours first")
+    if case is None and len(labels := list_at(draft, "times")) == len(hours):
+        case = timeline_of_labels(list(map(str, labels)), hours)
+    plant = str(value_at(draft, (*column.path[:2], "name")) or "")
+    field = str(column.path[-1])
+    main = replace(
+        column, aliases=(*column.aliases, field, column.label.removeprefix(plant), plant)
+    )
+    columns = [INTERVAL, TIME, every_interval_column({})[0], main]
+    # A bare field in --column may be meant for the table of plants.
+    chosen = {
+        key: header
+        for key, header in options.columns.items()
+        if key not in (field, plant) or not plant
+    }
+    options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
+    if case and case.is_dated and not lies_within_limits(options, case):
+        raise InputError(
+            f"{grid.title}: it is matched to the case's times, which start at "
+            f"{time_text(case.start)}, outside --from and --to. Replace the demand table too"
+        )
+    intervals = read_intervals(grid, columns, main, options, case=case)
+    values, notice = _fitted(intervals, main, hours, case, grid.title)
+    if notice:
+        options.notify(f"{grid.title}: {column.header} {notice}")
+    return with_values(draft, {column.path: values})

@@ -1,0 +1,139 @@
+"""What each column of a table says about time, by its content and by its header."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from systems.model.fields import Column
+from systems.tables.cells.grid import Cell, text_of
+from systems.tables.cells.headers import plain_letters, split_unit, squashed
+from systems.tables.cells.numbers import readings
+from systems.tables.cells.table import Table
+from systems.tables.times.stamps import Stamp, looks_like_time, read_stamp, stamp_from_number
+
+INTERVAL = Column((), "interval", "interval", kind="text")
+TIME = Column((), "time", "time", kind="text", aliases=("times",))
+
+_FILLERS = (
+    "of|the|in|de|del|du|des|la|day|dia|jour|ending|end|beginning|begin|starting|start|settlement"
+    "|trading|trade|delivery|operating|oper|opr|market|dispatch|local|utc|gmt|cet|cest|no|nr"
+    "|number|num|id|index|time|liefer"
+)
+_ROLES = {
+    "year": "year|yr|yyyy|jahr|annee|an[on]o?|jaar|rok",
+    "month": "month|mo|monat|mois|mese?|maand|miesiac",
+    "minute": "minut[eoi][sn]?|mins?",
+    "quarter": "quarter(?:hour)?|qh|viertelstunde|quartdheure|cuarto|kwartier|kwadrans",
+    "half hour": "halfhour|hh|sp|settlementperiod|halbstunde",
+    "period": "period[eo]?s?|interval[lo]?[eo]?s?|slot|step|block|ptu|isp|mtu|okres",
+    "hour": "hours?|hrs?|h|he|stunden?|std|heures?|horas?|or[ae]|uur|godz(?:ina)?|timme|час",
+    "date": "date|datum|fecha|data|дата",
+    "week": "week|woche|semaine|semana|settimana",
+    "day": "day|tag|jour|dia|giorno|dag|dzien",
+    "time": "t|ts|times?|(?:time)?stamp|datetime|epoch|unix|(?:uhr)?zeit(?:stempel)?|temps"
+    "|tiempo|tempo|tijd|tid|czas|время",
+}
+_ROLE_PATTERNS = {
+    role: re.compile(rf"(?:{_FILLERS}){{0,3}}(?:{words})(?:{_FILLERS}){{0,3}}")
+    for role, words in _ROLES.items()
+}
+_ENDING = re.compile(r"ending|(?<![a-z])(?:ende?|he|to|until|bis|fine?|hasta|tot)(?![a-z])|end$")
+_NUMBERED = re.compile(r"(?:([a-z]{1,8})[ ._-]?)?(\d{1,4})[abx*]?")
+_NAMED = {"time": "time", "interval": "period"}
+_SAMPLE = 40
+_MOST_IN_A_DAY = 300
+
+
+def role_of(header: str) -> str | None:
+    """What a column of plain numbers counts, such as hour or period, if its header says."""
+    key = squashed(split_unit(header)[0])[:60]
+    return next((role for role, words in _ROLE_PATTERNS.items() if words.fullmatch(key)), None)
+
+
+def number_in(cell: Cell) -> float | None:
+    """A plain number; or that of H7 or Hour 7; or of 2A, as a repeated hour is marked."""
+    if isinstance(cell, float) or cell is None:
+        return cell
+    text = text_of(cell).strip().lower()
+    if match := _NUMBERED.fullmatch(text):
+        is_time = not match[1] or match[1] in ("p", "q") or role_of(match[1])
+        return float(match[2]) if is_time else None
+    return min(readings(text).values(), default=None)
+
+
+def counts_on(numbers: list[float]) -> bool:
+    """Whether they go up by one, but where they start again from 0 or 1."""
+    return all(x.is_integer() for x in numbers) and all(
+        b == a + 1 or (b in (0, 1) and a > b) for a, b in pairwise(numbers)
+    )
+
+
+@dataclass
+class TimeColumn:
+    at: int
+    header: str
+    cells: list[Cell]
+    kind: str
+    """By content: stamp, date, clock, number or unreadable."""
+    role: str | None
+    variety: int
+    """How many different cells it has."""
+    is_chosen: bool = False
+
+    @property
+    def words(self) -> str:
+        return plain_letters(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header))
+
+    @property
+    def is_ending(self) -> bool:
+        return bool(_ENDING.search(self.words))
+
+    @property
+    def is_utc(self) -> bool:
+        return bool(re.search(r"(?:utc|gmt)(?! ?[+-])", self.words))
+
+    def stamp(self, cell: Cell) -> Stamp | None:
+        stamp = read_stamp(cell)
+        if stamp is None and self.role in ("time", "date", "hour", "day"):
+            return stamp_from_number(number_in(cell) or 0)
+        return stamp
+
+
+def _kind(column: TimeColumn, sample: list[Cell]) -> str | None:
+    stamps = [stamp for stamp in map(column.stamp, sample) if stamp]
+    numbers = sum(number_in(cell) is not None for cell in sample)
+    dated = [stamp for stamp in stamps if stamp.date]
+    if 2 * len(dated) > len(sample):
+        return "stamp" if any(stamp.clock or stamp.end for stamp in dated) else "date"
+    if 2 * len(stamps) >= len(sample) and numbers < len(sample):
+        return "clock"
+    if 2 * numbers >= len(sample):
+        return "number"
+    is_timelike = 2 * sum(map(looks_like_time, sample)) > len(sample)
+    return "unreadable" if column.role or is_timelike else None
+
+
+def time_columns(table: Table) -> list[TimeColumn]:
+    """The columns that may tell the time. One of numbers with no role is only a candidate."""
+    named = {table.found[own][0]: own for own in table.found if own.header.lower() in _NAMED}
+    columns = []
+    for at in sorted([*named, *table.extra]):
+        header = table.grid.text(table.header, at)
+        role = role_of(header) or (_NAMED[named[at].header.lower()] if at in named else None)
+        first = [table.grid.cell(row, at) for row in table.rows[:_SAMPLE]]
+        if at in table.left_out or not (role or _may_tell_time(first)):
+            continue
+        cells = [table.grid.cell(row, at) for row in table.rows]
+        different: list[Cell] = [cell for cell in dict.fromkeys(cells) if cell is not None]
+        column = TimeColumn(at, header, cells, "", role, len(different), at in table.chosen)
+        if different and (kind := _kind(column, different[:_SAMPLE])):
+            column.kind = kind
+            columns.append(column)
+    return columns
+
+
+def _may_tell_time(cells: list[Cell]) -> bool:
+    numbers = [number_in(cell) for cell in cells]
+    if all(x is not None and x.is_integer() and 0 <= x <= _MOST_IN_A_DAY for x in numbers):
+        return True
+    return any(looks_like_time(cell) or read_stamp(cell) for cell in cells)

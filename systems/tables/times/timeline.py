@@ -1,0 +1,273 @@
+"""The rows of a table that are wanted, in the order of time, with their lengths and labels."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby, pairwise
+from operator import itemgetter
+
+from systems.files.decoding import Notify
+from systems.model.limits import MAX_INTERVALS
+from systems.model.problems import InputError, quoted
+from systems.tables.cells.grid import Cell, Grid, Options, text_of
+from systems.tables.cells.table import Table
+from systems.tables.times.clock_changes import may_jump_at
+from systems.tables.times.finding import find_times
+from systems.tables.times.lengths import RepeatedTime, lengths_of, usual_step
+from systems.tables.times.moments import Moment, Times
+from systems.tables.times.stamps import DAY, HOUR, time_text
+
+_NO_VALUE = re.compile(r"[-–]*|n/?[ade]|nan|null", re.IGNORECASE)
+_WEEKDAY = re.compile(
+    r"day|tag|jour|dia|date|week|^(?:mon|tue|wed|thu|fri|sat|sun)$", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    start: int
+    """Of the first interval, as a `Moment` has it."""
+    seconds: list[int]
+    labels: list[str] | None
+    is_dated: bool
+    is_guess: bool = False
+    offset: int | None = None
+    day_shift: int = 0
+
+    @property
+    def hours(self) -> list[float]:
+        return [length / HOUR for length in self.seconds]
+
+
+def _limit(text: str | None, flag: str) -> tuple[int, bool] | None:
+    """The time, and whether it has a date. A bare date in --to includes that whole day."""
+    if not text:
+        return None
+    written = text.strip()
+    if clock := re.fullmatch(r"(\d\d?):([0-5]\d)", written):
+        return int(clock[1]) * HOUR + int(clock[2]) * 60, False
+    try:
+        moment = dt.datetime.fromisoformat(written)
+    except ValueError:
+        raise InputError(
+            f"{flag} is {quoted(text)}; write it like 2026-05-04 or 2026-05-04T06:00"
+        ) from None
+    days = moment.toordinal() + (1 if flag == "--to" and len(written) <= 10 else 0)
+    return days * DAY + moment.hour * HOUR + moment.minute * 60 + moment.second, True
+
+
+def _in_order(times: Times, notify: Notify) -> list[Moment]:
+    moments = times.moments
+    rises = sum(b.start > a.start for a, b in pairwise(moments))
+    falls = sum(b.start < a.start for a, b in pairwise(moments))
+    if falls > rises and (times.is_dated or falls > 1 + rises):
+        moments = moments[::-1]
+    days = [day for day, _ in groupby(own.start // DAY for own in moments)]
+    if times.is_dated and len(days) > 1 and all(b < a for a, b in pairwise(days)):
+        moments = sorted(moments, key=lambda own: own.start // DAY)
+    if moments is not times.moments:
+        notify("the newest rows come first, so they were turned round")
+    return moments
+
+
+def _with_late_midnights(moments: list[Moment], step: int) -> list[Moment]:
+    """23:00 and then 00:00 under the same date: that midnight is the day's end."""
+    return moments[:1] + [
+        own._replace(start=own.start + DAY)
+        if own.start % DAY == 0 and own.end is None and own.start + DAY == before.start + step
+        else own
+        for before, own in pairwise(moments)
+    ]
+
+
+def _is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and bool(_NO_VALUE.fullmatch(cell.strip())))
+
+
+class _Reading:
+    def __init__(self, table: Table, times: Times, values_at: int | None) -> None:
+        self.table, self.times, self.values_at = table, times, values_at
+        self.notify = partial(table.notify, table.header, times.columns[-1].at)
+        moments = _in_order(times, self.notify)
+        self.step = times.step or usual_step(moments) or HOUR
+        if times.is_dated and len(times.columns) > 1 and not times.step:
+            moments = _with_late_midnights(moments, self.step)
+        self.moments = times.moments = moments
+        first, last = moments[0], moments[-1]
+        fills_days = first.start % DAY == self.step and last.start % DAY == 0
+        is_ending = times.is_ending or (fills_days and not times.step and first.end is None)
+        self.lag = self.step if is_ending and len(moments) > 1 else 0
+        """From an interval's start to the time that labels it."""
+
+    def text(self, moment: Moment) -> str:
+        return time_text(moment.start - self.lag, is_dated=self.times.is_dated)
+
+    def refuse_as_empty(self, wanted: str) -> InputError:
+        first, last = self.text(self.moments[0]), self.text(self.moments[-1])
+        return InputError(
+            f"{self.table.grid.title}: it has no intervals {wanted}. Its first starts at {first}, "
+            f"and its last at {last}"
+        )
+
+    def between(self, limits: list[tuple[int, bool] | None]) -> list[Moment]:
+        """A time with no date is on the table's first day."""
+        day = (self.moments[0].start - self.lag) // DAY * DAY if self.times.is_dated else 0
+        low, high = (own and own[0] + self.lag + (0 if own[1] else day) for own in limits)
+        chosen = [
+            own
+            for own in self.moments
+            if (low is None or own.start >= low) and (high is None or own.start < high)
+        ]
+        if not chosen:
+            raise self.refuse_as_empty("between --from and --to")
+        return chosen
+
+    def around(self, case: Timeline) -> list[Moment]:
+        """The rows that cover a case's intervals, with an hour to spare for a clock change."""
+        start = case.start + self.lag
+        nearest = min(self.moments, key=lambda own: abs(own.start - start))
+        if case.offset is not None and nearest.offset is not None:
+            start += nearest.offset - case.offset
+        first = max((own.start for own in self.moments if own.start <= start), default=start)
+        end = start + sum(case.seconds) + HOUR
+        chosen = [own for own in self.moments if first <= own.start < end]
+        if not chosen or chosen[-1].start + max(self.step, DAY) <= start:
+            raise self.refuse_as_empty(f"at the case's start, {time_text(case.start)}")
+        return chosen
+
+    def blanks(self, moments: list[Moment]) -> list[bool]:
+        at, rows = self.values_at, self.table.rows
+        cell = self.table.grid.cell
+        return [at is not None and _is_blank(cell(rows[own.position], at)) for own in moments]
+
+    def stride(self, moments: list[Moment]) -> tuple[int, int]:
+        """The first row with a value, and n, where just every nth row has one."""
+        filled = [n for n, is_blank in enumerate(self.blanks(moments)) if not is_blank]
+        n = filled[1] - filled[0] if len(filled) > 1 and not self.times.is_guess else 1
+        is_sure = n > 1 and (len(filled) > 2 or len(moments) == 2 * n)
+        if is_sure and filled == list(range(filled[0] % n, len(moments), n)):
+            return filled[0], n
+        return 0, 1
+
+    def without_skipped_hours(self, moments: list[Moment]) -> list[Moment]:
+        """Some tables keep empty rows for the hour that a clock change skips."""
+        kept: list[Moment] = []
+        for is_blank, pairs in groupby(
+            zip(self.blanks(moments), moments, strict=True), itemgetter(0)
+        ):
+            run = [own for _, own in pairs]
+            start = run[0].start - self.lag
+            is_skipped = (
+                is_blank
+                and len(run) * self.step == HOUR
+                and any(may_jump_at(start + shift, HOUR) for shift in (0, self.times.day_shift))
+            )
+            kept += [] if is_skipped else run
+        return kept or moments
+
+    def labels(self, moments: list[Moment]) -> list[str] | None:
+        """As the table wrote them; but numbered intervals of a date get their clock times."""
+        times = self.times
+        if times.step and not times.is_dated and len(times.columns) == 1:
+            return None
+        if times.step or any(own.kind == "number" for own in times.columns[:-1]):
+            return [time_text(own.start, is_dated=times.is_dated) for own in moments]
+        if times.is_dated and times.columns[-1].kind == "number":
+            return [time_text(own.start) for own in moments]
+        *dates, clocks = times.columns
+        labels = [text_of(clocks.cells[own.position]).strip() for own in moments]
+        for column in dates:
+            # A date may stand only on its day's first row.
+            filled = column.cells[:1]
+            for cell in column.cells[1:]:
+                filled.append(cell or filled[-1])
+            days = (text_of(filled[own.position]).removesuffix(" 00:00") for own in moments)
+            labels = [f"{day.strip()} {label}" for day, label in zip(days, labels, strict=True)]
+        return labels
+
+    def refuse_regions_in_turn(self) -> None:
+        """With no dates, a day that starts again may be the next day, or the next region."""
+        again = next((b for a, b in pairwise(self.moments) if b.start < a.start), None)
+        if again and again.start == self.moments[0].start:
+            for at in self.table.dividers(self.moments[0].position, again.position):
+                texts = [
+                    self.table.grid.text(r, at) for r in (self.table.header, self.table.rows[0])
+                ]
+                if not any(map(_WEEKDAY.search, texts)) and not texts[1].isdecimal():
+                    raise RepeatedTime(again.position, self.moments[0].position)
+
+
+def _limits_for(grid: Grid, options: Options, is_dated: bool) -> list[tuple[int, bool] | None]:
+    limits = [_limit(options.start, "--from"), _limit(options.end, "--to")]
+    if is_dated or not any(own and own[1] for own in limits):
+        return limits
+    if not options.dates_are_optional:
+        raise InputError(f"{grid.title}: it has no dates for --from and --to to choose by")
+    options.notify(f"{grid.title}: it has no dates, so --from and --to do not apply to it")
+    return [None, None]
+
+
+def refuse_limits_without_times(grid: Grid, options: Options) -> None:
+    if any(_limits_for(grid, options, is_dated=False)):
+        raise InputError(f"{grid.title}: it has no times for --from and --to to choose by")
+
+
+def lies_within_limits(options: Options, case: Timeline) -> bool:
+    low, high = _limit(options.start, "--from"), _limit(options.end, "--to")
+    is_early = low is not None and low[1] and case.start < low[0]
+    return not is_early and not (high is not None and high[1] and case.start >= high[0])
+
+
+def read_timeline(
+    table: Table, values_at: int | None = None, case: Timeline | None = None
+) -> Timeline | None:
+    """Leaves the table with the rows that were chosen, in order. None if no column tells time.
+
+    `values_at` is the column whose empty cells may mean a longer step, or a skipped hour.
+    With `case`, the rows that cover it are chosen. Raises `BadTime`.
+    """
+    limit = _limit(table.options.start, "--from") or _limit(table.options.end, "--to")
+    near = case.start if case and case.is_dated else limit[0] if limit and limit[1] else None
+    times = find_times(table, near)
+    if times is None:
+        refuse_limits_without_times(table.grid, table.options)
+        return None
+    limits = _limits_for(table.grid, table.options, times.is_dated)
+    table.claim([own.at for own in (*times.columns, times.end_column) if own])
+    reading = _Reading(table, times, values_at)
+    if case and case.is_dated and times.is_dated:
+        moments = reading.around(case)
+    else:
+        moments = reading.between(limits) if any(limits) else reading.moments
+    if not times.is_dated:
+        reading.refuse_regions_in_turn()
+    first, stride = reading.stride(moments)
+    if times.is_dated and stride == 1:
+        moments = reading.without_skipped_hours(moments)
+    after = reading.moments.index(moments[-1]) + 1
+    following = reading.moments[after] if after < len(reading.moments) else None
+    seconds = lengths_of(moments, times, reading.notify, following)
+    start = moments[0].start - (seconds[0] if reading.lag else 0)
+    if stride > 1 and len(set(seconds)) == 1:
+        moments, step = moments[first::stride], seconds[0] * stride
+        start = moments[0].start - (step if reading.lag else 0)
+        seconds = [step] * len(moments)
+        reading.notify(f"one row in {stride} has a value, so each lasts {step / HOUR:g} h")
+    if len(moments) > MAX_INTERVALS and not case:
+        span = f"from {reading.text(moments[0])} to {reading.text(moments[-1])}"
+        raise InputError(
+            f"{table.grid.title}: it has {len(moments):,} intervals, {span}; "
+            f"the limit is {MAX_INTERVALS:,}. Choose some with "
+            "--from and --to"
+        )
+    if near and reading.lag and not times.is_ending:
+        reading.notify("the times were taken as the ends of their intervals")
+    if near and times.day_shift:
+        reading.notify(
+            f"day and month could be either way round; {time_text(start)[:10]} was taken"
+        )
+    labels = reading.labels(moments)
+    table.rows = [table.rows[own.position] for own in moments]
+    offset = moments[0].offset
+    return Timeline(start, seconds, labels, times.is_dated, times.is_guess, offset, times.day_shift)
