@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+_MOST_LISTED = 12
+
 Place = tuple[str | int, ...]
 """The way from the top of a case to a value, such as ("thermal", 1, "p_min")."""
 
@@ -58,3 +60,18 @@ def with_unit(value: float, unit: str) -> str:
 def quoted(value: object) -> str:
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)[:41])
     return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"
+
+
+def listed(texts: Iterable[object]) -> str:
+    """The first few, quoted."""
+    every = list(dict.fromkeys(texts))
+    more = f" and {len(every) - _MOST_LISTED:,} more" if len(every) > _MOST_LISTED else ""
+    return (
+        ", ".join(f"'{text}'" if _is_plain(text) else quoted(text) for text in every[:_MOST_LISTED])
+        + more
+    )
+
+
+def _is_plain(text: object) -> bool:
+    """A header is shown whole where it can be, as the user may have to type it."""
+    return len(str(text)) < 100 and str(text).isprintable()

@@ -7,15 +7,14 @@ from pathlib import Path
 from systems.files.disk import FilePath
 from systems.model.case import GROUPS, Draft
 from systems.model.fields import Column, key_of
-from systems.model.problems import InputError, quoted, suggestion
+from systems.model.problems import InputError, listed, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import (
-    HEADER_SEARCH_ROWS,
     HeaderIndex,
     column_headed,
     likely_header_row,
+    top_rows,
 )
-from systems.tables.cells.table import listed
 from systems.tables.intervals.series import series_named, with_series
 from systems.tables.parts.demand import demand_columns, demand_intervals, with_demand
 from systems.tables.reader import TABLES, columns_for, file_grid, file_grids, with_table
@@ -32,7 +31,7 @@ def headers_of(grid: Grid, columns: list[Column]) -> list[str]:
 def _has_header(grid: Grid, header: str, columns: list[Column]) -> bool:
     if grid.is_script and key_of(grid.sheet or "") == key_of(header):
         return True
-    rows = grid.filled_rows[:HEADER_SEARCH_ROWS]
+    rows = top_rows(grid)
     if any(column_headed(grid, row, header) is not None for row in rows):
         return True
     turned = Grid("", [[*(grid.cell(row, 0) for row in rows)], [*headers_of(grid, columns)]])

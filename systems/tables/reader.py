@@ -9,10 +9,11 @@ from systems.model.case import FORMAT, GROUPS, Draft
 from systems.model.checks.validation import refuse_later_format
 from systems.model.drafts import gases_of, plant_names, value_at, with_values
 from systems.model.fields import Column, case_columns, key_of
-from systems.model.problems import InputError, Place, quoted, suggestion
+from systems.model.problems import InputError, Place, listed, quoted, suggestion
+from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import HeaderIndex, plain_letters
-from systems.tables.cells.table import Table, header_row, listed, report_hidden_rows
+from systems.tables.cells.table import Table, header_row
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses
@@ -119,7 +120,8 @@ def likely_table(grid: Grid, draft: Draft) -> str | None:
     if key_of(grid.sheet or "") in TABLES:
         return key_of(grid.sheet or "")
     scores = {}
-    for table in TABLES:
+    # Of equals the first wins: a price beside a demand does not make a table of markets.
+    for table in ("demand", *GROUPS, "case"):
         own = shaped(table, grid, draft, Options())
         columns = columns_for(table, own, draft)
         if (row := header_row(own, columns)) is not None:

@@ -7,11 +7,11 @@ from itertools import pairwise
 from systems.model.fields import Column, key_of
 from systems.tables.cells.grid import Cell, Grid, Options, Spot, text_of
 from systems.tables.cells.headers import (
-    HEADER_SEARCH_ROWS,
     HeaderIndex,
     header_row,
     likely_header_row,
     plain_letters,
+    top_rows,
 )
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.wordings import WITHIN_HEADERS
@@ -116,7 +116,7 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
     index, first = HeaderIndex(columns), grid.filled_rows[0]
     lead: dict[int, Spot | str] = {}
     hours: dict[int, Spot | str] = {}
-    for header in grid.filled_rows[:-1][:HEADER_SEARCH_ROWS]:
+    for header in top_rows(grid):
         run = _hour_columns(grid, header) if len(grid.rows[header]) > 2 else []
         others = [at for at in range(_width(grid, [header])) if at not in run]
         is_schedule = any(index.find(grid.text(header, at)) for at in run)

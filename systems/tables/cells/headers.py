@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from systems.model.fields import Column, key_of
 from systems.model.water_units import cubic_metres_an_hour
@@ -11,7 +12,8 @@ from systems.tables.cells.numbers import is_number
 from systems.tables.cells.units import is_unit
 from systems.tables.cells.wordings import WORDINGS
 
-HEADER_SEARCH_ROWS = 50
+_HEADER_SEARCH_ROWS = 50
+_LONGEST_PREAMBLE = 2000
 _POWER_WITHIN = re.compile(r"(?<![a-z])[kmg]wh?(?:/\w+)?(?![a-z])", re.IGNORECASE)
 _TIMELIKE = re.compile(r"\d+[:./\\-]\d")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
@@ -116,11 +118,18 @@ class HeaderIndex:
         return self.find_named(header.lstrip("'")) if header.startswith("'") else None
 
 
+def top_rows(grid: Grid) -> list[int]:
+    """Those that may be the header. A long preamble of comments does not count against them."""
+    rows = grid.filled_rows[:_LONGEST_PREAMBLE]
+    comments = len(list(takewhile(lambda row: grid.text(row, 0).startswith("#"), rows)))
+    return grid.filled_rows[max(0, comments - 1) : comments + _HEADER_SEARCH_ROWS]
+
+
 def header_row(grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()) -> int | None:
     """The row that names the most columns. A title above it names fewer, or none."""
     index, keys = HeaderIndex(columns), set(map(key_of, chosen))
     best, best_score = None, (0, 0)
-    for row in grid.filled_rows[:HEADER_SEARCH_ROWS]:
+    for row in top_rows(grid):
         texts = [grid.text(row, c) for c in grid.filled(row)]
         words = [text for text in texts if not is_number(text)]
         named = {found[0].header for text in words if (found := index.find(text))}
@@ -135,10 +144,7 @@ def header_row(grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()
 
 def _row_of_words(grid: Grid) -> int | None:
     """The widest row of text above the numbers; the last of them, but for a row of units."""
-    rows = {
-        row: [grid.text(row, at) for at in grid.filled(row)]
-        for row in grid.filled_rows[:HEADER_SEARCH_ROWS]
-    }
+    rows = {row: [grid.text(row, at) for at in grid.filled(row)] for row in top_rows(grid)}
     last = max((row for row, texts in rows.items() if any(map(is_number, texts))), default=None)
     worded = [
         row

@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from systems.model.fields import Column
-from systems.model.problems import InputError, quoted, suggestion
+from systems.model.problems import InputError, listed, quoted, suggestion
 from systems.model.water_units import cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader as CellReader
+from systems.tables.cells.filters import divides, rows_with, wanted_values
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.headers import HeaderIndex, column_headed, split_unit, unit_within
 from systems.tables.cells.headers import header_row as header_row
@@ -20,11 +20,9 @@ from systems.tables.cells.numbers import (
     BadCell,
     is_number,
     read_number,
-    readings,
 )
 from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit, is_unit
 
-_MOST_LISTED = 12
 _MOST_ALIKE = 3
 _EVIDENCE_ROWS = 500
 SUMMARY_LABEL = re.compile(
@@ -32,37 +30,6 @@ SUMMARY_LABEL = re.compile(
     r"|average|avg|mean)\b.*",
     re.IGNORECASE,
 )
-
-
-def listed(texts: Iterable[object]) -> str:
-    """The first few, quoted."""
-    every = list(dict.fromkeys(texts))
-    more = f" and {len(every) - _MOST_LISTED:,} more" if len(every) > _MOST_LISTED else ""
-    return (
-        ", ".join(f"'{text}'" if _is_plain(text) else quoted(text) for text in every[:_MOST_LISTED])
-        + more
-    )
-
-
-def _is_plain(text: object) -> bool:
-    """A header is shown whole where it can be, as the user may have to type it."""
-    return len(str(text)) < 100 and str(text).isprintable()
-
-
-def report_hidden_rows(grid: Grid, options: Options) -> None:
-    filled = set(grid.filled_rows) if grid.hidden_rows else set()
-    if numbers := [row + grid.first_line for row in grid.hidden_rows if row in filled]:
-        rows = listed(numbers).replace("'", "")
-        options.notify(
-            f"{grid.title}: these rows are hidden, but were read like the others: {rows}"
-        )
-
-
-def _is_same(cell: Cell, value: str) -> bool:
-    text = text_of(cell).strip()
-    if text.casefold() == value.strip().casefold():
-        return True
-    return is_number(value) and bool(set(readings(text).items()) & set(readings(value).items()))
 
 
 def _short_unit(header: str) -> str:
@@ -97,7 +64,9 @@ class Table:
         self.left_out = {at for at, meaning in options.mapping.items() if meaning is None}
         self._takes_energy = is_open and any(column.header == "time" for column in columns)
         self._index = HeaderIndex(columns)
-        self._keep_wanted_rows()
+        self._filters = wanted_values(grid, header, options)
+        for at, values in self._filters.items():
+            self.rows = rows_with(grid, header, self.rows, at, values)
         self._match()
         if not is_open:
             self.report_unused()
@@ -157,22 +126,6 @@ class Table:
         return (
             "" if self._units_row is None else self.grid.text(self._units_row, at).strip("()[]-– ")
         )
-
-    def _keep_wanted_rows(self) -> None:
-        wanted: dict[int, list[str]] = {}
-        for header, value in self.options.where:
-            if (at := column_headed(self.grid, self.header, header)) is not None:
-                wanted.setdefault(at, []).append(value)
-        self._filters = set(wanted)
-        for at, values in wanted.items():
-            present = dict.fromkeys(self.grid.cell(row, at) for row in self.rows)
-            kept = {cell for cell in present if any(_is_same(cell, value) for value in values)}
-            if missing := [v for v in values if not any(_is_same(cell, v) for cell in kept)]:
-                raise InputError(
-                    f"{self.grid.where(self.header, at)}: no row has {self.header_of(at)} = "
-                    f"{quoted(missing[0])}. Its values are {listed(map(text_of, present))}"
-                )
-            self.rows = [row for row in self.rows if self.grid.cell(row, at) in kept]
 
     def _choices(self) -> dict[int, Column]:
         """The columns that the user gave a meaning, by their number or by their header."""
@@ -244,14 +197,12 @@ class Table:
 
     def dividers(self, first: int, second: int) -> list[int]:
         """The unused columns that tell two rows apart, and have few values, as a region does."""
-        found = []
-        for at in self.extra:
-            cells = [self.grid.cell(row, at) for row in self.rows]
-            counts = Counter(cells).values()
-            is_even = 2 * min(counts) >= max(counts) or not is_number(cells[first])
-            is_few = 2 * len(counts) <= len(cells) or not is_number(cells[first])
-            if cells[first] != cells[second] and is_few and is_even and self.header_of(at):
-                found.append(at)
+        found = [
+            at
+            for at in self.extra
+            if self.header_of(at)
+            and divides([self.grid.cell(row, at) for row in self.rows], first, second)
+        ]
         return sorted(found, key=lambda at: is_number(self.grid.cell(self.rows[first], at)))
 
     def _doubt(self, at: int, column: Column, doubt: str) -> None:

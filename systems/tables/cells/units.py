@@ -16,6 +16,7 @@ from systems.tables.cells.numbers import BadCell
 POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-gi-z])", re.I)
 _POWER = re.compile(rf"{POWER_UNIT.pattern}(?:h(?=\)?\^?2))?\)?(\^?2)?", re.IGNORECASE)
 _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
+_MULTIPLES = {"千|thousands?": 1e3, "百万|millions?": 1e6, "[万萬만]": 1e4}
 _ANY_MASS = "mass"
 
 
@@ -40,6 +41,9 @@ def _parsed(text: str) -> _Unit:
             unit.power += exponent
             unit.scale *= _IN_MEGAWATTS[power[1][:1]] ** exponent
             part = part.replace(power[0], " ", 1)
+        for names, size in _MULTIPLES.items() if power else ():
+            if multiple := re.search(names, part):
+                unit.scale, part = unit.scale * size**sign, part.replace(multiple[0], " ", 1)
         for names, hours in TIME_UNITS.items():
             if time := re.search(rf"(?<![a-z\d])(?:([1-9]\d{{0,3}})[ -]*)?(?:{names})\b", part):
                 unit.scale *= (int(time[1] or 1) * hours) ** sign

@@ -7,10 +7,11 @@ from systems.model.drafts import as_number
 from systems.model.fields import Column
 from systems.model.problems import InputError, Place
 from systems.model.water_units import converted
+from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Cell, Grid, Options, ignore, text_of
 from systems.tables.cells.headers import header_row
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.table import Table, report_hidden_rows
+from systems.tables.cells.table import Table
 from systems.tables.intervals.bare import bare_numbers, with_gaps
 from systems.tables.intervals.rows import check_numbering, drop_totals, timed_rows
 from systems.tables.intervals.value_column import find_value_column

@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 from systems.model.fields import Column
-from systems.model.problems import InputError, quoted
+from systems.model.problems import InputError, listed, quoted
 from systems.tables.cells.grid import text_of
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.table import Table, listed
+from systems.tables.cells.table import Table
 from systems.tables.times.lengths import RepeatedTime
 from systems.tables.times.moments import BadTime
 from systems.tables.times.roles import INTERVAL, TIME, number_in

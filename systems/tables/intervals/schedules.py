@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from systems.model.case import Case
 from systems.model.fields import Column
+from systems.model.problems import listed
+from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import split_unit, squashed
-from systems.tables.cells.table import Table, listed, report_hidden_rows
+from systems.tables.cells.table import Table
 from systems.tables.intervals.rows import timed_rows
 from systems.tables.shapes import reshaped
 

@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 from systems.model.fields import Column
-from systems.model.problems import InputError, quoted
+from systems.model.problems import InputError, listed, quoted
 from systems.tables.cells.headers import plain_letters, split_unit, unit_within
 from systems.tables.cells.numbers import BadCell, is_number
-from systems.tables.cells.table import Table, listed
+from systems.tables.cells.table import Table
 from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.times.roles import counts_on, number_in, role_of

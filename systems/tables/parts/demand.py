@@ -8,9 +8,8 @@ from systems.model.case import Draft
 from systems.model.drafts import as_number, list_at, scaled, value_at, with_values
 from systems.model.fields import Column, every_interval_column, interval_columns
 from systems.model.limits import size_excess
-from systems.model.problems import InputError, Place, figure
+from systems.model.problems import InputError, Place, figure, listed
 from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.table import listed
 from systems.tables.cells.units import written_column
 from systems.tables.intervals.reading import Intervals, read_intervals
 from systems.tables.times.roles import INTERVAL, TIME

@@ -17,7 +17,7 @@ from systems.model.drafts import (
 )
 from systems.model.fields import BY_INTERVAL, CURVE_KEYS, Column, key_of, label_of, plant_columns
 from systems.model.limits import MAX_PLANTS
-from systems.model.problems import InputError, Place, quoted
+from systems.model.problems import InputError, Place, listed, quoted
 from systems.model.water_units import (
     cubic_metres_an_hour,
     cubic_metres_in,
@@ -27,7 +27,7 @@ from systems.model.water_units import (
 from systems.tables.cells.grid import Grid, Options, ignore, text_of
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import as_cell
-from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row, listed
+from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row
 from systems.tables.cells.units import written_column
 from systems.tables.parts.letters import read_letters
 
