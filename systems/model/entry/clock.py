@@ -1,0 +1,60 @@
+"""Labels for intervals, made from a start or moved on by some hours."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from itertools import accumulate, pairwise
+
+from systems.model.problems import InputError, quoted
+
+_CLOCKS = ("%H:%M", "%H:%M:%S")
+_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y")
+_STYLES = (
+    *_CLOCKS,
+    *(f"{date}{between}{clock}" for date in _DATES for between in " T" for clock in _CLOCKS),
+    *_DATES,
+)
+_OFFSET = re.compile(r"(?<=:\d\d) ?(?:Z|[+-]\d\d:?\d\d)$")
+_CLOCK_CHANGE = timedelta(hours=1)
+
+
+def _moments(labels: Sequence[str], style: str) -> list[datetime] | None:
+    try:
+        return [datetime.strptime(_OFFSET.sub("", label), style) for label in labels]
+    except ValueError:
+        return None
+
+
+def _written(moment: datetime, hours: float, style: str) -> str:
+    return (moment + timedelta(seconds=round(3600 * hours))).strftime(style)
+
+
+def times_from(start: str, hours: Sequence[float]) -> list[str]:
+    """Each interval's start, given the first's, such as 06:00 or 2026-03-02 06:00."""
+    for style in ("%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"):
+        if first := _moments([start.strip()], style):
+            written = style if style == "%H:%M" else "%Y-%m-%d %H:%M"
+            try:
+                return [_written(first[0], h, written) for h in accumulate(hours[:-1], initial=0.0)]
+            except OverflowError:
+                raise InputError("The intervals run past the end of the calendar.") from None
+    raise InputError(f"{quoted(start)} is not a time like 06:00 or 2026-03-02 06:00.")
+
+
+def times_moved(labels: Sequence[str], hours: Sequence[float]) -> list[str] | None:
+    """The same labels one horizon later; None unless they can be read in just one way."""
+    total, found = sum(hours), set()
+    for style in _STYLES:
+        moments = _moments(labels, style)
+        if moments is None:
+            continue
+        longest = timedelta(hours=min(max(hours), 1e6)) + _CLOCK_CHANGE
+        if style not in _CLOCKS and any(abs(b - a) > longest for a, b in pairwise(moments)):
+            continue
+        offsets = [match[0] if (match := _OFFSET.search(label)) else "" for label in labels]
+        try:
+            pairs = zip(moments, offsets, strict=True)
+            found.add(tuple(_written(moment, total, style) + offset for moment, offset in pairs))
+        except OverflowError:
+            return None
+    return list(found.pop()) if len(found) == 1 else None
