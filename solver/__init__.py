@@ -1,10 +1,11 @@
-"""What is done with a case: solve it, audit a schedule, compare methods, trade off, sweep."""
+"""What is done with a case: solve, audit, compare methods, trade off, sweep, go on a day."""
 
 from solver.method import Progress
 from solver.result import Result, Schedule, Violation
 from solver.solving import solve
 from solver.studies.checking import check, load_result
 from solver.studies.comparison import Comparison, compare
+from solver.studies.next_case import next_case
 from solver.studies.sweep import Sweep, sweep
 from solver.studies.tradeoff import tradeoff
 from solver.studies.tradeoff_front import Tradeoff
@@ -20,6 +21,7 @@ __all__ = [
     "check",
     "compare",
     "load_result",
+    "next_case",
     "solve",
     "sweep",
     "tradeoff",
