@@ -204,3 +204,11 @@ def convert(arguments: Namespace) -> int:
     systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE
+
+
+def next_case(arguments: Namespace) -> int:
+    refuse_bad_outputs([arguments.out], [arguments.result])
+    result = solver.load_result(arguments.result, notice)
+    systems.save(solver.next_case(result, arguments.after, notify=notice), arguments.out)
+    say(f"Wrote {arguments.out}")
+    return DONE if result.is_feasible else NOT_FEASIBLE

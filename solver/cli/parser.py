@@ -104,6 +104,13 @@ class CommandLine:
             "--losses", action="store_true", help="make the B matrix from a MATPOWER file's network"
         )
 
+        following = self.add("next", commands.next_case, "write the case that follows a result")
+        following.add_argument("result", type=Path, metavar="RESULT", help="a result file")
+        following.add_argument("out", type=Path, metavar="OUT", help="the .json or .xlsx to write")
+        following.add_argument(
+            "--after", type=float, metavar="HOURS", help="where it starts; by default, at the end"
+        )
+
     def _add_studies(self) -> None:
         compare = self._add_for_case(
             "compare", commands.compare, "compare methods on an equal budget"
