@@ -19,14 +19,14 @@ from gui.editors.case import CaseModel
 from gui.editors.demand import DemandModel
 from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
-from gui.editors.plants import PlantModel
+from gui.editors.plants.model import PlantModel
 from gui.state.document import Document, Editable
 from gui.widgets.controls import button, combo, fit_to_screen, label, row, split, stack
 from gui.widgets.findings import FindingList
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from systems import InputError, Problem
-from systems.model.case import Draft
+from systems.model.case import GROUPS, Draft
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
 from systems.model.checks.validation import refuse_oversize
 from systems.tables.cells.grid import Grid, Options, column_letters
@@ -35,8 +35,7 @@ from systems.tables.cells.table import likely_header_row
 from systems.tables.reader import TABLES, columns_for, file_grids, likely_table, with_table
 
 _MODELS: dict[str, Callable[[Editable], DraftModel]] = {
-    "thermal": partial(PlantModel, group="thermal"),
-    "hydro": partial(PlantModel, group="hydro"),
+    **{group: partial(PlantModel, group=group) for group in GROUPS},
     "demand": DemandModel,
     "losses": LossModel,
     "case": CaseModel,
@@ -119,7 +118,7 @@ class ImportDialog(QDialog):
         if not self.choosers:
             form.addRow(label("There are no headed columns to map."))
         self._columns.setWidget(holder)
-        model = _MODELS[table](self._trial)
+        model = self._model = _MODELS[table](self._trial)
         model.is_editable = False
         self.preview = TableView("Preview", model)
         self.preview.verticalHeader().show()
@@ -147,6 +146,9 @@ class ImportDialog(QDialog):
     def _show(self, draft: Draft | None, errors: list[Problem]) -> None:
         self.draft, trial = draft, self._trial
         trial.adopt(draft or {"name": ""})
+        visible = set(self._model.visible_columns())
+        for column in range(self._model.columnCount()):
+            self.preview.setColumnHidden(column, column not in visible)
         found: list[tuple[Problem, QColor | None]] = [(error, BAD) for error in errors]
         if draft:
             found.append((Problem(f"Ready to replace the {self.kind.currentText()} table."), GOOD))

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.state.methods import method_title
 from gui.state.session import Session
 from gui.widgets.controls import combo, decimal_sign, fit_to_screen, label, spin, stack
 from gui.widgets.overrides import qt_override
@@ -62,7 +63,7 @@ class SettingsDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self._session, self._method = session, METHODS[session.method]
-        self.setWindowTitle(f"Settings of {session.method}")
+        self.setWindowTitle(f"Settings: {method_title(session.method)}")
         form = QWidget()
         self._grid = QGridLayout(form)
         self._grid.setColumnStretch(2, 1)

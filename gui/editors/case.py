@@ -10,9 +10,12 @@ from systems.model.case import Case, Draft
 from systems.model.drafts import gases_of
 from systems.model.fields import Column, case_columns
 from systems.model.problems import Place
+from systems.model.water_units import FLOW_EXAMPLES, VOLUME_EXAMPLES
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.paste import has_header
 from systems.tables.reader import with_table
+
+_USUAL = {"water_unit": VOLUME_EXAMPLES, "flow_unit": ("", *FLOW_EXAMPLES)}
 
 
 class CaseModel(DraftModel):
@@ -21,7 +24,7 @@ class CaseModel(DraftModel):
         value = Column(
             (), "value", "value", meaning="Point at a cell for its meaning.", kind="text"
         )
-        return [value], [field.header for field in self._fields]
+        return [value], [field.heading for field in self._fields]
 
     def column_at(self, row: int, column: int) -> Column:
         return self._fields[row]
@@ -33,9 +36,12 @@ class CaseModel(DraftModel):
         value, name = super().value(row, column), self._fields[row].header
         return (
             Case.model_fields[name].default
-            if value is None and name in ("currency", "water_unit")
+            if value is None and name in ("currency", "water_unit", "reserve_minutes")
             else value
         )
+
+    def suggestions(self, row: int, column: int) -> Sequence[str]:
+        return _USUAL.get(self._fields[row].header, ())
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         draft = self.source.draft

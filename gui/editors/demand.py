@@ -1,16 +1,24 @@
-"""The Demand tab: hours, demand, reserve and inflows."""
+"""The Demand tab: hours, demand, reserve, and all else that has a value for each interval."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from PySide6.QtWidgets import QInputDialog
+
 from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
-from gui.editors.pictures import demand_figure
 from gui.state.document import Document
 from gui.widgets.controls import button, spin
+from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
+from gui.widgets.plots.time import over_time
+from gui.widgets.theme import DISTINCT, INK
+from solver.physics.arrays.system import System
+from systems import Case, InputError
 from systems.model.case import Draft
-from systems.model.drafts import interval_count, with_intervals
+from systems.model.drafts import as_number, interval_count, list_at, with_intervals, with_values
+from systems.model.entry.clock import times_from
 from systems.model.fields import Column, interval_columns
 from systems.model.limits import MAX_INTERVALS
 from systems.model.problems import Place
@@ -18,8 +26,50 @@ from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.paste import has_header, with_interval_values, with_pasted_intervals
 
 
-def interval_names(count: int) -> list[str]:
-    return list(map(str, range(1, count + 1)))
+def interval_names(count: int, times: Sequence[object] = ()) -> list[str]:
+    labels = [*times, *[None] * count]
+    return [f"{k + 1}   {labels[k] or ''}".rstrip() for k in range(count)]
+
+
+def hours_of(draft: Draft) -> list[float]:
+    """Empty unless every interval has usable hours."""
+    hours = [as_number(x) or 0.0 for x in list_at(draft, "hours")]
+    return hours if all(x > 0 for x in hours) else []
+
+
+def times_of(draft: Draft) -> list[str] | None:
+    times = list_at(draft, "times")
+    return list(map(str, times)) if len(times) == len(list_at(draft, "hours")) else None
+
+
+def demand_figure(draft: Draft, case: Case | None) -> Figure:
+    """What the plants can give is drawn once the case has no problems."""
+    hours = hours_of(draft)
+    demand, reserve = (
+        np.array([as_number(x) for x in list_at(draft, name)], dtype=float)
+        for name in ("demand", "reserve")
+    )
+    if len(hours) != len(demand) or np.isnan(demand).all():
+        return Figure(
+            message="Add intervals, paste a column of demand, or use File > Import table."
+        )
+    edges = np.cumsum([0, *hours])
+    series = [Series("Demand", *stairs(edges, demand), INK)]
+    if len(reserve) == len(demand):
+        series.append(
+            Series("with reserve", *stairs(edges, demand + reserve), DISTINCT[2], "dashed")
+        )
+    if case:
+        system = System(case)
+        most, least, own = system.ceiling.copy(), system.floor.copy(), system.generators
+        most[own][system.commitments.held_off] = 0
+        least[own][~system.commitments.held_on] = 0
+        for name, limits, colour in (
+            ("All that can run", most, DISTINCT[1]),
+            ("All that must run", np.maximum(least, 0), DISTINCT[0]),
+        ):
+            series.append(Series(name, *stairs(edges, limits.sum(axis=0)), colour, "dashed"))
+    return over_time(hours, times_of(draft), "Power (MW)", series)
 
 
 class DemandModel(DraftModel):
@@ -27,9 +77,8 @@ class DemandModel(DraftModel):
 
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft
-        return [column.labelled(draft) for column in interval_columns(draft)], interval_names(
-            interval_count(draft)
-        )
+        names = interval_names(interval_count(draft), list_at(draft, "times"))
+        return [column.shown(draft) for column in interval_columns(draft)], names
 
     def place(self, row: int, column: int) -> Place:
         return (*self.columns[column].path, row)
@@ -68,11 +117,23 @@ class DemandEditor(Editor):
             self.count,
             button("Duplicate", self.duplicate),
             button("Remove", self.remove),
+            button("Times…", self.set_times, "Labels the intervals with clock times."),
         ]
         self.lay_out(controls, self.plot)
 
     def draw(self) -> None:
-        self.plot.show_figure(demand_figure(self.document.draft))
+        self.plot.show_figure(demand_figure(self.document.draft, self.document.case))
+
+    def set_times(self) -> None:
+        def labelled(draft: Draft) -> Draft:
+            if not (hours := hours_of(draft)):
+                raise InputError("Give every interval its hours first.")
+            return with_values(draft, {("times",): times_from(start, hours) if start else None})
+
+        question = "When does the first interval start? Such as 06:00, or 2026-03-02 06:00."
+        start, is_given = QInputDialog.getText(self, "Times", f"{question}\nEmpty means no times.")
+        if is_given:
+            self.apply("Set times", labelled)
 
     def _rearrange(self, name: str, sources: Sequence[int | None]) -> None:
         self.apply(name, lambda draft: with_intervals(draft, sources))

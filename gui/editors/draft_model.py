@@ -18,21 +18,38 @@ from gui.widgets.tables.view import (
     TIP,
     Index,
     TableModel,
-    two_lines,
+    narrow,
 )
 from gui.widgets.theme import BAD
 from systems import InputError
 from systems.model.case import Draft
-from systems.model.drafts import as_number, value_at, with_values
+from systems.model.drafts import as_number, cell_value, is_pair, with_values
+from systems.model.entry.arithmetic import is_arithmetic, worked_out
 from systems.model.fields import Column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options, Spot, text_of
-from systems.tables.cells.numbers import readings, zones_text
+from systems.tables.cells.numbers import as_cell, readings
 from systems.tables.cells.table import CellReader
 from systems.tables.sources.delimited import text_grid
 
 _Flag = Qt.ItemFlag
 _FLAGS = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
+
+
+def _tidied(value: Any, digits: int) -> Any:
+    """For reading: without the last digits that binary fractions and conversions leave."""
+    if isinstance(value, list):
+        return [_tidied(item, digits) for item in value]
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
+
+
+def _as_cell(value: Any, column: Column) -> object:
+    """A pair that is only half typed shows a question mark for its other half."""
+    is_pairs = isinstance(value, list) and all(isinstance(pair, list) for pair in value)
+    if is_pairs and not all(map(is_pair, value)):
+        between = " to " if column.kind == "zones" else " = "
+        return "; ".join(between.join(text_of(x) or "?" for x in pair) for pair in value)
+    return as_cell(value, column, decimal_sign())
 
 
 class DraftModel(TableModel):
@@ -45,8 +62,8 @@ class DraftModel(TableModel):
         self.source = source
         self.columns: list[Column] = []
         self.row_names: Sequence[str] = ()
-        self._refresh()
-        source.changed.connect(self._refresh)
+        self.refresh()
+        source.changed.connect(self.refresh)
 
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         """The columns, and each row's name."""
@@ -71,7 +88,7 @@ class DraftModel(TableModel):
         """The draft with a pasted block that has a header; None if it has none."""
         return None
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         columns, names = self.layout()
         if len(columns) != len(self.columns) or len(names) != len(self.row_names):
             self.beginResetModel()
@@ -94,7 +111,7 @@ class DraftModel(TableModel):
         return len(self.columns)
 
     def title(self, column: int) -> str:
-        return self.columns[column].title
+        return self.columns[column].heading
 
     def choices(self, row: int, column: int) -> Sequence[str]:
         return self.column_at(row, column).choices
@@ -115,19 +132,18 @@ class DraftModel(TableModel):
         if role not in (DISPLAY, TIP) or section >= len(self.columns):
             return None
         return (
-            two_lines(self.title(section))
+            narrow(self.title(section))
             if role == DISPLAY
             else tooltip(self.columns[section].tooltip)
         )
 
+    def _held(self, row: int, column: int) -> Any:
+        place, field = self.place(row, column), self.column_at(row, column)
+        value = cell_value(self.source.draft, place, field) if place else None
+        return field.default if value is None and field.kind == "flag" else value
+
     def value(self, row: int, column: int) -> object:
-        place = self.place(row, column)
-        value = value_at(self.source.draft, place) if place else None
-        if isinstance(value, list) and all(
-            isinstance(z, list) and None not in map(as_number, z) for z in value
-        ):
-            return zones_text(value, decimal_sign())
-        return value if value is None or as_number(value) is not None else str(value)
+        return _as_cell(self._held(row, column), self.column_at(row, column))
 
     def mark(self, row: int, column: int) -> str | None:
         place, marks = self.place(row, column), self.source.marks
@@ -151,7 +167,12 @@ class DraftModel(TableModel):
             return tooltip(self.mark(row, column) or self.column_at(row, column).tooltip)
         if role == ALIGNMENT:
             return RIGHT if self.column_at(row, column).kind == "number" else None
-        value = self.value(row, column)
+        value, field = self.value(row, column), self.column_at(row, column)
+        if role == DISPLAY:
+            digits = 12 if field.scale == 1 else 6
+            is_listed = field.kind in ("zones", "pairs")
+            value = _tidied(self._held(row, column) if is_listed else value, digits)
+            value = _as_cell(value, field) if is_listed else value
         return (
             self.text(value, is_edited=role == EDIT)
             if isinstance(value, int | float)
@@ -183,15 +204,24 @@ class DraftModel(TableModel):
     def set_values(self, values: Mapping[Spot, Any], name: str) -> None:
         cells = [x.strip() or None if isinstance(x, str) else as_number(x) for x in values.values()]
         spots = {spot: (0, n) for n, spot in enumerate(values)}
+        notices = []
+        for spot, (_, n) in spots.items():
+            if is_arithmetic(cells[n]) and self.column_at(*spot).kind in ("number", "pairs"):
+                try:
+                    cells[n] = worked_out(str(cells[n]), decimal_sign())
+                except InputError as error:
+                    notices.append(f"{error}.")
         options = Options(decimal=decimal_sign(), keep_bad_cells=True)
         self.source.edit(
             self.with_cells(self._parsed(Grid("Cell", [[*cells]]), spots, options)), name
         )
+        if notices:
+            self.source.noticed.emit(notices[:1])
 
     def visible_columns(self) -> list[int]:
         return list(range(len(self.columns)))
 
-    def _with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
+    def with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
         height = grid.filled_rows[-1] + 1
         width = max(grid.filled(row)[-1] for row in grid.filled_rows) + 1
         top, left = selection[0]
@@ -209,7 +239,8 @@ class DraftModel(TableModel):
             spots = {(top + r, columns[c]): (r, c) for r in range(height) for c in range(width)}
         if not spots or any(self.is_blank(*spot) and grid.cell(*at) for spot, at in spots.items()):
             raise InputError(
-                f"The block of {height:,} × {width:,} cells does not fit in the table from here."
+                f"The block of {height:,} × {width:,} cells does not fit in the table from here. "
+                "With a row of headers, it would go to the columns that they name."
             )
         return self.with_cells(self._parsed(grid, spots, options))
 
@@ -219,7 +250,7 @@ class DraftModel(TableModel):
             raise InputError("The clipboard holds no cells.")
         notices: list[str] = []
         options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
-        draft = self.with_headed_block(grid, selection[0][0], options) or self._with_block(
+        draft = self.with_headed_block(grid, selection[0][0], options) or self.with_block(
             grid, selection, options
         )
         self.source.edit(draft, "Paste")
@@ -236,13 +267,16 @@ class DraftModel(TableModel):
         self.source.noticed.emit(notices)
 
     def spot_of(self, place: Place) -> Spot | None:
-        """The first cell at or within a place."""
+        """The first cell at or within a place; or else the last whose value holds it."""
+        holding = None
         for row in self.rows_that_may_hold(place):
             for column in range(len(self.columns)):
                 own = self.place(row, column)
-                if own and own[: len(place)] == place[: len(own)]:
+                if own and own[: len(place)] == place:
                     return row, column
-        return None
+                if own and own == place[: len(own)]:
+                    holding = row, column
+        return holding
 
     def rows_that_may_hold(self, place: Place) -> Sequence[int]:
         return range(len(self.row_names))

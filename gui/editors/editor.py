@@ -23,12 +23,9 @@ class Editor(QWidget):
         super().__init__()
         self.document, self.title, self.model = document, title, model
         self.view = TableView(f"{title} table", model)
-        self._spot = (0, 0)
-        model.modelAboutToBeReset.connect(self._remember_spot)
-        model.modelReset.connect(self._restore_spot)
-        document.changed.connect(self._redraw)
+        document.changed.connect(self.redraw)
         document.opened.connect(self._go_home)
-        self.view.selectionModel().currentRowChanged.connect(self._redraw)
+        self.view.selectionModel().currentRowChanged.connect(self.redraw)
 
     def lay_out(self, controls: list[QWidget], picture: QWidget) -> None:
         stack(self, row(*controls), split(self.view, picture, shares=(5, 4)))
@@ -36,7 +33,7 @@ class Editor(QWidget):
     def draw(self) -> None:
         """Redraws the picture."""
 
-    def _redraw(self) -> None:
+    def redraw(self) -> None:
         if self.isVisible():
             self.draw()
 
@@ -49,19 +46,14 @@ class Editor(QWidget):
     def current_row(self) -> int:
         return max(0, self.view.currentIndex().row())
 
-    def _remember_spot(self) -> None:
-        self._spot = (self.current_row, max(0, self.view.currentIndex().column()))
-
-    def _restore_spot(self) -> None:
-        at_row, at_column = self._spot
-        last_row, last_column = self.model.rowCount() - 1, self.model.columnCount() - 1
-        self.view.place_cursor(min(at_row, last_row), min(at_column, last_column))
-
     def _go_home(self) -> None:
         self.view.place_cursor(0, 0)
 
-    def apply(self, name: str, change: Callable[[Draft], Draft]) -> None:
+    def commit_typing(self) -> None:
         self.view.commit_typing()
+
+    def apply(self, name: str, change: Callable[[Draft], Draft]) -> None:
+        self.commit_typing()
         try:
             self.document.edit(change(self.document.draft), name)
         except InputError as error:

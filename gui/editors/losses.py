@@ -44,6 +44,9 @@ class LossModel(DraftModel):
             column_of(Losses, "b00"),
         ], names
 
+    def title(self, column: int) -> str:
+        return self.columns[column].title
+
     def _place_in(self, units: Mapping[str, int], row: int, column: int) -> Place | None:
         size = len(self.row_names)
         if column == size + 1:

@@ -1,49 +1,18 @@
-"""The editors together, and the list of what is wrong in them."""
+"""The editors together."""
 
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTabWidget
 
 from gui.editors.case import CaseEditor
 from gui.editors.demand import DemandEditor
 from gui.editors.editor import Editor
 from gui.editors.losses import LossEditor
-from gui.editors.plants import HydroEditor, ThermalEditor
+from gui.editors.plants.editor import HydroEditor, OtherEditors, PlantEditor, ThermalEditor
 from gui.state.document import Document
 from gui.widgets import prompts
-from gui.widgets.findings import FindingList
-from gui.widgets.theme import BAD, DOUBTFUL
 from systems.model.checks.places import record_holding
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
 from systems.model.drafts import value_at, with_values
-from systems.model.problems import Place, Problem, closest
-
-
-class ProblemList(FindingList):
-    def __init__(self, document: Document) -> None:
-        super().__init__("Problems")
-        self._document = document
-        self._when_empty, self._is_empty = "", True
-        document.changed.connect(self.refresh)
-        document.noticed.connect(self.refresh)
-        self.refresh()
-
-    def refresh(self, notices: list[str] | None = None) -> None:
-        def headed(word: str, problem: Problem) -> Problem:
-            return Problem(f"{word}: {problem}", problem.place)
-
-        document = self._document
-        findings: list[tuple[Problem, QColor | None]] = [
-            (headed("Problem", p), BAD) for p in document.problems
-        ]
-        findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
-        findings += [(Problem(f"Notice: {notice}"), None) for notice in notices or ()]
-        self._is_empty = not findings
-        self.show_findings(findings or [(Problem(self._when_empty), None)])
-
-    def show_when_empty(self, text: str) -> None:
-        is_new, self._when_empty = text != self._when_empty, text
-        if is_new and self._is_empty:
-            self.refresh()
+from systems.model.problems import Place, closest
 
 
 class Editors(QTabWidget):
@@ -52,27 +21,56 @@ class Editors(QTabWidget):
         self.setAccessibleName("Editors")
         self._document = document
         self.thermal, self.hydro = ThermalEditor(document), HydroEditor(document)
-        self.losses = LossEditor(document)
-        self.demand = DemandEditor(document)
-        self.case = CaseEditor(document)
-        self.all: list[Editor] = [self.thermal, self.hydro, self.losses, self.demand, self.case]
-        for editor in self.all:
-            self.addTab(editor, editor.title)
+        self.other, self.losses = OtherEditors(document), LossEditor(document)
+        self.demand, self.case = DemandEditor(document), CaseEditor(document)
+        for tab in (self.thermal, self.hydro, self.other, self.losses, self.demand, self.case):
+            self.addTab(tab, tab.title)
+        self.plants: dict[str, PlantEditor] = {
+            "thermal": self.thermal,
+            "hydro": self.hydro,
+            **self.other.editors,
+        }
+        self.by_table: dict[str, Editor] = {
+            **self.plants,
+            "losses": self.losses,
+            "demand": self.demand,
+            "case": self.case,
+        }
+        document.opened.connect(self._leave_an_empty_tab)
+
+    @property
+    def current_table(self) -> str:
+        page = self.currentWidget()
+        page = self.other.currentWidget() if page is self.other else page
+        return next(table for table, editor in self.by_table.items() if editor is page)
+
+    def show_editor(self, editor: Editor) -> None:
+        is_other = self.other.indexOf(editor) >= 0
+        self.setCurrentWidget(self.other if is_other else editor)
+        if is_other:
+            self.other.setCurrentWidget(editor)
+
+    def _leave_an_empty_tab(self) -> None:
+        filled = [editor for editor in self.plants.values() if editor.model.rowCount()]
+        if self.current_table in self.plants and self.plants[self.current_table] not in filled:
+            self.show_editor(filled[0] if filled else self.thermal)
 
     def commit_typing(self) -> None:
-        for editor in self.all:
-            editor.view.commit_typing()
+        for editor in self.by_table.values():
+            editor.commit_typing()
 
     def editor_of(self, place: Place) -> Editor:
-        if place[0] in ("hours", "demand", "reserve") or place[2:3] == ("inflow",):
+        """A plant's field is on the Demand tab if it has a column there."""
+        if place[0] in ("hours", "reserve", "times"):
             return self.demand
-        return {"thermal": self.thermal, "hydro": self.hydro, "losses": self.losses}.get(
-            str(place[0]), self.case
-        )
+        has_column = any(column.path == place[:3] for column in self.demand.model.columns)
+        if has_column and value_at(self._document.draft, place[:3]) is not None:
+            return self.demand
+        return self.by_table.get(str(place[0]), self.case)
 
     def go_to(self, place: Place) -> None:
         editor = self.editor_of(place)
-        self.setCurrentWidget(editor)
+        self.show_editor(editor)
         editor.go_to(place)
         self._offer_mend(place)
 

@@ -1,5 +1,7 @@
 """The base of the result tabs."""
 
+from dataclasses import replace
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -12,6 +14,7 @@ class Page(QWidget):
 
     help_page = "window.md"
     is_live = False
+    picks_out_a_plant = False
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -23,6 +26,12 @@ class Page(QWidget):
     def present(self, view: View) -> None:
         is_same = view.is_running and self.view.is_running and not self.is_live
         self.view, self._is_stale = view, self._is_stale or not is_same
+        if self.isVisible():
+            self._freshen()
+
+    def select(self, name: str) -> None:
+        self.view = replace(self.view, selected=name)
+        self._is_stale = self._is_stale or self.picks_out_a_plant
         if self.isVisible():
             self._freshen()
 

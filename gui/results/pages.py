@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
-from gui.results import figures
+from gui.results.figures import outputs, prices, search, water
 from gui.results.page import Page
 from gui.state.view import View
 from gui.widgets import prompts
@@ -18,14 +18,17 @@ from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
-from solver.schedules.table import schedule_rows, schedule_series, violation_cell
+from solver.schedules.table import schedule_series, violation_cell
 from systems import Problem
+
+_MOST_STORES = 4
 
 
 class PlotPage(Page):
     """Plots from the top down. All but the first go away when they have nothing to show."""
 
     first_share = 1
+    picks_out_a_plant = True
 
     def __init__(
         self, title: str, drawings: dict[str, Callable[[View], Figure]], *, is_live: bool = True
@@ -34,7 +37,8 @@ class PlotPage(Page):
         self.is_live, self._drawings = is_live, list(drawings.values())
         self.plots, self.note = [Plot(name) for name in drawings], label()
         shares = [self.first_share, *[1] * (len(self.plots) - 1)]
-        scrolled(self, stack(QWidget(), split(*self.plots, shares=shares), self.note, grows=0))
+        self._panes = split(*self.plots, shares=shares)
+        scrolled(self, stack(QWidget(), self._panes, self.note, grows=0))
 
     def remark(self) -> str:
         return ""
@@ -49,17 +53,72 @@ class PlotPage(Page):
         self.note.setVisible(bool(self.note.text()))
 
 
+class StoresPage(PlotPage):
+    """Below its plots, a small one for each reservoir or battery, on a scale of its own."""
+
+    def __init__(
+        self,
+        title: str,
+        drawings: dict[str, Callable[[View], Figure]],
+        stores: Callable[[View, int], list[Figure]],
+        share: int,
+    ) -> None:
+        super().__init__(title, drawings)
+        self._stores, self._holder = stores, QWidget()
+        self._grid = QGridLayout(self._holder)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(4)
+        self.levels: list[Plot] = []
+        self._panes.addWidget(self._holder)
+        self._share, self._count = share, 0
+
+    def draw(self) -> None:
+        super().draw()
+        figures = self._stores(self.view, _MOST_STORES)
+        for n in range(len(self.levels), len(figures)):
+            self.levels.append(Plot(f"{self.title}, store {n + 1}"))
+            self._grid.addWidget(self.levels[n], *divmod(n, 2))
+        for n, plot in enumerate(self.levels):
+            plot.show_figure(figures[n] if n < len(figures) else Figure())
+            plot.setVisible(n < len(figures))
+        self._holder.setVisible(bool(figures))
+        if len(figures) != self._count:
+            self._count, rows = len(figures), (len(figures) + 1) // 2
+            shares = [5, *[4] * (len(self.plots) - 1), self._share * rows]
+            for n, share in enumerate(shares):
+                self._panes.setStretchFactor(n, share)
+            self._panes.setSizes([1000 * share for share in shares])
+
+
+class DispatchPage(StoresPage):
+    def __init__(self) -> None:
+        super().__init__("Dispatch", {"Dispatch": outputs.dispatch}, water.energies, 2)
+
+
+class WaterPage(StoresPage):
+    def __init__(self) -> None:
+        drawings = {"Discharge": water.discharges, "Head": water.heads}
+        super().__init__("Water", {**drawings}, water.storages, 4)
+
+    def remark(self) -> str:
+        operation = self.view.operation
+        count = len(operation.system.hydro) if operation else 0
+        if count <= _MOST_STORES:
+            return ""
+        return f"{_MOST_STORES} of {count} reservoirs are shown. Select a plant to see its own."
+
+
 class ConvergencePage(PlotPage):
     help_page = "methods.md"
     first_share = 2
 
     def __init__(self) -> None:
-        violation = partial(figures.search_state, field="violation", name="Violation")
-        empires = partial(figures.search_state, field="empires", name="Empires")
+        violation = partial(search.search_state, field="violation", name="Violation")
+        empires = partial(search.search_state, field="empires", name="Empires")
         super().__init__(
             "Convergence",
             {
-                "Convergence": figures.convergence,
+                "Convergence": search.convergence,
                 "Remaining violation": violation,
                 "Empires": empires,
             },
@@ -68,7 +127,7 @@ class ConvergencePage(PlotPage):
 
 class PricesPage(PlotPage):
     def __init__(self) -> None:
-        drawings = {"Marginal cost": figures.marginal_costs, "Water value": figures.water_values}
+        drawings = {"Marginal cost": prices.marginal_costs, "Water value": prices.water_values}
         super().__init__("Prices", {**drawings}, is_live=False)
 
     def remark(self) -> str:
@@ -87,6 +146,7 @@ class SchedulePage(Page):
     def __init__(self) -> None:
         super().__init__("Schedule")
         self.table, self._note = TableView("Schedule"), label()
+        self.table.keep_first_column_in_view()
         stack(self, self._note, self.table)
 
     def draw(self) -> None:
@@ -96,10 +156,19 @@ class SchedulePage(Page):
         if result is None:
             self.table.show_rows([])
             return
-        paths = [column.path for column in schedule_series(result)]
+        series = schedule_series(result)
+        columns = {column.path: n for n, column in enumerate(series)}
         cells = (violation_cell(result.case, violation) for violation in result.violations)
-        shades = {(k, paths.index(path)): BAD for path, k in cells if path in paths}
-        self.table.show_rows(schedule_rows(result), shades)
+        broken = [(k, columns[path]) for path, k in cells if path in columns]
+        titles = [column.title for column in series]
+        if len(result.case.hours) > 1:
+            rows = [titles, *zip(*series.values(), strict=True)]
+            self.table.show_rows(rows, dict.fromkeys(broken, BAD))
+            return
+        # One interval reads better down the page.
+        listed = [[title, *values] for title, values in zip(titles, series.values(), strict=True)]
+        shades = {(n - 1, 1): BAD for _, n in broken}
+        self.table.show_rows([["Quantity", "Value"], *listed[1:]], shades)
 
 
 class ChecksPage(Page):

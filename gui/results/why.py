@@ -1,17 +1,19 @@
 """The Why tab: the limits that bind, and the picture of equal incremental cost."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from collections import Counter
 
-from gui.results.figures import incremental_cost
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from gui.results.figures.prices import incremental_cost, merit_order
 from gui.results.page import Page
 from gui.widgets.controls import label, row, scrolled, spin, split, stack
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DOUBTFUL
+from gui.widgets.theme import DOUBTFUL, MOST_TOLD_APART
 from solver import Result
-from solver.audit.explanation import binding_limits, incremental_costs
+from solver.audit.explanation import Incremental, binding_limits, incremental_costs
 from solver.audit.summary import amount, price_caveats
 
 _NET = (
@@ -29,7 +31,17 @@ def _price_text(result: Result, k: int) -> str:
     return f"λ = {amount(price)} {result.case.currency}/MWh, met by each plant off its limits"
 
 
+def _limits_text(held: list[tuple[str, list[str]]]) -> str:
+    """Each plant with its limits; of many, only how many each limit holds."""
+    if len(held) <= MOST_TOLD_APART:
+        return "; ".join(f"{owner} {' and '.join(names)}".strip() for owner, names in held)
+    counts = Counter(name for _, names in held for name in names)
+    return "; ".join(f"{name} × {count}" for name, count in counts.most_common())
+
+
 class WhyPage(Page):
+    picks_out_a_plant = True
+
     def __init__(self) -> None:
         super().__init__("Why")
         self.interval = spin("Interval", 1, 1, 1)
@@ -42,20 +54,29 @@ class WhyPage(Page):
         self.limits.selectionModel().currentRowChanged.connect(
             lambda now: self.interval.setValue(now.row() + 1)
         )
-        tables = split(self.plants, self.limits, across=True, shares=(5, 2))
+        self.tables = QTabWidget(documentMode=True)
+        self.tables.addTab(self.plants, "Plants in this interval")
+        self.tables.addTab(self.limits, "Limits in every interval")
+        for table in (self.plants, self.limits):
+            table.horizontalHeader().setStretchLastSection(True)
         controls = row("Interval", self.interval, self.price)
-        findings = split(self.plot, tables, shares=(3, 2))
-        scrolled(self, stack(QWidget(), controls, findings, self.note, grows=1))
+        scrolled(
+            self, stack(QWidget(), controls, split(self.plot, self.tables), self.note, grows=1)
+        )
 
     def draw(self) -> None:
         operation = self.view.operation if self.view.result else None
         self._binding = binding_limits(operation) if operation else {}
         count = len(operation.system.hours) if operation else 0
-        texts: list[list[str]] = [[] for _ in range(count)]
+        held: list[list[tuple[str, list[str]]]] = [[] for _ in range(count)]
         for (plant, k), names in self._binding.items():
-            owner = "" if plant is None or not operation else f"{operation.system.names[plant]} "
-            texts[k].append(owner + " and ".join(names))
-        rows = [[k + 1, "; ".join(found) or "none"] for k, found in enumerate(texts)]
+            owner = "" if plant is None or not operation else operation.system.names[plant]
+            held[k].append((owner, names))
+        times = operation.system.case.times if operation else None
+        rows = [
+            [times[k] if times else k + 1, _limits_text(found) or "none"]
+            for k, found in enumerate(held)
+        ]
         self.limits.show_rows([["Interval", "Limits that bind"], *rows] if rows else [])
         self.interval.setMaximum(max(1, count))
         self._draw_interval()
@@ -68,22 +89,34 @@ class WhyPage(Page):
             self.price.clear()
             self.note.clear()
             return
-        curves, money = incremental_costs(result, operation, k), result.case.currency
-        self.plot.show_figure(incremental_cost(result, curves, k))
-        self.price.setText(_price_text(result, k))
-        has_cascade = any(plant.downstream for plant in result.case.hydro)
+        curves, times = incremental_costs(result, operation, k), result.case.times
+        price = result.marginal_cost[k] if result.marginal_cost else None
+        if len(curves) > MOST_TOLD_APART:
+            self.plot.show_figure(merit_order(result, curves, price, self.view.selected))
+        else:
+            self.plot.show_figure(incremental_cost(result, curves, price))
+        said = _price_text(result, k)
+        self.price.setText(f"{times[k]} · {said}" if times else said)
+        self._list_plants(result, curves, k)
+
+    def _list_plants(self, result: Result, curves: list[Incremental], k: int) -> None:
+        case, notes = result.case, price_caveats(result)
         columns: dict[str, list[object]] = {
             "Plant": [own.name for own in curves],
-            "Output (MW)": [own.output for own in curves],
-            f"Incr. cost ({money}/MWh)": [own.cost for own in curves],
-            "Penalty\nfactor": [own.penalty_factor for own in curves],
-            "Water\nvalue": [own.water_value for own in curves],
+            "Output (MW)": [round(own.output, 6) for own in curves],
+            f"Incremental cost ({case.currency}/MWh)": [own.cost for own in curves],
         }
-        notes = price_caveats(result)
-        if has_cascade and result.water_value:
+        if case.losses:
+            columns["Penalty\nfactor"] = [own.penalty_factor for own in curves]
+        if result.water_value:
+            columns["Water\nvalue"] = [own.water_value for own in curves]
+        if result.water_value and any(plant.downstream for plant in case.hydro):
             columns["Net of\nplant below"] = [own.net_water_value for own in curves]
             notes = [_NET, *notes]
-        held = [", ".join(self._binding.get((n, k), ())) for n in range(len(curves))]
+        held = [
+            ", ".join(filter(None, [own.state, *self._binding.get((own.row, k), ())]))
+            for own in curves
+        ]
         columns["Held by"] = list(held)
         shades = {(n, len(columns) - 1): DOUBTFUL for n, limit in enumerate(held) if limit}
         self.plants.show_rows([list(columns), *zip(*columns.values(), strict=True)], shades)

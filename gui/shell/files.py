@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -10,6 +11,7 @@ import solver
 import systems
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
+from gui.dialogs.next_day import NextDayDialog
 from gui.shell.recovery import Recovery
 from gui.state.origin import Origin, fingerprint_of
 from gui.state.session import Session
@@ -26,10 +28,13 @@ from systems.loading import (
     read_draft,
     save_draft,
 )
-from systems.model.drafts import empty_draft
+from systems.model.drafts import empty_draft, without_labels
 from systems.tables.cells.grid import Options
 from systems.tables.reader import file_grids
 from systems.tables.workbook import holds_a_case
+
+_LABELS = {("times",), ("flow_unit",)}
+_FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
 
 
 class Files:
@@ -99,7 +104,7 @@ class Files:
             or (notices and path.suffix.lower() != ".json")
             or path.suffix.lower() == ".xlsm"
         )
-        self._document.start(draft, origin if is_own else None)
+        self._document.start(draft, origin if is_own else Origin(source=path.name))
         self._remember(source if is_example else str(path))
         if result:
             self._session.record(result)
@@ -111,6 +116,13 @@ class Files:
         if source not in systems.EXAMPLES:
             remember_file(source)
 
+    def _write_format_1(self, path: Path) -> None:
+        """The labels leave the open case too, as a step that Undo reverses."""
+        plain = without_labels(self._document.draft)
+        save_draft(plain, path)
+        self._document.edit(plain, "Drop the labels that format 1 lacks")
+        self._note_saved(path)
+
     def _write_case(self, path: Path) -> None:
         document = self._document
         if path.suffix.lower() != ".xlsx":
@@ -119,6 +131,10 @@ class Files:
             systems.save(document.case, path)
         else:
             raise systems.InputError("A case with problems in it can be saved only as .json.")
+        self._note_saved(path)
+
+    def _note_saved(self, path: Path) -> None:
+        document = self._document
         document.origin.note_saved(path)
         document.undo_stack.setClean()
         document.changed.emit()
@@ -144,6 +160,9 @@ class Files:
     def save_as(self) -> bool:
         self._session.about_to_use_case.emit()
         writers = {"Case (*.json)": self._write_case, "Workbook (*.xlsx)": self._write_case}
+        case = self._document.case
+        if case and case.format > 1 and set(case.beyond_format_1()) <= _LABELS:
+            writers[_FORMAT_1] = self._write_format_1
         return (
             prompts.save_as(self._window, "Save the case", self._document.stem, writers) is not None
         )
@@ -180,16 +199,42 @@ class Files:
             self._document.noticed.emit(dialog.notices)
         dialog.deleteLater()
 
-    def _result(self) -> solver.Result | None:
-        """The result to export, unless there is none or the user thinks better of it."""
+    def next_day(self) -> None:
+        if not (result := self._result("go on from", "Go on anyway")):
+            return
+        dialog, notices = NextDayDialog(self._window, result.case), list[str]()
+        hours = dialog.hours if dialog.exec() else None
+        dialog.deleteLater()
+        if hours is None:
+            return
+        try:
+            case = solver.next_case(result, hours, notify=notices.append)
+        except systems.InputError as error:
+            prompts.show_error(self._window, str(error))
+            return
+        if self.may_drop_edits():
+            self._document.start(case.to_dict(), is_saved=False)
+            self._document.noticed.emit(notices)
+
+    def _result(self, use: str = "export", anyway: str = "Export anyway") -> solver.Result | None:
+        """The result on show, unless there is none or the user thinks better of it."""
         session = self._session
         session.about_to_use_case.emit()
         result = session.view.result
         if result is None:
-            prompts.show_error(self._window, "There is no result to export. Press Solve first.")
+            prompts.show_error(self._window, f"There is no result to {use}. Press Solve first.")
             return None
         warnings = export_warnings(result, is_out_of_date=session.is_out_of_date)
-        return result if prompts.may_export(self._window, warnings) else None
+        is_meant = not warnings or prompts.ask(self._window, "\n".join(warnings), [anyway])
+        return result if is_meant else None
+
+    def _marks(self, result: solver.Result) -> dict[str, Any]:
+        """What a workbook or a report says of where its result comes from."""
+        runs = (run.file for run in self._session.runs if run.result is result)
+        return {
+            "is_out_of_date": self._session.differs_from(result.case),
+            "file_name": next(runs, "") or self._document.origin.file_name,
+        }
 
     def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
         if result := self._result():
@@ -209,7 +254,7 @@ class Files:
 
     def export_xlsx(self) -> None:
         def write(result: solver.Result, path: Path) -> None:
-            write_xlsx(result, path, is_out_of_date=self._session.differs_from(result.case))
+            write_xlsx(result, path, **self._marks(result))
 
         self._export("schedule", "Workbook (*.xlsx)", write)
 
@@ -220,6 +265,6 @@ class Files:
         from gui.results.report import write_report
 
         def write(result: solver.Result, path: Path) -> None:
-            write_report(result, path, is_out_of_date=self._session.differs_from(result.case))
+            write_report(result, path, **self._marks(result))
 
         self._export("report", "PDF (*.pdf)", write)

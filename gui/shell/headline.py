@@ -1,6 +1,8 @@
 """The line above the result: its cost, its status, and anything that qualifies them."""
 
-from PySide6.QtCore import Qt
+import time
+
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
@@ -11,7 +13,7 @@ from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import OUT_OF_DATE, amount, headline, percent
 from solver.audit.verdict import relative_gap
 
-_LINES, _MARGIN = 3, 4
+_LINES, _MARGIN = 2, 4
 
 
 def _live_text(view: View) -> str:
@@ -27,10 +29,12 @@ def _live_text(view: View) -> str:
 
 
 def next_step(session: Session) -> str:
-    """For the list of problems, while the inputs have none."""
+    """For the status bar."""
     result = session.view.result
     if session.view.is_running:
         return "Solving. Esc stops."
+    if session.document.problems:
+        return "Click a problem to go to its cell."
     if result is None:
         return "No problems. Press F5 to solve."
     if session.is_out_of_date:
@@ -52,6 +56,8 @@ class Headline(QWidget):
         # A height that followed the text would move the lists below from under the pointer.
         self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
         self.caveat.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._tick = QTimer(self, singleShot=True, interval=1000)
+        self._tick.timeout.connect(self._draw)
         session.shown.connect(self._draw)
         session.choice_changed.connect(self._draw)
         self._draw()
@@ -63,6 +69,11 @@ class Headline(QWidget):
             headline(result) if result else _live_text(view) if view.is_running else "No result yet"
         )
         caveats = [OUT_OF_DATE] if is_stale else []
+        if view.is_running:
+            self._tick.start()
+        if view.is_running and session.improved_at is not None:
+            ago = time.monotonic() - session.improved_at
+            caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
         caveats += list(result.causes[:1]) if result else []
         caveats += filter(None, [None if view.is_running else session.refusal])
         if session.weights:

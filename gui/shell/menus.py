@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import (
     QLabel,
@@ -15,16 +16,18 @@ from PySide6.QtWidgets import (
 )
 
 from gui.shell.files import Files
+from gui.shell.method_box import MethodBox
 from gui.state.session import Session
-from gui.widgets.controls import action, combo, tooltip
+from gui.widgets.controls import action
+from gui.widgets.icons import icon
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences, recent_files
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import THEMES, apply_theme
-from solver.registry import METHODS
 from solver.result import VERSION
 
 Keys = QKeySequence.StandardKey
+_BUTTONS = ("New", "Open", "Examples", "Save", "Settings", "Solve", "Stop", "Next day")
 _ABOUT = f"""Headrace {VERSION}
 Short-term hydrothermal scheduling. MIT licence.
 Built on Qt, IPOPT and HiGHS."""
@@ -126,10 +129,12 @@ class Menus:
 
     def _solve(self) -> None:
         menu, session = self._bar.addMenu("&Solve"), self._window.session
-        self._add(menu, "&Solve", self._window.solve, "F5").setIconText("▶ Solve")
-        self._add(menu, "S&top", session.worker.stop, "Esc").setIconText("■ Stop")
+        self._add(menu, "&Solve", self._window.solve, "F5")
+        self._add(menu, "S&top", session.worker.stop, "Esc")
         self._add(menu, "&Method…", self._open_methods, "Ctrl+M")
         self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
+        menu.addSeparator()
+        self._add(menu, "&Next day…", self._window.files.next_day, "Ctrl+Shift+N")
 
     def _open_methods(self) -> None:
         self.method.setFocus()
@@ -139,9 +144,8 @@ class Menus:
         menu, window = self._bar.addMenu("&View"), self._window
         for tabs, keys in window.tab_keys():
             for n in range(tabs.count()):
-                self._add(
-                    menu, tabs.tabText(n), partial(window.bring_up, tabs, n), f"{keys}{n + 1}"
-                )
+                show = partial(window.bring_up, tabs, n)
+                self._add(menu, tabs.tabText(n), show, f"{keys}{(n + 1) % 10}")
             menu.addSeparator()
         self._add(menu, "&Problems", window.show_problems, "F8")
         themes, group = menu.addMenu("&Theme"), QActionGroup(self._frame)
@@ -154,6 +158,7 @@ class Menus:
     def _set_theme(self, theme: str) -> None:
         preferences().setValue("theme", theme)
         apply_theme(theme)
+        self.draw_icons()
 
     def _help(self) -> None:
         menu, window = self._bar.addMenu("&Help"), self._window
@@ -167,26 +172,31 @@ class Menus:
         bar.setObjectName("main")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
-        for name in ("New", "Open", "Examples", "Save"):
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.setIconSize(QSize(18, 18))
+        self.toolbar, self.method = bar, MethodBox(session)
+        for name in _BUTTONS:
+            if name in ("Settings", "Next day"):
+                bar.addSeparator()
+            if name == "Settings":
+                bar.addWidget(QLabel(" Method "))
+                bar.addWidget(self.method)
+            self.actions[name].setIconText(name)
+            self.actions[name].setIconVisibleInMenu(False)
             bar.addAction(self.actions[name])
         bar.addSeparator()
-        self.method = combo("Method", METHODS)
-        self.method.currentTextChanged.connect(session.choose)
-        session.choice_changed.connect(self._show_method)
-        bar.addWidget(QLabel(" Method "))
-        bar.addWidget(self.method)
-        for name in ("Settings", "Solve", "Stop"):
-            bar.addAction(self.actions[name])
-        bar.addSeparator()
-        export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        export.setText("Export ")
-        export.setMenu(self._export)
-        bar.addWidget(export)
+        self._export_button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._export_button.setText("Export ")
+        self._export_button.setToolButtonStyle(bar.toolButtonStyle())
+        self._export_button.setIconSize(bar.iconSize())
+        self._export_button.setMenu(self._export)
+        bar.addWidget(self._export_button)
+        self.draw_icons()
 
-    def _show_method(self) -> None:
-        method = self._window.session.method
-        self.method.setCurrentText(method)
-        self.method.setToolTip(tooltip(METHODS[method].summary))
+    def draw_icons(self) -> None:
+        for name in _BUTTONS:
+            self.actions[name].setIcon(icon(name))
+        self._export_button.setIcon(icon("Export"))
 
     def _set_busy(self, is_busy: bool) -> None:
         self.actions["Solve"].setEnabled(not is_busy)

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidge
 
 from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
-from gui.editors.tabs import Editors, ProblemList
+from gui.editors.tabs import Editors
 from gui.results.tabs import ResultTabs
 from gui.shell.files import Files
 from gui.shell.headline import Headline, next_step
 from gui.shell.menus import Menus
+from gui.shell.problems import ProblemPane
 from gui.state.session import Session
 from gui.studies.compare import ComparePage
 from gui.studies.hand import HandPage
@@ -21,7 +22,7 @@ from gui.studies.runs import RunsPage
 from gui.studies.sweep import SweepPage
 from gui.studies.tradeoff import TradeoffPage
 from gui.widgets import prompts
-from gui.widgets.controls import fit_to_screen, split, stack
+from gui.widgets.controls import fit_to_screen, label, split, stack
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
@@ -35,7 +36,8 @@ class MainWindow(QMainWindow):
         self._follow_theme()
         self.session = session = Session(self)
         self.document = session.document
-        self.editors, self.problems = Editors(self.document), ProblemList(self.document)
+        self.editors, self.problem_pane = Editors(self.document), ProblemPane(self.document)
+        self.problems, self.advice = self.problem_pane.findings, label(wraps=False)
         self.headline, self.results = Headline(session), ResultTabs()
         self.runs, self.hand, self.sweep = RunsPage(session), HandPage(session), SweepPage(session)
         self.compare, self.tradeoff = ComparePage(session), TradeoffPage(session)
@@ -50,9 +52,7 @@ class MainWindow(QMainWindow):
         self.last_table = self.editors.thermal.view
         self._last_side: QTabWidget = self.editors
         self.manual: Manual | None = None
-        self.files = Files(
-            self, session, lambda: self.editors.all[self.editors.currentIndex()].title.lower()
-        )
+        self.files = Files(self, session, lambda: self.editors.current_table)
         self.menus = Menus(self, self)
         self._lay_out()
         self._connect()
@@ -62,14 +62,15 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         right = stack(QWidget(), self.headline, self.studies, margin=0)
         sides = split(self.editors, right, across=True, shares=(9, 11))
-        whole = split(sides, self.problems, shares=(12, 1))
-        self.problems.setMinimumHeight(2 * self.fontMetrics().height() + 4)
+        whole = split(sides, self.problem_pane, shares=(40, 1))
+        self.problem_pane.setHidden(not self.problems.count())
         self.setCentralWidget(stack(QWidget(), whole, margin=4))
         self._splitters = {"sides": sides, "whole": whole}
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setMaximumWidth(220)
         self.progress.hide()
         self.progress.setAccessibleName("Progress")
+        self.statusBar().addWidget(self.advice)
         self.statusBar().addPermanentWidget(self.progress)
         self.setAcceptDrops(True)
         self.resize(1366, 768)
@@ -88,6 +89,13 @@ class MainWindow(QMainWindow):
         session.shown.connect(self._show_view)
         session.shown.connect(self._show_next_step)
         session.choice_changed.connect(self._show_next_step)
+        session.solve_started.connect(self.results.solve_started)
+        session.solve_ended.connect(self.results.solve_ended)
+        session.plant_selected.connect(self.results.select)
+        self.results.summary.plant_picked.connect(session.select)
+        for editor in self.editors.plants.values():
+            editor.plant_picked.connect(session.select)
+        self.results.on_off.plots[0].row_picked.connect(session.select)
         session.refused.connect(partial(prompts.show_error, self))
         session.about_to_use_case.connect(self.editors.commit_typing)
         session.progressed.connect(self._show_progress)
@@ -97,11 +105,15 @@ class MainWindow(QMainWindow):
         self.problems.chosen.connect(self.editors.go_to)
         self.results.checks.findings.chosen.connect(self.editors.go_to)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._draw_icons)
         if isinstance(app := QApplication.instance(), QApplication):
             app.focusChanged.connect(self._follow_focus)
 
     def _follow_theme(self) -> None:
         apply_theme(str(preferences().value("theme", THEMES[0])))
+
+    def _draw_icons(self) -> None:
+        self.menus.draw_icons()
 
     def _follow_focus(self, _before: QWidget | None, now: QWidget | None) -> None:
         """Undo, the Edit menu and F1 act on the part of the window that was used last."""
@@ -124,7 +136,7 @@ class MainWindow(QMainWindow):
             self.results.setCurrentWidget(self.results.checks)
 
     def _show_next_step(self) -> None:
-        self.problems.show_when_empty(next_step(self.session))
+        self.advice.setText(next_step(self.session))
 
     def _show_progress(self, share: float) -> None:
         self.progress.setValue(round(min(share, 1) * self.progress.maximum()))
@@ -151,7 +163,8 @@ class MainWindow(QMainWindow):
         return [(self.editors, "Ctrl+"), (self.results, "Alt+"), (self.studies, "Shift+F")]
 
     def show_problems(self) -> None:
-        self.problems.setFocus()
+        if self.problems.isVisible():
+            self.problems.setFocus()
 
     def bring_up(self, tabs: QTabWidget, index: int) -> None:
         """Shows a tab, and puts the keyboard in it."""
@@ -159,7 +172,8 @@ class MainWindow(QMainWindow):
             self.studies.setCurrentWidget(tabs)
         if tabs.isTabVisible(index):
             tabs.setCurrentIndex(index)
-        (self.editors.all[index].view if tabs is self.editors else tabs.tabBar()).setFocus()
+        table = self.editors.by_table[self.editors.current_table].view
+        (table if tabs is self.editors else tabs.tabBar()).setFocus()
         self._last_side = self.editors if tabs is self.editors else self.studies
 
     def plots_on_screen(self) -> list[Plot]:

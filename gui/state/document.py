@@ -99,4 +99,8 @@ class Document(Editable):
 
 
 def _cell_of(place: Place) -> Place:
-    return place[:3] if len(place) > 2 and str(place[2]).endswith("zones") else place
+    """A list of pairs shares one cell."""
+    for n, step in enumerate(place):
+        if n > 1 and str(step).endswith(("zones", "_points", "cold_starts", "release_before")):
+            return place[: n + 1]
+    return place

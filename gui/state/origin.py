@@ -22,6 +22,12 @@ class Origin:
 
     path: Path | None = None
     fingerprint: str | None = None
+    source: str = ""
+    """The name of what was opened, where Save may not write to it."""
+
+    @property
+    def file_name(self) -> str:
+        return self.path.name if self.path else self.source
 
     def note_saved(self, path: Path) -> None:
         self.path, self.fingerprint = path, fingerprint_of(path)

@@ -1,14 +1,15 @@
 """What the tabs share: the case, the chosen method, the worker, the runs and the result shown."""
 
 import threading
-from dataclasses import dataclass
-from functools import partial
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 import solver
 from gui.state.document import Document
+from gui.state.methods import method_title
 from gui.state.origin import Origin
 from gui.state.view import View
 from gui.state.worker import Publish, Worker
@@ -27,10 +28,24 @@ class RunRecord:
     result: solver.Result
     changes: str
     origin: Origin
+    file: str
+    """The name of the case's file when it was solved; empty if it had none."""
+
+
+def _is_better(sample: Sample, earlier: list[Sample]) -> bool:
+    if sample.best is None or sample.violation:
+        return False
+    last = earlier[-1] if earlier else None
+    if last is None or last.best is None or last.violation:
+        return True
+    return sample.best < last.best - 1e-9 * abs(last.best)
 
 
 class Session(QObject):
     shown = Signal()
+    solve_started = Signal()
+    solve_ended = Signal(object)
+    plant_selected = Signal(str)
     runs_changed = Signal()
     choice_changed = Signal()
     about_to_use_case = Signal()
@@ -45,6 +60,8 @@ class Session(QObject):
         self.settings: dict[str, dict[str, Any]] = {name: {} for name in METHODS}
         self.weights: dict[str, float] | None = None
         self.view = View()
+        self.improved_at: float | None = None
+        """When the running solve last found a better schedule, by the monotonic clock."""
         self.runs: list[RunRecord] = []
         self.document.opened.connect(self._start_afresh)
         self.document.changed.connect(self._forget_gone_gases)
@@ -53,6 +70,7 @@ class Session(QObject):
     def _start_afresh(self) -> None:
         self.worker.abandon()
         self.weights = None
+        self.view = View()
         self.show(View())
         self.choice_changed.emit()
 
@@ -94,8 +112,13 @@ class Session(QObject):
         return None if self.worker.is_busy else self.document.case
 
     def show(self, view: View) -> None:
-        self.view = view
+        self.view = replace(view, selected=self.view.selected)
         self.shown.emit()
+
+    def select(self, name: str) -> None:
+        if name != self.view.selected:
+            self.view = replace(self.view, selected=name)
+            self.plant_selected.emit(name)
 
     def show_result(self, result: solver.Result) -> None:
         self.show(View.of(result))
@@ -105,9 +128,10 @@ class Session(QObject):
         if last and last.result.case.name == result.case.name:
             changes = "; ".join(changes_between(last.result.case, result.case)) or "nothing"
         else:
-            changes = f"a new case: {result.case.name[:28]}"
+            changes = f"a new case: {result.case.name}"
         number = last.number + 1 if last else 1
-        self.runs.append(RunRecord(number, result, changes, origin or self.document.origin))
+        origin = origin or self.document.origin
+        self.runs.append(RunRecord(number, result, changes, origin, origin.file_name))
         self.runs_changed.emit()
         self.show_result(result)
 
@@ -136,6 +160,8 @@ class Session(QObject):
             def on_progress(progress: solver.Progress) -> None:
                 if len(samples) > _MOST_LIVE_SAMPLES:
                     del samples[1:-1:2]
+                if _is_better(progress.sample, samples):
+                    self.improved_at = time.monotonic()
                 samples.append(progress.sample)
                 publish(progress)
 
@@ -161,7 +187,14 @@ class Session(QObject):
                 )
             )
 
+        self.improved_at = None
         self.show(View(is_running=True))
+        self.solve_started.emit()
         # The origin is taken now, as another case's inputs may be restored before the solve ends.
-        done = partial(self.record, origin=self.document.origin)
-        self.worker.start(f"Solving with {method}", work, update, done)
+        origin = self.document.origin
+
+        def done(result: solver.Result) -> None:
+            self.record(result, origin)
+            self.solve_ended.emit(result)
+
+        self.worker.start(f"Solving: {method_title(method)}", work, update, done)

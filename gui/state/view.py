@@ -20,6 +20,8 @@ class View:
     samples: Sequence[Sample] = ()
     result: Result | None = None
     is_running: bool = False
+    selected: str = ""
+    """The plant that plots pick out from among many."""
 
     @classmethod
     def of(cls, result: Result) -> "View":

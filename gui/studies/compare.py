@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QWidget
 
 import solver
-from gui.results.figures import close_up
+from gui.results.figures.search import close_up
+from gui.state.methods import method_title
 from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
@@ -24,7 +26,9 @@ from solver.registry import METHODS
 from solver.studies.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
 
 _COLOURS = dict(
-    zip(sorted(METHODS, key=lambda name: name not in DEFAULT_METHODS), DISTINCT, strict=False)
+    zip(
+        sorted(METHODS, key=lambda name: name not in DEFAULT_METHODS), cycle(DISTINCT), strict=False
+    )
 )
 _HINT = "Tick some methods and press Compare. Each runs with its own settings, on the same seeds."
 
@@ -103,7 +107,7 @@ class ComparePage(Study):
         grid.setContentsMargins(0, 0, 0, 0)
         for n, (name, tick) in enumerate(self.methods.items()):
             tick.setChecked(name in DEFAULT_METHODS)
-            tick.setToolTip(tooltip(METHODS[name].summary))
+            tick.setToolTip(tooltip(f"{method_title(name)}. {METHODS[name].summary}"))
             grid.addWidget(tick, *divmod(n, 5))
         self.trials = spin("Trials", 10, 1, MAX_TRIALS)
         self.evaluations = spin("Evaluations for each trial", 20_000, 100, 10**7)

@@ -18,7 +18,7 @@ from gui.widgets.controls import button, label, row, split, stack
 from gui.widgets.findings import FindingList
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD
-from solver.audit.summary import amount, count, percent
+from solver.audit.summary import amount, count, money_text, percent
 from solver.physics.operation import shortfall
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import decision_columns, read_schedule, schedule_columns, violation_cell
@@ -35,6 +35,8 @@ from systems.tables.cells.table import header_row
 _SURPLUS = Column(
     ("demand", ""), "Surplus", "surplus", "MW", "Σ P − loss − demand, which must be 0."
 )
+_DECISION = "A decision. The rest of the schedule follows."
+_STATE = "Whether the plant is on. If empty, one that can stop is on while it generates."
 
 
 class HandSchedule(Editable):
@@ -54,23 +56,33 @@ class HandSchedule(Editable):
         if not (case := self.case):
             return
         decisions = decision_columns(case)
+        deciding = {column.path for column in decisions}
         self.columns = [
-            replace(column, meaning="A decision. The rest of the schedule follows.")
+            replace(column, meaning=_STATE if column.kind == "flag" else _DECISION)
             for column in decisions
         ]
         stated = [
             column
             for column in schedule_columns(case)
-            if column.path[0] == "power" and column not in decisions
+            if column.path[0] == "power" and column.path not in deciding
         ]
         self.columns += [
             replace(column, meaning="As given in the table. Clear the column to follow the curve.")
             for column in stated
             if any(x is not None for x in list_at(self.draft, *column.path))
         ]
-        values = {column.path: self._values(column, len(case.hours)) for column in self.columns}
+        numbers = [column for column in self.columns if column.kind != "flag"]
+        values = {column.path: self._values(column, len(case.hours)) for column in numbers}
+        states = {
+            c.path: self._states(c, len(case.hours)) for c in self.columns if c.kind == "flag"
+        }
         if not self.marks:
             self.result = solver.check(case, with_values({}, values))
+            if any(state is not None for own in states.values() for state in own):
+                for (_, name), own in states.items():
+                    pairs = zip(own, self.result.schedule.on[str(name)], strict=True)
+                    values["on", name] = [usual if x is None else int(x) for x, usual in pairs]
+                self.result = solver.check(case, with_values({}, values))
             operation = result_operation(self.result)
             self.surplus = (
                 (-shortfall(operation.system, operation.power, operation.system.demand))
@@ -88,13 +100,21 @@ class HandSchedule(Editable):
                 self.marks[*column.path, k] = f"{column.header}, interval {k + 1} {fault}"
         return cells
 
+    def _states(self, column: Column, intervals: int) -> list[Any]:
+        cells = [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+        for k, cell in enumerate(cells):
+            if cell not in (None, 0, 1):
+                self.marks[*column.path, k] = f"{column.header}, interval {k + 1} is not yes or no"
+        return cells
+
     def _mark_violations(self, result: solver.Result) -> None:
         """What has no column of its own, such as a storage, is marked at the plant's decision."""
         paths = [column.path for column in self.columns]
+        known, own_cells = set(paths), {path[1]: path for path in reversed(paths)}
         for violation in result.violations:
             path, k = violation_cell(result.case, violation)
-            if path not in paths:
-                path = next((own for own in paths if own[1] == violation.plant), _SURPLUS.path)
+            if path not in known:
+                path = own_cells.get(violation.plant or "", _SURPLUS.path)
             self.marks[*path, k] = "\n".join(
                 filter(None, [self.marks.get((*path, k)), violation.message])
             )
@@ -103,7 +123,26 @@ class HandSchedule(Editable):
 def _as_draft(schedule: solver.Schedule, case: Case, *, with_stated_power: bool) -> Draft:
     draft: Draft = schedule.model_dump(mode="json")
     cascades: list[Place] = [("power", plant.name) for plant in case.hydro if plant.power]
-    return draft if with_stated_power else with_values(draft, dict.fromkeys(cascades))
+    if not with_stated_power:
+        draft = with_values(draft, dict.fromkeys(cascades))
+    return with_values(draft, _telling_states(schedule, case))
+
+
+def _telling_states(schedule: solver.Schedule, case: Case) -> dict[Place, Any]:
+    """Only the states that do not follow from the outputs, so that an edit to one needs no more."""
+    decisions: dict[str, dict[str, Any]] = schedule.model_dump(exclude={"on"})
+    for plant in case.hydro:
+        if plant.power:
+            decisions["power"].pop(plant.name, None)
+    try:
+        usual = solver.check(case, decisions).schedule.on
+    except InputError:  # A result of another case, whose misfit the cells will show.
+        return {}
+    return {
+        ("on", name): [None if a == b else bool(a) for a, b in zip(own, usual[name], strict=True)]
+        for name, own in schedule.on.items()
+        if name in usual
+    }
 
 
 class HandModel(DraftModel):
@@ -112,10 +151,13 @@ class HandModel(DraftModel):
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         case = self.source.case
         return (
-            ([*self.source.columns, _SURPLUS], interval_names(len(case.hours)))
+            ([*self.source.columns, _SURPLUS], interval_names(len(case.hours), case.times or ()))
             if case
             else ([], [])
         )
+
+    def title(self, column: int) -> str:
+        return self.columns[column].title
 
     def place(self, row: int, column: int) -> Place:
         return (*self.columns[column].path, row)
@@ -123,7 +165,10 @@ class HandModel(DraftModel):
     def value(self, row: int, column: int) -> object:
         if self.columns[column] is _SURPLUS:
             return self.source.surplus[row] + 0.0 if self.source.surplus else None
-        return super().value(row, column)
+        value, result = super().value(row, column), self.source.result
+        if value is None and result and self.columns[column].kind == "flag":
+            return "yes" if result.schedule.on[str(self.columns[column].path[1])][row] else "no"
+        return value
 
     def text(self, value: float, *, is_edited: bool) -> str:
         shown = value if is_edited else float(f"{round(value, 8):.7g}")
@@ -199,7 +244,7 @@ class HandPage(Study):
                 if result.is_feasible
                 else f"breaks {count(len(result.violations), 'limit')}"
             )
-            money = f"{amount(result.cost)} {result.case.currency}"
+            money = money_text(result)
             self.verdict.setText(f"{money} · {status} · {self._distance(result)}")
         elif self.schedule.case:
             self.verdict.setText(

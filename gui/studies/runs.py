@@ -3,15 +3,18 @@
 import numpy as np
 from PySide6.QtWidgets import QTableView
 
-from gui.results.figures import close_up, edges_of, held, trace
+from gui.results.figures.prices import edges_of
+from gui.results.figures.search import close_up, held, trace
+from gui.state.methods import method_title
 from gui.state.session import RunRecord, Session
 from gui.studies.restore import restore_inputs
 from gui.studies.study import Study
 from gui.widgets.controls import button, label, row, split, stack
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
+from gui.widgets.plots.time import over_time
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DISTINCT, plant_colours
+from gui.widgets.theme import DISTINCT, MOST_TOLD_APART, plant_colours
 from solver.audit.summary import amount, percent
 
 _HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."
@@ -22,7 +25,8 @@ def _row_of(run: RunRecord) -> list[object]:
     cost = result.cost if result.is_feasible else None
     gap = None if result.gap is None else percent(result.gap)
     seconds = round(result.seconds, 2)
-    return [run.number, result.method, result.status, cost, gap, seconds, run.changes]
+    method = method_title(result.method)
+    return [run.number, run.file, method, result.status, cost, gap, seconds, run.changes]
 
 
 def _convergence(runs: list[RunRecord]) -> Figure:
@@ -55,15 +59,17 @@ def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
         return Figure(message="The two runs have different numbers of intervals.")
     edges = edges_of(second.result)
     colours = plant_colours(first.result.case) | plant_colours(case)
+    changes = {
+        name: np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 3) for name in colours
+    }
+    most_moved = sorted(changes, key=lambda name: -np.abs(changes[name]).sum())[:MOST_TOLD_APART]
     series = [
-        Series(
-            name,
-            *stairs(edges, np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 3)),
-            colour,
-        )
-        for name, colour in colours.items()
+        Series(name, *stairs(edges, change), colours[name])
+        for name, change in changes.items()
+        if name in most_moved
     ]
-    return Figure("Time (h)", f"Run {second.number} − run {first.number} (MW)", series)
+    y_label = f"Run {second.number} − run {first.number} (MW)"
+    return over_time(case.hours, case.times, y_label, series)
 
 
 class RunsPage(Study):
@@ -72,6 +78,7 @@ class RunsPage(Study):
         self.table = TableView("Runs")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.widest_column = 4000
         self.table.selectionModel().selectionChanged.connect(self._draw)
         self.convergence = Plot("Convergence of the runs")
         self.difference = Plot("Difference in output")
@@ -91,7 +98,19 @@ class RunsPage(Study):
             return
         rows = [_row_of(run) for run in self.session.runs]
         self.table.show_rows(
-            [["Run", "Method", "Status", "Cost", "Gap", "Seconds", "Changed in the case"], *rows]
+            [
+                [
+                    "Run",
+                    "File",
+                    "Method",
+                    "Status",
+                    "Cost",
+                    "Gap",
+                    "Seconds",
+                    "Changed in the case",
+                ],
+                *rows,
+            ]
         )
         self._draw()
 
@@ -106,6 +125,8 @@ class RunsPage(Study):
         self.convergence.show_figure(_convergence(picked))
         self.difference.setVisible(len(picked) == 2)
         self.verdict.clear()
+        if len(picked) == 1:
+            self.verdict.setText(f"Run {picked[0].number}: {picked[0].result.case.name}")
         if picked and not self.session.view.is_running:
             self.session.show_result(picked[-1].result)
         if len(picked) == 2:

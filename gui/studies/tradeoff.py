@@ -19,6 +19,13 @@ from solver.studies.tradeoff import DEFAULT_SECONDS, MAX_POINTS, NO_EMISSIONS, S
 _HINT = "Press Find the front. Each point uses the toolbar's method."
 
 
+def _with_unit(found: solver.Tradeoff, objective: str) -> str:
+    """A gas has whatever unit of mass its curves are in."""
+    if objective == "cost":
+        return f"Cost ({found.points[0].result.case.currency})"
+    return f"{objective} over the horizon (mass)"
+
+
 def _scatter(found: solver.Tradeoff, across: str, up: str, picked: int | None) -> Figure:
     x, y = (np.array([point.objectives[name] for point in found.points]) for name in (across, up))
     series = [Series("Schedules", x, y, DISTINCT[0], "points")]
@@ -27,7 +34,7 @@ def _scatter(found: solver.Tradeoff, across: str, up: str, picked: int | None) -
     )
     if picked is not None:
         series.append(Series("Shown", x[[picked]], y[[picked]], INK, "cross"))
-    return Figure(across, up, series)
+    return Figure(_with_unit(found, across), _with_unit(found, up), series)
 
 
 def _parallel(found: solver.Tradeoff, picked: int | None) -> Figure:

@@ -34,11 +34,11 @@ def tooltip(text: str) -> str:
     return f"<p style='white-space: pre-wrap'>{escape(text)}</p>"
 
 
-def label(text: str = "", *, bold: bool = False) -> QLabel:
-    """A label that never takes its text for markup, and wraps."""
+def label(text: str = "", *, bold: bool = False, wraps: bool = True) -> QLabel:
+    """A label that never takes its text for markup, and by default wraps."""
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
-    widget.setWordWrap(True)
+    widget.setWordWrap(wraps)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     font = widget.font()
     font.setBold(bold)

@@ -1,15 +1,27 @@
 """Light and dark palettes, and each plant's one colour."""
 
+from functools import cache
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-from systems.model.case import Case
+from systems.model.case import GROUPS, Case
 
 THEMES = ("system", "light", "dark")
 # Neighbours alternate between dark and light, so that they differ for colour-blind readers too.
-_WARM = ("#d55e00", "#f2b447", "#a8452c", "#f09a7a", "#b8860b", "#e8cf6a", "#b5485d", "#dca57a")
-_BLUE = ("#1f6fb5", "#7cc4ee", "#3d55a8", "#3fb6c4", "#2a8499", "#a3b3ec")
+_FAMILIES = {
+    "thermal": "#d55e00 #f2c14e #9c2f2f #f4a08c #8a5a1e #e8d9a0 #c9356b #d9a066 #6e3b3b #ff8c2b "
+    "#a08c00 #f0b6cf",
+    "hydro": "#1f6fb5 #8fd3f4 #127f86 #a9a4f0 #2b3f8f #52d1c4 #5f7f9f #c5dcf0",
+    "renewables": "#a5cf4a #2e8540 #bfe8b0 #667a1f #4fc47f #1f5c3a",
+    "batteries": "#8e4fc2 #e0a8ec #5e2d8a #b98ad6",
+    "markets": "#7d8590 #c2c7cf #535a66 #a39e93",
+}
+MOST_TOLD_APART = 12
+"""Past so many plants, plots group them by kind."""
+PICKED = "#e6259b"
+"""The selected plant, among those that are grouped."""
 DISTINCT = (
     "#2f7fc1",
     "#e0731f",
@@ -63,15 +75,20 @@ def colour_in(colours: QPalette, name: str) -> QColor:
     return colours.text().color() if name == INK else QColor(name)
 
 
+@cache
 def plant_colour(group: str, index: int) -> str:
-    shades = _WARM if group == "thermal" else _BLUE
-    return shades[index % len(shades)]
+    """When a family's shades run out, they come round again, lighter or darker."""
+    shades = _FAMILIES[group].split()
+    turn, at = divmod(index, len(shades))
+    if not turn:
+        return shades[at]
+    colour, change = QColor(shades[at]), 118 + 7 * (turn % 5)
+    return (colour.darker(change) if colour.lightness() > 140 else colour.lighter(change)).name()
 
 
 def plant_colours(case: Case) -> dict[str, str]:
-    groups = {"thermal": case.thermal, "hydro": case.hydro}
     return {
         plant.name: plant_colour(group, index)
-        for group, plants in groups.items()
-        for index, plant in enumerate(plants)
+        for group in GROUPS
+        for index, plant in enumerate(getattr(case, group))
     }

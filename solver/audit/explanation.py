@@ -17,6 +17,7 @@ from solver.physics.operation import (
     delivered_share,
     head_factors,
 )
+from solver.physics.rules import markets
 from solver.result import Result
 from systems.model.case import Battery
 
@@ -43,6 +44,8 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
         touching = np.abs(limit.clearance()) <= 10 * TOLERANCE * limit.scale
         for at, k in np.argwhere(touching).tolist():
             name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
+            if limit.rule in markets.RULES and abs(limit.value[at, k]) < _near(operation.system):
+                name = "idle"
             found.setdefault((limit.rows[at] if limit.rows else None, k), []).append(name)
     for row, k, name in _corners(operation):
         names_here = found.setdefault((row, k), [])

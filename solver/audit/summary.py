@@ -17,7 +17,6 @@ OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
-HELD_STATES = "These prices hold each plant on, off or pumping as it is, so they leave out starts."
 _COST_PARTS = {
     "fuel": "Fuel",
     "starts": "Starts and stops",
@@ -82,8 +81,6 @@ def price_caveats(result: Result) -> list[str]:
     caveats = [note for note in result.notes if note.startswith(PRICE_NOTE)]
     if result.marginal_cost and result.prices_are_local:
         caveats.append(LOCAL_PRICES)
-    if result.marginal_cost and any(plant.commitment for plant in result.case.generators):
-        caveats.append(HELD_STATES)
     if result.marginal_cost and result.is_weighted:
         caveats.append(WEIGHTED_PRICES)
     return caveats
@@ -121,15 +118,15 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
     return [(name, value) for name, value in rows if value is not None]
 
 
-def column_places(rows: Sequence[Sequence[object]]) -> list[int]:
-    """For each column, the decimals that give its largest number six digits, if any needs them."""
+def column_places(rows: Sequence[Sequence[object]], digits: int = 6) -> list[int]:
+    """For each column, the decimals that give its largest number so many digits, if needed."""
     places = []
     for column in zip_longest(*rows):
         numbers = np.array(
             [cell for cell in column if isinstance(cell, float) and math.isfinite(cell)]
         )
         largest = float(np.abs(numbers).max(initial=0.0))
-        most = max(2, 5 - math.floor(math.log10(largest))) if largest > _DUST else 0
+        most = max(2, digits - 1 - math.floor(math.log10(largest))) if largest > _DUST else 0
         exact = (
             n for n in range(most) if (np.abs(numbers - numbers.round(n)) < 0.1**most / 100).all()
         )
@@ -137,8 +134,8 @@ def column_places(rows: Sequence[Sequence[object]]) -> list[int]:
     return places
 
 
-def table_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    places = column_places(rows)
+def table_texts(rows: Sequence[Sequence[object]], digits: int = 6) -> list[list[str]]:
+    places = column_places(rows, digits)
     return [list(map(cell_text, row, places)) for row in rows]
 
 

@@ -102,4 +102,4 @@ def switching_list(operation: Operation) -> Rows:
     for k, _, row, action in found:
         output = _set_points(operation, row)[k] if action.startswith("start") else None
         rows.append([times[k], system.names[row], action, output])
-    return rows if found else [*rows, ["Nothing starts or stops.", None, None, None]]
+    return rows if found else [*rows, ["none", None, "nothing starts or stops", None]]

@@ -8,6 +8,9 @@ from solver.physics.arrays.basics import Array
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 
+TOTAL_DIGITS = 4
+"""As many as a total is shown with."""
+
 
 def _cells(values: Array, dust: float = 0.0) -> list[float | None]:
     """NaN is an empty cell, and what a solver leaves for 0 is 0."""
@@ -29,6 +32,8 @@ def plant_rows(operation: Operation) -> Rows:
     system, totals, dust = operation.system, Totals.of(operation), _energy_dust(operation)
     money, net = system.case.currency, totals.given - totals.taken
     cost = np.where(np.abs(totals.cost) > TOLERANCE, totals.cost, np.nan)
+    mean_cost = cost / _divisor(net, totals, dust)
+    mean_cost[system.hydro_rows] = np.nan  # Its starts alone say nothing of what its energy costs.
     starts = [None if count is None else int(count) for count in _cells(totals.starts)]
     columns: dict[str, list[float | None]] = {
         "Energy (MWh)": _cells(totals.given, dust),
@@ -37,7 +42,7 @@ def plant_rows(operation: Operation) -> Rows:
         "Hours on": _cells(totals.hours_on),
         "Starts": list(starts),
         f"Cost ({money})": _cells(cost),
-        f"Mean cost ({money}/MWh)": _cells(cost / _divisor(net, totals, dust)),
+        f"Mean cost ({money}/MWh)": _cells(mean_cost),
     }
     return _table(system.names, columns)
 

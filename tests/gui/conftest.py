@@ -52,6 +52,8 @@ class User:
 
     def __init__(self, qtbot, monkeypatch):
         self.qtbot, self.answers, self.questions, self.files = qtbot, [], [], []
+        self.kind = ""
+        """How the kind of file that the user picks begins."""
         monkeypatch.setattr(prompts, "ask", self._answer)
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, self._choose)
@@ -71,7 +73,7 @@ class User:
         return answer
 
     def _choose(self, _parent, _title, _folder, kinds):
-        return str(self.files.pop(0)), kinds.split(";;")[0]
+        return str(self.files.pop(0)), next(k for k in kinds.split(";;") if k.startswith(self.kind))
 
     def menu(self, name, file=None):
         self.files += [file] if file else []
@@ -81,6 +83,9 @@ class User:
 
     def pick(self, *texts, menu=None):
         """Clicks down through the menus. The last text may be the start of an entry's."""
+        if menu is None:
+            # A menu ignores a click where the pointer already was when it opened.
+            QTest.mouseMove(self.window.windowHandle(), self.window.rect().bottomRight())
         menu = menu or self.window.menuBar()
         for text in texts:
             entry = next(entry for entry in menu.actions() if entry.text().startswith(text))
@@ -152,17 +157,40 @@ class User:
 
     def show(self, page):
         window = self.window
+        if window.editors.other.indexOf(page) >= 0:
+            window.editors.show_editor(page)
         for tabs in (window.editors, window.results, window.studies):
             if tabs.indexOf(page) >= 0:
                 window.bring_up(tabs, tabs.indexOf(page))
         return page
 
     def column(self, view, header):
-        titles = [view.table.title(n) for n in range(view.table.columnCount())]
-        return next(n for n, title in enumerate(titles) if title.split(" (")[0] == header)
+        """By its heading less the unit, or by its name in files."""
+        names = [view.table.title(n).split(" (")[0] for n in range(view.table.columnCount())]
+        if header not in names:
+            names = [column.header for column in view.table.columns]
+        return names.index(header)
+
+    def choose_method(self, name):
+        box = self.window.menus.method
+        box.setCurrentIndex(box.findData(name))
+
+    def toggle_fields(self, editor, topic):
+        editor.fields_menu.popup(editor.mapToGlobal(editor.rect().center()))
+        self.pick(topic.capitalize(), menu=editor.fields_menu)
+
+    def fill(self, entry, text):
+        entry.setFocus()
+        entry.selectAll()
+        self.qtbot.keyClicks(entry, text)
 
     def type(self, view, row, header, text):
-        view.go_to(row, self.column(view, header))
+        column = self.column(view, header)
+        if view.isColumnHidden(column):
+            editor = self.window.editors.plants[view.table.group]
+            while view.isColumnHidden(column):
+                self.toggle_fields(self.show(editor), view.table.columns[column].topic)
+        view.go_to(row, column)
         index = view.currentIndex()
         self.qtbot.keyClick(view, Qt.Key.Key_F2)
         editor = view.indexWidget(index)

@@ -1,11 +1,12 @@
 """A plot as plain data, so that the window, an image file and the report draw the same."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from solver.physics.arrays.basics import Array
 
@@ -17,10 +18,40 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     colour: str
-    style: Literal["line", "dashed", "area", "band", "points", "star", "cross"] = "line"
+    style: Literal["line", "dashed", "area", "band", "points", "star", "cross", "arrow"] = "line"
     """An area is filled down to 0. A band is a closed outline, filled faintly."""
     readings: ArrayLike | None = None
     """What hovering reads at each x, where that is not y."""
+
+
+@dataclass(frozen=True)
+class Names:
+    """Names for the stretches of an axis: intervals, or plants."""
+
+    edges: Sequence[float]
+    ticks: Sequence[float]
+    short: Sequence[str]
+    full: Sequence[str]
+
+    @classmethod
+    def counted(cls, names: Sequence[str]) -> "Names":
+        """The first is at 0, the next at 1, and so on."""
+        ticks = [float(n) for n in range(len(names))]
+        short = [name if len(name) <= 20 else f"{name[:19]}…" for name in names]
+        return cls([n - 0.5 for n in range(len(names) + 1)], ticks, short, list(names))
+
+    def index_at(self, place: float) -> int:
+        return min(max(bisect_right(self.edges, place) - 1, 0), len(self.full) - 1)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A coloured cell for each of a figure's `y_names` in each interval, the first at the top."""
+
+    edges: Array
+    colours: NDArray[np.uint8]
+    """Row, interval, and red, green, blue and opacity."""
+    reading: Callable[[int, int], str]
 
 
 @dataclass(frozen=True)
@@ -34,6 +65,9 @@ class Figure:
     message: str = ""
     """Shown in place of a figure that has no series."""
     has_legend: bool = True
+    x_names: Names | None = None
+    y_names: Names | None = None
+    cells: Cells | None = None
 
 
 def stairs(edges: ArrayLike, values: ArrayLike) -> tuple[Array, Array]:

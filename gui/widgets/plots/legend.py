@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel
 from gui.widgets.plots.figure import Series
 from gui.widgets.theme import colour_in
 
-_KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕"}
+_KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕", "arrow": "▶"}
 _HEIGHT_FOR_A_LINE = 90
 _LAST_KEPT = 2
 """The last entries are such things as the demand and λ, which matter more than one more plant."""

@@ -14,25 +14,30 @@ import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that bind
 from gui.widgets import prompts
 from gui.widgets.controls import action, label, stack
 from gui.widgets.overrides import qt_override
-from gui.widgets.plots.figure import Figure, Series
+from gui.widgets.plots.axis import Axis
+from gui.widgets.plots.figure import Cells, Figure, Series
 from gui.widgets.plots.legend import Legend
 from gui.widgets.theme import colour_in
 from solver.audit.summary import amount
 from systems.files.disk import write_bytes
 
-_SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13)}
+_SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13), "arrow": ("t2", 9)}
 _MOST_READ_OFF = 6
 _MOST_SMOOTH_POINTS = 1200
 _CLICK_PIXELS = 14
+_CELL_COLUMNS, _MOST_SPACED_ROWS = 2000, 40
 
 
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    @qt_override
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        """In full, since costs differ in their fifth digit and 9.22e+05 would hide that."""
-        places = max(0, int(np.ceil(-np.log10(spacing))))
-        is_extreme = places > 8 or max(map(abs, values), default=0) >= 1e12
-        return [f"{x:.6g}" if is_extreme else f"{x + 0.0:,.{places}f}" for x in values]
+def _pixels(cells: Cells) -> Any:
+    """Columns in proportion to the intervals' hours, and a gap between rows that are few."""
+    pixels, hours = cells.colours, np.diff(cells.edges)
+    if np.ptp(hours) > 1e-9:
+        middles = np.linspace(0, cells.edges[-1], 2 * _CELL_COLUMNS + 1)[1::2]
+        pixels = pixels[:, np.searchsorted(cells.edges, middles) - 1]
+    if len(pixels) <= _MOST_SPACED_ROWS:
+        pixels = np.repeat(pixels, 12, axis=0)
+        pixels[::12] = pixels[11::12] = 0
+    return pixels
 
 
 def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
@@ -48,6 +53,8 @@ def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
 class Plot(QWidget):
     picked = Signal(int)
     """The number of a clicked point, within the first series of points."""
+    row_picked = Signal(str)
+    """The name of a clicked row of cells."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -70,7 +77,7 @@ class Plot(QWidget):
         """Makes the axes on first use: most plots are behind tabs, and each costs a moment."""
         if self._view is not None:
             return
-        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        axes = {side: Axis(side) for side in ("left", "bottom")}
         self._view = pg.PlotWidget(axisItems=axes, enableMenu=False)
         self._view.setAccessibleName(self.accessibleName())
         self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -78,9 +85,8 @@ class Plot(QWidget):
         self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._view.getPlotItem().setContentsMargins(2, 6, 14, 2)
         self._view.showGrid(y=True, alpha=0.15)
-        for axis in axes.values():
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._view.addItem(self._image)
         self._view.scene().sigMouseMoved.connect(self._hover)
         self._view.scene().sigMouseClicked.connect(self._click)
         self._layout.insertWidget(1, self._view, 1)
@@ -107,7 +113,7 @@ class Plot(QWidget):
                 x=x, y=y, symbol=symbol, size=size, brush=colour, pen=self.palette().base().color()
             )
             return
-        x, y = _thinned(x, y)
+        x, y = (x, y) if series.style == "band" else _thinned(x, y)
         is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
         # Pens wider than a pixel are slow on long curves.
         scale = max(self._pen_scale, self.devicePixelRatioF()) if is_smooth else 1
@@ -129,7 +135,8 @@ class Plot(QWidget):
     def _decorate(self, figure: Figure) -> None:
         ink, y_label = self.palette().text().color(), self._fitting(figure.y_label)
         keys = [(series.name, series.colour, series.style) for series in figure.series]
-        decor = (figure.x_label, y_label, figure.x_ticks, ink.name(), keys, self.size())
+        marks = (figure.x_ticks, figure.x_names, figure.y_names)
+        decor = (figure.x_label, y_label, marks, ink.name(), keys, self.size())
         if decor == self._decor:
             return
         self._decor = decor
@@ -142,7 +149,12 @@ class Plot(QWidget):
             axis.setLabel(escape(text), color=ink.name())
         bottom, ticks = self._view.getAxis("bottom"), list(figure.x_ticks or ())
         bottom.setTicks([ticks] if ticks else None)
-        has_two_lines = any("\n" in text for _, text in ticks)
+        bottom.show_names(figure.x_names)
+        self._view.getAxis("left").show_names(figure.y_names)
+        self._view.invertY(figure.y_names is not None)
+        self._view.showGrid(y=figure.y_names is None)
+        texts = figure.x_names.short if figure.x_names else [text for _, text in ticks]
+        has_two_lines = any("\n" in text for text in texts)
         bottom.setHeight(2 * self.fontMetrics().height() + 8 if has_two_lines else None)
 
     def show_figure(self, figure: Figure) -> None:
@@ -158,6 +170,10 @@ class Plot(QWidget):
         for n, series in enumerate(figure.series):
             self._draw(self._item_for(n, series), series)
         self._drop_items_from(len(figure.series))
+        self._image.setVisible(figure.cells is not None)
+        if cells := figure.cells:
+            self._image.setImage(_pixels(cells), levels=(0, 255))
+            self._image.setRect(0, -0.5, cells.edges[-1], len(cells.colours))
         self._decorate(figure)
         self._view.enableAutoRange()
         if figure.x_range or figure.y_range:
@@ -181,8 +197,14 @@ class Plot(QWidget):
 
     def read_off(self, x: float, y: float) -> str:
         """The values at x, those drawn nearest to y first."""
-        found = []
-        for series in self.figure.series:
+        figure, found = self.figure, []
+        where = f"{figure.x_label or 'x'}: {amount(x)}"
+        if figure.x_names:
+            where = figure.x_names.full[figure.x_names.index_at(x)]
+        if figure.cells and figure.y_names:
+            k = int(np.searchsorted(figure.cells.edges[1:-1], x, "right"))
+            return f"{where}     {figure.cells.reading(figure.y_names.index_at(y), k)}"
+        for series in figure.series:
             xs, ys = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
             if series.name and len(xs) and series.style != "band":
                 at = int(np.abs(xs - x).argmin())
@@ -191,7 +213,7 @@ class Plot(QWidget):
                 if np.isfinite(value):
                     found.append((abs(ys[at] - y), f"{series.name}: {amount(value)}"))
         nearest = [text for _, text in sorted(found)[:_MOST_READ_OFF]]
-        return "     ".join([f"{self.figure.x_label or 'x'}: {amount(x)}", *nearest])
+        return "     ".join([where, *nearest])
 
     def _hover(self, position: QPointF) -> None:
         point = self._view.getViewBox().mapSceneToView(position)
@@ -210,6 +232,9 @@ class Plot(QWidget):
         return viewport
 
     def _click(self, event: Any) -> None:
+        if names := self.figure.y_names:
+            y = self._view.getViewBox().mapSceneToView(event.scenePos()).y()
+            self.row_picked.emit(names.full[names.index_at(y)])
         series = next((series for series in self.figure.series if series.style == "points"), None)
         if series and event.button() == Qt.MouseButton.LeftButton:
             clicked = self._view.mapFromScene(event.scenePos())

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 from gui.widgets import prompts
 from gui.widgets.controls import action, decimal_sign, tooltip
 from gui.widgets.overrides import qt_override
+from gui.widgets.tables.frozen import FrozenColumn
 from gui.widgets.tables.selection import SelectingView
 from solver.audit.summary import cell_text, column_places
 from systems import InputError
@@ -31,8 +32,9 @@ from systems.tables.sources.delimited import rows_text
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
+_JUST_IN_VIEW = QTableView.ScrollHint.EnsureVisible
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_MOST_FITTED_COLUMNS, _WIDEST_COLUMN = 60, 420
+_MOST_FITTED_COLUMNS, _LONGEST_LINE = 60, 11
 # Plain numbers, as a view asks for every role of every cell, and Qt's enums compare slowly.
 DISPLAY, EDIT, TIP, BACKGROUND, ALIGNMENT = (
     role.value
@@ -52,8 +54,18 @@ def two_lines(title: str) -> str:
     return f"{name}\n({unit}" if bracket and title.endswith(")") else title
 
 
+def narrow(title: str) -> str:
+    """As `two_lines`, with a long name broken at the space nearest its middle."""
+    name, newline, unit = two_lines(title).partition("\n")
+    spaces = [at for at, letter in enumerate(name) if letter == " "]
+    if len(name) > _LONGEST_LINE and spaces:
+        at = min(spaces, key=lambda at: abs(at - len(name) / 2))
+        name = f"{name[:at]}\n{name[at + 1 :]}"
+    return name + newline + unit
+
+
 class TableModel(QAbstractTableModel):
-    """What the view needs of a model. One that can be edited overrides the last three methods."""
+    """What the view needs of a model. One that can be edited overrides the last four methods."""
 
     is_editable = False
 
@@ -66,6 +78,10 @@ class TableModel(QAbstractTableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return ()
 
+    def suggestions(self, row: int, column: int) -> Sequence[str]:
+        """As `choices`, where anything else may be typed too."""
+        return ()
+
     def set_values(self, values: Mapping[Spot, Any], name: str) -> None:
         raise NotImplementedError
 
@@ -74,8 +90,9 @@ class TableModel(QAbstractTableModel):
 
 
 class RowsModel(TableModel):
-    def __init__(self) -> None:
+    def __init__(self, digits: int = 6) -> None:
         super().__init__()
+        self.digits = digits
         self.header: Sequence[object] = ()
         self.rows: Sequence[Sequence[object]] = ()
         self._shades: Mapping[Spot, QColor] = {}
@@ -85,7 +102,7 @@ class RowsModel(TableModel):
     ) -> None:
         self.beginResetModel()
         self.header, self.rows, self._shades = rows[0] if rows else (), rows[1:], shades or {}
-        self._places = column_places(rows)
+        self._places = column_places(rows, self.digits)
         self.endResetModel()
 
     @qt_override
@@ -133,18 +150,20 @@ class _Chooser(QStyledItemDelegate):
     @qt_override
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model = index.model()
-        if not (
-            isinstance(model, TableModel)
-            and (choices := model.choices(index.row(), index.column()))
-        ):
+        assert isinstance(model, TableModel)
+        choices = model.choices(index.row(), index.column())
+        offered = choices or model.suggestions(index.row(), index.column())
+        if not offered:
             return super().createEditor(parent, option, index)
-        chooser = QComboBox(parent)
-        chooser.addItems(list(choices))
+        chooser = QComboBox(parent, editable=not choices)
+        chooser.addItems(list(offered))
         chooser.activated.connect(lambda: self.commitData.emit(chooser))
         return chooser
 
 
 class TableView(SelectingView):
+    widest_column = 420
+
     def __init__(self, name: str, model: TableModel | None = None) -> None:
         super().__init__()
         self.table = model or RowsModel()
@@ -159,6 +178,10 @@ class TableView(SelectingView):
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.verticalHeader().setVisible(self.table.is_editable)
+        self._frozen: FrozenColumn | None = None
+        self._spot = (-1, -1)
+        self.table.modelAboutToBeReset.connect(self._remember_spot)
+        self.table.modelReset.connect(self._restore_spot)
         self.table.modelReset.connect(self.fit_columns)
         self.table.dataChanged.connect(self.fit_columns)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -173,6 +196,23 @@ class TableView(SelectingView):
         made = action(self, text, run, keys)
         made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.addAction(made)
+
+    def _remember_spot(self) -> None:
+        self._spot = (max(0, self.currentIndex().row()), max(0, self.currentIndex().column()))
+
+    def _restore_spot(self) -> None:
+        if self.table.is_editable:
+            last_row, last_column = self.table.rowCount() - 1, self.table.columnCount() - 1
+            self.place_cursor(min(self._spot[0], last_row), min(self._spot[1], last_column))
+
+    def keep_first_column_in_view(self) -> None:
+        self._frozen = FrozenColumn(self)
+
+    @qt_override
+    def scrollTo(self, index: Index, hint: QTableView.ScrollHint = _JUST_IN_VIEW) -> None:
+        super().scrollTo(index, hint)
+        if self._frozen and index.column() > 0:
+            self._frozen.uncover(index.column())
 
     def show_rows(
         self, rows: Sequence[Sequence[object]], shades: Mapping[Spot, QColor] | None = None
@@ -189,10 +229,10 @@ class TableView(SelectingView):
         sample = range(
             0, rows, 1 + rows // (40 if count <= 12 else 8 if count <= _MOST_FITTED_COLUMNS else 1)
         )
-        for column in range(count):
-            texts = two_lines(table.title(column)).split("\n")
+        for column in (column for column in range(count) if not self.isColumnHidden(column)):
+            texts = str(table.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts += [str(table.data(table.index(row, column)) or "") for row in sample]
-            widest = min(max(measure(text) for text in texts) + 16, _WIDEST_COLUMN)
+            widest = min(max(measure(text) for text in texts) + 16, self.widest_column)
             self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
 
     @qt_override

@@ -9,12 +9,13 @@ from systems.files.json_file import write_json
 from tests.builders import changed
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
+PAIRS = ("zones',)", "_points',)", "cold_starts',)")
 
 
 @pytest.mark.parametrize("name", systems.EXAMPLES)
 def test_every_value_of_a_case_has_a_cell(user, window, name):
     def leaves(data, place=()):
-        if not isinstance(data, dict | list) or str(place[-1:]).endswith("zones',)"):
+        if not isinstance(data, dict | list) or str(place[-1:]).endswith(PAIRS):
             yield place
             return
         for step, value in data.items() if isinstance(data, dict) else enumerate(data[:3]):

@@ -19,7 +19,7 @@ def series(plot):
 
 def start_endless(user, example, method="dms-pso"):
     user.open(example)
-    user.window.menus.method.setCurrentText(method)
+    user.choose_method(method)
     user.window.session.settings[method] = ENDLESS if method != "auto" else {"time_limit": 1e4}
     user.menu("Solve")
     user.qtbot.waitUntil(lambda: user.window.session.view.operation is not None, timeout=30_000)
@@ -52,9 +52,9 @@ def test_build_the_textbook_pair_from_nothing_solve_and_export(user, window, qtb
         user.click(demand.add_button)
         user.type(demand.view, row, "hours", "12")
         user.type(demand.view, row, "demand", text)
-    assert window.problems.texts() == ["No problems. Press F5 to solve."]
+    assert window.advice.text() == "No problems. Press F5 to solve."
 
-    window.menus.method.setCurrentText("dms-pso")
+    user.choose_method("dms-pso")
     window.session.settings["dms-pso"] = ENDLESS
     qtbot.keyClick(window, Qt.Key.Key_F5)
     plot = window.results.convergence.plots[0]
@@ -67,7 +67,7 @@ def test_build_the_textbook_pair_from_nothing_solve_and_export(user, window, qtb
     qtbot.keyClick(window, Qt.Key.Key_Escape)
     user.wait()
 
-    window.menus.method.setCurrentText("auto")
+    user.choose_method("auto")
     user.solve()
     assert window.headline.main.text().startswith("169,637.60 $ · optimal")
     assert user.cell(user.show(window.results.schedule).table, 1, "H1") == "875.611"
@@ -144,13 +144,13 @@ def test_clicking_a_cause_goes_to_its_cell(user, window):
 
 def test_a_method_that_does_not_suit_says_so_before_it_is_run(user, window):
     user.open("dispatch-3")
-    window.menus.method.setCurrentText("lambda-pso")
+    user.choose_method("lambda-pso")
     assert "T1 has valve points" in window.headline.caveat.text()
 
 
 def test_the_table_of_iterations_shows_and_exports(user, window, tmp_path):
     user.open("textbook-pair")
-    window.menus.method.setCurrentText("lambda-gamma")
+    user.choose_method("lambda-gamma")
     last = len(user.solve().iterations) - 1
     page = user.show(window.results.iterations)
     assert float(user.cell(page.table, last, "H1 γ")) == approx(2.02838, abs=1e-4)
@@ -162,7 +162,7 @@ def test_the_table_of_iterations_shows_and_exports(user, window, tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_each_settings_form_checks_and_resets(user, window, method):
     user.open("four-objectives")
-    window.menus.method.setCurrentText(method)
+    user.choose_method(method)
     dialog = SettingsDialog(window, window.session)
     dialog.controls["time_limit"].setText("-1")
     dialog.accept()

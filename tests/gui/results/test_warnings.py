@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from gui.results import report
+from gui.results.report import pages as report
 
 EXPORTS = {
     "Schedule as CSV": "out.csv",
@@ -93,13 +93,13 @@ def test_an_edit_marks_a_study(user, window, name):
     assert not is_marked()
 
 
-def test_the_list_of_problems_follows_the_result(user, window):
+def test_the_status_bar_follows_the_result(user, window):
     user.solve("textbook-pair")
-    assert window.problems.texts() == ["The schedule keeps every limit."]
+    assert window.advice.text() == "The schedule keeps every limit."
     user.type(user.show(window.editors.hydro).view, 0, "water", "150000")
-    assert window.problems.texts()[0].startswith("The result is out of date")
+    assert window.advice.text().startswith("The result is out of date")
     user.solve()
-    assert window.problems.texts() == ["The schedule is not feasible. The Checks tab says why."]
+    assert window.advice.text() == "The schedule is not feasible. The Checks tab says why."
 
 
 def test_why_shows_the_water_value_and_its_net(user, window):
@@ -130,7 +130,7 @@ def test_intervals_without_a_price_are_left_blank(user, window, tmp_path, missin
     why = user.show(window.results.why)
     why.grab()
     assert why.price.text() == "This interval has no λ."
-    assert [why.plants.table.value(1, column) for column in (2, 4, 5)] == [None] * 3
+    assert [why.plants.table.value(1, column) for column in (2, 3, 4)] == [None] * 3
     user.show(window.results.schedule).grab()
     user.menu("Workbook with charts", tmp_path / "out.xlsx")
     user.menu("Report as PDF", tmp_path / "out.pdf")

@@ -105,7 +105,7 @@ def test_the_last_case_layout_and_theme_are_remembered(user, window):
 def test_examples_are_browsed_by_kind(user, window):
     dialog = ExamplesDialog(window)
     kinds = [dialog.tree.topLevelItem(n) for n in range(dialog.tree.topLevelItemCount())]
-    assert sum(kind.childCount() for kind in kinds) == 21
+    assert sum(kind.childCount() for kind in kinds) == len(systems.EXAMPLES)
     week = dialog.tree.findItems("cascade-week", Qt.MatchFlag.MatchRecursive)[0]
     dialog.tree.setCurrentItem(week)
     assert (week.parent().text(0), week.text(1)) == (
@@ -164,8 +164,8 @@ def test_a_result_file_reopens_with_its_plots(user, window, tmp_path):
     user.menu("New")
     user.menu("Open", tmp_path / "result.json")
     assert (window.session.view.result.cost, window.document.path) == (cost, None)
-    assert window.results.convergence.plots[0].figure.series[-1].y[-1] == approx(cost)
-    assert user.show(window.results.water).plots[1].figure.series[0].y[-1] == approx(60_000)
+    assert user.show(window.results.convergence).plots[0].figure.series[-1].y[-1] == approx(cost)
+    assert user.show(window.results.water).levels[0].figure.series[0].y[-1] == approx(60_000)
 
 
 def test_plots_save_as_png_and_svg(user, window, tmp_path):
@@ -181,7 +181,7 @@ def test_plots_save_as_png_and_svg(user, window, tmp_path):
 
 
 def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_path, monkeypatch):
-    from gui.results import report
+    from gui.results.report import pages as report
 
     texts, paint = [], report._Report.paint
     monkeypatch.setattr(
@@ -195,7 +195,7 @@ def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_pat
     for text, name in zip(texts, ("window.pdf", "command.pdf"), strict=True):
         assert all(
             part in text
-            for part in ("169,637.60 $ · optimal", "keeps every limit", "875.611", "0.00184")
+            for part in ("169,637.60 $", "optimal", "keeps every limit", "875.611", "0.00184")
         )
         assert (tmp_path / name).read_bytes().count(b"/Subtype /Image") >= 5
 

@@ -32,7 +32,11 @@ def test_each_columns_tooltip_gives_meaning_unit_and_equation(user, window):
         Qt.ItemDataRole.ToolTipRole,
     )
     assert "Rs/MW²h" in tip and "const + linear·P + quad·P²" in tip
-    assert all(column.meaning for editor in window.editors.all for column in editor.model.columns)
+    assert all(
+        column.meaning
+        for editor in window.editors.by_table.values()
+        for column in editor.model.columns
+    )
 
 
 def test_controls_have_accessible_names(window):
@@ -47,30 +51,34 @@ def test_the_keyboard_reaches_every_tab_and_no_key_is_taken_twice(window, qtbot)
         key.toString() for action in window.menus.actions.values() for key in action.shortcuts()
     ]
     assert len(keys) == len(set(keys))
-    qtbot.keyClick(window, Qt.Key.Key_4, Qt.KeyboardModifier.ControlModifier)
+    qtbot.keyClick(window, Qt.Key.Key_5, Qt.KeyboardModifier.ControlModifier)
     assert window.editors.demand.view.hasFocus()
     qtbot.keyClick(window, Qt.Key.Key_F5, Qt.KeyboardModifier.ShiftModifier)
     assert window.compare.isVisible()
-    qtbot.keyClick(window, Qt.Key.Key_7, Qt.KeyboardModifier.AltModifier)
+    qtbot.keyClick(window, Qt.Key.Key_8, Qt.KeyboardModifier.AltModifier)
     assert window.results.why.isVisible()
 
 
 def test_plots_follow_the_theme(user, window, qtbot):
     user.solve("textbook-pair")
-    plot = window.results.convergence.plots[0]
+    plot = user.show(window.results.convergence).plots[0]
     for theme, colour in (("Dark", "#1e1f22"), ("Light", "#ffffff")):
         user.menu(theme)
         qtbot.wait(20)
         assert plot.canvas.grab().toImage().pixelColor(1, 1).name() == colour
 
 
-@pytest.mark.parametrize("name", ["four-objectives", "dispatch-40"])
+@pytest.mark.parametrize("name", ["four-objectives", "dispatch-40", "pumped-storage"])
 def test_every_tab_fits_a_small_screen(user, window, name):
     user.solve(name)
-    for page in [*window.editors.all, *window.results.pages, *map(window.studies.widget, range(6))]:
+    for page in [
+        *window.editors.by_table.values(),
+        *window.results.pages,
+        *map(window.studies.widget, range(6)),
+    ]:
         user.show(page)
         size = window.minimumSizeHint()
-        assert size.width() <= 1366 and size.height() <= 700
+        assert size.width() <= 960 and size.height() <= 520
 
 
 def test_every_qt_override_is_guarded():

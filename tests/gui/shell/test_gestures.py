@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication
 
 import systems
 
@@ -97,8 +97,8 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
 
     do("Method")
     user.press("Down", "Return")
-    assert window.session.method == window.menus.method.itemText(1)
-    window.menus.method.setCurrentText("de")
+    assert window.session.method == window.menus.method.itemData(1)
+    user.choose_method("de")
     user.in_next_dialog(lambda dialog: (dialog.seed.setValue(7), user.press("Return")))
     do("Settings")
     assert window.session.seed == 7
@@ -106,7 +106,7 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     do("Solve")
     do("Stop")
     user.wait()
-    window.menus.method.setCurrentText("lambda-gamma")
+    user.choose_method("lambda-gamma")
     assert user.solve().is_feasible
 
     for name, file in {
@@ -120,7 +120,11 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     for tabs in (window.editors, window.results, window.studies):
         for n in range(tabs.count()):
             do(tabs.tabText(n))
-            assert tabs.widget(n).isVisible()
+            assert tabs.widget(n).isVisible() == (tabs.tabText(n) != "On/off")
+    user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
+    do("Next day")
+    assert document.case.thermal[0].p_initial > 0
+    document.undo_stack.setClean()
     do("Problems")
     assert window.focusWidget() is window.problems
     for theme in ("Dark", "System", "Light"):
@@ -146,7 +150,7 @@ def test_the_edit_menu_acts_on_the_table_last_used(user, window):
     view = user.show(window.editors.demand).view
     view.go_to(0, 1)
     user.pick("&Edit", "Copy with headers")
-    assert QGuiApplication.clipboard().text().splitlines() == ["demand (MW)", "1200"]
+    assert QGuiApplication.clipboard().text().splitlines() == ["Demand (MW)", "1200"]
     user.pick("&Edit", "Copy")
     user.pick("&Edit", "Clear cells")
     assert window.document.draft["demand"] == [None, 1500]
@@ -155,12 +159,12 @@ def test_the_edit_menu_acts_on_the_table_last_used(user, window):
     assert window.document.case.demand == (1200, 1200)
     user.activate()
     user.press("Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+Down", "Ctrl+Shift+C")
-    assert QGuiApplication.clipboard().text().splitlines() == ["demand (MW)", "1200"]
+    assert QGuiApplication.clipboard().text().splitlines() == ["Demand (MW)", "1200"]
 
 
 def test_the_gases_menu(user, window, monkeypatch):
     user.open("dispatch-3")
-    menu = window.editors.thermal.findChild(QMenu)
+    menu = window.editors.thermal.fields_menu
     names = iter(["NOx", "SO2"])
     monkeypatch.setattr("PySide6.QtWidgets.QInputDialog.getText", lambda *_: (next(names), True))
     for entry, gases in (("Add", ["NOx"]), ("Rename", ["SO2"]), ("Remove", [])):
@@ -179,9 +183,10 @@ def test_double_click_edits_a_cell_and_enter_leads_from_a_problem_to_it(user, wi
     user.press("Return")
     qtbot.waitUntil(lambda: window.document.case is None)
     assert view.currentIndex().row() == 2
-    user.press("Ctrl+4", "F8", "Home", "Return")
+    user.press("Ctrl+5", "F8", "Home", "Return")
     assert view.hasFocus() and view.selected_spots() == [(1, 1)]
-    user.press("Ctrl+4")
+    user.press("Ctrl+5")
+    qtbot.wait(20)  # The list has only just taken its place.
     user.double_click(window.problems, window.problems.model().index(0, 0))
     assert view.isVisible()
 

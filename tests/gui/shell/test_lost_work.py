@@ -100,7 +100,7 @@ def test_another_cases_inputs_are_not_saved_over_the_open_file(user, window, tmp
     user.solve("textbook-pair")
     systems.save(systems.load("four-objectives"), mine)
     user.menu("Open", mine)
-    window.menus.method.setCurrentText("de")
+    user.choose_method("de")
     session.seed, session.weights = 5, {"cost": 1, "NOx": 1}
     restore_first_run(user)
     user.menu("Save", other)

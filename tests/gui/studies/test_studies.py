@@ -19,7 +19,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
     user.solve()
     page = user.show(window.runs)
     shown = [user.cell(page.table, 1, name) for name in ("Method", "Cost", "Changed in the case")]
-    assert shown == ["auto", "167,613.16", "H1 water 100,000 → 101,000"]
+    assert shown == ["Automatic, with a proof", "167,613.16", "H1 water 100,000 → 101,000"]
     user.click_row(page.table, 0)
     assert window.headline.main.text().startswith("169,637.60")
     user.click_row(page.table, 1, Qt.KeyboardModifier.ControlModifier)
@@ -91,7 +91,12 @@ def test_a_schedule_by_hand_is_audited_at_once_and_mended(user, window):
     user.menu("Undo")
     assert user.cell(page.table, 0, "T3") == "230"
     user.click_button(page, "Keep as a run")
-    assert user.cell(user.show(window.results.schedule).table, 0, "T3", BACKGROUND) == BAD
+    listed = user.show(window.results.schedule).table
+    assert (user.cell(listed, 4, "Quantity"), user.cell(listed, 4, "Value")) == (
+        "T3 (MW)",
+        "230.00",
+    )
+    assert user.cell(listed, 4, "Value", BACKGROUND) == BAD
 
 
 def test_a_papers_table_is_audited(user, window, shared):

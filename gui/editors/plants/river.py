@@ -25,7 +25,7 @@ class River(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("River diagram")
-        self.setMinimumWidth(120)
+        self.setMinimumSize(120, 90)
         self._plants: list[dict[str, Any]] = []
         self._selected = 0
 
@@ -63,7 +63,7 @@ class River(QWidget):
                     0,
                     0,
                     min(84, self.width() / len(level) - 6),
-                    min(26, self.height() / len(levels) / 2),
+                    min(24, self.height() / len(levels) * 0.55),
                 )
                 boxes[n].moveCenter(
                     QPointF(

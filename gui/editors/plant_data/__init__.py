@@ -1,0 +1,1 @@
+"""The windows that make a plant's curve from its data sheet."""

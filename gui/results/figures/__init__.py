@@ -1,0 +1,1 @@
+"""The figures of a result, for its tabs and its report."""

@@ -1,0 +1,134 @@
+"""Prices over time, and why they are what they are in one interval."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gui.results.figures.water import some_of
+from gui.state.view import View
+from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.time import over_time
+from gui.widgets.theme import DISTINCT, INK, MOST_TOLD_APART, PICKED, plant_colours
+from solver import Result
+from solver.audit.explanation import Incremental
+from solver.physics.arrays.basics import Array
+
+
+def edges_of(result: Result) -> Array:
+    return np.append(0, np.cumsum(result.case.hours))
+
+
+def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
+    """Keeps the rounding in a constant price from filling the plot."""
+    values = np.concatenate([np.ravel(own.y) for own in series]) if series else np.zeros(1)
+    values = values[np.isfinite(values)]
+    middle = float(values.mean())
+    is_flat = np.ptp(values) < 1e-3 * abs(middle) + 1e-9
+    return (
+        (middle - 0.1 * abs(middle) - 1e-6, middle + 0.1 * abs(middle) + 1e-6) if is_flat else None
+    )
+
+
+def _price_series(
+    name: str, result: Result, prices: Sequence[float | None], colour: str
+) -> list[Series]:
+    """With a gap at each interval that has no price, and no series if none has one."""
+    values = np.array(prices, dtype=float)
+    if np.isnan(values).all():
+        return []
+    return [Series(name, *stairs(edges_of(result), values), colour)]
+
+
+def marginal_costs(view: View) -> Figure:
+    if not (result := view.result) or result.marginal_cost is None:
+        why = "This result has no prices. auto and the λ methods give them, and so does polish."
+        return Figure(message=why if result else view.placeholder)
+    series = _price_series("Marginal cost λ", result, result.marginal_cost, DISTINCT[1])
+    if not series:
+        return Figure(message="No interval has a marginal cost.")
+    return over_time(
+        result.case.hours,
+        result.case.times,
+        f"λ ({result.case.currency}/MWh)",
+        series,
+        y_range=_readable(series),
+    )
+
+
+def water_values(view: View) -> Figure:
+    if not (result := view.result) or not result.water_value:
+        return Figure()
+    case, colours = result.case, plant_colours(result.case)
+    series = []
+    for plant in some_of(case.hydro, view.selected, MOST_TOLD_APART):
+        name, values = plant.name, result.water_value.get(plant.name, ())
+        series += _price_series(f"{name} water value γ", result, values, colours[name])
+    return over_time(
+        case.hours,
+        case.times,
+        f"γ ({case.currency}/{case.water_unit})",
+        series,
+        y_range=_readable(series),
+    )
+
+
+def _around(levels: Sequence[float]) -> tuple[float, float]:
+    shown = np.array(levels or [0.0])
+    spare = max(0.15 * float(np.ptp(shown)), 0.02 * float(np.abs(shown).max()), 1e-9)
+    return float(shown.min() - spare), float(shown.max() + spare)
+
+
+def _price_line(price: float | None, left: float, right: float) -> list[Series]:
+    return [] if price is None else [Series("λ", [left, right], [price, price], INK, "dashed")]
+
+
+def incremental_cost(result: Result, curves: Sequence[Incremental], price: float | None) -> Figure:
+    """Each plant's curve, dashed if it is off, with the point where it runs."""
+    colours, thermal = plant_colours(result.case), len(result.case.thermal)
+    drawn = [own for own in curves if np.isfinite(own.costs).any() and own.state != "out"]
+    if not drawn:
+        return Figure(message="No plant has an incremental cost in this interval.")
+    series = [
+        Series(f"{own.name} (off)", own.outputs, own.costs, colours[own.name], "dashed")
+        if own.state == "off"
+        else Series(own.name, own.outputs, own.costs, colours[own.name])
+        for own in drawn
+    ]
+    running = [own for own in curves if own.cost is not None]
+    costs = [own.cost or 0.0 for own in running]
+    series.append(Series("Operating point", [own.output for own in running], costs, INK, "points"))
+    # A cascade plant's curve runs off to infinity, and an idle market may be dear beyond measure.
+    levels = [own.cost or 0.0 for own in running if abs(own.output) > 1e-4]
+    levels += [end(own.costs) for own in drawn if own.row < thermal for end in (np.min, np.max)]
+    low, high = _around((levels if price is None else [*levels, price]) or costs)
+    seen = (own.outputs[(low <= own.costs) & (own.costs <= high)] for own in drawn)
+    reach = np.concatenate([[0], *seen])
+    series += _price_line(price, reach.min(), reach.max())
+    return Figure(
+        "Output (MW)",
+        f"Incremental cost ({result.case.currency}/MWh)",
+        series,
+        x_range=(reach.min(), reach.max()),
+        y_range=(low, high),
+    )
+
+
+def merit_order(
+    result: Result, curves: Sequence[Incremental], price: float | None, selected: str
+) -> Figure:
+    """For many plants: each that generates is a step as wide as its output, the cheapest first."""
+    running = [own for own in curves if own.cost is not None and own.output > 1e-4]
+    if not running:
+        return Figure(message="No plant that generates has an incremental cost in this interval.")
+    running.sort(key=lambda own: own.cost or 0.0)
+    costs = np.array([own.cost for own in running], dtype=float)
+    edges = np.cumsum([0, *(own.output for own in running)])
+    series = [Series("Running plants", *stairs(edges, costs), DISTINCT[0])]
+    for n, own in enumerate(running):
+        if own.name == selected:
+            series.append(Series(own.name, [edges[n : n + 2].mean()], costs[[n]], PICKED, "star"))
+    series += _price_line(price, 0, edges[-1])
+    # A few steep units would flatten the rest.
+    levels = np.percentile(costs, [0, 90]).tolist() + ([] if price is None else [price])
+    y_label = f"Incremental cost ({result.case.currency}/MWh)"
+    return Figure("Output in merit order (MW)", y_label, series, y_range=_around(levels))

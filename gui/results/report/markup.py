@@ -1,0 +1,90 @@
+"""The report's text and tables, as the HTML that Qt lays out."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from itertools import chain, zip_longest
+
+from PySide6.QtGui import QFontMetricsF
+from PySide6.QtWidgets import QApplication
+
+from gui.widgets.tables.view import two_lines
+from solver.audit.summary import cell_text
+
+_CELL_PADDING, _TABLE_PIXELS = 2, 10
+_MOST_CELLS = 10_000
+STYLE = f"""
+    body {{ color: #1c1e21; font-size: 12px; }}
+    h1, h2 {{ color: #12395b; }}
+    p.warning {{ color: #9c0006; background-color: #ffc7ce; font-weight: bold; }}
+    h3 {{ margin-bottom: 2px; }}
+    table.data {{ font-size: {_TABLE_PIXELS}px; border-collapse: collapse; margin-bottom: 10px; }}
+    table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px; }}
+    th {{ background-color: #e8eef3; font-weight: normal; }}
+"""
+
+
+def as_html(text: object) -> str:
+    return escape(str(text)).replace("\n", "<br>")
+
+
+def items(rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    yield "<table style='margin-bottom: 8px'>"
+    for name, value in rows:
+        yield f"<tr><td style='white-space: nowrap'>{as_html(name)}&nbsp;&nbsp;</td>"
+        yield f"<td>{as_html(cell_text(value))}</td></tr>"
+    yield "</table>"
+
+
+def _widths(rows: Sequence[Sequence[str]]) -> dict[int, float]:
+    """Of each column that holds something."""
+    font = QApplication.font()
+    font.setPixelSize(_TABLE_PIXELS)
+    measure, widths = QFontMetricsF(font).horizontalAdvance, {}
+    for n, (title, *cells) in enumerate(zip_longest(*rows, fillvalue="")):
+        if any(cells):
+            lines = "\n".join([two_lines(title), *set(cells)]).split("\n")
+            widths[n] = max(map(measure, lines)) + 2 * _CELL_PADDING + 5
+    return widths
+
+
+def long_table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
+    """A narrow table is folded into halves or thirds that stand side by side."""
+    folds = min(int(width // (sum(_widths(rows).values()) + 10)), 3, len(rows) // 12)
+    if folds < 2:
+        yield from table(rows, width)
+        return
+    depth, columns = -(-(len(rows) - 1) // folds), list(_widths(rows))
+    lines = [[row[n] if n < len(row) else "" for n in columns] for row in rows]
+    folded = [lines[0] * folds]
+    folded += [list(chain(*lines[1 + n :: depth])) for n in range(depth)]
+    yield from table(folded, width)
+
+
+def table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
+    """In as many blocks of columns as the page's width needs. Empty columns are left out."""
+    if len(rows) * len(rows[0]) > _MOST_CELLS:
+        yield "<p>This table is too large to print. Export it as a workbook.</p>"
+        return
+    cells = [
+        [two_lines(title) for title in rows[0]],
+        *([*row, *[""] * (len(rows[0]) - len(row))] for row in rows[1:]),
+    ]
+    widths = _widths(rows)
+    blocks = [[0]]
+    for n in list(widths)[1:]:
+        if len(blocks[-1]) > 1 and sum(widths.get(c, 0) for c in (*blocks[-1], n)) > width - 12:
+            blocks.append([0])
+        blocks[-1].append(n)
+    for block in blocks:
+        yield (
+            "<table class='data'><thead><tr>"
+            + "".join(f"<th>{as_html(cells[0][n])}</th>" for n in block)
+            + "</tr></thead>"
+        )
+        for row in cells[1:]:
+            yield (
+                "<tr>"
+                + "".join(f"<td align='right'>{as_html(row[n])}</td>" for n in block)
+                + "</tr>"
+            )
+        yield "</table>"

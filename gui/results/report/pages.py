@@ -1,0 +1,252 @@
+"""What the report says, page by page: first for the control room, then for the record."""
+
+from collections.abc import Iterator, Sequence
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QImage,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+)
+from PySide6.QtWidgets import QApplication
+
+from gui.results.figures import outputs, prices, search, water
+from gui.results.report.markup import STYLE, as_html, items, long_table, table
+from gui.state.view import View
+from gui.widgets.plots.figure import Figure
+from gui.widgets.plots.plot import Plot
+from gui.widgets.theme import palette
+from solver import Result
+from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
+from solver.export.control_room import heading_rows, set_point_rows, switching_list, title_of
+from solver.export.tables import Rows
+from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, water_rows
+from solver.schedules.conversion import result_operation
+from solver.schedules.table import schedule_rows
+from systems.files.disk import FilePath, write_bytes
+from systems.tables.cells.grid import text_of
+from systems.tables.workbook import case_tables
+
+_DOTS_PER_INCH = 96
+_FOOTER = 28
+_PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 250, 190
+_MOST_FINDINGS, _MOST_STORES = 300, 12
+_MOST_CELLS_TWICE = 2_000
+"""Past this, the schedule leaves out the outputs that the control room's table has."""
+_LONGEST_CELL = 60
+_WELL_FILLED = 0.5
+_INPUTS = {
+    "thermal": "Thermal units",
+    "hydro": "Hydro plants",
+    "renewables": "Wind and solar",
+    "batteries": "Batteries",
+    "markets": "Markets",
+    "losses": "Losses",
+    "demand": "Demand",
+}
+_SUMMARY = "Summary"
+
+
+def _input_text(cell: object) -> str:
+    text = text_of(cell) if isinstance(cell, float) else cell_text(cell)
+    return text.replace("; ", ";\n") if len(text) > _LONGEST_CELL else text
+
+
+def _without_idle(rows: Rows) -> tuple[Rows, list[str]]:
+    """Leaves out the plants that are off throughout, and names them."""
+    running, idle = [], []
+    for title, *cells in zip(*rows, strict=True):
+        if all(cell in ("off", "out") for cell in cells):
+            idle.append(str(title).removesuffix(" (MW)"))
+        else:
+            running.append([title, *cells])
+    return [list(row) for row in zip(*running, strict=True)], idle
+
+
+def _image_of(figure: Figure, width: int, height: int) -> QImage:
+    plot = Plot("")
+    plot.setPalette(palette(dark=False))
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.show_figure(figure)
+    plot.resize(width, height)
+    plot.show()
+    plot.image()  # The axes find their widths while they are first painted.
+    QApplication.sendPostedEvents()
+    image = plot.image()
+    plot.close()
+    plot.deleteLater()
+    return image
+
+
+class _Report:
+    def __init__(
+        self, result: Result, writer: QPdfWriter, warnings: Sequence[str], file_name: str
+    ) -> None:
+        self.result, self.document, self._warnings = result, QTextDocument(), warnings
+        self._operation, self._file_name = result_operation(result), file_name
+        self._view = View(self._operation, result.history, result)
+        self._width, self._height, self._images = writer.width(), writer.height() - _FOOTER, 0
+        self.document.documentLayout().setPaintDevice(writer)
+        self.document.setDefaultFont(QApplication.font())
+        self.document.setDefaultStyleSheet(STYLE)
+        parts = [*self._control_room(), *self._summary(), *self._plots(), *self._tables()]
+        self.document.setHtml("".join(["<body>", *parts, "</body>"]))
+        self.document.setPageSize(QSizeF(self._width, self._height))
+        self._break_pages()
+
+    def _pages_to(self, block: QTextBlock) -> float:
+        """How far down the document a block's first line is."""
+        self.document.pageCount()  # Qt lays out lazily, and this makes it finish.
+        top, lines = self.document.documentLayout().blockBoundingRect(block).top(), block.layout()
+        return (top + (lines.lineAt(0).y() if lines.lineCount() else 0)) / self._height
+
+    def _break_pages(self) -> None:
+        """Keeps each heading with what follows it, and the control room's pages to themselves,
+        unless that would leave one of them nearly empty."""
+        block = self.document.begin()
+        while block.isValid():
+            if block.blockFormat().headingLevel() > 1:
+                page, filled = divmod(self._pages_to(block), 1)
+                below = block.next()
+                while below.blockFormat().headingLevel():
+                    below = below.next()
+                room = (1 - filled) * self._height
+                is_stranded = room < 110 or int(self._pages_to(below)) > page
+                is_apart = block.text() == _SUMMARY and (page == 0 or filled > _WELL_FILLED)
+                if is_stranded or is_apart:
+                    style = block.blockFormat()
+                    style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                    QTextCursor(block).setBlockFormat(style)
+            block = block.next()
+
+    def _control_room(self) -> Iterator[str]:
+        result, (title, *about) = self.result, heading_rows(self.result, self._file_name)
+        yield from (f"<p class='warning'>{as_html(warning)}</p>" for warning in self._warnings)
+        yield f"<h1>{as_html(title[1])}</h1>"
+        yield from items([*about, ["Cost", money_text(result)]])
+        yield from self._plot(outputs.dispatch(self._view))
+        if switching := switching_list(self._operation):
+            yield "<h2>Starts and stops</h2>"
+            yield from long_table(table_texts(switching), self._width)
+        points, idle = _without_idle(set_point_rows(self._operation))
+        yield "<h2>Set-points</h2>"
+        if self._operation.power.min() < -1e-4:
+            yield "<p>Below 0 a plant pumps, charges or sells.</p>"
+        if len(points) == 2:
+            listed = [["Plant", "Set-point"], *zip(*table_texts(points), strict=True)]
+            yield from long_table([listed[0], *listed[2:]], self._width)
+        else:
+            yield from long_table(table_texts(points), self._width)
+        if idle:
+            yield f"<p>Off throughout: {as_html(', '.join(idle))}.</p>"
+
+    def _summary(self) -> Iterator[str]:
+        result, case = self.result, self.result.case
+        yield f"<h2>{_SUMMARY}</h2>"
+        limits = [(f"{gas} limit", most) for gas, most in case.emission_limits.items()]
+        about = [
+            (name, text) for name, text in (("Source", case.source), ("Notes", case.notes)) if text
+        ]
+        yield from items([*facts(result)[1:], *system_rows(self._operation), *limits, *about])
+        for rows in filter(None, (plant_rows(self._operation), water_rows(self._operation))):
+            yield from table(table_texts(rows, TOTAL_DIGITS), self._width)
+        yield "<h2>Audit</h2>"
+        findings = [*result.causes, *(violation.message for violation in result.violations)]
+        if not findings:
+            yield "<p>The schedule was recomputed from its decisions, and it keeps every limit.</p>"
+        yield from (f"<div>{as_html(finding)}</div>" for finding in findings[:_MOST_FINDINGS])
+        if (more := len(findings) - _MOST_FINDINGS) > 0:
+            yield f"<p>and {more:,} more, which the workbook export lists.</p>"
+
+    def _plot(self, *figures: Figure, height: int = _PLOT_HEIGHT) -> Iterator[str]:
+        """Side by side."""
+        tags = []
+        for figure in (figure for figure in figures if figure.series):
+            image = _image_of(figure, _PLOT_WIDTH // len(figures), height)
+            self._images += 1
+            name, width = f"plot{self._images}", (self._width - 16) // len(figures)
+            self.document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+            size = f"width='{width}' height='{width * image.height() // image.width()}'"
+            tags.append(f"<img src='{name}' {size}>")
+        if tags:
+            yield f"<p style='page-break-inside: avoid'>{''.join(tags)}</p>"
+
+    def _plots(self) -> Iterator[str]:
+        view = self._view
+        states = outputs.on_and_off(view)
+        rows = len(states.y_names.full) if states.y_names else 0
+        stores = [*water.storages(view, _MOST_STORES), *water.energies(view, _MOST_STORES)]
+        plots = [*self._plot(states, height=min(110 + 16 * rows, 800))]
+        plots += self._plot(water.discharges(view), height=_SMALL_PLOT_HEIGHT)
+        for n in range(0, len(stores), 2):
+            plots += self._plot(*stores[n : n + 2], height=_SMALL_PLOT_HEIGHT)
+        for drawing in (
+            water.heads,
+            prices.marginal_costs,
+            prices.water_values,
+            search.convergence,
+        ):
+            plots += self._plot(drawing(view), height=_SMALL_PLOT_HEIGHT)
+        if plots:
+            yield from ["<h2>Plots</h2>", *plots]
+
+    def _tables(self) -> Iterator[str]:
+        schedule = schedule_rows(self.result)
+        if len(schedule) * len(schedule[0]) > _MOST_CELLS_TWICE or len(schedule) == 2:
+            kept = (
+                "hours",
+                "demand",
+                "loss",
+                "storage",
+                "head",
+                "energy",
+                "total",
+                "marginal_cost",
+            )
+            schedule = schedule_rows(self.result, kept)
+        yield "<h2>Schedule</h2>"
+        yield from table(table_texts(schedule), self._width)
+        yield "<h2>Inputs</h2>"
+        for name, rows in case_tables(self.result.case).items():
+            if name in _INPUTS and len(rows) > 1:
+                yield f"<h3>{_INPUTS[name]}</h3>"
+                yield from long_table([list(map(_input_text, row)) for row in rows], self._width)
+
+    def paint(self, writer: QPdfWriter) -> None:
+        pages, height = self.document.pageCount(), self.document.pageSize().height()
+        context = QAbstractTextDocumentLayout.PaintContext()
+        context.palette = palette(dark=False)
+        with QPainter(writer) as painter:
+            for page in range(pages):
+                if page:
+                    writer.newPage()
+                context.clip = QRectF(0, page * height, self._width, height)
+                painter.save()
+                painter.translate(0, -page * height)
+                painter.setClipRect(context.clip)
+                self.document.documentLayout().draw(painter, context)
+                painter.restore()
+                footer = f"Headrace {self.result.version} · page {page + 1} of {pages}"
+                painter.drawText(QPointF(4, height + _FOOTER - 6), footer)
+
+
+def write_report(
+    result: Result, path: FilePath, *, is_out_of_date: bool = False, file_name: str = ""
+) -> None:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setResolution(_DOTS_PER_INCH)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF(16, 16, 16, 12), QPageLayout.Unit.Millimeter)
+    writer.setTitle(title_of(result.case, file_name))
+    warnings = export_warnings(result, is_out_of_date=is_out_of_date)
+    _Report(result, writer, warnings, file_name).paint(writer)
+    write_bytes(path, bytes(buffer.data().data()))

@@ -1,0 +1,57 @@
+"""The list below the editors: what is wrong with the case, and what a reader has noticed."""
+
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from gui.state.document import Document
+from gui.widgets.controls import button, stack
+from gui.widgets.findings import FindingList
+from gui.widgets.theme import BAD, DOUBTFUL
+from systems.model.problems import Problem
+
+_MOST_LINES = 4
+
+
+class ProblemPane(QWidget):
+    """It is there only while it has something. Notices stay until they are dismissed."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._notices = document, list[str]()
+        self.findings = FindingList("Problems")
+        self.dismiss_button = button("Dismiss notices", self._dismiss)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.findings, 1)
+        self._beside = stack(QWidget(), self.dismiss_button, QWidget(), margin=0)
+        layout.addWidget(self._beside)
+        document.changed.connect(self._draw)
+        document.opened.connect(self._dismiss)
+        document.noticed.connect(self._notice)
+        self._draw()
+
+    def _dismiss(self) -> None:
+        self._notices = []
+        self._draw()
+
+    def _notice(self, notices: list[str]) -> None:
+        self._notices = list(dict.fromkeys([*notices, *self._notices]))
+        self._draw()
+
+    def _draw(self) -> None:
+        def headed(word: str, problem: Problem) -> Problem:
+            return Problem(f"{word}: {problem}", problem.place)
+
+        document = self._document
+        findings: list[tuple[Problem, QColor | None]] = [
+            (headed("Problem", problem), BAD) for problem in document.problems
+        ]
+        # Below many problems, a notice would be out of sight.
+        at = len(findings) if len(findings) < _MOST_LINES else 1
+        findings[at:at] = [(Problem(f"Notice: {notice}"), None) for notice in self._notices]
+        findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
+        self.findings.show_findings(findings)
+        self._beside.setVisible(bool(self._notices))
+        self.setVisible(bool(findings))
+        lines = min(max(len(findings), 2), _MOST_LINES)
+        self.setMinimumHeight(lines * (self.fontMetrics().height() + 2) + 6)
