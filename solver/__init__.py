@@ -5,7 +5,7 @@ from solver.result import Result, Schedule, Violation
 from solver.solving import solve
 from solver.studies.checking import check, load_result
 from solver.studies.comparison import Comparison, compare
-from solver.studies.next_case import next_case
+from solver.studies.next_day.case import next_case
 from solver.studies.sweep import Sweep, sweep
 from solver.studies.tradeoff import tradeoff
 from solver.studies.tradeoff_front import Tradeoff

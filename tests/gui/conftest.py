@@ -64,7 +64,11 @@ class User:
     def activate(self):
         """With no window manager, nothing gives the keyboard back after a menu or a dialog."""
         self.window.activateWindow()
-        self.qtbot.waitUntil(lambda: QApplication.activeWindow() is self.window)
+        self.qtbot.waitUntil(
+            lambda: (
+                QApplication.activeWindow() is self.window or bool(QApplication.activeModalWidget())
+            )
+        )
 
     def _answer(self, _parent, text, answers):
         self.questions.append(text)

@@ -1,4 +1,4 @@
-"""Hydro > From plant data."""
+"""Hydro > Plant data."""
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 

@@ -1,4 +1,4 @@
-"""Thermal > From heat rates."""
+"""Thermal > Heat rates."""
 
 import numpy as np
 from PySide6.QtGui import QKeyEvent, QKeySequence

@@ -149,7 +149,7 @@ class ThermalEditor(PlantEditor):
             self.fields_menu.addAction(action(self, text, run))
         hint = "Makes the selected unit's cost curve from its heat rates and a fuel price."
         self.arrange(
-            self.plot, button("From heat rates…", partial(self.from_data, HeatRateDialog), hint)
+            self.plot, button("Heat rates…", partial(self.from_data, HeatRateDialog), hint)
         )
 
     def _new_gas_name(self) -> str | None:
@@ -185,7 +185,7 @@ class HydroEditor(PlantEditor):
         super().__init__(document, "hydro", "plant")
         self.river = River()
         hint = "Makes the selected plant's curve and reservoir from its heads and flows in m³/s."
-        data = button("From plant data…", partial(self.from_data, HydroDataDialog), hint)
+        data = button("Plant data…", partial(self.from_data, HydroDataDialog), hint)
         self.arrange(split(self.plot, self.river, shares=(3, 2)), data)
 
     def draw(self) -> None:

@@ -182,7 +182,7 @@ def test_a_hydro_plant_is_made_from_its_heads_and_flows(user, window):
     user.menu("New")
     editor = user.show(window.editors.hydro)
     user.in_next_dialog(fill_in)
-    user.click_button(editor, "From plant data…")
+    user.click_button(editor, "Plant data…")
     draft = window.document.draft
     assert (draft["water_unit"], draft["hydro"][0]["q_max"]) == ("hm³", 0.144)
     assert [user.cell(editor.view, 0, name) for name in ("q_max", "inflow")] == ["40", "15"]
@@ -205,7 +205,7 @@ def test_a_unit_is_made_from_its_heat_rates(user, window, shape):
 
     user.open("textbook-pair")
     user.in_next_dialog(fill_in)
-    user.click_button(window.editors.thermal, "From heat rates…")
+    user.click_button(window.editors.thermal, "Heat rates…")
     unit = window.document.case.thermal[0]
     assert (unit.p_min, unit.p_max, unit.fuel_price, bool(unit.cost.quad)) == (20, 80, 8, shape)
     assert window.editors.thermal.plot.figure.series[0].y[-1] == approx(5600, rel=4e-3)

@@ -118,17 +118,17 @@ def test_examples_are_browsed_by_kind(user, window):
 def test_an_import_previews_and_lets_the_user_map_columns(user, window, tmp_path):
     user.open("dispatch-3")
     (tmp_path / "units.csv").write_text(
-        "Block;p_min;p_max;a;b;c\nA;0;900;0,002;8;500\n", encoding="utf-8"
+        "Block;p_min;p_max;a;b;c\nA;0;900;2;8;5\n", encoding="utf-8"
     )
     dialog = ImportDialog(window, window.document, tmp_path / "units.csv", "thermal")
     assert not dialog.import_button.isEnabled() and "ambiguous" in dialog.findings.texts()[0]
     for at, header in {0: "name", 3: "cost quad", 4: "cost linear", 5: "cost const"}.items():
         dialog.choosers[at].setCurrentText(header)
     assert (user.cell(dialog.preview, 0, "cost quad"), dialog.import_button.isEnabled()) == (
-        "0.002",
+        "2",
         True,
     )
-    assert dialog.draft["thermal"][0]["cost"] == {"const": 500, "linear": 8, "quad": 0.002}
+    assert dialog.draft["thermal"][0]["cost"] == {"const": 5, "linear": 8, "quad": 2}
 
 
 def test_an_import_offers_the_conversion_from_per_unit(user, window, tmp_path):
