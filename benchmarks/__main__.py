@@ -4,16 +4,63 @@ import argparse
 import importlib
 import os
 import platform
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 NAMES = ("optimality", "scale", "papers", "speed", "fronts", "window")
+NAMES_WITH_OPTIONS = ("commitment", "optimality", "bounds")
+ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
+
+
+def seed_range(text: str) -> range:
+    first, _, end = text.rpartition(":")
+    if not (seeds := range(int(first or 0), int(end))):
+        raise ValueError(text)
+    return seeds
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < 1e6:
+        raise ValueError(text)
+    return float(text)
+
+
+def _parser(families: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python tasks.py benchmark", description=__doc__)
+    add = parser.add_argument
+    add("words", nargs="*", metavar="NAME|CASE", help=f"{', '.join(ALL_NAMES)}; or a case")
+    add("--scale", type=positive, default=1.0, help="multiplies the time limits")
+    add("--no-peers", action="store_true", help="runs Headrace alone")
+    add("--seeds", type=seed_range, default=range(500), metavar="[FIRST:]END", help="for bounds")
+    add("--family", action="append", choices=families, help="for bounds; repeatable")
+    add("--failures", type=Path, default=Path("build/bounds"), help="where bounds writes cases")
+    return parser
+
+
+def main() -> int:
+    # These load numpy, which must come after the number of its threads is set.
+    import systems
+    from benchmarks.families import FAMILIES
+    from benchmarks.options import Options, pglib_files
+
+    parser = _parser(list(FAMILIES))
+    given = parser.parse_intermixed_args()
+    cases = [word for word in given.words if word not in ALL_NAMES]
+    if unknown := set(cases) - {*systems.EXAMPLES, *pglib_files()}:
+        parser.error(f"there is no benchmark or case named {min(unknown)}")
+    families = given.family or list(FAMILIES)
+    options = Options(cases, given.scale, not given.no_peers, given.seeds, families, given.failures)
+    names = [word for word in given.words if word in ALL_NAMES]
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    faults = 0
+    for name in names or (("commitment", "optimality") if cases else ALL_NAMES):
+        benchmark = importlib.import_module(f"benchmarks.{name}")
+        if name in NAMES_WITH_OPTIONS:
+            faults += benchmark.main(options)
+        else:
+            benchmark.main()
+    return 1 if faults else 0
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python tasks.py benchmark", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
-    chosen = parser.parse_args().names or NAMES
-    if unknown := set(chosen) - set(NAMES):
-        parser.error(f"there is no benchmark named {min(unknown)}")
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for name in chosen:
-        importlib.import_module(f"benchmarks.{name}").main()
+    raise SystemExit(main())

@@ -7,6 +7,7 @@ from itertools import product
 
 import solver
 import systems
+from benchmarks.options import examples_of_format
 from benchmarks.reporting import header, row
 from solver.studies.comparison import DEFAULT_METHODS
 
@@ -68,7 +69,7 @@ def _populations() -> None:
             f"{own.seconds:.2f}",
             paper,
         )
-    jobs = list(product(systems.EXAMPLES, DEFAULT_METHODS, range(SEEDS)))
+    jobs = list(product(examples_of_format(1), DEFAULT_METHODS, range(SEEDS)))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         feasible = sum(pool.map(_first_feasible, jobs, chunksize=10))
     print(

@@ -1,0 +1,1 @@
+"""What an engineer would script instead. Nothing here uses Headrace's own formulation."""

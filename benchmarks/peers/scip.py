@@ -1,0 +1,77 @@
+"""SCIP on the direct model."""
+
+import time
+from typing import Any
+
+import pyscipopt
+
+from benchmarks.peers.answer import PeerAnswer
+from benchmarks.peers.direct import DirectModel
+from benchmarks.peers.terms import Engine, Pairs, Term, is_number
+from solver.physics.arrays.curves import allowed_spans
+from systems import Case
+
+
+class Scip(Engine):
+    def __init__(self, settings: dict[str, Any] | None = None) -> None:
+        self.model = pyscipopt.Model()
+        self.model.hideOutput()
+        self.model.setParams({"limits/gap": 1e-6, **(settings or {})})
+
+    def variable(self, low: float | None, high: float | None) -> Term:
+        return self.model.addVar(lb=low, ub=high)
+
+    def binary(self) -> Term:
+        return self.model.addVar(vtype="B")
+
+    def require(self, constraint: Any) -> None:
+        if constraint is False:
+            self.model.addCons(self.variable(0, 0) >= 1)
+        elif constraint is not True:
+            self.model.addCons(constraint)
+
+    def sin(self, x: Term) -> Term:
+        return pyscipopt.sin(x)
+
+    def exp(self, x: Term) -> Term:
+        return pyscipopt.exp(x)
+
+    def avoid(self, x: Term, on: Term, low: float, high: float, zones: Pairs) -> None:
+        if zones:
+            allowed = allowed_spans(low, high, [(start, end) for start, end in zones])
+            spans = [(self.binary(), *span) for span in allowed.tolist()]
+            self.require(sum(chosen for chosen, _, _ in spans) == on)
+            self.require(x >= sum(chosen * start for chosen, start, _ in spans))
+            self.require(x <= sum(chosen * end for chosen, _, end in spans))
+
+    def floor_at_zero(self, power: Term, curve: Term, on: Term, least: float, most: float) -> None:
+        if least >= 0:
+            self.require(power == curve)
+            return
+        below, makes_power = self.variable(0, -least), self.binary()
+        self.require(power - below == curve)
+        self.require(power <= max(most, 0) * makes_power)
+        self.require(below <= -least * (on - makes_power))
+
+    def paid(self, cost: Term) -> Term:
+        # SCIP takes only a linear objective, and bounds many small terms better than their sum.
+        if is_number(cost) or cost.degree() <= 1:
+            return cost
+        paid = self.variable(None, None)
+        self.require(paid >= cost)
+        return paid
+
+    def solve(self, case: Case, seconds: float) -> PeerAnswer:
+        """The seconds include building the model."""
+        deadline, model = time.perf_counter() + seconds, self.model
+        direct = DirectModel(self, case)
+        model.setObjective(direct.cost)
+        model.setParam("limits/time", max(deadline - time.perf_counter(), 0))
+        model.optimize()
+        bound = model.getDualbound()
+        return PeerAnswer(
+            direct.audited(model.getVal) if model.getNSols() else None,
+            None if model.isInfinity(abs(bound)) else bound,
+            is_proved=model.getStatus() in ("optimal", "gaplimit"),
+            is_infeasible=model.getStatus() == "infeasible",
+        )
