@@ -62,7 +62,7 @@ class _Contest:
     @property
     def patience(self) -> float:
         """After this long, a process is ended. It includes the process's start."""
-        return 1.5 * self.limit + 15
+        return 1.5 * self.limit + 30
 
 
 def _contests(scale: float) -> dict[str, _Contest]:
