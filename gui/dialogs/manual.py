@@ -17,8 +17,15 @@ PAGES = (
     "command-line.md",
     "reference.md",
     "benchmarks.md",
-    "architecture.md",
 )
+_LAST_PAGE = "architecture.md"
+
+
+def _page_names() -> list[str]:
+    """Every page there is, so that no link is dead. The one for programmers comes last."""
+    found = sorted(path.name for path in help_folder().glob("*.md"))
+    others = [name for name in found if name not in (*PAGES, _LAST_PAGE)]
+    return [*PAGES, *others, _LAST_PAGE]
 
 
 class Manual(QDialog):
@@ -26,7 +33,8 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Headrace manual")
         self.page = ""
-        self._texts = {name: (help_folder() / name).read_text(encoding="utf-8") for name in PAGES}
+        self.pages, folder = _page_names(), help_folder()
+        self._texts = {name: (folder / name).read_text(encoding="utf-8") for name in self.pages}
         self._contents, self.browser = QListWidget(), QTextBrowser()
         self._contents.setAccessibleName("Pages of the manual")
         self._contents.addItems(
@@ -40,7 +48,7 @@ class Manual(QDialog):
         fit_to_screen(self, QSize(940, 540))
 
     def _show_row(self, at: int) -> None:
-        self.page = PAGES[at]
+        self.page = self.pages[at]
         self.browser.setMarkdown(self._texts[self.page])
         self.browser.document().setDocumentMargin(14)
         for frame in self.browser.document().rootFrame().childFrames():
@@ -50,7 +58,7 @@ class Manual(QDialog):
                 frame.setFormat(style)
 
     def open_page(self, name: str) -> None:
-        if name in PAGES:
-            self._contents.setCurrentRow(PAGES.index(name))
+        if name in self.pages:
+            self._contents.setCurrentRow(self.pages.index(name))
         self.show()
         self.raise_()

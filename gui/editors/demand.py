@@ -74,6 +74,7 @@ def demand_figure(draft: Draft, case: Case | None) -> Figure:
 
 class DemandModel(DraftModel):
     grows = True
+    can_be_imported = True
 
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from gui.state.document import Editable
+from gui.state.document import Document, Editable
 from gui.widgets.controls import decimal_sign, tooltip
 from gui.widgets.overrides import qt_override
 from gui.widgets.tables.view import (
@@ -56,6 +56,8 @@ class DraftModel(TableModel):
     is_editable = True
     grows = False
     """Whether pasting below the last row adds rows."""
+    can_be_imported = False
+    """Whether the import window takes over a paste that needs choices."""
 
     def __init__(self, source: Editable) -> None:
         super().__init__()
@@ -250,10 +252,14 @@ class DraftModel(TableModel):
             raise InputError("The clipboard holds no cells.")
         notices: list[str] = []
         options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
-        draft = self.with_headed_block(grid, selection[0][0], options) or self.with_block(
-            grid, selection, options
-        )
-        self.source.edit(draft, "Paste")
+        try:
+            draft = self.with_headed_block(grid, selection[0][0], options)
+        except InputError:
+            if not (self.can_be_imported and isinstance(self.source, Document)):
+                raise
+            self.source.paste_needs_choices.emit(grid)
+            return
+        self.source.edit(draft or self.with_block(grid, selection, options), "Paste")
         marked = (
             cell for row in grid.rows for cell in row if isinstance(cell, str) and "," in cell
         )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox
 
@@ -115,6 +116,7 @@ class LossModel(DraftModel):
 
 class LossEditor(Editor):
     help_page = "model.md"
+    network_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
         model = LossModel(document)
@@ -130,10 +132,16 @@ class LossEditor(Editor):
         remove = button(
             "Clear plant", self.remove, "Takes the selected rows' plants out of the matrix."
         )
+        network = button(
+            "From a network…",
+            self.network_wanted.emit,
+            "Makes the B matrix from a MATPOWER file, by an AC power flow.",
+        )
         legend = label(
             "loss = pᵀ·B·p + b0·p + b00. Orange is positive and blue negative; deeper is larger."
         )
-        stack(self, row(self.mirror, self.convert_button, remove), self.view, legend, grows=1)
+        controls = row(self.mirror, network, self.convert_button, remove)
+        stack(self, controls, self.view, legend, grows=1)
 
     def remove(self) -> None:
         gone = {self.model.row_names[n] for n in self.view.selected_rows()}

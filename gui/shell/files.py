@@ -1,5 +1,6 @@
 """The File menu's work: opening, saving, importing and exporting."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,8 @@ from gui.widgets.preferences import preferences, remember_file
 from solver.audit.summary import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedules.table import schedule_rows
+from solver.studies.network.losses import NetworkLosses, network_losses
+from systems.files.disk import read_bytes
 from systems.loading import (
     TABLE_SUFFIXES,
     WORKBOOK_SUFFIXES,
@@ -29,12 +32,22 @@ from systems.loading import (
     save_draft,
 )
 from systems.model.drafts import empty_draft, without_labels
-from systems.tables.cells.grid import Options
+from systems.tables.cells.grid import Grid, Options
 from systems.tables.reader import file_grids
 from systems.tables.workbook import holds_a_case
 
+_CASE_FILES = "Cases and results (*.json *.xlsx *.xls *.ods *.m)"
+_TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 _LABELS = {("times",), ("flow_unit",)}
 _FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
+
+
+def _is_matpower(path: Path) -> bool:
+    """As against a script with a table in it. A file that cannot be read is refused on opening."""
+    try:
+        return re.search(rb"\b(bus|gen|gencost)\s*=", read_bytes(path)) is not None
+    except systems.InputError:
+        return True
 
 
 class Files:
@@ -42,6 +55,7 @@ class Files:
         self._window, self._session, self._current_table = window, session, current_table
         self._document = session.document
         self.recovery = Recovery(session.document)
+        self._document.paste_needs_choices.connect(self.import_table)
 
     def may_drop_edits(self) -> bool:
         self._session.about_to_use_case.emit()
@@ -69,7 +83,7 @@ class Files:
             self.open(example)
 
     def choose_and_open(self) -> None:
-        if path := prompts.choose_file(self._window, "Open", "Cases and results (*.json *.xlsx)"):
+        if path := prompts.choose_file(self._window, "Open", _CASE_FILES):
             self.open(str(path))
 
     def browse_examples(self) -> None:
@@ -169,7 +183,7 @@ class Files:
 
     def take_dropped(self, path: Path) -> None:
         suffix = path.suffix.lower()
-        is_table = suffix in TABLE_SUFFIXES
+        is_table = suffix in TABLE_SUFFIXES or (suffix == ".m" and not _is_matpower(path))
         if suffix in WORKBOOK_SUFFIXES:
             try:
                 grids = file_grids(path, "case", self._document.draft, Options())
@@ -182,15 +196,13 @@ class Files:
         else:
             self.open(str(path))
 
-    def import_table(self, path: Path | None = None) -> None:
+    def import_table(self, source: Path | Grid | None = None) -> None:
         self._session.about_to_use_case.emit()
-        path = path or prompts.choose_file(
-            self._window, "Import a table", "Tables (*.csv *.tsv *.txt *.xlsx)"
-        )
-        if not path:
+        source = source or prompts.choose_file(self._window, "Import a table", _TABLE_FILES)
+        if not source:
             return
         try:
-            dialog = ImportDialog(self._window, self._document, path, self._current_table())
+            dialog = ImportDialog(self._window, self._document, source, self._current_table())
         except systems.InputError as error:
             prompts.show_error(self._window, str(error))
             return
@@ -198,6 +210,31 @@ class Files:
             self._document.edit(dialog.draft, f"Import {dialog.kind.currentText()}")
             self._document.noticed.emit(dialog.notices)
         dialog.deleteLater()
+
+    def losses_from_network(self) -> None:
+        session, document = self._session, self._document
+        if session.worker.is_busy:
+            prompts.show_error(self._window, "Wait for the job that is running, or stop it.")
+            return
+        if not (path := prompts.choose_file(self._window, "The network", "MATPOWER cases (*.m)")):
+            return
+
+        def done(found: NetworkLosses) -> None:
+            notices = [str(check) for check in found.checks]
+            try:
+                document.edit(found.put_into(document.draft, notices.append), "Losses of a network")
+            except systems.InputError as error:
+                prompts.show_error(self._window, str(error))
+            else:
+                document.noticed.emit(notices)
+
+        session.worker.start(
+            "Running the power flow",
+            lambda _stop, _publish: network_losses(path),
+            lambda _update: None,
+            done,
+            can_stop=False,
+        )
 
     def next_day(self) -> None:
         if not (result := self._result("go on from", "Go on anyway")):

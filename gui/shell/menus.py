@@ -200,4 +200,4 @@ class Menus:
 
     def _set_busy(self, is_busy: bool) -> None:
         self.actions["Solve"].setEnabled(not is_busy)
-        self.actions["Stop"].setEnabled(is_busy)
+        self.actions["Stop"].setEnabled(is_busy and self._window.session.worker.can_stop)

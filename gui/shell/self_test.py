@@ -13,6 +13,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 import solver
 import systems
+from gui.dialogs.importing import ImportDialog
 from gui.results.report import write_report
 from gui.shell.application import application
 from gui.shell.window import MainWindow
@@ -26,6 +27,7 @@ from systems.log import log_failure
 _PATIENCE_SECONDS = 180
 # From Wood and Wollenberg's data, and from Walters and Sheble's; both optima are proved.
 _TEXTBOOK_COST, _VALVE_COST = 169_637.60, 8_234.0717
+_COMMITMENT_COST = 74_004.64
 
 
 class Failed(Exception):
@@ -85,6 +87,24 @@ class _Driver:
         _expect(
             math.isclose(valves.cost, _VALVE_COST, rel_tol=1e-7) and valves.status == "optimal",
             f"HiGHS: {headline(valves)}",
+        )
+
+    def commitment(self) -> None:
+        window, path = self.window, self.folder / "day.csv"
+        window.document.undo_stack.setClean()
+        window.files.open("commit-4")
+        case = systems.load("commit-4")
+        rows = [f"02.03.2026 {k:02}:00;{demand:g}" for k, demand in enumerate(case.demand)]
+        path.write_text("\n".join(["Zeit;Last [MW]", *rows]), encoding="utf-8")
+        dialog = ImportDialog(window, window.document, path, "demand")
+        draft = dialog.draft or {}
+        _expect(draft.get("hours") == list(case.hours) and draft["times"], "a table with times")
+        window.document.edit(draft, "Import demand")
+        result = self.solve()
+        _expect(
+            math.isclose(result.cost, _COMMITMENT_COST, rel_tol=1e-7)
+            and result.status == "optimal",
+            f"units start and stop: {headline(result)}",
         )
 
     def process_pool(self) -> None:
@@ -157,6 +177,7 @@ def run_self_test(screenshot: Path | None) -> int:
         try:
             driver.engines()
             driver.process_pool()
+            driver.commitment()
             driver.exports()
             driver.pictures(screenshot)
         except Failed as failure:

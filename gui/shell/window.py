@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
         session.worker.busy_changed.connect(self._show_activity)
         self.document.changed.connect(self._show_title)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
+        self.editors.losses.network_wanted.connect(self.files.losses_from_network)
         self.problems.chosen.connect(self.editors.go_to)
         self.results.checks.findings.chosen.connect(self.editors.go_to)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
@@ -144,9 +145,9 @@ class MainWindow(QMainWindow):
     def _show_activity(self, is_busy: bool) -> None:
         self.progress.setValue(0)
         self.progress.setVisible(is_busy)
-        self.statusBar().showMessage(
-            f"{self.session.worker.activity}. Esc stops." if is_busy else ""
-        )
+        worker = self.session.worker
+        activity = f"{worker.activity}. Esc stops." if worker.can_stop else f"{worker.activity}…"
+        self.statusBar().showMessage(activity if is_busy else "")
 
     def solve(self) -> None:
         if self.studies.currentWidget() is not self.runs:

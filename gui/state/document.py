@@ -61,6 +61,8 @@ class Editable(QObject):
 
 class Document(Editable):
     opened = Signal()
+    paste_needs_choices = Signal(object)
+    """A pasted grid that has a header, and cannot be read without the user's say."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(empty_draft(), parent)

@@ -30,6 +30,7 @@ from systems.model.drafts import as_number, list_at, with_values
 from systems.model.fields import Column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import header_row
 
 _SURPLUS = Column(
@@ -145,6 +146,15 @@ def _telling_states(schedule: solver.Schedule, case: Case) -> dict[Place, Any]:
     }
 
 
+def _has_header(grid: Grid, case: Case) -> bool:
+    """One that names the plants, or only numbers them, as a paper's does."""
+    first = grid.rows[grid.filled_rows[0]]
+    words = [cell for cell in first if cell is not None and not is_number(cell)]
+    is_worded = len(words) == len(first) > 1 and len(grid.filled_rows) > 1
+    is_headed = is_worded and not any(word in ("yes", "no") for word in words)
+    return is_headed or header_row(grid, schedule_columns(case)) is not None
+
+
 class HandModel(DraftModel):
     source: HandSchedule
 
@@ -181,7 +191,7 @@ class HandModel(DraftModel):
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         case = self.source.case
-        if not case or header_row(grid, schedule_columns(case)) is None:
+        if not case or not _has_header(grid, case):
             return None
         schedule = read_schedule(grid, case, replace(options, keep_bad_cells=False))
         return _as_draft(schedule, case, with_stated_power=True)
@@ -266,7 +276,7 @@ class HandPage(Study):
         if not (case := self.session.ready_case()):
             return
         path = path or prompts.choose_file(
-            self, "Import a schedule", "Schedules (*.csv *.tsv *.txt *.xlsx *.json)"
+            self, "Import a schedule", "Schedules (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.json)"
         )
         if not path:
             return

@@ -20,6 +20,7 @@ _UNUSED = QColor(128, 128, 128, 45)
 
 class PlantModel(DraftModel):
     grows = True
+    can_be_imported = True
 
     def __init__(self, source: Editable, group: str) -> None:
         self.group, self.shown = group, FieldsShown(group)

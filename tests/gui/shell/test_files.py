@@ -123,7 +123,7 @@ def test_an_import_previews_and_lets_the_user_map_columns(user, window, tmp_path
     dialog = ImportDialog(window, window.document, tmp_path / "units.csv", "thermal")
     assert not dialog.import_button.isEnabled() and "ambiguous" in dialog.findings.texts()[0]
     for at, header in {0: "name", 3: "cost quad", 4: "cost linear", 5: "cost const"}.items():
-        dialog.choosers[at].setCurrentText(header)
+        dialog.columns.choosers[at].setCurrentText(header)
     assert (user.cell(dialog.preview, 0, "cost quad"), dialog.import_button.isEnabled()) == (
         "2",
         True,

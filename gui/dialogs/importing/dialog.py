@@ -1,0 +1,265 @@
+"""Importing a table: what was understood of a file, and the user's say where it was not."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QWidget
+
+from gui.dialogs.importing.choices import SERIES, Choices, in_the_windows_words, recall, remember
+from gui.dialogs.importing.pickers import ColumnPicker, RowPicker
+from gui.editors.case import CaseModel
+from gui.editors.demand import DemandModel, demand_figure, hours_of, times_of
+from gui.editors.draft_model import DraftModel
+from gui.editors.losses import LossModel
+from gui.editors.plants.model import PlantModel
+from gui.state.document import Document, Editable
+from gui.widgets.controls import button, combo, fit_to_screen, label, refill, row, split, stack
+from gui.widgets.findings import FindingList
+from gui.widgets.overrides import qt_override
+from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.plot import Plot
+from gui.widgets.plots.time import over_time
+from gui.widgets.tables.view import TableView
+from gui.widgets.theme import BAD, DISTINCT, DOUBTFUL, GOOD
+from solver.audit.summary import count
+from systems import InputError, Problem
+from systems.model.case import GROUPS, Draft
+from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
+from systems.model.drafts import list_at
+from systems.model.fields import every_interval_column
+from systems.model.problems import figure
+from systems.tables.cells.grid import Grid, Options, ignore
+from systems.tables.intervals.series import series_columns_of
+from systems.tables.reader import TABLES, chosen_grid, file_grids, likely_table
+
+_MODELS: dict[str, Callable[[Editable], DraftModel]] = {
+    **{group: partial(PlantModel, group=group) for group in GROUPS},
+    "demand": DemandModel,
+    "losses": LossModel,
+    "case": CaseModel,
+    SERIES: DemandModel,
+}
+_DECIMALS = {"as the numbers show": None, "point": ".", "comma": ","}
+_TYPING_PAUSE_MS = 500
+_RECALLED = "The choices are those of the last file with these headers."
+
+
+def _series_figure(draft: Draft, name: str) -> Figure:
+    column = next(own for own in every_interval_column(draft) if own.header == name).shown(draft)
+    hours, values = hours_of(draft), np.multiply(list_at(draft, *column.path), column.scale)
+    steps = Series(column.label, *stairs(np.cumsum([0, *hours]), values), DISTINCT[0])
+    return over_time(hours, times_of(draft), column.unit, [steps])
+
+
+class ImportDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, document: Document, source: Path | Grid, table: str
+    ) -> None:
+        """`source` is a file or a pasted block. Raises `InputError` if it cannot be read."""
+        super().__init__(parent)
+        self._name = source.name if isinstance(source, Path) else "the clipboard"
+        self.setWindowTitle(f"Import {self._name}")
+        self._document, self._source, self._trial = document, source, Document(self)
+        self._read_as: dict[bool, tuple[list[Grid], list[str]]] = {}
+        self.draft: Draft | None = None
+        self._make_controls()
+        self._lay_out()
+        self._begin(table)
+        for choice in (self.kind, self.series, self.sheet):
+            choice.currentIndexChanged.connect(lambda: self._start_over())
+        for signal in (self.decimal.currentIndexChanged, self.columns.changed, self.rows.changed):
+            signal.connect(self._read)
+
+    def _make_controls(self) -> None:
+        self.kind, self.sheet = combo("Read as", (*TABLES, SERIES)), combo("Sheet")
+        self.series = combo("Series", (c.header for c in series_columns_of(self._document.draft)))
+        self.decimal = combo("Decimal sign", _DECIMALS)
+        self.columns, self.rows = ColumnPicker(), RowPicker()
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self._read)
+        self.rows.typed.connect(self._pause.start)
+        self._preview, self.plot = QScrollArea(widgetResizable=True), Plot("What will be read")
+        self.findings = FindingList("What the import found")
+        self.convert_button = button("Convert B from a 100 MVA base", self._convert)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = self.buttons.addButton(
+            "Import", QDialogButtonBox.ButtonRole.AcceptRole
+        )
+        self.buttons.addButton(self.convert_button, QDialogButtonBox.ButtonRole.ActionRole)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+    def _lay_out(self) -> None:
+        understood = split(self._preview, self.plot, across=True)
+        sides = split(
+            stack(QWidget(), label("What each column is"), self.columns, margin=0),
+            stack(QWidget(), label("As it was understood"), understood, margin=0),
+            across=True,
+            shares=(1, 2),
+        )
+        self._sheets = row("Sheet", self.sheet)
+        controls = row(
+            "Read as", self.kind, self.series, self._sheets, "Decimal sign", self.decimal
+        )
+        middle = split(sides, self.findings, shares=(3, 1))
+        stack(self, controls, self.rows, middle, self.buttons, margin=10, grows=2)
+        fit_to_screen(self, QSize(1060, 580))
+
+    def _grids(self, table: str) -> tuple[list[Grid], list[str]]:
+        """With the notices of reading the file. Only for the B matrix is it split another way."""
+        if isinstance(self._source, Grid):
+            return [self._source], []
+        if (is_matrix := table == "losses") not in self._read_as:
+            notices: list[str] = []
+            grids = file_grids(self._source, table, self._document.draft, Options(notices.append))
+            self._read_as[is_matrix] = grids, notices
+        return self._read_as[is_matrix]
+
+    def _begin(self, table: str) -> None:
+        """As the last such file was read; or else as the table that this one resembles."""
+        draft, grids = self._document.draft, self._grids(table)[0]
+        for at, grid in enumerate(grids):
+            last = recall(grid, draft)
+            if (
+                last
+                and last.table in _MODELS
+                and self.series.findText(last.series or "demand") >= 0
+            ):
+                self.kind.setCurrentText(last.table)
+                self.series.setCurrentText(last.series)
+                signs = list(_DECIMALS.values())
+                self.decimal.setCurrentIndex(
+                    signs.index(last.decimal) if last.decimal in signs else 0
+                )
+                self.rows.start.setText(last.start)
+                self.rows.end.setText(last.end)
+                self._start_over(at, last)
+                return
+        try:
+            at = grids.index(chosen_grid(grids, table, draft, Options()))
+        except InputError:
+            at = 0
+        self.kind.setCurrentText(likely_table(grids[at], draft) or self._likely(grids[at], table))
+        self._start_over(at)
+
+    def _likely(self, grid: Grid, table: str) -> str:
+        """A file that names no fields is the tab's table, or else perhaps the demand."""
+        for own in dict.fromkeys([table, "demand"]):
+            try:
+                Choices(own).read(grid, self._document.draft, ignore)
+            except InputError:
+                continue
+            return own
+        return table
+
+    def _start_over(self, sheet: int | None = None, last: Choices | None = None) -> None:
+        table, draft = self.kind.currentText(), self._document.draft
+        self._is_recalled = last is not None
+        self.series.setVisible(table == SERIES)
+        self.plot.setVisible(table in ("demand", SERIES))
+        self.rows.times.setVisible(table in ("demand", SERIES))
+        model = self._model = _MODELS[table](self._trial)
+        model.is_editable = False
+        self.preview = TableView("Preview", model)
+        self.preview.verticalHeader().show()
+        self._preview.setWidget(self.preview)
+        self._grid: Grid | None = None
+        try:
+            grids = self._grids(table)[0]
+            refill(self.sheet, (grid.sheet or self._name for grid in grids))
+            if sheet is not None:
+                self.sheet.setCurrentIndex(min(sheet, len(grids) - 1))
+            self._sheets.setVisible(len(grids) > 1)
+            plain, grid = (
+                Choices(table, self.series.currentText()),
+                grids[self.sheet.currentIndex()],
+            )
+            laid_out = plain.laid_out(grid, draft)
+        except InputError as error:
+            self._show(None, list(error.problems), [])
+            return
+        self._grid, columns = grid, plain.columns(laid_out, draft)
+        self.columns.show_columns(laid_out, columns, last.meanings if last else {})
+        self.rows.show_rows(laid_out, columns, last.where if last else self.rows.where)
+        self._read()
+
+    @property
+    def choices(self) -> Choices:
+        table = self.kind.currentText()
+        has_times = table in ("demand", SERIES) and not self.rows.isHidden()
+        return Choices(
+            table,
+            self.series.currentText() if table == SERIES else "",
+            _DECIMALS[self.decimal.currentText()],
+            dict(self.columns.meanings),
+            self.rows.where,
+            self.rows.start.text().strip() if has_times else "",
+            self.rows.end.text().strip() if has_times else "",
+        )
+
+    def _read(self) -> None:
+        self._pause.stop()
+        if self._grid is None:
+            return
+        notices = list(self._grids(self.kind.currentText())[1])
+        try:
+            draft = self.choices.read(self._grid, self._document.draft, notices.append)
+        except InputError as error:
+            self._show(None, list(error.problems), notices)
+        else:
+            self._show(draft, [], notices)
+
+    def _convert(self) -> None:
+        self._show(with_losses_from_per_unit(self._trial.draft), [], self.notices)
+
+    def _outcome(self, draft: Draft) -> tuple[str, Figure]:
+        table = self.kind.currentText()
+        if table == SERIES:
+            name = self.series.currentText()
+            return f"Ready to replace {name}.", _series_figure(draft, name)
+        if table != "demand":
+            return f"Ready to replace the {table} table.", Figure()
+        hours = hours_of(draft)
+        span = f"{count(len(hours), 'interval')} over {figure(sum(hours))} h"
+        return f"Ready to replace the demand table with {span}.", demand_figure(draft, None)
+
+    def _worded(self, message: str) -> str:
+        if isinstance(self._source, Path):
+            message = message.replace(str(self._source), self._name)
+        return in_the_windows_words(message)
+
+    def _show(self, draft: Draft | None, errors: list[Problem], notices: list[str]) -> None:
+        self.draft, trial = draft, self._trial
+        self.notices = list(dict.fromkeys(map(self._worded, notices)))
+        trial.adopt(draft or {"name": ""})
+        visible = set(self._model.visible_columns())
+        for column in range(self._model.columnCount()):
+            self.preview.setColumnHidden(column, column not in visible)
+        self.preview.fit_columns()
+        found: list[tuple[Problem, QColor | None]] = [
+            (Problem(self._worded(error.message)), BAD) for error in errors
+        ]
+        picture = Figure(message="Nothing is read yet.")
+        if draft:
+            said, picture = self._outcome(draft)
+            found.append((Problem(said), GOOD))
+            known = {*self._document.problems, *self._document.warnings}
+            found += [(p, DOUBTFUL) for p in (*trial.problems, *trial.warnings) if p not in known]
+        self.plot.show_figure(picture)
+        remarks = [_RECALLED, *self.notices] if self._is_recalled else self.notices
+        self.findings.show_findings(found + [(Problem(remark), None) for remark in remarks])
+        self.import_button.setEnabled(draft is not None)
+        self.convert_button.setVisible(any(own.place == PER_UNIT_PLACE for own in trial.warnings))
+
+    @qt_override
+    def accept(self) -> None:
+        """Enter after a time that is still being typed shows its reading first."""
+        if self._pause.isActive():
+            self._read()
+        elif self.draft and self._grid:
+            remember(self._grid, self.choices)
+            super().accept()
