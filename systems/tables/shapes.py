@@ -62,6 +62,7 @@ def _transposed(grid: Grid, columns: Sequence[Column], options: Options) -> Layo
     )
     top = [grid.cell(rows[0], at) for at in grid.filled(rows[0]) if at > first]
     are_times = is_timed and all(_time_in(cell) is not None for cell in top) and along < 2
+    are_times = are_times and role_of(labels[0]) not in ("day", "date")
     has_numbers = any(is_number(cell) for row in rows for cell in grid.rows[row][first + 1 :])
     is_labelled = not any(is_number(text) or read_stamp(text) for text in labels)
     is_turned = len(meanings(labels)) > max(1, along) or (are_times and meanings(labels))
@@ -83,8 +84,9 @@ def _hour_columns(grid: Grid, row: int) -> list[int]:
         before = time
     run = max(runs, key=len)
     cells = [grid.cell(row, at) for at in run]
-    if any(map(read_stamp, cells)):
-        return run if len(run) >= _FEWEST_WORDED_HOURS else []
+    if any(stamps := [read_stamp(cell) for cell in cells]):
+        are_clocks = all(stamp and not stamp.date for stamp in stamps)
+        return run if are_clocks and len(run) >= _FEWEST_WORDED_HOURS else []
     numbers = [times[at] or 0 for at in run]
     counts = bool(run) and numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
     is_worded = len(run) >= _FEWEST_WORDED_HOURS and all(
@@ -120,7 +122,9 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
         run = _hour_columns(grid, header) if len(grid.rows[header]) > 2 else []
         others = [at for at in range(_width(grid, [header])) if at not in run]
         is_schedule = any(index.find(grid.text(header, at)) for at in run)
-        if run and not is_schedule and len(others) < len(run):
+        beside = [grid.cell(header, at) for at in others]
+        is_data = any(is_number(cell) or read_stamp(cell) for cell in beside)
+        if run and not is_schedule and not is_data and len(others) < len(run):
             lead, hours = {at: (header, at) for at in others}, {at: (header, at) for at in run}
             rows = [r for r in grid.filled_rows if r > header and len(grid.filled(r)) > 1]
             break

@@ -74,7 +74,7 @@ class Grid:
 
     @cached_property
     def filled_rows(self) -> list[int]:
-        return [r for r, row in enumerate(self.rows) if row.count(None) < len(row)]
+        return [r for r, row in enumerate(self.rows) if any(row) or row.count(None) < len(row)]
 
     def filled(self, row: int) -> list[int]:
         return [c for c, cell in enumerate(self.rows[row]) if cell is not None]

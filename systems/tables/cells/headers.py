@@ -95,6 +95,8 @@ class HeaderIndex:
         """By the words of others, such as UR or Gen No."""
         stem, unit = split_unit(header)
         key = "no" if stem == "#" else squashed(stem)[:60]
+        if key in ("min", "max") and ("cost linear" in self._exact or _POWER_WITHIN.match(unit)):
+            key = f"p{key}"
         for name, wording in WORDINGS.items():
             if name in self._exact and wording.fullmatch(key):
                 return self._exact[name], unit
@@ -130,6 +132,8 @@ def header_row(grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()
     index, keys = HeaderIndex(columns), set(map(key_of, chosen))
     best, best_score = None, (0, 0)
     for row in top_rows(grid):
+        if best is not None and grid.rows[row] == grid.rows[best]:
+            break
         texts = [grid.text(row, c) for c in grid.filled(row)]
         words = [text for text in texts if not is_number(text)]
         named = {found[0].header for text in words if (found := index.find(text))}
@@ -157,7 +161,8 @@ def _row_of_words(grid: Grid) -> int | None:
         units = sum(is_unit(text) for text in rows[row])
         return 2 * units <= len(rows[row]), len(rows[row]), -row if last is None else row
 
-    return max(worded, key=rank, default=None)
+    best = max(worded, key=rank, default=None)
+    return best and next(row for row in worded if rows[row] == rows[best])
 
 
 def likely_header_row(

@@ -22,7 +22,7 @@ _WORDINGS = {
     "p_max": f"(?=.{{4}}){_OUTPUT}{_MOST}{_OUTPUT}i?|(?:rated|installed)?capacity|nennleistung",
     "ramp_up": f"(?:ur|ru|rup|urr|rur)i?|(?:max)?(?:upramp|rampup){_RATE}",
     "ramp_down": f"(?:dr|rd|rdn|drr|rdr)i?|(?:max)?(?:downramp|rampdown){_RATE}",
-    "p_initial": "p(?:gi?|i)?(?:[0o]|ini|init)|(?:initial|ini|init)(?:power|generation|mw)",
+    "p_initial": "p(?:gi?|i)?(?:[0o]|ini|init|initial)|(?:initial|ini|init)(?:power|generation|mw)",
     "zones": "pozs?|prohibited(?:operating)?zones?",
     "q_min": f"qi?{_LEAST}|{_LEAST}(?:flow|discharge)",
     "q_max": f"qi?{_MOST}|{_MOST}(?:flow|discharge)",
@@ -42,7 +42,7 @@ WORDINGS = {header: re.compile(pattern) for header, pattern in _WORDINGS.items()
 _LOAD = (
     "demand|(?<!down)(?<!up)load|last(?![a-z])|lastgang|verbrauch|bedarf|consomm|consum|carga|carico"
     "|fabbisogno|zapotrzebowanie|obciazenie|belasting|verbruik|forbru|kulutus|нагрузк|потреблен"
-    "|(?<![a-z])(?:pd|pl|charge)(?![a-z])"
+    "|(?<![a-z])(?:pd|pl|nd|tsd|charge)(?![a-z])"
 )
 WITHIN_HEADERS = {
     "demand": re.compile(_LOAD),

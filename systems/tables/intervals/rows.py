@@ -22,14 +22,15 @@ def drop_totals(table: Table, summed: Column) -> None:
         table.drop_totals_row(table.rows[-1])
     if summed not in table.found or len(table.rows) < 3:
         return
-    if any(map(read_stamp, table.grid.rows[table.rows[-1]])) or not table.last_is_sum(summed):
-        return
     labels = [at for column, (at, _) in table.found.items() if column.kind == "text"]
     labels += [at for at in table.extra[:1] if at == 0 and table.grid.cell(table.rows[0], at)]
-    is_unlabelled = bool(labels) and table.grid.cell(table.rows[-1], labels[0]) is None
-    if is_unlabelled or (not labels and len(table.rows) > SURE_OF_A_TOTAL_AFTER):
+    is_labelled = bool(labels) and table.grid.cell(table.rows[-1], labels[0]) is not None
+    is_timed = any(map(read_stamp, table.grid.rows[table.rows[-1]]))
+    if is_labelled or is_timed or not table.last_is_sum(summed):
+        return
+    if labels or len(table.rows) > SURE_OF_A_TOTAL_AFTER:
         table.drop_totals_row(table.rows[-1])
-    elif not labels:
+    else:
         table.notify(table.rows[-1], None, "this is the sum of the rows above, but was kept")
 
 

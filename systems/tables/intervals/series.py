@@ -8,6 +8,7 @@ import numpy as np
 from systems.model.case import Draft
 from systems.model.drafts import as_number, list_at, value_at, with_values
 from systems.model.fields import Column, every_interval_column
+from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, figure, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import HeaderIndex
@@ -54,16 +55,18 @@ def _fitted(
     lengths = intervals.series.get(("hours",))
     wanted = [round(length * HOUR) for length in hours]
     own = [round(length * HOUR) for length in lengths or ()]
-    is_timed = bool(case and timeline and (timeline.is_dated or timeline.labels))
     is_numbered = timeline is not None and not timeline.is_dated and not timeline.labels
-    if not is_timed and len(values) == len(hours) and (own in ([], wanted) or is_numbered):
+    is_timed = bool(case and timeline and not timeline.is_guess)
+    is_in_order = is_numbered or not is_timed
+    if is_in_order and len(values) == len(hours) and (own in ([], wanted) or is_numbered):
         return values, None
     lead = 0
     if case and timeline and is_timed:
         is_dated = case.is_dated and timeline.is_dated
         lead = lead_of(timeline, case) if is_dated else (case.start - timeline.start) % DAY
-        if not is_dated and sum(own) >= sum(wanted) + DAY:
-            is_timed = False
+        is_whole = is_numbered and sum(own) == sum(wanted)
+        if not is_dated and (is_whole or sum(own) >= sum(wanted) + DAY):
+            is_timed, lead = False, 0
     if is_timed and case and (lead < 0 or lead + sum(wanted) > sum(own)):
         start, first = (time_text(case.start - x, is_dated=case.is_dated) for x in (0, lead))
         raise InputError(
@@ -86,6 +89,21 @@ def _fitted(
         else "held or averaged"
     )
     return _resampled(values, own, wanted, lead), f"has other steps, so its values were {verb}"
+
+
+def _read(
+    grid: Grid, columns: list[Column], options: Options, hours: list[float], case: Timeline | None
+) -> tuple[list[float], str | None]:
+    if case and case.is_dated and not lies_within_limits(options, case):
+        raise InputError(
+            f"{grid.title}: it is matched to the case's times, which start at "
+            f"{time_text(case.start)}, outside --from and --to. Replace the demand table too"
+        )
+    intervals = read_intervals(grid, columns, columns[-1], options, case=case)
+    lengths = intervals.series.get(("hours",), [])
+    if not all(1 <= length * HOUR <= MAX_MAGNITUDE for length in lengths):
+        raise InputError(f"{grid.title}: its hours must each be at least a second")
+    return _fitted(intervals, columns[-1], hours, case, grid.title)
 
 
 def with_series(
@@ -114,13 +132,17 @@ def with_series(
         if key not in (field, plant) or not plant
     }
     options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
-    if case and case.is_dated and not lies_within_limits(options, case):
-        raise InputError(
-            f"{grid.title}: it is matched to the case's times, which start at "
-            f"{time_text(case.start)}, outside --from and --to. Replace the demand table too"
-        )
-    intervals = read_intervals(grid, columns, main, options, case=case)
-    values, notice = _fitted(intervals, main, hours, case, grid.title)
+    refusals = []
+    # The case's own 04/05 may be either way round.
+    for shift in dict.fromkeys((0, case.day_shift if case else 0)):
+        own = case and replace(case, start=case.start + shift)
+        try:
+            values, notice = _read(grid, columns, options, hours, own)
+            break
+        except InputError as error:
+            refusals.append(error)
+    else:
+        raise refusals[0]
     if notice:
         options.notify(f"{grid.title}: {column.header} {notice}")
     return with_values(draft, {column.path: values})

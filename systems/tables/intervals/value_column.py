@@ -57,7 +57,7 @@ def _ask(table: Table, column: Column, candidates: list[int]) -> InputError:
     headers = [table.header_of(at) for at in candidates]
     return InputError(
         f"{table.grid.where(table.header)}: which column holds {column.header}? It could be "
-        f'{listed(headers)}. Choose with --column "{column.header}={headers[-1]}", or rename it'
+        f'{listed(headers)}. Choose with --column "{column.header}={headers[0]}", or rename it'
     )
 
 
@@ -82,7 +82,7 @@ def find_value_column(table: Table, column: Column, *, is_optional: bool = False
         and not any(_is_worded_as(table, at, name) for name in unlike if name != "demand")
     ]
     if not worded:
-        with_units = [at for at in candidates if _unit(table, at)]
+        with_units = [at for at in candidates if unit_within(table.header_of(at))]
         constants = [at for at in candidates if _is_constant(table, at) and at not in with_units]
         candidates = [at for at in candidates if at not in constants] or candidates
     if len(candidates) > 1:

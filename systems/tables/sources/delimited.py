@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from systems.model.limits import MAX_SHEET_CELLS
 from systems.model.problems import InputError
@@ -41,7 +42,7 @@ def _count_up(texts: list[str]) -> bool:
 
 def _is_one_column(lines: list[str], source: str) -> bool:
     """Whether the commas belong to the numbers of a single column."""
-    first = next((n for n, line in enumerate(lines) if is_number(line)), None)
+    first = next((n for n, line in enumerate(lines[:_SAMPLE_LINES]) if is_number(line)), None)
     if first is None or (first and "," in lines[first - 1]):
         return False
     with_commas = [line for line in lines[first:] if "," in line]
@@ -85,11 +86,9 @@ def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
 def plain_lines(text: str) -> str:
     """With one kind of line end, and no invisible marks."""
     text = text if text.isascii() else _INVISIBLE.sub("", text)
-    return re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text
-
-
-def _line_ends(match: re.Match[str]) -> str:
-    return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
+    if "\r\r" in text:
+        return re.sub(r"\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def text_grid(
@@ -110,8 +109,11 @@ def text_grid(
             return Grid(source, rows, delimiter, first_line=2 if hint else 1)
         # An open quote would swallow the rest of the file, this last line included.
         lines = io.StringIO(text.removesuffix("\n") + "\n\n")
+        has_guards = "'" in text
         for row in csv.reader(lines, delimiter=delimiter or "\t", skipinitialspace=True):
-            rows.append([_cell(x) if "'" in x else x.strip() or None for x in row])
+            cells: list[Any] = list(map(str.strip, row))
+            # Most rows of a long file need no more than that.
+            rows.append(list(map(_cell, cells)) if has_guards or not all(cells) else cells)
         if rows.pop():
             raise csv.Error("a quotation mark is never closed")
     except (csv.Error, ValueError) as error:

@@ -56,7 +56,8 @@ def stamps_of(column: TimeColumn, *, fills_down: bool = False) -> list[Stamp]:
     stamps: list[Stamp] = []
     for index, cell in enumerate(column.cells):
         stamp = stamps[-1] if cell is None and fills_down and stamps else known[cell]
-        if stamp is None and column.kind == "clock" and (number := number_in(cell)) is not None:
+        number = number_in(cell) if stamp is None and column.kind == "clock" else None
+        if number is not None and 0 <= number <= 24:
             stamp = Stamp(None, round(number * HOUR))
         if stamp and stamp.date and column.kind == "clock":
             complaint = "is a date: Excel may have turned a span such as 1-2 into one"

@@ -1,5 +1,6 @@
 """What each column of a table says about time, by its content and by its header."""
 
+import math
 import re
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,7 +59,7 @@ def number_in(cell: Cell) -> float | None:
     if match := _NUMBERED.fullmatch(text):
         is_time = not match[1] or match[1] in ("p", "q") or role_of(match[1])
         return float(match[2]) if is_time else None
-    return min(readings(text).values(), default=None)
+    return min(filter(math.isfinite, readings(text).values()), default=None)
 
 
 def counts_on(numbers: list[float]) -> bool:

@@ -151,7 +151,18 @@ def _span(text: str) -> Stamp | None:
     return None
 
 
+@lru_cache(maxsize=4096)
+def _half(text: str) -> Stamp | None:
+    return _instant(text.lower()) if len(text) < _LONGEST and not text.isdecimal() else None
+
+
 def _from_text(text: str) -> Stamp | None:
+    # A long file has few different dates and clock times, so each half is parsed once.
+    day, _, time = text.partition(" ")
+    if ":" in time and (left := _half(day)) and left.clock is None:
+        right = _half(time)
+        if right and not right.date:
+            return Stamp(left.date, right.clock, right.offset)
     text = text.strip().lower() if text.isascii() else plain_letters(text).strip()
     if len(text) > _LONGEST or (text.isdecimal() and len(text) < 8):
         return None

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import main
 import systems
 from systems.model.drafts import empty_draft
 from systems.tables.cells.grid import Options
@@ -31,18 +30,18 @@ def assert_reads_as(draft, expected):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_from_the_command_line(name, tmp_path, capsys):
+def test_from_the_command_line(name, tmp_path, headrace):
     expected, out = EXPECTED[name], tmp_path / "out.json"
     words = ["convert", "dispatch-3", str(out), "--table", f"{expected['table']}={FOLDER / name}"]
     if expected["table"] == "schedule":
         words = ["check", "dispatch-3", str(FOLDER / name), "--json", str(out)]
-    status = main.command_line().run(words)
+    status, _, errors = headrace(*words)
     if word := expected.get("asks") or expected.get("mentions"):
-        assert status == 2 and word in capsys.readouterr().err
+        assert status == 2 and word in errors
         if "flags" not in expected:
             return
-        status = main.command_line().run(words + expected["flags"])
-    assert status == 0, capsys.readouterr().err
+        status, _, errors = headrace(*words, *expected["flags"])
+    assert status == 0, errors
     saved = json.loads(out.read_text(encoding="utf-8"))
     assert_reads_as(saved, expected)
     if "power" in expected:
