@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from systems.model.fields import Column, key_of
+from systems.model.problems import InputError
 from systems.tables.cells.grid import Cell, Grid, Options, Spot, text_of
 from systems.tables.cells.headers import (
     HeaderIndex,
@@ -99,7 +100,8 @@ def _lead_of_a_bare_day(grid: Grid, row: int) -> list[str] | None:
     """Headers for what stands before a day's numbers, in a table that has no header."""
     cells = [grid.cell(row, at) for at in range(grid.filled(row)[-1] + 1)]
     stamp, parts = read_stamp(cells[0]), [number_in(cell) or 0.0 for cell in cells[:3]]
-    leads: list[list[str]] = [[]] if len(grid.filled_rows) > 1 else []
+    has_more = any(len(grid.filled(own)) > 1 for own in top_rows(grid) if own > row)
+    leads: list[list[str]] = [[]] if has_more else []
     if stamp and stamp.date:
         leads = [["date"]]
     elif len(parts) == 3 and all(0 < part < 2200 and part.is_integer() for part in parts):
@@ -110,12 +112,20 @@ def _lead_of_a_bare_day(grid: Grid, row: int) -> list[str] | None:
     for lead in leads:
         if len(cells) - len(lead) in _IN_A_DAY and all(map(is_number, cells[len(lead) :])):
             return lead
+    if leads and len(leads[-1]) == 3 and all(map(is_number, cells)) and len(cells) > 5:
+        raise InputError(
+            f"{grid.where(row)}: it starts with a date, but the {len(cells) - 3} numbers after "
+            "that are no whole day. Add a header row, or leave the date out"
+        )
     return None
 
 
 def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout | None:
     """Where each row is a day, and each column one of its hours."""
-    index, first = HeaderIndex(columns), grid.filled_rows[0]
+    index = HeaderIndex(columns)
+    first = next((row for row in top_rows(grid) if len(grid.filled(row)) > 1), None)
+    if first is None:
+        return None
     lead: dict[int, Spot | str] = {}
     hours: dict[int, Spot | str] = {}
     for header in top_rows(grid):
@@ -131,7 +141,8 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
         if sum(map(is_number, grid.rows[header])) > 2:
             break
     if not hours and (names := _lead_of_a_bare_day(grid, first)) is not None:
-        rows, lead = grid.filled_rows, dict(enumerate(names))
+        rows = [row for row in grid.filled_rows if row >= first and len(grid.filled(row)) > 1]
+        lead = dict(enumerate(names))
         hours = {at: str(at + 1 - len(lead)) for at in range(len(lead), _width(grid, rows))}
     if not hours or not rows:
         return None
@@ -156,9 +167,10 @@ def _unfolded(grid: Grid, header: int) -> Layout | None:
     filled = grid.filled(header)
     keys = [key_of(grid.text(header, at)) for at in filled]
     size = keys.index(keys[0], 1) if keys[0] in keys[1:] else 0
-    if size < 2 or keys != keys[:size] * (len(keys) // size):
+    whole = size * keys.count(keys[0])
+    if size < 2 or keys[:whole] != keys[:size] * keys.count(keys[0]):
         return None
-    blocks = [filled[n : n + size] for n in range(0, len(filled), size)]
+    blocks = [filled[n : n + size] for n in range(0, whole, size)]
     rows = [row for row in grid.filled_rows if row > header]
     parts = [[[(row, at) for at in block] for row in rows] for block in blocks]
     order = [own for part in parts for own in part]
@@ -171,7 +183,8 @@ def _unfolded(grid: Grid, header: int) -> Layout | None:
                 return None
             if first < beside < below:
                 order = [own for across in zip(*parts, strict=True) for own in across]
-    layout: Layout = [[(header, at) for at in blocks[0]]]
+    # A column after the last part belongs to none. Its header stays, to be named as unused.
+    layout: Layout = [[(header, at) for at in blocks[0] + filled[whole:]]]
     return layout + [[*own] for own in order if any(grid.cell(*at) is not None for at in own)]
 
 

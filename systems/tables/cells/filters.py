@@ -44,9 +44,23 @@ def rows_with(grid: Grid, header: int, rows: list[int], at: int, values: list[st
     return [row for row in rows if grid.cell(row, at) in kept]
 
 
-def divides(cells: list[Cell], first: int, second: int) -> bool:
-    """Whether a column tells two rows apart and has few values, as a region does."""
-    if cells[first] == cells[second] or not is_number(cells[first]):
-        return cells[first] != cells[second]
+def _in_blocks_or_by_turns(cells: list[Cell], first: int, second: int) -> bool:
+    if second > first + 1:
+        return len(set(cells[first:second])) == 1
+    size = len(set(cells))
+    turns = (cells[start : start + size] for start in range(0, len(cells), size))
+    return all(len(set(turn)) == size for turn in turns)
+
+
+def divides(cells: list[Cell], first: int, second: int, is_strict: bool) -> bool:
+    """Whether a column tells two rows apart and has few values, as a region does.
+
+    `is_strict` is for rows that make sense undivided, so that a column of remarks must not pass.
+    """
+    is_few = 2 * len(set(cells)) <= len(cells)
+    if cells[first] == cells[second]:
+        return False
+    if is_strict:
+        return is_few and _in_blocks_or_by_turns(cells, *sorted((first, second)))
     counts = Counter(cells).values()
-    return 2 * min(counts) >= max(counts) and 2 * len(counts) <= len(cells)
+    return not is_number(cells[first]) or (is_few and 2 * min(counts) >= max(counts))

@@ -195,13 +195,13 @@ class Table:
         claimed = set(columns)
         self.extra = [at for at in self.extra if at not in claimed]
 
-    def dividers(self, first: int, second: int) -> list[int]:
+    def dividers(self, first: int, second: int, *, is_strict: bool = False) -> list[int]:
         """The unused columns that tell two rows apart, and have few values, as a region does."""
         found = [
             at
             for at in self.extra
             if self.header_of(at)
-            and divides([self.grid.cell(row, at) for row in self.rows], first, second)
+            and divides([self.grid.cell(row, at) for row in self.rows], first, second, is_strict)
         ]
         return sorted(found, key=lambda at: is_number(self.grid.cell(self.rows[first], at)))
 

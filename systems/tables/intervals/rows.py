@@ -64,8 +64,8 @@ def _check_labels(table: Table) -> None:
             table.reader.complain(table.rows[n], table.found[column][0], complaint)
 
 
-def _several_regions(table: Table, repeat: RepeatedTime) -> InputError | None:
-    dividers = table.dividers(repeat.first, repeat.index)
+def _several_regions(table: Table, repeat: RepeatedTime, is_strict: bool) -> InputError | None:
+    dividers = table.dividers(repeat.first, repeat.index, is_strict=is_strict)
     if not dividers:
         return None
     grid, at = table.grid, dividers[0]
@@ -89,14 +89,19 @@ def timed_rows(
     try:
         return read_timeline(table, table.found[values][0] if values in table.found else None, case)
     except BadTime as error:
-        if isinstance(error, RepeatedTime) and (question := _several_regions(table, error)):
+        if isinstance(error, RepeatedTime) and (
+            question := _several_regions(table, error, has_hours)
+        ):
             raise question from None
         if has_hours and not (options.start or options.end):
             _check_labels(table)
             return None
         at = error.at if error.at is not None else _time_column(table, error.index)
         name = (table.header_of(at) if at is not None else "") or "the time"
-        complaint = f"{name} {error}. Mend it, or add an hours column"
+        advice = "" if str(error).endswith("?") else ". Mend it, or add an hours column"
+        complaint = f"{name} {error}{advice}"
+        if isinstance(error, RepeatedTime):
+            complaint += ". If these are several regions, choose one with --where"
         if not options.keep_bad_cells:
             raise InputError(
                 f"{table.grid.where(table.rows[error.index], at)}: {complaint}"

@@ -6,25 +6,26 @@ from systems.tables.times.stamps import DAY, HOUR
 
 _FRIDAY, _SUNDAY = 4, 6
 _LATEST_CHANGE = 4 * HOUR
+_STILL = dt.MAXYEAR
 
-# Each is a month, the first and last day that it may fall on, and the weekday.
+# Each is a month, the first and last day that it may fall on, the weekday, and its last year.
 _FORWARD = (
-    (3, 25, 31, _SUNDAY),  # Europe
-    (3, 8, 14, _SUNDAY),  # North America
-    (4, 1, 7, _SUNDAY),  # North America until 2006, and Mexico until 2022
-    (3, 23, 29, _FRIDAY),  # Israel
-    (4, 24, 30, _FRIDAY),  # Egypt
-    (9, 2, 8, _SUNDAY),  # Chile
-    (9, 24, 30, _SUNDAY),  # New Zealand
-    (10, 1, 7, _SUNDAY),  # Australia
-    (10, 15, 21, _SUNDAY),  # Brazil until 2017
+    (3, 25, 31, _SUNDAY, _STILL),  # Europe
+    (3, 8, 14, _SUNDAY, _STILL),  # North America
+    (4, 1, 7, _SUNDAY, 2022),  # North America until 2006, and Mexico
+    (3, 23, 29, _FRIDAY, _STILL),  # Israel
+    (4, 24, 30, _FRIDAY, _STILL),  # Egypt
+    (9, 2, 8, _SUNDAY, _STILL),  # Chile
+    (9, 24, 30, _SUNDAY, _STILL),  # New Zealand
+    (10, 1, 7, _SUNDAY, _STILL),  # Australia
+    (10, 15, 21, _SUNDAY, 2017),  # Brazil
 )
 _BACK = (
-    (10, 25, 31, _SUNDAY),  # Europe, and North America until 2006
-    (11, 1, 7, _SUNDAY),  # North America
-    (10, 26, 31, _FRIDAY),  # Egypt
-    (4, 1, 8, _SUNDAY),  # Australia, New Zealand and Chile
-    (2, 15, 21, _SUNDAY),  # Brazil until 2019
+    (10, 25, 31, _SUNDAY, _STILL),  # Europe, and North America until 2006
+    (11, 1, 7, _SUNDAY, _STILL),  # North America
+    (10, 26, 31, _FRIDAY, _STILL),  # Egypt
+    (4, 1, 8, _SUNDAY, _STILL),  # Australia, New Zealand and Chile
+    (2, 15, 21, _SUNDAY, 2019),  # Brazil
 )
 
 
@@ -34,8 +35,10 @@ def clocks_change(day: int, jump: int) -> bool:
         return False
     date = dt.date.fromordinal(day)
     return any(
-        date.month == month and first <= date.day <= last and date.weekday() == weekday
-        for month, first, last, weekday in (_FORWARD if jump > 0 else _BACK)
+        (date.month, date.weekday()) == (month, weekday)
+        and first <= date.day <= last
+        and date.year <= year
+        for month, first, last, weekday, year in (_FORWARD if jump > 0 else _BACK)
     )
 
 

@@ -183,7 +183,7 @@ class _Finder:
     def from_dates_alone(self) -> Times:
         counts = set(Counter(self.days).values())
         count = counts.pop()
-        if counts or count not in _ROWS_IN_A_DAY or self.table.dividers(0, 1):
+        if counts or count not in _ROWS_IN_A_DAY or self.table.dividers(0, 1, is_strict=True):
             return self.times([0] * len(self.days))
         notice = f"each day has {count} rows, so each was taken to last {24 / count:g} h"
         self.notifier(self.used[-1])(notice)

@@ -71,14 +71,19 @@ def _in_order(times: Times, notify: Notify) -> list[Moment]:
     return moments
 
 
-def _with_late_midnights(moments: list[Moment], step: int) -> list[Moment]:
-    """23:00 and then 00:00 under the same date: that midnight is the day's end."""
-    return moments[:1] + [
-        own._replace(start=own.start + DAY)
-        if own.start % DAY == 0 and own.end is None and own.start + DAY == before.start + step
-        else own
-        for before, own in pairwise(moments)
-    ]
+def _past_midnight(moments: list[Moment], step: int) -> list[Moment]:
+    """An operating day keeps its date as its clock runs on from 23:00 to 00:00."""
+    carried: list[Moment] = []
+    for _, rows in groupby(moments, lambda own: own.start // DAY):
+        first, *others = rows
+        carried.append(first)
+        for own in others:
+            is_earlier = own.start < first.start or own.start % DAY == 0
+            if is_earlier and own.start + DAY == (carried[-1].end or carried[-1].start + step):
+                carried.append(own._replace(start=own.start + DAY, end=own.end and own.end + DAY))
+            else:
+                carried.append(own)
+    return carried
 
 
 def _is_blank(cell: Cell) -> bool:
@@ -91,8 +96,8 @@ class _Reading:
         self.notify = partial(table.notify, table.header, times.columns[-1].at)
         moments = _in_order(times, self.notify)
         self.step = times.step or usual_step(moments) or HOUR
-        if times.is_dated and len(times.columns) > 1 and not times.step:
-            moments = _with_late_midnights(moments, self.step)
+        if times.is_dated and len(times.columns) > 1:
+            moments = _past_midnight(moments, self.step)
         self.moments = times.moments = moments
         first, last = moments[0], moments[-1]
         fills_days = first.start % DAY == self.step and last.start % DAY == 0
@@ -161,10 +166,12 @@ class _Reading:
             is_skipped = (
                 is_blank
                 and len(run) * self.step == HOUR
+                and bool(kept)
+                and run[-1] is not moments[-1]
                 and any(may_jump_at(start + shift, HOUR) for shift in (0, self.times.day_shift))
             )
             kept += [] if is_skipped else run
-        return kept or moments
+        return kept
 
     def labels(self, moments: list[Moment]) -> list[str] | None:
         """As the table wrote them; but numbered intervals of a date get their clock times."""
@@ -190,7 +197,7 @@ class _Reading:
         """With no dates, a day that starts again may be the next day, or the next region."""
         again = next((b for a, b in pairwise(self.moments) if b.start < a.start), None)
         if again and again.start == self.moments[0].start:
-            for at in self.table.dividers(self.moments[0].position, again.position):
+            for at in self.table.dividers(self.moments[0].position, again.position, is_strict=True):
                 texts = [
                     self.table.grid.text(r, at) for r in (self.table.header, self.table.rows[0])
                 ]

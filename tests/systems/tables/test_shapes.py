@@ -80,12 +80,18 @@ def test_thousands_are_no_columns(read, text, demand):
         line("2026-05-04", DAY) + line("2026-05-05", DAY),
         line([4, 5, 2026], DAY, sign=" ") + line([5, 5, 2026], DAY, sign=" "),
         line(DAY, sign=" ") * 2,
+        "A title\n\n" + line([2026, 5, 4], DAY) + line([2026, 5, 5], DAY),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_day_on_each_row(read, text):
     case = read(text)
     assert (list(case.demand), case.hours) == (DAY * 2, (1,) * 48)
+
+
+def test_a_date_is_never_taken_for_demand(read):
+    with pytest.raises(systems.InputError, match="starts with a date, but the 6 numbers"):
+        read(line([2026, 5, 4], DAY[:6]))
 
 
 def test_a_fault_in_a_turned_table_is_named_where_it_stands(read):
