@@ -7,7 +7,7 @@ import platform
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-NAMES = ("optimality", "scale", "papers", "speed", "fronts", "window")
+NAMES = ("optimality", "scale", "papers", "speed", "fronts", "reading", "window")
 NAMES_WITH_OPTIONS = ("commitment", "optimality", "bounds")
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
 

@@ -43,7 +43,7 @@ def _split(path: Path) -> None:
 
 
 def main() -> None:
-    header(f"One day from {_ROWS:,} rows of {_COLUMNS} columns", "times as", "seconds", "against")
+    header("times written as", "s", "s for csv.reader to split it", "ratio")
     with TemporaryDirectory() as folder:
         path = Path(folder) / "year.csv"
         for name, (names, forms) in _TIME_COLUMNS.items():
@@ -53,4 +53,4 @@ def main() -> None:
                 for _ in range(_REPEATS)
             ]
             ours, plain = map(statistics.median, zip(*pairs, strict=True))
-            row(name, f"{ours:.2f}", f"{ours / plain:.1f} × Python's csv.reader on the same file")
+            row(name, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.1f}")

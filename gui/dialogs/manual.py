@@ -12,6 +12,7 @@ PAGES = (
     "window.md",
     "model.md",
     "methods.md",
+    "tables.md",
     "files.md",
     "labs.md",
     "command-line.md",

@@ -106,7 +106,7 @@ class DemandModel(DraftModel):
 
 
 class DemandEditor(Editor):
-    help_page = "files.md"
+    help_page = "tables.md"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Demand", DemandModel(document))

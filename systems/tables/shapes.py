@@ -207,13 +207,13 @@ def reshaped(grid: Grid, columns: Sequence[Column], options: Options, value: str
 
 def with_a_header(grid: Grid, columns: Sequence[Column]) -> Grid:
     """A table of several columns and no header gets column 1, column 2, to be chosen by."""
-    rows = [row for row in grid.filled_rows if len(grid.filled(row)) > 1]
+    rows = [row for row in top_rows(grid) if len(grid.filled(row)) > 1]
     if not rows or header_row(grid, columns) is not None:
         return grid
     header = likely_header_row(grid, columns)
     if header is not None and len(grid.filled(header)) > 1:
         return grid
-    span = range(_width(grid, rows))
+    span = range(_width(grid, grid.filled_rows))
     layout: Layout = [[f"column {at + 1}" for at in span]]
     return grid.laid_out(
         layout + [[(row, at) for at in span] for row in grid.filled_rows if row >= rows[0]]

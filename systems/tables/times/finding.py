@@ -97,9 +97,7 @@ class _Finder:
             year = self.numbered("year")
             self.take_dates(dates_of(year, month, day), *filter(None, (year, month, day)))
 
-    def _end_of(self, start: int, stamp: Stamp | None) -> int | None:
-        if stamp is None:
-            return None
+    def _end_of(self, start: int, stamp: Stamp) -> int | None:
         if stamp.date:
             return (stamp.date[self.order] or 0) * DAY + (stamp.clock or 0)
         if not self.is_dated:
@@ -125,18 +123,28 @@ class _Finder:
                 lambda c: c.is_ending and (c.kind, c.is_utc) == (column.kind, column.is_utc)
             )
             ends = list(stamps_of(other)) if other else ends
-        times = self.times([stamp.clock or 0 for stamp in stamps])
-        zone = 0 if column.is_utc else None
-        times.moments = [
-            Moment(n, start, self._end_of(start, end), zone if own.offset is None else own.offset)
-            for (n, start, _, _), own, end in zip(times.moments, stamps, ends, strict=True)
-        ]
+        zone, moments = 0 if column.is_utc else None, []
+        for n, (day, own, end) in enumerate(zip(self.days, stamps, ends, strict=True)):
+            start, offset = day * DAY + (own.clock or 0), zone if own.offset is None else own.offset
+            moments.append(Moment(n, start, end and self._end_of(start, end), offset))
+        times = Times(moments, self.used, self.is_dated, day_shift=self.day_shift)
         has_24 = any(s.clock == DAY for s in stamps) and all(s.clock for s in stamps)
         is_ending = not any(ends) and (column.is_ending or (has_24 and self.is_dated))
         return replace(times, is_ending=is_ending, end_column=other)
 
+    def numbers_in_the_day(self, column: TimeColumn) -> list[float]:
+        """A count that runs on from one date to the next is started again at each."""
+        numbers, counts = numbers_of(column), list(Counter(self.days).values())
+        if len(counts) < 2 or any(b != a + 1 for a, b in pairwise(numbers)):
+            return numbers
+        if numbers[0] in (0, 1) and len(set(counts[:-1])) == 1 and counts[-1] <= counts[0]:
+            return [numbers[n % counts[0]] for n in range(len(numbers))]
+        if column.role == "hour":
+            self.days, self.is_dated, self.used = [0] * len(numbers), False, []
+        return numbers
+
     def from_hours(self, column: TimeColumn) -> Times:
-        numbers, notify = numbers_of(column), self.notifier(column)
+        numbers, notify = self.numbers_in_the_day(column), self.notifier(column)
         unit, different = hours_in(split_unit(column.header)[1]), sorted(set(numbers))
         lacks_one = self.is_dated and different[0] == 1 and 3 < different[-1] == len(different) + 1
         counts = counts_on(different) or lacks_one
@@ -158,7 +166,7 @@ class _Finder:
         return replace(times, is_ending=column.is_ending)
 
     def from_counter(self, column: TimeColumn) -> Times:
-        numbers = numbers_of(column)
+        numbers = self.numbers_in_the_day(column)
         different = sorted(set(numbers))
         if not self.is_dated and not all(number.is_integer() for number in different):
             return self.from_hours(column)
@@ -171,14 +179,18 @@ class _Finder:
         return replace(times, is_guess=step is None)
 
     def unheaded_counter(self) -> TimeColumn | None:
-        """Beside dates that repeat, a column that counts is a time whatever its header."""
+        """A column that counts through each day is a time, whatever its header."""
 
         def counts(column: TimeColumn) -> bool:
             numbers = {number_in(cell) or 0.0 for cell in set(column.cells)}
             is_free = column.kind == "number" and column.role is None
-            return is_free and len(numbers) > 3 and counts_on(sorted(numbers))
+            starts_again = (
+                len(numbers) < len(self.days) and column.cells[len(numbers)] == column.cells[0]
+            )
+            is_daily = self.is_dated or (starts_again and len(numbers) in _ROWS_IN_A_DAY)
+            return is_free and is_daily and len(numbers) > 3 and counts_on(sorted(numbers))
 
-        return self.best(counts) if len(set(self.days)) < len(self.days) else None
+        return self.best(counts)
 
     def from_dates_alone(self) -> Times:
         counts = set(Counter(self.days).values())
@@ -235,12 +247,14 @@ class _Finder:
         is_single = len(self.days) == 1
         if clock := self.best(lambda c: c.kind == "clock" and (c.variety > 1 or is_single)):
             return self.subdivided(self.from_stamps(clock))
+        if self.is_dated and len(set(self.days)) == len(self.days) > 2:
+            return self.from_dates_alone()
         hours, counter = self.numbered("hour", "time"), self.numbered(*_COUNTERS)
         if hours:
             return self.subdivided(self.from_hours(hours))
         unreadable = [own for own in self.columns if own.kind in ("unreadable", "clock")]
         unread = next((own for own in unreadable if own.variety > 1 or is_single), None)
-        if counter := counter or (self.unheaded_counter() if self.is_dated else None):
+        if counter := counter or self.unheaded_counter():
             times = self.from_counter(counter)
             if not (times.is_guess and unread and unread.role is None):
                 return times
@@ -252,8 +266,11 @@ class _Finder:
         if minutes and "minut" in minutes.words:
             self.used.append(minutes)
             return self.times([round(number * MINUTE) for number in numbers_of(minutes)])
-        longer = self.numbered("day", "week")
-        return self.from_counter(longer) if longer and longer.variety > 1 else None
+        if (longer := self.numbered("day", "week")) and longer.variety > 1:
+            return self.from_counter(longer)
+        if (other := self.numbered("month", "date")) and other.variety > 1:
+            raise BadTime(0, "gives no length of interval", other.at)
+        return None
 
 
 def find_times(table: Table, near: int | None = None) -> Times | None:

@@ -73,6 +73,11 @@ def test_a_stamp_in_any_spelling_gives_lengths_and_can_be_chosen(read, header, f
         ("Hour;Quarter", [f"{h};{n}" for h in (0, 1) for n in (1, 2, 3, 4)], 0.25),
         ("Date;Time", ["4.5.2026;23:30", ";23:45", "5.5.2026;00:00", ";00:15"], 0.25),
         ("Date;Time", ["4.5.2026;23:30", "4.5.2026;23:45", "4.5.2026;00:00"], 0.25),
+        ("Date;Hour", [f"2026-05-0{4 + n // 24};{n + 1}" for n in range(48)], 1),
+        ("Date;Period", [f"2026-05-0{4 + n // 48};{n + 1}" for n in range(96)], 0.5),
+        ("Date;Hour", [f"2026-05-0{4 + (n + 22) // 24};{n + 1}" for n in range(8)], 1),
+        ("Interval;Date", [f"{n};2026-05-0{n}" for n in (1, 2, 3)], 24),
+        ("Xyz", [*range(1, 49), 1, 2], 0.5),
         ("Gas day;t", [f"4.5.2026;{h}:00" for h in (22, 23, 0, 1, 2)], 1),
         ("Tariff;t", [f"{'abbab'[n % 5]};{n % 24}:00" for n in range(48)], 1),
         ("Date;von;bis", ["4.5.2026;23:30;23:45", "4.5.2026;23:45;00:00"], 0.25),
@@ -155,6 +160,7 @@ def test_newest_days_first_keep_their_hours_in_order(read):
         (table("Zone;t", [f"{z};2026-05-04 0{h}:00" for z in "NS" for h in (1, 2)]), '"Zone=N"'),
         (table("Zone;Hour", [f"{z};{h}" for z in "NS" for h in range(1, 25)]), '"Zone=N"'),
         (table("Zone;Date;t", [f"{z};4.5.26;{h}:00" for z in "NS" for h in range(24)]), '"Zone=N"'),
+        (table("Year;Month", ["2026;4", "2026;5"]), "Month gives no length"),
         (table("Bus;t", [f"{z};0{h}:00" for h in (1, 2) for z in (7, 9)]), '"Bus=7"'),
         (table("Zone;Date", [f"{z};2026-05-0{d}" for d in (1, 2) for z in "NS"]), '"Zone=N"'),
         (
@@ -170,7 +176,7 @@ def test_newest_days_first_keep_their_hours_in_order(read):
         ("t;A;B\n0:00;5;2\n1:00;3;4\n", "--column"),
         ("Name;Colour\nA;red\n", "The headers are 'Name', 'Colour'"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_doubt_is_refused_with_the_way_out(read, text, words):
     with pytest.raises(systems.InputError, match=words):
