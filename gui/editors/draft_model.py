@@ -92,6 +92,11 @@ class DraftModel(TableModel):
 
     def refresh(self) -> None:
         columns, names = self.layout()
+        if len(columns) == len(self.columns) and len(names) == len(self.row_names) + 1 > 1:
+            # A reset would take away the editor whose text has just added this row.
+            self.beginInsertRows(ROOT, len(self.row_names), len(self.row_names))
+            self.columns, self.row_names = columns, names
+            self.endInsertRows()
         if len(columns) != len(self.columns) or len(names) != len(self.row_names):
             self.beginResetModel()
             self.columns, self.row_names = columns, names

@@ -71,6 +71,11 @@ class ResultTabs(QTabWidget):
         for page in self.pages:
             page.present(view)
 
+    def leave_the_checks(self) -> None:
+        """They were brought up for a case that is no longer open."""
+        if self.currentWidget() is self.checks:
+            self.setCurrentWidget(self.summary)
+
     def select(self, name: str) -> None:
         for page in self.pages:
             page.select(name)

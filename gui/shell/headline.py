@@ -13,7 +13,7 @@ from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import OUT_OF_DATE, amount, headline, percent
 from solver.audit.verdict import relative_gap
 
-_LINES, _MARGIN = 2, 4
+_LINES, _MARGIN = 3, 4
 
 
 def _live_text(view: View) -> str:

@@ -100,6 +100,7 @@ class MainWindow(QMainWindow):
         session.about_to_use_case.connect(self.editors.commit_typing)
         session.progressed.connect(self._show_progress)
         session.worker.busy_changed.connect(self._show_activity)
+        self.document.opened.connect(self.results.leave_the_checks)
         self.document.changed.connect(self._show_title)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
         self.editors.losses.network_wanted.connect(self.files.losses_from_network)

@@ -9,6 +9,7 @@ from solver.result import Sample
 from solver.schedules.conversion import result_operation
 
 NOTHING_YET = "Press Solve (F5) to see this."
+LOOKING = "Looking for a schedule…"
 WHEN_FINISHED = "This appears when the solve ends."
 
 
@@ -26,6 +27,11 @@ class View:
     @classmethod
     def of(cls, result: Result) -> "View":
         return cls(result_operation(result), result.history, result)
+
+    @property
+    def live_placeholder(self) -> str:
+        """For what is drawn during a solve too."""
+        return LOOKING if self.is_running else NOTHING_YET
 
     @property
     def placeholder(self) -> str:

@@ -22,6 +22,7 @@ from gui.widgets.theme import DISTINCT, INK
 from solver.audit.summary import amount
 from solver.export import tables
 from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.studies.comparison import DEFAULT_METHODS, MAX_JOBS, MAX_TRIALS, MethodSummary
 
@@ -102,13 +103,12 @@ class ComparePage(Study):
         super().__init__(session, "Compare")
         self.stale = StaleMark(session)
         self.comparison: solver.Comparison | None = None
-        self.methods, ticks = {name: QCheckBox(name) for name in _COLOURS}, QWidget()
+        self.methods, ticks = {name: QCheckBox(method_title(name)) for name in _COLOURS}, QWidget()
         grid = QGridLayout(ticks)
         grid.setContentsMargins(0, 0, 0, 0)
         for n, (name, tick) in enumerate(self.methods.items()):
             tick.setChecked(name in DEFAULT_METHODS)
-            tick.setToolTip(tooltip(f"{method_title(name)}. {METHODS[name].summary}"))
-            grid.addWidget(tick, *divmod(n, 5))
+            grid.addWidget(tick, *divmod(n, 3))
         self.trials = spin("Trials", 10, 1, MAX_TRIALS)
         self.evaluations = spin("Evaluations for each trial", 20_000, 100, 10**7)
         self.evaluations.setSingleStep(5000)
@@ -142,7 +142,20 @@ class ComparePage(Study):
         findings = split(plots, self._tables, shares=(5, 4))
         scrolled(self, stack(QWidget(), ticks, controls, self.stale, findings, self.note, grows=3))
         session.document.opened.connect(lambda: self._draw(None))
+        session.document.changed.connect(self.refresh)
         self._draw(None)
+
+    def refresh(self) -> None:
+        if self.isVisible():
+            self._grey_unsuited()
+
+    def _grey_unsuited(self) -> None:
+        case = self.session.document.case
+        system = System(case) if case else None
+        for name, tick in self.methods.items():
+            obstacle = METHODS[name].obstacle(system) if system else None
+            tick.setEnabled(not obstacle)
+            tick.setToolTip(tooltip(f"{name}: {obstacle or METHODS[name].summary}"))
 
     def _draw(self, comparison: solver.Comparison | None) -> None:
         self.comparison = comparison
@@ -165,7 +178,11 @@ class ComparePage(Study):
         session = self.session
         if not (case := session.ready_case()):
             return
-        names = [name for name, tick in self.methods.items() if tick.isChecked()]
+        self._grey_unsuited()
+        names = [name for name, own in self.methods.items() if own.isChecked() and own.isEnabled()]
+        if not names:
+            session.refused.emit("Tick at least one method that suits the case.")
+            return
         trials, budget, jobs = self.trials.value(), self.evaluations.value(), self.jobs.value()
         seed, settings = session.seed, dict(session.settings)
 

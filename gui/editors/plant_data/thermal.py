@@ -1,5 +1,7 @@
 """Thermal > Heat rates."""
 
+from typing import Any
+
 import numpy as np
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFormLayout, QWidget
@@ -62,6 +64,13 @@ class HeatRateDialog(CurveDialog):
         elif not self.table.hasFocus() or event.matches(QKeySequence.StandardKey.Cancel):
             # In the table, Enter ends a cell, not the window.
             super().keyPressEvent(event)
+
+    def typed(self) -> dict[str, Any]:
+        return {**super().typed(), "rates": self._rates.draft}
+
+    def restore(self, typed: dict[str, Any]) -> None:
+        super().restore(typed)
+        self._rates.adopt(typed["rates"])
 
     def worked(self) -> tuple[Draft, Figure, str]:
         self._about_kind.setText(_KINDS[self.kind.currentText()])

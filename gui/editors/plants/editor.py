@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QInputDialog, QMenu, QPushButton, QTabWidget, QWidget
@@ -48,6 +49,8 @@ class PlantEditor(Editor):
             toggle.setCheckable(True)
             self.fields_menu.addAction(toggle)
             self._topics[topic] = toggle
+        self._typed: dict[str, dict[str, Any]] = {}
+        document.opened.connect(self._typed.clear)
         document.opened.connect(self._start_afresh)
 
     def arrange(self, picture: QWidget, *more: QWidget) -> None:
@@ -88,6 +91,7 @@ class PlantEditor(Editor):
         self.view.fit_columns()
         for topic, toggle in self._topics.items():
             toggle.setChecked(self.model.shown.has_group(topic))
+        self.form.setVisible(self.model.rowCount() > 0)
         self.form.show_plant(self.current_row, self.model.form_columns(self.current_row))
         self.plot.show_figure(PICTURES[self.group](self.document.draft, self.current_row))
 
@@ -112,7 +116,12 @@ class PlantEditor(Editor):
         except InputError as error:
             prompts.show_error(self.window(), str(error))
             return
-        if dialog.exec() and (applied := dialog.draft):
+        name = drafts.plant_names(draft, [self.group])[self.current_row]
+        if name in self._typed:
+            dialog.restore(self._typed[name])
+        is_accepted = dialog.exec()
+        self._typed[name] = dialog.typed()
+        if is_accepted and (applied := dialog.draft):
             self.apply(f"Curve of the {self._noun}", lambda _draft: applied)
             self._start_afresh()
         dialog.deleteLater()

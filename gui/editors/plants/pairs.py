@@ -17,7 +17,8 @@ from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.cells.numbers import is_number
 
 _MOST_ROWS_IN_VIEW = 8
-_FIRSTS = {"MW": "output", "h": "hours off"}
+_FIRSTS = {"MW": "output", "h": "time off"}
+_SECONDS = {"cost points": "cost", "discharge points": "discharge", "cold start costs": "cost"}
 
 
 def halves_of(field: Column) -> list[Column]:
@@ -25,7 +26,7 @@ def halves_of(field: Column) -> list[Column]:
     if field.kind == "zones":
         return [replace(number, label=edge) for edge in ("from", "to")]
     first = replace(number, label=_FIRSTS[field.first_unit], unit=field.first_unit, scale=1.0)
-    return [first, replace(number, label=field.label.removesuffix(" points"))]
+    return [first, replace(number, label=_SECONDS.get(field.label, field.label))]
 
 
 class PairsModel(DraftModel):

@@ -58,7 +58,7 @@ def _stacked(layers: list[_Layer], power: Array, edges: Array) -> list[Series]:
 def dispatch(view: View) -> Figure:
     """Pumping, charging and sales hang below 0, and curtailment lies on top."""
     if not (operation := view.operation):
-        return Figure(message=view.placeholder)
+        return Figure(message=view.live_placeholder)
     system, power, edges = operation.system, operation.power, operation.system.edges
     layers, dust = _layers(view, operation), 1e-6 * system.power_scale
     if len(system.hours) == 1 and len(system.names) > 3:
@@ -113,7 +113,7 @@ def _opaque(name: str) -> list[int]:
 
 def on_and_off(view: View) -> Figure:
     if not (operation := view.operation):
-        return Figure(message=view.placeholder)
+        return Figure(message=view.live_placeholder)
     system, rules = operation.system, operation.system.commitments
     if not rules.has_states:
         return Figure(message="Every plant of this case runs throughout.")

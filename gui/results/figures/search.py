@@ -42,7 +42,7 @@ def convergence(view: View) -> Figure:
     samples = view.samples
     if not samples:
         return Figure(
-            message="This schedule has no search to show." if view.result else view.placeholder
+            message="This schedule has no search to show." if view.result else view.live_placeholder
         )
     by_time = samples[0].iteration is None
     series = []
@@ -57,7 +57,7 @@ def convergence(view: View) -> Figure:
             series.append(Series(name, x, y, colour, "line" if np.ptp(x) else "points"))
     if not series:
         return Figure(
-            message="No feasible schedule was found." if view.result else "Looking for a schedule…"
+            message="No feasible schedule was found." if view.result else view.live_placeholder
         )
     y_range = close_up(
         [trace(samples, field, by_time=by_time)[1] for field in ("best", "bound", "mean")]

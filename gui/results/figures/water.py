@@ -27,7 +27,9 @@ def some_of(plants: Sequence[_P], selected: str, most: int) -> list[_P]:
 
 def discharges(view: View) -> Figure:
     if not (operation := view.operation) or not operation.system.hydro:
-        return Figure(message="This case has no hydro plants." if operation else view.placeholder)
+        return Figure(
+            message="This case has no hydro plants." if operation else view.live_placeholder
+        )
     system, case, series = operation.system, operation.system.case, []
     flow, shown = flow_column(case), some_of(case.hydro, view.selected, MOST_TOLD_APART)
     for hydro in (hydro for hydro in system.hydro if hydro.plant in shown):

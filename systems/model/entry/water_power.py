@@ -171,12 +171,28 @@ _REPLACED = (
 )
 
 
+def _per_cumec(draft: Draft) -> float:
+    return 3600 / (cubic_metres_in(label_of(draft, "water_unit")) or 1.0)
+
+
+def with_plant_above(draft: Draft, index: int, above: int, delay: float, released: float) -> Draft:
+    """`released` is in m³/s: what the plant above has let go in the hours before the horizon."""
+    if min(delay, released) < 0:
+        raise InputError("The travel time and the release must be 0 or more.")
+    fields = {
+        "downstream": value_at(draft, ("hydro", index, "name")),
+        "delay": delay or None,
+        "release_before": _exact(_per_cumec(draft) * released) if delay and released else None,
+    }
+    return with_values(draft, {("hydro", above, name): value for name, value in fields.items()})
+
+
 def with_plant_data(
     draft: Draft, index: int, data: PlantData, *, follows_head: bool, may_stop: bool
 ) -> Draft:
     """Replaces the plant's curve, limits and storage. Its place in the river stays."""
     draft = with_river_units(draft)
-    per_cumec = 3600 / (cubic_metres_in(label_of(draft, "water_unit")) or 1.0)
+    per_cumec = _per_cumec(draft)
     plant = value_at(draft, ("hydro", index))
     follows_head = follows_head and not data.has_one_head
     if follows_head and "pump" in plant:

@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint, Qt
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QApplication, QInputDialog
 from pytest import approx
 
 import systems
@@ -176,7 +176,7 @@ def test_a_hydro_plant_is_made_from_its_heads_and_flows(user, window):
         for name, text in figures.items():
             user.fill(dialog.entries[name], text)
         assert dialog.verdict.text().startswith("34.26 MW when full")
-        assert dialog.plot.figure.series[-1].y[-1] == approx(9.81e-3 * 0.9 * 40 * 77, rel=2e-3)
+        assert dialog.plot.figure.series[0].y[-1] == approx(9.81e-3 * 0.9 * 40 * 77, rel=2e-3)
         user.click(dialog.apply_button)
 
     user.menu("New")
@@ -186,7 +186,29 @@ def test_a_hydro_plant_is_made_from_its_heads_and_flows(user, window):
     draft = window.document.draft
     assert (draft["water_unit"], draft["hydro"][0]["q_max"]) == ("hm³", 0.144)
     assert [user.cell(editor.view, 0, name) for name in ("q_max", "inflow")] == ["40", "15"]
-    user.menu("Undo")
+
+    def put_below(dialog):
+        for text in ("30", "", "90", "", "", "45", "1", "", "0.5", "", "3"):
+            user.qtbot.keyClicks(QApplication.focusWidget(), text)
+            user.press("Tab")
+        user.press("Tab", "Tab", "Down")
+        user.fill(dialog.delay, "1.5")
+        user.fill(dialog.released, "20")
+        user.click(dialog.apply_button)
+
+    user.click(editor.add_button)
+    user.in_next_dialog(put_below)
+    user.click_button(editor, "Plant data…")
+    upper, lower = window.document.draft["hydro"]
+    assert (upper["downstream"], upper["delay"], upper["release_before"]) == ("H2", 1.5, 0.072)
+    assert (lower["model"], lower["p_max"]) == ("fixed_head", approx(9.81e-3 * 0.9 * 45 * 30))
+    user.click_row(editor.view, 0)
+    kept = []
+    user.in_next_dialog(lambda dialog: kept.append(dialog.entries["head_empty"].text()))
+    user.click_button(editor, "Plant data…")
+    assert kept == ["80"]
+    for _ in range(3):
+        user.menu("Undo")
     assert "hydro" not in window.document.draft
 
 
