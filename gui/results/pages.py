@@ -14,7 +14,7 @@ from gui.widgets.controls import button, label, row, scrolled, split, stack
 from gui.widgets.findings import FindingList
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
-from gui.widgets.tables.view import TableView
+from gui.widgets.tables.view import RowsModel, TableView
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
@@ -145,7 +145,8 @@ class SchedulePage(Page):
 
     def __init__(self) -> None:
         super().__init__("Schedule")
-        self.table, self._note = TableView("Schedule"), label()
+        self._model = RowsModel()
+        self.table, self._note = TableView("Schedule", self._model), label()
         self.table.keep_first_column_in_view()
         stack(self, self._note, self.table)
 
@@ -161,7 +162,8 @@ class SchedulePage(Page):
         cells = (violation_cell(result.case, violation) for violation in result.violations)
         broken = [(k, columns[path]) for path, k in cells if path in columns]
         titles = [column.title for column in series]
-        if len(result.case.hours) > 1:
+        self._model.digits = 6 if len(result.case.hours) > 1 else None
+        if self._model.digits:
             rows = [titles, *zip(*series.values(), strict=True)]
             self.table.show_rows(rows, dict.fromkeys(broken, BAD))
             return

@@ -72,7 +72,10 @@ def apply_theme(theme: str) -> None:
 
 
 def colour_in(colours: QPalette, name: str) -> QColor:
-    return colours.text().color() if name == INK else QColor(name)
+    """The darkest shades would be lost on a dark ground, and are lifted there."""
+    colour = colours.text().color() if name == INK else QColor(name)
+    is_lost = max(colour.lightness(), colours.base().color().lightness()) < 95
+    return colour.lighter(135) if is_lost else colour
 
 
 @cache

@@ -39,7 +39,7 @@ def plant_rows(operation: Operation) -> Rows:
         "Energy (MWh)": _cells(totals.given, dust),
         "Taken in (MWh)": _cells(np.where(totals.taken > dust, totals.taken, np.nan)),
         "Curtailed (MWh)": _cells(totals.curtailed, dust),
-        "Hours on": _cells(totals.hours_on),
+        "Hours on": _cells(totals.hours_on) if system.commitments.has_states else [],
         "Starts": list(starts),
         f"Cost ({money})": _cells(cost),
         f"Mean cost ({money}/MWh)": _cells(mean_cost),

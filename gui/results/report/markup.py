@@ -1,5 +1,6 @@
 """The report's text and tables, as the HTML that Qt lays out."""
 
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import chain, zip_longest
@@ -7,18 +8,20 @@ from itertools import chain, zip_longest
 from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QApplication
 
-from gui.widgets.tables.view import two_lines
+from gui.widgets.tables.view import narrow
 from solver.audit.summary import cell_text
 
 _CELL_PADDING, _TABLE_PIXELS = 2, 10
-_MOST_CELLS = 10_000
+_MOST_CELLS, _LONGEST_STRETCH = 10_000, 24
+_GUTTER, _GUTTER_PIXELS = "\xa0", 12
 STYLE = f"""
     body {{ color: #1c1e21; font-size: 12px; }}
+    h1 {{ font-size: large; }}
     h1, h2 {{ color: #12395b; }}
     p.warning {{ color: #9c0006; background-color: #ffc7ce; font-weight: bold; }}
     h3 {{ margin-bottom: 2px; }}
     table.data {{ font-size: {_TABLE_PIXELS}px; border-collapse: collapse; margin-bottom: 10px; }}
-    table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px; }}
+    table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px 4px; }}
     th {{ background-color: #e8eef3; font-weight: normal; }}
 """
 
@@ -42,22 +45,31 @@ def _widths(rows: Sequence[Sequence[str]]) -> dict[int, float]:
     measure, widths = QFontMetricsF(font).horizontalAdvance, {}
     for n, (title, *cells) in enumerate(zip_longest(*rows, fillvalue="")):
         if any(cells):
-            lines = "\n".join([two_lines(title), *set(cells)]).split("\n")
-            widths[n] = max(map(measure, lines)) + 2 * _CELL_PADDING + 5
+            lines = "\n".join([narrow(title), *set(cells)]).split("\n")
+            widths[n] = max(map(measure, lines)) + 11
     return widths
 
 
+def with_smaller_images(html: str) -> str:
+    def smaller(size: re.Match[str]) -> str:
+        return f"width='{int(size[1]) * 4 // 5}' height='{int(size[2]) * 4 // 5}'>"
+
+    return re.sub(r"width='(\d+)' height='(\d+)'>", smaller, html)
+
+
 def long_table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
-    """A narrow table is folded into halves or thirds that stand side by side."""
-    folds = min(int(width // (sum(_widths(rows).values()) + 10)), 3, len(rows) // 12)
-    if folds < 2:
+    """A narrow table is cut into stretches that stand side by side, as in a newspaper."""
+    widths = _widths(rows)
+    folds = min(int(width // (sum(widths.values()) + 2 * _GUTTER_PIXELS)), 3, len(rows) // 12)
+    if folds < 2 or len(rows) * len(rows[0]) > _MOST_CELLS:
         yield from table(rows, width)
         return
-    depth, columns = -(-(len(rows) - 1) // folds), list(_widths(rows))
-    lines = [[row[n] if n < len(row) else "" for n in columns] for row in rows]
-    folded = [lines[0] * folds]
-    folded += [list(chain(*lines[1 + n :: depth])) for n in range(depth)]
-    yield from table(folded, width)
+    header, *body = ([_GUTTER, *(row[n] if n < len(row) else "" for n in widths)] for row in rows)
+    depth = min(-(-len(body) // folds), _LONGEST_STRETCH)
+    for start in range(0, len(body), depth * folds):
+        part = body[start : start + depth * folds]
+        lines = [[*chain(*part[n::depth])][1:] for n in range(min(depth, len(part)))]
+        yield from table([(header * -(-len(part) // depth))[1:], *lines], width)
 
 
 def table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
@@ -66,7 +78,7 @@ def table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
         yield "<p>This table is too large to print. Export it as a workbook.</p>"
         return
     cells = [
-        [two_lines(title) for title in rows[0]],
+        [narrow(title) for title in rows[0]],
         *([*row, *[""] * (len(rows[0]) - len(row))] for row in rows[1:]),
     ]
     widths = _widths(rows)

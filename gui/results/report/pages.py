@@ -1,5 +1,6 @@
 """What the report says, page by page: first for the control room, then for the record."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
@@ -18,7 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from gui.results.figures import outputs, prices, search, water
-from gui.results.report.markup import STYLE, as_html, items, long_table, table
+from gui.results.report.markup import STYLE, as_html, items, long_table, table, with_smaller_images
 from gui.state.view import View
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
@@ -31,17 +32,20 @@ from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, water_ro
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath, write_bytes
+from systems.model.case import GROUPS, Case
+from systems.model.fields import interval_columns, plant_columns
 from systems.tables.cells.grid import text_of
 from systems.tables.workbook import case_tables
 
 _DOTS_PER_INCH = 96
 _FOOTER = 28
-_PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 250, 190
+_PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 220, 180
 _MOST_FINDINGS, _MOST_STORES = 300, 12
-_MOST_CELLS_TWICE = 2_000
+_MOST_CELLS_TWICE = 800
 """Past this, the schedule leaves out the outputs that the control room's table has."""
 _LONGEST_CELL = 60
-_WELL_FILLED = 0.5
+_BESIDE_OUTPUTS = ("hours", "demand", "storage", "head", "energy", "total", "marginal_cost")
+_NEARLY_EMPTY, _WELL_FILLED = 0.25, 0.45
 _INPUTS = {
     "thermal": "Thermal units",
     "hydro": "Hydro plants",
@@ -56,7 +60,17 @@ _SUMMARY = "Summary"
 
 def _input_text(cell: object) -> str:
     text = text_of(cell) if isinstance(cell, float) else cell_text(cell)
+    text = re.sub(r"\d+\.\d{11,}", lambda digits: f"{float(digits[0]):.10g}", text)
     return text.replace("; ", ";\n") if len(text) > _LONGEST_CELL else text
+
+
+def _headings(case: Case) -> dict[object, str]:
+    """An engineer's words for the headers of the case's tables."""
+    draft = case.to_dict()
+    columns = [column for group in GROUPS for column in plant_columns(group, case.gases)]
+    columns += interval_columns(draft)
+    labelled = (own for column in columns for own in (column.labelled(draft), column.shown(draft)))
+    return {column.title: column.heading for column in labelled} | {"interval": "Interval"}
 
 
 def _without_idle(rows: Rows) -> tuple[Rows, list[str]]:
@@ -92,14 +106,26 @@ class _Report:
         self.result, self.document, self._warnings = result, QTextDocument(), warnings
         self._operation, self._file_name = result_operation(result), file_name
         self._view = View(self._operation, result.history, result)
-        self._width, self._height, self._images = writer.width(), writer.height() - _FOOTER, 0
+        self._width, self._height = writer.width(), writer.height() - _FOOTER
+        self._images: dict[str, QImage] = {}
         self.document.documentLayout().setPaintDevice(writer)
         self.document.setDefaultFont(QApplication.font())
         self.document.setDefaultStyleSheet(STYLE)
         parts = [*self._control_room(), *self._summary(), *self._plots(), *self._tables()]
-        self.document.setHtml("".join(["<body>", *parts, "</body>"]))
+        html = "".join(["<body>", *parts, "</body>"])
+        pages = self._lay_out(html)
+        is_barely_begun = self._pages_to(self.document.lastBlock()) % 1 < _NEARLY_EMPTY
+        if pages > 1 and is_barely_begun and self._lay_out(with_smaller_images(html)) >= pages:
+            self._lay_out(html)
+
+    def _lay_out(self, html: str) -> int:
+        """Gives the number of pages."""
+        self.document.setHtml(html)
+        for name, image in self._images.items():
+            self.document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
         self.document.setPageSize(QSizeF(self._width, self._height))
         self._break_pages()
+        return self.document.pageCount()
 
     def _pages_to(self, block: QTextBlock) -> float:
         """How far down the document a block's first line is."""
@@ -170,9 +196,8 @@ class _Report:
         tags = []
         for figure in (figure for figure in figures if figure.series):
             image = _image_of(figure, _PLOT_WIDTH // len(figures), height)
-            self._images += 1
-            name, width = f"plot{self._images}", (self._width - 16) // len(figures)
-            self.document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+            name, width = f"plot{len(self._images)}", (self._width - 16) // len(figures)
+            self._images[name] = image
             size = f"width='{width}' height='{width * image.height() // image.width()}'"
             tags.append(f"<img src='{name}' {size}>")
         if tags:
@@ -200,24 +225,18 @@ class _Report:
     def _tables(self) -> Iterator[str]:
         schedule = schedule_rows(self.result)
         if len(schedule) * len(schedule[0]) > _MOST_CELLS_TWICE or len(schedule) == 2:
-            kept = (
-                "hours",
-                "demand",
-                "loss",
-                "storage",
-                "head",
-                "energy",
-                "total",
-                "marginal_cost",
-            )
-            schedule = schedule_rows(self.result, kept)
+            loss = ("loss",) if self.result.case.losses else ()
+            schedule = schedule_rows(self.result, (*_BESIDE_OUTPUTS, *loss))
         yield "<h2>Schedule</h2>"
-        yield from table(table_texts(schedule), self._width)
+        yield from long_table(table_texts(schedule), self._width)
         yield "<h2>Inputs</h2>"
+        headings = _headings(self.result.case)
         for name, rows in case_tables(self.result.case).items():
             if name in _INPUTS and len(rows) > 1:
+                header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
+                texts = [list(map(_input_text, row)) for row in (header, *rows[1:])]
                 yield f"<h3>{_INPUTS[name]}</h3>"
-                yield from long_table([list(map(_input_text, row)) for row in rows], self._width)
+                yield from long_table(texts, self._width)
 
     def paint(self, writer: QPdfWriter) -> None:
         pages, height = self.document.pageCount(), self.document.pageSize().height()

@@ -78,6 +78,10 @@ class TableModel(QAbstractTableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return ()
 
+    def widest_rows(self, column: int) -> Sequence[int]:
+        """Rows that a sample must not miss, when a column is fitted."""
+        return ()
+
     def suggestions(self, row: int, column: int) -> Sequence[str]:
         """As `choices`, where anything else may be typed too."""
         return ()
@@ -92,7 +96,8 @@ class TableModel(QAbstractTableModel):
 class RowsModel(TableModel):
     def __init__(self, digits: int = 6) -> None:
         super().__init__()
-        self.digits = digits
+        self.digits: int | None = digits
+        """Of a column's largest number; None gives each number its own."""
         self.header: Sequence[object] = ()
         self.rows: Sequence[Sequence[object]] = ()
         self._shades: Mapping[Spot, QColor] = {}
@@ -102,7 +107,7 @@ class RowsModel(TableModel):
     ) -> None:
         self.beginResetModel()
         self.header, self.rows, self._shades = rows[0] if rows else (), rows[1:], shades or {}
-        self._places = column_places(rows, self.digits)
+        self._places = column_places(rows, self.digits) if self.digits else []
         self.endResetModel()
 
     @qt_override
@@ -118,6 +123,13 @@ class RowsModel(TableModel):
 
     def title(self, column: int) -> str:
         return str(self.header[column])
+
+    def widest_rows(self, column: int) -> Sequence[int]:
+        def size(row: int) -> float:
+            cell = self.rows[row][column]
+            return abs(cell) if isinstance(cell, int | float) else len(str(cell or ""))
+
+        return [max(range(len(self.rows)), key=size)] if self.rows else []
 
     @qt_override
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
@@ -136,7 +148,7 @@ class RowsModel(TableModel):
             return None
         value = self.rows[index.row()][index.column()]
         if role == DISPLAY:
-            text = cell_text(value, self._places[index.column()])
+            text = cell_text(value, self._places[index.column()] if self._places else None)
             is_swapped = decimal_sign() == "," and not isinstance(value, str)
             return text.replace(",", "\u202f").replace(".", ",") if is_swapped else text
         if role == TIP:
@@ -231,7 +243,10 @@ class TableView(SelectingView):
         )
         for column in (column for column in range(count) if not self.isColumnHidden(column)):
             texts = str(table.headerData(column, Qt.Orientation.Horizontal)).split("\n")
-            texts += [str(table.data(table.index(row, column)) or "") for row in sample]
+            texts += [
+                str(table.data(table.index(row, column)) or "")
+                for row in (*sample, *table.widest_rows(column))
+            ]
             widest = min(max(measure(text) for text in texts) + 16, self.widest_column)
             self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
 
