@@ -16,12 +16,13 @@ _MOST_CELLS, _LONGEST_STRETCH = 10_000, 24
 _GUTTER, _GUTTER_PIXELS = "\xa0", 12
 STYLE = f"""
     body {{ color: #1c1e21; font-size: 12px; }}
-    h1 {{ font-size: large; }}
+    h1 {{ font-size: x-large; }}
+    h2 {{ font-size: large; }}
     h1, h2 {{ color: #12395b; }}
     p.warning {{ color: #9c0006; background-color: #ffc7ce; font-weight: bold; }}
-    h3 {{ margin-bottom: 2px; }}
+    h3 {{ font-size: medium; margin-bottom: 2px; }}
     table.data {{ font-size: {_TABLE_PIXELS}px; border-collapse: collapse; margin-bottom: 10px; }}
-    table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px 4px; }}
+    table.data td, th {{ border: 1px solid #c9ced6; padding: {_CELL_PADDING}px 3px; }}
     th {{ background-color: #e8eef3; font-weight: normal; }}
 """
 
@@ -46,7 +47,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> dict[int, float]:
     for n, (title, *cells) in enumerate(zip_longest(*rows, fillvalue="")):
         if any(cells):
             lines = "\n".join([narrow(title), *set(cells)]).split("\n")
-            widths[n] = max(map(measure, lines)) + 11
+            widths[n] = max(map(measure, lines)) + 9
     return widths
 
 

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from gui.results.figures import outputs, prices, search, water
-from gui.results.report.markup import STYLE, as_html, items, long_table, table, with_smaller_images
+from gui.results.report.markup import STYLE, as_html, items, long_table, with_smaller_images
 from gui.state.view import View
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
@@ -70,7 +70,10 @@ def _headings(case: Case) -> dict[object, str]:
     columns = [column for group in GROUPS for column in plant_columns(group, case.gases)]
     columns += interval_columns(draft)
     labelled = (own for column in columns for own in (column.labelled(draft), column.shown(draft)))
-    return {column.title: column.heading for column in labelled} | {"interval": "Interval"}
+    return {column.title: column.heading for column in labelled} | {
+        "interval": "Interval",
+        "time": "Time",
+    }
 
 
 def _without_idle(rows: Rows) -> tuple[Rows, list[str]]:
@@ -182,7 +185,7 @@ class _Report:
         ]
         yield from items([*facts(result)[1:], *system_rows(self._operation), *limits, *about])
         for rows in filter(None, (plant_rows(self._operation), water_rows(self._operation))):
-            yield from table(table_texts(rows, TOTAL_DIGITS), self._width)
+            yield from long_table(table_texts(rows, TOTAL_DIGITS), self._width)
         yield "<h2>Audit</h2>"
         findings = [*result.causes, *(violation.message for violation in result.violations)]
         if not findings:
@@ -222,17 +225,22 @@ class _Report:
         if plots:
             yield from ["<h2>Plots</h2>", *plots]
 
+    def _by_time(self, rows: Rows) -> Rows:
+        """Where there are times, they lead each row in place of its number."""
+        return [row[1:] for row in rows] if self.result.case.times else rows
+
     def _tables(self) -> Iterator[str]:
         schedule = schedule_rows(self.result)
         if len(schedule) * len(schedule[0]) > _MOST_CELLS_TWICE or len(schedule) == 2:
             loss = ("loss",) if self.result.case.losses else ()
             schedule = schedule_rows(self.result, (*_BESIDE_OUTPUTS, *loss))
         yield "<h2>Schedule</h2>"
-        yield from long_table(table_texts(schedule), self._width)
+        yield from long_table(table_texts(self._by_time(schedule)), self._width)
         yield "<h2>Inputs</h2>"
         headings = _headings(self.result.case)
         for name, rows in case_tables(self.result.case).items():
             if name in _INPUTS and len(rows) > 1:
+                rows = self._by_time(rows) if name == "demand" else rows
                 header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
                 texts = [list(map(_input_text, row)) for row in (header, *rows[1:])]
                 yield f"<h3>{_INPUTS[name]}</h3>"
