@@ -279,7 +279,8 @@ class Relaxation:
         milp.add(mixes[firsts[self._owner] + cell], corners, 1.0)
         milp.add(mixes[firsts], switches, -1.0)
         later = np.delete(mixes, firsts)
-        beyond = milp.columns(np.zeros(len(later)), 1.0, whole=True)
+        most = np.repeat(self._most_on(switches), counts - 1)
+        beyond = milp.columns(np.zeros(len(later)), most, whole=True)
         milp.add(later, beyond, -1.0)
         milp.add(later - 1, beyond, 1.0)
         return milp
