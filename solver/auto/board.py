@@ -3,6 +3,7 @@
 import math
 import threading
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from solver.audit.verdict import passes, relative_gap
 from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import Solution
+from solver.auto.formulation.families import Counted, families_of
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
 from solver.physics.arrays.basics import Array
@@ -52,9 +54,13 @@ class Board:
         self.closest_miss: tuple[float, Operation] | None = None
         self.least_eased: Operation | None = None
         self.best_polished: Incumbent | None = None
+        self.relaxed: Array | None = None
+        """Where the counted program lands with its whole numbers relaxed."""
+        self.errands: list[Callable[[], None]] = []
+        """Work that the proof leaves to the other thread."""
         self.causes: tuple[Problem, ...] = ()
         """Those that arithmetic proves."""
-        self.proved_infeasible = self.is_proving = self.is_built = False
+        self.proved_infeasible = self.is_proving = self.is_rounding = self.is_built = False
         self.changed, self.ended = threading.Event(), threading.Event()
         self._bounds = [-math.inf]
         self._lock = threading.Lock()
@@ -65,6 +71,7 @@ class Board:
         self.program = self.formulation.program
         # Without a cycle, the engines are freed here and not later, on the window's thread.
         self.local = LocalSolver(self.program, weakref.proxy(self))
+        self.counted = Counted(self.formulation, families_of(self.run.system))
         self.is_built = True
 
     def should_stop(self) -> bool:
@@ -150,6 +157,18 @@ class Board:
 
     def point(self, incumbent: Incumbent) -> Array:
         return self.formulation.point(incumbent.operation)
+
+    def run_errands(self) -> None:
+        while self.errands and not self.should_stop():
+            self.errands.pop(0)()
+
+    def polish_counted(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
+        """As `polish`, from a point of the counted program and back to one."""
+        counted, x = self.counted, x[: len(self.counted.program.lower)]
+        if not counted.has_families:
+            return self.polish(x, idle_rows)
+        found = self.polish(self.formulation.point(counted.operation(x)))
+        return None if found is None else counted.point(self.formulation.operation(found))
 
     def polish(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
         """The local optimum near a point, if it is feasible. It is offered as well."""

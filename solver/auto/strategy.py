@@ -14,6 +14,7 @@ from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
 from solver.auto.diagnosis import Diagnosis
 from solver.auto.pricing.prices import prices_at
+from solver.auto.search.merit_order import commit_by_merit
 from solver.method import Overtime, Run
 from solver.physics.arrays.basics import Range
 from solver.physics.constraints import arithmetic_causes, infeasibility
@@ -73,6 +74,7 @@ class _Crew:
                 self._report()
         finally:
             board.ended.set()
+        board.errands.clear()
         for thread in self._threads:
             thread.join(0.0 if board.is_solved else _GRACE_SECONDS / len(self._threads))
         if self._failures:
@@ -110,6 +112,12 @@ def _smooth_start(board: Board) -> Range:
 
 
 def _find_and_improve(board: Board, box: Range) -> None:
+    if board.formulation.states and board.nodes is None:
+        commit_by_merit(board)
+        # Rounding the relaxation nearly always gives a schedule, far sooner than a diagnosis.
+        while board.best is None and board.is_rounding and not board.should_stop():
+            board.ended.wait(_POLL_SECONDS)
+        board.run_errands()
     if board.best is None:
         diagnosis = Diagnosis(board)
         diagnosis.ease_locally(board.best_guess)
@@ -142,12 +150,12 @@ def _search(board: Board, crew: _Crew) -> None:
     # HiGHS is loaded only now, as a convex case never needs it.
     from solver.auto.proof import Proof
 
-    board.is_proving = True
+    board.is_proving = board.is_rounding = True
     crew.start(lambda: _find_and_improve(board, box))
     try:
         Proof(board, box).close_the_gap()
     finally:
-        board.is_proving = False
+        board.is_proving = board.is_rounding = False
 
 
 def _without_schedule(board: Board) -> Outcome:

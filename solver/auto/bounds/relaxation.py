@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.auto.bounds.envelope import Envelope, Shape
-from solver.auto.engines.highs import Milp
+from solver.auto.engines.milp import Milp
 from solver.auto.engines.program import ALWAYS, OBJECTIVE, Form, Kind, Program, Terms
 from solver.physics.arrays.basics import Array, Indexes
 
@@ -257,6 +257,7 @@ class Relaxation:
         milp, pieces = self._base.copy(), self.pieces
         if not pieces:
             return milp
+        milp.has_envelopes = True
         x, y, cell = map(np.concatenate, zip(*(p.envelope.vertices for p in pieces), strict=True))
         self._owner = np.repeat(
             np.arange(len(pieces)), [len(p.envelope.vertices[0]) for p in pieces]

@@ -11,7 +11,8 @@ from solver.physics.arrays.basics import Array
 
 
 def _linear_optimum(program: Program, stop: Stoppable) -> Solution | None:
-    from solver.auto.engines.highs import Milp, solve_lp
+    from solver.auto.engines.highs import solve_lp
+    from solver.auto.engines.milp import Milp
 
     milp = Milp()
     milp.columns(program.lower, program.upper)

@@ -8,7 +8,7 @@ from solver.audit.prices import Prices
 from solver.auto.engines.program import OBJECTIVE
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.moves import moves_at
-from solver.auto.pricing.sensitivity import Change, Sensitivity, Unsettled
+from solver.auto.pricing.sensitivity import Change, Sensitivity
 from solver.method import Stoppable
 from solver.physics.operation import Operation
 
@@ -46,7 +46,7 @@ def prices_at(
     try:
         moves = moves_at(program, formulation.point(operation), priced)
         slope, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
-    except Unsettled:
+    except ArithmeticError:
         return None
     slope *= program.objective_scale
     ends = [count, count * (1 + len(formulation.system.hydro))]

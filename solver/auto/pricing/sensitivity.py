@@ -26,7 +26,7 @@ _FARTHEST = 1e4
 _MOST_BRANCHES = 300
 
 
-class Unsettled(Exception):
+class Unsettled(ArithmeticError):
     """Some move gains, so the schedule is no local optimum; or the time ran out."""
 
 
@@ -55,7 +55,7 @@ class _Part:
 
 class _PartSolver:
     def __init__(self, part: _Part, tolerance: float) -> None:
-        from solver.auto.engines.highs import Lp
+        from solver.auto.engines.simplex import Lp
 
         self._part, self._tolerance = part, tolerance
         row, move, factor = part.entries

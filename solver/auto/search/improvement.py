@@ -2,6 +2,7 @@
 
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
+from solver.auto.search.recommit import Recommit
 from solver.auto.search.windows import Windows
 from solver.physics.arrays.basics import Range
 
@@ -10,13 +11,18 @@ _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 
 
 def improve(board: Board, box: Range) -> None:
-    searches = [search for search in (Annealing(board), Windows(board, box)) if search.applies]
+    searches = [
+        search
+        for search in (Annealing(board), Windows(board, box), Recommit(board))
+        if search.applies
+    ]
     # Annealing holds the water still, so it can do everything only where there is none.
     floors = [
         _LEAST_CREDIT if board.run.system.hydro or n else _MOST_CREDIT for n in range(len(searches))
     ]
     credit, spent = list(floors), [0.0] * len(searches)
     while searches and board.best and not board.should_stop():
+        board.run_errands()
         turn = spent.index(min(spent))
         before, started = board.best.objective, board.run.seconds
         while board.run.seconds < started + _TURN_SECONDS and not board.should_stop():

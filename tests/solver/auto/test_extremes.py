@@ -142,6 +142,6 @@ def test_stop_does_not_wait_for_the_program_to_be_built(monkeypatch):
 
 
 def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
-    monkeypatch.setitem(highs._OPTIONS, "no_such_option", True)
+    monkeypatch.setitem(highs.LIGHT, "no_such_option", True)
     with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
         solver.solve(systems.load("dispatch-3"))

@@ -1,0 +1,164 @@
+"""A mixed-integer linear program, and its way into HiGHS."""
+
+import copy
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.auto.engines.program import OBJECTIVE
+from solver.physics.arrays.basics import Array, Indexes, Range, sums_by
+
+# Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
+# them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
+MAGNIFIED, ROWS_MAGNIFIED = 1000.0, 10.0
+_LARGEST_ENTRY = 1e7
+_ALWAYS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
+
+
+def set_option(highs: Any, name: str, value: object) -> None:
+    """HiGHS only returns a status for an option that it does not take, and carries on without."""
+    if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        raise RuntimeError(f"HiGHS {highs.version()} does not take the option {name} = {value}")
+
+
+def run(highs: Any) -> None:
+    if highs.run() == highspy.HighsStatus.kError:
+        # A caller that has used HiGHS on this thread has fixed its number of workers there.
+        set_option(highs, "threads", 0)
+        highs.run()
+
+
+@dataclass(frozen=True)
+class _Matrix:
+    """By column, without the objective."""
+
+    costs: Array
+    rows: Indexes
+    columns: Indexes
+    values: Array
+
+
+class Milp:
+    """Built row by row; row 0 is the objective."""
+
+    def __init__(self) -> None:
+        self._columns: list[Array] = []
+        self._rows: list[Array] = []
+        self._entries: list[tuple[Any, Any, Any]] = []
+        self.width = self.height = 0
+        self.has_envelopes = False
+        self._matrix: _Matrix | None = None
+
+    def copy(self) -> "Milp":
+        twin = copy.copy(self)
+        twin._columns, twin._rows, twin._entries = [*self._columns], [*self._rows], [*self._entries]
+        return twin
+
+    def columns(self, low: ArrayLike, high: ArrayLike, *, whole: ArrayLike = False) -> Indexes:
+        self._columns.append(
+            np.array(np.broadcast_arrays(np.atleast_1d(low), high, whole), dtype=float)
+        )
+        self.width += (count := self._columns[-1].shape[1])
+        return np.arange(self.width - count, self.width)
+
+    def make_whole(self, columns: Indexes) -> None:
+        self._columns = [np.hstack(self._columns)]
+        self._columns[0][2, columns] = 1.0
+
+    def rows(self, low: ArrayLike, high: ArrayLike) -> Indexes:
+        self._rows.append(np.array(np.broadcast_arrays(np.atleast_1d(low), high), dtype=float))
+        self.height += (count := self._rows[-1].shape[1])
+        return np.arange(self.height - count, self.height)
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        row, column, value = map(np.ravel, np.broadcast_arrays(rows, columns, values))
+        self._entries.append((row, column, value))
+        self._matrix = None
+
+    @property
+    def limits(self) -> Range:
+        low, high, _ = np.hstack(self._columns)
+        return low, high
+
+    def within(self, low: Array, high: Array) -> "Milp":
+        """The same program, with other limits on its columns."""
+        self._gathered()
+        twin = self.copy()
+        twin._columns = [np.array([low, high, np.hstack(self._columns)[2]])]
+        return twin
+
+    def _gathered(self) -> _Matrix:
+        if self._matrix is None or len(self._matrix.costs) != self.width:
+            rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+            flat = columns.astype(np.intp) * self.height + rows.astype(np.intp)
+            keys, places = np.unique(flat, return_inverse=True)
+            values, (columns, rows) = (
+                sums_by(places, values, len(keys)),
+                np.divmod(keys, self.height),
+            )
+            is_cost = rows == OBJECTIVE
+            costs = sums_by(columns[is_cost], values[is_cost], self.width)
+            kept = ~is_cost & (values != 0)
+            self._matrix = _Matrix(costs, rows[kept], columns[kept], values[kept])
+        return self._matrix
+
+    @property
+    def costs(self) -> Array:
+        return self._gathered().costs
+
+    def loaded(self, *, relaxed: bool) -> Any:
+        """The program inside HiGHS, or None if HiGHS will not take it."""
+        matrix = self._gathered()
+        if not (np.isfinite(matrix.values).all() and np.isfinite(matrix.costs).all()):
+            return None
+        low, high, whole = np.hstack(self._columns)
+        row_low, row_high = np.hstack(self._rows)[:, 1:] * ROWS_MAGNIFIED
+        highs = highspy.Highs()
+        for name, value in _ALWAYS.items():
+            set_option(highs, name, value)
+        status = highs.passModel(
+            self.width,
+            self.height - 1,
+            len(matrix.values),
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            matrix.costs * MAGNIFIED,
+            low,
+            high,
+            row_low,
+            row_high,
+            np.searchsorted(matrix.columns, np.arange(self.width + 1)),
+            matrix.rows - 1,
+            matrix.values * ROWS_MAGNIFIED,
+            np.zeros_like(whole) if relaxed else whole,
+        )
+        return None if status == highspy.HighsStatus.kError else highs
+
+    def bound_from(self, duals: Array) -> float:
+        """A bound from any multipliers at all: the least of the Lagrangian within the limits."""
+        matrix, (low, high), (row_low, row_high) = (
+            self._gathered(),
+            self.limits,
+            np.hstack(self._rows),
+        )
+        side = np.where(duals > 0, row_low, row_high)
+        duals, side = np.where(np.isfinite(side), [duals, side], 0.0)
+        reduced = matrix.costs - sums_by(
+            matrix.columns, duals[matrix.rows] * matrix.values, self.width
+        )
+        least = reduced * np.where(reduced > 0, low, np.where(reduced < 0, high, 0.0))
+        terms = np.append(duals * side, least)
+        return float(terms.sum() - 1e-12 * np.abs(terms).sum())
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """If not, HiGHS's tolerances swallow real amounts, and its bound proves nothing."""
+        return all(np.abs(values).max(initial=0) < _LARGEST_ENTRY for *_, values in self._entries)
+
+    @property
+    def whole_columns(self) -> Indexes:
+        return np.flatnonzero(np.hstack(self._columns)[2])

@@ -1,0 +1,105 @@
+"""Linear programs that are changed a little and solved again, each from the last one's basis."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from solver.auto.engines.highs import DOUBTFUL, Answer, duals_of
+from solver.auto.engines.milp import MAGNIFIED, ROWS_MAGNIFIED, Milp, run, set_option
+from solver.auto.engines.program import OBJECTIVE
+from solver.method import Stoppable
+from solver.physics.arrays.basics import Array, Indexes
+
+_Status = highspy.HighsModelStatus
+_SLICE_SECONDS = 4.0
+
+
+@dataclass(frozen=True)
+class Vertex:
+    x: Array
+    multipliers: Array
+    objective: float
+
+
+class Lp:
+    """Equations in columns from 0 to `most`, solved again and again for new right-hand sides."""
+
+    def __init__(
+        self, height: int, cost: Array, most: float, entries: tuple[Indexes, Indexes, Array]
+    ) -> None:
+        milp = Milp()
+        milp.rows(np.zeros(1 + height), 0.0)
+        milp.add(OBJECTIVE, milp.columns(np.zeros(len(cost)), most), cost)
+        milp.add(1 + entries[0], entries[1], entries[2])
+        self._highs, self._most = milp.loaded(relaxed=True), most
+        self._sides = np.zeros(height)
+        self._barred: list[int] = []
+        set_option(self._highs, "presolve", "off")
+
+    def solve(self, sides: Array, barred: list[int]) -> Vertex | None:
+        """The `barred` columns are held at 0. None if there is proved to be no solution."""
+        highs = self._highs
+        for row in np.flatnonzero(sides != self._sides).tolist():
+            highs.changeRowBounds(row, *[sides[row] * ROWS_MAGNIFIED] * 2)
+        for column in {*self._barred, *barred}:
+            highs.changeColBounds(column, 0.0, 0.0 if column in barred else self._most)
+        self._sides, self._barred = sides, barred
+        run(highs)
+        if highs.getModelStatus() in DOUBTFUL:
+            highs.clearSolver()
+            run(highs)
+        if highs.getModelStatus() == _Status.kInfeasible:
+            return None
+        if highs.getModelStatus() != _Status.kOptimal:
+            raise ArithmeticError("HiGHS did not settle a linear program")
+        solution = highs.getSolution()
+        multipliers = np.array(solution.row_dual) * ROWS_MAGNIFIED / MAGNIFIED
+        objective = highs.getObjectiveValue() / MAGNIFIED
+        return Vertex(np.array(solution.col_value), multipliers, objective)
+
+
+class Simplex:
+    """A program with its whole numbers relaxed."""
+
+    def __init__(self, milp: Milp, stop: Stoppable) -> None:
+        self._stop = stop
+        self._highs, self._width = milp.loaded(relaxed=True), milp.width
+        self.is_loaded = self._highs is not None
+        if self.is_loaded:
+            # After presolve, a solve that is cut short has no multipliers to show.
+            set_option(self._highs, "presolve", "off")
+
+    def limit(self, columns: Indexes, low: Array, high: Array) -> None:
+        self._highs.changeColsBounds(len(columns), columns, low, high)
+
+    def aim_at(self, costs: Array) -> None:
+        """A new objective leaves the basis feasible, which suits the primal method."""
+        self._highs.changeColsCost(self._width, np.arange(self._width), costs * MAGNIFIED)
+        set_option(self._highs, "simplex_strategy", 4)
+
+    def solve(self, seconds: float) -> Answer:
+        """If time runs out, it gives where it stood, and another call goes on from there."""
+        highs = self._highs
+        deadline = highs.getRunTime() + max(seconds, 1e-3)
+        # In slices: a callback at each pivot would queue for the interpreter behind other threads.
+        while not self._stop.should_stop():
+            set_option(highs, "time_limit", min(deadline, highs.getRunTime() + _SLICE_SECONDS))
+            run(highs)
+            if highs.getModelStatus() != _Status.kTimeLimit or highs.getRunTime() >= deadline:
+                break
+        else:
+            return Answer()
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        if status == _Status.kInfeasible:
+            return Answer(is_infeasible=True, is_finished=True)
+        if status not in (_Status.kOptimal, _Status.kTimeLimit) or not solution.dual_valid:
+            return Answer()
+        objective = highs.getObjectiveValue() / MAGNIFIED
+        is_finished = status == _Status.kOptimal
+        return Answer(
+            np.array(solution.col_value),
+            objective,
+            is_finished=is_finished,
+            duals=duals_of(solution),
+        )
