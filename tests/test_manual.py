@@ -48,7 +48,7 @@ def test_the_reference_is_up_to_date():
 @pytest.mark.parametrize("path", PAGES, ids=lambda p: p.name)
 def test_links_and_source_paths_lead_somewhere(path):
     text = path.read_text(encoding="utf-8")
-    links = [path.parent / link for link in re.findall(r"\]\(([^)]+)\)", text)]
+    links = [path.parent / link.partition("#")[0] for link in re.findall(r"\]\(([^)]+)\)", text)]
     sources = [ROOT / name for name in re.findall(r"`((?:gui|solver|systems|tests)/[^`]*)`", text)]
     assert [target for target in links + sources if not target.exists()] == []
 

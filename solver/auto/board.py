@@ -22,6 +22,7 @@ from systems.log import log_failure
 from systems.model.problems import Problem
 
 _SAME_COST = 1e-9
+_STALE_SHARE = 0.2
 _CONTRADICTION = 1e-7
 
 
@@ -56,7 +57,8 @@ class Board:
         self.best_polished: Incumbent | None = None
         self.relaxed: Array | None = None
         """Where the counted program lands with its whole numbers relaxed."""
-        self.errands: list[Callable[[], None]] = []
+        self.improved_at = 0.0
+        self.errands: list[Callable[[], object]] = []
         """Work that the proof leaves to the other thread."""
         self.causes: tuple[Problem, ...] = ()
         """Those that arithmetic proves."""
@@ -135,6 +137,10 @@ class Board:
             if is_polished and offered.beats(self.best_polished):
                 self.best_polished = offered
             if offered.beats(self.best):
+                if self.best is None or offered.objective < self.best.objective - 1e-6 * abs(
+                    offered.objective
+                ):
+                    self.improved_at = self.run.seconds
                 self.best = offered
                 self._drop_contradicted_bounds()
                 self.changed.set()
@@ -161,6 +167,26 @@ class Board:
     def run_errands(self) -> None:
         while self.errands and not self.should_stop():
             self.errands.pop(0)()
+
+    def share_out(self, jobs: list[Callable[[], None]]) -> None:
+        """Does them all. The other thread takes some, if its search has long found nothing."""
+        waiting, helping = iter(jobs), threading.Lock()
+
+        def work() -> None:
+            while not self.should_stop() and (job := next(waiting, None)):
+                job()
+
+        def help_out() -> None:
+            with helping:
+                work()
+
+        if self.run.seconds - self.improved_at > _STALE_SHARE * (
+            self.run.seconds + self.run.remaining
+        ):
+            self.errands.append(help_out)
+        work()
+        with helping:
+            pass  # The other thread has finished its last job.
 
     def polish_counted(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
         """As `polish`, from a point of the counted program and back to one."""

@@ -148,12 +148,12 @@ def _search(board: Board, crew: _Crew) -> None:
     if board.should_stop():
         return
     # HiGHS is loaded only now, as a convex case never needs it.
-    from solver.auto.proof import Proof
+    from solver.auto.proof.steps import close_the_gap
 
     board.is_proving = board.is_rounding = True
     crew.start(lambda: _find_and_improve(board, box))
     try:
-        Proof(board, box).close_the_gap()
+        close_the_gap(board, box)
     finally:
         board.is_proving = board.is_rounding = False
 

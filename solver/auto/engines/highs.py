@@ -69,7 +69,8 @@ class Liaison:
 
 
 def duals_of(solution: Any) -> Array:
-    return np.append(0.0, solution.row_dual) * (ROWS_MAGNIFIED / MAGNIFIED)
+    duals: Array = np.append(0.0, solution.row_dual) * (ROWS_MAGNIFIED / MAGNIFIED)
+    return duals
 
 
 def _run(

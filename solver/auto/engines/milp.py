@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.auto.engines.program import OBJECTIVE
-from solver.physics.arrays.basics import Array, Indexes, Range, sums_by
+from solver.physics.arrays.basics import Array, Indexes, Mask, Range, sums_by
 
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
@@ -32,7 +32,7 @@ def run(highs: Any) -> None:
 
 
 @dataclass(frozen=True)
-class _Matrix:
+class Matrix:
     """By column, without the objective."""
 
     costs: Array
@@ -50,7 +50,7 @@ class Milp:
         self._entries: list[tuple[Any, Any, Any]] = []
         self.width = self.height = 0
         self.has_envelopes = False
-        self._matrix: _Matrix | None = None
+        self._matrix: Matrix | None = None
 
     def copy(self) -> "Milp":
         twin = copy.copy(self)
@@ -85,12 +85,12 @@ class Milp:
 
     def within(self, low: Array, high: Array) -> "Milp":
         """The same program, with other limits on its columns."""
-        self._gathered()
+        self.matrix()
         twin = self.copy()
         twin._columns = [np.array([low, high, np.hstack(self._columns)[2]])]
         return twin
 
-    def _gathered(self) -> _Matrix:
+    def matrix(self) -> Matrix:
         if self._matrix is None or len(self._matrix.costs) != self.width:
             rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
             flat = columns.astype(np.intp) * self.height + rows.astype(np.intp)
@@ -102,16 +102,46 @@ class Milp:
             is_cost = rows == OBJECTIVE
             costs = sums_by(columns[is_cost], values[is_cost], self.width)
             kept = ~is_cost & (values != 0)
-            self._matrix = _Matrix(costs, rows[kept], columns[kept], values[kept])
+            self._matrix = Matrix(costs, rows[kept], columns[kept], values[kept])
         return self._matrix
 
     @property
+    def row_limits(self) -> Range:
+        low, high = np.hstack(self._rows)
+        return low, high
+
+    def sides(self, duals: Array) -> Range:
+        """The multipliers that have a limit to press on, and those limits; 0 for the rest."""
+        side = np.where(duals > 0, *self.row_limits)
+        kept, side = np.where(np.isfinite(side), [duals, side], 0.0)
+        return kept, side
+
+    def reduced_costs(self, duals: Array, costs: Array | None = None) -> Array:
+        matrix = self.matrix()
+        return (matrix.costs if costs is None else costs) - sums_by(
+            matrix.columns, duals[matrix.rows] * matrix.values, self.width
+        )
+
+    def part(self, columns: Mask, rows: Mask, costs: Array) -> "Milp":
+        """Some rows, and all the columns that they hold, with other costs."""
+        matrix, part = self.matrix(), Milp()
+        kept = rows[matrix.rows]
+        part.has_envelopes = self.has_envelopes
+        part._columns, part.width = [np.hstack(self._columns)[:, columns]], int(columns.sum())
+        part.rows(-np.inf, np.inf)
+        part.rows(*(edge[rows] for edge in self.row_limits))
+        new_row, new_column = np.cumsum(rows), np.cumsum(columns) - 1
+        part.add(new_row[matrix.rows[kept]], new_column[matrix.columns[kept]], matrix.values[kept])
+        part.add(OBJECTIVE, np.arange(part.width), costs[columns])
+        return part
+
+    @property
     def costs(self) -> Array:
-        return self._gathered().costs
+        return self.matrix().costs
 
     def loaded(self, *, relaxed: bool) -> Any:
         """The program inside HiGHS, or None if HiGHS will not take it."""
-        matrix = self._gathered()
+        matrix = self.matrix()
         if not (np.isfinite(matrix.values).all() and np.isfinite(matrix.costs).all()):
             return None
         low, high, whole = np.hstack(self._columns)
@@ -138,18 +168,10 @@ class Milp:
         )
         return None if status == highspy.HighsStatus.kError else highs
 
-    def bound_from(self, duals: Array) -> float:
+    def bound_from(self, duals: Array, costs: Array | None = None) -> float:
         """A bound from any multipliers at all: the least of the Lagrangian within the limits."""
-        matrix, (low, high), (row_low, row_high) = (
-            self._gathered(),
-            self.limits,
-            np.hstack(self._rows),
-        )
-        side = np.where(duals > 0, row_low, row_high)
-        duals, side = np.where(np.isfinite(side), [duals, side], 0.0)
-        reduced = matrix.costs - sums_by(
-            matrix.columns, duals[matrix.rows] * matrix.values, self.width
-        )
+        (low, high), (duals, side) = self.limits, self.sides(duals)
+        reduced = self.reduced_costs(duals, costs)
         least = reduced * np.where(reduced > 0, low, np.where(reduced < 0, high, 0.0))
         terms = np.append(duals * side, least)
         return float(terms.sum() - 1e-12 * np.abs(terms).sum())

@@ -32,13 +32,8 @@ class Annealing:
 
     @property
     def applies(self) -> bool:
-        system = self.system
-        is_steady = not (
-            system.commitments.has_states or system.has_deratings or system.objective.varies
-        )
-        return (
-            is_steady and bool(system.objective.ripple.any()) and len(self._regrouper.movable) > 1
-        )
+        rate = self.system.objective
+        return bool(rate.ripple.any()) and not rate.varies and len(self._regrouper.movable) > 1
 
     def _emission_prices(self) -> dict[str, float]:
         board, polished = self.board, self.board.best_polished
@@ -54,25 +49,28 @@ class Annealing:
             weights[gas] = weights.get(gas, 0.0) + price
         self._rate = Rate.weighing(self.system.case.thermal, weights)
         self._home, self._power = home, home.operation.power
+        self._regrouper.hold_states(home.operation)
         self._cost = self._record = self._cost_of(self._power)
 
     def _cost_of(self, power: Array) -> float:
         return float(self._rate(power[self.system.thermal]).sum(axis=0) @ self.system.hours)
 
-    def _some_units(self) -> Indexes:
-        return self.rng.permutation(self._regrouper.movable)[: self.rng.integers(3, 6)]
+    def _some_units(self, when: Indexes) -> Indexes:
+        return self.rng.permutation(self._regrouper.free_in(when))[: self.rng.integers(3, 6)]
 
     def step(self, best: Incumbent) -> None:
         rng, run, objective = self.rng, self.board.run, self.system.objective
         if self._home is None or best.objective < self._home.objective - 1e-9 * abs(best.objective):
             self._move_in(best)
         when = stretch(rng, len(self.system.hours), int(rng.integers(3, 13)))
-        units = self._some_units()
+        units = self._some_units(when)
+        if len(units) < 2:
+            return
         steepest = float((objective.ripple * objective.frequency).mean())
         prices = _SHAKE * steepest * rng.random() * rng.standard_normal((len(units), 1))
         power = self._regrouper.improved(self._power, units, when, self._rate, prices)
         for _ in range(rng.integers(3)):
-            power = self._regrouper.improved(power, self._some_units(), when, self._rate)
+            power = self._regrouper.improved(power, self._some_units(when), when, self._rate)
         cost = self._cost_of(power)
         heat = _HEAT * objective.ripple.mean() * self.system.hours.mean()
         cooling = run.remaining / (run.seconds + run.remaining)
@@ -91,6 +89,8 @@ class Annealing:
         assert self._home
         decisions = decisions_of(self._home.operation)
         decisions[self.system.thermal] = power[self.system.thermal]
-        operation = operate(self.system, decisions, self._home.operation.spill)
+        operation = operate(
+            self.system, decisions, self._home.operation.spill, on=self._home.operation.on
+        )
         self.board.offer(operation)
         self._unpolished = self.board.formulation.point(operation)

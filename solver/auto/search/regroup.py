@@ -10,7 +10,7 @@ import numpy as np
 from solver.physics.arrays.basics import Array, Indexes, at_start
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.system import System
-from solver.physics.operation import delivered_share, shortfall
+from solver.physics.operation import Operation, delivered_share, shortfall
 from solver.physics.states import ramp_window
 
 _MOST_VALVE_POINTS = 40
@@ -36,6 +36,27 @@ class Regrouper:
         self.system, self.rng = system, rng
         self._resting = [_resting_points(system, row) for row in range(system.thermal.stop)]
         self.movable = np.flatnonzero((system.p_min < system.p_max)[system.thermal])
+
+    def hold_states(self, operation: Operation) -> None:
+        """A unit takes part only where it is on, and its usual limits are the only ones."""
+        system, rules, own = self.system, self.system.commitments, self.system.generators
+        self._on, self._starts = operation.on, operation.switches.starts
+        last = operation.switches.last_intervals(system)
+        limits = (
+            np.where(self._starts, rules.start_limit, np.inf),
+            np.where(last, rules.stop_limit, np.inf),
+        )
+        self._ceiling = np.minimum(system.ceiling[own], np.minimum(*limits))
+        is_usual = (self._ceiling == system.p_max[own]) & (system.floor[own] == system.p_min[own])
+        self._is_free = self._on & is_usual
+        self._is_ramped = np.isfinite(np.minimum(system.ramp_up, system.ramp_down))[:, 0]
+
+    def free_in(self, when: Indexes) -> Indexes:
+        """The steps into and out of the stretch count too, for ramps and for the reserve."""
+        is_free = self._is_free[:, when[0] : when[-1] + 2].all(axis=1)
+        is_free &= ~(self._is_ramped & self._starts[:, when[0]])
+        units: Indexes = self.movable[is_free[self.movable]]
+        return units
 
     def _options(self, power: Array, row: int, when: Indexes, draws: int) -> Array:
         """Outputs for one unit, (interval, draw): resting points, or a ramp away from one."""
@@ -115,9 +136,10 @@ class Regrouper:
         if system.reserve is None:
             return None
         own = power[system.generators]
-        ramped = ramp_window(system, at_start(own, system.p_initial), system.hours)[1]
-        held = np.minimum(
-            np.minimum(system.p_max[system.generators], ramped) - own, system.most_reserve
+        before = np.where(self._starts, np.nan, at_start(own, system.p_initial))
+        ceiling = np.minimum(self._ceiling, ramp_window(system, before, system.hours)[1])
+        held = np.where(
+            self._on & system.gives_reserve, np.minimum(ceiling - own, system.most_reserve), 0.0
         )
         spare: Array = held.sum(axis=0) - held[units].sum(axis=0) - system.reserve
         return spare

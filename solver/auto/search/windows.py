@@ -9,6 +9,7 @@ from solver.auto.board import Board, Incumbent
 from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_milp
+from solver.auto.engines.program import Kind
 from solver.auto.search.annealing import stretch
 from solver.physics.arrays.basics import Array, Mask, Range
 from solver.physics.arrays.curves import allowed_spans
@@ -29,21 +30,25 @@ class Windows:
         rippled = curves.coefficients[1] != 0
         self._rippled = curves.variable[rippled]
         self._leeway = _HELD_RIPPLE * np.pi / curves.coefficients[2, rippled]
+        states = board.formulation.states
+        self._on = np.array([own.on for own in states.values()], dtype=np.intp).ravel()
+        self._switched = board.formulation.power[list(states)].ravel()
         self._size = 16.0
         """Plants × intervals in a window. It follows what HiGHS can finish in the time."""
 
     @property
     def applies(self) -> bool:
-        return (
-            not self.program.has_held
-            and self.program.has_choices
-            and self.board.formulation.power.size > self._size
-        )
+        """States alone are better left to `Recommit`."""
+        has_choices = bool(self.program.zones or self.program.clipped or len(self._rippled))
+        return has_choices and self.board.formulation.power.size > self._size
 
     def _window(self) -> tuple[Mask, Mask]:
         """The variables whose choices are open, and those that may move at all."""
         rng, count, power = self.rng, len(self.system.hours), self.board.formulation.power
         length = int(np.clip(round(self._size / len(power)), 2, count))
+        if self._on.size and rng.random() < 0.7:
+            # A change of state takes a few plants over a long stretch.
+            length = int(np.clip(round(self._size / rng.uniform(2.5, 6)), 2, count))
         when = stretch(rng, count, length)
         if (
             self.system.hydro
@@ -54,6 +59,7 @@ class Windows:
             when = rng.permutation(count)[:length]
         is_open = np.isin(self.program.interval, when)
         is_open[rng.permutation(power)[max(3, round(self._size / len(when))) :]] = False
+        is_open[self._on] = is_open[self._switched]
         reach = _WATER_REACH if self.system.hydro else 1
         interval = self.program.interval
         return is_open, (interval >= when.min() - reach) & (interval <= when.max() + reach)
@@ -64,7 +70,10 @@ class Windows:
         low, high = (np.where(may_move, edge, x) for edge in self._box)
         # What is not a decision follows from those that are, wherever it lies.
         follows = np.isinf(self.program.lower) & np.isinf(self.program.upper)
+        follows |= self.program.kind != Kind.CONTINUOUS
         low[follows], high[follows] = (edge[follows] for edge in self._box)
+        held_states = self._on[~is_open[self._on]]
+        low[held_states] = high[held_states] = x[held_states]
         held = ~is_open[self._rippled]
         at, leeway = self._rippled[held], self._leeway[held]
         low[at] = np.maximum(low[at], x[at] - leeway)

@@ -1,0 +1,1 @@
+"""Raises the bound until it meets the best schedule."""

@@ -1,0 +1,173 @@
+"""Solves the relaxation, polishes where it landed, tightens it there, and goes again."""
+
+import math
+
+import numpy as np
+
+from solver.auto.board import Board
+from solver.auto.bounds.dive import dive
+from solver.auto.bounds.relaxation import Relaxation
+from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
+from solver.auto.engines.milp import Milp
+from solver.auto.engines.simplex import Simplex
+from solver.auto.proof.standing import Standing
+from solver.physics.arrays.basics import Array, Range
+
+_LP_ROUNDS = 8
+_STRICTEST = 1e-5
+_NODES_A_ROUND = 50
+_FIRST_ROUND_SECONDS = 1.5
+_FEW_WHOLE = 1500
+
+
+class Rounds(Standing):
+    def __init__(self, board: Board, box: Range) -> None:
+        super().__init__(board)
+        self.relaxation = Relaxation(self.program, *box)
+        self.relaxation.order_twins()
+        self._is_fitted = False
+        self._handed_in: object = None
+        self._strictness, self._share, self._seconds = 1.0, 0.05, _FIRST_ROUND_SECONDS
+        self._nodes = board.nodes
+
+    def _tolerance(self) -> float:
+        """The error in one piece that is worth mending."""
+        still_open, wanted = self.gaps()
+        each = max(0.2 * wanted, 0.01 * still_open) / max(1, len(self.relaxation.pieces))
+        return each * self._strictness
+
+    def _fit_to_best(self, *, may_cut: bool) -> None:
+        if best := self.board.best:
+            tolerance = max(self._tolerance(), self.gaps()[0] / 50) if may_cut else float("inf")
+            x = self.counted.point(best.operation)
+            self.relaxation.fit_to(x, around=not self._is_fitted, tolerance=tolerance)
+            self._is_fitted = True
+
+    def _follow(self, answer: Answer) -> None:
+        if answer.x is not None:
+            x = answer.x[: len(self.program.lower)]
+            # Where limits meet, the relaxation's corner can be exact where IPOPT only comes near.
+            self.board.offer(self.counted.operation(x))
+            found = self.board.polish_counted(x, self.relaxation.idle_rows(answer.x))
+            if found is not None:
+                self.relaxation.fit_to(found)
+
+    def linear_rounds(self) -> bool:
+        """Cheap rounds with no whole numbers. False if the relaxation has no point at all."""
+        board, before = self.board, -float("inf")
+        for _ in range(_LP_ROUNDS):
+            self._fit_to_best(may_cut=False)
+            answer = solve_lp(self.relaxation.milp(), board.run.remaining, board)
+            if answer.x is None:
+                return not answer.is_infeasible
+            self.raise_bound(answer.bound)
+            changed = self.relaxation.refine(answer.x, self._tolerance(), may_cut=False)
+            if before == -float("inf"):
+                self._follow(answer)
+            if board.should_stop() or not changed or answer.bound - before < 0.1 * self.gaps()[0]:
+                break
+            before = answer.bound
+        return True
+
+    def relax_and_round(self) -> None:
+        """A bound and a commitment before any branching, even if the time runs out midway."""
+        board, milp, model = self.board, self.relaxation.milp(), self.counted.formulation
+        simplex, answer = Simplex(milp, board), Answer()
+        while simplex.is_loaded and not answer.is_finished:
+            seconds = max(_FIRST_ROUND_SECONDS, board.run.seconds / 8)
+            answer = simplex.solve(min(seconds, 0.9 * board.run.remaining))
+            if answer.duals is None or answer.x is None:
+                return
+            self.raise_bound(milp.bound_from(answer.duals))
+            board.relaxed = answer.x
+        if answer.x is None:
+            return
+        self.relaxation.refine(answer.x, self._tolerance(), may_cut=False)
+        states = np.ravel([*(own.on for own in model.states.values()), *model.pumping.values()])
+        sizes = np.ravel([model.states[row].ceiling for row in (*model.states, *model.pumping)])
+
+        def round_off() -> None:
+            x = dive(simplex, answer, states, sizes, milp.limits, board.run.remaining)
+            if x is not None:
+                board.polish_counted(x, self.relaxation.idle_rows(x))
+
+        if board.nodes is None:
+            board.errands.append(round_off)
+        else:
+            round_off()
+
+    def _liaison(self, milp: Milp) -> Liaison:
+        """For one long solve, during which the envelopes must stay as they are."""
+        board, costs = self.board, milp.costs
+        self._handed_in = board.best
+
+        def take(x: Array) -> None:
+            best = board.best
+            if best is None or float(costs @ x) < self.scaled(
+                best.objective - 1e-7 * abs(best.objective)
+            ):
+                board.polish_counted(x, self.relaxation.idle_rows(x))
+
+        def better_choices() -> Array | None:
+            before, self._handed_in = self._handed_in, board.best
+            x = None if self._handed_in is before else self.best_point()
+            return None if x is None else self.relaxation.choices(x)
+
+        return Liaison(self.raise_bound, take, better_choices)
+
+    def _solved(self, gap: float) -> Answer:
+        board, milp, x = self.board, self.relaxation.milp(), self.best_point()
+        remaining, is_exact = board.run.remaining, not milp.has_envelopes
+        takes_all = is_exact or self._nodes or remaining < 2 * self._seconds
+        return solve_milp(
+            milp,
+            remaining if takes_all else self._seconds,
+            board,
+            gap=gap,
+            choices=None if x is None else self.relaxation.choices(x),
+            liaison=self._liaison(milp)
+            if self.counted.formulation.states
+            else Liaison(self.raise_bound),
+            may_presolve=is_exact,
+            options=PROVING if is_exact and len(milp.whole_columns) > _FEW_WHOLE else LIGHT,
+            nodes=self._nodes,
+        )
+
+    def whole_rounds(self, pause_after: float = math.inf) -> bool:
+        """Goes on until the gap is closed, or nothing is left to tighten.
+
+        With `pause_after`, it pauses at that many seconds or at a round that does not finish,
+        and then gives True.
+        """
+        board = self.board
+        while not board.should_stop() and (self._nodes is None or self._nodes > 0):
+            if board.run.seconds > pause_after:
+                return True
+            self._fit_to_best(may_cut=True)
+            best, (still_open, wanted) = board.best, self.gaps()
+            gap = max(0.4 * wanted, self._share * still_open if self.relaxation.pieces else 0.0)
+            answer = self._solved(gap)
+            if answer.is_infeasible:
+                break
+            self.raise_bound(answer.bound)
+            self._follow(answer)
+            changed = answer.x is not None and self.relaxation.refine(
+                answer.x, self._tolerance(), may_cut=True
+            )
+            if self._nodes:
+                spent = max(answer.nodes, _NODES_A_ROUND)
+                self._nodes = self._nodes - spent if answer.is_finished else 0
+            if not answer.is_finished:
+                if answer.bound == -math.inf and self._seconds > board.run.remaining:
+                    break
+                self._seconds *= 4
+                pause_after = 0.0 if pause_after < math.inf else pause_after
+            elif not changed and board.best is best:
+                if gap > 0.4 * wanted:
+                    self._share /= 100
+                elif self._strictness > _STRICTEST:
+                    # A small error in a tight constraint can be worth far more than its size.
+                    self._strictness /= 30
+                else:
+                    break
+        return False
