@@ -59,8 +59,9 @@ class Blocks:
         self._duals, self._sides = milp.sides(duals)
 
     def _inside(self, first: int, last: int) -> Mask:
-        inside: Mask = (first <= self._earliest) & (self._latest <= last)
-        return inside & (self._earliest <= self._latest)
+        is_used = self._earliest <= self._latest
+        inside: Mask = is_used & (first <= self._earliest) & (self._latest <= last)
+        return inside
 
     def _ties(self) -> Mask:
         owner = np.repeat(np.arange(len(self.blocks)), [block.length for block in self.blocks])

@@ -6,7 +6,7 @@ from solver.auto.board import Board
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
-from solver.physics.operation import decisions_of, operate
+from solver.physics.operation import Operation, decisions_of, operate
 
 _MARGINS = (0.02, 0.08, 0.2, 0.0, 0.5)
 _SHORTEST_RUN = 4.0
@@ -63,31 +63,37 @@ def _runs(chosen: Mask) -> list[list[int]]:
     return runs
 
 
-def merit_states(system: System, margin: float) -> Mask:
+def merit_states(halfway: Operation, margin: float) -> Mask:
+    """With a margin, a hydro plant counts for its output in mid-range, as its water is limited."""
+    system = halfway.system
     rules, own = system.commitments, system.generators
+    capacity = system.ceiling[own].copy()
+    if margin:
+        rows = system.hydro_rows
+        capacity[rows] = np.clip(halfway.power[rows], 0.0, capacity[rows])
     need = system.demand * (1 + margin) - system.ceiling[system.rows["renewables"]].sum(axis=0)
     reserve = np.zeros_like(need) if system.reserve is None else system.reserve * (1 + 5 * margin)
     need = np.maximum(need, 0.0) + reserve
     on = rules.held_on & ~rules.held_off
     holds = np.minimum(system.most_reserve, system.ceiling[own] - system.floor[own])
-    need = need - (on * system.ceiling[own]).sum(axis=0)
+    need = need - (on * capacity).sum(axis=0)
     reserve = reserve - (on * holds).sum(axis=0)
     for row in np.argsort(_full_load_costs(system), kind="stable").tolist():
         if rules.can_stop[row, 0]:
             wanted = on[row] | (need > 0) | ((reserve > 0) & (holds[row] > 0))
             added = _lengthened(system, row, wanted) & ~on[row]
             on[row] |= added
-            need, reserve = need - added * system.ceiling[row], reserve - added * holds[row]
+            need, reserve = need - added * capacity[row], reserve - added * holds[row]
     return on
 
 
 def commit_by_merit(board: Board) -> None:
-    system = board.run.system
+    system, encoding = board.run.system, board.encoding
+    halfway = encoding.operation((encoding.low + encoding.high) / 2)
     for margin in _MARGINS:
         if board.best or board.should_stop():
             return
-        on = merit_states(system, margin)
-        halfway = board.encoding.operation((board.encoding.low + board.encoding.high) / 2)
+        on = merit_states(halfway, margin)
         middle = decisions_of(halfway)
         middle[system.generators] = np.where(on, np.maximum(middle[system.generators], 0.0), 0.0)
         board.polish(board.formulation.point(operate(system, middle, halfway.spill, on=on)))

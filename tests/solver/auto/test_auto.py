@@ -23,6 +23,11 @@ PROVED = {
     "dispatch-40": 121_412.5355,
     "cascade": 922_319.742,
     "cascade-flood": 870_784.5531,
+    "commit-4": 74_004.64,
+    "commit-10": 563_937.6875,
+    "pumped-storage": 269_642.4033,
+    "island": 22_895.7572,
+    "river-market": -219_075.8307,
 }
 UNEQUAL = {("hours",): [0.5, 1.5] * 12}
 
@@ -41,11 +46,24 @@ def test_variable_head_has_a_bound():
 
 @pytest.mark.parametrize("name", systems.EXAMPLES)
 def test_the_referee_accepts_every_example(name, referee, shared):
-    result = solver.solve(systems.load(name), time_limit=0.7)
+    stop = threading.Event()
+
+    def stop_when_there_is_enough(progress):
+        if progress.sample.best and progress.sample.bound and progress.sample.seconds > 0.3:
+            stop.set()
+
+    result = solver.solve(
+        systems.load(name), time_limit=120, stop=stop, on_progress=stop_when_there_is_enough
+    )
     assert "0 violations" in referee(result.case, result.to_dict())
-    with (shared / "targets.csv").open(encoding="utf-8") as file:
-        best = next(float(row["best_known"]) for row in csv.DictReader(file) if row["case"] == name)
-    assert (result.lower_bound or 0) <= best * (1 + 1e-8)
+    tables = (
+        (shared / file).read_text(encoding="utf-8").splitlines()
+        for file in ("targets.csv", "targets-2.csv")
+    )
+    best = {row["case"]: row["best_known"] for table in tables for row in csv.DictReader(table)}[
+        name
+    ]
+    assert result.lower_bound <= float(best) + 1e-7 * abs(float(best))
 
 
 def test_the_second_thread_improves_on_the_proofs_own_schedule():

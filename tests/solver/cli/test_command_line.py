@@ -111,10 +111,20 @@ def test_a_result_file_is_enough_to_run_it_again(headrace, tmp_path):
 
 def test_the_saved_result_of_format_1_opens_whole():
     path = ROOT / "tests" / "samples" / "format-1" / "result.json"
-    assert solver.load_result(path).to_dict() == read_json(path)
+    opened = solver.load_result(path).to_dict()
+    assert (opened.pop("costs")["fuel"], opened["schedule"].pop("on")) == (opened["cost"], {})
+    assert opened == read_json(path)
     assert solver.check(systems.load(path), path.with_name("schedule.csv")).cost == approx(
         read_json(path)["cost"]
     )
+
+
+def test_the_saved_result_of_format_2_opens_whole():
+    path = ROOT / "tests" / "samples" / "format-2" / "result.json"
+    saved = read_json(path)
+    assert solver.load_result(path).to_dict() == saved and saved["format"] == 2
+    again = solver.check(systems.load(path), path.with_name("schedule.csv"))
+    assert (again.is_feasible, again.cost) == (True, approx(saved["cost"]))
 
 
 def test_an_edited_result_file_cannot_claim_to_be_optimal(tmp_path):

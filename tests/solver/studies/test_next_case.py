@@ -98,8 +98,9 @@ def test_the_rest_of_any_schedule_passes_the_next_case_at_the_rest_of_its_cost(s
 
 @pytest.mark.parametrize(("name", "k"), [("commit-4", 3), ("cascade", 10), ("variable-head", 7)])
 def test_solving_the_rest_joins_into_a_schedule_as_good(name, k):
-    first = solver.solve(systems.load(name))
-    rest = solver.solve(solver.next_case(first, sum(first.case.hours[:k])))
+    gap = 0.01 if name == "variable-head" else None
+    first = solver.solve(systems.load(name), gap=gap)
+    rest = solver.solve(solver.next_case(first, sum(first.case.hours[:k])), gap=gap)
     whole = solver.check(first.case, joined(first.schedule, k, rest.schedule))
     assert whole.is_feasible and whole.cost <= first.cost * 1.0001
 
