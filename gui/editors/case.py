@@ -54,6 +54,7 @@ class CaseEditor(Editor):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Case", CaseModel(document))
         self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.widest_column = 120
         self._about = label()
         stack(self, self.view, self._about, grows=0)
 

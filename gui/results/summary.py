@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QTableView, QWidget
 
 from gui.results.page import Page
-from gui.widgets.controls import label, split, stack
+from gui.widgets.controls import label, scrolled, split, stack
 from gui.widgets.tables.view import RowsModel, TableView
 from solver import Result
 from solver.audit.summary import cell_text, cost_parts
@@ -44,7 +44,7 @@ class SummaryPage(Page):
         self.plants.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.plants.selectionModel().currentRowChanged.connect(lambda now: self._pick(now.row()))
         self._tables = split(self.plants, self.water, shares=(3, 2))
-        stack(self, self._note, self._totals, self._tables)
+        scrolled(self, stack(QWidget(), self._note, self._totals, self._tables))
 
     def _pick(self, row: int) -> None:
         if row >= 0:

@@ -7,7 +7,6 @@ from typing import Protocol
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import (
-    QLabel,
     QMainWindow,
     QMenu,
     QMessageBox,
@@ -179,7 +178,6 @@ class Menus:
             if name in ("Settings", "Next day"):
                 bar.addSeparator()
             if name == "Settings":
-                bar.addWidget(QLabel(" Method "))
                 bar.addWidget(self.method)
             self.actions[name].setIconText(name)
             self.actions[name].setIconVisibleInMenu(False)

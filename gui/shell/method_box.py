@@ -30,7 +30,7 @@ class MethodBox(QComboBox):
     def _show_choice(self) -> None:
         method = self._session.method
         self.setCurrentIndex(self.findData(method))
-        self.setToolTip(tooltip(METHODS[method].summary))
+        self.setToolTip(tooltip(f"The method: {METHODS[method].summary}"))
 
     def _judge(self, *, with_reasons: bool) -> None:
         """Only when the user turns to the list, as a large case takes a moment."""

@@ -44,7 +44,7 @@ def _convergence(runs: list[RunRecord]) -> Figure:
             curves.append(y)
     return Figure(
         "Time (s)",
-        "Best so far",
+        f"Best so far ({runs[0].result.case.currency})" if runs else "",
         series,
         y_range=close_up(curves) if curves else None,
         message=_HINT,

@@ -68,7 +68,7 @@ def test_plots_follow_the_theme(user, window, qtbot):
         assert plot.canvas.grab().toImage().pixelColor(1, 1).name() == colour
 
 
-@pytest.mark.parametrize("name", ["four-objectives", "dispatch-40", "pumped-storage"])
+@pytest.mark.parametrize("name", ["four-objectives", "dispatch-40", "river-market"])
 def test_every_tab_fits_a_small_screen(user, window, name):
     user.solve(name)
     for page in [

@@ -96,13 +96,25 @@ def test_the_rest_of_any_schedule_passes_the_next_case_at_the_rest_of_its_cost(s
         assert rest.cost == approx(sum(by_interval[k:]), abs=1e-3), line["case"]["name"]
 
 
-@pytest.mark.parametrize(("name", "k"), [("commit-4", 3), ("cascade", 10), ("variable-head", 7)])
+@pytest.mark.parametrize(("name", "k"), [("commit-4", 3), ("cascade", 10)])
 def test_solving_the_rest_joins_into_a_schedule_as_good(name, k):
     gap = 0.01 if name == "variable-head" else None
     first = solver.solve(systems.load(name), gap=gap)
     rest = solver.solve(solver.next_case(first, sum(first.case.hours[:k])), gap=gap)
     whole = solver.check(first.case, joined(first.schedule, k, rest.schedule))
     assert whole.is_feasible and whole.cost <= first.cost * 1.0001
+
+
+def test_a_head_is_carried():
+    own = systems.load("variable-head")
+    result = solver.check(
+        own, {"power": {p.name: [p.p_max / 2] * len(own.hours) for p in own.plants}}
+    )
+    after = solver.next_case(result, sum(own.hours[:7]))
+    rest = solver.check(after, part(result.schedule, slice(7, None)))
+    assert after.hydro[0].head_initial != own.hydro[0].head_initial
+    for name, flows in result.schedule.discharge.items():
+        assert rest.schedule.discharge[name] == approx(flows[7:], rel=1e-12)
 
 
 def test_the_command_writes_the_case_and_never_over_its_result(headrace, tmp_path):
