@@ -62,7 +62,7 @@ class Board:
         """Work that the proof leaves to the other thread."""
         self.causes: tuple[Problem, ...] = ()
         """Those that arithmetic proves."""
-        self.proved_infeasible = self.is_proving = self.is_rounding = self.is_built = False
+        self.proved_infeasible = self.has_proof_ended = self.is_rounding = self.is_built = False
         self.changed, self.ended = threading.Event(), threading.Event()
         self._bounds = [-math.inf]
         self._lock = threading.Lock()
@@ -98,11 +98,11 @@ class Board:
 
     @property
     def is_solved(self) -> bool:
-        """Proved, and polished too, so that the prices are in hand."""
+        """Proved; and by a polished schedule, which has prices, if one may yet come."""
         with self._lock:
-            best, bound = self.best, self.bound
-        gap = best and best.is_polished and relative_gap(best.objective, bound)
-        return isinstance(gap, float) and gap <= self.target
+            best, bound = self.best if self.has_proof_ended else self.best_polished, self.bound
+        gap = relative_gap(best.objective, bound) if best else None
+        return gap is not None and gap <= self.target
 
     def _drop_contradicted_bounds(self) -> None:
         best = self.best

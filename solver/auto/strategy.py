@@ -21,6 +21,7 @@ from solver.physics.constraints import arithmetic_causes, infeasibility
 from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
+_FEW_STATES = 60
 _HEARTBEAT_SECONDS = 0.25
 _HEAD_START_SECONDS = 0.15
 _POLL_SECONDS = 0.02
@@ -113,7 +114,10 @@ def _smooth_start(board: Board) -> Range:
 
 def _find_and_improve(board: Board, box: Range) -> None:
     if board.formulation.states and board.nodes is None:
-        commit_by_merit(board)
+        if len(board.formulation.states) * board.formulation.count > _FEW_STATES:
+            commit_by_merit(board)
+        else:
+            board.ended.wait(_HEAD_START_SECONDS)
         # Rounding the relaxation nearly always gives a schedule, far sooner than a diagnosis.
         while board.best is None and board.is_rounding and not board.should_stop():
             board.ended.wait(_POLL_SECONDS)
@@ -126,7 +130,7 @@ def _find_and_improve(board: Board, box: Range) -> None:
         return
     # Most proofs of small cases end within this, sooner without a rival for the interpreter.
     board.ended.wait(_HEAD_START_SECONDS)
-    while board.best is None and board.is_proving and not board.should_stop():
+    while board.best is None and not board.has_proof_ended and not board.should_stop():
         board.ended.wait(_POLL_SECONDS)
     from solver.auto.search.improvement import improve
 
@@ -150,12 +154,12 @@ def _search(board: Board, crew: _Crew) -> None:
     # HiGHS is loaded only now, as a convex case never needs it.
     from solver.auto.proof.steps import close_the_gap
 
-    board.is_proving = board.is_rounding = True
+    board.is_rounding = True
     crew.start(lambda: _find_and_improve(board, box))
     try:
         close_the_gap(board, box)
     finally:
-        board.is_proving = board.is_rounding = False
+        board.has_proof_ended, board.is_rounding = True, False
 
 
 def _without_schedule(board: Board) -> Outcome:

@@ -8,7 +8,9 @@ from solver.physics.arrays.basics import Array, Indexes, Range
 
 _WHOLE = 1e-5
 _SHARE_A_ROUND = 0.2
-_MOST_SOLVES = 300
+_MOST_ROUNDS = 300
+_WORTH_RUNNING = 0.25
+"""Above this a state is first tried on, as one more plant seldom makes a schedule impossible."""
 _CHEAP = 2e-4
 """A rounding that adds less than this share to the cost is kept with no look at the other."""
 
@@ -20,32 +22,31 @@ def dive(
     low, high = (edge.copy() for edge in limits)
     now, share = start, _SHARE_A_ROUND
 
-    def tried(columns: Indexes, least: Array, most: Array) -> Answer:
-        simplex.limit(columns, least, most)
-        return simplex.solve(seconds)
+    def tried(columns: Indexes, window: Range, cutoff: float) -> Answer:
+        simplex.limit(columns, *window)
+        return simplex.solve(seconds, cutoff)
 
-    for _ in range(_MOST_SOLVES):
+    for _ in range(_MOST_ROUNDS):
         if (x := now.x) is None or not now.is_finished:
             return None
         part = x[states] - np.floor(x[states] + _WHOLE)
         if not (undecided := np.count_nonzero(part > _WHOLE)):
             return x
-        at = states[
-            np.argsort(-np.where(part > _WHOLE, sizes * (1 + part / 5), 0), kind="stable")[
-                : max(1, int(share * undecided))
-            ]
-        ]
-        up = tried(at, np.ceil(x[at]), high[at])
-        is_cheap = up.objective <= now.objective + _CHEAP * abs(start.objective)
-        if not is_cheap and len(at) > 1:
+        priority = np.where(part > _WHOLE, (sizes + _WHOLE) * (1 + part / 5), 0.0)
+        chosen = np.argsort(-priority, kind="stable")[: max(1, int(share * undecided))]
+        at, goes_up = states[chosen], part[chosen] > _WORTH_RUNNING
+        up, down = np.array([np.ceil(x[at]), high[at]]), np.array([low[at], np.floor(x[at])])
+        window, other = np.where(goes_up, up, down), np.where(goes_up, down, up)
+        cheap = now.objective + _CHEAP * abs(start.objective)
+        found = tried(at, tuple(window), cheap if len(at) > 1 else np.inf)
+        if found.objective <= cheap:
+            share = min(_SHARE_A_ROUND, share * 1.5)
+        elif len(at) > 1:
             simplex.limit(at, low[at], high[at])
             share /= 3
             continue
-        down = Answer() if is_cheap else tried(at, low[at], np.floor(x[at]))
-        if down.objective < up.objective:
-            now, high[at] = down, np.floor(x[at])
-        else:
-            now, low[at] = up, np.ceil(x[at])
-            simplex.limit(at, low[at], high[at])
-        share = min(_SHARE_A_ROUND, share * 1.5) if is_cheap else share
+        elif (rival := tried(at, tuple(other), found.objective)).objective < found.objective:
+            found, window = rival, other
+        now, (low[at], high[at]) = found, window
+        simplex.limit(at, low[at], high[at])
     return None

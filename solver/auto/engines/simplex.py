@@ -1,5 +1,6 @@
 """Linear programs that are changed a little and solved again, each from the last one's basis."""
 
+import math
 from dataclasses import dataclass
 
 import highspy
@@ -78,9 +79,13 @@ class Simplex:
         self._highs.changeColsCost(self._width, np.arange(self._width), costs * MAGNIFIED)
         set_option(self._highs, "simplex_strategy", 4)
 
-    def solve(self, seconds: float) -> Answer:
-        """If time runs out, it gives where it stood, and another call goes on from there."""
+    def solve(self, seconds: float, cutoff: float = math.inf) -> Answer:
+        """If time runs out, it gives where it stood, and another call goes on from there.
+
+        It gives up once the objective is sure to pass `cutoff`.
+        """
         highs = self._highs
+        set_option(highs, "objective_bound", cutoff * MAGNIFIED)
         deadline = highs.getRunTime() + max(seconds, 1e-3)
         # In slices: a callback at each pivot would queue for the interpreter behind other threads.
         while not self._stop.should_stop():

@@ -17,6 +17,8 @@ _LP_ROUNDS = 8
 _STRICTEST = 1e-5
 _NODES_A_ROUND = 50
 _FIRST_ROUND_SECONDS = 1.5
+_SHORT_SECONDS = 0.5
+"""A solve that ends within this has only its last solution polished."""
 _FEW_WHOLE = 1500
 
 
@@ -99,16 +101,20 @@ class Rounds(Standing):
     def _liaison(self, milp: Milp) -> Liaison:
         """For one long solve, during which the envelopes must stay as they are."""
         board, costs = self.board, milp.costs
-        self._handed_in = board.best
+        self._handed_in, is_long_after = board.best, board.run.seconds + _SHORT_SECONDS
 
         def take(x: Array) -> None:
             best = board.best
+            if board.run.seconds < is_long_after:
+                return
             if best is None or float(costs @ x) < self.scaled(
                 best.objective - 1e-7 * abs(best.objective)
             ):
                 board.polish_counted(x, self.relaxation.idle_rows(x))
 
         def better_choices() -> Array | None:
+            if board.run.seconds < is_long_after:
+                return None
             before, self._handed_in = self._handed_in, board.best
             x = None if self._handed_in is before else self.best_point()
             return None if x is None else self.relaxation.choices(x)
