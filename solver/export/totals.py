@@ -18,9 +18,10 @@ def _cells(values: Array, dust: float = 0.0) -> list[float | None]:
     return [None if np.isnan(value) else value for value in cleaned]
 
 
-def _table(names: list[str], columns: dict[str, list[float | None]]) -> Rows:
-    """Columns after the first are left out where they say nothing."""
-    kept = {title: own for n, (title, own) in enumerate(columns.items()) if n == 0 or any(own)}
+def _table(names: list[str], columns: dict[str, list[float | None]], *always: str) -> Rows:
+    """But for the first and those named, columns are left out where they say nothing."""
+    first = next(iter(columns))
+    kept = {title: own for title, own in columns.items() if title in (first, *always) or any(own)}
     return [["Plant", *kept], *map(list, zip(names, *kept.values(), strict=True))]
 
 
@@ -34,17 +35,18 @@ def plant_rows(operation: Operation) -> Rows:
     cost = np.where(np.abs(totals.cost) > TOLERANCE, totals.cost, np.nan)
     mean_cost = cost / _divisor(net, totals, dust)
     mean_cost[system.hydro_rows] = np.nan  # Its starts alone say nothing of what its energy costs.
+    can_be_off = system.commitments.has_states
     starts = [None if count is None else int(count) for count in _cells(totals.starts)]
     columns: dict[str, list[float | None]] = {
         "Energy (MWh)": _cells(totals.given, dust),
         "Taken in (MWh)": _cells(np.where(totals.taken > dust, totals.taken, np.nan)),
         "Curtailed (MWh)": _cells(totals.curtailed, dust),
-        "Hours on": _cells(totals.hours_on) if system.commitments.has_states else [],
+        "Hours on": _cells(totals.hours_on) if can_be_off else [],
         "Starts": list(starts),
         f"Cost ({money})": _cells(cost),
         f"Mean cost ({money}/MWh)": _cells(mean_cost),
     }
-    return _table(system.names, columns)
+    return _table(system.names, columns, *(["Starts"] if can_be_off else []))
 
 
 def _divisor(net: Array, totals: Totals, dust: float) -> Array:

@@ -40,7 +40,7 @@ def _layers(view: View, operation: Operation) -> list[_Layer]:
             name = f"{KINDS[group]} ({len(rows)})" if len(rows) > 1 else system.names[rows[0]]
             layers.append(_Layer(name, plant_colour(group, 0), rows))
     if view.selected in system.names:
-        layers.append(_Layer(view.selected, PICKED, [system.names.index(view.selected)]))
+        layers.insert(0, _Layer(view.selected, PICKED, [system.names.index(view.selected)]))
     return layers
 
 

@@ -8,6 +8,7 @@ from pytest import approx
 import solver
 from gui.results.report import pages as report
 from gui.widgets.theme import PICKED, plant_colour
+from resources import help_folder
 from systems.files.json_file import write_json
 from tests.builders import case, unit
 from tests.mixed_day import COST, mixed_day
@@ -122,6 +123,20 @@ def test_methods_that_do_not_suit_are_greyed_with_the_reason(user, window):
     assert not item.isEnabled() and item.text() == "λ–γ iteration – T1 has valve points"
     user.press("Down", "Return")
     assert window.session.method != "lambda-gamma" and "–" not in box.currentText()
+
+
+def test_compare_greys_them_too(user, window):
+    user.open("pumped-storage")
+    ticks = user.show(window.compare).methods
+    assert ticks["auto"].isEnabled() and not ticks["pso"].isEnabled()
+    user.click(window.compare.run_button)
+    assert user.message() == "Tick at least one method that suits the case."
+
+
+def test_the_manual_has_every_page_and_the_architecture_last(user, window):
+    user.press("F1")
+    assert window.manual.pages[-1] == "architecture.md"
+    assert set(window.manual.pages) == {path.name for path in help_folder().glob("*.md")}
 
 
 def test_the_banner_says_when_the_best_schedule_last_improved(user, window, qtbot):
