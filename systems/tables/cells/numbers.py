@@ -133,7 +133,7 @@ def read_pairs(cell: Cell, decimal: str | None, point_is_decimal: bool) -> list[
 
 
 def read_flag(cell: Cell) -> bool:
-    word = text_of(cell).strip().casefold()
+    word = re.sub(r"^([01])[.,]0{1,2}$", r"\1", text_of(cell).strip().casefold())
     if word not in _YES + _NO:
         raise BadCell(f"is {quoted(word)}; write yes or no")
     return word in _YES

@@ -49,6 +49,8 @@ def test_a_unit_on_at_no_output_stays_on_through_a_file(tmp_path, suffix):
 
 def test_a_state_that_is_neither_on_nor_off_is_refused(tmp_path):
     path = tmp_path / "schedule.csv"
+    path.write_text("T1,T1 on\n0,1.0\n", encoding="utf-8")
+    assert solver.check(case([0], [unit(commitment={})]), path).schedule.on == {"T1": (1,)}
     path.write_text("T1,T1 on\n50,0.5\n", encoding="utf-8")
     with pytest.raises(systems.InputError, match=r"T1 on is '0\.5'"):
         solver.check(case([50], [unit(commitment={})]), path)
