@@ -53,7 +53,7 @@ class CurveDialog(QDialog):
         picture = stack(QWidget(), self.plot, self.verdict, margin=0, grows=0)
         sides = split(figures, picture, across=True, shares=(4, 5))
         stack(self, sides, self._buttons, margin=10, grows=0)
-        fit_to_screen(self, QSize(880, 470))
+        fit_to_screen(self, QSize(900, 520))
         self.preview()
 
     def _controls(self) -> dict[str, QWidget]:
