@@ -176,7 +176,7 @@ class DraftModel(TableModel):
             return RIGHT if self.column_at(row, column).kind == "number" else None
         value, field = self.value(row, column), self.column_at(row, column)
         if role == DISPLAY:
-            digits = 12 if field.scale == 1 else 6
+            digits = 9 if field.scale == 1 else 6
             is_listed = field.kind in ("zones", "pairs")
             value = _tidied(self._held(row, column) if is_listed else value, digits)
             value = _as_cell(value, field) if is_listed else value

@@ -66,6 +66,8 @@ class ResultTabs(QTabWidget):
                 (self.water, system and system.hydro),
                 (self.iterations, view.result and view.result.iterations),
             ):
+                if not applies and self.currentWidget() is optional:
+                    self.setCurrentWidget(self.summary)
                 if self.isTabVisible(at := self.indexOf(optional)) != bool(applies):
                     self.setTabVisible(at, bool(applies))
         for page in self.pages:

@@ -101,6 +101,11 @@ class WhyPage(Page):
 
     def _list_plants(self, result: Result, curves: list[Incremental], k: int) -> None:
         case, notes = result.case, price_caveats(result)
+        if len(curves) > MOST_TOLD_APART:
+            # Those that set λ come first, and those that are off last.
+            curves = sorted(
+                curves, key=lambda own: (own.cost is None, (own.row, k) in self._binding)
+            )
         columns: dict[str, list[object]] = {
             "Plant": [own.name for own in curves],
             "Output (MW)": [round(own.output, 6) for own in curves],

@@ -43,6 +43,9 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
         is_upper = np.abs(limit.value - limit.high) < np.abs(limit.value - limit.low)
         touching = np.abs(limit.clearance()) <= 10 * TOLERANCE * limit.scale
         for at, k in np.argwhere(touching).tolist():
+            is_of_the_turbines = bool(limit.rows) and limit.rule.name == "discharge"
+            if is_of_the_turbines and not operation.on[limit.rows[at], k]:
+                continue
             name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
             if limit.rule in markets.RULES and abs(limit.value[at, k]) < _near(operation.system):
                 name = "idle"

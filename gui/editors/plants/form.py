@@ -53,6 +53,12 @@ def _is_table(field: Column) -> bool:
     return field.kind == "zones" or (field.kind == "pairs" and bool(field.first_unit))
 
 
+def _with_unit_whole(heading: str) -> str:
+    """A line may break before the unit, but not within it."""
+    name, bracket, unit = heading.partition(" (")
+    return name + bracket + "\N{WORD JOINER}".join(unit.replace(" ", "\N{NO-BREAK SPACE}"))
+
+
 class PlantForm(QScrollArea):
     def __init__(self, model: PlantModel) -> None:
         super().__init__(widgetResizable=True)
@@ -147,7 +153,7 @@ class PlantForm(QScrollArea):
     def _add_row(self, grid: QGridLayout, column: int, field: Column) -> None:
         control = self.controls[column] = self._control(column, field)
         control.setAccessibleName(field.heading)
-        name, line = label(field.heading), grid.rowCount()
+        name, line = label(_with_unit_whole(field.heading)), grid.rowCount()
         name.setToolTip(tooltip(field.tooltip))
         if _is_table(field):
             name.setText(sentence_case(field.label))

@@ -39,9 +39,10 @@ class River(QWidget):
         for turn in (155, -155):
             painter.drawLine(QLineF.fromPolar(8, line.angle() + turn).translated(line.p2()))
         is_left = line.dx() > 1
+        drop = 4 if abs(line.dx()) > line.dy() else 0
         area = QRectF(
-            line.center() + QPointF(-68 if is_left else 8, -8),
-            line.center() + QPointF(-8 if is_left else 68, 12),
+            line.center() + QPointF(-68 if is_left else 8, drop - 8),
+            line.center() + QPointF(-8 if is_left else 68, drop + 12),
         )
         painter.drawText(
             area,

@@ -124,7 +124,7 @@ def on_and_off(view: View) -> Figure:
     opacity = np.interp(operation.generation / largest, [0, 1], [_LEAST_OPACITY, 255])
     colours[..., 3] = np.where(operation.on, opacity, 0)
     series = [
-        Series("On: deeper is nearer full output", [], [], plant_colour("thermal", 0), "band")
+        Series("On: stronger is nearer full output", [], [], plant_colour("thermal", 0), "band")
     ]
     if not system.case.thermal:
         series = [Series(series[0].name, [], [], plant_colour("hydro", 0), "band")]

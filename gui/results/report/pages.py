@@ -1,8 +1,10 @@
 """What the report says, page by page: first for the control room, then for the record."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
+import numpy as np
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
@@ -23,12 +25,15 @@ from gui.results.report.markup import STYLE, as_html, items, long_table, with_sm
 from gui.state.view import View
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
-from gui.widgets.theme import palette
+from gui.widgets.theme import MOST_TOLD_APART, palette
 from solver import Result
 from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
+from solver.audit.totals import curtailment
 from solver.export.control_room import heading_rows, set_point_rows, switching_list, title_of
 from solver.export.tables import Rows
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, water_rows
+from solver.physics.limit import TOLERANCE
+from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath, write_bytes
@@ -43,7 +48,7 @@ _PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 220, 180
 _MOST_FINDINGS, _MOST_STORES = 300, 12
 _MOST_CELLS_TWICE = 800
 """Past this, the schedule leaves out the outputs that the control room's table has."""
-_LONGEST_CELL = 60
+_LONGEST_CELL, _MOST_INPUT_CELLS = 60, 2500
 _BESIDE_OUTPUTS = ("hours", "demand", "storage", "head", "energy", "total", "marginal_cost")
 _NEARLY_EMPTY, _WELL_FILLED = 0.25, 0.45
 _INPUTS = {
@@ -76,15 +81,21 @@ def _headings(case: Case) -> dict[object, str]:
     }
 
 
-def _without_idle(rows: Rows) -> tuple[Rows, list[str]]:
-    """Leaves out the plants that are off throughout, and names them."""
-    running, idle = [], []
-    for title, *cells in zip(*rows, strict=True):
-        if all(cell in ("off", "out") for cell in cells):
-            idle.append(str(title).removesuffix(" (MW)"))
-        else:
-            running.append([title, *cells])
-    return [list(row) for row in zip(*running, strict=True)], idle
+def _without(rows: Rows, names: Iterable[str]) -> Rows:
+    titles = {f"{name} (MW)" for name in names}
+    kept = [column for column in zip(*rows, strict=True) if column[0] not in titles]
+    return [list(row) for row in zip(*kept, strict=True)]
+
+
+def _needing_no_set_point(operation: Operation) -> dict[str, list[str]]:
+    """Plants that one line can stand for. A few renewable plants keep their columns."""
+    system, runs = operation.system, (operation.on | operation.is_pumping).any(axis=1)
+    groups = {"Off throughout": [system.names[row] for row in np.flatnonzero(~runs)]}
+    if len(system.case.renewables) > MOST_TOLD_APART:
+        is_free = curtailment(operation).max(axis=1) < TOLERANCE * system.power_scale
+        pairs = zip(system.case.renewables, is_free, strict=True)
+        groups["Never curtailed"] = [plant.name for plant, is_named in pairs if is_named]
+    return {title: names for title, names in groups.items() if names}
 
 
 def _image_of(figure: Figure, width: int, height: int) -> QImage:
@@ -164,7 +175,8 @@ class _Report:
         if switching := switching_list(self._operation):
             yield "<h2>Starts and stops</h2>"
             yield from long_table(table_texts(switching), self._width)
-        points, idle = _without_idle(set_point_rows(self._operation))
+        named = _needing_no_set_point(self._operation)
+        points = _without(set_point_rows(self._operation), chain(*named.values()))
         yield "<h2>Set-points</h2>"
         if self._operation.power.min() < -1e-4:
             yield "<p>Below 0 a plant pumps, charges or sells.</p>"
@@ -173,8 +185,8 @@ class _Report:
             yield from long_table([listed[0], *listed[2:]], self._width)
         else:
             yield from long_table(table_texts(points), self._width)
-        if idle:
-            yield f"<p>Off throughout: {as_html(', '.join(idle))}.</p>"
+        for state, names in named.items():
+            yield f"<p>{state}: {as_html(', '.join(names))}.</p>"
 
     def _summary(self) -> Iterator[str]:
         result, case = self.result, self.result.case
@@ -244,7 +256,10 @@ class _Report:
                 header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
                 texts = [list(map(_input_text, row)) for row in (header, *rows[1:])]
                 yield f"<h3>{_INPUTS[name]}</h3>"
-                yield from long_table(texts, self._width)
+                if len(rows) * len(header) > _MOST_INPUT_CELLS:
+                    yield "<p>This table is too large to print. The case's file has it.</p>"
+                else:
+                    yield from long_table(texts, self._width)
 
     def paint(self, writer: QPdfWriter) -> None:
         pages, height = self.document.pageCount(), self.document.pageSize().height()

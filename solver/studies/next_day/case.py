@@ -11,11 +11,11 @@ from solver.result import Result
 from solver.schedules.conversion import result_operation
 from solver.studies.next_day.state import Changes, carried_states, carried_stores
 from systems.files.decoding import Notify
-from systems.model.case import Case
+from systems.model.case import Case, Storage
 from systems.model.checks.validation import from_dict
-from systems.model.drafts import with_intervals, with_values
+from systems.model.drafts import empty_draft, with_intervals, with_values
 from systems.model.entry.clock import times_moved
-from systems.model.problems import InputError
+from systems.model.problems import InputError, Place
 from systems.tables.cells.grid import ignore
 
 _MOVED_ON = re.compile(r"(.*), (\d+(?:\.\d+)?) h on", re.DOTALL)
@@ -79,7 +79,20 @@ def _another_horizon(case: Case, notify: Notify) -> Changes:
     return {("times",): times} if times else {}
 
 
+def _final_levels(case: Case) -> Changes:
+    """A schedule that ends on its targets has reached them, whatever its last digits say."""
+    stores: dict[Place, Storage | None] = {
+        ("hydro", n, "storage"): plant.storage for n, plant in enumerate(case.hydro)
+    }
+    stores |= {("batteries", n, "energy"): own.energy for n, own in enumerate(case.batteries)}
+    return {
+        (*at, "initial"): own.final for at, own in stores.items() if own and own.final is not None
+    }
+
+
 def _name_after(name: str, hours: float) -> str:
+    if name == empty_draft()["name"]:
+        return name  # Exports then go on taking the file's name for it.
     if before := _MOVED_ON.fullmatch(name):
         name, hours = before[1], hours + float(before[2])
     return f"{name}, {round(hours, 4):.10g} h on"
@@ -105,4 +118,6 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
         changes |= _what_is_left(operation, k, is_feasible=is_feasible)
     else:
         changes |= _another_horizon(case, notify)
+        if is_feasible:
+            changes |= _final_levels(case)
     return from_dict(with_values(draft, {**changes, ("name",): _name_after(case.name, edges[k])}))

@@ -22,7 +22,9 @@ def _snapped(value: float, *limits: float | None) -> float:
 
 
 def _held(level: float, store: Storage, *, is_feasible: bool) -> float:
-    return min(max(float(level), store.min), store.max) if is_feasible else float(level)
+    if not is_feasible:
+        return float(level)
+    return min(max(float(level), store.min), store.max)
 
 
 def _hours_in_state(operation: Operation, row: int, k: int, rules: Commitment) -> float:

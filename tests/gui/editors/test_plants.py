@@ -113,6 +113,14 @@ def test_flows_are_typed_in_their_unit_and_spread_over_the_intervals(user, windo
     assert demand.table.headerData(2, Qt.Orientation.Vertical) == "3   09:00"
 
 
+def test_a_table_copied_with_its_headings_pastes_back_the_same(user, window, mixed):
+    before = window.document.case
+    for table in (*GROUPS, "demand"):
+        user.show(window.editors.by_table[table]).view.go_to(0, 0)
+        user.press("Ctrl+A", "Ctrl+Shift+C", "Ctrl+Home", "Ctrl+V")
+        assert window.document.case == before, table
+
+
 def test_wind_a_battery_and_a_market_are_added_on_one_tab(user, window):
     user.open("textbook-pair")
     for group, cells in {

@@ -100,6 +100,7 @@ def test_many_plants_are_grouped_and_the_selected_one_is_picked_out(user, window
     assert list(merit) == ["Running plants", "T2", "λ"] and merit["Running plants"].x[-1] == approx(
         900
     )
+    assert user.cell(window.results.why.plants, 0, "Held by") == ""
     assert len({plant_colour("thermal", n) for n in range(24)}) == 24
     assert user.cell(user.show(window.runs).table, 0, "File") == "many.json"
 
@@ -166,7 +167,7 @@ def test_next_day_opens_the_case_that_follows(user, window, mixed):
     assert user.cell(window.editors.thermal.view, 0, "commitment initial_hours") == "2"
 
 
-@pytest.mark.parametrize("example", [None, "cascade"])
+@pytest.mark.parametrize("example", [None, "textbook-storage"])
 def test_the_report_starts_with_the_control_room_and_strands_no_heading(
     user, mixed, tmp_path, monkeypatch, example
 ):

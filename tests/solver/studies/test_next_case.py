@@ -54,6 +54,13 @@ def test_at_the_end_series_are_copies_and_the_targets_are_named():
     assert notices[1].endswith("set them again: Lake water budget.")
 
 
+def test_a_final_storage_that_is_met_is_the_next_initial_one_exactly():
+    store = {"initial": 100, "min": 0, "max": 1000, "final": 90}
+    own = case([50], hydro=[reservoir("Lake", storage=store)], name="New case")
+    after = solver.next_case(solver.check(own, {"power": {"T1": [40], "Lake": [10 + 1e-9]}}))
+    assert (after.hydro[0].storage.initial, after.name) == (90, "New case")
+
+
 def test_a_long_time_is_one_past_the_longest_that_matters():
     rules = {"min_up": 3, "min_down": 2, "cold_starts": [[8, 50]]}
     own = case([10, 10], [unit(commitment=rules), unit("T2", commitment={"min_up": 4})])
