@@ -35,7 +35,7 @@ class Legend(QLabel):
         listed = [own for own in reversed(named) if own.style == "area"]
         listed += [own for own in named if own.style != "area"]
         needed = self.fontMetrics().horizontalAdvance("".join(f"━ {own.name}  " for own in listed))
-        room = 0.9 * plot.width() * max(1, plot.height() // _HEIGHT_FOR_A_LINE)
+        room = 0.9 * plot.width() * max(2, plot.height() // _HEIGHT_FOR_A_LINE)
         entries = [_entry(own, colours) for own in listed]
         if needed > room and len(entries) > 3 * _LAST_KEPT:
             shown = max(1, int(len(entries) * room / needed) - 2 * _LAST_KEPT)
