@@ -71,6 +71,19 @@ class Simplex:
             # After presolve, a solve that is cut short has no multipliers to show.
             set_option(self._highs, "presolve", "off")
 
+    def start_from(self, rows: Indexes, prices: Array, seconds: float) -> None:
+        """Solves first with some rows bought off at guessed prices, and then keeps them again.
+
+        Without the rows that tie all plants together each plant is a small program of its own,
+        which is quick. The basis that this leaves is near the end, and suits the dual method.
+        """
+        highs, count = self._highs, len(rows)
+        free, each = np.full(count, np.inf), np.arange(count)
+        entries = np.full(count, ROWS_MAGNIFIED)
+        highs.addCols(count, prices * MAGNIFIED, -free, free, count, each, rows - 1, entries)
+        self.solve(seconds)
+        self.limit(self._width + each, np.zeros(count), np.zeros(count))
+
     def limit(self, columns: Indexes, low: Array, high: Array) -> None:
         self._highs.changeColsBounds(len(columns), columns, low, high)
 
@@ -103,7 +116,7 @@ class Simplex:
         objective = highs.getObjectiveValue() / MAGNIFIED
         is_finished = status == _Status.kOptimal
         return Answer(
-            np.array(solution.col_value),
+            np.array(solution.col_value)[: self._width],
             objective,
             is_finished=is_finished,
             duals=duals_of(solution),

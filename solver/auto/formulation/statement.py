@@ -60,7 +60,7 @@ class Statement:
         self.discharge: dict[int, Indexes] = {}
         self.spill: dict[int, Indexes] = {}
         self.volume: dict[int, Indexes] = {}
-        self.balance_rows = np.zeros(0, dtype=np.intp)
+        self.balance_rows = self.reserve_rows = self.capacity_rows = np.zeros(0, dtype=np.intp)
         self.water_rows: list[tuple[Hydro, Indexes, float]] = []
         """Rows whose limits rise with a plant's water, and by how much for each unit of it."""
         self.stored_values: list[tuple[Indexes, float]] = []

@@ -10,6 +10,7 @@ from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
 from solver.auto.engines.milp import Milp
 from solver.auto.engines.simplex import Simplex
+from solver.auto.merit import merit_prices
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array, Range
 
@@ -19,7 +20,7 @@ _NODES_A_ROUND = 50
 _FIRST_ROUND_SECONDS = 1.5
 _SHORT_SECONDS = 0.5
 """A solve that ends within this has only its last solution polished."""
-_FEW_WHOLE = 1500
+_FEW_WHOLE, _MANY_COLUMNS = 1500, 10_000
 
 
 class Rounds(Standing):
@@ -75,6 +76,13 @@ class Rounds(Standing):
         """A bound and a commitment before any branching, even if the time runs out midway."""
         board, milp, model = self.board, self.relaxation.milp(), self.counted.formulation
         simplex, answer = Simplex(milp, board), Answer()
+        if simplex.is_loaded and milp.width > _MANY_COLUMNS:
+            system, program = model.system, self.program
+            ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
+            prices = np.zeros(len(ties))
+            each = system.hours * program.row_scale[model.balance_rows] / program.objective_scale
+            prices[: model.count] = merit_prices(board.run.system) * each
+            simplex.start_from(ties, prices, board.run.remaining / 4)
         while simplex.is_loaded and not answer.is_finished:
             seconds = max(_FIRST_ROUND_SECONDS, board.run.seconds / 8)
             answer = simplex.solve(min(seconds, 0.9 * board.run.remaining))

@@ -3,88 +3,10 @@
 import numpy as np
 
 from solver.auto.board import Board
-from solver.physics.arrays.basics import Array, Mask
-from solver.physics.arrays.commitment import TIME_TOLERANCE
-from solver.physics.arrays.system import System
-from solver.physics.operation import Operation, decisions_of, operate
+from solver.auto.merit import merit_states
+from solver.physics.operation import decisions_of, operate
 
 _MARGINS = (0.02, 0.08, 0.2, 0.0, 0.5)
-_SHORTEST_RUN = 4.0
-"""The hours over which a start is taken to be paid off."""
-
-
-def _full_load_costs(system: System) -> Array:
-    """For each MWh. Water counts as free."""
-    costs, thermal, rules = np.zeros(system.generators.stop), system.thermal, system.commitments
-    most = system.p_max[thermal]
-    starting = system.objective.money * rules.start_cost / np.maximum(rules.min_up, _SHORTEST_RUN)
-    hourly = system.objective(most) + np.where(rules.initial_hours > 0, 0.0, starting)[thermal]
-    costs[thermal] = hourly.mean(axis=1) / np.maximum(most[:, 0], 1e-9)
-    return costs
-
-
-def _lengthened(system: System, row: int, wanted: Mask) -> Mask:
-    """On for long enough to ramp up and down, and to keep the minimum times."""
-    rules, edges, on = system.commitments, system.edges, wanted.copy()
-    most = system.p_max[row, 0]
-    lead, lag = (
-        (most - limit[row, 0]) / max(min(ramp[row, 0], 1e9), 1e-9) + TIME_TOLERANCE
-        if limit[row, 0] < most
-        else 0.0
-        for limit, ramp in (
-            (rules.start_limit, system.ramp_up),
-            (rules.stop_limit, system.ramp_down),
-        )
-    )
-    was_on = rules.initial_hours[row, 0] > 0
-    if was_on and system.p_initial[row, 0] > rules.stop_limit[row, 0]:
-        on[edges[:-1] < lag] = True
-    for begin, end in _runs(wanted):
-        on[(edges[1:] > edges[begin] - lead) & (edges[:-1] < edges[end] + lag)] = True
-    on &= ~rules.held_off[row]
-    for begin, _ in _runs(on):
-        if begin or not was_on:
-            on[begin:][edges[begin:-1] < edges[begin] + rules.min_up[row, 0] - TIME_TOLERANCE] = (
-                True
-            )
-    for begin, end in _runs(~on):
-        is_short = edges[end] - edges[begin] < rules.min_down[row, 0] - TIME_TOLERANCE
-        if is_short and (begin or was_on) and end < len(on):
-            on[begin:end] = True
-    on &= ~rules.held_off[row]
-    return on
-
-
-def _runs(chosen: Mask) -> list[list[int]]:
-    """The first interval of each stretch, and the one after its last."""
-    runs: list[list[int]] = (
-        np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).tolist()
-    )
-    return runs
-
-
-def merit_states(halfway: Operation, margin: float) -> Mask:
-    """With a margin, a hydro plant counts for its output in mid-range, as its water is limited."""
-    system = halfway.system
-    rules, own = system.commitments, system.generators
-    capacity = system.ceiling[own].copy()
-    if margin:
-        rows = system.hydro_rows
-        capacity[rows] = np.clip(halfway.power[rows], 0.0, capacity[rows])
-    need = system.demand * (1 + margin) - system.ceiling[system.rows["renewables"]].sum(axis=0)
-    reserve = np.zeros_like(need) if system.reserve is None else system.reserve * (1 + 5 * margin)
-    need = np.maximum(need, 0.0) + reserve
-    on = rules.held_on & ~rules.held_off
-    holds = np.minimum(system.most_reserve, system.ceiling[own] - system.floor[own])
-    need = need - (on * capacity).sum(axis=0)
-    reserve = reserve - (on * holds).sum(axis=0)
-    for row in np.argsort(_full_load_costs(system), kind="stable").tolist():
-        if rules.can_stop[row, 0]:
-            wanted = on[row] | (need > 0) | ((reserve > 0) & (holds[row] > 0))
-            added = _lengthened(system, row, wanted) & ~on[row]
-            on[row] |= added
-            need, reserve = need - added * capacity[row], reserve - added * holds[row]
-    return on
 
 
 def commit_by_merit(board: Board) -> None:

@@ -24,7 +24,7 @@ def state_capacity(model: Statement) -> None:
         return
     others = np.delete(system.ceiling, list(model.states), axis=0).sum(axis=0)
     need = system.demand + (0.0 if system.reserve is None else system.reserve) - others
-    rows = program.rows(model.count, system.power_scale, need, np.inf)
+    rows = model.capacity_rows = program.rows(model.count, system.power_scale, need, np.inf)
     for states in model.states.values():
         program.add_linear(rows, states.on, states.ceiling)
         program.add_linear(rows, states.start, states.first_ceiling - states.ceiling)

@@ -45,6 +45,8 @@ def state(model: Statement) -> None:
         model.reserve[row] = (_on_and_off if row in model.states else _always_on)(model, row)
     held = np.array(list(model.reserve.values()), dtype=np.intp).reshape(-1, model.count)
     model.follow(held, lambda operation: operation.reserves[givers])
-    rows = program.rows(model.count, system.power_scale, system.reserve, np.inf)
+    rows = model.reserve_rows = program.rows(
+        model.count, system.power_scale, system.reserve, np.inf
+    )
     program.add_linear(rows, held, 1.0)
     model.soften(rows, "target")
