@@ -14,6 +14,9 @@ from systems.model.case import Case
 from systems.model.drafts import GROUPS
 from systems.model.problems import Place
 
+_FAR_ABOVE = 100
+"""A limit this many times the peak demand says nothing about the size of the schedule."""
+
 
 class System:
     def __init__(self, case: Case, weights: Mapping[str, float] | None = None) -> None:
@@ -89,7 +92,12 @@ class System:
         uptake = (self.demand - np.minimum(self.floor, 0.0).sum(axis=0)).max()
         if self.case.markets:
             largest = max(largest, min(self.p_max[markets].max(), self.demand.max()))
-        return float(min(largest, uptake or np.inf)) or 1.0
+        scale = float(min(largest, uptake or np.inf)) or 1.0
+        # Such limits may stand on both sides, as with load shedding and a market without limit.
+        certain = max(self.demand.max(), self.floor.max()) or sizes[sizes > 0].min(initial=scale)
+        if scale > _FAR_ABOVE * certain:
+            return float(sizes[sizes <= _FAR_ABOVE * certain].max(initial=certain))
+        return scale
 
     def _losses(self) -> tuple[Array, Array, float]:
         """B over all plants, made symmetric: pᵀ·B·p is the same either way."""

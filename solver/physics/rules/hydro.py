@@ -78,7 +78,9 @@ def causes(system: System) -> Iterator[Problem]:
         low, high = flow_range(system, hydro)
         must_run = system.commitments.held_on[hydro.row]
         ends = low[must_run.argmax()] - margin, high[must_run.argmax()] + margin
-        if must_run.any() and not len(allowed_spans(*ends, plant.discharge_zones)):
+        # A range that overflowed is NaN, and proves nothing.
+        is_known = must_run.any() and ends[0] <= ends[1]
+        if is_known and not len(allowed_spans(*ends, plant.discharge_zones)):
             yield Problem(
                 f"{plant.name}'s discharge_zones cover every discharge within its limits. "
                 "Narrow a zone.",

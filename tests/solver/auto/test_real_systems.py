@@ -121,3 +121,39 @@ def test_prices_survive_a_caller_that_has_used_highs_with_other_threads():
     caller.start()
     caller.join()
     assert prices == approx([10, 30, 10])
+
+
+@pytest.mark.parametrize("limit", [1e3, 1e7, 1e9])
+def test_limits_that_stand_for_none_on_both_sides_leave_the_price_alone(limit):
+    thermal = [unit("A", 10, 0, p_min=40, p_max=100), unit("Shed", 1000, 0, p_max=limit)]
+    markets = [{"name": "M", "price": 5, "sell_max": limit}]
+    result = solver.solve(case([30], thermal, format=2, markets=markets))
+    assert (result.status, result.cost) == ("optimal", approx(350))
+    assert result.marginal_cost == approx([5])
+
+
+def test_plants_that_sell_far_more_than_the_demand_are_priced_by_the_market():
+    markets = [{"name": "M", "price": 20, "sell_max": 1000}]
+    thermal = [unit("A", 10, 0.01, p_max=800)]
+    result = solver.solve(case([0.01], thermal, format=2, markets=markets))
+    assert (result.status, result.cost) == ("optimal", approx(-2499.8))
+    assert result.marginal_cost == approx([20])
+
+
+def test_a_range_that_overflows_proves_nothing():
+    plant = {
+        "name": "H",
+        "model": "variable_head",
+        "p_min": 0,
+        "p_max": 100,
+        "discharge": {"linear": 1},
+        "head_factor": {"const": 1, "linear": -0.01, "quad": 0.0001},
+        "head_initial": 50,
+        "area": 2,
+        "water": 10,
+        "commitment": {},
+        "required": [0] * 13 + [5],
+    }
+    long_day = case([100] * 14, [unit("T", 10, 0)], format=2, hydro=[plant])
+    result = solver.solve(long_day, time_limit=5)
+    assert result.status in ("optimal", "feasible") and result.cost <= 13866.67
