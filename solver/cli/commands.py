@@ -51,7 +51,7 @@ def _finish(arguments: Namespace, result: solver.Result) -> int:
     try:
         save_outputs(arguments, result.to_dict, partial(schedule_rows, result))
         if arguments.xlsx:
-            write_xlsx(result, arguments.xlsx)
+            write_xlsx(result, arguments.xlsx, file_name=locate(arguments.case).name)
     finally:
         show_facts(facts(result))
         show_facts(("Cause", cause) for cause in result.causes)

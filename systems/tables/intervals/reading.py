@@ -98,6 +98,10 @@ def _from_table(
     }
     if timeline and not timeline.is_guess and not hours:
         series["hours",] = timeline.hours
+    elif timeline and timeline.is_numbered and hours:
+        given = [round((as_number(length) or 0) * 60) for length in series["hours",]]
+        if given != [round(length * 60) for length in timeline.hours]:
+            timeline = replace(timeline, labels=None)
     for column in table.energies:
         if column.path in series:
             series[column.path] = _as_power(

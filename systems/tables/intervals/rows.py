@@ -14,6 +14,7 @@ from systems.tables.times.stamps import read_stamp
 from systems.tables.times.timeline import Timeline, read_timeline
 
 SURE_OF_A_TOTAL_AFTER = 4
+_SHORTEST_DAY = 23
 
 
 def drop_totals(table: Table, summed: Column) -> None:
@@ -64,12 +65,25 @@ def _check_labels(table: Table) -> None:
             table.reader.complain(table.rows[n], table.found[column][0], complaint)
 
 
-def _several_regions(table: Table, repeat: RepeatedTime, is_strict: bool) -> InputError | None:
-    dividers = table.dividers(repeat.first, repeat.index, is_strict=is_strict)
+def _are_parts_of_a_day(table: Table, repeat: RepeatedTime) -> bool:
+    """Whether two rows share a date, with no clock, because their hours are less than a day."""
+    hours = next((column for column in table.found if column.path == ("hours",)), None)
+    if hours is None or repeat.has_clock:
+        return False
+    cells = table.cells(hours)
+    return all((number_in(cells[n]) or 0) < _SHORTEST_DAY for n in (repeat.first, repeat.index))
+
+
+def _several_regions(table: Table, repeat: RepeatedTime, has_hours: bool) -> InputError | None:
+    dividers = table.dividers(repeat.first, repeat.index, is_strict=has_hours)
     if not dividers:
         return None
     grid, at = table.grid, dividers[0]
     values = list(dict.fromkeys(grid.text(row, at) for row in table.rows))
+    if has_hours and _are_parts_of_a_day(table, repeat):
+        notice = f"{listed(values)} were read in turn. If they are regions, choose one with --where"
+        table.notify(table.header, at, notice)
+        return None
     hidden = " Rows that a filter has hidden are read too." if grid.hidden_rows else ""
     return InputError(
         f"{grid.where(table.rows[repeat.index])}: this time comes twice, as the table has several "
@@ -86,8 +100,9 @@ def timed_rows(
     With `has_hours`, the lengths are known, so times that cannot be read are only labels.
     """
     options = table.options
+    values_at = table.found[values][0] if values in table.found else None
     try:
-        return read_timeline(table, table.found[values][0] if values in table.found else None, case)
+        return read_timeline(table, values_at, case, has_hours=has_hours)
     except BadTime as error:
         if isinstance(error, RepeatedTime) and (
             question := _several_regions(table, error, has_hours)

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import pairwise
 
 from systems.files.decoding import Notify
+from systems.tables.cells.grid import ignore
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.table import Table
 from systems.tables.cells.units import hours_in
@@ -20,6 +21,7 @@ from systems.tables.times.moments import (
     numbers_of,
     order_of,
     stamps_of,
+    step_filling_a_day,
     step_of,
     unlike,
 )
@@ -50,15 +52,26 @@ def _spans_that_are_offsets(stamps: list[Stamp]) -> bool:
     return bool(ends) and len(ends) < min(3, len(stamps)) and max(ends) - min(ends) <= HOUR
 
 
+def _is_more_than_a_day(column: TimeColumn, count: int) -> bool:
+    """Whether so many numbered rows under one date are hours, and not parts of that day."""
+    if count <= 25 or column.role in ("quarter", "half hour"):
+        return False
+    step = step_filling_a_day(count)
+    return step is None or (column.role == "hour" and step == 30 * MINUTE)
+
+
 class _Finder:
-    def __init__(self, table: Table, near: int | None) -> None:
-        self.table, self.near = table, near
+    def __init__(self, table: Table, near: int | None, has_hours: bool) -> None:
+        self.table, self.near, self.has_hours = table, near, has_hours
         self.columns = time_columns(table)
         self.used: list[TimeColumn] = []
         self.days = [0] * len(table.rows)
         self.is_dated, self.order, self.day_shift = False, 0, 0
 
     def notifier(self, column: TimeColumn) -> Notify:
+        """For what was assumed of the lengths, which is beside the point if they are given."""
+        if self.has_hours:
+            return ignore
         return partial(self.table.notify, self.table.header, column.at)
 
     def best(self, is_fit: Callable[[TimeColumn], bool]) -> TimeColumn | None:
@@ -97,6 +110,20 @@ class _Finder:
             year = self.numbered("year")
             self.take_dates(dates_of(year, month, day), *filter(None, (year, month, day)))
 
+    def set_dates_aside(self, column: TimeColumn) -> None:
+        self.notifier(column)("these times run on regardless of the dates, which were not used")
+        self.days, self.is_dated, self.used = [0] * len(self.days), False, []
+
+    def outruns_the_dates(self, stamps: list[Stamp]) -> bool:
+        """Whether a clock counts on past 24:00, or goes round again under a single date."""
+        clocks = [stamp.clock or 0 for stamp in stamps]
+        if len(set(self.days)) > 1:
+            return clocks[-1] > DAY and all(a < b for a, b in pairwise(clocks))
+        if clocks[0] not in clocks[2:] or len({(b - a) % DAY for a, b in pairwise(clocks)}) > 1:
+            return False
+        again = clocks.index(clocks[0], 1)
+        return again > 1 and not self.table.dividers(0, again)
+
     def _end_of(self, start: int, stamp: Stamp) -> int | None:
         if stamp.date:
             return (stamp.date[self.order] or 0) * DAY + (stamp.clock or 0)
@@ -112,6 +139,8 @@ class _Finder:
             ]
         if column.kind == "stamp":
             self.take_dates([stamp.date for stamp in stamps if stamp.date])
+        elif self.is_dated and self.outruns_the_dates(stamps):
+            self.set_dates_aside(column)
         self.used.append(column)
         ends, other = [stamp.end for stamp in stamps], None
         if any(ends) and not all(ends):
@@ -133,14 +162,25 @@ class _Finder:
         return replace(times, is_ending=is_ending, end_column=other)
 
     def numbers_in_the_day(self, column: TimeColumn) -> list[float]:
-        """A count that runs on from one date to the next is started again at each."""
+        """A count through the whole table starts again at each date, if it fits the dates."""
         numbers, counts = numbers_of(column), list(Counter(self.days).values())
-        if len(counts) < 2 or any(b != a + 1 for a, b in pairwise(numbers)):
+        if not self.is_dated or any(b != a + 1 for a, b in pairwise(numbers)):
             return numbers
-        if numbers[0] in (0, 1) and len(set(counts[:-1])) == 1 and counts[-1] <= counts[0]:
+        unit, starts_at_first = hours_in(split_unit(column.header)[1]), numbers[0] in (0, 1)
+        if len(counts) == 1:
+            if starts_at_first and not unit and _is_more_than_a_day(column, counts[0]):
+                self.set_dates_aside(column)
+            return numbers
+        is_hour = column.role in ("hour", "time")
+        are_alike = starts_at_first and len(set(counts[:-1])) == 1 and counts[-1] <= counts[0]
+        if unit:
+            fills_a_day = math.isclose(counts[0] * unit, 24)
+        else:
+            fills_a_day = not is_hour or counts[0] in _ROWS_IN_A_DAY
+        if are_alike and fills_a_day:
             return [numbers[n % counts[0]] for n in range(len(numbers))]
-        if column.role == "hour":
-            self.days, self.is_dated, self.used = [0] * len(numbers), False, []
+        if unit or is_hour:
+            self.set_dates_aside(column)
         return numbers
 
     def from_hours(self, column: TimeColumn) -> Times:
@@ -273,6 +313,6 @@ class _Finder:
         return None
 
 
-def find_times(table: Table, near: int | None = None) -> Times | None:
+def find_times(table: Table, near: int | None, *, has_hours: bool) -> Times | None:
     """When each row starts; None if no column tells. `near` settles a date such as 04/05."""
-    return _Finder(table, near).find()
+    return _Finder(table, near, has_hours).find()

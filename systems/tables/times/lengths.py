@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from systems.files.decoding import Notify
+from systems.tables.cells.grid import ignore
 from systems.tables.times.clock_changes import may_jump_at
 from systems.tables.times.moments import BadTime, Moment, Times
 from systems.tables.times.stamps import DAY, HOUR, MINUTE, time_text
@@ -13,10 +14,11 @@ _HOURS = ("hour", "time")
 
 
 class RepeatedTime(BadTime):
-    def __init__(self, index: int, first: int) -> None:
+    def __init__(self, index: int, first: int, *, has_clock: bool = True) -> None:
         super().__init__(index, "is not later than the row above")
         self.first = first
         """The earlier row with the same time."""
+        self.has_clock = has_clock
 
 
 def usual_step(moments: list[Moment]) -> int | None:
@@ -54,7 +56,8 @@ def _refuse_backward(moments: list[Moment], n: int, times: Times) -> BadTime:
     moment, step = moments[n], times.step
     first = next((own for own in moments[:n] if own.start == moment.start), None)
     if first:
-        return RepeatedTime(moment.position, first.position)
+        has_clock = not times.is_dated or any(own.start % DAY for own in moments)
+        return RepeatedTime(moment.position, first.position, has_clock=has_clock)
     if step and not times.is_dated:
         numbers = [times.columns[-1].cells[own.position] for own in moments[n - 1 : n + 1]]
         a, b = (str(number).removesuffix(".0") for number in numbers)
@@ -106,10 +109,12 @@ def _from_spans(
 
 
 def lengths_of(
-    moments: list[Moment], times: Times, notify: Notify, following: Moment | None = None
+    moments: list[Moment], times: Times, notify: Notify, following: Moment | None, has_hours: bool
 ) -> list[int]:
     """In seconds. `following` is the row after the last, where only some rows were chosen."""
     jumps = _clock_changes(moments, times, notify) if times.is_dated else {}
+    if has_hours:
+        notify = ignore  # What is assumed below gives way to the table's own lengths.
     if moments[0].end is not None:
         return _from_spans(moments, times, jumps, notify)
     steps = _steps(moments, times, jumps)

@@ -121,6 +121,11 @@ def order_of(dates: list[Date], near: int | None) -> tuple[int, int]:
     return best, next((day - firsts[best] for day in firsts.values() if day != firsts[best]), 0)
 
 
+def step_filling_a_day(count: int) -> int | None:
+    """The usual length of which so many make a day, be it of 23, 24 or 25 hours."""
+    return next((own for own in _USUAL_STEPS if abs(count * own - DAY) in (0, HOUR)), None)
+
+
 def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: Notify) -> int | None:
     """The length of a numbered interval: from its header, or from how many make a day."""
     if hours := hours_in(split_unit(column.header)[1]):
@@ -131,16 +136,16 @@ def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: No
         a == first and b > a + 1 for a, b in pairwise(numbers)
     )
     step = _STEP_OF_ROLE.get(column.role or "")
-    whole_days = [own for own in _USUAL_STEPS if abs(count * own - DAY) in (0, HOUR)]
-    if column.role == "half hour" and is_dated and whole_days and count > 25:
-        step = whole_days[0]
-    if step is None and (is_dated or starts_again) and whole_days:
-        step = whole_days[0]
+    filling = step_filling_a_day(count)
+    if column.role == "half hour" and is_dated and filling and count > 25:
+        step = filling
+    if step is None and (is_dated or starts_again) and filling:
+        step = filling
     if step is None and is_dated and starts_again and count > 0 and DAY % count == 0:
         step = DAY // count
     if step is None and is_dated and not starts_again:
         step = next((own for own in _USUAL_STEPS if count * own <= DAY), None)
-    if step and (step != HOUR or not whole_days):
+    if step and (step != HOUR or not filling):
         notify(f"each was taken to last {step / HOUR:g} h; add an hours column if that is wrong")
     return step
 

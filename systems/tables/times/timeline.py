@@ -34,6 +34,8 @@ class Timeline:
     is_guess: bool = False
     offset: int | None = None
     day_shift: int = 0
+    is_numbered: bool = False
+    """Whether the labels were worked out from the rows' numbers and these lengths."""
 
     @property
     def hours(self) -> list[float]:
@@ -227,7 +229,7 @@ def lies_within_limits(options: Options, case: Timeline) -> bool:
 
 
 def read_timeline(
-    table: Table, values_at: int | None = None, case: Timeline | None = None
+    table: Table, values_at: int | None, case: Timeline | None, *, has_hours: bool
 ) -> Timeline | None:
     """Leaves the table with the rows that were chosen, in order. None if no column tells time.
 
@@ -236,7 +238,7 @@ def read_timeline(
     """
     limit = _limit(table.options.start, "--from") or _limit(table.options.end, "--to")
     near = case.start if case and case.is_dated else limit[0] if limit and limit[1] else None
-    times = find_times(table, near)
+    times = find_times(table, near, has_hours=has_hours)
     if times is None:
         refuse_limits_without_times(table.grid, table.options)
         return None
@@ -254,7 +256,7 @@ def read_timeline(
         moments = reading.without_skipped_hours(moments)
     after = reading.moments.index(moments[-1]) + 1
     following = reading.moments[after] if after < len(reading.moments) else None
-    seconds = lengths_of(moments, times, reading.notify, following)
+    seconds = lengths_of(moments, times, reading.notify, following, has_hours)
     start = moments[0].start - (seconds[0] if reading.lag else 0)
     if stride > 1 and len(set(seconds)) == 1:
         moments, step = moments[first::stride], seconds[0] * stride
@@ -277,4 +279,13 @@ def read_timeline(
     labels = reading.labels(moments)
     table.rows = [table.rows[own.position] for own in moments]
     offset = moments[0].offset
-    return Timeline(start, seconds, labels, times.is_dated, times.is_guess, offset, times.day_shift)
+    return Timeline(
+        start,
+        seconds,
+        labels,
+        times.is_dated,
+        times.is_guess,
+        offset,
+        times.day_shift,
+        bool(times.step),
+    )

@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 
 import solver
 import systems
+from systems.model.drafts import empty_draft
 from tests.builders import case, changed, reservoir, unit
 
 ROOT = Path(__file__).parents[3]
@@ -255,3 +256,12 @@ def test_no_command_overwrites_an_input_that_holds_more(headrace, tmp_path):
     assert solver.load_result(result).status == "optimal"
     assert headrace("convert", result, case)[0] == headrace("convert", case, case)[0] == 0
     assert "does not write a .xlsx" in headrace("solve", case, "--csv", tmp_path / "a.xlsx")[2]
+
+
+def test_a_workbook_calls_an_unnamed_case_by_its_file(headrace, tmp_path):
+    source, out = tmp_path / "north.json", tmp_path / "out.xlsx"
+    data = systems.load("textbook-pair").to_dict() | {"name": empty_draft()["name"]}
+    source.write_text(json.dumps(data), encoding="utf-8")
+    assert headrace("solve", source, "--xlsx", out)[0] == 0
+    rows = CalamineWorkbook.from_path(out).get_sheet_by_name("control room").to_python()
+    assert ["Case", "north.json"] in [row[:2] for row in rows]

@@ -167,6 +167,7 @@ def test_newest_days_first_keep_their_hours_in_order(read):
             table("t", [f"2026-05-04 {h}:00" for h in (1, 2, 2, 3)]),
             "row 4, column A: t is not later",
         ),
+        (table("Zone;Date;Hours", [f"{z};{d}.5.26;24" for d in (1, 2) for z in "NS"]), '"Zone=N"'),
         (table("Date", ["2026-05-04"] * 3), "add an hours column"),
         (table("x", ["4/5/26 @ 00:00", "4/5/26 @ 00:15"]), "not a time that Headrace can read"),
         (table("Date;SP", [f"2026-05-04;{n}" for n in (1, 2, 4)]), "is a row missing"),
@@ -176,7 +177,7 @@ def test_newest_days_first_keep_their_hours_in_order(read):
         ("t;A;B\n0:00;5;2\n1:00;3;4\n", "--column"),
         ("Name;Colour\nA;red\n", "The headers are 'Name', 'Colour'"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_doubt_is_refused_with_the_way_out(read, text, words):
     with pytest.raises(systems.InputError, match=words):
@@ -236,3 +237,45 @@ def test_labels_are_as_written_and_numbered_intervals_get_clock_times(read):
         "2026-05-04 00:30",
         "2026-05-04 01:00",
     )
+
+
+def under_one_date(labels):
+    return [f"2026-05-04;{label}" for label in labels]
+
+
+def under_their_dates(labels):
+    return [f"2026-05-0{4 + n // 24};{label}" for n, label in enumerate(labels)]
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "length"),
+    [
+        ("Date;Hours", under_one_date([8] * 6), 8),
+        ("Date;Tariff;Hours", under_one_date(["night;12", "day;12"] * 2), 12),
+        ("Date;Interval", under_one_date(range(1, 31)), 1),
+        ("Date;Time", under_one_date(range(168)), 1),
+        ("Date;Hour", under_one_date(range(1, 49)), 1),
+        ("Date;Period", under_one_date(range(1, 49)), 0.5),
+        ("Date;Time", under_one_date(f"{n % 24}:00" for n in range(48)), 1),
+        ("Date;Time", under_one_date(f"{(6 + 4 * n) % 24}:00" for n in range(9)), 4),
+        ("Date;Time", under_their_dates(f"{n}:00" for n in range(30)), 1),
+        ("Date;Interval (15 min)", under_their_dates(range(1, 31)), 0.25),
+        ("Date;Hour", [f"2026-05-0{4 + n // 3};{n + 1}" for n in range(6)], 1),
+    ],
+)
+def test_a_date_does_not_overrule_the_rows_own_lengths(read, header, labels, length):
+    case = read(table(header, labels))
+    assert case.hours == (length,) * len(labels)
+    assert case.demand == tuple(range(600, 600 + len(labels)))
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "times"),
+    [
+        ("Time;Hours", ["00:00;6", "06:00;10", "16:00;8"], ("00:00", "06:00", "16:00")),
+        ("Date;Period;Hours", under_one_date(["1;6", "2;10", "3;8"]), ()),
+    ],
+)
+def test_given_hours_need_no_notice_and_get_no_wrong_labels(read, header, labels, times):
+    case = read(table(header, labels))
+    assert (case.hours, tuple(case.times or ()), read.notices) == ((6, 10, 8), times, [])
