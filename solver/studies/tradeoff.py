@@ -24,7 +24,8 @@ DEFAULT_SECONDS = 60.0
 MAX_POINTS = 300
 NO_EMISSIONS = (
     "This case has no emission data. Give its thermal units a curve for a gas: on the Thermal "
-    'tab choose Gases > Add, and fill in the new columns; in a file, add "emissions" to a unit.'
+    'tab choose Fields > Add a gas, and fill in the new columns; in a file, add "emissions" to a '
+    "unit."
 )
 _TIE_BREAK = 1e-7
 _INNER_GAP = 1e-4
