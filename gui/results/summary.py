@@ -35,7 +35,7 @@ class SummaryPage(Page):
         super().__init__("Summary")
         self._note, self._totals = label(), QWidget()
         self._grid = QGridLayout(self._totals)
-        self._grid.setHorizontalSpacing(18)
+        self._grid.setHorizontalSpacing(10)
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnStretch(2 * _ACROSS, 1)
         self.totals: dict[str, str] = {}
@@ -61,7 +61,7 @@ class SummaryPage(Page):
             for column, widget in enumerate((title, number), side):
                 self._grid.addWidget(widget, row, column)
             number.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            title.setIndent(24 if side else 0)
+            title.setIndent(12 if side else 0)
 
     def draw(self) -> None:
         result, operation = self.view.result, self.view.operation

@@ -34,6 +34,14 @@ _COLOURS = dict(
 _HINT = "Tick some methods and press Compare. Each runs with its own settings, on the same seeds."
 
 
+def _unmagnified(series: list[Series]) -> tuple[float, float]:
+    """A range in which costs that differ only by rounding look equal."""
+    costs = np.concatenate([own.y for own in series])
+    low, high = float(np.nanmin(costs)), float(np.nanmax(costs))
+    margin = max(0.05 * (high - low), 1e-6 * abs(high), 1e-6)
+    return low - margin, high + margin
+
+
 def _boxes(comparison: solver.Comparison) -> Figure:
     series = []
     for n, (name, summary) in enumerate(comparison.methods.items()):
@@ -59,8 +67,14 @@ def _boxes(comparison: solver.Comparison) -> Figure:
     # Every other name is set lower, so that neighbours never touch.
     names = [name.replace("lambda", "λ") for name in comparison.methods]
     ticks = [(float(n), f"\n{name}" if n % 2 else f"{name}\n") for n, name in enumerate(names)]
+    y_range = _unmagnified(series) if series else None
     return Figure(
-        "", "Feasible trials (cost)", series, x_ticks=ticks, message="No trial was feasible."
+        "",
+        "Feasible trials (cost)",
+        series,
+        x_ticks=ticks,
+        y_range=y_range,
+        message="No trial was feasible.",
     )
 
 
@@ -87,13 +101,7 @@ def _convergence(comparison: solver.Comparison) -> Figure:
             series += [Series("", *outline, colour, "band"), Series(name, budget, median, colour)]
             medians.append(median[known])
     y_range = close_up(medians) if medians else None
-    return Figure(
-        "Evaluations",
-        "Median, quartiles (cost)",
-        series,
-        y_range=y_range,
-        message="No population method was feasible.",
-    )
+    return Figure("Evaluations", "Median, quartiles (cost)", series, y_range=y_range)
 
 
 class ComparePage(Study):
@@ -161,7 +169,7 @@ class ComparePage(Study):
         self.comparison = comparison
         self.boxes.show_figure(_boxes(comparison) if comparison else Figure(message=_HINT))
         self.convergence.show_figure(_convergence(comparison) if comparison else Figure())
-        self.convergence.setVisible(comparison is not None)
+        self.convergence.setVisible(bool(self.convergence.figure.series))
         for name, rows in self._rows.items():
             self.tables[name].show_rows(rows(comparison) if comparison else [])
         bound = comparison and comparison.lower_bound

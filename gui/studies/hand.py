@@ -182,7 +182,7 @@ class HandModel(DraftModel):
 
     def text(self, value: float, *, is_edited: bool) -> str:
         shown = value if is_edited else float(f"{round(value, 8):.7g}")
-        return super().text(shown, is_edited=is_edited)
+        return super().text(shown + 0.0, is_edited=is_edited)
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
         return super().with_cells(
@@ -213,6 +213,7 @@ class HandPage(Study):
             self.mend_button,
             button("Keep as a run", self.keep, "Shows it on the Result tab, ready to export."),
         )
+        self.findings.hide()
         stack(self, controls, self.verdict, split(self.table, self.findings, shares=(3, 1)))
         self.schedule.changed.connect(self._draw)
         self.schedule.noticed.connect(session.document.noticed)
@@ -238,7 +239,9 @@ class HandPage(Study):
         if not costs:
             return "solve the case to see how far that is from the best"
         excess = round(result.cost - min(costs), 4)
-        share = f" ({percent(abs(excess / min(costs)))})" if excess and min(costs) else ""
+        if not excess:
+            return "the same cost as the best run"
+        share = f" ({percent(abs(excess / min(costs)))})" if min(costs) else ""
         side = "below" if excess < 0 else "above"
         return f"{amount(abs(excess))} {result.case.currency}{share} {side} the best run"
 
@@ -248,6 +251,7 @@ class HandPage(Study):
             (Problem(line, at), BAD) for at, text in marks.items() for line in text.split("\n")
         ]
         self.findings.show_findings(found if self.schedule.draft else [])
+        self.findings.setVisible(self.findings.count() > 0)
         if result:
             status = (
                 "feasible"

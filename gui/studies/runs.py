@@ -26,7 +26,8 @@ def _row_of(run: RunRecord) -> list[object]:
     gap = None if result.gap is None else percent(result.gap)
     seconds = round(result.seconds, 2)
     method = method_title(result.method)
-    return [run.number, run.file, method, result.status, cost, gap, seconds, run.changes]
+    status = result.status.replace("_", " ")
+    return [run.number, run.file, method, status, cost, gap, seconds, run.changes]
 
 
 def _convergence(runs: list[RunRecord]) -> Figure:

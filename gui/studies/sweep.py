@@ -26,12 +26,14 @@ def _figures(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
     x = np.array([100 * step.factor for step in sweep.steps])
     cost = np.array([step.cost for step in sweep.steps], dtype=float)
     failed = np.isnan(cost)
+    if failed.all():
+        return Figure(message="No step found a feasible schedule."), Figure(), Figure()
     costs = [
         Series("Cost", x[~failed], cost[~failed], DISTINCT[0], "points"),
         Series("", x, cost, DISTINCT[0]),
     ]
     if failed.any():
-        floor = np.full(failed.sum(), 0 if failed.all() else np.nanmin(cost))
+        floor = np.full(failed.sum(), np.nanmin(cost))
         costs.append(
             Series("No feasible schedule", x[failed], floor, DISTINCT[8], "cross", floor * np.nan)
         )
@@ -109,7 +111,10 @@ class SweepPage(Study):
             plot.setVisible(bool(figure.series or figure.message))
         self._prices.setVisible(bool(self.plots[1].figure.series))
         shades = {(n, 1): BAD for n, step in enumerate(sweep.steps) if step.cost is None}
-        self.table.show_rows(sweep_rows(sweep), shades)
+        rows = sweep_rows(sweep)
+        for cells, step in zip(rows[1:], sweep.steps, strict=True):
+            cells[1] = step.status.replace("_", " ")
+        self.table.show_rows(rows, shades)
 
     def _show_step(self, at: int) -> None:
         if at >= 0:

@@ -124,6 +124,7 @@ class TradeoffPage(Study):
 
     def _draw_plots(self) -> None:
         found = self.found
+        self.table.setVisible(bool(found.points))
         self.parallel.setVisible(len(found.ranges) > 2)
         if not found.points:
             has_no_gas = self.session.document.case and not self._gases

@@ -26,6 +26,7 @@ from gui.widgets.theme import BAD
 from systems.model.fields import BY_INTERVAL, Column, sentence_case
 
 _BY_INTERVAL_HINT = "A value for each interval, as a column on the Demand tab"
+_SERIES = "series"
 _ENTRY_WIDTH, _LINE = 96, 22
 
 
@@ -123,12 +124,20 @@ class PlantForm(QScrollArea):
     def _series_button(self, column: int) -> QToolButton:
         made = self.by_interval[column] = QToolButton(autoRaise=True)
         made.setCheckable(True)
-        made.setIcon(icon("series"))
+        made.setObjectName(_SERIES)
+        made.setIcon(icon(_SERIES))
         made.setToolTip(tooltip(_BY_INTERVAL_HINT))
         made.setAccessibleName(f"{self._fields[column].heading} by interval")
         made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         made.clicked.connect(lambda: self._set(column, BY_INTERVAL if made.isChecked() else None))
         return made
+
+    @qt_override
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            for made in self.findChildren(QToolButton, _SERIES):
+                made.setIcon(icon(_SERIES))
+        super().changeEvent(event)
 
     def _build(self) -> None:
         focused = next((c.accessibleName() for c in self.controls.values() if c.hasFocus()), None)

@@ -1,5 +1,7 @@
 """An axis that writes its numbers in full, or shows names: as many as fit."""
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,20 +33,30 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.picture = None
         self.update()
 
-    def _room_for_a_name(self) -> float:
+    def _room_for(self, texts: Iterable[str]) -> float:
         metrics = QFontMetrics(QApplication.font())
         if self.orientation == "left":
             return metrics.height() - 2
-        lines = (line for text in self._texts.values() for line in text.split("\n"))
+        lines = (line for text in texts for line in text.split("\n"))
         return metrics.horizontalAdvance(max(lines, key=len)) + _GAP_PIXELS
+
+    def _uncrowded(self, levels: Any, pixels_a_unit: float) -> Any:
+        """The library writes every major tick's number, however short the axis is."""
+        spacing, values = levels[0]
+        if len(values) < 2:
+            return levels
+        room = self._room_for(self.tickStrings(values, 1, spacing))
+        stride = math.ceil(room / (spacing * pixels_a_unit))
+        return levels if stride <= 1 else [(spacing, values[::stride])]
 
     @qt_override
     def tickValues(self, low: float, high: float, pixels: float) -> Any:
-        if not self._texts or not pixels:
-            return super().tickValues(low, high, pixels)
         low, high = sorted((low, high))
+        if not self._texts or not pixels:
+            levels = super().tickValues(low, high, pixels)
+            return self._uncrowded(levels, pixels / (high - low)) if levels and pixels else levels
         places = list(self._texts)
-        room = self._room_for_a_name() * (high - low) / pixels
+        room = self._room_for(self._texts.values()) * (high - low) / pixels
         needed = sum(low <= place <= high for place in places) * room / (high - low or 1)
         stride = next((stride for stride in _STRIDES if stride >= needed), _STRIDES[-1])
         shown: list[float] = []

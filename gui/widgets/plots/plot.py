@@ -65,6 +65,7 @@ class Plot(QWidget):
         self._items: list[Any] = []
         self._pen_scale = 1.0
         self.legend, self._message = Legend(), label()
+        self._message.setMargin(12)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._view: Any = None
@@ -147,6 +148,7 @@ class Plot(QWidget):
             axis.setPen(self.palette().placeholderText().color())
             axis.setTextPen(ink)
             axis.setLabel(escape(text), color=ink.name())
+            axis.resizeEvent()  # Only this centres a label whose text has changed.
         bottom, ticks = self._view.getAxis("bottom"), list(figure.x_ticks or ())
         bottom.setTicks([ticks] if ticks else None)
         bottom.show_names(figure.x_names)

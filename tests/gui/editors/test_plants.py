@@ -255,3 +255,14 @@ def test_times_are_set_and_save_as_offers_format_1_without_them(
     assert (new["format"], old["format"], "times" in old) == (2, 1, False)
     user.menu("Undo")
     assert window.document.case.times and window.isWindowModified()
+
+
+def test_the_by_interval_icon_follows_the_theme(user, window):
+    user.open("island")
+    form, lightest = user.show(window.editors.thermal).form, []
+    for theme in ("Dark", "Light"):
+        user.menu(theme)
+        image = next(iter(form.by_interval.values())).icon().pixmap(24).toImage()
+        inks = [image.pixelColor(x, y) for x in range(24) for y in range(24)]
+        lightest.append(max(ink.lightness() for ink in inks if ink.alpha() > 200))
+    assert lightest[0] > 200 and lightest[1] < 60

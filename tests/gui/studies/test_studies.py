@@ -155,3 +155,44 @@ def test_clicking_a_point_of_the_front_shows_its_schedule(user, window, qtbot):
     )
     assert window.session.view.result.cost == approx(72_160.2826)
     assert not window.session.is_out_of_date
+
+
+def test_by_hand_shows_no_minus_zero_and_no_empty_list(user, window):
+    user.solve("dispatch-3")
+    page = user.show(window.hand)
+    user.click_button(page, "Copy the result")
+    assert page.verdict.text().endswith("feasible · the same cost as the best run")
+    assert not page.findings.isVisible()
+    user.type(page.table, 0, "T3", "-1e-12")
+    assert user.cell(page.table, 0, "T3") == "0" and page.findings.isVisible()
+
+
+def test_a_sweep_with_no_feasible_step_plots_no_costs(user, window):
+    user.open("dispatch-3")
+    page = user.show(window.sweep)
+    for control, value in ((page.low, 500), (page.high, 600), (page.steps, 2)):
+        control.setValue(value)
+    user.click(page.run_button)
+    user.wait()
+    assert not page.plots[0].figure.series and "No step" in page.plots[0].figure.message
+    assert user.cell(page.table, 1, "Status") == "infeasible"
+
+
+def test_a_case_without_gases_is_sent_to_a_menu_that_exists(user, window):
+    user.open("textbook-pair")
+    page = user.show(window.tradeoff)
+    assert "Fields > Add a gas" in page.scatter.figure.message and not page.table.isVisible()
+    assert "Add a gas…" in [entry.text() for entry in window.editors.thermal.fields_menu.actions()]
+
+
+def test_auto_alone_is_compared_without_a_convergence_plot(user, window):
+    user.open("textbook-pair")
+    page = user.show(window.compare)
+    for name, tick in page.methods.items():
+        tick.setChecked(name == "auto")
+    for control in (page.trials, page.jobs):
+        control.setValue(1)
+    user.click(page.run_button)
+    user.wait()
+    assert page.boxes.figure.y_range == approx((169_637.43, 169_637.77), abs=0.02)
+    assert not page.convergence.isVisible()
