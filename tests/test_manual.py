@@ -73,6 +73,24 @@ def test_the_example_commands_run(headrace, tmp_path, monkeypatch):
     )
 
 
+def test_the_readme_lists_every_page_and_counts_the_examples():
+    text = PAGES[0].read_text(encoding="utf-8")
+    listed = re.findall(r"^\| \[.*\]\(docs/(.*?)\)", text, re.MULTILINE)
+    assert sorted(listed) == [path.name for path in PAGES[1:]]
+    assert f"Each of the {len(systems.EXAMPLES)} examples" in text
+
+
+def test_the_engineers_day_runs_as_a_script(headrace, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    systems.save(systems.load("dispatch-3"), "plants.json")
+    rows = [f"2026-05-0{day} {hour:02}:00,{100 * day + 400}" for day in (4, 5) for hour in (0, 12)]
+    Path("load.csv").write_text("\n".join(["Time,Load", *rows]), encoding="utf-8")
+    lines = re.findall(r"^    headrace (.*)", page("day"), re.MULTILINE)
+    assert [headrace(*shlex.split(line))[0] for line in lines] == [0, 0, 0]
+    assert solver.load_result("monday.json").case.demand == (800, 800)
+    assert Path("tuesday.xlsx").is_file()
+
+
 def test_the_sample_case_file_is_the_textbook_pair(tmp_path):
     path = tmp_path / "case.json"
     path.write_text(re.search(r"    \{\n.*?\n    \}\n", page("files"), re.S)[0], encoding="utf-8")

@@ -29,3 +29,23 @@ jobs:
         with:
           name: Headrace-${{ runner.os }}
           path: dist/*.zip
+          if-no-files-found: error
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/')
+    needs: test-and-build
+    runs-on: ubuntu-22.04
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      GH_REPO: ${{ github.repository }}
+      TAG: ${{ github.ref_name }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          path: dist
+          merge-multiple: true
+      - name: Make the tag's release, unless it was made by hand
+        run: gh release view "$TAG" || gh release create "$TAG" --verify-tag --generate-notes
+      - run: gh release upload "$TAG" dist/*.zip --clobber

@@ -9,6 +9,7 @@ from resources import help_folder
 
 PAGES = (
     "first-schedule.md",
+    "day.md",
     "window.md",
     "model.md",
     "methods.md",
