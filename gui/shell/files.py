@@ -38,7 +38,6 @@ from systems.tables.workbook import holds_a_case
 
 _CASE_FILES = "Cases and results (*.json *.xlsx *.xls *.ods *.m)"
 _TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
-_LABELS = {("times",), ("flow_unit",)}
 _FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
 
 
@@ -175,7 +174,7 @@ class Files:
         self._session.about_to_use_case.emit()
         writers = {"Case (*.json)": self._write_case, "Workbook (*.xlsx)": self._write_case}
         case = self._document.case
-        if case and case.format > 1 and set(case.beyond_format_1()) <= _LABELS:
+        if case and case.needs_format_2_for_labels:
             writers[_FORMAT_1] = self._write_format_1
         return (
             prompts.save_as(self._window, "Save the case", self._document.stem, writers) is not None

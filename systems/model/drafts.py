@@ -179,17 +179,6 @@ def interval_count(draft: Draft) -> int:
     return max(map(len, lists))
 
 
-def topics_in_use(draft: Draft, group: str) -> list[str]:
-    """The topics in which some plant of the group has a value other than the default."""
-    used = (
-        column.topic
-        for column in plant_columns(group, gases_of(draft))
-        for plant in list_at(draft, group)
-        if value_at(plant, column.path) not in (None, [], column.default)
-    )
-    return list(dict.fromkeys(filter(None, used)))
-
-
 def uses_format_2(draft: Draft) -> bool:
     """Whether a draft, valid or not, has a field that a reader of format 1 does not know."""
     return any(draft.get(name) is not None for name in newer_defaults(Case)) or any(
