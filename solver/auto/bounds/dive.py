@@ -6,7 +6,7 @@ from solver.auto.engines.highs import Answer
 from solver.auto.engines.simplex import Simplex
 from solver.physics.arrays.basics import Array, Indexes, Range
 
-_WHOLE = 1e-5
+WHOLE = 1e-5
 _SHARE_A_ROUND = 0.2
 _MOST_ROUNDS = 300
 _WORTH_RUNNING = 0.25
@@ -29,10 +29,10 @@ def dive(
     for _ in range(_MOST_ROUNDS):
         if (x := now.x) is None or not now.is_finished:
             return None
-        part = x[states] - np.floor(x[states] + _WHOLE)
-        if not (undecided := np.count_nonzero(part > _WHOLE)):
+        part = x[states] - np.floor(x[states] + WHOLE)
+        if not (undecided := np.count_nonzero(part > WHOLE)):
             return x
-        priority = np.where(part > _WHOLE, (sizes + _WHOLE) * (1 + part / 5), 0.0)
+        priority = np.where(part > WHOLE, (sizes + WHOLE) * (1 + part / 5), 0.0)
         chosen = np.argsort(-priority, kind="stable")[: max(1, int(share * undecided))]
         at, goes_up = states[chosen], part[chosen] > _WORTH_RUNNING
         up, down = np.array([np.ceil(x[at]), high[at]]), np.array([low[at], np.floor(x[at])])

@@ -122,18 +122,31 @@ class Milp:
             matrix.columns, duals[matrix.rows] * matrix.values, self.width
         )
 
-    def part(self, columns: Mask, rows: Mask, costs: Array) -> "Milp":
-        """Some rows, and all the columns that they hold, with other costs."""
+    def part(self, columns: Mask, rows: Mask, costs: Array, held: Array | None = None) -> "Milp":
+        """Some rows and columns, with other costs. Any other column of those rows is `held`."""
         matrix, part = self.matrix(), Milp()
-        kept = rows[matrix.rows]
+        entries = np.flatnonzero(rows[matrix.rows])
+        is_kept = columns[matrix.columns[entries]]
+        kept, gone = entries[is_kept], entries[~is_kept]
+        taken = np.zeros(self.height)
+        if len(gone):
+            assert held is not None
+            amounts = matrix.values[gone] * held[matrix.columns[gone]]
+            taken = sums_by(matrix.rows[gone], amounts, self.height)
         part.has_envelopes = self.has_envelopes
         part._columns, part.width = [np.hstack(self._columns)[:, columns]], int(columns.sum())
         part.rows(-np.inf, np.inf)
-        part.rows(*(edge[rows] for edge in self.row_limits))
+        part.rows(*((edge - taken)[rows] for edge in self.row_limits))
         new_row, new_column = np.cumsum(rows), np.cumsum(columns) - 1
         part.add(new_row[matrix.rows[kept]], new_column[matrix.columns[kept]], matrix.values[kept])
         part.add(OBJECTIVE, np.arange(part.width), costs[columns])
         return part
+
+    def rest(self, is_free: Mask, held: Array) -> "Milp":
+        """What is left to decide when all other columns are held."""
+        matrix = self.matrix()
+        rows = np.bincount(matrix.rows[is_free[matrix.columns]], minlength=self.height) > 0
+        return self.part(is_free, rows, matrix.costs, held)
 
     @property
     def costs(self) -> Array:

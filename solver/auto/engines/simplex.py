@@ -84,6 +84,15 @@ class Simplex:
         self.solve(seconds)
         self.limit(self._width + each, np.zeros(count), np.zeros(count))
 
+    def add_columns(self, costs: Array, entries: Array) -> None:
+        """From 0 up. `entries` is (column, row), and leaves out the objective."""
+        columns, rows = np.nonzero(entries)
+        count, values = len(costs), entries[columns, rows] * ROWS_MAGNIFIED
+        limits = np.zeros(count), np.full(count, np.inf)
+        starts = np.searchsorted(columns, np.arange(count))
+        self._highs.addCols(count, costs * MAGNIFIED, *limits, len(rows), starts, rows, values)
+        self._width += count
+
     def limit(self, columns: Indexes, low: Array, high: Array) -> None:
         self._highs.changeColsBounds(len(columns), columns, low, high)
 

@@ -12,9 +12,7 @@ from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.ranges import (
-    storage_ranges,
-)
+from solver.physics.ranges import storage_ranges
 from systems.model.case import Curve
 
 _MOST_SLACK = 1e4

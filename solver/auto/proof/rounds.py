@@ -2,15 +2,11 @@
 
 import math
 
-import numpy as np
-
 from solver.auto.board import Board
-from solver.auto.bounds.dive import dive
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
 from solver.auto.engines.milp import Milp
-from solver.auto.engines.simplex import Simplex
-from solver.auto.merit import merit_prices
+from solver.auto.proof.rounding import Rounding
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array, Range
 
@@ -20,7 +16,7 @@ _NODES_A_ROUND = 50
 _FIRST_ROUND_SECONDS = 1.5
 _SHORT_SECONDS = 0.5
 """A solve that ends within this has only its last solution polished."""
-_FEW_WHOLE, _MANY_COLUMNS = 1500, 10_000
+_FEW_WHOLE = 1500
 
 
 class Rounds(Standing):
@@ -74,37 +70,10 @@ class Rounds(Standing):
 
     def relax_and_round(self) -> None:
         """A bound and a commitment before any branching, even if the time runs out midway."""
-        board, milp, model = self.board, self.relaxation.milp(), self.counted.formulation
-        simplex, answer = Simplex(milp, board), Answer()
-        if simplex.is_loaded and milp.width > _MANY_COLUMNS:
-            system, program = model.system, self.program
-            ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
-            prices = np.zeros(len(ties))
-            each = system.hours * program.row_scale[model.balance_rows] / program.objective_scale
-            prices[: model.count] = merit_prices(board.run.system) * each
-            simplex.start_from(ties, prices, board.run.remaining / 4)
-        while simplex.is_loaded and not answer.is_finished:
-            seconds = max(_FIRST_ROUND_SECONDS, board.run.seconds / 8)
-            answer = simplex.solve(min(seconds, 0.9 * board.run.remaining))
-            if answer.duals is None or answer.x is None:
-                return
-            self.raise_bound(milp.bound_from(answer.duals))
-            board.relaxed = answer.x
-        if answer.x is None:
-            return
-        self.relaxation.refine(answer.x, self._tolerance(), may_cut=False)
-        states = np.ravel([*(own.on for own in model.states.values()), *model.pumping.values()])
-        sizes = np.ravel([model.states[row].ceiling for row in (*model.states, *model.pumping)])
-
-        def round_off() -> None:
-            x = dive(simplex, answer, states, sizes, milp.limits, board.run.remaining)
-            if x is not None:
-                board.polish_counted(x, self.relaxation.idle_rows(x))
-
-        if board.nodes is None:
-            board.errands.append(round_off)
-        else:
-            round_off()
+        rounding = Rounding(self.board, self.relaxation)
+        if (x := rounding.relax()) is not None:
+            self.relaxation.refine(x, self._tolerance(), may_cut=False)
+            rounding.round_off()
 
     def _liaison(self, milp: Milp) -> Liaison:
         """For one long solve, during which the envelopes must stay as they are."""

@@ -6,9 +6,7 @@ from solver.auto.formulation.points import state_pieces
 from solver.auto.formulation.statement import Statement
 from solver.physics.arrays.basics import Indexes, Range
 from solver.physics.arrays.curves import Points
-from solver.physics.ranges import (
-    running_range,
-)
+from solver.physics.ranges import running_range
 
 
 def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:

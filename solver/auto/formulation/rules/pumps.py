@@ -5,9 +5,7 @@ import numpy as np
 from solver.auto.engines.program import Kind
 from solver.auto.formulation.statement import Statement
 from solver.physics.arrays.river import Hydro
-from solver.physics.ranges import (
-    flow_range,
-)
+from solver.physics.ranges import flow_range
 
 
 def state(model: Statement, hydro: Hydro) -> None:

@@ -1,0 +1,78 @@
+"""The relaxation solved plant by plant, against the whole one and against brute force."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import solver
+import systems
+from solver.auto.bounds import plants
+from solver.auto.bounds.relaxation import Relaxation
+from solver.auto.engines.highs import solve_lp
+from solver.auto.formulation.problem import Formulation
+from solver.auto.proof import rounding
+from solver.method import Run
+from solver.physics.arrays.system import System
+from tests.random_real_cases import random_real_case
+from tests.solver.auto.brute_force import least_cost, patterns
+
+SEEDS = range(16)
+
+
+def few_patterns(seed):
+    for draw in range(100 * seed, 100 * seed + 100):
+        if 1 < len(patterns(data := random_real_case(draw, linear=True)[0])) <= 40:
+            return data
+    raise AssertionError("no case was small enough")
+
+
+def in_parts(data, seed):
+    """Starts from prices that mean nothing, some of the wrong sign."""
+    model = Formulation(System(systems.from_dict(data)))
+    program, run = model.program, Run(model.system)
+    milp = Relaxation(program, program.box_low, program.box_high).milp()
+    ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
+    prices = np.random.default_rng(seed).standard_normal(len(ties))
+    parts = plants.Decomposition(milp, ties, plants.plants_of(milp, ties), prices, run)
+    return parts, milp, program, solve_lp(milp, 10, run)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_round_bounds_the_least_cost_and_the_last_meets_the_whole(seed, monkeypatch):
+    monkeypatch.setattr(plants, "_COLUMNS_A_GROUP", [1, 5000][seed % 2])
+    data = few_patterns(seed)
+    (parts, milp, program, whole), least = in_parts(data, seed), least_cost(data)
+    for _ in range(300):
+        assert parts.step()
+        assert program.natural(parts.bound) <= least + 1e-6 * (1 + abs(least))
+        if parts.has_mix and parts.gap < 1e-8:
+            break
+    assert parts.bound == approx(whole.objective, abs=1e-5)
+    x, matrix, (low, high) = parts.mixed(), milp.matrix(), milp.row_limits
+    rows = np.bincount(matrix.rows, matrix.values * x[matrix.columns], milp.height)
+    assert milp.costs @ x == approx(whole.objective, abs=1e-5)
+    assert ((rows >= low - 1e-6) & (rows <= high + 1e-6))[1:].all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_holding_some_plants_at_the_optimum_leaves_the_optimum_to_the_rest(seed):
+    data = few_patterns(seed)
+    (_, milp, _, whole), run = in_parts(data, seed), Run(System(systems.from_dict(data)))
+    is_free = np.random.default_rng(seed).random(milp.width) < 0.6
+    rest = solve_lp(milp.rest(is_free, whole.x), 10, run)
+    assert rest.objective == approx((milp.costs * whole.x)[is_free].sum(), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["commit-4", "pumped-storage"])
+def test_a_solve_by_plants_ends_as_one_of_the_whole_does(name, monkeypatch):
+    case, settings, rounded = systems.load(name), {"nodes": 5000}, []
+    whole = solver.solve(case, settings=settings)
+    monkeypatch.setattr(rounding, "_MOST_COLUMNS", 20)
+    monkeypatch.setattr(rounding, "_PLANTS_AN_INTERVAL", 0)
+    monkeypatch.setattr(rounding, "_LARGEST_PLANT", 1)
+    marginal = plants.Decomposition.marginal
+    monkeypatch.setattr(
+        plants.Decomposition, "marginal", lambda *given: rounded.append(1) or marginal(*given)
+    )
+    result = solver.solve(case, settings=settings)
+    assert rounded and (result.status, result.cost) == ("optimal", approx(whole.cost))
