@@ -79,6 +79,8 @@ class Diagnosis:
             is_clash = (
                 answer.is_infeasible and bool(self.formulation.states) and milp.is_well_scaled
             )
+            if is_clash:  # With no margin to show, it takes a second solve by another route.
+                is_clash = solve_milp(milp, limit, self, gap=1.0, may_presolve=True).is_infeasible
             if (answer.bound > _PROOF_MARGIN or is_clash) and not board.proved_infeasible:
                 board.proved_infeasible = True
                 give_up = board.run.seconds + _SECONDS_AFTER_PROOF

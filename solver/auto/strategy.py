@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.audit.causes import mends
 from solver.audit.prices import PRICE_NOTE, Prices
-from solver.audit.verdict import Outcome
+from solver.audit.verdict import Outcome, passes
 from solver.auto.board import Board
 from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
@@ -171,7 +171,9 @@ def _without_schedule(board: Board) -> Outcome:
         f"No feasible schedule was found, and none is proved impossible{advice}. "
         "These changes would let the closest schedule found pass."
     )
-    return Outcome(miss, board.reported_bound, causes=(caveat, *mends(miss)))
+    # If it passes by the audit's tolerance alone, the limits that were bounded may have no point.
+    bound = None if passes(miss) else board.reported_bound
+    return Outcome(miss, bound, causes=(caveat, *mends(miss)))
 
 
 def _prices(board: Board) -> tuple[Prices | None, tuple[str, ...]]:

@@ -1,6 +1,5 @@
 """Forward dynamic programming over the intervals. A state is a set of units that are on."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -9,15 +8,14 @@ from solver.audit.verdict import Outcome
 from solver.commitment.fleet import Fleet, obstacle
 from solver.commitment.priority_list import handed_in, listed_states
 from solver.method import Method, Overtime, Run, Settings, setting
-from solver.physics.arrays.basics import Array, Indexes, Mask
-from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.arrays.basics import Indexes, Mask
 from solver.physics.arrays.system import System
+from solver.physics.histories import Histories, traced
 from solver.physics.operation import Operation
 from systems.model.problems import InputError
 
 MOST_FREE_UNITS = 12
 _MOST_VALUES = 50_000_000
-_MOVES_AT_ONCE = 1_000_000
 _MOST_STEPS_TOLD = 12
 _GRACE_SECONDS = 0.5
 
@@ -29,17 +27,6 @@ class DynamicSettings(Settings):
     paths: int = setting(
         1, "Paths", "How many of its cheapest histories each state keeps.", ge=1, le=1000
     )
-
-
-@dataclass(frozen=True)
-class _Histories:
-    """The ways that are kept of reaching an interval's end, one a column."""
-
-    on: Mask
-    spent: Array
-    """The hours for which each unit has been in its state."""
-    cost: Array
-    parent: Indexes
 
 
 def _free_units(system: System) -> Mask:
@@ -69,11 +56,6 @@ class _Search:
         self.fleet, self.rules = Fleet(run.system), run.system.commitments
         self._free = _free_units(run.system)
 
-    def start(self) -> _Histories:
-        initial = self.rules.initial_hours
-        spent = np.nan_to_num(np.abs(initial), nan=np.inf)
-        return _Histories(initial > 0, spent, np.zeros(1), np.zeros(1, np.intp))
-
     def _states(self, k: int) -> Mask:
         ranking = self.fleet.ranking(k)
         free = ranking[self._free[ranking, k]]
@@ -86,53 +68,12 @@ class _Search:
         on[free] = chosen
         return on[:, self.fleet.can_serve(on, k)]
 
-    def _has_past(self, k: int) -> Mask:
-        """Without `initial_hours`, nothing starts or stops in the first interval."""
-        return ~np.isnan(self.rules.initial_hours) | (k > 0)
-
-    def _changes(self, before: _Histories, k: int) -> tuple[Array, Array]:
-        """For each unit of each history: what a change of state costs, and 1 if it is barred."""
-        rules, spent = self.rules, before.spent + TIME_TOLERANCE
-        cost = np.where(before.on, rules.stop_cost, rules.start_costs(before.spent))
-        must_stay = (spent < rules.min_up) & ~rules.is_out[:, k : k + 1]
-        is_barred = np.where(before.on, must_stay, spent < rules.min_down)
-        money = self.system.objective.money
-        return np.where(self._has_past(k), money * cost, 0.0), is_barred.astype(float)
-
-    def advanced(self, before: _Histories, k: int) -> _Histories | None:
+    def advanced(self, before: Histories, k: int) -> Histories | None:
         """None if it is stopped."""
         states, hours = self._states(k), self.system.hours[k]
         rates = self.system.objective.during(k)(self.fleet.dispatch(states, slice(k, k + 1)))
         running = hours * np.where(states, rates, 0.0).sum(axis=0)
-        changes, paths = self._changes(before, k), min(self.settings.paths, len(before.cost))
-        starts = [np.where(before.on, 0.0, own) for own in changes]
-        stops = [np.where(before.on, own, 0.0) for own in changes]
-        parents, costs = np.zeros((len(running), paths), np.intp), np.zeros((len(running), paths))
-        size = max(1, _MOVES_AT_ONCE // len(before.cost))
-        for first in range(0, len(running), size):
-            if self.run.should_stop():
-                return None
-            some = slice(first, first + size)
-            on = states[:, some].T.astype(float)
-            moving, bars = (
-                on @ up + (1 - on) @ down for up, down in zip(starts, stops, strict=True)
-            )
-            totals = np.where(bars > 0, np.inf, before.cost + moving + running[some, None])
-            parents[some] = np.argpartition(totals, paths - 1, axis=1)[:, :paths]
-            costs[some] = np.take_along_axis(totals, parents[some], axis=1)
-        is_reached = np.isfinite(costs)
-        parent, now = parents[is_reached], states[:, np.nonzero(is_reached)[0]]
-        has_changed = (now != before.on[:, parent]) & self._has_past(k)
-        spent = np.where(has_changed, 0.0, before.spent[:, parent]) + hours
-        return _Histories(now, spent, costs[is_reached], parent)
-
-
-def _traced(system: System, steps: list[tuple[Mask, Indexes]], last: int) -> Mask:
-    """The states of one history. Past its end, every unit that may run is on."""
-    on = ~system.commitments.held_off
-    for k, (states, parents) in reversed(list(enumerate(steps))):
-        on[:, k], last = states[:, last], parents[last]
-    return on
+        return before.advanced(states, running, self.settings.paths, self.run.should_stop)
 
 
 def _story(operation: Operation, paths: int) -> str:
@@ -147,7 +88,7 @@ def _story(operation: Operation, paths: int) -> str:
 def _run(run: Run, settings: DynamicSettings) -> Outcome:
     _refuse_oversize(run.system, settings)
     search = _Search(run, settings)
-    fleet, kept = search.fleet, search.start()
+    fleet, kept = search.fleet, Histories.at_start(run.system)
     steps: list[tuple[Mask, Indexes]] = []
     for k in range(len(run.system.hours)):
         run.report(None, iteration=k)
@@ -157,12 +98,12 @@ def _run(run: Run, settings: DynamicSettings) -> Outcome:
             note = f"The search was cut short in interval {k + 1}, so the priority list decided."
             return handed_in(run, fleet.operation(on), note)
         if not len(reached.cost):
-            on = _traced(run.system, steps, int(kept.cost.argmin()))
+            on = traced(run.system, steps, int(kept.cost.argmin()))
             note = f"No history that was kept can serve interval {k + 1}. More paths or states may."
             return handed_in(run, fleet.operation(on), note)
         kept = reached
         steps.append((kept.on, kept.parent))
-    operation = fleet.operation(_traced(run.system, steps, int(kept.cost.argmin())))
+    operation = fleet.operation(traced(run.system, steps, int(kept.cost.argmin())))
     return handed_in(run, operation, _story(operation, settings.paths))
 
 

@@ -17,7 +17,7 @@ from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 
 _COLUMNS_A_GROUP = 5000
 """Plants are solved a few at a time: the simplex method slows with size, and calls cost too."""
-_FIRST_REACH, _LEAST_REACH = 0.1, 1e-3
+_FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.1, 1e-3, 1e4
 """How far a price may move in a round, as a share of the mean price."""
 _WORTH_PROPOSING, _ROUNDING = 1e-9, 1e-9
 
@@ -97,6 +97,10 @@ class Decomposition:
         """How far the mix's cost is above the bound, as a share. The optimum lies between."""
         return (self._mixed_cost - self.bound) / max(abs(self.bound), 1.0)
 
+    def bound_within(self, allowances: Array) -> float:
+        """The bound if each tie may be missed by so much."""
+        return self.bound - float(np.abs(self._best_prices) @ allowances)
+
     def _grouped(self, plant_of_row: Indexes) -> list[_Group]:
         milp, sizes = self._milp, np.bincount(self._plants[self._is_free])
         group_of = np.append(np.cumsum(sizes) // _COLUMNS_A_GROUP, -1)
@@ -161,8 +165,10 @@ class Decomposition:
         return True
 
     def step(self) -> bool:
-        """One round of proposals and mixing. False if it was stopped, or HiGHS failed."""
-        if (answered := self._answer_prices()) is None:
+        """One round of proposals and mixing. False if it was stopped, if HiGHS failed, or if
+        prices run away, as they do where no mix can keep the ties."""
+        can_go_on = self._master.is_loaded and self._reach.max() < _MOST_REACH
+        if not can_go_on or (answered := self._answer_prices()) is None:
             return False
         x, bound = answered
         if bound > self.bound:

@@ -14,7 +14,7 @@ from solver.physics.arrays.basics import Array, Indexes, Mask, Range, sums_by
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
 MAGNIFIED, ROWS_MAGNIFIED = 1000.0, 10.0
-_LARGEST_ENTRY = 1e7
+_LARGEST_ENTRY, _SPECK = 1e7, 1e-8
 _ALWAYS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 
 
@@ -39,6 +39,14 @@ class Matrix:
     rows: Indexes
     columns: Indexes
     values: Array
+
+
+def _without_specks(matrix: Matrix, low: Array, high: Array) -> Array:
+    """Entries too small to move their row can make HiGHS call a feasible program infeasible."""
+    effects = np.abs(matrix.values) * np.maximum(np.maximum(-low, high), 1.0)[matrix.columns]
+    is_speck = effects < _SPECK
+    together = np.bincount(matrix.rows, np.where(is_speck, effects, 0.0))[matrix.rows]
+    return np.where(is_speck & (together < 2 * _SPECK), 0.0, matrix.values)
 
 
 class Milp:
@@ -159,6 +167,7 @@ class Milp:
             return None
         low, high, whole = np.hstack(self._columns)
         row_low, row_high = np.hstack(self._rows)[:, 1:] * ROWS_MAGNIFIED
+        values = matrix.values if relaxed else _without_specks(matrix, low, high)
         highs = highspy.Highs()
         for name, value in _ALWAYS.items():
             set_option(highs, name, value)
@@ -176,7 +185,7 @@ class Milp:
             row_high,
             np.searchsorted(matrix.columns, np.arange(self.width + 1)),
             matrix.rows - 1,
-            matrix.values * ROWS_MAGNIFIED,
+            values * ROWS_MAGNIFIED,
             np.zeros_like(whole) if relaxed else whole,
         )
         return None if status == highspy.HighsStatus.kError else highs

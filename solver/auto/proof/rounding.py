@@ -11,6 +11,7 @@ from solver.auto.engines.simplex import Simplex
 from solver.auto.merit import merit_prices
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array
+from solver.physics.limit import TOLERANCE
 
 _MANY_COLUMNS, _MOST_COLUMNS = 10_000, 60_000
 """Past the first, guessed prices pay. The second is the most that is solved in one piece."""
@@ -43,15 +44,25 @@ class Rounding(Standing):
         prices[: model.count] = merit_prices(self.board.run.system) * each
         return prices
 
+    def _allowances(self) -> Array:
+        """For each tie, more than the audit lets it and all the plants in it miss by together."""
+        system = self.board.run.system
+        sizes = np.maximum(np.minimum(system.p_max, system.most_uptake), 1.0)
+        megawatts = 2 * TOLERANCE * float(sizes.sum() + system.most_uptake)
+        allowances: Array = megawatts / self.program.row_scale[self._ties]
+        return allowances
+
     def _relax_by_plants(self) -> Array | None:
         board, plants = self.board, plants_of(self._milp, self._ties)
         if np.bincount(plants + 1).max() > _LARGEST_PLANT * len(plants):
             return None
         parts = Decomposition(self._milp, self._ties, plants, self._guessed_prices(), board)
+        allowances = self._allowances()
         for _ in range(_MOST_MIXES):
             if not parts.step():
                 return None
-            self.raise_bound(parts.bound)
+            # Until a mix keeps the ties, they may have no exact point, yet pass the audit.
+            self.raise_bound(parts.bound if parts.has_mix else parts.bound_within(allowances))
             board.relaxed = parts.mixed()
             is_pressed_for_time = board.run.remaining < board.run.seconds
             if parts.has_mix and (is_pressed_for_time or parts.gap <= _SETTLED):
@@ -97,6 +108,8 @@ class Rounding(Standing):
         is_free = parts.marginal(undecided, _MOST_COLUMNS)
         rest, is_kept = self._milp.rest(is_free, x), is_free[states]
         simplex, seconds = Simplex(rest, self.board), self.board.run.remaining
+        if not simplex.is_loaded:
+            return
         renumbered, sizes = (np.cumsum(is_free) - 1)[states[is_kept]], self._sizes[is_kept]
         rounded = dive(simplex, simplex.solve(seconds), renumbered, sizes, rest.limits, seconds)
         if rounded is not None:

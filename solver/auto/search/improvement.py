@@ -3,6 +3,7 @@
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
 from solver.auto.search.recommit import Recommit
+from solver.auto.search.restate import Restate
 from solver.auto.search.windows import Windows
 from solver.physics.arrays.basics import Range
 
@@ -13,7 +14,7 @@ _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 def improve(board: Board, box: Range) -> None:
     searches = [
         search
-        for search in (Annealing(board), Windows(board, box), Recommit(board))
+        for search in (Annealing(board), Windows(board, box), Recommit(board), Restate(board))
         if search.applies
     ]
     # Annealing holds the water still, so it can do everything only where there is none.

@@ -19,7 +19,7 @@ _DRAWS, _KEPT = 700, 130
 _ROUNDING = 1e-10
 
 
-def _resting_points(system: System, row: int) -> Array:
+def resting_points(system: System, row: int) -> Array:
     unit, rate = system.case.thermal[row], system.objective
     points = [unit.p_min, unit.p_max, *(edge for zone in unit.zones for edge in zone)]
     if rate.ripple[row, 0]:
@@ -34,7 +34,7 @@ def _resting_points(system: System, row: int) -> Array:
 class Regrouper:
     def __init__(self, system: System, rng: np.random.Generator) -> None:
         self.system, self.rng = system, rng
-        self._resting = [_resting_points(system, row) for row in range(system.thermal.stop)]
+        self._resting = [resting_points(system, row) for row in range(system.thermal.stop)]
         self.movable = np.flatnonzero((system.p_min < system.p_max)[system.thermal])
 
     def hold_states(self, operation: Operation) -> None:

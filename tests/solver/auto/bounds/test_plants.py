@@ -26,6 +26,12 @@ def few_patterns(seed):
     raise AssertionError("no case was small enough")
 
 
+def always_by_plants(monkeypatch):
+    monkeypatch.setattr(rounding, "_MOST_COLUMNS", 20)
+    monkeypatch.setattr(rounding, "_PLANTS_AN_INTERVAL", 0)
+    monkeypatch.setattr(rounding, "_LARGEST_PLANT", 1)
+
+
 def in_parts(data, seed):
     """Starts from prices that mean nothing, some of the wrong sign."""
     model = Formulation(System(systems.from_dict(data)))
@@ -67,12 +73,31 @@ def test_holding_some_plants_at_the_optimum_leaves_the_optimum_to_the_rest(seed)
 def test_a_solve_by_plants_ends_as_one_of_the_whole_does(name, monkeypatch):
     case, settings, rounded = systems.load(name), {"nodes": 5000}, []
     whole = solver.solve(case, settings=settings)
-    monkeypatch.setattr(rounding, "_MOST_COLUMNS", 20)
-    monkeypatch.setattr(rounding, "_PLANTS_AN_INTERVAL", 0)
-    monkeypatch.setattr(rounding, "_LARGEST_PLANT", 1)
+    always_by_plants(monkeypatch)
     marginal = plants.Decomposition.marginal
     monkeypatch.setattr(
         plants.Decomposition, "marginal", lambda *given: rounded.append(1) or marginal(*given)
     )
     result = solver.solve(case, settings=settings)
     assert rounded and (result.status, result.cost) == ("optimal", approx(whole.cost))
+
+
+@pytest.mark.parametrize("excess", [2e-5, 5e-5, 1e-4])
+def test_a_demand_that_only_the_tolerance_meets_gets_no_false_bound(excess, monkeypatch):
+    data = systems.load("commit-4").to_dict()
+    data["demand"][2] = capacity = sum(unit["p_max"] for unit in data["thermal"])
+    schedule = solver.solve(systems.from_dict(data)).schedule
+    data["demand"][2] = capacity + excess
+    always_by_plants(monkeypatch)
+    case = systems.from_dict(data)
+    known, result = solver.check(case, schedule), solver.solve(case, settings={"nodes": 300})
+    assert known.is_feasible
+    assert result.lower_bound is None or result.lower_bound <= known.cost
+
+
+def test_specks_in_an_envelope_do_not_end_the_proof(monkeypatch):
+    """HiGHS calls this relaxation infeasible if it is handed its entries of 3e-10."""
+    always_by_plants(monkeypatch)
+    case = systems.from_dict(random_real_case(139, linear=False)[0])
+    result = solver.solve(case, settings={"nodes": 300})
+    assert (result.status, result.cost) == ("optimal", approx(3860))

@@ -1,0 +1,102 @@
+"""Tries every on/off set of a few units with valve points, each at its best dispatch.
+
+With valve points, a better commitment pays only once every other unit has moved too, which the
+searches that hold most outputs cannot see. Without ramps each interval can be dispatched alone.
+"""
+
+import numpy as np
+
+from solver.auto.board import Board, Incumbent
+from solver.auto.search.supply import Running, Supply
+from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.physics.histories import Histories, traced
+from solver.physics.operation import Operation, decisions_of, operate
+
+_CELLS, _MOST_UNITS = 4000, 40
+"""With more units than this, a cell is too wide for the valve points of each."""
+_FREE_UNITS, _PATHS = 7, 8
+
+
+class Restate:
+    def __init__(self, board: Board) -> None:
+        self.board, self.rng, self.system = board, board.run.rng, board.run.system
+        rules, self._rows = self.system.commitments, np.arange(self.system.thermal.stop)
+        self._is_open = ~(rules.held_on | rules.held_off)
+        self._switchable = np.flatnonzero(self._is_open[self._rows].any(axis=1))
+        self._supply: Supply | None = None
+
+    @property
+    def applies(self) -> bool:
+        rate = self.system.objective
+        is_by_interval = not (rate.varies or self.system.has_ramps)
+        is_small = len(self._switchable) > 0 and len(self._rows) <= _MOST_UNITS
+        return bool(rate.ripple.any()) and is_by_interval and is_small
+
+    def _tabulate(self, now: Operation) -> Supply:
+        rate, power = self.system.objective, now.thermal_power
+        self._step = float(power.sum(axis=0).max() or 1.0) / _CELLS
+        price = float(np.median(rate.linear + 2 * rate.quad * power))
+        return Supply(self.system, self._step, _CELLS + _CELLS // 10, price)
+
+    def _running(self, rows: Indexes, on: Mask, k: int) -> Running:
+        floor, ceiling = self.system.floor[:, k], self.system.ceiling[:, k]
+        return tuple((row, floor[row], ceiling[row]) for row in rows[on[rows]].tolist())
+
+    def _states(self, now: Operation, free: Indexes, k: int) -> Mask:
+        """Those with room for the thermal units' output and their part of the reserve."""
+        system, own = self.system, free[self._is_open[free, k]]
+        states = np.repeat(now.on[:, k : k + 1], 2 ** len(own), axis=1)
+        states[own] = (np.arange(states.shape[1]) >> np.arange(len(own))[:, None]) % 2 == 1
+        needed = now.thermal_power[:, k].sum()
+        if system.reserve is not None:
+            needed += max(0.0, system.reserve[k] - now.reserves[len(self._rows) :, k].sum())
+        room = system.ceiling[self._rows, k] @ states[self._rows]
+        return states[:, room >= needed * (1 - 1e-9)]
+
+    def _shares(
+        self, now: Operation, free: Indexes, states: Mask, k: int
+    ) -> list[tuple[float, int, int]]:
+        """For each state: its cost an hour, and the cells of the held units and of the free."""
+        assert self._supply
+        supply, cell = self._supply, round(now.thermal_power[:, k].sum() / self._step)
+        held = supply.table(self._running(np.setdiff1d(self._rows, free), now.on[:, k], k))
+        found = []
+        for on in states.T:
+            own, costs = supply.shares(held, supply.table(self._running(free, on, k)), cell)
+            part = int(own[costs.argmin()]) if len(own) else 0
+            found.append((costs.min(initial=np.inf), cell - part, part))
+        return found
+
+    def _cheapest_states(self, now: Operation, free: Indexes) -> Mask | None:
+        kept, steps = Histories.at_start(self.system), []
+        for k, hours in enumerate(self.system.hours):
+            states = self._states(now, free, k)
+            costs = hours * np.array([cost for cost, *_ in self._shares(now, free, states, k)])
+            reached = kept.advanced(states, costs, _PATHS, self.board.should_stop)
+            if reached is None or not len(reached.cost):
+                return None
+            kept = reached
+            steps.append((kept.on, kept.parent))
+        return traced(self.system, steps, int(kept.cost.argmin()))
+
+    def _decisions(self, now: Operation, free: Indexes, on: Mask) -> Array:
+        assert self._supply
+        decisions, groups = decisions_of(now), (np.setdiff1d(self._rows, free), free)
+        decisions[self._rows] = 0.0
+        for k in range(on.shape[1]):
+            _, *cells = self._shares(now, free, on[:, k : k + 1], k)[0]
+            for rows, cell in zip(groups, cells, strict=True):
+                running = self._running(rows, on[:, k], k)
+                decisions[rows[on[rows, k]], k] = self._supply.outputs(running, int(cell))
+        return decisions
+
+    def step(self, best: Incumbent) -> None:
+        now = best.operation
+        self._supply = self._supply or self._tabulate(now)
+        # A unit that already switches is likelier to be near the margin.
+        weights = 1 + 3 * np.diff(now.on[self._switchable]).any(axis=1)
+        order = np.argsort(self.rng.exponential(size=len(self._switchable)) / weights)
+        free = np.sort(self._switchable[order[:_FREE_UNITS]])
+        if (on := self._cheapest_states(now, free)) is not None:
+            operation = operate(self.system, self._decisions(now, free, on), now.spill, on=on)
+            self.board.polish(self.board.formulation.point(operation))
