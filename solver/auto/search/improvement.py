@@ -2,6 +2,7 @@
 
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
+from solver.auto.search.hopping import Hopping
 from solver.auto.search.recommit import Recommit
 from solver.auto.search.restate import Restate
 from solver.auto.search.windows import Windows
@@ -12,11 +13,8 @@ _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 
 
 def improve(board: Board, box: Range) -> None:
-    searches = [
-        search
-        for search in (Annealing(board), Windows(board, box), Recommit(board), Restate(board))
-        if search.applies
-    ]
+    every = Annealing(board), Hopping(board), Windows(board, box), Recommit(board), Restate(board)
+    searches = [search for search in every if search.applies]
     # Annealing holds the water still, so it can do everything only where there is none.
     floors = [
         _LEAST_CREDIT if board.run.system.hydro or n else _MOST_CREDIT for n in range(len(searches))

@@ -1,0 +1,62 @@
+"""A walk among local optima: change a choice or two, and dispatch everything again.
+
+Water ties all intervals together, so one hop can pay only once the whole day has adjusted to it.
+"""
+
+import numpy as np
+
+from solver.auto.board import Board, Incumbent
+from solver.physics.arrays.basics import Array
+
+_HEAT = 0.03
+"""The typical rise in cost accepted at the start, as a share of one ripple's height."""
+_AT_THE_EDGE = 1e-5
+_SHARE_OF_ZONES, _SHARE_OF_PAIRS = 0.7, 0.35
+
+
+class Hopping:
+    def __init__(self, board: Board) -> None:
+        self.board, self.rng, self.program = board, board.run.rng, board.program
+        curves = self.program.curves
+        rippled = curves.coefficients[1] != 0
+        heights, frequencies = curves.coefficients[1:3, rippled]
+        self._rippled, self._periods = curves.variable[rippled], np.pi / frequencies
+        self._heat = _HEAT * self.program.objective_scale * heights.sum() / max(len(heights), 1)
+        self._home: Incumbent | None = None
+
+    @property
+    def applies(self) -> bool:
+        return bool(self.board.run.system.hydro and (self.program.zones or len(self._rippled)))
+
+    def _across_zones(self, x: Array) -> list[tuple[int, float]]:
+        """Each variable that presses on a zone, and the zone's other edge."""
+        return [
+            (at, low + high - x[at])
+            for at, zones in self.program.zones.items()
+            for low, high in zones
+            if min(abs(x[at] - low), abs(x[at] - high)) < _AT_THE_EDGE
+        ]
+
+    def _hopped(self) -> Array:
+        x, rng = self._x.copy(), self.rng
+        count, jumps = 1 + (rng.random() < _SHARE_OF_PAIRS), self._across_zones(x)
+        running = np.flatnonzero(x[self._rippled] > 0)
+        if jumps and (not len(running) or rng.random() < _SHARE_OF_ZONES):
+            for n in rng.permutation(len(jumps))[:count]:
+                x[jumps[n][0]] = jumps[n][1]
+        else:
+            chosen = rng.permutation(running)[:count]
+            signs = rng.permutation([-1, 1])[: len(chosen)]
+            x[self._rippled[chosen]] += signs * self._periods[chosen]
+        return np.clip(x, self.program.lower, self.program.upper)
+
+    def step(self, best: Incumbent) -> None:
+        board, run = self.board, self.board.run
+        if self._home is None or best.objective < self._home.objective:
+            self._home, self._x, self._cost = best, board.point(best), best.objective
+        if (x := board.polish(self._hopped())) is None:
+            return
+        cost = float(board.formulation.operation(x).objective)
+        cooling = 1 - run.seconds / (run.seconds + run.remaining)
+        if cost < self._cost + self._heat * cooling * self.rng.exponential():
+            self._x, self._cost = x, cost
