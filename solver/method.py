@@ -119,6 +119,11 @@ class Run:
         return self._time_limit - self.seconds
 
     @property
+    def share_left(self) -> float:
+        """Of the time limit; 1 if there is none."""
+        return 1 - self.seconds / self._time_limit
+
+    @property
     def was_stopped(self) -> bool:
         return self._stop is not None and self._stop.is_set()
 

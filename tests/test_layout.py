@@ -13,7 +13,9 @@ PACKAGES = ("gui", "solver", "systems")
 SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
 
 
-@pytest.mark.parametrize("path", ROOT.glob("tests/samples/surface-*.json"), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("tests/samples/surface-*.json")), ids=lambda p: p.stem
+)
 def test_what_was_released_is_still_there(path):
     released = json.loads(path.read_text(encoding="utf-8"))
     assert len(released) > 100 and set(released) - set(surface()) == set()

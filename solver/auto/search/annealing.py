@@ -73,8 +73,7 @@ class Annealing:
             power = self._regrouper.improved(power, self._some_units(when), when, self._rate)
         cost = self._cost_of(power)
         heat = _HEAT * objective.ripple.mean() * self.system.hours.mean()
-        cooling = run.remaining / (run.seconds + run.remaining)
-        if cost < self._cost + heat * cooling * rng.exponential():
+        if cost < self._cost + heat * run.share_left * rng.exponential():
             self._power, self._cost = power, cost
         if cost < self._record - 1e-7 * abs(cost):
             self._record = cost

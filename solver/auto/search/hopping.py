@@ -57,6 +57,5 @@ class Hopping:
         if (x := board.polish(self._hopped())) is None:
             return
         cost = float(board.formulation.operation(x).objective)
-        cooling = 1 - run.seconds / (run.seconds + run.remaining)
-        if cost < self._cost + self._heat * cooling * self.rng.exponential():
+        if cost < self._cost + self._heat * run.share_left * self.rng.exponential():
             self._x, self._cost = x, cost
