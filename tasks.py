@@ -74,7 +74,7 @@ def test(arguments: list[str]) -> int:
     if advice := missing_libraries():
         print(f"{advice}\nUntil then, the window's tests are left out.", file=sys.stderr)
         arguments = ["-p", "no:pytest-qt", "--ignore", "tests/gui", *arguments]
-    return call(PYTHON, "-m", "pytest", *arguments)
+    return call(PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *arguments)
 
 
 def lint(_arguments: list[str]) -> int:
