@@ -76,7 +76,7 @@ def check(
     outcome = Outcome(operation_of(System(case), schedule))
     result = audit(outcome, tolerance=tolerance, method="check", settings={"tolerance": tolerance})
     notes = []
-    if isinstance(claimed, float) and not math.isclose(claimed, result.cost, rel_tol=1e-9):
+    if isinstance(claimed, int | float) and not math.isclose(claimed, result.cost, rel_tol=1e-9):
         notes.append(f"The file says that the cost is {claimed:,.4f}. It is {result.cost:,.4f}.")
     if tolerance > TOLERANCE:
         notes.append(

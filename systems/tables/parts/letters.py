@@ -87,8 +87,9 @@ def _read_valve(table: Table, letters: dict[str, int]) -> None:
     columns = [letters[name] for name in "def" if name in letters]
     if len(columns) != 2 or any(column.path[0] == "valve" for column in table.found):
         return
-    low, high = sorted(columns, key=lambda at: max(_sizes(table, at)))
-    if 0 < max(_sizes(table, low)) < 1 <= max(_sizes(table, high)) / 5:
+    largest = {at: max(filter(math.isfinite, _sizes(table, at)), default=0.0) for at in columns}
+    low, high = sorted(columns, key=lambda at: largest[at])
+    if 0 < largest[low] < 1 <= largest[high] / 5:
         _assign(table, {high: "valve amplitude", low: "valve frequency"}, "sizes")
 
 

@@ -11,6 +11,8 @@ from systems.model.problems import InputError, quoted
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
 _ENTRY = re.compile(rf"[+-]?(?:{_NUMBER}|[Ii]nf|NaN|nan)")
 _TERM = re.compile(rf"([*/]?)\(?([+-]?{_NUMBER})\)?(?:\^\(?([+-]?\d{{1,3}})\)?)?\)?")
+_BRACKETS_THAT_MATTER = re.compile(r"[/^]\([^)]*[*/]|\((?:-|[^)]*[*/])[^)]*\)\^")
+"""As in 1/(2*3), 3^(1/2), (-2)^2 and (2/10)^2: terms are taken from left to right."""
 _STARTS_A_MATRIX = re.compile(
     r"^[ \t]*(?:[A-Za-z][\w.]{0,60}[ \t]*=[^\n\[=,;]{0,40})?\[(?:\s|%[^\n]*\n|\.\.\.)*[-+]?\.?\d",
     re.MULTILINE,
@@ -78,7 +80,7 @@ def _statements(text: str) -> Iterator[tuple[int, str, dict[int, str]]]:
 def _product(text: str) -> float | None:
     """The value of 1e-4, 10^-4 or 1/100; None for anything else."""
     text, value, at = re.sub(r"\s+|\.(?=[*/^])", "", text), 1.0, 0
-    if re.search(r"/\([^)]*[*/]|\(-[^)]*\)\^", text) or len(text) > 100:
+    if len(text) > 100 or _BRACKETS_THAT_MATTER.search(text):
         return None
     while at < len(text):
         match = _TERM.match(text, at)

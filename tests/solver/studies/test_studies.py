@@ -1,4 +1,5 @@
 import ast
+import json
 import threading
 from itertools import permutations
 
@@ -198,3 +199,10 @@ def test_plants_off_their_limits_run_at_lambda(name):
     ]
     assert len(free) > 3
     assert [cost for cost, _ in free] == approx([price for _, price in free], rel=1e-4)
+
+
+@pytest.mark.parametrize("claimed", [1000, 1000.0])
+def test_check_says_when_a_file_claims_another_cost(tmp_path, claimed):
+    path = tmp_path / "result.json"
+    path.write_text(json.dumps({"cost": claimed, "schedule": {"power": {"T1": [50]}}}))
+    assert "says that the cost is 1,000.0000" in solver.check(case([50]), path).notes[0]

@@ -139,6 +139,12 @@ def test_a_block_with_no_header_is_pasted_as_it_stands(sample):
         assert not has_header(table, text_grid(text, "Clipboard"), sample)
 
 
+def test_valve_letters_are_read_when_the_first_unit_has_no_ripple(read):
+    text = "name,p_min,p_max,a,b,c,e,f\nA,10,100,500,8,0.002,,\nB,10,100,300,7,0.003,200,0.04\n"
+    first, second = read(text, "thermal").thermal
+    assert (first.valve, second.valve.amplitude, second.valve.frequency) == (None, 200, 0.04)
+
+
 def test_a_script_gives_b_with_its_other_terms(read):
     text = "B = 10^-5 .* [5 1 2 % first\n1 4 -1\n2 -1 6];\nB0 = [1 2 3]*1e-3; B00 = 0.5;\n"
     losses = read(text, "losses").losses
@@ -153,6 +159,8 @@ def test_a_script_gives_b_with_its_other_terms(read):
         ("B = [1 2 3\n4 5\n7 8 9];\n", "line 2: B has 2 numbers in this row"),
         ("B = [1 2 3\n4 5 - 1 6\n7 8 9];\n", "line 2: B holds '-'"),
         ("B = [1 2 3; 4 5 6; 7 8 9] + 1;\n", "B is worked out by code"),
+        ("B = [1 2 3; 4 5 6; 7 8 9] * 3^(1/2);\n", "B is worked out by code"),
+        ("B = (2/10)^2 * [1 2 3; 4 5 6; 7 8 9];\n", "B is worked out by code"),
         ("B = [1 2 3\n4 5 6\n", "never closed"),
         ("if n == 3\nB = [1 2 3; 4 5 6; 7 8 9];\nend\n", "within a condition"),
     ],
