@@ -10,14 +10,14 @@ from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
 from systems.formats.matpower import matpower_draft, read_network
 from systems.formats.pglib_uc import from_pglib_uc, is_pglib_uc
-from systems.model.case import Case, Draft
+from systems.model.case import GROUPS, Case, Draft
 from systems.model.checks.validation import (
     from_dict,
     refuse_later_format,
     refuse_oversize,
     without_nulls,
 )
-from systems.model.drafts import GROUPS, uses_format_2, value_at
+from systems.model.drafts import uses_format_2, value_at
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.choices import with_files

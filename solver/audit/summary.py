@@ -143,4 +143,6 @@ def cell_text(value: object, places: int | None = None) -> str:
     """A table's cell for reading, not for reading back."""
     if isinstance(value, float):
         return amount(value) if places is None else f"{round(value, places) + 0.0:,.{places}f}"
-    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)

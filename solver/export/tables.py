@@ -53,7 +53,7 @@ def comparison_rows(comparison: Comparison) -> Rows:
             own.feasible,
             len(own.trials),
             round(own.seconds, 2),
-            own.above_bound and round(100 * own.above_bound, 4),
+            None if own.above_bound is None else round(100 * own.above_bound, 4),
         ]
         for name, own in comparison.methods.items()
     ]

@@ -10,11 +10,6 @@ from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
-def switching_rows(system: System) -> list[int]:
-    """The plants whose states a schedule gives."""
-    return system.commitments.switching_rows
-
-
 def schedule_of(operation: Operation) -> Schedule:
     names = operation.system.names
     hydro_names = names[operation.system.hydro_rows]
@@ -28,7 +23,7 @@ def schedule_of(operation: Operation) -> Schedule:
     )
     on = {
         names[row]: operation.on[row].astype(int).tolist()
-        for row in switching_rows(operation.system)
+        for row in operation.system.commitments.switching_rows
     }
     return Schedule(power=power, discharge=discharge, spill=spill, on=on)
 

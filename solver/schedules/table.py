@@ -9,7 +9,7 @@ import numpy as np
 from solver.physics.arrays.system import System
 from solver.physics.constraints import RULES
 from solver.result import Result, Schedule, Violation
-from solver.schedules.conversion import result_operation, switching_rows
+from solver.schedules.conversion import result_operation
 from systems.model.case import Case, Draft
 from systems.model.fields import Column, key_of
 from systems.model.problems import InputError, Place
@@ -61,7 +61,7 @@ def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
     columns += [_column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
     columns += [_column("power", plant.name, plant.name, "MW") for plant in case.plants]
     columns.append(_column("loss", "", "Loss", "MW"))
-    for row in switching_rows(System(case)):
+    for row in System(case).commitments.switching_rows:
         name = case.generators[row].name
         columns.append(replace(_column("on", name, f"{name} on"), kind="flag"))
     for plant in case.hydro:
@@ -115,7 +115,7 @@ def schedule_series(result: Result) -> dict[Column, list[Any]]:
         series["spill", name] = spill if hydro.plant.spill_max or spill.any() else None
         series["storage", name] = operation.storage[hydro.index]
         series["head", name] = operation.head(hydro) if hydro.plant.area else None
-    for row in switching_rows(system):
+    for row in system.commitments.switching_rows:
         series["on", system.names[row]] = operation.on[row].astype(int)
     for battery, energy in zip(result.case.batteries, operation.energy, strict=True):
         series["energy", battery.name] = energy
@@ -189,6 +189,5 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
 def violation_cell(case: Case, violation: Violation) -> tuple[Place, int]:
     """The column's path and the row that a violation belongs to. A total takes the last row."""
     quantity = RULES[violation.constraint].column
-    return (quantity, violation.plant or violation.gas or ""), (
-        violation.interval or len(case.hours)
-    ) - 1
+    interval = violation.interval or len(case.hours)
+    return (quantity, violation.plant or violation.gas or ""), interval - 1

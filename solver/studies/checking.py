@@ -36,9 +36,8 @@ def _from_data(data: Mapping[str, Any]) -> Schedule:
 def schedule_in_file(path: Path, case: Case, options: Options) -> tuple[Schedule, object]:
     """The schedule, and the cost that the file claims for it, if any."""
     if path.suffix.lower() != ".json":
-        return read_schedule(
-            file_grid(path, "schedule", case.to_dict(), options), case, options
-        ), None
+        grid = file_grid(path, "schedule", case.to_dict(), options)
+        return read_schedule(grid, case, options), None
     data = read_json(path, options.notify)
     try:
         refuse_later_format(data, RESULT_FORMAT)

@@ -215,11 +215,10 @@ def tradeoff(
     state = _Search(case, Front(names), method, seed, settings or {}, clock, on_progress)
     state.find_ranges()
     if not state.front.results:
-        return Tradeoff(
-            causes=state.failure.causes
-            if state.failure
-            else ("It was stopped before any schedule was found.",)
-        )
+        if state.failure:
+            return Tradeoff(causes=state.failure.causes)
+        return Tradeoff(causes=("It was stopped before any schedule was found.",))
     if state.front.per_range.any():
-        (_front_search if search == "front" else _swarm_search)(state, points)
+        fill_in = _front_search if search == "front" else _swarm_search
+        fill_in(state, points)
     return state.front.as_tradeoff()

@@ -71,7 +71,9 @@ def _matrix(variables: dict[str, Variable], name: str, path: Path) -> Matrix:
         raise InputError(f"{path}, line {variable.line}: {complaint}")
     matrix = np.array(rows)
     read = matrix if name == "gencost" else matrix[:, columns]
-    for row, _ in np.argwhere(~(np.abs(read) <= MAX_MAGNITUDE))[:1]:
+    is_usable = (np.abs(read) <= MAX_MAGNITUDE).all(axis=1)
+    if not is_usable.all():
+        row = np.flatnonzero(~is_usable)[0]
         complaint = f"{variable.name} has a number that is not finite, or too large"
         raise InputError(f"{path}, line {variable.lines[row]}: {complaint}")
     return matrix

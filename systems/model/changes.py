@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from systems.model.case import Case, Draft
-from systems.model.drafts import GROUPS, as_number, dict_at, list_at, series_at, value_at
+from systems.model.case import GROUPS, Case, Draft
+from systems.model.drafts import as_number, dict_at, list_at, series_at, value_at
 from systems.model.fields import case_columns, interval_columns, plant_columns, series_columns
 from systems.model.problems import figure
 

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from systems.model.case import GROUPS as GROUPS
-from systems.model.case import Case, Draft
+from systems.model.case import GROUPS, Case, Draft
 from systems.model.case.whole import newer_defaults
 from systems.model.fields import (
     BY_INTERVAL,

@@ -15,9 +15,8 @@ from systems.model.drafts import (
 from systems.model.fields import every_interval_column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.headers import likely_header_row, plain_letters
+from systems.tables.cells.headers import header_row, likely_header_row, plain_letters
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.table import header_row
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.parts.demand import demand_intervals
 from systems.tables.parts.plants import (

@@ -12,8 +12,8 @@ from systems.model.fields import Column, case_columns, key_of
 from systems.model.problems import InputError, Place, listed, quoted, suggestion
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.headers import HeaderIndex, plain_letters
-from systems.tables.cells.table import Table, header_row
+from systems.tables.cells.headers import HeaderIndex, header_row, plain_letters
+from systems.tables.cells.table import Table
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses

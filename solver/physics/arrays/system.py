@@ -10,8 +10,7 @@ from solver.physics.arrays.basics import Array, Range, column, series
 from solver.physics.arrays.commitment import Commitments
 from solver.physics.arrays.rates import COST, Rate
 from solver.physics.arrays.river import Hydro
-from systems.model.case import Case
-from systems.model.drafts import GROUPS
+from systems.model.case import GROUPS, Case
 from systems.model.problems import Place
 
 _FAR_ABOVE = 100

@@ -127,7 +127,9 @@ class PowerFlow:
             raise InputError(f"{network.path}: losses need a baseMVA, some load and some branches")
         if network.has_dc_lines:
             raise InputError(f"{network.path}: it has DC lines, whose flows a B matrix cannot hold")
-        for branch in network.branches[~network.branches[:, [mp.BR_R, mp.BR_X]].any(axis=1)]:
+        has_impedance = network.branches[:, [mp.BR_R, mp.BR_X]].any(axis=1)
+        if not has_impedance.all():
+            branch = network.branches[~has_impedance][0]
             raise InputError(
                 f"{network.path}: the branch from bus {branch[mp.F_BUS]:.10g} to bus "
                 f"{branch[mp.T_BUS]:.10g} has no impedance"

@@ -2,12 +2,11 @@
 
 import unicodedata
 
-from systems.model.case import Draft
+from systems.model.case import GROUPS, Draft
 from systems.model.checks.generators import generator_faults
 from systems.model.checks.hydro import hydro_faults
 from systems.model.checks.places import Findings, field_of, plants_of
 from systems.model.drafts import (
-    GROUPS,
     dict_at,
     list_at,
     number_at,

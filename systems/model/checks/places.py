@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from systems.model.case import Case, Draft
-from systems.model.drafts import GROUPS, list_at, value_at
+from systems.model.case import GROUPS, Case, Draft
+from systems.model.drafts import list_at, value_at
 from systems.model.fields import PLANT_NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
 

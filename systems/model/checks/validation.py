@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from systems.model.case import FORMAT, Case, Draft
+from systems.model.case import FORMAT, GROUPS, Case, Draft
 from systems.model.case.records import MANY, ONE
 from systems.model.checks.consistency import inconsistencies
 from systems.model.checks.places import (
@@ -16,7 +16,7 @@ from systems.model.checks.places import (
     record_holding,
     subject_of,
 )
-from systems.model.drafts import GROUPS, list_at
+from systems.model.drafts import list_at
 from systems.model.fields import BY_INTERVAL
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, Problem, figure, quoted, suggestion

@@ -162,7 +162,9 @@ def _row_of_words(grid: Grid) -> int | None:
         return 2 * units <= len(rows[row]), len(rows[row]), -row if last is None else row
 
     best = max(worded, key=rank, default=None)
-    return best and next(row for row in worded if rows[row] == rows[best])
+    if best is None:
+        return None
+    return next(row for row in worded if rows[row] == rows[best])
 
 
 def likely_header_row(

@@ -13,9 +13,14 @@ from systems.model.water_units import cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader as CellReader
 from systems.tables.cells.filters import divides, rows_with, wanted_values
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
-from systems.tables.cells.headers import HeaderIndex, column_headed, split_unit, unit_within
+from systems.tables.cells.headers import (
+    HeaderIndex,
+    column_headed,
+    likely_header_row,
+    split_unit,
+    unit_within,
+)
 from systems.tables.cells.headers import header_row as header_row
-from systems.tables.cells.headers import likely_header_row as likely_header_row
 from systems.tables.cells.numbers import (
     BadCell,
     is_number,

@@ -81,13 +81,12 @@ def _fitted(
         )
     if lead == 0 and own[: len(wanted)] == wanted:
         return values[: len(wanted)], "was matched to the case by time" if is_timed else None
-    verb = (
-        "averaged"
-        if max(own) <= min(wanted)
-        else "held"
-        if min(own) >= max(wanted)
-        else "held or averaged"
-    )
+    if max(own) <= min(wanted):
+        verb = "averaged"
+    elif min(own) >= max(wanted):
+        verb = "held"
+    else:
+        verb = "held or averaged"
     return _resampled(values, own, wanted, lead), f"has other steps, so its values were {verb}"
 
 

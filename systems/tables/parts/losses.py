@@ -7,10 +7,10 @@ from systems.model.case import Draft, Losses
 from systems.model.drafts import dict_at, list_at, with_values
 from systems.model.fields import Column, column_of
 from systems.model.problems import InputError
+from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import BadCell
-from systems.tables.cells.table import CellReader
 from systems.tables.cells.units import POWER_UNIT, unit_factor
 from systems.tables.parts.loss_layout import Layout, laid_out
 

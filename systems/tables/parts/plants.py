@@ -25,9 +25,9 @@ from systems.model.water_units import (
     volume_of_flow,
 )
 from systems.tables.cells.grid import Grid, Options, ignore, text_of
-from systems.tables.cells.headers import split_unit
+from systems.tables.cells.headers import likely_header_row, split_unit
 from systems.tables.cells.numbers import as_cell
-from systems.tables.cells.table import SUMMARY_LABEL, Table, likely_header_row
+from systems.tables.cells.table import SUMMARY_LABEL, Table
 from systems.tables.cells.units import written_column
 from systems.tables.parts.letters import read_letters
 
@@ -114,9 +114,11 @@ def _report_unused_terms(table: Table, columns: list[Column], curve: str) -> Non
 
 def _report_empty_terms(table: Table, curve: str) -> None:
     """A term that one plant lacks and the others have is more often a slip than a 0."""
+    if table.options.is_own_workbook:
+        return
     terms = {column: table.cells(column) for column in table.found if column.path[0] == curve}
     has_curve = [any(cell is not None for cell in row) for row in zip(*terms.values(), strict=True)]
-    for column, cells in () if table.options.is_own_workbook else terms.items():
+    for column, cells in terms.items():
         gaps = [n for n, cell in enumerate(cells) if cell is None and has_curve[n]]
         if len(gaps) < sum(has_curve):
             notice = f"{column.header} is empty, and was taken for 0"

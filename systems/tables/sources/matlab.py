@@ -27,6 +27,7 @@ _BLOCK_COMMENT = re.compile(
 )
 _ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*)\s*(\([^=]*\))?\s*=(?!=)(.*)", re.DOTALL)
 _MATRIX = re.compile(r"([^[\]]*)\[([^[\]]*)\](\.?')?([^[\]]*)")
+_WORKED_OUT = "is worked out by code, which Headrace does not run. Write its numbers"
 _BLOCK_STARTS = ("if", "for", "while", "switch", "try", "parfor")
 
 
@@ -127,7 +128,7 @@ def _variable(name: str, line: int, value: str) -> Variable:
     if not matrix:
         if (number := _product(value)) is not None:
             return Variable(name, line, [[number]], [line])
-        variable.fault = "is worked out by code, which Headrace does not run. Write its numbers"
+        variable.fault = _WORKED_OUT
         if value.count("[") > value.count("]"):
             variable.fault = "has a [ that is never closed"
         return variable
@@ -135,7 +136,7 @@ def _variable(name: str, line: int, value: str) -> Variable:
     is_factor = (not before or before.endswith("*")) and after.lstrip(".")[:1] in ("", "*", "/")
     factor = _product(f"{before}1 {after}".replace("- *", "-")) if is_factor else None
     if factor is None:
-        variable.fault = "is worked out by code, which Headrace does not run. Write its numbers"
+        variable.fault = _WORKED_OUT
         return variable
     _fill(variable, matrix[2], factor)
     if matrix[3] and not variable.fault:

@@ -14,10 +14,10 @@ from systems.files.json_file import write_json
 from systems.loading import save_draft
 from systems.model import drafts
 from systems.model.fields import BY_INTERVAL, interval_columns, key_of, plant_columns
+from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import HeaderIndex
 from systems.tables.cells.numbers import BadCell, as_cell, read_pairs
-from systems.tables.cells.table import CellReader
 from systems.tables.paste import with_interval_values, with_pasted_intervals, with_pasted_plants
 from systems.tables.reader import file_grids
 from systems.tables.sources.delimited import text_grid
