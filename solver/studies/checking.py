@@ -103,6 +103,8 @@ def load_result(path: FilePath, notify: Notify = ignore) -> Result:
     except InputError as error:
         raise error.within(path) from None
     tolerance, gap = (saved.settings.get(name) for name in ("tolerance", "gap"))
+    if isinstance(tolerance, float) and tolerance > TOLERANCE:
+        notify(f"{path}: it is audited as it was saved, with a loose tolerance of {tolerance:g}")
     outcome = Outcome(operation, saved.lower_bound, saved.status == "infeasible")
     fresh = audit(
         outcome,

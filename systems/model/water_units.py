@@ -16,7 +16,8 @@ _CUBIC_METRES = {
     r"kaf|taf": 43_560e3 * _CUBIC_FOOT,
     r"maf": 43_560e6 * _CUBIC_FOOT,
 }
-_MULTIPLES = {r"thousands?(?:of)?": 1e3, r"millions?(?:of)?|mio|mill?": 1e6}
+# Not "mil", which is a million in English and a thousand in Spanish and Portuguese.
+_MULTIPLES = {r"thousands?(?:of)?": 1e3, r"millions?(?:of)?|mio|mill": 1e6}
 _POWER_OF_TEN = re.compile(
     r"\s*[x×*]?\s*(?:10(?:\^|\*\*)(\d)|1e\+?0?(\d)|1((?:[ ,]?0)+))\s*[x×*·]?"
 )

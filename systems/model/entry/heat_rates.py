@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from systems.model.case import Draft
-from systems.model.drafts import number_at, value_at, with_values
+from systems.model.drafts import as_number, list_at, number_at, value_at, with_values
 from systems.model.problems import InputError, Place, figure
 
 _GJ_IN_MMBTU, _GJ_IN_GCAL, _GJ_IN_MWH = 1.05505585262, 4.1868, 3.6
@@ -106,6 +106,8 @@ def with_fuel_curve(
         ]
     unit = value_at(draft, ("thermal", index))
     if ripple := number_at(unit, "valve", "amplitude"):
-        # The price multiplies the ripple too, which must cost what it did.
-        fields["valve", "amplitude"] = ripple * (number_at(unit, "fuel_price") or 1.0) / price
+        # The price multiplies the ripple too, which must cost what it did on average.
+        prices = list_at(unit, "fuel_price") or [value_at(unit, ("fuel_price",))]
+        before = np.mean([as_number(each) or 1.0 for each in prices])
+        fields["valve", "amplitude"] = ripple * float(before) / price
     return with_values(draft, {("thermal", index, *at): value for at, value in fields.items()})

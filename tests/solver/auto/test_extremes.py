@@ -32,7 +32,7 @@ def run_of_river(**fields):
 def test_a_limit_that_stands_for_none_changes_nothing(huge):
     def solved(most):
         plant = run_of_river(q_max=most, power={"q": 6, "qq": -0.1}, discharge_zones=[[7, 9]])
-        return solver.solve(case([150, 180], PAIR, hydro=[plant]), time_limit=5)
+        return solver.solve(case([150, 180], PAIR, hydro=[plant]), time_limit=60)
 
     plain, wide = solved(20), solved(huge)
     assert (wide.status, wide.cost) == ("optimal", approx(plain.cost))

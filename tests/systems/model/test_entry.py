@@ -7,7 +7,7 @@ import systems
 from systems.model.drafts import with_new_plants
 from systems.model.entry.arithmetic import worked_out
 from systems.model.entry.clock import times_from, times_moved
-from systems.model.entry.heat_rates import FuelCurve
+from systems.model.entry.heat_rates import FuelCurve, with_fuel_curve
 from systems.model.entry.water_power import PlantData, with_plant_data
 from tests.builders import case
 
@@ -82,3 +82,11 @@ def test_a_plant_from_its_data_gives_the_power_of_its_water(follows_head, unit, 
     assert made == approx(exact, abs=data.error(follows_head=True))
     assert data.error(follows_head=True) < 0.06 < data.error(follows_head=False)
     assert np.isclose(data.power(7 * size, np.array([28.0]))[0], exact)
+
+
+@pytest.mark.parametrize("price", [4, [3, 5]])
+def test_a_new_fuel_curve_leaves_the_ripple_costing_what_it_did(price):
+    curve = FuelCurve([50, 100], [500, 900], [0.36, 0.4])
+    draft = {"thermal": [{"name": "T1", "fuel_price": price, "valve": {"amplitude": 10}}]}
+    changed = with_fuel_curve(draft, 0, curve, 2, is_fitted=False)
+    assert changed["thermal"][0]["valve"]["amplitude"] == 20

@@ -60,6 +60,7 @@ def test_summaries_are_no_plants(read):
         ("m³ s⁻¹", "10⁴ m³/h", 0.36, False),
         ("Mm3", "m³", 1e6, False),
         ("million m3", "hm³", 1, False),
+        ("mil m3", "m³", 1, True),
         ("1000 acre-feet", "hm³", 1.23348183755, False),
         ("cfs", "acre-ft/h", 3600 / 43560, False),
         ("cfs/MW", "ft³/MWh", 3600, False),
