@@ -53,17 +53,16 @@ def _x_server_answers() -> bool:
 
 
 def has_display() -> bool:
-    is_linux = sys.platform.startswith("linux")
-    return not (is_linux and _uses_x11()) or (
-        bool(os.environ.get("DISPLAY")) and _x_server_answers()
-    )
+    if not sys.platform.startswith("linux") or not _uses_x11():
+        return True
+    return bool(os.environ.get("DISPLAY")) and _x_server_answers()
 
 
 def missing_libraries() -> str | None:
     """What to install before Qt can start, if anything."""
-    needed = (
-        {**_ALWAYS, **(_ON_X11 if _uses_x11() else {})} if sys.platform.startswith("linux") else {}
-    )
+    if not sys.platform.startswith("linux"):
+        return None
+    needed = _ALWAYS | _ON_X11 if _uses_x11() else _ALWAYS
     packages = [package for library, package in needed.items() if not _loads(library)]
     if not packages:
         return None

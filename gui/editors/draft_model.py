@@ -92,7 +92,8 @@ class DraftModel(TableModel):
 
     def refresh(self) -> None:
         columns, names = self.layout()
-        if len(columns) == len(self.columns) and len(names) == len(self.row_names) + 1 > 1:
+        has_one_more_row = bool(self.row_names) and len(names) == len(self.row_names) + 1
+        if has_one_more_row and len(columns) == len(self.columns):
             # A reset would take away the editor whose text has just added this row.
             self.beginInsertRows(ROOT, len(self.row_names), len(self.row_names))
             self.columns, self.row_names = columns, names
@@ -153,12 +154,13 @@ class DraftModel(TableModel):
         return _as_cell(self._held(row, column), self.column_at(row, column))
 
     def mark(self, row: int, column: int) -> str | None:
+        """What is wrong with a cell's value, or else with the nearest thing that holds it."""
         place, marks = self.place(row, column), self.source.marks
-        return (
-            next(filter(None, (marks.get(place[:n]) for n in range(len(place), 0, -1))), None)
-            if place and marks
-            else None
-        )
+        while place and marks:
+            if message := marks.get(place):
+                return message
+            place = place[:-1]
+        return None
 
     def shade(self, row: int, column: int) -> Any:
         return None
@@ -177,9 +179,10 @@ class DraftModel(TableModel):
         value, field = self.value(row, column), self.column_at(row, column)
         if role == DISPLAY:
             digits = 9 if field.scale == 1 else 6
-            is_listed = field.kind in ("zones", "pairs")
-            value = _tidied(self._held(row, column) if is_listed else value, digits)
-            value = _as_cell(value, field) if is_listed else value
+            if field.kind in ("zones", "pairs"):
+                value = _as_cell(_tidied(self._held(row, column), digits), field)
+            else:
+                value = _tidied(value, digits)
         return (
             self.text(value, is_edited=role == EDIT)
             if isinstance(value, int | float)

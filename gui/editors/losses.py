@@ -62,11 +62,9 @@ class LossModel(DraftModel):
         return self._place_in(self._units, row, column)
 
     def rows_that_may_hold(self, place: Place) -> Sequence[int]:
-        return [
-            n
-            for n, name in enumerate(self.row_names)
-            if place[2:3] in ((), (self._units.get(name),))
-        ]
+        if len(place) <= 2:
+            return range(len(self.row_names))
+        return [n for n, name in enumerate(self.row_names) if self._units.get(name) == place[2]]
 
     def is_blank(self, row: int, column: int) -> bool:
         return row > 0 and column > len(self.row_names)

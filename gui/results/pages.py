@@ -1,6 +1,6 @@
 """The result tabs that only show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtGui import QColor
@@ -31,7 +31,7 @@ class PlotPage(Page):
     picks_out_a_plant = True
 
     def __init__(
-        self, title: str, drawings: dict[str, Callable[[View], Figure]], *, is_live: bool = True
+        self, title: str, drawings: Mapping[str, Callable[[View], Figure]], *, is_live: bool = True
     ) -> None:
         super().__init__(title)
         self.is_live, self._drawings = is_live, list(drawings.values())
@@ -59,7 +59,7 @@ class StoresPage(PlotPage):
     def __init__(
         self,
         title: str,
-        drawings: dict[str, Callable[[View], Figure]],
+        drawings: Mapping[str, Callable[[View], Figure]],
         stores: Callable[[View, int], list[Figure]],
         share: int,
     ) -> None:
@@ -98,7 +98,7 @@ class DispatchPage(StoresPage):
 class WaterPage(StoresPage):
     def __init__(self) -> None:
         drawings = {"Discharge": water.discharges, "Head": water.heads}
-        super().__init__("Water", {**drawings}, water.storages, 4)
+        super().__init__("Water", drawings, water.storages, 4)
 
     def remark(self) -> str:
         operation = self.view.operation
@@ -128,7 +128,7 @@ class ConvergencePage(PlotPage):
 class PricesPage(PlotPage):
     def __init__(self) -> None:
         drawings = {"Marginal cost": prices.marginal_costs, "Water value": prices.water_values}
-        super().__init__("Prices", {**drawings}, is_live=False)
+        super().__init__("Prices", drawings, is_live=False)
 
     def remark(self) -> str:
         if not (result := self.view.result):

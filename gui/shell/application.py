@@ -28,8 +28,14 @@ def show_unexpected(
 
 def _collect_garbage() -> None:
     young, middle, old = gc.get_count()
-    if young > gc.get_threshold()[0]:
-        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+    if young <= gc.get_threshold()[0]:
+        return
+    if old > 10:
+        gc.collect(2)
+    elif middle > 10:
+        gc.collect(1)
+    else:
+        gc.collect(0)
 
 
 def application() -> QApplication:

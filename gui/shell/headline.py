@@ -14,6 +14,7 @@ from solver.audit.summary import OUT_OF_DATE, amount, headline, percent
 from solver.audit.verdict import relative_gap
 
 _LINES, _MARGIN = 3, 4
+_NO_RESULT = QColor(128, 128, 128, 30)
 
 
 def _live_text(view: View) -> str:
@@ -24,8 +25,23 @@ def _live_text(view: View) -> str:
     parts = ["Solving…", f"best so far {amount(sample.best)}"]
     if sample.violation:
         parts.append("not yet feasible")
-    parts += [] if gap is None else [f"within {percent(gap)} of the best possible"]
+    if gap is not None:
+        parts.append(f"within {percent(gap)} of the best possible")
     return " · ".join(parts)
+
+
+def _main_text(view: View) -> str:
+    if view.result:
+        return headline(view.result)
+    return _live_text(view) if view.is_running else "No result yet"
+
+
+def _shade_of(view: View, *, is_stale: bool) -> QColor:
+    if is_stale:
+        return DOUBTFUL
+    if not view.result:
+        return _NO_RESULT
+    return GOOD if view.result.is_feasible else BAD
 
 
 def next_step(session: Session) -> str:
@@ -65,32 +81,24 @@ class Headline(QWidget):
     def _draw(self) -> None:
         session, view = self._session, self._session.view
         result, is_stale = view.result, session.is_out_of_date
-        self.main.setText(
-            headline(result) if result else _live_text(view) if view.is_running else "No result yet"
-        )
+        self.main.setText(_main_text(view))
         caveats = [OUT_OF_DATE] if is_stale else []
         if view.is_running:
             self._tick.start()
         if view.is_running and session.improved_at is not None:
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
-        caveats += list(result.causes[:1]) if result else []
-        caveats += filter(None, [None if view.is_running else session.refusal])
+        if result and result.causes:
+            caveats.append(result.causes[0])
+        if not view.is_running and (refusal := session.refusal):
+            caveats.append(refusal)
         if session.weights:
             caveats.append(
                 "Solve minimises "
                 + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
             )
         self.caveat.setText("\n".join(caveats))
-        shade = (
-            DOUBTFUL
-            if is_stale
-            else QColor(128, 128, 128, 30)
-            if not result
-            else GOOD
-            if result.is_feasible
-            else BAD
-        )
+        shade = _shade_of(view, is_stale=is_stale)
         if shade != self._shade:
             self._shade, colours = shade, QPalette()
             colours.setColor(QPalette.ColorRole.Window, shade)

@@ -172,12 +172,9 @@ class ComparePage(Study):
         self.convergence.setVisible(bool(self.convergence.figure.series))
         for name, rows in self._rows.items():
             self.tables[name].show_rows(rows(comparison) if comparison else [])
-        bound = comparison and comparison.lower_bound
-        notes = (
-            [f"No schedule costs less than {amount(bound)}, as auto proved."]
-            if isinstance(bound, float)
-            else []
-        )
+        notes = []
+        if comparison and (bound := comparison.lower_bound) is not None:
+            notes.append(f"No schedule costs less than {amount(bound)}, as auto proved.")
         if comparison and comparison.was_stopped:
             notes.append("Stopped early: unfinished trials are left out.")
         self.note.setText(" ".join(notes))

@@ -92,8 +92,12 @@ class HandSchedule(Editable):
             )
             self._mark_violations(self.result)
 
+    def _cells(self, column: Column, intervals: int) -> list[Any]:
+        """Cut or padded to the case's horizon."""
+        return [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+
     def _values(self, column: Column, intervals: int) -> list[Any]:
-        cells = [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+        cells = self._cells(column, intervals)
         cells = [0 if cell is None and column.path[0] == "spill" else cell for cell in cells]
         for k, cell in enumerate(cells):
             if as_number(cell) is None:
@@ -102,7 +106,7 @@ class HandSchedule(Editable):
         return cells
 
     def _states(self, column: Column, intervals: int) -> list[Any]:
-        cells = [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+        cells = self._cells(column, intervals)
         for k, cell in enumerate(cells):
             if cell not in (None, 0, 1):
                 self.marks[*column.path, k] = f"{column.header}, interval {k + 1} is not yes or no"

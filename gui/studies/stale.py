@@ -35,4 +35,4 @@ class StaleMark(QWidget):
         self.setVisible(self._case is not None and self._session.differs_from(self._case))
 
     def may_export(self) -> bool:
-        return prompts.may_export(self.window(), [] if self.isHidden() else [_TEXT])
+        return self.isHidden() or prompts.ask(self.window(), _TEXT, ["Export anyway"]) is not None

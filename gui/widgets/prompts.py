@@ -61,10 +61,6 @@ def ask(parent: QWidget, text: str, answers: Sequence[str]) -> str | None:
     return chosen
 
 
-def may_export(parent: QWidget, warnings: Sequence[str]) -> bool:
-    return not warnings or ask(parent, "\n".join(warnings), ["Export anyway"]) is not None
-
-
 def _folder() -> Path:
     return Path(str(preferences().value("folder", str(Path.home()))))
 

@@ -34,9 +34,8 @@ class _Entry(QLineEdit):
     @qt_override
     def event(self, event: QEvent) -> bool:
         """With nothing typed, Undo and Redo are the case's."""
-        is_shortcut = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        if is_shortcut and not self.isModified():
-            assert isinstance(event, QKeyEvent)
+        is_shortcut = event.type() == QEvent.Type.ShortcutOverride
+        if is_shortcut and isinstance(event, QKeyEvent) and not self.isModified():
             keys = QKeySequence(event.keyCombination()).toString()
             if keys in ("Ctrl+Z", "Ctrl+Y", "Ctrl+Shift+Z"):
                 return False

@@ -1,5 +1,6 @@
 """The plants' pictures. Each needs only its own cells to be valid, not the whole case."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -114,7 +115,7 @@ def _validated(record: type[_R], draft: Draft, group: str, index: int) -> _R | N
 
 
 def _over_the_horizon(
-    draft: Draft, y_label: str, colour: str, values: dict[str, float | tuple[float, ...]]
+    draft: Draft, y_label: str, colour: str, values: Mapping[str, float | tuple[float, ...]]
 ) -> Figure:
     """The first is drawn solid, and the others dashed, if they are ever anything but 0."""
     hours, series = hours_of(draft), []
@@ -132,7 +133,7 @@ def renewable_figure(draft: Draft, index: int) -> Figure:
     if not (plant := _validated(Renewable, draft, "renewables", index)):
         return Figure(message="Add a plant, and give its available output to see it.")
     outputs = {f"{plant.name} available": plant.available, "must run": plant.required}
-    return _over_the_horizon(draft, "Power (MW)", plant_colour("renewables", index), {**outputs})
+    return _over_the_horizon(draft, "Power (MW)", plant_colour("renewables", index), outputs)
 
 
 def market_figure(draft: Draft, index: int) -> Figure:

@@ -123,11 +123,8 @@ def on_and_off(view: View) -> Figure:
     largest = np.maximum(system.p_max[system.generators], 1e-9)
     opacity = np.interp(operation.generation / largest, [0, 1], [_LEAST_OPACITY, 255])
     colours[..., 3] = np.where(operation.on, opacity, 0)
-    series = [
-        Series("On: stronger is nearer full output", [], [], plant_colour("thermal", 0), "band")
-    ]
-    if not system.case.thermal:
-        series = [Series(series[0].name, [], [], plant_colour("hydro", 0), "band")]
+    key_colour = plant_colour("thermal" if system.case.thermal else "hydro", 0)
+    series = [Series("On: stronger is nearer full output", [], [], key_colour, "band")]
     for name, where, colour in (
         ("Pumping", operation.is_pumping, _PUMPING),
         ("Out", rules.is_out, _OUT),

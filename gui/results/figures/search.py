@@ -25,7 +25,7 @@ def held(x: Array, y: Array, until: float) -> tuple[Array, Array]:
 
 def close_up(curves: Sequence[Array]) -> tuple[float, float] | None:
     """A range for curves that converge. A first wild guess would flatten all that follows."""
-    settled = np.concatenate([y[len(y) // 10 + (len(y) > 3) :] for y in curves])
+    settled = np.concatenate([y[1 + len(y) // 10 :] if len(y) > 3 else y for y in curves])
     low, high = float(settled.min()), float(settled.max())
     spread = max(high - low, 1e-5 * abs(high), 1e-9)
     return low - 0.15 * spread, high + 0.4 * spread

@@ -1,5 +1,6 @@
 """The report's text and tables, as the HTML that Qt lays out."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -66,11 +67,12 @@ def long_table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
         yield from table(rows, width)
         return
     header, *body = ([_GUTTER, *(row[n] if n < len(row) else "" for n in widths)] for row in rows)
-    depth = min(-(-len(body) // folds), _LONGEST_STRETCH)
+    depth = min(math.ceil(len(body) / folds), _LONGEST_STRETCH)
     for start in range(0, len(body), depth * folds):
         part = body[start : start + depth * folds]
         lines = [[*chain(*part[n::depth])][1:] for n in range(min(depth, len(part)))]
-        yield from table([(header * -(-len(part) // depth))[1:], *lines], width)
+        stretches = math.ceil(len(part) / depth)
+        yield from table([(header * stretches)[1:], *lines], width)
 
 
 def table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:

@@ -210,7 +210,9 @@ class Plot(QWidget):
             xs, ys = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
             if series.name and len(xs) and series.style != "band":
                 at = int(np.abs(xs - x).argmin())
-                at += at + 1 < len(xs) and xs[at + 1] == xs[at] < x
+                # A stair has two points at each edge. Past the edge, the second one holds.
+                if x > xs[at] and at + 1 < len(xs) and xs[at + 1] == xs[at]:
+                    at += 1
                 value = float(np.asarray(ys if series.readings is None else series.readings)[at])
                 if np.isfinite(value):
                     found.append((abs(ys[at] - y), f"{series.name}: {amount(value)}"))

@@ -64,8 +64,14 @@ def narrow(title: str) -> str:
     return name + newline + unit
 
 
+def _rows_to_measure(columns: int) -> int:
+    if columns <= 12:
+        return 40
+    return 8 if columns <= _MOST_FITTED_COLUMNS else 1
+
+
 class TableModel(QAbstractTableModel):
-    """What the view needs of a model. One that can be edited overrides the last four methods."""
+    """What the view needs of a model. An editable one overrides `set_values` and `paste`."""
 
     is_editable = False
 
@@ -238,9 +244,7 @@ class TableView(SelectingView):
             return
         table, measure = self.table, self.fontMetrics().horizontalAdvance
         count, rows = table.columnCount(), table.rowCount()
-        sample = range(
-            0, rows, 1 + rows // (40 if count <= 12 else 8 if count <= _MOST_FITTED_COLUMNS else 1)
-        )
+        sample = range(0, rows, 1 + rows // _rows_to_measure(count))
         for column in (column for column in range(count) if not self.isColumnHidden(column)):
             texts = str(table.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts += [
