@@ -38,8 +38,8 @@ class Workspace(Protocol):
     session: Session
     files: Files
     history: QUndoGroup
-    last_table: TableView
 
+    def table_in_use(self) -> TableView: ...
     def tab_keys(self) -> list[tuple[QTabWidget, str]]: ...
     def bring_up(self, tabs: QTabWidget, index: int) -> None: ...
     def show_problems(self) -> None: ...
@@ -122,7 +122,7 @@ class Menus:
         def offer_table_actions() -> None:
             for old in menu.actions()[3:]:
                 menu.removeAction(old)
-            menu.addActions(self._window.last_table.actions())
+            menu.addActions(self._window.table_in_use().actions())
 
         menu.aboutToShow.connect(offer_table_actions)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QUndoGroup
 from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidget, QWidget
+from shiboken6 import isValid
 
 from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
@@ -49,7 +50,7 @@ class MainWindow(QMainWindow):
         for editable in (self.hand.schedule, self.document):
             self.history.addStack(editable.undo_stack)
         self.history.setActiveStack(self.document.undo_stack)
-        self.last_table = self.editors.thermal.view
+        self._last_table = self.editors.thermal.view
         self._last_side: QTabWidget = self.editors
         self.manual: Manual | None = None
         self.files = Files(self, session, lambda: self.editors.current_table)
@@ -122,9 +123,15 @@ class MainWindow(QMainWindow):
         for side in (self.editors, self.studies):
             if now and side.isAncestorOf(now):
                 self._last_side = side
-                self.last_table = now if isinstance(now, TableView) else self.last_table
+                self._last_table = now if isinstance(now, TableView) else self._last_table
                 edited = self.hand.schedule if self.hand.isAncestorOf(now) else self.document
                 self.history.setActiveStack(edited.undo_stack)
+
+    def table_in_use(self) -> TableView:
+        """The one used last. A form's small tables are destroyed when the form is rebuilt."""
+        if isValid(self._last_table):
+            return self._last_table
+        return self.editors.by_table[self.editors.current_table].view
 
     def _show_title(self) -> None:
         name = self.document.path.name if self.document.path else self.document.stem

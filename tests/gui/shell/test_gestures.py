@@ -4,11 +4,12 @@ import ast
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
 import systems
+from gui.editors.plants.pairs import PairsTable
 
 GUI = Path(__file__).parents[3] / "gui"
 WITHOUT_ARGUMENTS = ("accepted", "rejected", "timeout")
@@ -198,3 +199,15 @@ def test_a_case_dropped_on_a_plot_opens(user, window, qtbot, tmp_path, name):
     user.drop(tmp_path / name, window.results.convergence.plots[0])
     qtbot.waitUntil(lambda: window.document.path == tmp_path / name)
     assert window.document.case == systems.load("dispatch-6")
+
+
+def test_the_edit_menu_opens_after_the_last_table_has_gone(user, window):
+    user.open("dispatch-6")
+    editor = user.show(window.editors.thermal)
+    zones = editor.form.findChild(PairsTable)
+    user.click_row(zones, 0)
+    assert zones.hasFocus()
+    user.open("dispatch-3")
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    user.pick("&Edit", "Copy with headers")
+    assert QGuiApplication.clipboard().text().startswith("Name")
