@@ -121,12 +121,12 @@ class SettingsDialog(QDialog):
 
     def _typed_weights(self) -> dict[str, float] | None:
         case = self._session.document.case
+        if case is None:
+            return self._session.weights  # The form has no weights while the case has problems.
         weights = {name: _get(c) or 0.0 for name, c in self.weights.items()}
         if bad := [name for name, weight in weights.items() if isinstance(weight, str)]:
             raise InputError(f"The weight on {bad[0]} is not a number")
-        return (
-            weights if case and weights and scaled_weights(case, weights) != {"cost": 1} else None
-        )
+        return weights if weights and scaled_weights(case, weights) != {"cost": 1} else None
 
     @qt_override
     def accept(self) -> None:

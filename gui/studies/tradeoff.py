@@ -15,6 +15,7 @@ from gui.widgets.tables.view import TableView
 from gui.widgets.theme import DISTINCT, GOOD, INK
 from solver.export.tables import tradeoff_rows
 from solver.studies.tradeoff import DEFAULT_SECONDS, MAX_POINTS, NO_EMISSIONS, SEARCHES
+from systems.model.drafts import gases_of
 
 _HINT = "Press Find the front. Each point uses the toolbar's method."
 
@@ -100,8 +101,9 @@ class TradeoffPage(Study):
         self._list_objectives()
 
     def _list_objectives(self) -> None:
-        case = self.session.document.case
-        self._gases = case.gases if case else ()
+        document = self.session.document
+        # The choice must outlast a mistyped cell.
+        self._gases = document.case.gases if document.case else gases_of(document.draft)
         refill(
             self.objectives,
             [

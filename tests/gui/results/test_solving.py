@@ -187,3 +187,19 @@ def test_hovering_reads_off_values(user, window):
     user.solve("textbook-pair")
     plot = user.show(window.results.dispatch).plots[0]
     assert "H1: 875.61" in plot.read_off(13, 1500) and "H1: 668.32" in plot.read_off(11, 1500)
+
+
+def test_weights_outlast_the_settings_of_a_case_with_a_problem(user, window):
+    def weigh(dialog):
+        user.fill(dialog.weights["SO2"], "0.25")
+        user.press("Return")
+
+    user.open("four-objectives")
+    user.in_next_dialog(weigh)
+    user.menu("Settings")
+    user.type(user.show(window.editors.demand).view, 0, "demand", "x")
+    left_open = user.in_next_dialog(lambda _dialog: user.press("Return"))
+    user.menu("Settings")
+    user.menu("Undo")
+    assert window.document.case and not left_open
+    assert "0.25 × SO2" in window.headline.caveat.text()

@@ -196,3 +196,13 @@ def test_auto_alone_is_compared_without_a_convergence_plot(user, window):
     user.wait()
     assert page.boxes.figure.y_range == approx((169_637.43, 169_637.77), abs=0.02)
     assert not page.convergence.isVisible()
+
+
+def test_the_chosen_gas_outlasts_a_mistyped_cell(user, window, qtbot):
+    user.open("four-objectives")
+    page = user.show(window.tradeoff)
+    qtbot.keyClick(page.objectives, Qt.Key.Key_Down)
+    user.type(user.show(window.editors.demand).view, 0, "demand", "x")
+    user.press("Ctrl+Z")
+    assert window.document.case
+    assert page.objectives.currentText() == "cost and NOx"
