@@ -27,9 +27,9 @@ from systems.model.drafts import as_number, cell_value, is_pair, with_values
 from systems.model.entry.arithmetic import is_arithmetic, worked_out
 from systems.model.fields import Column
 from systems.model.problems import Place
+from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options, Spot, text_of
 from systems.tables.cells.numbers import as_cell, readings
-from systems.tables.cells.table import CellReader
 from systems.tables.sources.delimited import text_grid
 
 _Flag = Qt.ItemFlag

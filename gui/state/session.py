@@ -121,7 +121,9 @@ class Session(QObject):
             self.plant_selected.emit(name)
 
     def show_result(self, result: solver.Result) -> None:
-        self.show(View.of(result))
+        """A solve that is running keeps the view."""
+        if not self.view.is_running:
+            self.show(View.of(result))
 
     def record(self, result: solver.Result, origin: Origin | None = None) -> None:
         last = self.runs[-1] if self.runs else None
@@ -133,7 +135,7 @@ class Session(QObject):
         origin = origin or self.document.origin
         self.runs.append(RunRecord(number, result, changes, origin, origin.file_name))
         self.runs_changed.emit()
-        self.show_result(result)
+        self.show(View.of(result))
 
     def clear_runs(self) -> None:
         self.runs = []

@@ -30,8 +30,8 @@ from systems.model.drafts import as_number, list_at, with_values
 from systems.model.fields import Column
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.cells.headers import header_row
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.table import header_row
 
 _SURPLUS = Column(
     ("demand", ""), "Surplus", "surplus", "MW", "Σ P − loss − demand, which must be 0."

@@ -128,7 +128,7 @@ class RunsPage(Study):
         self.verdict.clear()
         if len(picked) == 1:
             self.verdict.setText(f"Run {picked[0].number}: {picked[0].result.case.name}")
-        if picked and not self.session.view.is_running:
+        if picked:
             self.session.show_result(picked[-1].result)
         if len(picked) == 2:
             self.difference.show_figure(_output_difference(*picked))

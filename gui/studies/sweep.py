@@ -161,5 +161,5 @@ class SweepPage(Study):
         )
 
     def export(self) -> None:
-        if self.stale.may_export():
+        if self.sweep.steps and self.stale.may_export():
             prompts.export_csv(self, "Export the sweep", "sweep", sweep_rows(self.sweep))

@@ -10,7 +10,7 @@ from typing import Any
 from systems.model.fields import Column
 from systems.model.problems import InputError, listed, quoted, suggestion
 from systems.model.water_units import cubic_metres_in
-from systems.tables.cells.cell_reader import CellReader as CellReader
+from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.filters import divides, rows_with, wanted_values
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.headers import (
@@ -20,7 +20,6 @@ from systems.tables.cells.headers import (
     split_unit,
     unit_within,
 )
-from systems.tables.cells.headers import header_row as header_row
 from systems.tables.cells.numbers import (
     BadCell,
     is_number,

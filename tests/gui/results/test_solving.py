@@ -203,3 +203,19 @@ def test_weights_outlast_the_settings_of_a_case_with_a_problem(user, window):
     user.menu("Undo")
     assert window.document.case and not left_open
     assert "0.25 × SO2" in window.headline.caveat.text()
+
+
+def test_a_step_of_a_sweep_does_not_take_the_view_from_a_running_solve(user, window):
+    user.open("dispatch-3")
+    page = user.show(window.sweep)
+    user.click(page.run_button)
+    user.wait()
+    user.choose_method("dms-pso")
+    window.session.settings["dms-pso"] = ENDLESS
+    user.menu("Solve")
+    user.qtbot.waitUntil(lambda: window.session.view.is_running, timeout=30_000)
+    user.click_row(user.show(page).table, 1)
+    is_still_live = window.session.view.is_running
+    user.menu("Stop")
+    user.wait()
+    assert is_still_live and window.session.view.result.method == "dms-pso"
