@@ -1,3 +1,5 @@
+import cmath
+import math
 from pathlib import Path
 
 import numpy as np
@@ -13,26 +15,29 @@ SAMPLE = Path(__file__).parents[2] / "samples" / "matpower" / "three_buses.m"
 
 
 def sample_flow(second_output):
-    """The sample's first output, by Gauss-Seidel on its admittance matrix."""
-    y = np.diag([0, 0, 0.01 + 0.2j])
-    tap = 0.98 * np.exp(1j * np.radians(2))
+    """The sample's first output, by Gauss-Seidel. Wine cannot run numpy's complex scalars."""
+    y = [[0j, 0j, 0j], [0j, 0j, 0j], [0j, 0j, 0.01 + 0.2j]]
     lines = [
         (0, 1, 0.01 + 0.08j, 0.02, 1),
-        (0, 2, 0.03 + 0.1j, 0.03, tap),
+        (0, 2, 0.03 + 0.1j, 0.03, cmath.rect(0.98, math.radians(2))),
         (1, 2, 0.02 + 0.09j, 0.02, 1),
     ]
     for i, j, z, charging, ratio in lines:
-        y[i, i] += (1 / z + 0.5j * charging) / abs(ratio) ** 2
-        y[j, j] += 1 / z + 0.5j * charging
-        y[i, j] -= 1 / z / np.conj(ratio)
-        y[j, i] -= 1 / z / ratio
-    volts = np.array([1.04, 1.02, 1], complex)
+        y[i][i] += (1 / z + 0.5j * charging) / abs(ratio) ** 2
+        y[j][j] += 1 / z + 0.5j * charging
+        y[i][j] -= 1 / z / ratio.conjugate()
+        y[j][i] -= 1 / z / ratio
+    volts = [1.04 + 0j, 1.02 + 0j, 1 + 0j]
+
+    def current(n):
+        return sum(a * b for a, b in zip(y[n], volts, strict=True))
+
     for _ in range(300):
-        held = second_output / 100 - 0.5 + 1j * (volts[1] * np.conj(y[1] @ volts)).imag
+        held = second_output / 100 - 0.5 + 1j * (volts[1] * current(1).conjugate()).imag
         for n, power in ((1, held), (2, -2 - 0.4j)):
-            volts[n] += (np.conj(power / volts[n]) - y[n] @ volts) / y[n, n]
+            volts[n] += ((power / volts[n]).conjugate() - current(n)) / y[n][n]
         volts[1] *= 1.02 / abs(volts[1])
-    return 100 * (volts[0] * np.conj(y[0] @ volts)).real
+    return 100 * (volts[0] * current(0).conjugate()).real
 
 
 def test_the_matrix_follows_a_power_flow_of_its_own(headrace, tmp_path):

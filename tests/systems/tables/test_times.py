@@ -1,6 +1,7 @@
 """Time columns in many spellings, clock changes, and the choice of rows."""
 
 import datetime as dt
+import re
 
 import pytest
 
@@ -15,7 +16,9 @@ def table(header, labels, values=None):
 
 def stamps(start, minutes, count, form="%Y-%m-%d %H:%M"):
     first = dt.datetime.fromisoformat(start)
-    return [(first + dt.timedelta(minutes=minutes * n)).strftime(form) for n in range(count)]
+    moments = [first + dt.timedelta(minutes=minutes * n) for n in range(count)]
+    # A code at a time, as Windows' strftime takes only the letters of its code page.
+    return [re.sub("%.", lambda code, at=at: at.strftime(code[0]), form) for at in moments]
 
 
 @pytest.mark.parametrize(
