@@ -118,8 +118,9 @@ def _live_plots(window: MainWindow) -> None:
     window.files.open("cascade")
     window.session.choose("de")
     settings = window.session.settings["de"] = {"population": 100, "iterations": 1000}
-    for page in window.results.pages[:3]:
-        window.results.setCurrentWidget(page)
+    results = window.results
+    for page in (results.convergence, results.dispatch, results.water):
+        results.setCurrentWidget(page)
         pairs = []
         for _ in range(_REPEATS):
             _solve_undisturbed(window)

@@ -26,7 +26,8 @@ _HEARTBEAT_SECONDS = 0.25
 _HEAD_START_SECONDS = 0.15
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.15
-_PRICING_SECONDS = 0.5
+_PRICING_SECONDS, _MOST_PRICED_LATE = 0.5, 300_000
+"""Past so many plants × intervals, pricing takes longer than that before it can be stopped."""
 
 
 class _Crew:
@@ -138,8 +139,6 @@ def _find_and_improve(board: Board, box: Range) -> None:
 
 
 def _search(board: Board, crew: _Crew) -> None:
-    if board.can_repair:
-        _first_schedule(board)
     if board.best is None:
         board.causes = arithmetic_causes(board.run.system)
     if board.should_stop():
@@ -180,6 +179,8 @@ def _prices(board: Board) -> tuple[Prices | None, tuple[str, ...]]:
     best, polished = board.best, board.best_polished
     if best is None or not board.is_built:
         return None, ()
+    if board.run.should_stop() and best.operation.power.size > _MOST_PRICED_LATE:
+        return None, (f"{PRICE_NOTE}the solve ended before they could be worked out.",)
     overtime = Overtime(board.run, _PRICING_SECONDS)
     if prices := prices_at(board.formulation, best.operation, overtime):
         return prices, ()
@@ -194,6 +195,10 @@ def _prices(board: Board) -> tuple[Prices | None, tuple[str, ...]]:
 
 def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     board = Board(run, gap, nodes)
+    if board.can_repair:
+        # Even Stop waits for this: it is quicker than listing every fault of a mere guess.
+        with np.errstate(all="ignore"):
+            _first_schedule(board)
     crew = _Crew(board)
     crew.start(lambda: _search(board, crew))
     crew.watch()

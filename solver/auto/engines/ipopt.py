@@ -159,6 +159,8 @@ class SmoothProblem:
             if self._stop.should_stop():
                 return None
             self._functions = self._functions or self._build()
+            if self._stop.should_stop():
+                return None
             if nearby not in self._solvers:
                 problem, options = self._functions
                 options = {**options, **(_FROM_NEARBY if nearby else _FROM_AFAR)}

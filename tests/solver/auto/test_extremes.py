@@ -145,3 +145,9 @@ def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
     monkeypatch.setitem(highs.LIGHT, "no_such_option", True)
     with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
         solver.solve(systems.load("dispatch-3"))
+
+
+def test_a_solve_that_is_stopped_at_once_still_gives_its_first_schedule():
+    stop = threading.Event()
+    stop.set()
+    assert solver.solve(systems.load("cascade-week"), stop=stop).status == "feasible"
