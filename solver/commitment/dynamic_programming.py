@@ -10,7 +10,7 @@ from solver.commitment.priority_list import handed_in, listed_states
 from solver.method import Method, Overtime, Run, Settings, setting
 from solver.physics.arrays.basics import Indexes, Mask
 from solver.physics.arrays.system import System
-from solver.physics.histories import Histories, traced
+from solver.physics.histories import Histories, every_state, traced
 from solver.physics.operation import Operation
 from systems.model.problems import InputError
 
@@ -29,12 +29,8 @@ class DynamicSettings(Settings):
     )
 
 
-def _free_units(system: System) -> Mask:
-    return ~(system.commitments.held_on | system.commitments.held_off)
-
-
 def _refuse_oversize(system: System, settings: DynamicSettings) -> None:
-    free = int(_free_units(system).sum(axis=0).max())
+    free = int(system.commitments.is_free.sum(axis=0).max())
     if settings.states == "all" and free > MOST_FREE_UNITS:
         raise InputError(
             f"dynamic-programming does not suit this case: {free} units may be on or off, and it "
@@ -54,16 +50,14 @@ class _Search:
     def __init__(self, run: Run, settings: DynamicSettings) -> None:
         self.run, self.settings, self.system = run, settings, run.system
         self.fleet, self.rules = Fleet(run.system), run.system.commitments
-        self._free = _free_units(run.system)
 
     def _states(self, k: int) -> Mask:
         ranking = self.fleet.ranking(k)
-        free = ranking[self._free[ranking, k]]
-        places = np.arange(len(free))[:, None]
+        free = ranking[self.rules.is_free[ranking, k]]
         if self.settings.states == "all":
-            chosen = (np.arange(2 ** len(free)) >> places) % 2 == 1
+            chosen = every_state(len(free))
         else:
-            chosen = places < np.arange(len(free) + 1)
+            chosen = np.arange(len(free))[:, None] < np.arange(len(free) + 1)
         on = np.repeat(self.rules.held_on[:, k : k + 1], chosen.shape[1], axis=1)
         on[free] = chosen
         return on[:, self.fleet.can_serve(on, k)]

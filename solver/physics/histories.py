@@ -72,6 +72,12 @@ class Histories:
         return Histories(self.system, self.intervals + 1, now, spent, costs[is_reached], parent)
 
 
+def every_state(plants: int) -> Mask:
+    """Each way of having so many plants on or off, one a column."""
+    is_on: Mask = (np.arange(2**plants) >> np.arange(plants)[:, None]) % 2 == 1
+    return is_on
+
+
 def traced(system: System, steps: list[tuple[Mask, Indexes]], last: int) -> Mask:
     """One history, from each step's states and parents. Past its end, all that may run are on."""
     on = ~system.commitments.held_off

@@ -112,10 +112,10 @@ class SmoothProblem:
 
     def __init__(self, program: Program, stop: Stoppable) -> None:
         self.program, self._stop = program, stop
-        curves = program.curves
-        rippled = (curves.coefficients[1] != 0) & (program.lower < program.upper)[curves.variable]
-        self._rippled = curves.variable[rippled]
-        self._ripple, self._frequency, self._origin = curves.coefficients[1:, rippled]
+        rippled, shapes = program.ripples
+        may_move = program.lower[rippled] < program.upper[rippled]
+        self._rippled = rippled[may_move]
+        self._ripple, self._frequency, self._origin = shapes[:, may_move]
         # IPOPT refuses more equations than variables, even where some equations repeat others.
         equations = np.count_nonzero(program.row_low == program.row_high) + len(program.clipped)
         self._spare = max(0, 1 + int(equations - np.count_nonzero(program.lower < program.upper)))

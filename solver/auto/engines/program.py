@@ -218,9 +218,17 @@ class Program:
     @property
     def has_choices(self) -> bool:
         """Whether anything discrete is left to decide, such as a state, an arch or a side."""
-        return self.has_held or bool(
-            self.zones or self.clipped or self.curves.coefficients[1].any()
-        )
+        return self.has_held or self.has_ripples or bool(self.zones or self.clipped)
+
+    @property
+    def has_ripples(self) -> bool:
+        return bool(self.curves.coefficients[1].any())
+
+    @property
+    def ripples(self) -> tuple[Indexes, Array]:
+        """The variables that have one; and each one's height, frequency and origin."""
+        is_rippled = self.curves.coefficients[1] != 0
+        return self.curves.variable[is_rippled], self.curves.coefficients[1:, is_rippled]
 
     @property
     def has_held(self) -> bool:

@@ -68,6 +68,12 @@ class Statement:
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
 
+    @property
+    def switches(self) -> Indexes:
+        """Whether each plant is on, and then whether each pump is: (switch, interval)."""
+        every = [*(own.on for own in self.states.values()), *self.pumping.values()]
+        return np.array(every, dtype=np.intp).reshape(-1, self.count)
+
     def copies(self, row: int) -> int:
         return self._copies.get(row, 1)
 

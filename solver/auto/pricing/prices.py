@@ -56,7 +56,7 @@ def prices_at(
         marginal_cost=demand,
         water_value=-water.reshape(-1, count),
         emission=dict(zip(formulation.cap_rows, np.maximum(-caps, 0.0).tolist(), strict=True)),
-        are_local=bool(program.zones) or bool(program.curves.coefficients[1].any()),
+        are_local=bool(program.zones) or program.has_ripples,
         hold_states=bool(formulation.system.commitments.can_stop.any()),
         is_last_megawatt_hour=last_demand,
         is_last_water=last_water.reshape(-1, count),

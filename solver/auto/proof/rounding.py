@@ -1,5 +1,7 @@
 """Solves the linear relaxation of a case with states, and rounds it to a commitment."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.auto.board import Board
@@ -29,13 +31,12 @@ class Rounding(Standing):
         self._relaxation, self._milp = relaxation, relaxation.milp()
         model = self.counted.formulation
         self._ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
-        self._states = np.ravel(
-            [*(own.on for own in model.states.values()), *model.pumping.values()]
-        )
+        self._states = model.switches.ravel()
         self._sizes = np.ravel(
             [model.states[row].ceiling for row in (*model.states, *model.pumping)]
         )
         self._parts: Decomposition | None = None
+        self._whole: tuple[Simplex, Answer] | None = None
 
     def _guessed_prices(self) -> Array:
         model, program = self.counted.formulation, self.program
@@ -72,18 +73,19 @@ class Rounding(Standing):
 
     def _relax_whole(self) -> Array | None:
         board = self.board
-        self._simplex, self._answer = Simplex(self._milp, board), Answer()
-        if not self._simplex.is_loaded:
+        simplex, answer = Simplex(self._milp, board), Answer()
+        if not simplex.is_loaded:
             return None
         if self._milp.width > _MANY_COLUMNS:
-            self._simplex.start_from(self._ties, self._guessed_prices(), board.run.remaining / 4)
-        while not self._answer.is_finished:
+            simplex.start_from(self._ties, self._guessed_prices(), board.run.remaining / 4)
+        while not answer.is_finished:
             seconds = max(_SLICE_SECONDS, board.run.seconds / 8)
-            self._answer = self._simplex.solve(min(seconds, 0.9 * board.run.remaining))
-            if self._answer.duals is None:
+            answer = simplex.solve(min(seconds, 0.9 * board.run.remaining))
+            if answer.duals is None:
                 return None
-            self.raise_bound(self._milp.bound_from(self._answer.duals))
-            board.relaxed = self._answer.x
+            self.raise_bound(self._milp.bound_from(answer.duals))
+            board.relaxed = answer.x
+        self._whole = simplex, answer
         return board.relaxed
 
     def relax(self) -> Array | None:
@@ -97,9 +99,9 @@ class Rounding(Standing):
         if x is not None:
             self.board.polish_counted(x, self._relaxation.idle_rows(x))
 
-    def _round_whole(self) -> None:
+    def _round_whole(self, simplex: Simplex, answer: Answer) -> None:
         limits, seconds = self._milp.limits, self.board.run.remaining
-        self._polish(dive(self._simplex, self._answer, self._states, self._sizes, limits, seconds))
+        self._polish(dive(simplex, answer, self._states, self._sizes, limits, seconds))
 
     def _round_marginal_plants(self, parts: Decomposition) -> None:
         """Most plants would do the same at any nearby prices, and are held to it."""
@@ -119,7 +121,7 @@ class Rounding(Standing):
     def round_off(self) -> None:
         if self._parts:
             self._round_marginal_plants(self._parts)
-        elif self.board.nodes is None:
-            self.board.errands.append(self._round_whole)
-        else:
-            self._round_whole()
+        elif self._whole and self.board.nodes is None:
+            self.board.errands.append(partial(self._round_whole, *self._whole))
+        elif self._whole:
+            self._round_whole(*self._whole)

@@ -17,12 +17,12 @@ _SHARE_OF_ZONES, _SHARE_OF_PAIRS = 0.7, 0.35
 class Hopping:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.program = board, board.run.rng, board.program
-        curves = self.program.curves
-        rippled = curves.coefficients[1] != 0
-        heights, frequencies = curves.coefficients[1:3, rippled]
-        self._rippled, self._periods = curves.variable[rippled], np.pi / frequencies
+        self._rippled, (heights, frequencies, _) = self.program.ripples
+        self._periods = np.pi / frequencies
         self._heat = _HEAT * self.program.objective_scale * heights.sum() / max(len(heights), 1)
-        self._home: Incumbent | None = None
+        self._x, self._cost = np.zeros(0), np.inf
+        self._started_from = np.inf
+        """The cost of the best schedule when the walk last set out from it."""
 
     @property
     def applies(self) -> bool:
@@ -52,8 +52,9 @@ class Hopping:
 
     def step(self, best: Incumbent) -> None:
         board, run = self.board, self.board.run
-        if self._home is None or best.objective < self._home.objective:
-            self._home, self._x, self._cost = best, board.point(best), best.objective
+        if best.objective < self._started_from:
+            self._x = board.point(best)
+            self._cost = self._started_from = best.objective
         if (x := board.polish(self._hopped())) is None:
             return
         cost = float(board.formulation.operation(x).objective)

@@ -28,21 +28,15 @@ class Recommit:
 
     @property
     def applies(self) -> bool:
-        program = self.board.program
-        return (
-            bool(self.system.commitments.can_stop.any())
-            and not program.curves.coefficients[1].any()
-        )
+        return bool(self.system.commitments.can_stop.any()) and not self.board.program.has_ripples
 
     def _move_in(self, best: Incumbent) -> None:
         counted = self.board.counted
         if self._home is None:
             model, program = counted.formulation, counted.program
             self._relaxation = Relaxation(program, program.box_low, program.box_high)
-            self._on = np.array(
-                [*(own.on for own in model.states.values()), *model.pumping.values()]
-            )
-            self._on = self._on[(program.lower < program.upper)[self._on].any(axis=1)]
+            switches = model.switches
+            self._on = switches[(program.lower < program.upper)[switches].any(axis=1)]
         x = counted.point(best.operation)
         self._relaxation.fit_to(x)
         self._home, self._milp = best, self._relaxation.milp()

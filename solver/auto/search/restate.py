@@ -4,12 +4,14 @@ With valve points, a better commitment pays only once every other unit has moved
 searches that hold most outputs cannot see. Without ramps each interval can be dispatched alone.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from solver.auto.board import Board, Incumbent
 from solver.auto.search.supply import Running, Supply
 from solver.physics.arrays.basics import Array, Indexes, Mask
-from solver.physics.histories import Histories, traced
+from solver.physics.histories import Histories, every_state, traced
 from solver.physics.operation import Operation, decisions_of, operate
 
 _CELLS, _MOST_UNITS = 4000, 40
@@ -20,10 +22,9 @@ _FREE_UNITS, _PATHS = 7, 8
 class Restate:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.system = board, board.run.rng, board.run.system
-        rules, self._rows = self.system.commitments, np.arange(self.system.thermal.stop)
-        self._is_open = ~(rules.held_on | rules.held_off)
-        self._switchable = np.flatnonzero(self._is_open[self._rows].any(axis=1))
-        self._supply: Supply | None = None
+        self._rows = np.arange(self.system.thermal.stop)
+        self._is_free = self.system.commitments.is_free
+        self._switchable = np.flatnonzero(self._is_free[self._rows].any(axis=1))
 
     @property
     def applies(self) -> bool:
@@ -32,11 +33,13 @@ class Restate:
         is_small = len(self._switchable) > 0 and len(self._rows) <= _MOST_UNITS
         return bool(rate.ripple.any()) and is_by_interval and is_small
 
-    def _tabulate(self, now: Operation) -> Supply:
-        rate, power = self.system.objective, now.thermal_power
-        self._step = float(power.sum(axis=0).max() or 1.0) / _CELLS
+    @cached_property
+    def _supply(self) -> Supply:
+        """On a grid that suits the best schedule when it is first needed."""
+        rate, power = self.system.objective, self.board.best_guess.thermal_power
+        step = float(power.sum(axis=0).max() or 1.0) / _CELLS
         price = float(np.median(rate.linear + 2 * rate.quad * power))
-        return Supply(self.system, self._step, _CELLS + _CELLS // 10, price)
+        return Supply(self.system, step, _CELLS + _CELLS // 10, price)
 
     def _running(self, rows: Indexes, on: Mask, k: int) -> Running:
         floor, ceiling = self.system.floor[:, k], self.system.ceiling[:, k]
@@ -44,9 +47,9 @@ class Restate:
 
     def _states(self, now: Operation, free: Indexes, k: int) -> Mask:
         """Those with room for the thermal units' output and their part of the reserve."""
-        system, own = self.system, free[self._is_open[free, k]]
+        system, own = self.system, free[self._is_free[free, k]]
         states = np.repeat(now.on[:, k : k + 1], 2 ** len(own), axis=1)
-        states[own] = (np.arange(states.shape[1]) >> np.arange(len(own))[:, None]) % 2 == 1
+        states[own] = every_state(len(own))
         needed = now.thermal_power[:, k].sum()
         if system.reserve is not None:
             needed += max(0.0, system.reserve[k] - now.reserves[len(self._rows) :, k].sum())
@@ -57,8 +60,8 @@ class Restate:
         self, now: Operation, free: Indexes, states: Mask, k: int
     ) -> list[tuple[float, int, int]]:
         """For each state: its cost an hour, and the cells of the held units and of the free."""
-        assert self._supply
-        supply, cell = self._supply, round(now.thermal_power[:, k].sum() / self._step)
+        supply = self._supply
+        cell = round(now.thermal_power[:, k].sum() / supply.step)
         held = supply.table(self._running(np.setdiff1d(self._rows, free), now.on[:, k], k))
         found = []
         for on in states.T:
@@ -80,7 +83,6 @@ class Restate:
         return traced(self.system, steps, int(kept.cost.argmin()))
 
     def _decisions(self, now: Operation, free: Indexes, on: Mask) -> Array:
-        assert self._supply
         decisions, groups = decisions_of(now), (np.setdiff1d(self._rows, free), free)
         decisions[self._rows] = 0.0
         for k in range(on.shape[1]):
@@ -92,7 +94,6 @@ class Restate:
 
     def step(self, best: Incumbent) -> None:
         now = best.operation
-        self._supply = self._supply or self._tabulate(now)
         # A unit that already switches is likelier to be near the margin.
         weights = 1 + 3 * np.diff(now.on[self._switchable]).any(axis=1)
         order = np.argsort(self.rng.exponential(size=len(self._switchable)) / weights)

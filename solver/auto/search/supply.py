@@ -23,14 +23,14 @@ def _combined(first: Array, second: Array) -> Array:
 class Supply:
     def __init__(self, system: System, step: float, cells: int, price: float) -> None:
         """An output between two points of the grid pays `price` for the difference."""
-        self._system, self._step, self._cells, self._price = system, step, cells, price
+        self._system, self.step, self._cells, self._price = system, step, cells, price
         self._units: dict[tuple[int, float, float], tuple[Array, Array]] = {}
         self._tables: dict[Running, Array] = {}
 
     def _alone(self, unit: tuple[int, float, float]) -> tuple[Array, Array]:
         """A unit's cost in each cell, and its output there. Valve points are met exactly."""
         if unit not in self._units:
-            (row, low, high), system, step = unit, self._system, self._step
+            (row, low, high), system, step = unit, self._system, self.step
             grid = step * np.arange(self._cells)
             power = np.clip(np.append(grid, resting_points(system, row)), low, high)
             cell = np.minimum(np.round(power / step), self._cells).astype(np.intp)

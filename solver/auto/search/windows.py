@@ -26,10 +26,8 @@ class Windows:
     def __init__(self, board: Board, box: Range) -> None:
         self.board, self.program, self._box = board, board.program, box
         self.rng, self.system = board.run.rng, board.run.system
-        curves = self.program.curves
-        rippled = curves.coefficients[1] != 0
-        self._rippled = curves.variable[rippled]
-        self._leeway = _HELD_RIPPLE * np.pi / curves.coefficients[2, rippled]
+        self._rippled, (_, frequencies, _) = self.program.ripples
+        self._leeway = _HELD_RIPPLE * np.pi / frequencies
         states = board.formulation.states
         self._on = np.array([own.on for own in states.values()], dtype=np.intp).ravel()
         self._switched = board.formulation.power[list(states)].ravel()

@@ -48,6 +48,7 @@ class Commitments:
         self.held_on: Mask = self.must_run | self.kept_up
         self.held_on[:, :1] |= self.cannot_stop_at_once
         self.held_off: Mask = self.is_out | self.kept_down
+        self.is_free: Mask = ~(self.held_on | self.held_off)
 
     def why_held(self, row: int, k: int) -> str:
         """What fixes a plant's state in an interval, as a clause that follows its name or "it"."""
