@@ -2,7 +2,7 @@
 
 Every term is a product of two variables, an exponential or a sine, so each derivative is a
 constant sparse matrix times a vector. That builds in a moment where automatic differentiation
-of dense losses takes seconds, and a build cannot be stopped.
+of dense losses takes seconds, and cannot be stopped.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes
+from solver.method import Stoppable
+from solver.physics.arrays.basics import Array, Indexes, sums_by
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,44 @@ class Waves:
     rate: Array
 
 
-def _pattern(rows: Indexes, columns: Indexes, shape: tuple[int, int]) -> tuple[Any, Indexes]:
-    """A sparsity pattern, and the place of each given entry among its nonzeros."""
-    keys, places = np.unique(columns * shape[0] + rows, return_inverse=True)
-    starts = np.searchsorted(keys, np.arange(shape[1] + 1) * shape[0])
-    return ca.Sparsity(*shape, starts.tolist(), (keys % shape[0]).tolist()), places
+class Stopped(Exception):
+    """The functions are no longer wanted."""
 
 
-def _scatter(rows: Indexes, columns: Indexes, values: Array, height: int, vector: Any) -> Any:
-    """The dense vector whose entry `rows[i]` gains `values[i] * vector[columns[i]]`."""
-    if not len(rows):
-        return ca.MX.zeros(height)
-    pattern, places = _pattern(rows, columns, (height, vector.numel()))
-    return ca.densify(ca.mtimes(ca.DM(pattern, ca.DM(np.bincount(places, values))), vector))
+class _Sparse:
+    """CasADi holds the interpreter while it reads arrays, which would delay a stopped solve's
+    result. So each step first asks whether it is still wanted."""
+
+    def __init__(self, stop: Stoppable) -> None:
+        self._stop = stop
+
+    def _listed(self, values: Array | Indexes) -> list[float]:
+        """CasADi reads a list far faster than an array."""
+        if self._stop.should_stop():
+            raise Stopped
+        listed: list[float] = values.tolist()
+        return listed
+
+    def constant(self, values: Array) -> Any:
+        return ca.DM(self._listed(values))
+
+    def pattern(
+        self, rows: Indexes, columns: Indexes, shape: tuple[int, int]
+    ) -> tuple[Any, Indexes]:
+        """A sparsity pattern, and the place of each given entry among its nonzeros."""
+        keys, places = np.unique(columns * shape[0] + rows, return_inverse=True)
+        starts = np.searchsorted(keys, np.arange(shape[1] + 1) * shape[0])
+        return ca.Sparsity(*shape, starts.tolist(), self._listed(keys % shape[0])), places
+
+    def scatter(
+        self, rows: Indexes, columns: Indexes, values: Array, height: int, vector: Any
+    ) -> Any:
+        """The dense vector whose entry `rows[i]` gains `values[i] * vector[columns[i]]`."""
+        if not len(rows):
+            return ca.MX.zeros(height)
+        pattern, places = self.pattern(rows, columns, (height, vector.numel()))
+        entries = self.constant(sums_by(places, values, pattern.nnz()))
+        return ca.densify(ca.mtimes(ca.DM(pattern, entries), vector))
 
 
 def nlp_functions(
@@ -55,9 +81,10 @@ def nlp_functions(
     products: Products,
     exponentials: Waves,
     sines: Waves,
+    stop: Stoppable,
 ) -> tuple[Any, dict[str, Any]]:
     """The problem, and the options that hand IPOPT its derivatives. Row 0 is the objective."""
-    height, width = shape
+    (height, width), sparse = shape, _Sparse(stop)
     x, p = ca.MX.sym("x", width), ca.MX.sym("p", 0)
     lam_f, lam_g = ca.MX.sym("lam_f"), ca.MX.sym("lam_g", height - 1)
     weights = ca.vertcat(lam_f, lam_g)
@@ -65,7 +92,7 @@ def nlp_functions(
         *map(np.concatenate, zip(vars(exponentials).values(), vars(sines).values(), strict=True))
     )
     each, split = np.arange(len(waves.row)), len(exponentials.row)
-    angle = _scatter(each, waves.variable, waves.rate, len(each), x)
+    angle = sparse.scatter(each, waves.variable, waves.rate, len(each), x)
     growing, turning = ca.vertsplit(angle, [0, split, len(each)])
     wave = ca.vertcat(ca.exp(growing), ca.sin(turning))
     wave_slope = ca.vertcat(ca.exp(growing), ca.cos(turning))
@@ -73,24 +100,26 @@ def nlp_functions(
 
     rows = np.concatenate([linear[0], waves.row, products.row, products.row])
     columns = np.concatenate([linear[1], waves.variable, products.first, products.second])
-    pattern, places = _pattern(rows, columns, shape)
+    pattern, places = sparse.pattern(rows, columns, shape)
     of_linear, of_waves, of_products = np.split(places, np.cumsum([len(linear[0]), len(each)]))
     size = pattern.nnz()
-    constant = ca.DM(np.bincount(of_linear, linear[2], size))
+    constant = sparse.constant(sums_by(of_linear, linear[2], size))
     partners = np.concatenate([products.second, products.first])
-    varying = _scatter(of_products, partners, np.tile(products.factor, 2), size, x)
+    varying = sparse.scatter(of_products, partners, np.tile(products.factor, 2), size, x)
     values = ca.mtimes(ca.sparsity_cast(constant + varying / 2, pattern), x)
-    values = ca.densify(values) + _scatter(waves.row, each, waves.amplitude, height, wave)
-    slopes = _scatter(of_waves, each, waves.amplitude * waves.rate, size, wave_slope)
+    values = ca.densify(values) + sparse.scatter(waves.row, each, waves.amplitude, height, wave)
+    slopes = sparse.scatter(of_waves, each, waves.amplitude * waves.rate, size, wave_slope)
     jacobian = ca.sparsity_cast(constant + varying + slopes, pattern)
 
     rows = np.concatenate([waves.variable, np.minimum(products.first, products.second)])
     columns = np.concatenate([waves.variable, np.maximum(products.first, products.second)])
-    pattern, places = _pattern(rows, columns, (width, width))
+    pattern, places = sparse.pattern(rows, columns, (width, width))
     doubled = products.factor * (1 + (products.first == products.second))
-    wave_weights = _scatter(each, waves.row, waves.amplitude * waves.rate**2, len(each), weights)
-    bends = _scatter(places[len(each) :], products.row, doubled, pattern.nnz(), weights)
-    bends += _scatter(
+    wave_weights = sparse.scatter(
+        each, waves.row, waves.amplitude * waves.rate**2, len(each), weights
+    )
+    bends = sparse.scatter(places[len(each) :], products.row, doubled, pattern.nnz(), weights)
+    bends += sparse.scatter(
         places[: len(each)], each, np.ones(len(each)), pattern.nnz(), wave_weights * wave_bend
     )
 

@@ -11,7 +11,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from solver.auto.engines.derivatives import Products, Waves, nlp_functions
+from solver.auto.engines.derivatives import Products, Stopped, Waves, nlp_functions
 from solver.auto.engines.program import OBJECTIVE, Program, Solution
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array
@@ -122,7 +122,7 @@ class SmoothProblem:
         self._solvers: dict[bool, Any] = {}
         self._functions: tuple[Any, dict[str, Any]] | None = None
 
-    def _build(self) -> tuple[Any, dict[str, Any]]:
+    def _build(self) -> tuple[Any, dict[str, Any]] | None:
         _preload_ipopt()
         program, count = self.program, len(self._rippled)
         links = len(program.row_low) + np.arange(count)
@@ -149,7 +149,12 @@ class SmoothProblem:
             np.tile(self._frequency, 2),
         )
         shape = (len(program.row_low) + count, width)
-        problem, options = nlp_functions(shape, linear, _products(program), exponentials, sines)
+        try:
+            problem, options = nlp_functions(
+                shape, linear, _products(program), exponentials, sines, self._stop
+            )
+        except Stopped:
+            return None
         return problem, {**_OPTIONS, **options, "iteration_callback": _Interrupter(self._stop)}
 
     def _solve(self, nearby: bool, start: Array, limits: list[Array]) -> Solution | None:
@@ -159,7 +164,7 @@ class SmoothProblem:
             if self._stop.should_stop():
                 return None
             self._functions = self._functions or self._build()
-            if self._stop.should_stop():
+            if not self._functions or self._stop.should_stop():
                 return None
             if nearby not in self._solvers:
                 problem, options = self._functions

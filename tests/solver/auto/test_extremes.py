@@ -3,6 +3,7 @@
 import threading
 import warnings
 
+import casadi
 import numpy as np
 import pytest
 from pytest import approx
@@ -139,6 +140,21 @@ def test_stop_does_not_wait_for_the_program_to_be_built(monkeypatch):
     result = solver.solve(case([100], PAIR), stop=stop, time_limit=1000)
     may_build.set()
     assert result.status == "feasible"
+
+
+def test_a_stop_ends_the_building_of_derivatives(monkeypatch):
+    stop, made, sparsity = threading.Event(), [], casadi.Sparsity
+
+    def stop_at_the_first(*arguments):
+        stop.set()
+        made.append(arguments)
+        return sparsity(*arguments)
+
+    board = Board(Run(System(systems.load("cascade")), stop=stop), 1e-6, None)
+    board.build()
+    monkeypatch.setattr(casadi, "Sparsity", stop_at_the_first)
+    assert board.local.solve_plain(board.formulation.point(board.best_guess)) is None
+    assert len(made) == 1
 
 
 def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
