@@ -70,7 +70,7 @@ class StoresPage(PlotPage):
         self._grid.setSpacing(4)
         self.levels: list[Plot] = []
         self._panes.addWidget(self._holder)
-        self._share, self._count = share, 0
+        self._share, self._count, self._most_drawn = share, 0, 0
 
     def draw(self) -> None:
         super().draw()
@@ -78,8 +78,11 @@ class StoresPage(PlotPage):
         for n in range(len(self.levels), len(figures)):
             self.levels.append(Plot(f"{self.title}, store {n + 1}"))
             self._grid.addWidget(self.levels[n], *divmod(n, 2))
+        # A plot's first drawing is slow, so a running solve gains one of them with each frame.
+        drawn = figures[: self._most_drawn + 1] if self.view.is_running else figures
+        self._most_drawn = max(self._most_drawn, len(drawn))
         for n, plot in enumerate(self.levels):
-            plot.show_figure(figures[n] if n < len(figures) else Figure())
+            plot.show_figure(drawn[n] if n < len(drawn) else Figure())
             plot.setVisible(n < len(figures))
         self._holder.setVisible(bool(figures))
         if len(figures) != self._count:

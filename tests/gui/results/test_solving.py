@@ -219,3 +219,16 @@ def test_a_step_of_a_sweep_does_not_take_the_view_from_a_running_solve(user, win
     user.menu("Stop")
     user.wait()
     assert is_still_live and window.session.view.result.method == "dms-pso"
+
+
+def test_the_reservoirs_of_a_running_solve_are_first_drawn_one_a_frame(user, window):
+    page, counts = window.results.water, [0]
+    window.session.shown.connect(
+        lambda: counts.append(sum(bool(plot.figure.series) for plot in page.levels))
+    )
+    start_endless(user, "cascade")
+    user.show(page)
+    user.qtbot.waitUntil(lambda: counts[-1] == 4, timeout=30_000)
+    user.menu("Stop")
+    user.wait()
+    assert {2, 3, 4} <= set(counts)
