@@ -103,13 +103,18 @@ class Session(QObject):
     def differs_from(self, case: Case) -> bool:
         return case != self.document.case
 
-    def ready_case(self) -> Case | None:
+    def valid_case(self) -> Case | None:
         """The case to work on. If there is none, the user is told why."""
         self.about_to_use_case.emit()
         if self.document.case is None:
             problems = "\n".join(map(str, self.document.problems))
             self.refused.emit(f"The case has problems to mend first:\n{problems}")
-        return None if self.worker.is_busy else self.document.case
+        return self.document.case
+
+    def ready_case(self) -> Case | None:
+        """The same, for a job: none can start while another runs."""
+        case = self.valid_case()
+        return None if self.worker.is_busy else case
 
     def show(self, view: View) -> None:
         self.view = replace(view, selected=self.view.selected)

@@ -232,3 +232,15 @@ def test_the_reservoirs_of_a_running_solve_are_first_drawn_one_a_frame(user, win
     user.menu("Stop")
     user.wait()
     assert {2, 3, 4} <= set(counts)
+
+
+def test_a_schedule_is_imported_by_hand_while_a_solve_runs(user, window, tmp_path):
+    path = tmp_path / "schedule.csv"
+    path.write_text("T1,T2,T3\n300,400,150\n", encoding="utf-8")
+    start_endless(user, "dispatch-3")
+    page = user.show(window.hand)
+    user.files.append(path)
+    user.click_button(page, "Import…")
+    user.menu("Stop")
+    user.wait()
+    assert page.schedule.result.schedule.power == {"T1": (300,), "T2": (400,), "T3": (150,)}
