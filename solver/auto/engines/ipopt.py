@@ -159,6 +159,9 @@ class SmoothProblem:
 
     def _solve(self, nearby: bool, start: Array, limits: list[Array]) -> Solution | None:
         lower, upper, row_low, row_high = limits
+        if (lower > upper).any():
+            # The choices that are held leave no point, which CasADi would take for a fault.
+            return None
         spare = np.zeros(self._spare)
         with _ENGINE:
             if self._stop.should_stop():

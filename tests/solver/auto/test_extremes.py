@@ -157,6 +157,17 @@ def test_a_stop_ends_the_building_of_derivatives(monkeypatch):
     assert len(made) == 1
 
 
+def test_a_start_whose_idle_plant_is_needed_has_no_polish():
+    plant = {"name": "H", "model": "cascade", "p_min": 0, "p_max": 50, "q_min": 1, "q_max": 30}
+    plant |= {"power": {"q": 5, "qq": -0.01, "const": -20}, "inflow": [10]}
+    plant["storage"] = {"initial": 100, "min": 0, "max": 200}
+    needy = case([10], [unit(p_min=5, commitment={})], hydro=[plant])
+    idle = solver.check(needy, {"power": {"T1": [0]}, "discharge": {"H": [1]}})
+    board = Board(Run(System(needy)), 1e-6, None)
+    board.build()
+    assert board.polish(board.formulation.point(result_operation(idle))) is None
+
+
 def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
     monkeypatch.setitem(highs.LIGHT, "no_such_option", True)
     with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
