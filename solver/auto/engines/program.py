@@ -155,6 +155,11 @@ class Program:
         self.switch[x] = switch
         self.on_low[x], self.on_high[x] = (edge / self.scale[x] for edge in while_on)
 
+    def is_on(self, x: Array) -> Mask:
+        """For each variable, whether its curves, exponentials and zones count at this point."""
+        is_on: Mask = (self.switch == ALWAYS) | (x[self.switch] > 0.5)
+        return is_on
+
     def add_constant(self, row: Indexes | int, amounts: Array | float) -> None:
         rows, amounts = map(np.ravel, np.broadcast_arrays(row, amounts))
         self.offset += float(amounts[rows == OBJECTIVE].sum())

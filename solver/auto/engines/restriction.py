@@ -102,7 +102,7 @@ def restricted(program: Program, x: Array) -> Restriction | None:
     remains &= has_free
     remains[OBJECTIVE] = True
     new_row = np.where(remains, np.cumsum(remains) - 1, -1)
-    is_on = (program.switch == ALWAYS) | (x[program.switch] > 0.5)
+    is_on = program.is_on(x)
 
     part = copy.copy(program)
     part.lower, part.upper, part.kind = lower, upper, np.zeros_like(program.kind)

@@ -36,6 +36,7 @@ def _linearised(program: Program, x: Array) -> tuple[Array, Indexes, Indexes, Ar
     linear, curves, waves = program.linear, program.curves, program.exponentials
     factor, bent = linear.coefficients[0], curves.coefficients[0] * x[curves.variable]
     grown = waves.coefficients[0] * np.exp(waves.coefficients[1] * x[waves.variable])
+    grown *= program.is_on(x)[waves.variable]
     terms = [
         (linear.row, linear.variable, factor * x[linear.variable], factor),
         (curves.row, curves.variable, bent * x[curves.variable], 2 * bent),

@@ -62,6 +62,16 @@ def test_an_emission_limit_that_is_just_met_is_worth_nothing():
     assert (result.emission_prices, result.marginal_cost) == ({"NOx": approx(0)}, approx([20]))
 
 
+def test_a_unit_that_is_off_uses_none_of_an_emission_limit():
+    dirty = unit("A", 10, 0, emissions={"NOx": {"linear": 1}})
+    idle = unit("C", 90, 0, p_min=10, commitment={})
+    idle["emissions"] = {"NOx": {"exp_amplitude": 5, "exp_rate": 0.01}}
+    result = solver.solve(
+        case([100], [dirty, unit("B", 20, 0), idle], emission_limits={"NOx": 102})
+    )
+    assert (result.schedule.on["C"], result.marginal_cost) == ((0,), approx([10]))
+
+
 def _round_unit(rng, n, outputs, hours):
     made = unit(f"T{n}", 10 + 7 * n, rng.choice([0, 0, 0.01]), p_max=100)
     made["p_min"] = rng.choice([0, min(outputs)])
