@@ -37,11 +37,9 @@ app = QApplication([]); window = pyqtgraph.PlotWidget(); window.resize(1366, 768
 _OUR_WINDOW = f"""
 import os, main
 main.command_line()
-import gui.commands
+from gui.commands import open_window
+app, window = open_window(None)
 from PySide6.QtCore import QTimer
-from gui.shell.application import application
-from gui.shell.window import MainWindow
-app = application(); window = MainWindow(); window.show(); window.files.open_first(None, "cascade")
 {_QUIT_ONCE_PAINTED}"""
 
 

@@ -1,9 +1,11 @@
 """The commands that need Qt. Each checks that Qt can start before it imports it."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import solver
 from gui.display import has_display, missing_libraries
@@ -12,6 +14,9 @@ from solver.cli.commands import DONE
 from solver.cli.parser import CommandLine
 from solver.cli.terminal import notice, say, warn
 from systems import InputError
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication, QWidget
 
 FIRST_EXAMPLE = "cascade"
 
@@ -26,19 +31,25 @@ def _require_qt(*, offscreen: bool = False) -> None:
         raise InputError(advice)
 
 
+def open_window(file: str | None) -> "tuple[QApplication, QWidget]":
+    # The application collects on a timer of its own. Until then, collecting only slows imports.
+    gc.disable()
+    from gui.shell.application import application
+    from gui.shell.window import MainWindow
+
+    app, main_window = application(), MainWindow()
+    main_window.show()
+    main_window.files.open_first(file, FIRST_EXAMPLE)
+    return app, main_window
+
+
 def window(arguments: Namespace) -> int:
     if not has_display():
         case = arguments.file or FIRST_EXAMPLE
         warn(f"There is no display for the window, so {case} is solved here in the terminal.")
         return CommandLine().run(["solve", case])
     _require_qt()
-    from gui.shell.application import application
-    from gui.shell.window import MainWindow
-
-    app = application()
-    main_window = MainWindow()
-    main_window.show()
-    main_window.files.open_first(arguments.file, FIRST_EXAMPLE)
+    app, _kept_alive = open_window(arguments.file)
     return app.exec()
 
 
