@@ -137,6 +137,7 @@ def test_intervals_without_a_price_are_left_blank(user, window, tmp_path, missin
     assert sheet(tmp_path / "out.xlsx", "prices")[1][:3] == [1, "", ""]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Qt's offscreen platform has no fonts there")
 def test_the_first_window_leaves_room_for_its_frame_on_a_small_screen(tmp_path):
     screen = {"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 728}
     (tmp_path / "screen.json").write_text(json.dumps({"screens": [screen]}), encoding="utf-8")
