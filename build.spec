@@ -19,7 +19,7 @@ is_one_file = parser.parse_args().onefile
 analysis = Analysis(
     [str(root / "main.py")],
     pathex=[str(root)],
-    binaries=bundle.ipopt_plugin(),
+    binaries=bundle.casadi_plugins(),
     datas=bundle.data_files(root),
     excludes=bundle.UNUSED_MODULES,
 )

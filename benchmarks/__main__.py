@@ -8,7 +8,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 NAMES = ("optimality", "scale", "papers", "speed", "fronts", "reading", "window")
-NAMES_WITH_OPTIONS = ("commitment", "optimality", "bounds")
+NAMES_WITH_OPTIONS = ("realistic", "commitment", "optimality", "bounds", "ablation")
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
 
 
@@ -32,6 +32,7 @@ def _parser(families: list[str]) -> argparse.ArgumentParser:
     add("--scale", type=positive, default=1.0, help="multiplies the time limits")
     add("--no-peers", action="store_true", help="runs Headrace alone")
     add("--seeds", type=seed_range, default=range(500), metavar="[FIRST:]END", help="for bounds")
+    add("--first-seed", type=int, help="for realistic; a fresh one by default")
     add("--family", action="append", choices=families, help="for bounds; repeatable")
     add("--failures", type=Path, default=Path("build/bounds"), help="where bounds writes cases")
     return parser
@@ -41,15 +42,25 @@ def main() -> int:
     # These load numpy, which must come after the number of its threads is set.
     import systems
     from benchmarks.families import FAMILIES
+    from benchmarks.made_up import KINDS
     from benchmarks.options import Options, pglib_files
+    from benchmarks.variations import VARIATIONS
 
     parser = _parser(list(FAMILIES))
     given = parser.parse_intermixed_args()
     cases = [word for word in given.words if word not in ALL_NAMES]
-    if unknown := set(cases) - {*systems.EXAMPLES, *pglib_files()}:
+    if unknown := set(cases) - {*systems.EXAMPLES, *pglib_files(), *KINDS, *VARIATIONS}:
         parser.error(f"there is no benchmark or case named {min(unknown)}")
     families = given.family or list(FAMILIES)
-    options = Options(cases, given.scale, not given.no_peers, given.seeds, families, given.failures)
+    options = Options(
+        cases,
+        given.scale,
+        not given.no_peers,
+        given.seeds,
+        families,
+        given.failures,
+        given.first_seed,
+    )
     names = [word for word in given.words if word in ALL_NAMES]
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     faults = 0

@@ -6,17 +6,19 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from unittest import mock
 
 import solver
 import systems
-from benchmarks.families import FAMILIES, Json
+from benchmarks.families import FAMILIES, Drawn, Json
 from benchmarks.options import Options
 from benchmarks.peers.answer import PeerAnswer
 from benchmarks.peers.scip import Scip
 from benchmarks.reporting import header, row
 from benchmarks.worker import Failed, Worker
+from tests.as_if_large import as_if_large
 
 _SECONDS = 1.0
 _SCIP_SECONDS = 0.3
@@ -39,8 +41,9 @@ _NOT_WRITTEN = {"SCIP unproved"}
 Findings = dict[str, str]
 
 
-def _headrace(data: Json, seconds: float) -> solver.Result:
-    return solver.solve(systems.from_dict(data), time_limit=seconds)
+def _headrace(data: Json, seconds: float, is_large: bool) -> solver.Result:
+    with as_if_large() if is_large else nullcontext():
+        return solver.solve(systems.from_dict(data), time_limit=seconds)
 
 
 def _scip(data: Json, seconds: float) -> PeerAnswer:
@@ -91,14 +94,16 @@ def _logged(log: Path) -> Findings:
     return {"contradicted" if "ContradictedProof" in text else "crash": text}
 
 
-def _try(data: Json, schedule: Json | None, worker: Worker, options: Options) -> Findings:
+def _try(seed: int, drawn_case: Drawn, worker: Worker, options: Options) -> Findings:
+    """Every other case of a family takes the path of a large one."""
+    (data, schedule), is_large = drawn_case, seed // len(options.families) % 2 == 1
     drawn = solver.check(systems.from_dict(data), schedule) if schedule else None
     if drawn and not drawn.is_feasible:
         return {"crash": f"the generator's schedule fails the audit: {drawn.violations[0].message}"}
     found, ours, scip = {}, None, None
     patience = _PATIENCE + 2 * _SECONDS * options.scale
     try:
-        ours = worker.call(_headrace, data, _SECONDS * options.scale, patience=patience)
+        ours = worker.call(_headrace, data, _SECONDS * options.scale, is_large, patience=patience)
     except Failed as failure:
         found["crash"] = str(failure)
     if options.with_peers:
@@ -133,7 +138,7 @@ def main(options: Options) -> int:
                 family = options.families[seed % len(options.families)]
                 started = time.perf_counter()
                 data, schedule = FAMILIES[family](seed)
-                found = _try(data, schedule, worker, options)
+                found = _try(seed, (data, schedule), worker, options)
                 found = _logged(Path(home, "headrace.log")) | found
                 counts[family].update(["cases", *found])
                 seconds[family] += time.perf_counter() - started

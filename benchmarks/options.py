@@ -16,6 +16,7 @@ class Options:
     seeds: range
     families: list[str]
     failures: Path
+    first_seed: int | None = None
 
     def chosen(self, names: list[str]) -> list[str]:
         return [name for name in names if name in self.cases or not self.cases]

@@ -91,6 +91,14 @@ class Overtime:
         return time.perf_counter() > self._earliest and self._stop.should_stop()
 
 
+@dataclass(frozen=True)
+class Start:
+    """An earlier schedule to go on from. It need not be feasible."""
+
+    operation: Operation
+    bound: float = -math.inf
+
+
 class Run:
     """One solve: its clock, its random numbers, and its line to whoever is watching."""
 
@@ -101,8 +109,9 @@ class Run:
         time_limit: float | None = None,
         stop: StopSignal | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        start: Start | None = None,
     ) -> None:
-        self.system, self.rng = system, np.random.default_rng(seed)
+        self.system, self.rng, self.start = system, np.random.default_rng(seed), start
         self._started = time.perf_counter()
         self._time_limit = time_limit or math.inf
         self._stop, self._on_progress = stop, on_progress

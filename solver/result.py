@@ -102,6 +102,8 @@ class Result(Frozen):
     violations: tuple[Violation, ...] = ()
     causes: tuple[str, ...] = ()
     cause_places: tuple[Place, ...] = ()
+    load_to_shed: float | None = None
+    """In an infeasible case: MWh of demand without which a schedule was found."""
     notes: tuple[str, ...] = ()
     history: tuple[Sample, ...] = ()
     iterations: tuple[Iteration, ...] = ()
@@ -111,6 +113,11 @@ class Result(Frozen):
         return self.status in ("optimal", "feasible")
 
     @property
+    def explanations(self) -> tuple[str, ...]:
+        """Why there is no feasible schedule: the causes if that is proved, and else the notes."""
+        return () if self.is_feasible else self.causes or self.notes
+
+    @property
     def is_weighted(self) -> bool:
         return self.weights.get("cost") != 1
 
@@ -118,8 +125,9 @@ class Result(Frozen):
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
         case = self.case.to_dict()
-        if self.solved_at is None:
-            del fields["solved_at"]
+        for name in ("solved_at", "load_to_shed"):
+            if fields[name] is None:
+                del fields[name]
         return {**fields, "format": case["format"], "case": case, "history": history}
 
     def save(self, path: FilePath) -> None:

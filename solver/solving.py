@@ -6,17 +6,20 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from solver.audit.causes import first_few
 from solver.audit.verdict import audit, passes
-from solver.method import Progress, Run, StopSignal
+from solver.auto import AUTO
+from solver.method import Progress, Run, Start, StopSignal
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
 from solver.registry import method_named
-from solver.result import Result
+from solver.result import VERSION, Result
+from solver.schedules.conversion import operation_of
 from systems.model.case import Case
 from systems.model.checks.validation import from_dict
 from systems.model.fields import key_of
-from systems.model.problems import InputError, Problem, quoted, suggestion
+from systems.model.problems import InputError, quoted, suggestion
 
 
 def checked(case: Case) -> Case:
@@ -52,6 +55,18 @@ def scaled_weights(case: Case, weights: Mapping[str, float] | None) -> dict[str,
     return {name: weight / total for name, weight in named.items() if weight}
 
 
+def _start_from(earlier: Result, system: System) -> Start | None:
+    """None if that schedule does not fit this case's plants and intervals."""
+    try:
+        operation = operation_of(system, earlier.schedule)
+    except InputError:
+        return None
+    is_same = earlier.case == system.case and earlier.weights == system.weights
+    if is_same and earlier.version == VERSION and earlier.lower_bound is not None:
+        return Start(operation, earlier.lower_bound)
+    return Start(operation)
+
+
 def solve(
     case: Case,
     method: str = "auto",
@@ -63,12 +78,14 @@ def solve(
     weights: Mapping[str, float] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: StopSignal | None = None,
+    start: Result | None = None,
 ) -> Result:
     """Schedules a case, and audits the schedule.
 
     `settings` are the method's own, as `--set` takes them. `weights` such as {"cost": 1,
     "NOx": 2} apply to the raw totals. Setting `stop`, a `threading.Event`, ends the solve with
-    the best schedule so far. Raises `InputError` if the request cannot be run.
+    the best schedule so far. `auto` goes on from the schedule of `start`, an earlier result, and
+    from its bound too if the case is the same. Raises `InputError` if the request cannot be run.
     """
     chosen = method_named(method)
     limits = {name: x for name, x in (("time_limit", time_limit), ("gap", gap)) if x is not None}
@@ -77,15 +94,18 @@ def solve(
     system = System(case, scaled_weights(case, weights))
     if refusal := chosen.refusal(system):
         raise InputError(refusal)
-    run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress)
+    earlier = _start_from(start, system) if start else None
+    run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress, earlier)
     outcome = chosen.run(run, typed)
     if not outcome.causes and not passes(outcome.operation):
-        causes = arithmetic_causes(system)
-        advice = Problem(
-            f"{method} found no schedule that keeps every limit, and that proves nothing. "
-            "auto finds one, or says why there is none."
-        )
-        outcome = replace(outcome, causes=causes or (advice,), proved_infeasible=bool(causes))
+        if causes := first_few(arithmetic_causes(system)):
+            outcome = replace(outcome, causes=causes, proved_infeasible=True)
+        elif chosen is not AUTO:
+            advice = (
+                f"{method} found no schedule that keeps every limit, and that proves nothing. "
+                "auto finds one, or says why there is none."
+            )
+            outcome = replace(outcome, notes=(advice, *outcome.notes))
     if run.was_stopped:
         outcome = replace(
             outcome, notes=(*outcome.notes, "Stopped early: this is the best so far.")

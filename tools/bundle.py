@@ -49,8 +49,10 @@ _QT_PLUGINS = re.compile(
     r"plugins/(platforms/(lib)?q(windows|xcb|offscreen|wayland)|styles/|wayland-shell-integration/.*xdg|platforminputcontexts/.*compose)"
 )
 _RULE = "=" * 80
+_PLUGINS = ("nlpsol_ipopt", "conic_piqp")
 _SOLVER_LICENCES = (
     "casadi",
+    "piqp-external",
     "ipopt-external",
     "mumps-external",
     "metis-external",
@@ -64,10 +66,10 @@ def _casadi() -> Path:
     return Path(spec.origin).parent
 
 
-def ipopt_plugin() -> list[tuple[str, str]]:
-    """CasADi loads it by name, so PyInstaller cannot see it. Its own imports follow from it."""
+def casadi_plugins() -> list[tuple[str, str]]:
+    """CasADi loads them by name, so PyInstaller cannot see them. Their own imports follow."""
     suffix = "dll" if sys.platform == "win32" else "so"
-    return [(str(_casadi() / f"libcasadi_nlpsol_ipopt.{suffix}"), "casadi")]
+    return [(str(_casadi() / f"libcasadi_{name}.{suffix}"), "casadi") for name in _PLUGINS]
 
 
 def data_files(root: Path) -> list[tuple[str, str]]:
@@ -83,7 +85,8 @@ def _is_entry_point(entry: Entry) -> bool:
     target = Path(entry[0]).as_posix()
     if "/plugins/" in target:
         return bool(_QT_PLUGINS.search(target))
-    return entry[2] == "EXTENSION" or bool(re.search(r"(^|/)(lib)?python3|nlpsol_ipopt", target))
+    is_plugin = any(name in target for name in _PLUGINS)
+    return entry[2] == "EXTENSION" or is_plugin or bool(re.search(r"(^|/)(lib)?python3", target))
 
 
 def needed_binaries(binaries: list[Entry]) -> list[Entry]:

@@ -4,13 +4,13 @@ import time
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from gui.state.session import Session
 from gui.state.view import View
-from gui.widgets.controls import label, scrolled, stack
+from gui.widgets.controls import button, label, scrolled, stack
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
-from solver.audit.summary import OUT_OF_DATE, amount, headline, percent
+from solver.audit.summary import OUT_OF_DATE, amount, headline, percent, wants_more_time
 from solver.audit.verdict import relative_gap
 
 _LINES, _MARGIN = 3, 4
@@ -41,6 +41,8 @@ def _shade_of(view: View, *, is_stale: bool) -> QColor:
         return DOUBTFUL
     if not view.result:
         return _NO_RESULT
+    if wants_more_time(view.result):
+        return DOUBTFUL
     return GOOD if view.result.is_feasible else BAD
 
 
@@ -55,6 +57,9 @@ def next_step(session: Session) -> str:
         return "No problems. Press F5 to solve."
     if session.is_out_of_date:
         return "The result is out of date. Press F5 to solve the case as it is now."
+    if wants_more_time(result):
+        found = "A better schedule may exist" if result.is_feasible else "There is no schedule yet"
+        return f"{found}. Keep going allows more time."
     if not result.is_feasible:
         return "The schedule is not feasible. The Checks tab says why."
     return "The schedule keeps every limit."
@@ -68,7 +73,20 @@ class Headline(QWidget):
         self.main.setAccessibleName("Cost and status")
         self._shade = QColor()
         self.setAutoFillBackground(True)
-        scrolled(self, stack(QWidget(), self.main, self.caveat, margin=_MARGIN))
+        self.keep_going = button(
+            "Keep going", session.keep_going, "Go on from this schedule, for twice as long."
+        )
+        self.shed_load = button(
+            "Solve with load shedding",
+            session.solve_with_load_shedding,
+            "Add a very dear market that stands for unserved demand, and solve. Undo removes it.",
+        )
+        texts, layout = QWidget(), QHBoxLayout(self)
+        scrolled(texts, stack(QWidget(), self.main, self.caveat, margin=_MARGIN))
+        layout.setContentsMargins(0, 0, _MARGIN, 0)
+        layout.addWidget(texts, 1)
+        for offer in (self.keep_going, self.shed_load):
+            layout.addWidget(offer)
         # A height that followed the text would move the lists below from under the pointer.
         self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
         self.caveat.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -88,8 +106,9 @@ class Headline(QWidget):
         if view.is_running and session.improved_at is not None:
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
-        if result and result.causes:
-            caveats.append(result.causes[0])
+        caveats += result.explanations[:1] if result else ()
+        self.keep_going.setVisible(bool(result and wants_more_time(result) and not is_stale))
+        self.shed_load.setVisible(session.can_shed_load)
         if not view.is_running and (refusal := session.refusal):
             caveats.append(refusal)
         if session.weights:

@@ -60,6 +60,8 @@ class Menus:
         self._help()
         self._toolbar()
         window.session.worker.busy_changed.connect(self._set_busy)
+        window.session.shown.connect(self._offer_more_time)
+        window.session.choice_changed.connect(self._offer_more_time)
         self._set_busy(False)
 
     def _add(
@@ -129,6 +131,7 @@ class Menus:
     def _solve(self) -> None:
         menu, session = self._bar.addMenu("&Solve"), self._window.session
         self._add(menu, "&Solve", self._window.solve, "F5")
+        self._add(menu, "&Keep going", session.keep_going, "Ctrl+F5")
         self._add(menu, "S&top", session.worker.stop, "Esc")
         self._add(menu, "&Method…", self._open_methods, "Ctrl+M")
         self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
@@ -199,3 +202,7 @@ class Menus:
     def _set_busy(self, is_busy: bool) -> None:
         self.actions["Solve"].setEnabled(not is_busy)
         self.actions["Stop"].setEnabled(is_busy and self._window.session.worker.can_stop)
+        self._offer_more_time()
+
+    def _offer_more_time(self) -> None:
+        self.actions["Keep going"].setEnabled(self._window.session.can_keep_going)

@@ -13,6 +13,8 @@ from gui.state.methods import method_title
 from gui.state.origin import Origin
 from gui.state.view import View
 from gui.state.worker import Publish, Worker
+from solver.audit.shedding import lacks_power, with_load_shedding
+from solver.audit.summary import wants_more_time
 from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.result import Sample
@@ -20,6 +22,7 @@ from systems import Case, InputError
 from systems.model.changes import changes_between
 
 _MOST_LIVE_SAMPLES = 800
+_LONGEST_LIMIT = 1e6
 
 
 @dataclass(frozen=True)
@@ -146,16 +149,53 @@ class Session(QObject):
         self.runs = []
         self.runs_changed.emit()
 
+    @property
+    def can_keep_going(self) -> bool:
+        result = self.view.result
+        if result is None or self.is_out_of_date or self.worker.is_busy:
+            return False
+        is_open = result.method == "auto" and result.status in ("feasible", "not_found")
+        return is_open or wants_more_time(result)
+
+    def keep_going(self) -> None:
+        """From the result's schedule and bound, for twice as long as it had."""
+        if self.ready_case() and self.can_keep_going and (result := self.view.result):
+            limit = min(2 * (result.settings.get("time_limit") or result.seconds), _LONGEST_LIMIT)
+            settings = {"time_limit": limit}
+            if result.status != "optimal" and "gap" in result.settings:
+                settings["gap"] = result.settings["gap"]
+            self._solve("auto", settings, result.weights, result)
+
+    @property
+    def can_shed_load(self) -> bool:
+        result = self.view.result
+        return result is not None and lacks_power(result) and not self.is_out_of_date
+
+    def solve_with_load_shedding(self) -> None:
+        if case := self.ready_case():
+            self.document.edit(with_load_shedding(self.document.draft, case), "Add load shedding")
+            self._solve("auto", self.settings["auto"], self.weights, None)
+
     def solve(self) -> None:
-        if not (case := self.ready_case()):
+        if not self.ready_case():
             return
         if refusal := self.refusal:
             self.refused.emit(refusal)
             return
-        method = self.method
-        seed = self.seed
-        weights = self.weights
-        settings = self.settings[self.method]
+        settings, last = self.settings[self.method], self.view.result
+        # After an edit the last schedule is a good start, unless the answer must repeat exactly.
+        helps = last and last.is_feasible and self.is_out_of_date and not settings.get("nodes")
+        self._solve(self.method, settings, self.weights, last if helps else None)
+
+    def _solve(
+        self,
+        method: str,
+        settings: dict[str, Any],
+        weights: dict[str, float] | None,
+        start: solver.Result | None,
+    ) -> None:
+        case, seed = self.document.case, self.seed
+        assert case
         try:
             typed = METHODS[method].settings.from_values(settings)
         except InputError as error:
@@ -180,6 +220,7 @@ class Session(QObject):
                 weights=weights,
                 on_progress=on_progress,
                 stop=stop,
+                start=start,
             )
 
         def update(progress: solver.Progress) -> None:

@@ -314,7 +314,8 @@ class HandPage(Study):
                 self._take(nearest, "Move to nearest feasible")
             else:
                 prompts.show_error(
-                    self.window(), "\n".join(["No feasible schedule was found.", *nearest.causes])
+                    self.window(),
+                    "\n".join(["No feasible schedule was found.", *nearest.explanations]),
                 )
 
         if given := self._audited():

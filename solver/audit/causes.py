@@ -1,27 +1,41 @@
-"""What change to a case would let its closest miss pass."""
+"""What change to a case would let a schedule pass."""
 
-from itertools import groupby
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from solver.audit.verdict import breaches
 from solver.physics.limit import Breach
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
 
+_MOST_CAUSES = 4
 
-def mends(closest_miss: Operation) -> tuple[Problem, ...]:
-    """The changes to the case under which this schedule would be feasible."""
 
-    def kind(breach: Breach) -> tuple[str, int | None, bool]:
-        return breach.limit.rule.name, breach.row, breach.amount > 0
+def first_few(causes: Sequence[Problem]) -> tuple[Problem, ...]:
+    if len(causes) <= _MOST_CAUSES:
+        return tuple(causes)
+    *shown, rest = *causes[: _MOST_CAUSES - 1], causes[_MOST_CAUSES - 1 :]
+    return *shown, Problem(f"{len(rest):,} more limits need a change as well.", rest[0].place)
 
+
+def fixes(schedule: Operation) -> tuple[Problem, ...]:
+    """One change for each limit that the schedule breaks, however often it does."""
+    system, every = schedule.system, list(breaches(schedule))
     # A cascade plant's output follows from its water. Where that passes a limit, it upsets the
     # balance too, which is then no fault of the demand.
-    every, found = list(breaches(closest_miss)), []
     upset = {breach.interval for breach in every if breach.limit.rule.name == "output"}
-    own = (b for b in every if b.limit.rule.name != "balance" or b.interval not in upset)
-    for (_, row, _), group in groupby(own, kind):
-        alike = list(group)
-        # A plant's limit is one number, so its worst interval sets the change.
-        worst = alike if row is None else [max(alike, key=lambda breach: abs(breach.amount))]
-        found += [breach.limit.rule.mend(closest_miss.system, breach) for breach in worst]
+    alike: dict[tuple[object, ...], list[Breach]] = {}
+    for breach in every:
+        limit = breach.limit
+        if limit.rule.name != "balance" or breach.interval not in upset:
+            kind = limit.rule.name, breach.row, limit.gas, breach.amount > 0
+            alike.setdefault(kind, []).append(breach)
+    found = []
+    for group in alike.values():
+        amounts = np.zeros(len(system.hours))
+        amounts[[breach.interval or 0 for breach in group]] = [breach.amount for breach in group]
+        worst = max(group, key=lambda breach: abs(breach.amount))
+        found.append(worst.limit.rule.fix(system, replace(worst, amounts=amounts)))
     return tuple(found)

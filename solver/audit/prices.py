@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.system import System
+from solver.physics.wording import intervals_text
 
 PRICE_NOTE = "Prices: "
 """How every note on prices begins, so that it can be shown beside them."""
@@ -28,17 +28,6 @@ class Prices:
     is_last_megawatt_hour: Mask | bool = False
     """Where no more can be made, so that λ is what one less would save."""
     is_last_water: Mask | bool = False
-
-
-def intervals_text(chosen: Mask) -> str:
-    """Such as "intervals 1 to 4, 7"."""
-    spans = []
-    for _, run in groupby(enumerate(np.flatnonzero(chosen) + 1), lambda pair: pair[1] - pair[0]):
-        numbers = [str(number) for _, number in run]
-        spans += numbers if len(numbers) < 3 else [f"{numbers[0]} to {numbers[-1]}"]
-    if len(spans) > _MOST_SPANS:
-        spans[_MOST_SPANS:] = ["and later ones"]
-    return f"{'interval' if chosen.sum() == 1 else 'intervals'} {', '.join(spans)}"
 
 
 def _remarks(system: System, prices: Prices) -> Iterator[tuple[Mask, str]]:
@@ -64,7 +53,7 @@ def _remarks(system: System, prices: Prices) -> Iterator[tuple[Mask, str]]:
 def price_notes(system: System, prices: Prices) -> list[str]:
     held = [_HELD_STATES] if prices.hold_states else []
     return held + [
-        f"{PRICE_NOTE}in {intervals_text(chosen)}, {remark}."
+        f"{PRICE_NOTE}in {intervals_text(system.case, chosen, _MOST_SPANS)}, {remark}."
         for chosen, remark in _remarks(system, prices)
         if chosen.any()
     ]

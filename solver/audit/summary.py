@@ -14,6 +14,7 @@ LOCAL_PRICES = (
     "These prices are local: with valve points or zones they hold for small changes only."
 )
 OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
+_GOOD_GAP = 0.01
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
@@ -53,6 +54,12 @@ def verdict(result: Result) -> str:
         return "feasible · not proved to be near the best"
     measure = " weighted sum" if result.is_weighted else ""
     return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
+
+
+def wants_more_time(result: Result) -> bool:
+    """Whether `auto` ended with no schedule, or with one that may be far from the best."""
+    is_close = result.gap is not None and result.gap <= _GOOD_GAP
+    return result.method == "auto" and result.status != "infeasible" and not is_close
 
 
 def money_text(result: Result) -> str:

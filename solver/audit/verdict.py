@@ -30,6 +30,7 @@ class Outcome:
     prices: Prices | None = None
     evaluations: int | None = None
     causes: tuple[Problem, ...] = ()
+    shed: float | None = None
     notes: tuple[str, ...] = ()
     iterations: tuple[Iteration, ...] = ()
 
@@ -130,6 +131,7 @@ def audit(
         violations=violations,
         causes=tuple(cause.message for cause in causes),
         cause_places=tuple(cause.place for cause in causes),
+        load_to_shed=outcome.shed if violations else None,
         notes=notes,
         iterations=outcome.iterations,
         **record,

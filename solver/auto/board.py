@@ -19,11 +19,16 @@ from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation
 from solver.repair.encoding import Encoding, obstacle
 from systems.log import log_failure
-from systems.model.problems import Problem
 
 _SAME_COST = 1e-9
 _STALE_SHARE = 0.2
 _CONTRADICTION = 1e-7
+_MOST_COST = 1e4
+"""Scaled costs are near 1. A far dearer market drowns them in the engines' rounding, and as long
+as it is not used, a lower price for it gives the same schedule and the same bound."""
+_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES = 3.5, 1.0
+"""What finishing a result takes, in multiples of the search's own hasty dispatch."""
+_SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
 
 
 class ContradictedProof(Exception):
@@ -53,31 +58,50 @@ class Board:
         self.encoding, self.can_repair = Encoding(run.system), obstacle(run.system) is None
         self.best: Incumbent | None = None
         self.closest_miss: tuple[float, Operation] | None = None
-        self.least_eased: Operation | None = None
         self.best_polished: Incumbent | None = None
         self.relaxed: Array | None = None
         """Where the counted program lands with its whole numbers relaxed."""
         self.improved_at = 0.0
         self.errands: list[Callable[[], object]] = []
         """Work that the proof leaves to the other thread."""
-        self.causes: tuple[Problem, ...] = ()
-        """Those that arithmetic proves."""
         self.proved_infeasible = self.has_proof_ended = self.is_rounding = self.is_built = False
         self.changed, self.ended = threading.Event(), threading.Event()
+        self.has_capped_costs = False
+        self._dispatch_seconds = 0.0
+        self.finish_seconds: float | None = None
+        """How long it took to finish an earlier schedule."""
         self._bounds = [-math.inf]
         self._lock = threading.Lock()
 
-    def build(self) -> None:
+    def build(self, *, caps_costs: bool = True) -> None:
         """Left to a worker thread, so that Stop need not wait for it."""
-        self.formulation = Formulation(self.run.system)
-        self.program = self.formulation.program
+        formulation = Formulation(self.run.system)
+        counted = Counted(formulation, families_of(self.run.system))
+        programs = (formulation.program, counted.program) if caps_costs else ()
+        is_capped = [program.cap_costs(_MOST_COST) for program in programs]
+        self.has_capped_costs = any(is_capped)
+        self.formulation, self.program, self.counted = formulation, formulation.program, counted
         # Without a cycle, the engines are freed here and not later, on the window's thread.
         self.local = LocalSolver(self.program, weakref.proxy(self))
-        self.counted = Counted(self.formulation, families_of(self.run.system))
         self.is_built = True
 
     def should_stop(self) -> bool:
-        return self.ended.is_set() or self.run.should_stop() or self.is_solved
+        is_late = self.remaining <= 0 or self.run.was_stopped
+        return is_late or self.ended.is_set() or self.is_solved
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left for the search. The rest are kept back to finish its result."""
+        run, best = self.run, self.best
+        if best is None or not self.is_built:
+            return run.remaining
+        if self.finish_seconds is not None:
+            needed = _MARGIN_TO_FINISH * self.finish_seconds
+        else:
+            dispatches = _DISPATCHES_FOR_TIES + (0 if best.is_polished else _DISPATCHES_TO_BE_EXACT)
+            needed = dispatches * self._dispatch_seconds
+            needed += _SECONDS_A_VARIABLE * len(self.program.lower)
+        return run.remaining - min(needed, _MOST_KEPT_BACK * (run.seconds + run.remaining))
 
     @property
     def bound(self) -> float:
@@ -98,17 +122,20 @@ class Board:
 
     @property
     def is_solved(self) -> bool:
-        """Proved; and by a polished schedule, which has prices, if one may yet come."""
         with self._lock:
-            best, bound = self.best if self.has_proof_ended else self.best_polished, self.bound
+            best, bound = self.best, self.bound
         gap = relative_gap(best.objective, bound) if best else None
         return gap is not None and gap <= self.target
+
+    def is_wider_than(self, gap: float) -> bool:
+        best = self.best
+        return best is None or best.objective - self.bound > gap * abs(best.objective)
 
     def _drop_contradicted_bounds(self) -> None:
         best = self.best
         if best is None or self.bound == -math.inf:
             return
-        size = abs(best.objective) + self.program.objective_scale
+        size = abs(best.objective) + (self.program.objective_scale if self.is_built else 1.0)
         kept = [bound for bound in self._bounds if bound <= best.objective + _CONTRADICTION * size]
         if len(kept) < len(self._bounds):
             name = self.run.system.case.name
@@ -146,6 +173,15 @@ class Board:
                 self.changed.set()
             return offered.objective
 
+    def accept_near_miss(self, miss: Operation) -> None:
+        """With nothing better, a schedule will do that passes only by the audit's tolerance.
+
+        Bounds speak of the exact limits, so one above its cost is no defect, but is dropped.
+        """
+        if passes(miss):
+            self.best = Incumbent(miss, float(miss.objective))
+            self._bounds = [bound for bound in self._bounds if bound <= self.best.objective]
+
     def offer_repaired(self, operation: Operation) -> float:
         if not self.can_repair:
             return self.offer(operation)
@@ -158,11 +194,18 @@ class Board:
         operation = self.formulation.operation(solution.x)
         objective = math.inf
         if solution.has_converged:
-            objective = self.offer(operation, is_polished=is_local_optimum)
+            objective = self.offer(operation, is_polished=is_local_optimum and solution.is_optimum)
         return objective if objective < math.inf else self.offer_repaired(operation)
 
     def point(self, incumbent: Incumbent) -> Array:
         return self.formulation.point(incumbent.operation)
+
+    def hand_over(self, errand: Callable[[], object]) -> None:
+        """To the other thread, unless the solve must repeat exactly."""
+        if self.nodes is None:
+            self.errands.append(errand)
+        else:
+            errand()
 
     def run_errands(self) -> None:
         while self.errands and not self.should_stop():
@@ -198,7 +241,10 @@ class Board:
 
     def polish(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
         """The local optimum near a point, if it is feasible. It is offered as well."""
-        solution = self.local.polish(self.formulation.settled(x), idle_rows)
+        started = self.run.seconds
+        solution = self.local.polish(self.formulation.settled(x), idle_rows, hastily=True)
+        if solution and solution.has_converged:
+            self._dispatch_seconds = self.run.seconds - started
         objective = self.offer_solution(solution, is_local_optimum=True)
         if solution is None or not solution.has_converged or objective == math.inf:
             return None

@@ -6,6 +6,7 @@ from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
+from solver.physics.wording import runs_of
 
 _FASTEST = 1e9
 _SHORTEST_RUN = 4.0
@@ -22,51 +23,52 @@ def _full_load_costs(system: System) -> Array:
     return costs
 
 
-def _lengthened(system: System, row: int, wanted: Mask) -> Mask:
-    """On for long enough to ramp up and down, and to keep the minimum times."""
+def _hours_to_ramp(megawatts: float, ramp: float) -> float:
+    return megawatts / max(min(ramp, _FASTEST), 1e-9) + TIME_TOLERANCE if megawatts > 0 else 0.0
+
+
+def _with_time_to_ramp(system: System, row: int, wanted: Mask) -> Mask:
+    """On early and late enough to give its full output wherever it is wanted."""
     rules, edges, on = system.commitments, system.edges, wanted.copy()
-    most = system.p_max[row, 0]
-    lead, lag = (
-        (most - limit[row, 0]) / max(min(ramp[row, 0], _FASTEST), 1e-9) + TIME_TOLERANCE
-        if limit[row, 0] < most
-        else 0.0
-        for limit, ramp in (
-            (rules.start_limit, system.ramp_up),
-            (rules.stop_limit, system.ramp_down),
-        )
-    )
-    was_on = rules.initial_hours[row, 0] > 0
-    if was_on and system.p_initial[row, 0] > rules.stop_limit[row, 0]:
-        on[edges[:-1] < lag] = True
-    for begin, end in _runs(wanted):
+    lead = _hours_to_ramp(system.p_max[row, 0] - rules.start_limit[row, 0], system.ramp_up[row, 0])
+    lag = _hours_to_ramp(system.p_max[row, 0] - rules.stop_limit[row, 0], system.ramp_down[row, 0])
+    for begin, end in runs_of(wanted):
         on[(edges[1:] > edges[begin] - lead) & (edges[:-1] < edges[end] + lag)] = True
-    on &= ~rules.held_off[row]
-    for begin, _ in _runs(on):
+    return on
+
+
+def lengthened(system: System, row: int, wanted: Mask) -> Mask:
+    """On for long enough to keep the minimum times, and to ramp down from its initial output."""
+    rules, edges = system.commitments, system.edges
+    on: Mask = wanted | rules.held_on[row]
+    was_on = rules.initial_hours[row, 0] > 0
+    barred = rules.held_off[row].copy()
+    for begin, _ in runs_of(rules.is_out[row]):
+        # The minimum down time follows a stop into an outage too.
+        rests = edges[begin:-1] < edges[begin] + rules.min_down[row, 0] - TIME_TOLERANCE
+        barred[begin:] |= rests & ~rules.held_on[row, begin:]
+    if was_on:
+        too_high = system.p_initial[row, 0] - rules.stop_limit[row, 0]
+        on[edges[:-1] < _hours_to_ramp(too_high, system.ramp_down[row, 0])] = True
+    on &= ~barred
+    for begin, _ in runs_of(on):
         if begin or not was_on:
             on[begin:][edges[begin:-1] < edges[begin] + rules.min_up[row, 0] - TIME_TOLERANCE] = (
                 True
             )
-    for begin, end in _runs(~on):
+    for begin, end in runs_of(~on):
         is_short = edges[end] - edges[begin] < rules.min_down[row, 0] - TIME_TOLERANCE
         if is_short and (begin or was_on) and end < len(on):
             on[begin:end] = True
-    on &= ~rules.held_off[row]
+    on &= ~barred
     return on
-
-
-def _runs(chosen: Mask) -> list[list[int]]:
-    """The first interval of each stretch, and the one after its last."""
-    runs: list[list[int]] = (
-        np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).tolist()
-    )
-    return runs
 
 
 def _reach(system: System, row: int, on: Mask) -> Array:
     """The most output in each interval, as the ramp from each start allows."""
     rules, edges, reach = system.commitments, system.edges, np.where(on, system.ceiling[row], 0.0)
     ramp = min(system.ramp_up[row, 0], _FASTEST)
-    for begin, end in _runs(on):
+    for begin, end in runs_of(on):
         risen = ramp * (edges[begin + 1 : end + 1] - edges[begin + 1])
         if begin or rules.initial_hours[row, 0] < 0:
             first = rules.start_limit[row, 0]
@@ -77,7 +79,8 @@ def _reach(system: System, row: int, on: Mask) -> Array:
 
 
 def merit_states(halfway: Operation, margin: float) -> Mask:
-    """With a margin, a hydro plant counts for its output in mid-range, as its water is limited."""
+    """With a margin, a hydro plant counts for its output in mid-range, as its water is limited,
+    and a plant with a pump stays off."""
     system = halfway.system
     rules, own = system.commitments, system.generators
     capacity = system.ceiling[own].copy()
@@ -94,9 +97,9 @@ def merit_states(halfway: Operation, margin: float) -> Mask:
     )
     need, reserve = need - given.sum(axis=0), reserve - (on * holds).sum(axis=0)
     for row in np.argsort(_full_load_costs(system), kind="stable").tolist():
-        if rules.can_stop[row, 0]:
+        if rules.can_stop[row, 0] and not (margin and rules.has_pump[row, 0]):
             wanted = on[row] | (need > 0) | ((reserve > 0) & (holds[row] > 0))
-            now = on[row] | _lengthened(system, row, wanted)
+            now = on[row] | lengthened(system, row, _with_time_to_ramp(system, row, wanted))
             need -= np.minimum(_reach(system, row, now), capacity[row]) - given[row]
             reserve -= (now & ~on[row]) * holds[row]
             on[row] = now

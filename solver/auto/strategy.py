@@ -1,19 +1,15 @@
-"""Runs the steps of `auto` on two threads, and reports for them."""
-
-import math
-import threading
-from collections.abc import Callable
+"""The steps of `auto`, and the thread that takes each."""
 
 import numpy as np
 
-from solver.audit.causes import mends
-from solver.audit.prices import PRICE_NOTE, Prices
-from solver.audit.verdict import Outcome, passes
-from solver.auto.board import Board
+from solver.audit.causes import first_few
+from solver.audit.verdict import Outcome
+from solver.auto.board import Board, Incumbent
 from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
-from solver.auto.diagnosis import Diagnosis
-from solver.auto.pricing.prices import prices_at
+from solver.auto.crew import POLL_SECONDS, Crew
+from solver.auto.diagnosis.remedies import Diagnosis
+from solver.auto.finish.result import Finish, Finished, better_to_report
 from solver.auto.search.merit_order import commit_by_merit
 from solver.method import Overtime, Run
 from solver.physics.arrays.basics import Range
@@ -22,66 +18,13 @@ from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
 _FEW_STATES = 60
-_HEARTBEAT_SECONDS = 0.25
 _HEAD_START_SECONDS = 0.15
-_POLL_SECONDS = 0.02
-_GRACE_SECONDS = 0.15
-_PRICING_SECONDS, _MOST_PRICED_LATE = 0.5, 300_000
-"""Past so many plants × intervals, pricing takes longer than that before it can be stopped."""
-
-
-class _Crew:
-    """Threads that work on a board. The caller's thread only watches, so it can always return
-    on time: an engine that is slow to stop is left to finish alone."""
-
-    def __init__(self, board: Board) -> None:
-        self.board = board
-        self._threads: list[threading.Thread] = []
-        self._failures: list[BaseException] = []
-        self._reported = (math.inf, -math.inf, 0.0)
-
-    def start(self, work: Callable[[], None]) -> None:
-        def guarded() -> None:
-            try:
-                # Ranges may overflow, and whatever is not finite is never used.
-                with np.errstate(all="ignore"):
-                    work()
-            except BaseException as failure:
-                self._failures.append(failure)
-                self.board.ended.set()
-            self.board.changed.set()
-
-        thread = threading.Thread(target=guarded, name="auto")
-        thread.start()
-        self._threads.append(thread)
-
-    def _report(self) -> None:
-        board, best = self.board, self.board.best
-        state = (best.objective if best else math.inf, board.bound)
-        if (
-            state != self._reported[:2]
-            or board.run.seconds > self._reported[2] + _HEARTBEAT_SECONDS
-        ):
-            self._reported = (*state, board.run.seconds)
-            board.run.report(
-                (lambda: best.operation) if best else None, best=state[0], bound=min(state)
-            )
-
-    def watch(self) -> None:
-        board = self.board
-        try:
-            while not board.should_stop() and any(thread.is_alive() for thread in self._threads):
-                board.changed.wait(_POLL_SECONDS)
-                board.changed.clear()
-                self._report()
-        finally:
-            board.ended.set()
-        board.errands.clear()
-        for thread in self._threads:
-            thread.join(0.0 if board.is_solved else _GRACE_SECONDS / len(self._threads))
-        if self._failures:
-            raise self._failures[0]
-        self._report()
+_GRACE_SECONDS = 0.6
+"""Even after Stop, a result has this long to be finished."""
+_OUT_OF_TIME = (
+    "Time ran out before a feasible schedule was found. There may well be one: allow more time."
+)
+_NOT_FOUND = "No feasible schedule was found, and none is proved impossible."
 
 
 def _first_schedule(board: Board) -> None:
@@ -96,115 +39,157 @@ def _first_schedule(board: Board) -> None:
 
 
 def _smooth_start(board: Board) -> Range:
-    """Step 1 with the discrete features set aside. On a convex case that is all it takes."""
+    """A dispatch with the discrete features set aside. On a convex case that is all it takes."""
     program = board.program
     box = program.box_low, program.box_high
     solution = board.local.solve_plain(board.formulation.point(board.best_guess))
+    has_choices = program.has_choices
     if solution:
+        has_choices = program.has_choices_at(solution.x)
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
-        board.offer_solution(solution, is_local_optimum=not program.has_choices)
+        board.offer_solution(solution, is_local_optimum=not has_choices)
     if board.should_stop():
         return box
     box = tightened(program, *box)
     if solution:
         board.raise_bound(lagrangian_bound(program, solution.x, solution.multipliers, *box))
-    if (program.has_choices or program.is_linear) and board.best:
-        board.polish(solution.x if solution and solution.has_converged else board.point(board.best))
+    if solution and solution.has_converged:
+        if has_choices:
+            board.polish(solution.x)
+    elif board.best and not board.formulation.states and (has_choices or program.is_linear):
+        board.polish(board.point(board.best))
     return box
 
 
-def _find_and_improve(board: Board, box: Range) -> None:
-    if board.formulation.states and board.nodes is None:
-        if len(board.formulation.states) * board.formulation.count > _FEW_STATES:
-            commit_by_merit(board)
-        else:
-            board.ended.wait(_HEAD_START_SECONDS)
-        # Rounding the relaxation nearly always gives a schedule, far sooner than a diagnosis.
-        while board.best is None and board.is_rounding and not board.should_stop():
-            board.ended.wait(_POLL_SECONDS)
+def _first_commitment(board: Board) -> None:
+    model = board.formulation
+    if len(model.states) * model.count > _FEW_STATES:
+        commit_by_merit(board)
+    else:
+        board.ended.wait(_HEAD_START_SECONDS)
+    # Rounding the relaxation nearly always gives a schedule, far sooner than a diagnosis.
+    while board.is_rounding and not board.should_stop():
         board.run_errands()
-    if board.best is None:
-        diagnosis = Diagnosis(board)
-        diagnosis.ease_locally(board.best_guess)
-        diagnosis.ease_globally()
-    if board.nodes is not None:
-        return
-    # Most proofs of small cases end within this, sooner without a rival for the interpreter.
-    board.ended.wait(_HEAD_START_SECONDS)
-    while board.best is None and not board.has_proof_ended and not board.should_stop():
-        board.ended.wait(_POLL_SECONDS)
+        board.ended.wait(POLL_SECONDS)
+    board.run_errands()
+
+
+def _improve(board: Board, box: Range) -> None:
     from solver.auto.search.improvement import improve
 
     improve(board, box)
 
 
-def _search(board: Board, crew: _Crew) -> None:
-    if board.best is None:
-        board.causes = arithmetic_causes(board.run.system)
-    if board.should_stop():
-        return
-    board.build()
-    if board.causes:
-        Diagnosis(board).ease_locally(board.best_guess)
-        return
-    box = _smooth_start(board)
-    if board.should_stop():
-        return
-    # HiGHS is loaded only now, as a convex case never needs it.
-    from solver.auto.proof.steps import close_the_gap
+class _Solve:
+    """One thread bounds the cost, and the other looks for schedules."""
 
-    board.is_rounding = True
-    crew.start(lambda: _find_and_improve(board, box))
-    try:
-        close_the_gap(board, box)
-    finally:
-        board.has_proof_ended, board.is_rounding = True, False
+    def __init__(self, board: Board) -> None:
+        self.board, self.crew = board, Crew(board)
+        self._diagnosis: Diagnosis | None = None
+        self._causes: tuple[Problem, ...] = ()
+        """Those that arithmetic proves."""
+        self._early: Finish | None = None
 
+    def _finish_early(self) -> None:
+        """So that Stop finds a finished schedule, and the search knows what time to keep back."""
+        board, started = self.board, self.board.run.seconds
+        if board.best and board.program.is_large and not board.should_stop():
+            self._early = Finish(board, board.best, board)
+            self._early.run()
+            if self._early.state.is_complete:
+                board.finish_seconds = board.run.seconds - started
 
-def _without_schedule(board: Board) -> Outcome:
-    miss = board.least_eased or board.best_guess
-    if board.causes or board.proved_infeasible:
-        return Outcome(miss, proved_infeasible=True, causes=board.causes or mends(miss))
-    advice = ": try a longer time limit" if board.run.should_stop() else ""
-    caveat = Problem(
-        f"No feasible schedule was found, and none is proved impossible{advice}. "
-        "These changes would let the closest schedule found pass."
-    )
-    # If it passes by the audit's tolerance alone, the limits that were bounded may have no point.
-    bound = None if passes(miss) else board.reported_bound
-    return Outcome(miss, bound, causes=(caveat, *mends(miss)))
+    def _finished(self, best: Incumbent) -> Finished:
+        earlier = self._early.state if self._early else None
+        if self._early and self._early.state.is_complete and not best.beats(self._early.best):
+            return self._early.state
+        overtime = Overtime(self.board.run, _GRACE_SECONDS)
+        finish = Finish(self.board, best, overtime)
+        self.crew.run_until(overtime, finish.run)
+        return better_to_report(finish.state, earlier)
 
+    def _find_and_improve(self, box: Range) -> None:
+        board = self.board
+        if board.nodes is None:
+            if board.run.start:
+                board.polish(board.formulation.point(board.run.start.operation))
+            if board.formulation.states:
+                _first_commitment(board)
+        if board.best is None and not board.should_stop():
+            self._diagnosis = Diagnosis(board)
+            self._diagnosis.run()
+        if board.nodes is not None:
+            return
+        # Most proofs of small cases end within this, sooner without a rival for the interpreter.
+        board.ended.wait(_HEAD_START_SECONDS)
+        while board.best is None and not board.has_proof_ended and not board.should_stop():
+            board.run_errands()
+            board.ended.wait(POLL_SECONDS)
+        self._finish_early()
+        _improve(board, box)
 
-def _prices(board: Board) -> tuple[Prices | None, tuple[str, ...]]:
-    best, polished = board.best, board.best_polished
-    if best is None or not board.is_built:
-        return None, ()
-    if board.run.should_stop() and best.operation.power.size > _MOST_PRICED_LATE:
-        return None, (f"{PRICE_NOTE}the solve ended before they could be worked out.",)
-    overtime = Overtime(board.run, _PRICING_SECONDS)
-    if prices := prices_at(board.formulation, best.operation, overtime):
-        return prices, ()
-    if (
-        polished
-        and polished is not best
-        and (prices := prices_at(board.formulation, polished.operation, overtime))
-    ):
-        return prices, (f"{PRICE_NOTE}they are those of a slightly earlier schedule.",)
-    return None, (f"{PRICE_NOTE}none could be worked out for this schedule.",)
+    def search(self) -> None:
+        board = self.board
+        if board.best is None:
+            self._causes = first_few(arithmetic_causes(board.run.system))
+        if board.should_stop():
+            return
+        board.build()
+        if self._causes:
+            self._diagnosis = Diagnosis(board)
+            self._diagnosis.find_closest()
+            return
+        box = _smooth_start(board)
+        if board.should_stop():
+            return
+        # HiGHS is loaded only now, as a convex case never needs it.
+        from solver.auto.proof.steps import close_the_gap
+
+        board.is_rounding = True
+        self.crew.start(lambda: self._find_and_improve(box))
+        try:
+            close_the_gap(board, box)
+            if board.has_capped_costs and not board.should_stop():
+                board.build(caps_costs=False)
+                close_the_gap(board, box)
+        finally:
+            board.has_proof_ended, board.is_rounding = True, False
+        if board.nodes is None:
+            _improve(board, box)
+
+    def outcome(self) -> Outcome:
+        board, diagnosis = self.board, self._diagnosis
+        if board.best is None:
+            closest = diagnosis.closest if diagnosis else board.best_guess
+            if self._causes:
+                return Outcome(closest, proved_infeasible=True, causes=self._causes)
+            if diagnosis and board.proved_infeasible:
+                return diagnosis.outcome()
+            board.accept_near_miss(closest)
+            if board.best is None:
+                note = _OUT_OF_TIME if board.run.remaining <= 0 else _NOT_FOUND
+                return Outcome(closest, board.reported_bound, notes=(note,))
+        finished = self._finished(board.best)
+        if board.is_built:
+            board.raise_bound(termwise_bound(board.program))
+        notes = finished.notes
+        if board.run.start and not board.is_solved:
+            notes = (*notes, "The solve went on from an earlier schedule.")
+        return Outcome(
+            finished.operation, board.reported_bound, prices=finished.prices, notes=notes
+        )
 
 
 def solve_globally(run: Run, gap: float, nodes: int | None) -> Outcome:
     board = Board(run, gap, nodes)
-    if board.can_repair:
-        # Even Stop waits for this: it is quicker than listing every fault of a mere guess.
-        with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
+        if run.start:
+            board.offer(run.start.operation)
+            board.raise_bound(run.start.bound)
+        if board.can_repair:
+            # Even Stop waits for this: it is quicker than listing every fault of a mere guess.
             _first_schedule(board)
-    crew = _Crew(board)
-    crew.start(lambda: _search(board, crew))
-    crew.watch()
-    if not (best := board.best):
-        return _without_schedule(board)
-    prices, notes = _prices(board)
-    if board.is_built:
-        board.raise_bound(termwise_bound(board.program))
-    return Outcome(best.operation, board.reported_bound, prices=prices, notes=notes)
+    solve = _Solve(board)
+    solve.crew.start(solve.search)
+    solve.crew.watch_search()
+    return solve.outcome()

@@ -1,13 +1,14 @@
 """What every rule is made of: limits measured on a schedule, and the words for a breach."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
-from systems.model.problems import Problem, figure
+from solver.physics.wording import Spell, column_at
+from systems.model.problems import Problem, with_unit
 
 TOLERANCE = 1e-6
 """What the audit allows for rounding, as a share of a limit's size."""
@@ -15,9 +16,6 @@ AIM = 1e-9
 """What solvers allow themselves, since leaning on the tolerance buys a false saving."""
 
 Bound = Array | float
-
-
-_MOST_OF_A_KIND = 12
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Rule:
     quantity: str
     unit: str
     reference: str
-    mend: Callable[[System, "Breach"], Problem]
+    fix: Callable[[System, "Breach"], Problem]
     """The change to the case under which a breach would be none."""
     column: str = "power"
     """Where a schedule table shows a breach."""
@@ -96,34 +94,36 @@ class Breach:
     interval: int | None
     value: float
     amount: float
+    amounts: Array = field(default_factory=lambda: np.zeros(0))
+    """For a fix: those of every interval in which the same limit is broken."""
 
 
 def ease(lower: str, upper: str, *, per_hour: bool = False) -> Callable[[System, Breach], Problem]:
-    """The mend of a limit that two of a plant's fields set. A space leads into a record."""
+    """The fix of a limit that two of a plant's fields set. `storage max` is `max` of `storage`."""
 
-    def mend(system: System, breach: Breach) -> Problem:
+    def fix(system: System, breach: Breach) -> Problem:
         assert breach.row is not None
-        name, k = upper if breach.amount > 0 else lower, breach.interval or 0
-        change = abs(breach.amount) / (system.hours[k] if per_hour else 1)
-        said = name.removeprefix("commitment ")
+        case, is_above = system.case, breach.amount > 0
+        place = (*system.place_of(breach.row), *(upper if is_above else lower).split())
+        column, spell = column_at(case, place), Spell.of(case, breach.amounts)
+        change = np.abs(breach.amounts / (system.hours if per_hour else 1)).max() * column.scale
         return Problem(
-            f"{system.names[breach.row]}, interval {k + 1}: it cannot keep to its {said}. "
-            f"Ease that limit by {figure(change)}.",
-            (*system.place_of(breach.row), *name.split()),
+            f"{system.names[breach.row]}, {spell.when}: it cannot keep to its "
+            f"{column.label}. Relax that limit by {with_unit(change, column.unit)}.",
+            place,
         )
 
-    return mend
+    return fix
 
 
-def first_beyond(amounts: Array, sizes: Array | float) -> list[tuple[int, int, str]]:
-    """For each plant with an amount that is more than rounding: its row, and where and what."""
+def beyond(system: System, amounts: Array, sizes: Array | float) -> Spell | None:
+    """The intervals in which an amount is more than rounding, if there are any."""
     is_real = amounts > TOLERANCE * np.maximum(1.0, np.abs(sizes))
-    rows = np.flatnonzero(is_real.any(axis=1))[:_MOST_OF_A_KIND].tolist()
-    firsts = is_real.argmax(axis=1).tolist() if rows else []
-    return [(row, firsts[row], figure(amounts[row, firsts[row]])) for row in rows]
+    return Spell.of(system.case, np.where(is_real, amounts, 0.0)) if is_real.any() else None
 
 
-def beyond(amounts: Array, sizes: Array | float) -> list[tuple[int, str]]:
-    """The intervals in which an amount is more than rounding, each with its amount."""
-    where = np.flatnonzero(amounts > TOLERANCE * np.maximum(1.0, np.abs(sizes)))
-    return [(int(k), figure(amounts[k])) for k in where[:_MOST_OF_A_KIND]]
+def plants_beyond(system: System, amounts: Array, sizes: Array) -> Iterator[tuple[int, Spell]]:
+    """The same for each row of (plant, interval)."""
+    is_real = amounts > TOLERANCE * np.maximum(1.0, np.abs(sizes))
+    for row in np.flatnonzero(is_real.any(axis=1)).tolist():
+        yield row, Spell.of(system.case, np.where(is_real[row], amounts[row], 0.0))

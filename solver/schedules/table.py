@@ -10,8 +10,8 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import RULES
 from solver.result import Result, Schedule, Violation
 from solver.schedules.conversion import result_operation
-from systems.model.case import Case, Draft
-from systems.model.fields import Column, key_of
+from systems.model.case import Case
+from systems.model.fields import Column, key_of, units_of
 from systems.model.problems import InputError, Place
 from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options
@@ -27,11 +27,6 @@ _GIVEN_OR_NOT = ("power", "spill", "on")
 
 def _column(quantity: str, name: str, header: str, unit: str = "") -> Column:
     return Column((quantity, name), header, header, unit)
-
-
-def units_of(case: Case) -> Draft:
-    """As much of a case's draft as `Column.shown` needs."""
-    return {"currency": case.currency, "water_unit": case.water_unit, "flow_unit": case.flow_unit}
 
 
 def flow_column(case: Case, quantity: str = "discharge", name: str = "") -> Column:

@@ -75,7 +75,7 @@ def _step(factor: float, result: Result) -> Step:
         cost=result.cost if result.is_feasible else None,
         marginal_cost=mean(result.marginal_cost) if result.marginal_cost else None,
         water_value={name: mean(values) for name, values in water.items()} if water else None,
-        causes=result.causes,
+        causes=result.explanations,
         result=result,
     )
 

@@ -216,7 +216,7 @@ def tradeoff(
     state.find_ranges()
     if not state.front.results:
         if state.failure:
-            return Tradeoff(causes=state.failure.causes)
+            return Tradeoff(causes=state.failure.explanations)
         return Tradeoff(causes=("It was stopped before any schedule was found.",))
     if state.front.per_range.any():
         fill_in = _front_search if search == "front" else _swarm_search

@@ -115,6 +115,11 @@ def label_of(draft: Draft, name: str) -> str:
     return str(draft.get(name, Case.model_fields[name].default))
 
 
+def units_of(case: Case) -> Draft:
+    """As much of a case's draft as `Column.shown` needs."""
+    return {"currency": case.currency, "water_unit": case.water_unit, "flow_unit": case.flow_unit}
+
+
 def key_of(text: str) -> str:
     """What is left of a header once letter case and spacing are set aside."""
     return re.sub(r"[\s_.:-]+", "", unicodedata.normalize("NFKC", text).casefold())

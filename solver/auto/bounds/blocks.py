@@ -155,8 +155,7 @@ class Blocks:
 
     def merge(self, longest: int, known: Array) -> bool:
         """Joins the neighbours that disagree and owe most, up to a length. False if none do."""
-        matrix, (low, high) = self._milp.matrix(), self._milp.row_limits
-        value = sums_by(matrix.rows, matrix.values * self.x[matrix.columns], self._milp.height)
+        value, (low, high) = self._milp.row_values(self.x), self._milp.row_limits
         broken = np.maximum(np.maximum(low - value, value - high), 0.0)
         ties, owed = self._ties(), np.maximum(self._owed(known), 0.0)
         miss = np.where(ties, broken + np.abs(self._duals * (value - self._sides)), 0.0)

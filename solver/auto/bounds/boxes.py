@@ -6,6 +6,8 @@ from solver.auto.engines.program import ALWAYS, OBJECTIVE, Kind, Program
 from solver.physics.arrays.basics import Array, Indexes, Range
 
 _PASSES = 40
+_MOST_WORK = 2_000_000
+"""Passes times terms. A very large program gets few passes, or none."""
 _ROUNDING = 1e-10
 
 
@@ -35,15 +37,13 @@ def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:
 
 
 def tightened(program: Program, low: Array, high: Array) -> Range:
-    if program.is_linear and not program.zones:
-        return low, high  # Ranges serve only the envelopes.
     terms, is_whole = program.linear.row != OBJECTIVE, program.kind == Kind.WHOLE
     row, x = program.linear.row[terms], program.linear.variable[terms]
     factor, count = program.linear.coefficients[0, terms], len(program.row_low)
     row_low = program.row_low.copy()
     # At zero output a clipped row's terms may be anything below its limit.
     row_low[list(program.clipped)] = -np.inf
-    for _ in range(_PASSES):
+    for _ in range(min(_PASSES, _MOST_WORK // max(len(row), 1))):
         ends = factor * low[x], factor * high[x]
         own_least, own_most = np.minimum(*ends), np.maximum(*ends)
         least, most = _nonlinear_range(program, low, high)

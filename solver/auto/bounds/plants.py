@@ -17,7 +17,7 @@ from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 
 _COLUMNS_A_GROUP = 5000
 """Plants are solved a few at a time: the simplex method slows with size, and calls cost too."""
-_FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.1, 1e-3, 1e4
+_FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.03, 1e-3, 1e4
 """How far a price may move in a round, as a share of the mean price."""
 _WORTH_PROPOSING, _ROUNDING = 1e-9, 1e-9
 
@@ -131,6 +131,8 @@ class Decomposition:
             if not group.simplex.is_loaded:
                 return None
             group.simplex.aim_at(costs[group.columns])
+            if not self._rounds and not self._stop.should_stop():
+                group.simplex.start_presolved(math.inf)
             answer = group.simplex.solve(math.inf)
             if answer.x is None or answer.duals is None:
                 return None

@@ -88,7 +88,8 @@ def _run(
         highs.cbSimplexInterrupt += interrupt
         highs.cbIpmInterrupt += interrupt
     run(highs)
-    if highs.getModelStatus() in DOUBTFUL and not (watch or stop.should_stop()):
+    is_small = highs.getNumCol() <= _MOST_UNWATCHED_COLUMNS
+    if highs.getModelStatus() in DOUBTFUL and is_small and not (watch or stop.should_stop()):
         # Presolve can lose a feasible set that is a single point.
         highs.clearSolver()
         set_option(highs, "presolve", "off")

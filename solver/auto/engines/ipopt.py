@@ -1,16 +1,12 @@
 """Step 1: the smooth problem that is left once the discrete choices are fixed, by IPOPT."""
 
-import ctypes
-import os
-import sys
 import threading
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from solver.auto.engines.casadi_plugins import preload
 from solver.auto.engines.derivatives import Products, Stopped, Waves, nlp_functions
 from solver.auto.engines.program import OBJECTIVE, Program, Solution
 from solver.method import Stoppable
@@ -49,21 +45,9 @@ _FROM_NEARBY = {
 }
 
 
-@cache
-def _preload_ipopt() -> None:
-    if sys.platform != "win32":
-        return
-    # CasADi clears the DLL folder that a frozen program has set, which later imports still need.
-    if bundle := getattr(sys, "_MEIPASS", None):
-        os.add_dll_directory(bundle)
-    # CasADi looks for its plug-in by an ANSI path, which fails in a folder with other letters in
-    # its name. Once the library is loaded, it is found by its name alone.
-    ctypes.WinDLL(str(Path(ca.__file__).parent / "libcasadi_nlpsol_ipopt.dll"))
-
-
 def sole_use() -> "threading.Lock":
     """The lock to hold while CasADi is used for other work, with IPOPT ready to load."""
-    _preload_ipopt()
+    preload("nlpsol_ipopt")
     return _ENGINE
 
 
@@ -123,7 +107,7 @@ class SmoothProblem:
         self._functions: tuple[Any, dict[str, Any]] | None = None
 
     def _build(self) -> tuple[Any, dict[str, Any]] | None:
-        _preload_ipopt()
+        preload("nlpsol_ipopt")
         program, count = self.program, len(self._rippled)
         links = len(program.row_low) + np.arange(count)
         moves = len(program.lower) + np.arange(2 * count)
@@ -203,15 +187,8 @@ class SmoothProblem:
 
     def polish(self, start: Array, idle_rows: list[int] | None = None) -> Solution | None:
         """With the choices that `start` makes. `idle_rows` are the clipped rows that give 0."""
-        program = self.program
-        (lower, upper), row_low = (
-            program.limits_between_zones(start, program.lower, program.upper),
-            program.row_low.copy(),
-        )
-        if idle_rows is None:
-            idle_rows = [row for row, output in program.clipped.items() if start[output] <= 0]
-        for row in idle_rows:
-            row_low[row], upper[program.clipped[row]] = -np.inf, 0.0
+        program = self.program.with_idle_rows(start, idle_rows)
+        lower, upper = program.limits_between_zones(start, program.lower, program.upper)
         start = np.clip(start, lower, upper)
         period, at = np.pi / self._frequency, self._rippled
         valve_point = self._origin + period * np.round((start[at] - self._origin) / period)
@@ -219,7 +196,7 @@ class SmoothProblem:
         limits = [
             np.concatenate([lower, 0 * period, 0 * period]),
             np.concatenate([upper, period, period]),
-            np.append(row_low, valve_point),
+            np.append(program.row_low, valve_point),
             np.append(program.row_high, valve_point),
         ]
         return self._solve(

@@ -1,27 +1,56 @@
 """The best point that keeps a given point's discrete choices, by whichever engine suits."""
 
+from __future__ import annotations
+
 import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.auto.engines.program import Program, Solution
-from solver.auto.engines.restriction import restricted
+from solver.auto.engines.linearisation import Linearisation
+from solver.auto.engines.program import OBJECTIVE, Kind, Program, Solution
+from solver.auto.engines.restriction import Restriction, restricted
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array
 
+if TYPE_CHECKING:
+    from solver.auto.engines.milp import Milp
 
-def _linear_optimum(program: Program, stop: Stoppable) -> Solution | None:
-    from solver.auto.engines.highs import solve_lp
+_MANY_VARIABLES = 700
+"""With more that can move, IPOPT is slow."""
+_MANY_LINEAR_VARIABLES = 6000
+"""With more that can move, the simplex method is slow on a river."""
+_HASTY_STEPS = 3
+_CROSSING_ROUNDS = 4
+
+
+def _linear_part(program: Program) -> Milp:
     from solver.auto.engines.milp import Milp
 
     milp = Milp()
     milp.columns(program.lower, program.upper)
     milp.rows(program.row_low, program.row_high)
     milp.add(program.linear.row, program.linear.variable, program.linear.coefficients[0])
-    answer = solve_lp(milp, math.inf, stop, precisely=True)
-    if answer.x is None:
+    return milp
+
+
+def _linear_optimum(program: Program, stop: Stoppable) -> Solution | None:
+    from solver.auto.engines.highs import solve_lp
+
+    answer = solve_lp(_linear_part(program), math.inf, stop, precisely=True)
+    if answer.x is None or answer.duals is None:
         return None
-    return Solution(answer.x, np.zeros(0), program.natural(answer.objective), has_converged=True)
+    return Solution(answer.x, -answer.duals, program.natural(answer.objective), has_converged=True)
+
+
+def _suits_steps(program: Program) -> bool:
+    many = _MANY_LINEAR_VARIABLES if program.is_linear else _MANY_VARIABLES
+    if program.has_ripples or np.count_nonzero(program.lower < program.upper) <= many:
+        return False
+    from solver.auto.engines.piqp import is_narrow
+
+    return is_narrow(_linear_part(program), program.interval)
 
 
 class LocalSolver:
@@ -29,26 +58,75 @@ class LocalSolver:
 
     def __init__(self, program: Program, stop: Stoppable) -> None:
         self.program, self._stop = program, stop
-        self.is_smooth = not (program.has_held or program.is_linear)
+        self._takes_steps = not program.has_whole_numbers and _suits_steps(program)
+        self._is_smooth = not (program.has_held or program.is_linear or self._takes_steps)
         """Whether IPOPT takes the program as it stands."""
-        if self.is_smooth:
+        if self._is_smooth:
             from solver.auto.engines.ipopt import SmoothProblem
 
             self._smooth = SmoothProblem(program, stop)
 
     def solve_plain(self, start: Array) -> Solution | None:
-        """With the discrete features set aside; None unless the program is smooth."""
-        return self._smooth.solve_plain(start) if self.is_smooth else None
+        """With the discrete features set aside. None where there are states to choose."""
+        if self._takes_steps:
+            from solver.auto.engines.sequential import solve_in_steps
 
-    def polish(self, start: Array, idle_rows: list[int] | None = None) -> Solution | None:
-        if self.is_smooth:
+            return solve_in_steps(self.program, start, self._stop)
+        return self._smooth.solve_plain(start) if self._is_smooth else None
+
+    def polish(
+        self, start: Array, idle_rows: list[int] | None = None, *, hastily: bool = False
+    ) -> Solution | None:
+        """`idle_rows` are the clipped rows that give 0. A hasty solve may stop short of optimal.
+
+        A battery may change direction, and an output may cross a point of its curve. Such a
+        crossing is held only where a solution has been on both sides of it at once.
+        """
+        if self._is_smooth:
             return self._smooth.polish(start, idle_rows)
-        if self._stop.should_stop() or not (left := restricted(self.program, start)):
-            return None
-        if left.program.is_linear:
-            return _linear_optimum(left.program, self._stop)
-        from solver.auto.engines.ipopt import SmoothProblem
+        program = self.program
+        solution, has_chosen_sides = self._with_loose_crossings(start, idle_rows, hastily)
+        if solution and solution.has_converged:
+            before = program.natural(Linearisation.at(program, start).value[OBJECTIVE])
+            if not has_chosen_sides or solution.objective < before:
+                return solution
+        held = self._solved(restricted(program, start), start, idle_rows, hastily)
+        found = [each for each in (held, solution) if each and each.has_converged]
+        return min(found, key=lambda each: each.objective, default=held)
 
+    def _with_loose_crossings(
+        self, start: Array, idle_rows: list[int] | None, hastily: bool
+    ) -> tuple[Solution | None, bool]:
+        """The solution, and whether it took a guess at the side of some crossing."""
+        program, x = self.program, start.copy()
+        is_loose = program.kind == Kind.LAZY
+        for rounds_left in reversed(range(_CROSSING_ROUNDS if is_loose.any() else 0)):
+            solution = self._solved(restricted(program, x, is_loose), x, idle_rows, hastily)
+            if solution is None or not solution.has_converged:
+                break
+            settled, is_across = program.settled_crossings(solution.x)
+            if not (is_across & is_loose).any():
+                has_guessed = rounds_left < _CROSSING_ROUNDS - 1
+                return replace(solution, x=np.where(is_loose, settled, solution.x)), has_guessed
+            x[is_loose] = settled[is_loose]
+            is_loose &= ~is_across & (rounds_left > 1)
+        return None, False
+
+    def _solved(
+        self, left: Restriction | None, start: Array, idle_rows: list[int] | None, hastily: bool
+    ) -> Solution | None:
+        if left is None or self._stop.should_stop():
+            return None
+        program = left.program
         if idle_rows is not None:
             idle_rows = [row for row in left.new_row[idle_rows].tolist() if row >= 0]
-        return SmoothProblem(left.program, self._stop).polish(start, idle_rows)
+        if _suits_steps(program):
+            from solver.auto.engines.sequential import solve_in_steps
+
+            smooth = program.with_idle_rows(start, idle_rows)
+            return solve_in_steps(smooth, start, self._stop, _HASTY_STEPS if hastily else None)
+        if program.is_linear:
+            return _linear_optimum(program, self._stop)
+        from solver.auto.engines.ipopt import SmoothProblem
+
+        return SmoothProblem(program, self._stop).polish(start, idle_rows)

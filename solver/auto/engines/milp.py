@@ -8,7 +8,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.auto.engines.program import OBJECTIVE
+from solver.auto.engines.linearisation import Linearisation
+from solver.auto.engines.program import OBJECTIVE, Program
 from solver.physics.arrays.basics import Array, Indexes, Mask, Range, sums_by
 
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
@@ -60,6 +61,15 @@ class Milp:
         self.has_envelopes = False
         self._matrix: Matrix | None = None
 
+    @classmethod
+    def of_steps(cls, program: Program, x: Array, here: Linearisation) -> "Milp":
+        """The program made linear at x. Its columns are the steps from there."""
+        milp = cls()
+        milp.columns(program.lower - x, program.upper - x)
+        milp.rows(program.row_low - here.value, program.row_high - here.value)
+        milp.add(here.row, here.variable, here.slope)
+        return milp
+
     def copy(self) -> "Milp":
         twin = copy.copy(self)
         twin._columns, twin._rows, twin._entries = [*self._columns], [*self._rows], [*self._entries]
@@ -91,12 +101,25 @@ class Milp:
         low, high, _ = np.hstack(self._columns)
         return low, high
 
-    def within(self, low: Array, high: Array) -> "Milp":
-        """The same program, with other limits on its columns."""
+    def within(self, low: Array, high: Array, row_limits: Range | None = None) -> "Milp":
+        """The same program, with other limits on its columns, and perhaps on its rows."""
         self.matrix()
         twin = self.copy()
         twin._columns = [np.array([low, high, np.hstack(self._columns)[2]])]
+        if row_limits is not None:
+            twin._rows = [np.array(row_limits)]
         return twin
+
+    def aiming_at(self, costs: Array) -> "Milp":
+        """The same program, with another objective."""
+        matrix, twin = self.matrix(), self.copy()
+        twin._entries = [(matrix.rows, matrix.columns, matrix.values)]
+        twin.add(OBJECTIVE, np.arange(self.width), costs)
+        return twin
+
+    def row_values(self, x: Array) -> Array:
+        matrix = self.matrix()
+        return sums_by(matrix.rows, matrix.values * x[matrix.columns], self.height)
 
     def matrix(self) -> Matrix:
         if self._matrix is None or len(self._matrix.costs) != self.width:

@@ -4,9 +4,11 @@ Each row is a sum of terms between two limits, and row 0 is the objective. Terms
 natural units and stored scaled, so that no engine ever sees the case's choice of units.
 """
 
+import copy
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +20,9 @@ from solver.repair.fitting import span_around
 OBJECTIVE = 0
 ALWAYS = -1
 """Stands for the switch of something that has none."""
+_MANY_VARIABLES = 2500
+_ACROSS = 1e-8
+"""Less than this on the other side of a crossing is rounding."""
 
 
 class Kind(IntEnum):
@@ -36,41 +41,49 @@ class _Growing:
         self._room: NDArray[Any] = np.zeros((fields, 64), dtype=kind)
         self._count = 0
 
-    def extended(self, count: int, *fields: ArrayLike) -> NDArray[Any]:
-        """All that it holds, once each field has gained `count` values."""
-        start, self._count = self._count, self._count + count
+    @property
+    def held(self) -> NDArray[Any]:
+        return self._room[:, : self._count]
+
+    def extend(self, shape: tuple[int, ...], *fields: ArrayLike) -> None:
+        """Each field gains its values, spread to this shape."""
+        start, self._count = self._count, self._count + math.prod(shape)
         if self._count > self._room.shape[1]:
             room = np.empty((len(self._room), 2 * self._count), dtype=self._room.dtype)
             room[:, :start] = self._room[:, :start]
             self._room = room
-        for own, values in zip(self._room, fields, strict=True):
-            own[start : self._count] = values
-        return self._room[:, : self._count]
+        new = self._room[:, start : self._count].reshape(len(fields), *shape)
+        for n, values in enumerate(fields):
+            new[n] = values
 
 
 class Terms:
-    """Terms in one variable each, as parallel arrays."""
+    """Terms in one variable each, as parallel arrays.
 
-    def __init__(self, coefficients: int) -> None:
+    A large fleet adds them in a hundred thousand small lots, so they are gathered only by
+    `drop_zeros`. It leaves out each term whose first `sizes` coefficients are all zero.
+    """
+
+    def __init__(self, coefficients: int, sizes: int = 1) -> None:
         self._places, self._values = _Growing(2, np.intp), _Growing(coefficients)
-        self.row, self.variable = np.zeros((2, 0), dtype=np.intp)
-        self.coefficients = np.zeros((coefficients, 0))
+        self._sizes = sizes
+        self.drop_zeros()
+
+    def drop_zeros(self) -> None:
+        kept = self._values.held[: self._sizes].any(axis=0)
+        self.row, self.variable = np.compress(kept, self._places.held, axis=1)
+        self.coefficients: Array = np.compress(kept, self._values.held, axis=1)
 
     def only(self, kept: Mask, new_row: Indexes) -> "Terms":
-        some = Terms(len(self.coefficients))
+        some = Terms(len(self.coefficients), self._sizes)
         some.row, some.variable = new_row[self.row[kept]], self.variable[kept]
         some.coefficients = self.coefficients[:, kept]
         return some
 
-    def add(
-        self, row: ArrayLike, variable: Indexes, *coefficients: ArrayLike, sizes: int = 1
-    ) -> None:
-        """Leaves out a term whose first `sizes` coefficients are all zero."""
-        rows, variables, *values = map(np.ravel, np.broadcast_arrays(row, variable, *coefficients))
-        kept = np.any(values[:sizes], axis=0)
-        count = int(kept.sum())
-        self.row, self.variable = self._places.extended(count, rows[kept], variables[kept])
-        self.coefficients = self._values.extended(count, *(own[kept] for own in values))
+    def add(self, row: ArrayLike, variable: Indexes, *coefficients: ArrayLike) -> None:
+        shape = np.broadcast(row, variable, *coefficients).shape
+        self._places.extend(shape, row, variable)
+        self._values.extend(shape, *coefficients)
 
 
 @dataclass(frozen=True)
@@ -99,6 +112,8 @@ class Solution:
     multipliers: Array
     objective: float
     has_converged: bool
+    is_optimum: bool = True
+    """False for a point that keeps the rows, but was not taken all the way to a local optimum."""
 
 
 @dataclass
@@ -106,7 +121,7 @@ class Program:
     objective_scale: float
     offset: float = 0.0
     linear: Terms = field(default_factory=lambda: Terms(1))
-    curves: Terms = field(default_factory=lambda: Terms(4))
+    curves: Terms = field(default_factory=lambda: Terms(4, sizes=2))
     """quad·x² + |ripple·sin(frequency·(x − origin))|; ripples stand in the objective alone."""
     exponentials: Terms = field(default_factory=lambda: Terms(2))
     forms: list[Form] = field(default_factory=list)
@@ -135,15 +150,21 @@ class Program:
     ) -> Indexes:
         """One variable an interval. An `implied` range only tightens relaxations: as a limit it
         would take a share of the multipliers."""
-        lower, upper, low, high = (np.broadcast_to(x, count) / scale for x in (*limits, *implied))
+        lower, upper, low, high = (np.divide(x, scale) for x in (*limits, *implied))
         # A range that overflowed is NaN, and says nothing.
         low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
-        every = self._variables.extended(count, lower, upper, low, high, scale, lower, upper)
+        self._variables.extend((count,), lower, upper, low, high, scale, lower, upper)
+        every = self._variables.held
         self.lower, self.upper, self.box_low, self.box_high, self.scale = every[:5]
         self.on_low, self.on_high = every[5:]
-        marks = self._intervals.extended(count, np.arange(count), kind, ALWAYS)
-        self.interval, self.kind, self.switch = marks
+        self._intervals.extend((count,), np.arange(count), int(kind), ALWAYS)
+        self.interval, self.kind, self.switch = self._intervals.held
         return np.arange(len(self.scale) - count, len(self.scale))
+
+    def close(self) -> None:
+        """Ends the building. From here on, any thread may read it."""
+        for terms in (self.linear, self.curves, self.exponentials):
+            terms.drop_zeros()
 
     def put_on_switch(
         self, x: Indexes, switch: Indexes, while_on: tuple[ArrayLike, ArrayLike]
@@ -167,8 +188,8 @@ class Program:
             np.subtract.at(limits, rows, amounts / self.row_scale[rows])
 
     def rows(self, count: int, scale: float, low: ArrayLike, high: ArrayLike) -> Indexes:
-        every = self._rows.extended(count, np.divide(low, scale), np.divide(high, scale), scale)
-        self.row_low, self.row_high, self.row_scale = every
+        self._rows.extend((count,), np.divide(low, scale), np.divide(high, scale), scale)
+        self.row_low, self.row_high, self.row_scale = self._rows.held
         return np.arange(len(self.row_scale) - count, len(self.row_scale))
 
     def equations(self, count: int, scale: float, value: ArrayLike) -> Indexes:
@@ -187,7 +208,7 @@ class Program:
         scale, size = self.scale[x], self.row_scale[row]
         height, frequency, origin = ripple
         terms = quad * scale**2 / size, height / size, frequency * scale, origin / scale
-        self.curves.add(row, x, *terms, sizes=2)
+        self.curves.add(row, x, *terms)
 
     def add_exponential(
         self, row: Indexes | int, x: Indexes, amplitude: Array, rate: Array
@@ -217,6 +238,30 @@ class Program:
             lower[at], upper[at] = span_around(x[at], spans, lower[at], upper[at])
         return lower, upper
 
+    @property
+    def is_large(self) -> bool:
+        """Then polygons and IPOPT are too slow to be the main tools, though ripples need them."""
+        return len(self.lower) > _MANY_VARIABLES and not self.has_ripples
+
+    def with_idle_rows(self, x: Array, idle_rows: list[int] | None = None) -> Self:
+        """With some clipped rows held at no output; by default, those that give none at x."""
+        if idle_rows is None:
+            idle_rows = [row for row, output in self.clipped.items() if x[output] <= 0]
+        held = copy.copy(self)
+        held.row_low, held.upper = self.row_low.copy(), self.upper.copy()
+        held.row_low[idle_rows] = -np.inf
+        held.upper[[self.clipped[row] for row in idle_rows]] = 0.0
+        return held
+
+    def settled_crossings(self, x: Array) -> tuple[Array, Mask]:
+        """The point with each crossing's binary on its nearer side; and those it is across."""
+        settled, is_across = x.copy(), np.zeros(len(x), dtype=bool)
+        for crossings in self.crossings:
+            ahead, behind = x[crossings.ahead], np.abs(x[crossings.behind] - crossings.rest)
+            settled[crossings.binary] = ahead > behind
+            is_across[crossings.binary] = np.minimum(ahead, behind) > _ACROSS
+        return settled, is_across
+
     def natural(self, objective: float) -> float:
         return objective * self.objective_scale + self.offset
 
@@ -224,6 +269,22 @@ class Program:
     def has_choices(self) -> bool:
         """Whether anything discrete is left to decide, such as a state, an arch or a side."""
         return self.has_held or self.has_ripples or bool(self.zones or self.clipped)
+
+    def has_choices_at(self, x: Array) -> bool:
+        """Lazy binaries are no choice at a point that is across none of them."""
+        others = self.has_whole_numbers or self.has_ripples or bool(self.zones or self.clipped)
+        return others or bool(self.settled_crossings(x)[1].any())
+
+    def cap_costs(self, most: float) -> bool:
+        """Lowers to `most` each higher cost of a variable that starts at 0. True if there is one.
+
+        A bound on the cheaper program holds for this one.
+        """
+        terms = self.linear
+        is_dear = (terms.row == OBJECTIVE) & (terms.coefficients[0] > most)
+        is_dear &= self.lower[terms.variable] == 0
+        terms.coefficients[0, is_dear] = most
+        return bool(is_dear.any())
 
     @property
     def has_ripples(self) -> bool:
@@ -234,6 +295,10 @@ class Program:
         """The variables that have one; and each one's height, frequency and origin."""
         is_rippled = self.curves.coefficients[1] != 0
         return self.curves.variable[is_rippled], self.curves.coefficients[1:, is_rippled]
+
+    @property
+    def has_whole_numbers(self) -> bool:
+        return bool((self.kind == Kind.WHOLE).any())
 
     @property
     def has_held(self) -> bool:

@@ -20,7 +20,7 @@ class Restriction:
     """Of each row of the whole program; −1 for one that is gone."""
 
 
-def held_limits(program: Program, x: Array) -> tuple[Array, Array]:
+def held_limits(program: Program, x: Array, is_loose: Mask | None = None) -> tuple[Array, Array]:
     """The variables' limits, with each whole number and each side of a zone as x has it."""
     lower, upper = program.lower.copy(), program.upper.copy()
     switched = np.flatnonzero(program.switch != ALWAYS)
@@ -29,6 +29,8 @@ def held_limits(program: Program, x: Array) -> tuple[Array, Array]:
     upper[switched] = np.where(is_on, program.on_high[switched], 0.0)
     lower, upper = program.limits_between_zones(x, lower, upper)
     is_held = program.kind != Kind.CONTINUOUS
+    if is_loose is not None:
+        is_held &= ~is_loose
     lower[is_held] = upper[is_held] = np.round(x[is_held])
     return lower, upper
 
@@ -90,9 +92,9 @@ def _simplify(program: Program, lower: Array, upper: Array) -> Mask | None:
     return remains
 
 
-def restricted(program: Program, x: Array) -> Restriction | None:
-    """None if the whole numbers of x plainly admit no solution."""
-    lower, upper = held_limits(program, x)
+def restricted(program: Program, x: Array, is_loose: Mask | None = None) -> Restriction | None:
+    """None if the whole numbers of x plainly admit no solution. Loose ones are relaxed."""
+    lower, upper = held_limits(program, x, is_loose)
     is_outside = (lower < program.lower - _CONFLICT) | (upper > program.upper + _CONFLICT)
     if is_outside.any() or (remains := _simplify(program, lower, upper)) is None:
         return None

@@ -14,6 +14,8 @@ from solver.physics.arrays.basics import Array, Indexes
 
 _Status = highspy.HighsModelStatus
 _SLICE_SECONDS = 4.0
+_DEVEX = 1
+"""HiGHS's usual pivot rule works out its weights afresh whenever the rows or the basis change."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Simplex:
     def __init__(self, milp: Milp, stop: Stoppable) -> None:
         self._stop = stop
         self._highs, self._width = milp.loaded(relaxed=True), milp.width
+        self._height = milp.height
         self.is_loaded = self._highs is not None
         if self.is_loaded:
             # After presolve, a solve that is cut short has no multipliers to show.
@@ -83,6 +86,49 @@ class Simplex:
         highs.addCols(count, prices * MAGNIFIED, -free, free, count, each, rows - 1, entries)
         self.solve(seconds)
         self.limit(self._width + each, np.zeros(count), np.zeros(count))
+
+    def start_presolved(self, seconds: float) -> None:
+        """A first solve, which presolve makes two or three times as fast."""
+        set_option(self._highs, "presolve", "on")
+        set_option(self._highs, "simplex_strategy", 1)
+        set_option(self._highs, "time_limit", max(seconds, 1e-3))
+        run(self._highs)
+        set_option(self._highs, "presolve", "off")
+
+    def copy(self, milp: Milp) -> "Simplex":
+        """Of the same program, for another thread. It starts from this one's basis."""
+        twin = Simplex(milp, self._stop)
+        spare = np.zeros(self._highs.getNumCol() - self._width)
+        if len(spare):
+            # Those of `start_from`, which a basis may still hold.
+            _, starts, rows, values = self._highs.getColsEntries(
+                len(spare), self._width + np.arange(len(spare))
+            )
+            twin._highs.addCols(len(spare), spare, spare, spare, len(rows), starts, rows, values)
+        twin._highs.setBasis(self._highs.getBasis())
+        set_option(twin._highs, "simplex_dual_edge_weight_strategy", _DEVEX)
+        return twin
+
+    def add_rows_of(self, milp: Milp) -> None:
+        """Those that the program has gained since it was loaded."""
+        matrix, (low, high) = milp.matrix(), milp.row_limits
+        new = np.flatnonzero(matrix.rows >= self._height)
+        new = new[np.argsort(matrix.rows[new], kind="stable")]
+        rows = np.arange(self._height, milp.height)
+        starts, values = np.searchsorted(matrix.rows[new], rows), matrix.values[new]
+        limits = low[rows] * ROWS_MAGNIFIED, high[rows] * ROWS_MAGNIFIED
+        entries = len(new), starts, matrix.columns[new], values * ROWS_MAGNIFIED
+        self._highs.addRows(len(rows), *limits, *entries)
+        self._height = milp.height
+        set_option(self._highs, "simplex_dual_edge_weight_strategy", _DEVEX)
+
+    def proves_infeasible(self, milp: Milp) -> bool:
+        """Whether HiGHS's ray shows it by a margin. Its bare word can be a matter of rounding."""
+        _, has_ray, ray = self._highs.getDualRay()
+        if not has_ray:
+            return False
+        duals, no_costs = np.append(0.0, ray) / np.abs(ray).max(), np.zeros(milp.width)
+        return any(milp.bound_from(sign * duals, no_costs) > 1e-8 for sign in (1, -1))
 
     def add_columns(self, costs: Array, entries: Array) -> None:
         """From 0 up. `entries` is (column, row), and leaves out the objective."""

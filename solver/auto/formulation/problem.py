@@ -1,5 +1,7 @@
 """The scheduling problem as a program: the list of its parts."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE
@@ -47,12 +49,12 @@ class Formulation(Statement):
         self,
         system: System,
         *,
-        elastic: bool = False,
+        eased: Collection[str] = (),
         nearest_to: Operation | None = None,
         copies: dict[int, int] | None = None,
     ) -> None:
-        scale = 1.0 if elastic or nearest_to else _objective_scale(system)
-        super().__init__(system, scale, elastic=elastic, copies=copies or {})
+        scale = 1.0 if eased or nearest_to else _objective_scale(system)
+        super().__init__(system, scale, eased=eased, copies=copies or {})
 
         commitment.state_switches(self)
         outputs.state(self)
@@ -75,10 +77,11 @@ class Formulation(Statement):
 
         if nearest_to:
             self._aim_at(nearest_to)
-        elif not elastic:
+        elif not eased:
             self._state_costs()
         for twins in twin_units(system):
             self.program.ordered += zip(*self.power[twins].tolist(), strict=True)
+        self.program.close()
 
     def _state_costs(self) -> None:
         system, rate = self.system, self.system.objective
@@ -95,10 +98,13 @@ class Formulation(Statement):
         program, scale = self.program, self.program.scale
         self._aim, self._pull = self.point(target), np.zeros_like(scale)
         self._pull[self.power] = (scale[self.power] / self.system.power_scale) ** 2
-        for own in self.system.hydro:
-            flows, power = self.release(own.index), self.power[own.row]
-            self._pull[flows if own.plant.power else flows[1:]] = self._pull[power]
-            self._pull[power] *= not own.plant.power
+        for plant in self.system.hydro:
+            power = self.power[plant.row]
+            if plant.index in self.spill:
+                self._pull[self.spill[plant.index]] = self._pull[power]
+            if plant.plant.power:  # Its decision is its discharge, and its output follows.
+                self._pull[self.discharge[plant.index]] = self._pull[power]
+                self._pull[power] = 0.0
         every = np.arange(len(scale))
         program.add_curve(OBJECTIVE, every, self._pull / scale**2)
         program.add_linear(OBJECTIVE, every, -2 * self._pull * self._aim / scale)
@@ -111,7 +117,7 @@ class Formulation(Statement):
         values = np.clip(x, program.lower, program.upper) * program.scale
         values[np.abs(x) < _DUST] = 0.0
         decisions = np.clip(values[self.power], system.floor, system.ceiling)
-        if self.elastic:
+        if "plant" in self.eased:
             decisions = np.clip(
                 values[self.power], system.p_min, np.maximum(system.ceiling, system.p_min)
             )

@@ -1,6 +1,6 @@
 """A program while the rules state themselves in it, and the variables that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,14 @@ from systems.model.case import Curve
 _MOST_SLACK = 1e4
 # An elastic program's price for passing each kind of limit, for a typical size of it. A target
 # comes cheapest, as that is what a user can most readily change.
-_EASE = {"target": 1.0, "demand": 3.0, "storage": 10.0, "plant": 30.0}
+EASE = {
+    "target": 1.0,
+    "reserve": 1.0,
+    "release": 2.0,
+    "demand": 3.0,
+    "storage": 10.0,
+    "plant": 30.0,
+}
 
 
 @dataclass(frozen=True)
@@ -36,15 +43,22 @@ class States:
 
 
 class Statement:
-    """With `elastic`, limits may be passed at a price, and the objective is that price alone.
+    """The `eased` kinds of limit may be passed at a price. The objective is then that price alone.
 
     `copies` says which thermal units each stand for several. Their variables are then sums.
     """
 
     def __init__(
-        self, system: System, objective_scale: float, *, elastic: bool, copies: dict[int, int]
+        self,
+        system: System,
+        objective_scale: float,
+        *,
+        eased: Collection[str],
+        copies: dict[int, int],
     ) -> None:
-        self.system, self.elastic, self.count = system, elastic, len(system.hours)
+        self.system, self.eased, self.count = system, eased, len(system.hours)
+        self.kinds_eased: set[str] = set()
+        """Those that this case has."""
         self.program = Program(objective_scale)
         self._copies = copies
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
@@ -57,6 +71,8 @@ class Statement:
         """The edges of the straight pieces of a plant's points, and how far it is along each."""
         self.discharge: dict[int, Indexes] = {}
         self.spill: dict[int, Indexes] = {}
+        self.release: dict[int, Indexes] = {}
+        """Discharge plus spill."""
         self.volume: dict[int, Indexes] = {}
         self.balance_rows = self.reserve_rows = self.capacity_rows = np.zeros(0, dtype=np.intp)
         self.water_rows: list[tuple[Hydro, Indexes, float]] = []
@@ -64,7 +80,7 @@ class Statement:
         self.stored_values: list[tuple[Indexes, float]] = []
         """What is left in a store beyond its initial level, and the worth of one unit of it."""
         self.cap_rows: dict[str, int] = {}
-        self.leeway = _MOST_SLACK if elastic else 0.0
+        self.leeway = _MOST_SLACK if {*eased} & {"target", "storage", "plant"} else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
 
@@ -86,13 +102,14 @@ class Statement:
         self, scale: float, *terms: tuple[Indexes, Array | float], where: Mask | None = None
     ) -> Indexes:
         """Σ factor · variable ≤ 0, for each element of the terms, or only some."""
-        count = terms[0][0].shape[-1]
-        kept = np.arange(count) if where is None else np.flatnonzero(where)
+        kept = np.arange(terms[0][0].shape[-1]) if where is None else np.flatnonzero(where)
+        if not len(kept):
+            return kept
         rows = self.program.rows(len(kept), scale, -np.inf, 0.0)
         for variables, factor in terms:
-            self.program.add_linear(
-                rows, variables[..., kept], np.broadcast_to(factor, count)[kept]
-            )
+            varies = isinstance(factor, np.ndarray) and factor.size > 1
+            factors = np.take(factor, kept) if varies else factor
+            self.program.add_linear(rows, variables[..., kept], factors)
         return rows
 
     def switched(
@@ -131,22 +148,31 @@ class Statement:
         scaled: Array = np.nan_to_num(values / self.program.scale)
         return scaled
 
-    def soften(self, rows: Indexes, kind: str) -> None:
-        for sign in (1.0, -1.0) if self.elastic and len(rows) else ():
-            scale = float(self.program.row_scale[rows[0]])
-            slack = self.program.variables(len(rows), scale, (0, np.inf), (0, _MOST_SLACK * scale))
-            self.program.add_linear(rows, slack, sign)
-            self.program.add_linear(OBJECTIVE, slack, _EASE[kind] / scale)
+    def soften(self, rows: Indexes, kind: str, *, is_one_number: bool = False) -> None:
+        """A limit that is one number in the case must move as far as its worst interval needs."""
+        if kind not in self.eased or not len(rows):
+            return
+        self.kinds_eased.add(kind)
+        program, hours = self.program, self.system.hours
+        scale, count = float(program.row_scale[rows[0]]), 1 if is_one_number else len(rows)
+        weights = hours / hours.mean() if count == len(hours) else 1.0
+        for sign in (1.0, -1.0):
+            slack = program.variables(count, scale, (0, np.inf), (0, _MOST_SLACK * scale))
+            program.interval[slack] = program.interval[slack] if count == len(hours) else -1
+            program.add_linear(rows, slack, sign)
+            program.add_linear(OBJECTIVE, slack, weights * EASE[kind] / scale)
 
     def limited(
-        self, scale: float, limits: tuple[float, float], implied: Range, kind: str
+        self, scale: float, limits: tuple[ArrayLike, ArrayLike], implied: Range, kind: str
     ) -> Indexes:
-        if not self.elastic or not np.isfinite(limits).any():
+        if kind not in self.eased or not any(np.isfinite(limit).any() for limit in limits):
             return self.program.variables(self.count, scale, limits, implied)
         x = self.program.variables(self.count, scale, implied=implied)
-        rows = self.program.rows(self.count, scale, *limits)
-        self.program.add_linear(rows, x, 1.0)
-        self.soften(rows, kind)
+        for low, high in ((limits[0], np.inf), (-np.inf, limits[1])):
+            if np.isfinite(low).any() or np.isfinite(high).any():
+                rows = self.program.rows(self.count, scale, low, high)
+                self.program.add_linear(rows, x, 1.0)
+                self.soften(rows, kind, is_one_number=np.size(low) == np.size(high) == 1)
         return x
 
     def add_total(self, row: int, rate: Rate) -> None:
@@ -164,6 +190,3 @@ class Statement:
     def add_quadratic(self, rows: Indexes, x: Indexes, curve: Curve) -> None:
         self.program.add_linear(rows, x, curve.linear)
         self.program.add_curve(rows, x, curve.quad)
-
-    def release(self, index: int) -> Indexes:
-        return np.array([flows[index] for flows in (self.discharge, self.spill) if index in flows])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.auto.engines.linearisation import Linearisation
 from solver.auto.engines.program import OBJECTIVE, Program
 from solver.auto.engines.restriction import held_limits
 from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
@@ -29,26 +30,6 @@ class Moves:
     binds: Mask
     rivals: Indexes
     """Pairs of moves of which only one may be made."""
-
-
-def _linearised(program: Program, x: Array) -> tuple[Array, Indexes, Indexes, Array]:
-    """Each row's value; then the row, variable and slope of each term, ripples aside."""
-    linear, curves, waves = program.linear, program.curves, program.exponentials
-    factor, bent = linear.coefficients[0], curves.coefficients[0] * x[curves.variable]
-    grown = waves.coefficients[0] * np.exp(waves.coefficients[1] * x[waves.variable])
-    grown *= program.is_on(x)[waves.variable]
-    terms = [
-        (linear.row, linear.variable, factor * x[linear.variable], factor),
-        (curves.row, curves.variable, bent * x[curves.variable], 2 * bent),
-        (waves.row, waves.variable, grown, grown * waves.coefficients[1]),
-    ]
-    for form in program.forms:
-        at = form.variables.ravel()
-        half_slope = (x[form.variables] @ form.matrix).ravel()
-        rows = np.repeat(form.rows, len(form.matrix))
-        terms.append((rows, at, half_slope * x[at], 2 * half_slope))
-    row, variable, value, slope = map(np.concatenate, zip(*terms, strict=True))
-    return sums_by(row, value, len(program.row_low)), row, variable, slope
 
 
 def _ripple_slopes(program: Program, x: Array) -> tuple[Array, Array]:
@@ -90,7 +71,8 @@ def moves_at(program: Program, x: Array, priced: Indexes) -> Moves:
     Only the limits of the `priced` rows will change.
     """
     width, height = len(x), len(program.row_low)
-    value, row, variable, slope = _linearised(program, x)
+    here = Linearisation.at(program, x)
+    value, row, variable, slope = here.value, here.row, here.variable, here.slope
     lower, upper = held_limits(program, x)
     may_rise, may_fall = x < upper - _NEAR, x > lower + _NEAR
     is_equation = program.row_low == program.row_high

@@ -28,7 +28,7 @@ class ByBlocks(Standing):
         relaxation, board, duals = self._relaxation, self.board, None
         relaxation.fit_to(best, around=True)
         for _ in range(_LP_ROUNDS):
-            answer = solve_lp(relaxation.milp(), board.run.remaining, board)
+            answer = solve_lp(relaxation.milp(), board.remaining, board)
             if answer.x is None or answer.duals is None:
                 break
             duals = answer.duals[: len(self.program.row_low)]
@@ -41,7 +41,7 @@ class ByBlocks(Standing):
         """Solves and refines at the present lengths, until that gains little."""
         board = self.board
         for _ in range(_SWEEPS):
-            before, seconds = blocks.bound, 2 * board.run.remaining / self._count
+            before, seconds = blocks.bound, 2 * board.remaining / self._count
             board.share_out(blocks.jobs(_BLOCK_GAP * self.gaps()[0] / self._count, seconds, best))
             self.raise_bound(blocks.bound)
             if board.should_stop():

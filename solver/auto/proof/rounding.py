@@ -1,48 +1,87 @@
-"""Solves the linear relaxation of a case with states, and rounds it to a commitment."""
+"""Solves the linear relaxation of a case with choices, and rounds it to a schedule."""
 
-from functools import partial
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
+from solver.auto.auction import hold_auction, suits_an_auction
 from solver.auto.board import Board
-from solver.auto.bounds.dive import WHOLE, dive
+from solver.auto.bounds.dive import (
+    CAREFUL,
+    HASTY,
+    WHOLE,
+    dive,
+    dive_along_time,
+    dive_in_part,
+)
+from solver.auto.bounds.planes import Planes
 from solver.auto.bounds.plants import Decomposition, plants_of
-from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import Answer
+from solver.auto.engines.linear import by_interior_points, for_interior_points, solve_relaxed
+from solver.auto.engines.milp import Milp
+from solver.auto.engines.program import Kind
 from solver.auto.engines.simplex import Simplex
 from solver.auto.merit import merit_prices
 from solver.auto.proof.standing import Standing
-from solver.physics.arrays.basics import Array
+from solver.auto.proof.thresholds import Thresholds
+from solver.auto.proof.tree import Tree
+from solver.physics.arrays.basics import Array, Range
 from solver.physics.limit import TOLERANCE
 
-_MANY_COLUMNS, _MOST_COLUMNS = 10_000, 60_000
-"""Past the first, guessed prices pay. The second is the most that is solved in one piece."""
+_MANY_COLUMNS, _MOST_COLUMNS = 8_000, 60_000
+"""Past the first, a plain simplex solve is slow. The second is the most that it takes at all."""
+_FEW_PLANTS = 16
+_FIRST_THRESHOLDS, _THRESHOLDS = (0.05,), (0.5, 0.3, 0.05)
+_WORTH_A_DIVE = 0.04
 _LARGEST_PLANT = 0.2
 """With more than this share of the columns in one plant or river, little is gained by parts."""
 _PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
 _SLICE_SECONDS = 1.5
 _MOST_MIXES, _SETTLED = 200, 1e-5
+_MOST_ROUNDS, _WORTH_A_ROUND = 8, 1e-4
+"""Planes are added until a round raises the bound by less than this share."""
+_SIZE_OF_A_SIDE = 1e-6
+"""Sides of zones and of points are rounded after every state."""
 
 
 class Rounding(Standing):
-    def __init__(self, board: Board, relaxation: Relaxation) -> None:
+    def __init__(self, board: Board, box: Range) -> None:
         super().__init__(board)
-        self._relaxation, self._milp = relaxation, relaxation.milp()
-        model = self.counted.formulation
+        self._box, self.planes = box, Planes(self.program, box)
+        self._milp, model = self.planes.milp, self.counted.formulation
         self._ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
-        self._states = model.switches.ravel()
-        self._sizes = np.ravel(
-            [model.states[row].ceiling for row in (*model.states, *model.pumping)]
-        )
-        self._parts: Decomposition | None = None
-        self._whole: tuple[Simplex, Answer] | None = None
+        self._states = model.switches
+        self._sizes = np.zeros(self._milp.width)
+        self._sizes[self.planes.sides] = _SIZE_OF_A_SIDE
+        for crossings in self.program.crossings:
+            is_whole = self.program.kind[crossings.binary] == Kind.WHOLE
+            self._sizes[crossings.binary[is_whole]] = _SIZE_OF_A_SIDE
+        for switches, row in zip(self._states, (*model.states, *model.pumping), strict=True):
+            self._sizes[switches] = model.states[row].ceiling + WHOLE
+        self._has_few_plants = len(self._states) <= _FEW_PLANTS
+        self._thresholds = Thresholds(board)
+        self._simplex: Simplex | None = None
+        """Holds the solved relaxation, where the simplex method solved it."""
 
+    @cached_property
     def _guessed_prices(self) -> Array:
-        model, program = self.counted.formulation, self.program
-        each = model.system.hours * program.row_scale[model.balance_rows] / program.objective_scale
-        prices = np.zeros(len(self._ties))
-        prices[: model.count] = merit_prices(self.board.run.system) * each
+        """For the ties. Where they come from an auction, its states are tried as a schedule."""
+        board, model, program = self.board, self.counted.formulation, self.program
+        prices, system = np.zeros(len(self._ties)), board.run.system
+        each = system.hours * program.row_scale[model.balance_rows] / program.objective_scale
+        if not suits_an_auction(system):
+            prices[: model.count] = merit_prices(system) * each
+            return prices
+        auction = hold_auction(system, board)
+        board.hand_over(partial(self._thresholds.offer_auction, auction))
+        both = np.append(auction.energy_prices * each, auction.reserve_prices * each)
+        count = model.count + len(model.reserve_rows)
+        prices[:count] = both[:count]
         return prices
 
     def _allowances(self) -> Array:
@@ -53,75 +92,146 @@ class Rounding(Standing):
         allowances: Array = megawatts / self.program.row_scale[self._ties]
         return allowances
 
-    def _relax_by_plants(self) -> Array | None:
+    def _by_plants(self) -> bool:
         board, plants = self.board, plants_of(self._milp, self._ties)
         if np.bincount(plants + 1).max() > _LARGEST_PLANT * len(plants):
-            return None
-        parts = Decomposition(self._milp, self._ties, plants, self._guessed_prices(), board)
+            return False
+        parts = Decomposition(self._milp, self._ties, plants, self._guessed_prices, board)
         allowances = self._allowances()
         for _ in range(_MOST_MIXES):
             if not parts.step():
-                return None
+                return False
             # Until a mix keeps the ties, they may have no exact point, yet pass the audit.
             self.raise_bound(parts.bound if parts.has_mix else parts.bound_within(allowances))
             board.relaxed = parts.mixed()
-            is_pressed_for_time = board.run.remaining < board.run.seconds
+            is_pressed_for_time = board.remaining < board.run.seconds
             if parts.has_mix and (is_pressed_for_time or parts.gap <= _SETTLED):
-                self._parts = parts
-                return board.relaxed
-        return None
-
-    def _relax_whole(self) -> Array | None:
-        board = self.board
-        simplex, answer = Simplex(self._milp, board), Answer()
-        if not simplex.is_loaded:
-            return None
-        if self._milp.width > _MANY_COLUMNS:
-            simplex.start_from(self._ties, self._guessed_prices(), board.run.remaining / 4)
-        while not answer.is_finished:
-            seconds = max(_SLICE_SECONDS, board.run.seconds / 8)
-            answer = simplex.solve(min(seconds, 0.9 * board.run.remaining))
-            if answer.duals is None:
-                return None
-            self.raise_bound(self._milp.bound_from(answer.duals))
-            board.relaxed = answer.x
-        self._whole = simplex, answer
-        return board.relaxed
-
-    def relax(self) -> Array | None:
-        """The relaxation's solution. Even one that is cut short has raised the bound."""
-        model = self.counted.formulation
-        is_fleet = len(model.states) >= _PLANTS_AN_INTERVAL * model.count
-        x = self._relax_by_plants() if is_fleet and self._milp.width > _MOST_COLUMNS else None
-        return x if x is not None or self.board.should_stop() else self._relax_whole()
-
-    def _polish(self, x: Array | None) -> None:
-        if x is not None:
-            self.board.polish_counted(x, self._relaxation.idle_rows(x))
-
-    def _round_whole(self, simplex: Simplex, answer: Answer) -> None:
-        limits, seconds = self._milp.limits, self.board.run.remaining
-        self._polish(dive(simplex, answer, self._states, self._sizes, limits, seconds))
+                self._round_marginal_plants(parts)
+                return True
+        return False
 
     def _round_marginal_plants(self, parts: Decomposition) -> None:
         """Most plants would do the same at any nearby prices, and are held to it."""
-        x, states = parts.mixed(), self._states
+        x, states = parts.mixed(), np.flatnonzero(self._sizes)
         undecided = states[np.abs(x[states] - np.round(x[states])) > WHOLE]
         is_free = parts.marginal(undecided, _MOST_COLUMNS)
-        rest, is_kept = self._milp.rest(is_free, x), is_free[states]
-        simplex, seconds = Simplex(rest, self.board), self.board.run.remaining
-        if not simplex.is_loaded:
-            return
-        renumbered, sizes = (np.cumsum(is_free) - 1)[states[is_kept]], self._sizes[is_kept]
-        rounded = dive(simplex, simplex.solve(seconds), renumbered, sizes, rest.limits, seconds)
-        if rounded is not None:
-            x[is_free] = rounded
-            self._polish(x)
+        cost = self._size_of(x)
+        self._offer(dive_in_part(self._milp, x, is_free, self._sizes, CAREFUL, cost, self.board))
 
-    def round_off(self) -> None:
-        if self._parts:
-            self._round_marginal_plants(self._parts)
-        elif self._whole and self.board.nodes is None:
-            self.board.errands.append(partial(self._round_whole, *self._whole))
-        elif self._whole:
-            self._round_whole(*self._whole)
+    def _size_of(self, x: Array) -> float:
+        cost = self.program.natural(float(self._milp.costs @ x[: self._milp.width]))
+        return abs(cost) / self.program.objective_scale
+
+    def _by_simplex(self) -> Answer:
+        """Even a solve that is cut short has raised the bound."""
+        board, answer = self.board, Answer()
+        if self._simplex:
+            self._simplex.add_rows_of(self._milp)
+        else:
+            self._simplex = Simplex(self._milp, board)
+            if self._simplex.is_loaded and self._milp.width > _MANY_COLUMNS:
+                self._simplex.start_from(self._ties, self._guessed_prices, board.remaining / 4)
+            elif self._simplex.is_loaded:
+                self._simplex.start_presolved(board.remaining / 2)
+        while self._simplex.is_loaded and not answer.is_finished:
+            seconds = max(_SLICE_SECONDS, board.run.seconds / 8)
+            answer = self._simplex.solve(min(seconds, 0.9 * board.remaining))
+            if answer.duals is None:
+                break
+            self.raise_bound(self._milp.bound_from(answer.duals))
+        return answer
+
+    def _by_interior_points(self) -> Answer:
+        narrow = for_interior_points(self._milp, self.planes.interval)
+        answer = by_interior_points(narrow) if narrow else Answer()
+        self.raise_bound(answer.bound)
+        if answer.duals is not None:
+            self._guessed_prices = answer.duals[self._ties]
+        return answer
+
+    def _offer(self, x: Array | None) -> bool:
+        return x is not None and self.board.polish_counted(x) is not None
+
+    def _dive_along_time(self, milp: Milp, x: Array) -> Array | None:
+        interval, cost = self.planes.interval, self._size_of(x)
+        return dive_along_time(milp, x, interval, self._sizes, HASTY, cost, self.board)
+
+    def _round(self, milp: Milp, x: Array, simplex: Simplex | None) -> None:
+        """By thresholds, which suits a river; and by a dive, which suits a fleet."""
+        is_large = self.program.is_large
+        if is_large:
+            self._thresholds.offer_each(x, _THRESHOLDS)
+        if is_large and self._has_few_plants and not self.board.is_wider_than(_WORTH_A_DIVE):
+            return
+        care, cost = HASTY if is_large and not self.planes.is_exact else CAREFUL, self._size_of(x)
+        if simplex and not (is_large and self._has_few_plants):
+            rounded = dive(simplex, self._sizes, milp.limits, care, cost)
+        else:
+            rounded = self._dive_along_time(milp, x)
+        if rounded is None or self._offer(rounded) or self.planes.is_exact or not is_large:
+            return
+        # Those states lean on the relaxation's slack. An estimate around them has far less.
+        near = Planes(self.program, self._box, rounded[: len(self.program.lower)]).milp
+        if simplex and (simplex := Simplex(near, self.board)).is_loaded:
+            self._offer(dive(simplex, self._sizes, near.limits, care, cost))
+        elif (y := solve_relaxed(near, self.planes.interval, math.inf, self.board).x) is not None:
+            self._offer(self._dive_along_time(near, y))
+
+    def _tighten(self, solve: Callable[[], Answer], rounds: int) -> Array | None:
+        """Solves and adds planes, until that gains little. Gives the last solution."""
+        board, x, before = self.board, None, -math.inf
+        for _ in range(rounds):
+            answer = Answer() if board.should_stop() else solve()
+            if answer.x is None or not answer.is_finished:
+                break
+            if (
+                self.program.is_large
+                and not board.errands
+                and self.board.is_wider_than(_WORTH_A_DIVE)
+            ):
+                board.hand_over(partial(self._thresholds.offer_each, answer.x, _FIRST_THRESHOLDS))
+            x = board.relaxed = answer.x
+            has_settled = answer.objective - before < _WORTH_A_ROUND * self._size_of(x)
+            before = answer.objective
+            if has_settled or not self.planes.refine(x, self.plane_tolerance()):
+                break
+        return x
+
+    def relax_and_round(self) -> None:
+        """A bound and a schedule before any branching."""
+        board, model, width = self.board, self.counted.formulation, self._milp.width
+        is_fleet = len(model.states) >= _PLANTS_AN_INTERVAL * model.count
+        if is_fleet and width > _MOST_COLUMNS and self._by_plants():
+            return
+        # A store makes each pivot of the simplex method dear.
+        has_stores = bool(model.volume or model.system.case.batteries)
+        x, suits_simplex = None, width <= (_MANY_COLUMNS if has_stores else _MOST_COLUMNS)
+        if self.program.is_large:
+            x = self._tighten(self._by_interior_points, 2 if suits_simplex else _MOST_ROUNDS)
+        if x is None or suits_simplex:
+            x = self._tighten(self._by_simplex, _MOST_ROUNDS)
+        if x is None:
+            return
+        if self._simplex:
+            self._simplex.add_rows_of(self._milp)
+        if self._suits_a_tree and self.program.is_large and board.nodes is None and board.best:
+            return
+        twin = self._simplex and self._simplex.copy(self._milp)
+        board.hand_over(partial(self._round, self._milp.copy(), x, twin))
+
+    @property
+    def _suits_a_tree(self) -> bool:
+        """Branching pays where a few plants make the gap."""
+        return bool(self._simplex and self._states.size and self._has_few_plants)
+
+    def tree(self) -> Tree | None:
+        if not (self._simplex and self._suits_a_tree):
+            return None
+        sizes = self._sizes[self._states].max(axis=1)
+        return Tree(self.board, self.planes, self._simplex, self._states, sizes)
+
+    def round_weakest(self, tree: Tree) -> None:
+        """The node with the weakest bound is the likeliest to hold a better schedule."""
+        if (x := tree.weakest) is not None and not self.board.errands:
+            self.board.relaxed = x
+            self.board.hand_over(partial(self._round, self._milp.copy(), x, None))

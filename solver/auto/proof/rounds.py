@@ -6,7 +6,6 @@ from solver.auto.board import Board
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
 from solver.auto.engines.milp import Milp
-from solver.auto.proof.rounding import Rounding
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array, Range
 
@@ -56,7 +55,7 @@ class Rounds(Standing):
         board, before = self.board, -float("inf")
         for _ in range(_LP_ROUNDS):
             self._fit_to_best(may_cut=False)
-            answer = solve_lp(self.relaxation.milp(), board.run.remaining, board)
+            answer = solve_lp(self.relaxation.milp(), board.remaining, board)
             if answer.x is None:
                 return not answer.is_infeasible
             self.raise_bound(answer.bound)
@@ -67,13 +66,6 @@ class Rounds(Standing):
                 break
             before = answer.bound
         return True
-
-    def relax_and_round(self) -> None:
-        """A bound and a commitment before any branching, even if the time runs out midway."""
-        rounding = Rounding(self.board, self.relaxation)
-        if (x := rounding.relax()) is not None:
-            self.relaxation.refine(x, self._tolerance(), may_cut=False)
-            rounding.round_off()
 
     def _liaison(self, milp: Milp) -> Liaison:
         """For one long solve, during which the envelopes must stay as they are."""
@@ -100,7 +92,7 @@ class Rounds(Standing):
 
     def _solved(self, gap: float) -> Answer:
         board, milp, x = self.board, self.relaxation.milp(), self.best_point()
-        remaining, is_exact = board.run.remaining, not milp.has_envelopes
+        remaining, is_exact = board.remaining, not milp.has_envelopes
         takes_all = is_exact or self._nodes or remaining < 2 * self._seconds
         return solve_milp(
             milp,
@@ -141,7 +133,7 @@ class Rounds(Standing):
                 spent = max(answer.nodes, _NODES_A_ROUND)
                 self._nodes = self._nodes - spent if answer.is_finished else 0
             if not answer.is_finished:
-                if answer.bound == -math.inf and self._seconds > board.run.remaining:
+                if answer.bound == -math.inf and self._seconds > board.remaining:
                     break
                 self._seconds *= 4
                 pause_after = 0.0 if pause_after < math.inf else pause_after

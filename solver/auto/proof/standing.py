@@ -4,6 +4,8 @@ from solver.audit.verdict import SAME_MONEY
 from solver.auto.board import Board
 from solver.physics.arrays.basics import Array
 
+_PLANE_TOLERANCE = 1e-4
+
 
 class Standing:
     def __init__(self, board: Board) -> None:
@@ -29,3 +31,7 @@ class Standing:
         objective = board.best.objective
         wanted = max(max(board.target, 1e-9) * abs(objective), SAME_MONEY)
         return min(objective - board.bound, max(abs(objective), wanted)) / scale, wanted / scale
+
+    def plane_tolerance(self) -> float:
+        """The error in one curved term that is worth another plane."""
+        return _PLANE_TOLERANCE

@@ -1,8 +1,11 @@
 """The order in which the ways to a bound are tried."""
 
+from __future__ import annotations
+
 from solver.auto.board import Board
 from solver.auto.bounds.narrowing import narrowed
 from solver.auto.proof.by_blocks import ByBlocks
+from solver.auto.proof.rounding import Rounding
 from solver.auto.proof.rounds import Rounds
 from solver.physics.arrays.basics import Range
 
@@ -10,6 +13,9 @@ _FIRST_SHARE, _LEAST_FIRST_SECONDS = 0.15, 2.5
 """How long the whole program has to itself."""
 _WIDE_GAP = 5e-4
 _WORTH_A_PASS = 0.85
+_MOST_VARIABLES_IN_POLYGONS = 8000
+_FIRST_SPELL_SECONDS, _WORTH_A_SPELL = 0.7, 0.04
+"""Branching goes on in ever longer spells, while each closes this share of the gap."""
 
 
 def _narrow(board: Board, rounds: Rounds) -> Rounds:
@@ -22,15 +28,46 @@ def _narrow(board: Board, rounds: Rounds) -> Rounds:
     return rounds
 
 
+def _branch(board: Board, rounding: Rounding) -> None:
+    seconds, is_linear = (
+        _FIRST_SPELL_SECONDS,
+        rounding.planes.is_exact and not rounding.program.zones,
+    )
+    if (tree := rounding.tree()) is None:
+        return
+    while tree.can_rise and not board.should_stop():
+        before, ends = tree.bound, board.run.seconds + seconds
+        while tree.can_rise and not board.should_stop() and board.run.seconds < ends:
+            tree.branch()
+        rounding.round_weakest(tree)
+        if board.best and tree.bound - before < _WORTH_A_SPELL * tree.gaps()[0] and is_linear:
+            return
+        seconds *= 1.3
+
+
 def close_the_gap(board: Board, box: Range) -> None:
-    counted, run = board.counted, board.run
+    counted, run, program = board.counted, board.run, board.counted.program
     if counted.has_families:
         # Tightening reasons about one unit at a time, and a family's variables are sums.
-        box = counted.program.box_low, counted.program.box_high
+        box = program.box_low, program.box_high
+    is_large = program.is_large
+    if counted.formulation.states or is_large:
+        rounding = Rounding(board, box)
+        rounding.relax_and_round()
+        board.is_rounding = False
+        if is_large and board.relaxed is None and board.best is None:
+            return  # The relaxation has no solution, and the diagnosis takes over.
+        if is_large and board.nodes is None:
+            _branch(board, rounding)
+        is_too_large = is_large and len(program.lower) > _MOST_VARIABLES_IN_POLYGONS
+        if (
+            board.should_stop()
+            or board.proved_infeasible
+            or (is_too_large and not rounding.planes.is_exact)
+        ):
+            return
     rounds = Rounds(board, box)
-    if counted.formulation.states:
-        rounds.relax_and_round()
-    elif not rounds.linear_rounds():
+    if not counted.formulation.states and not rounds.linear_rounds():
         return
     board.is_rounding = False
     if board.nodes is None and rounds.relaxation.pieces:
@@ -39,8 +76,6 @@ def close_the_gap(board: Board, box: Range) -> None:
             return
         if not counted.program.has_choices:
             rounds = _narrow(board, rounds)
-        elif (best := board.best) and best.objective - board.bound > _WIDE_GAP * abs(
-            best.objective
-        ):
+        elif board.best and board.is_wider_than(_WIDE_GAP):
             ByBlocks(board, box).run()
     rounds.whole_rounds()

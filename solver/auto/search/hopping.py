@@ -26,7 +26,8 @@ class Hopping:
 
     @property
     def applies(self) -> bool:
-        return bool(self.board.run.system.hydro and (self.program.zones or len(self._rippled)))
+        has_choices = bool(self.program.zones or len(self._rippled))
+        return has_choices and bool(self.board.run.system.hydro) and not self.program.is_large
 
     def _across_zones(self, x: Array) -> list[tuple[int, float]]:
         """Each variable that presses on a zone, and the zone's other edge."""

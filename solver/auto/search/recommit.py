@@ -6,16 +6,19 @@ Such a bound holds for its neighbourhood alone, and is never reported.
 import numpy as np
 
 from solver.auto.board import Board, Incumbent
-from solver.auto.bounds.relaxation import Relaxation
+from solver.auto.bounds.planes import Planes
 from solver.auto.engines.highs import SEARCHING, solve_lp, solve_milp
-from solver.auto.engines.milp import Milp
 from solver.auto.search.annealing import stretch
 from solver.physics.arrays.basics import Array, Mask
 
 _STEP_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.06, 0.5, 20.0
 _FIRST_SIZE = 300.0
+_MOST_CURVED_COLUMNS = 3000
+"""With planes, a longer stretch takes HiGHS most of a step to solve even once."""
 _REACH = 3
 """Outputs may move this many intervals beyond the states that are free."""
+_COLUMNS_IN_REACH = 800
+"""Where water or energy is stored, they may move as much further as holds this many columns."""
 
 
 class Recommit:
@@ -32,15 +35,15 @@ class Recommit:
 
     def _move_in(self, best: Incumbent) -> None:
         counted = self.board.counted
-        if self._home is None:
-            model, program = counted.formulation, counted.program
-            self._relaxation = Relaxation(program, program.box_low, program.box_high)
-            switches = model.switches
-            self._on = switches[(program.lower < program.upper)[switches].any(axis=1)]
+        program, switches = counted.program, counted.formulation.switches
+        self._on = switches[(program.lower < program.upper)[switches].any(axis=1)]
         x = counted.point(best.operation)
-        self._relaxation.fit_to(x)
-        self._home, self._milp = best, self._relaxation.milp()
-        self._start = solve_lp(self._milp, np.inf, self.board, self._relaxation.choices(x))
+        self._home, self._planes = best, Planes(program, (program.box_low, program.box_high), x)
+        self._start: Array | None = self._planes.lifted(x)
+        if counted.has_families:
+            # A family's point has its states and its output, and the rest must be worked out.
+            milp = self._planes.milp
+            self._start = solve_lp(milp, np.inf, self.board, self._start[milp.whole_columns]).x
 
     def _doubt(self, on: Array) -> Array:
         """How likely each state is to be wrong: where the relaxation differs, or near a switch."""
@@ -68,7 +71,10 @@ class Recommit:
             score = doubt + 0.03 * doubt.max(axis=1, keepdims=True) * rng.random((plants, 1))
         else:
             length = count if kind == "plants" else round(np.sqrt(size) * rng.uniform(0.3, 0.8))
-        length = int(np.clip(length, min(4, count), count))
+        longest = count
+        if not self._planes.is_exact:
+            longest = round(_MOST_CURVED_COLUMNS * count / self._planes.milp.width)
+        length = min(max(min(length, longest), 4), count)
         when = np.arange(count) if length == count else stretch(rng, count, length)
         if kind != "disputed":
             weight = 0.05 + doubt[:, when].max(axis=1) + 0.2 * doubt.max(axis=1)
@@ -79,26 +85,23 @@ class Recommit:
         is_free[chosen] = True
         return is_free.reshape(on.shape) & (score >= 0)
 
-    def _part(self, x: Array, is_free: Mask) -> Milp:
-        model, (low, high) = self.board.counted.formulation, self._milp.limits
-        held = [self._on[~is_free]]
-        if not (
-            self.system.hydro or self.system.case.batteries or self.system.case.emission_limits
-        ):
-            when = np.flatnonzero(is_free.any(axis=0))
-            every = np.arange(model.count)
-            held.append(
-                model.power[:, (every < when[0] - _REACH) | (every > when[-1] + _REACH)].ravel()
-            )
-        at = np.concatenate(held)
-        low[at] = high[at] = x[at]
-        return self._milp.within(low, high)
+    def _free_columns(self, is_open: Mask) -> Mask:
+        """All but the other states, for as far in time as the plants may adjust."""
+        system, planes, when = self.system, self._planes, np.flatnonzero(is_open.any(axis=0))
+        reach = _REACH
+        if system.hydro or system.case.batteries or system.case.emission_limits:
+            reach += _COLUMNS_IN_REACH * is_open.shape[1] // planes.milp.width
+        interval = planes.interval
+        is_free: Mask = (interval >= max(when[0] - reach, 0)) & (interval <= when[-1] + reach)
+        is_free[self._on[~is_open]] = False
+        is_free[planes.sides] &= np.isin(interval[planes.sides], when)
+        return is_free
 
     def step(self, best: Incumbent) -> None:
         board = self.board
         if best is not self._home:
             self._move_in(best)
-        if (x := self._start.x) is None or not self._on.size:
+        if (x := self._start) is None or not self._on.size:
             board.ended.wait(0.05)
             return
         kind = list(self._sizes)[self._turn % len(self._sizes)]
@@ -107,23 +110,27 @@ class Recommit:
         )
         budget = min(budget, max(_LEAST_SECONDS, board.run.seconds / 4))
         size, started = abs(best.objective) / board.program.objective_scale, board.run.seconds
-        part = self._part(x, self._neighbourhood(kind, np.round(x[self._on])))
+        is_free = self._free_columns(self._neighbourhood(kind, np.round(x[self._on])))
+        part = self._planes.milp.rest(is_free, x)
         answer = solve_milp(
             part,
-            min(budget, board.run.remaining),
+            min(budget, board.remaining),
             board,
             gap=2e-5 * size,
-            start=x,
+            start=x[is_free],
             may_presolve=True,
             options=SEARCHING,
         )
         is_quick = board.run.seconds - started < budget / 3
         change = 1.4 if is_quick else 1.0 if answer.is_finished else 0.7
         self._sizes[kind] = float(np.clip(self._sizes[kind] * change, 20, self._on.size))
-        gain = self._start.objective - answer.objective
-        if answer.x is not None and gain > 1e-7 * size:
-            board.polish_counted(answer.x)
-            if self._relaxation.refine(answer.x, 1e-9 * size, may_cut=True):
-                self._move_in(board.best or best)
-        if gain < 1e-3 * size:
+        if answer.x is not None:
+            found = x.copy()
+            found[is_free] = answer.x
+            whole = self._planes.milp.whole_columns
+            is_cheaper = answer.objective < part.costs @ x[is_free] - 1e-7 * size
+            if is_cheaper and np.abs(found - x)[whole].max() > 0.5:
+                board.polish_counted(found)
+            self._planes.refine(found, 1e-5)
+        if board.best is None or best.objective - board.best.objective < 1e-3 * abs(best.objective):
             self._turn += 1

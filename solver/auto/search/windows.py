@@ -38,7 +38,8 @@ class Windows:
     def applies(self) -> bool:
         """States alone are better left to `Recommit`."""
         has_choices = bool(self.program.zones or self.program.clipped or len(self._rippled))
-        return has_choices and self.board.formulation.power.size > self._size
+        is_small = not self.program.is_large
+        return has_choices and is_small and self.board.formulation.power.size > self._size
 
     def _window(self) -> tuple[Mask, Mask]:
         """The variables whose choices are open, and those that may move at all."""

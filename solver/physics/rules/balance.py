@@ -9,23 +9,26 @@ from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, beyond
 from solver.physics.operation import Operation, losses, shortfall
 from solver.physics.ranges import output_range
+from solver.physics.wording import Spell
 from systems.model.problems import Problem, figure
 
 
-def _mend(system: System, breach: Breach) -> Problem:
-    amount, k = figure(abs(breach.amount)), breach.interval or 0
-    side, mend = ("below the least that", "Raise") if breach.amount > 0 else ("above what", "Lower")
-    rules = "ramps, zones and water"
+def _fix(system: System, breach: Breach) -> Problem:
+    spell, rules = Spell.of(system.case, breach.amounts), "ramps, zones and water"
+    side, verb = ("below the least that", "Raise") if breach.amount > 0 else ("above what", "Lower")
     if system.commitments.can_stop.any():
         rules = f"rules for starts and stops, {rules}"
+    change = "by that much"
+    if np.count_nonzero(breach.amounts) > 1:
+        change = f"there, by {figure(np.abs(breach.amounts) @ system.hours)} MWh in all"
     return Problem(
-        f"Interval {k + 1}: demand is {amount} MW {side} the plants can give within their "
-        f"{rules}. {mend} it by that much.",
-        ("demand", k),
+        f"{spell.heading}: demand is {spell.amount} MW {side} the plants can give within their "
+        f"{rules}. {verb} it {change}.",
+        ("demand", spell.worst),
     )
 
 
-BALANCE = Rule("balance", "supply less losses", "MW", "the demand of", _mend, "demand")
+BALANCE = Rule("balance", "supply less losses", "MW", "the demand of", _fix, "demand")
 RULES = (BALANCE,)
 
 
@@ -44,24 +47,26 @@ def _held_by(system: System, held: Mask, k: int) -> str:
     return "; ".join(clauses)
 
 
-def _too_high(system: System, k: int, amount: str, after: str) -> str:
+def _too_high(system: System, spell: Spell, after: str) -> str:
+    k = spell.worst
     reasons = _held_by(system, system.commitments.held_off[:, k], k)
     return (
-        f"Interval {k + 1}: demand is {amount} MW above what all plants can give{after}"
+        f"{spell.heading}: demand is {spell.amount} MW above what all plants can give{after}"
         f"{f': {reasons}' if reasons else ''}. Lower it, or add capacity, by at least that much."
     )
 
 
-def _too_low(system: System, k: int, amount: str, after: str, least: float) -> str:
+def _too_low(system: System, spell: Spell, after: str, least: float) -> str:
+    k = spell.worst
     rules, has_floor = system.commitments, system.floor[system.generators, k] > 0
     if reasons := _held_by(system, rules.held_on[:, k] & rules.can_stop[:, 0] & has_floor, k):
         return (
-            f"Demand of {figure(system.demand[k])} MW in interval {k + 1} is below the "
+            f"Demand of {figure(system.demand[k])} MW in {spell.when} is below the "
             f"{figure(least)} MW that must run{after}: {reasons}. "
-            f"Raise it by at least {amount} MW, or ease that rule."
+            f"Raise it by {spell.amount} MW, or relax that rule."
         )
     said = (
-        f"Interval {k + 1}: demand is {amount} MW below the least that all plants can run "
+        f"{spell.heading}: demand is {spell.amount} MW below the least that all plants can run "
         f"at{after}. Raise it, or cut a lower limit, by at least that much."
     )
     if (rules.held_on[:, k] & has_floor).any():
@@ -76,10 +81,10 @@ def _capacity(system: System, low: Array, high: Array) -> Iterator[Problem]:
         return
     most, least = (power.sum(axis=0) - losses(system, power) for power in (high, low))
     after = " after losses" if system.case.losses else ""
-    for k, amount in beyond(system.demand - most, system.demand):
-        yield Problem(_too_high(system, k, amount, after), ("demand", k))
-    for k, amount in beyond(least - system.demand, system.demand):
-        yield Problem(_too_low(system, k, amount, after, least[k]), ("demand", k))
+    if spell := beyond(system, system.demand - most, system.demand):
+        yield Problem(_too_high(system, spell, after), ("demand", spell.worst))
+    if spell := beyond(system, least - system.demand, system.demand):
+        yield Problem(_too_low(system, spell, after, least[spell.worst]), ("demand", spell.worst))
 
 
 def _demand_steps(system: System) -> Iterator[Problem]:
@@ -91,12 +96,12 @@ def _demand_steps(system: System) -> Iterator[Problem]:
     for ramp, sign, verb in ((system.ramp_up, 1, "rises"), (system.ramp_down, -1, "falls")):
         swing = high[:, 1:] - low[:, :-1] if sign > 0 else high[:, :-1] - low[:, 1:]
         swing[own] = np.minimum(swing[own], np.where(runs_through, ramp * system.hours[1:], np.inf))
-        excess = sign * step - swing.sum(axis=0)
-        for k, amount in beyond(excess, 4 * system.demand.max()):
+        excess = np.append(0.0, sign * step - swing.sum(axis=0))
+        if spell := beyond(system, excess, 4 * system.demand.max()):
             yield Problem(
-                f"Interval {k + 2}: demand {verb} {amount} MW more than all plants can ramp. "
-                "Ease that step, or raise a ramp limit.",
-                ("demand", k + 1),
+                f"{spell.heading}: demand {verb} {spell.amount} MW more than all plants can ramp. "
+                "Make that step smaller, or raise a ramp limit.",
+                ("demand", spell.worst),
             )
 
 

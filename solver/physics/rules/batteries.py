@@ -18,12 +18,12 @@ from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
 
 
-def _mend_final(system: System, breach: Breach) -> Problem:
+def _fix_final(system: System, breach: Breach) -> Problem:
     assert breach.row is not None
-    side, mend = ("over", "Raise") if breach.amount > 0 else ("short", "Lower")
+    side, verb = ("over", "Raise") if breach.amount > 0 else ("short", "Lower")
     return Problem(
         f"{system.names[breach.row]} cannot reach its final energy: it is "
-        f"{figure(abs(breach.amount))} MWh {side}. {mend} the final energy by that much.",
+        f"{figure(abs(breach.amount))} MWh {side}. {verb} the final energy by that much.",
         (*system.place_of(breach.row), "energy", "final"),
     )
 
@@ -45,7 +45,7 @@ ENERGY = Rule(
     "energy",
     ("energy min", "energy max"),
 )
-FINAL_ENERGY = Rule("final_energy", "final energy", "MWh", "its target of", _mend_final, "energy")
+FINAL_ENERGY = Rule("final_energy", "final energy", "MWh", "its target of", _fix_final, "energy")
 RULES = (BATTERY, ENERGY, FINAL_ENERGY)
 
 

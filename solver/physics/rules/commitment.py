@@ -13,9 +13,10 @@ from solver.physics.limit import (
     Limit,
     Rule,
     ease,
-    first_beyond,
+    plants_beyond,
 )
 from solver.physics.operation import Operation
+from solver.physics.wording import Spell
 from systems.model.problems import Problem, figure
 
 
@@ -27,11 +28,11 @@ def _off_finding(_system: System, breach: Breach) -> str:
     return f"it is off, but its output is {figure(breach.value)} MW"
 
 
-def _mend_state(system: System, breach: Breach) -> Problem:
+def _fix_state(system: System, breach: Breach) -> Problem:
     assert breach.row is not None
     return Problem(
-        f"{system.names[breach.row]}, interval {(breach.interval or 0) + 1}: it cannot be on to "
-        "give its required output. Clear that, or ease its minimum times or its start limit.",
+        f"{system.names[breach.row]}, {Spell.of(system.case, breach.amounts).when}: it cannot be "
+        "on to give its must-run output. Clear that, or relax its minimum times or start limit.",
         (*system.place_of(breach.row), "required"),
     )
 
@@ -41,8 +42,8 @@ def _rule(name: str, quantity: str, unit: str, reference: str, **more: Any) -> R
     return Rule(name, quantity, unit, reference, ease(field, field), **more)
 
 
-STATE = Rule("state", "", "", "", _mend_state, "on", finding=_state_finding)
-OFF = Rule("off", "", "", "", _mend_state, finding=_off_finding)
+STATE = Rule("state", "", "", "", _fix_state, "on", finding=_state_finding)
+OFF = Rule("off", "", "", "", _fix_state, finding=_off_finding)
 MIN_UP = _rule("min_up", "it stops, and its time on of", "h", "its minimum of", column="on")
 MIN_DOWN = _rule("min_down", "it starts, and its time off of", "h", "its minimum of", column="on")
 START_LIMIT = _rule(
@@ -98,10 +99,11 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
 
 def causes(system: System) -> Iterator[Problem]:
     rules = system.commitments
-    for row, k, _ in first_beyond((rules.held_on & rules.held_off).astype(float), 1.0):
+    clashes = (rules.held_on & rules.held_off).astype(float)
+    for row, spell in plants_beyond(system, clashes, clashes):
         yield Problem(
-            f"{system.names[row]} is required in interval {k + 1}, but it "
-            f"{rules.why_held(row, k)}. "
-            "Clear its required output there, or shorten that time.",
+            f"{system.names[row]} must run in {spell.when}, but it "
+            f"{rules.why_held(row, spell.worst)}. "
+            "Clear its must-run output there, or shorten that time.",
             (*system.place_of(row), "required"),
         )

@@ -10,13 +10,13 @@ from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
 
 
-def _mend(_system: System, breach: Breach) -> Problem:
+def _fix(_system: System, breach: Breach) -> Problem:
     amount, gas = figure(abs(breach.amount)), str(breach.limit.gas)
     complaint = f"The {gas} limit is {amount} too low. Raise it to {figure(breach.value)}."
     return Problem(complaint, ("emission_limits", gas))
 
 
-EMISSION_LIMIT = Rule("emission_limit", "total {gas}", "", "its limit of", _mend, "total")
+EMISSION_LIMIT = Rule("emission_limit", "total {gas}", "", "its limit of", _fix, "total")
 RULES = (EMISSION_LIMIT,)
 
 

@@ -82,7 +82,7 @@ def causes(system: System) -> Iterator[Problem]:
         is_known = must_run.any() and ends[0] <= ends[1]
         if is_known and not len(allowed_spans(*ends, plant.discharge_zones)):
             yield Problem(
-                f"{plant.name}'s discharge_zones cover every discharge within its limits. "
+                f"{plant.name}'s prohibited discharges cover every discharge within its limits. "
                 "Narrow a zone.",
                 ("hydro", hydro.index, "discharge_zones"),
             )

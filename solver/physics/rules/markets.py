@@ -9,7 +9,7 @@ from solver.physics.limit import (
     Limit,
     Rule,
     ease,
-    first_beyond,
+    plants_beyond,
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
@@ -45,9 +45,10 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
 
 def causes(system: System) -> Iterator[Problem]:
     own = system.rows["renewables"]
-    for n, k, amount in first_beyond(system.floor[own] - system.ceiling[own], system.ceiling[own]):
+    excess = system.floor[own] - system.ceiling[own]
+    for n, spell in plants_beyond(system, excess, system.ceiling[own]):
         yield Problem(
-            f"{system.names[own.start + n]}, interval {k + 1}: its required output is {amount} MW "
-            "above what is available. Lower it by that much.",
+            f"{system.names[own.start + n]}, {spell.when}: its must-run output is {spell.amount} "
+            "MW above what is available. Lower it by that much.",
             ("renewables", n, "required"),
         )

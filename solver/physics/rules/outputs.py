@@ -9,7 +9,7 @@ from solver.physics.limit import (
     Limit,
     Rule,
     ease,
-    first_beyond,
+    plants_beyond,
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
@@ -61,9 +61,10 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
 def causes(system: System) -> Iterator[Problem]:
     own = system.generators
     excess = np.where(system.commitments.must_run, system.floor[own] - system.ceiling[own], 0.0)
-    for row, k, amount in first_beyond(excess, system.ceiling[own]):
+    for row, spell in plants_beyond(system, excess, system.ceiling[own]):
         yield Problem(
-            f"{system.names[row]}, interval {k + 1}: its required output is {amount} MW above the "
-            f"{figure(system.ceiling[row, k])} MW that it can give. Lower it by that much.",
+            f"{system.names[row]}, {spell.when}: its must-run output is {spell.amount} MW above "
+            f"the {figure(system.ceiling[row, spell.worst])} MW that it can give. "
+            "Lower it by that much.",
             (*system.place_of(row), "required"),
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.physics.arrays.system import System
-from solver.physics.limit import Limit, Rule, beyond, ease
+from solver.physics.limit import Limit, Rule, ease, plants_beyond
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
 
@@ -32,10 +32,11 @@ def causes(system: System) -> Iterator[Problem]:
     below = system.floor[own, :1] - system.p_initial - system.ramp_up * hours
     above = system.p_initial - system.ramp_down * hours - system.ceiling[own, :1]
     runs_on = rules.held_on[:, :1] & ~(rules.initial_hours < 0)
-    outside = np.where(runs_on, np.fmax(below, above), 0.0)[:, 0]
-    for row, amount in beyond(outside, system.p_max[own, 0]):
+    outside = np.where(runs_on, np.fmax(below, above), 0.0)
+    for row, spell in plants_beyond(system, outside, system.p_max[own]):
         yield Problem(
-            f"{system.names[row]} cannot ramp from its initial output to within its limits in "
-            f"interval 1: it stays {amount} MW outside. Change p_initial by at least that much.",
+            f"{system.names[row]} cannot ramp from its initial output to within its limits in the "
+            f"first interval: it stays {spell.amount} MW outside. Change the initial output by at "
+            "least that much.",
             (*system.place_of(row), "p_initial"),
         )

@@ -7,17 +7,18 @@ import numpy as np
 from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule, beyond
 from solver.physics.operation import Operation
+from solver.physics.wording import Spell
 from systems.model.problems import Problem, figure
 
 
-def _mend(_system: System, breach: Breach) -> Problem:
-    amount, k = figure(abs(breach.amount)), breach.interval or 0
-    complaint = f"Interval {k + 1}: reserve is {amount} MW short. Lower it by that much."
-    return Problem(complaint, ("reserve", k))
+def _fix(system: System, breach: Breach) -> Problem:
+    spell = Spell.of(system.case, breach.amounts)
+    complaint = f"{spell.heading}: reserve is {spell.amount} MW short. Lower it by that much."
+    return Problem(complaint, ("reserve", spell.worst))
 
 
 RESERVE = Rule(
-    "reserve", "spinning reserve", "MW", "the need of", _mend, "demand", ("reserve", "reserve")
+    "reserve", "spinning reserve", "MW", "the need of", _fix, "demand", ("reserve", "reserve")
 )
 RULES = (RESERVE,)
 
@@ -35,9 +36,9 @@ def causes(system: System) -> Iterator[Problem]:
         swing = np.maximum(system.ceiling[own] - system.floor[own], 0.0)
         each = np.where(system.commitments.held_off, 0.0, np.minimum(swing, system.most_reserve))
         most = each.sum(axis=0)
-        for k, amount in beyond(system.reserve - most, system.reserve):
+        if spell := beyond(system, system.reserve - most, system.reserve):
             yield Problem(
-                f"Interval {k + 1}: reserve is {amount} MW above what the plants can add "
+                f"{spell.heading}: reserve is {spell.amount} MW above what the plants can add "
                 f"in {minutes} minutes. Lower it by at least that much.",
-                ("reserve", k),
+                ("reserve", spell.worst),
             )

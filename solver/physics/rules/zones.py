@@ -13,6 +13,7 @@ from solver.physics.limit import (
     ease,
 )
 from solver.physics.operation import Operation
+from solver.physics.wording import intervals_text
 from systems.model.problems import Problem
 
 ZONE = Rule("zone", "output", "MW", "", ease("zones", "zones"), binding=("zone edge", "zone edge"))
@@ -34,9 +35,10 @@ def causes(system: System) -> Iterator[Problem]:
         for k in np.flatnonzero(system.commitments.held_on[row]).tolist() if unit.zones else ():
             low, high = system.floor[row, k] - margin, system.ceiling[row, k] + margin
             if any(start < low <= high < end for start, end in unit.zones):
+                when = intervals_text(system.case, np.arange(len(system.hours)) == k)
                 yield Problem(
-                    f"{unit.name}, interval {k + 1}: a prohibited zone covers every output that "
-                    "is left to it. Narrow the zone, or change what is available or required.",
+                    f"{unit.name}, {when}: a prohibited zone covers every output that is left to "
+                    "it. Narrow the zone, or change its available or must-run output.",
                     ("thermal", row, "zones"),
                 )
                 break

@@ -6,11 +6,13 @@ import numpy as np
 
 from systems.model.case import Case, Curve, Draft, Generator
 from systems.model.drafts import as_number, dict_at, list_at, with_values
-from systems.model.problems import Place, Problem, figure
+from systems.model.problems import Place, Problem, figure, with_unit
 
 BASE_MVA = 100.0
 PER_UNIT_PLACE: Place = ("losses", "b")
 _SUSPECT_LOSS_SHARE = 0.2
+_FAR_OUTSIDE = 0.05
+"""As a share of a reservoir's range."""
 _MOST_ALIKE = 10
 
 
@@ -154,6 +156,17 @@ def _pumps(case: Case) -> Iterator[Problem]:
 
 
 def _stores(case: Case) -> Iterator[Problem]:
+    for index, plant in enumerate(case.hydro):
+        if not (storage := plant.storage):
+            continue
+        margin = _FAR_OUTSIDE * (storage.max - storage.min)
+        if not storage.min - margin <= storage.initial <= storage.max + margin:
+            limits = f"{figure(storage.min)} to {with_unit(storage.max, case.water_unit)}"
+            yield Problem(
+                f"{plant.name}: initial storage {figure(storage.initial)} lies far outside its "
+                f"limits, {limits}. Is it a level, or in another unit? It must be a volume",
+                ("hydro", index, "storage", "initial"),
+            )
     for index, battery in enumerate(case.batteries):
         energy = battery.energy
         if not energy.min <= energy.initial <= energy.max:

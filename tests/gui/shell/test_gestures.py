@@ -107,6 +107,11 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     do("Solve")
     do("Stop")
     user.wait()
+    user.choose_method("auto")
+    window.session.show_result(user.solve().model_copy(update={"status": "feasible", "gap": 0.1}))
+    do("Keep going")
+    user.wait()
+    assert window.session.view.result.status == "optimal"
     user.choose_method("lambda-gamma")
     assert user.solve().is_feasible
 

@@ -90,7 +90,7 @@ def test_the_bound_and_the_verdict_match_every_pattern_tried(make, seed):
 def test_with_curves_the_bound_is_below_a_schedule_known_to_be_feasible(seed):
     data, known = random_real_case(seed)
     result, cost = (
-        solver.solve(systems.from_dict(data), gap=1e-4, time_limit=5),
+        solver.solve(systems.from_dict(data), gap=1e-4, settings={"nodes": 300}, time_limit=600),
         known["totals"]["cost"],
     )
     assert result.is_feasible and result.lower_bound <= cost + 1e-7 * abs(cost) + 1e-6

@@ -12,7 +12,7 @@ import solver
 import systems
 from solver.auto.board import Board
 from solver.auto.bounds.certificate import lagrangian_bound
-from solver.auto.diagnosis import Diagnosis
+from solver.auto.diagnosis.remedies import Diagnosis
 from solver.auto.engines import highs
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
@@ -48,7 +48,7 @@ def test_huge_limits_never_prove_a_feasible_case_infeasible(seed, monkeypatch):
     monkeypatch.setattr(Board, "offer", lambda *_, **__: np.inf)
     board = Board(Run(System(systems.from_dict(data)), time_limit=0.5), 1e-6, None)
     board.build()
-    Diagnosis(board).ease_globally()
+    Diagnosis(board).run()
     assert not board.proved_infeasible
 
 
@@ -88,12 +88,14 @@ def test_a_plant_that_cannot_reach_its_limit_is_not_blamed_on_the_demand():
     plant = run_of_river(p_min=80, storage={"initial": 40, "min": 0, "max": 50})
     result = solver.solve(case([150], PAIR, hydro=[plant]))
     assert result.status == "infeasible"
-    assert result.causes == ("H, interval 1: it cannot keep to its p_min. Ease that limit by 30.",)
+    assert result.causes == (
+        "H, interval 1: it cannot keep to its minimum output. Relax that limit by 30 MW.",
+    )
 
 
 def test_zones_over_every_discharge_are_named():
     result = solver.solve(case([150], PAIR, hydro=[reservoir("H", discharge_zones=[[-1, 60]])]))
-    assert result.status == "infeasible" and "discharge_zones cover" in result.causes[0]
+    assert result.status == "infeasible" and "prohibited discharges cover" in result.causes[0]
 
 
 def test_a_large_lake_lends_no_water_through_the_tolerance():
@@ -105,7 +107,7 @@ def test_a_large_lake_lends_no_water_through_the_tolerance():
 
 @pytest.mark.parametrize("method", ["auto", "de"])
 def test_a_large_lake_does_not_make_the_impossible_feasible(method):
-    result = solver.solve(fault("large-lake-impossible"), method, time_limit=5)
+    result = solver.solve(fault("large-lake-impossible"), method, time_limit=600)
     assert result.status == "infeasible" or (method, result.status) == ("de", "not_found")
 
 

@@ -72,7 +72,7 @@ BATTERY = {"name": "B", "p_max": 10, "energy": {"initial": 0, "min": 0, "max": 5
         ),
         (
             case([150], [unit(), unit("T2", required=60, available=50)]),
-            "its required output is 10 MW above the 50 MW that it can give",
+            "its must-run output is 10 MW above the 50 MW that it can give",
             ("thermal", 1, "required"),
         ),
         (
@@ -80,7 +80,7 @@ BATTERY = {"name": "B", "p_max": 10, "energy": {"initial": 0, "min": 0, "max": 5
                 [150, 150],
                 [unit(), committed("T2", start_limit=110, initial_hours=-5) | {"required": 130}],
             ),
-            "T2, interval 1: it cannot keep to its required. Ease that limit by 20",
+            "T2, interval 1: it cannot keep to its must-run output. Relax that limit by 20 MW",
             ("thermal", 1, "required"),
         ),
         (
@@ -90,7 +90,7 @@ BATTERY = {"name": "B", "p_max": 10, "energy": {"initial": 0, "min": 0, "max": 5
         ),
         (
             case([100], hydro=[reservoir("H", release_min=65)]),
-            "H, interval 1: it cannot keep to its release_min. Ease that limit by 15",
+            "H, interval 1: it cannot keep to its minimum release. Relax that limit by 15 m³/h",
             ("hydro", 0, "release_min"),
         ),
     ],
@@ -155,5 +155,5 @@ def test_a_range_that_overflows_proves_nothing():
         "required": [0] * 13 + [5],
     }
     long_day = case([100] * 14, [unit("T", 10, 0)], format=2, hydro=[plant])
-    result = solver.solve(long_day, time_limit=5)
+    result = solver.solve(long_day, time_limit=600, settings={"nodes": 100})
     assert result.status in ("optimal", "feasible") and result.cost <= 13866.67

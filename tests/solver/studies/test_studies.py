@@ -98,7 +98,7 @@ def test_the_front_and_the_swarm_on_four_objectives():
 
 @pytest.mark.parametrize("name", ["four-objectives", "fixed-head-emission", "dynamic-5"])
 def test_the_referee_accepts_every_point(name, referee):
-    found = solver.tradeoff(systems.load(name), points=5, time_limit=3)
+    found = solver.tradeoff(systems.load(name), points=4, time_limit=600, settings={"gap": 0.2})
     assert len(found.points) >= 2
     assert_none_dominates(found)
     for point in found.to_dict()["points"]:

@@ -43,13 +43,6 @@ def state_flows(model: Statement, hydro: Hydro) -> None:
     program.forbid(flow, plant.discharge_zones)
     model.discharge[index] = flow
     model.follow(flow, lambda it: np.where(it.on[hydro.row], it.discharge[index], 0.0))
-    if plant.spill_max:
-        model.spill[index] = program.variables(model.count, scale, (0, plant.spill_max))
-        model.follow(model.spill[index], lambda operation: operation.spill[index])
-    if plant.release_min is not None:
-        rows = program.rows(model.count, scale, plant.release_min, np.inf)
-        program.add_linear(rows, model.release(index), 1.0)
-        model.soften(rows, "storage")
 
 
 def state_fixed_head(model: Statement, hydro: Hydro) -> None:
@@ -152,6 +145,6 @@ def state_cascade(model: Statement, hydro: Hydro) -> None:
     program.add_linear(rows, flow, curve.q + curve.vq * start)
     program.add_linear(rows, power, -1.0)
     if plant.p_min == 0 and cascade_range(hydro)[0] < 0:
-        may_idle = model.elastic | (model.system.floor[hydro.row] == 0)
+        may_idle = ("plant" in model.eased) | (model.system.floor[hydro.row] == 0)
         program.clipped.update(zip(rows[may_idle].tolist(), power[may_idle].tolist(), strict=True))
     model.soften(rows, "plant")

@@ -13,7 +13,7 @@ def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:
     """Its ceiling is stated with the reserve, which shares it."""
     system, program, states = model.system, model.program, model.states[row]
     floor, scale = system.floor[row], model.power_scale(row)
-    may_be_missed = model.elastic and system.commitments.can_stop[row, 0]
+    may_be_missed = "plant" in model.eased and system.commitments.can_stop[row, 0]
     low = np.full(model.count, system.p_min[row, 0]) if may_be_missed else floor
     most = model.copies(row) * states.ceiling
     x = program.variables(
@@ -35,14 +35,14 @@ def _points_of(model: Statement, row: int) -> Points | None:
         return curve.points if curve else None
     return (
         system.objective.points[row][0]
-        if row in system.objective.points and not model.elastic
+        if row in system.objective.points and not model.eased
         else None
     )
 
 
 def state(model: Statement) -> None:
     system, program = model.system, model.program
-    low, high = (system.floor, system.ceiling) if model.elastic else running_range(system)
+    low, high = (system.floor, system.ceiling) if "plant" in model.eased else running_range(system)
     for row in range(system.generators.stop):
         limits = np.minimum(system.floor[row], system.ceiling[row]), system.ceiling[row]
         scale, reach = model.power_scale(row), (low[row], high[row])

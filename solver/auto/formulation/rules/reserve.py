@@ -10,7 +10,7 @@ def _always_on(model: Statement, row: int) -> Indexes:
     system, program, scale = model.system, model.program, model.power_scale(row)
     power, ceiling = model.generation[row], system.ceiling[row].copy()
     # Where a ramp may be broken, a unit's reserve can be negative.
-    least = -system.p_max[row] if model.elastic else -1e-3 * scale
+    least = -system.p_max[row] if "plant" in model.eased else -1e-3 * scale
     limits, swing = (least, system.most_reserve[row]), system.p_max[row] - system.p_min[row]
     reserve = program.variables(model.count, scale, limits, (least, swing))
     ceiling[:1] = np.fmin(ceiling[0], system.p_initial[row] + system.ramp_up[row] * system.hours[0])
@@ -32,6 +32,7 @@ def _on_and_off(model: Statement, row: int) -> Indexes:
     reserve = model.program.variables(
         model.count, scale, (0, model.copies(row) * np.minimum(swing, most))
     )
+    model.program.put_on_switch(reserve, states.on, (0.0, np.maximum(np.minimum(swing, most), 0.0)))
     model.inequalities(scale, (reserve, 1.0), (states.on, -most), where=most < swing)
     return reserve
 
@@ -49,4 +50,4 @@ def state(model: Statement) -> None:
         model.count, system.power_scale, system.reserve, np.inf
     )
     program.add_linear(rows, held, 1.0)
-    model.soften(rows, "target")
+    model.soften(rows, "reserve")

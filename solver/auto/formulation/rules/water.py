@@ -1,7 +1,29 @@
 """A plant's water budget and its storage."""
 
+import numpy as np
+
 from solver.auto.formulation.statement import Statement
 from solver.physics.arrays.river import Hydro
+from solver.physics.ranges import flow_range
+
+
+def _release(model: Statement, hydro: Hydro) -> None:
+    """It is a variable of its own, so that a minimum flow below narrows its range above."""
+    plant, program, index, scale = hydro.plant, model.program, hydro.index, hydro.flow_scale
+    model.release[index] = model.discharge[index]
+    if not plant.spill_max and plant.release_min is None:
+        return
+    low, high = flow_range(model.system, hydro, model.leeway)
+    least = -np.inf if plant.release_min is None else np.array(plant.release_min)
+    release = model.limited(scale, (least, np.inf), (low, high + plant.spill_max), "release")
+    rows = program.equations(model.count, scale, 0.0)
+    program.add_linear(rows, np.array([release, model.discharge[index]]), np.array([[1], [-1]]))
+    model.release[index] = release
+    model.follow(release, lambda operation: operation.discharge[index] + operation.spill[index])
+    if plant.spill_max:
+        model.spill[index] = program.variables(model.count, scale, (0, plant.spill_max))
+        program.add_linear(rows, model.spill[index], -1.0)
+        model.follow(model.spill[index], lambda operation: operation.spill[index])
 
 
 def _budget(model: Statement, hydro: Hydro) -> None:
@@ -26,10 +48,10 @@ def _storage(model: Statement, hydro: Hydro) -> None:
     rows = program.equations(model.count, scale, gained)
     program.add_linear(rows, volume, 1.0)
     program.add_linear(rows[1:], volume[:-1], -1.0)
-    program.add_linear(rows, model.release(hydro.index), hours)
+    program.add_linear(rows, model.release[hydro.index], hours)
     for reach in hydro.reaches:
         program.add_linear(
-            rows[reach.target], model.release(reach.above)[:, reach.source], -reach.overlap
+            rows[reach.target], model.release[reach.above][reach.source], -reach.overlap
         )
     model.water_rows.append((hydro, rows, 1.0))
     model.stored_values.append((volume[-1:], storage.value))
@@ -40,5 +62,6 @@ def _storage(model: Statement, hydro: Hydro) -> None:
 
 
 def state(model: Statement, hydro: Hydro) -> None:
+    _release(model, hydro)
     _budget(model, hydro)
     _storage(model, hydro)

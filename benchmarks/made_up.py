@@ -1,0 +1,291 @@
+"""Made-up systems of the size and mix that users have. Each seed gives another.
+
+Rivers start in a steady state and fleets have spare capacity, so a draw is feasible as a rule.
+"""
+
+import math
+import random
+from typing import Any
+
+Json = dict[str, Any]
+HOURLY = 0.0036  # hm³ an hour, for each m³/s
+
+
+class Draw(random.Random):
+    def __init__(self, seed: int, count: int, step: float) -> None:
+        super().__init__(seed)
+        self.clock, self.step = [k * step for k in range(count)], step
+
+    def between(self, low: float, high: float, digits: int = 1) -> float:
+        return round(self.uniform(low, high), digits)
+
+    def case(self, name: str, peak: float, **lists: Any) -> Json:
+        hours = [self.step] * len(self.clock)
+        units = {"currency": "€", "water_unit": "hm³", "flow_unit": "m³/s"}
+        start = {"format": 2, "name": name, "source": "Made up for Headrace"}
+        return start | units | {"hours": hours, "demand": self.load(peak)} | lists
+
+    def load(self, peak: float) -> list[float]:
+        def shape(t: float) -> float:
+            day = (
+                0.75
+                + 0.16 * math.sin((t - 9) * math.pi / 12)
+                + 0.08 * math.sin((t - 4) * math.pi / 6)
+            )
+            return (
+                day
+                * (0.88 if t // 24 % 7 > 4 else 1)
+                * (0.93 + 0.07 * math.cos(t * math.pi / 4380))
+            )
+
+        return [round(peak * shape(t) * self.uniform(0.99, 1.01), 1) for t in self.clock]
+
+    def prices(self, mean: float) -> list[float]:
+        return [
+            round(mean * (3.2 * x / 100 - 1.35) + self.gauss(0, 0.05 * mean), 2)
+            for x in self.load(100)
+        ]
+
+    def wind(self, size: float) -> list[float]:
+        share, series = self.uniform(0.2, 0.7), []
+        for _ in self.clock:
+            share += self.gauss(0, 0.07 * math.sqrt(self.step)) + 0.02 * self.step * (0.35 - share)
+            share = min(1, max(0, share))
+            series.append(round(size * share, 1))
+        return series
+
+    def sun(self, size: float) -> list[float]:
+        heights = (max(0, math.sin((t - 6) * math.pi / 12)) for t in self.clock)
+        return [round(size * height * self.uniform(0.7, 1), 1) for height in heights]
+
+    def inflow(self, mean: float) -> list[float]:
+        phase = self.uniform(0, 6)
+        return [round(mean * HOURLY * (1 + 0.1 * math.sin(t / 20 + phase)), 6) for t in self.clock]
+
+
+def thermal(r: Draw, count: int, scale: float = 1, *, points: bool = False) -> list[Json]:
+    """Base, middle and peaking units in turn."""
+    units = []
+    for n in range(count):
+        size, least, price, ramp, stay, start = (
+            ((300, 600), 0.4, (16, 24), 0.4, 8, 60),
+            ((150, 350), 0.35, (30, 45), 0.8, 4, 35),
+            ((40, 120), 0.2, (60, 95), 3, 1, 10),
+        )[n % 3]
+        top, slope = round(r.uniform(*size) * scale, 1), r.between(*price, 2)
+        low = round(top * least, 1)
+        cost = {
+            "const": round(top * r.uniform(1.5, 3), 1),
+            "linear": slope,
+            "quad": round(0.08 * slope / top, 6),
+        }
+        unit: Json = {"name": f"G{n + 1}", "p_min": low, "p_max": top, "cost": cost}
+        if points:
+            outputs = (low, round((low + top) / 2, 1), top)
+            unit["cost_points"] = [
+                [p, round(cost["const"] + slope * p + cost["quad"] * p * p, 1)] for p in outputs
+            ]
+            del unit["cost"]
+        unit |= {"ramp_up": round(top * ramp, 1), "ramp_down": round(top * ramp, 1)}
+        unit["commitment"] = {"min_up": stay, "min_down": stay, "start_cost": round(top * start)}
+        unit["commitment"]["initial_hours"] = 24 if n % 3 < 2 else -8
+        units.append(unit | ({"p_initial": round(0.55 * top, 1)} if n % 3 < 2 else {}))
+    return units
+
+
+def always_on(unit: Json) -> Json:
+    kept = {
+        field: value for field, value in unit.items() if field not in ("commitment", "p_initial")
+    }
+    return kept | {"p_min": round(unit["p_min"] / 2, 1)}
+
+
+def lakes(r: Draw, count: int, first_flow: float) -> list[tuple[Json, float, float]]:
+    """A chain of lakes and ponds, each with its mean flow in m³/s and its head when full."""
+    chain, flow = [], 0.0
+    for n in range(count):
+        local = r.uniform(0.05, 0.2) * first_flow if n else first_flow
+        flow += local
+        size = round(flow * HOURLY * (1200, 12, 5, 150)[n % 4] * r.uniform(0.8, 1.3), 3)
+        start = round(0.7 * size, 4)
+        lake = {
+            "name": f"H{n + 1}",
+            "inflow": r.inflow(local),
+            "spill_max": round(10 * flow * HOURLY, 3),
+        }
+        lake["storage"] = {
+            "initial": start,
+            "min": round(0.25 * size, 4),
+            "max": size,
+            "final": start,
+        }
+        if n + 1 < count:
+            lake |= {"downstream": f"H{n + 2}", "delay": r.choice([0, 0.5, 0.75, 1.5, 3])}
+            lake |= {"release_before": round(flow * HOURLY, 6)} if lake["delay"] else {}
+        chain.append((lake, flow, r.between(90, 200) if n % 4 == 0 else r.between(25, 70)))
+    return chain
+
+
+def river(r: Draw, count: int, first_flow: float) -> list[Json]:
+    """Plants whose output follows the head, which start and stop, some with a rough zone."""
+    plants = []
+    for n, (lake, flow, head) in enumerate(lakes(r, count, first_flow)):
+        most, slope = round(flow * HOURLY * r.uniform(1.7, 2.3), 4), 9.81e-3 * 0.9 * head / HOURLY
+        curve = {
+            "q": 0.9 * slope,
+            "vq": 0.12 * slope / lake["storage"]["max"],
+            "qq": -0.06 * slope / most,
+        }
+        plant = {
+            "model": "cascade",
+            "p_min": 0,
+            "p_max": round(slope * most, 1),
+            "gives_reserve": n == 0,
+        }
+        plant |= {
+            "q_min": round(0.2 * most, 4),
+            "q_max": most,
+            "power": {k: round(v, 5) for k, v in curve.items()},
+        }
+        plant["commitment"] = {
+            "initial_hours": 5,
+            "start_cost": round(2 * slope * most),
+            "min_up": r.choice([0, 1, 2]),
+        }
+        zones = (
+            {"discharge_zones": [[round(0.26 * most, 4), round(0.37 * most, 4)]]}
+            if n % 3 == 0
+            else {}
+        )
+        plants.append(lake | plant | zones)
+    return plants
+
+
+def gas_plants(r: Draw) -> list[Json]:
+    """A combined cycle and two like engines, in GJ an hour."""
+    size = r.between(100, 140, 0)
+    cycle: Json = {
+        "name": "CCGT",
+        "p_min": round(0.45 * size),
+        "p_max": size,
+        "fuel_price": r.between(8, 11),
+    }
+    cycle["cost_points"] = [
+        [p, round(1.1 * size + 5.5 * p + 0.2 * p * p / size, 1)]
+        for p in (cycle["p_min"], round(0.75 * size), size)
+    ]
+    cycle |= {"ramp_up": size, "ramp_down": size, "p_initial": round(0.6 * size)}
+    cycle["commitment"] = {"initial_hours": 20, "min_up": 4, "min_down": 3, "start_cost": 50 * size}
+    engine = {
+        "p_min": 6,
+        "p_max": 18,
+        "cost_points": [[6, 55.2], [12, 102], [18, 147.6]],
+        "fuel_price": 12.5,
+    }
+    stops = {"initial_hours": -8, "min_up": 1, "min_down": 0.5, "start_cost": 120}
+    return [cycle, *({"name": f"Engine {n}", **engine, "commitment": dict(stops)} for n in (1, 2))]
+
+
+def utility(seed: int) -> Json:
+    """A day in quarter hours: a short river with a run-of-river plant, gas, wind and a tie."""
+    r = Draw(seed, 96, 0.25)
+    plants = river(r, r.choice([3, 4]), r.uniform(22, 34))
+    last = plants[-1]
+    flow, top = last["q_max"], last["p_max"]
+    for field in ("power", "q_min", "q_max", "discharge_zones"):
+        last.pop(field, None)
+    last |= {
+        "model": "fixed_head",
+        "p_min": round(0.12 * top, 1),
+        "release_min": round(0.2 * flow, 4),
+    }
+    last |= {
+        "discharge_points": [[last["p_min"], round(0.14 * flow, 4)], [top, flow]],
+        "commitment": {},
+    }
+    last["storage"] = {"initial": 0, "min": 0, "max": 0}
+    units = gas_plants(r)
+    peak = 0.45 * sum(plant["p_max"] for plant in plants) + units[0]["p_max"] + 45
+    wind, tie = (
+        {"name": "Wind", "available": r.wind(50)},
+        {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50},
+    )
+    return r.case(
+        f"Utility {seed}",
+        peak,
+        reserve=[15] * 96,
+        thermal=units,
+        hydro=plants,
+        renewables=[wind],
+        markets=[tie],
+    )
+
+
+def fleet(seed: int) -> Json:
+    """A day in quarter hours: 20 to 40 units that may stop, water budgets, reserve and losses."""
+    r = Draw(seed, 96, 0.25)
+    units, plants = thermal(r, r.randint(20, 40)), []
+    for n in range(4):
+        top, law = r.randint(100, 300), {"linear": 0.004, "quad": 2e-6}
+        plants.append(
+            {
+                "name": f"H{n + 1}",
+                "model": "fixed_head",
+                "p_min": 0,
+                "p_max": top,
+                "discharge": law,
+                "water": round(top * 0.046, 2),
+            }
+        )
+    names, peak = [x["name"] for x in units + plants], 0.8 * sum(x["p_max"] for x in units + plants)
+    places = [[r.gauss(0, 1) for _ in range(3)] for _ in names]
+    near = [
+        [
+            0.3 + 0.1 * sum(x * y for x, y in zip(a, b, strict=True)) + 0.4 * len(names) * (a is b)
+            for b in places
+        ]
+        for a in places
+    ]
+    losses = {"units": names, "b": [[round(0.025 * x / peak, 10) for x in row] for row in near]}
+    case = r.case(f"Fleet {seed}", peak, thermal=units, hydro=plants, losses=losses)
+    return case | {"reserve": [round(0.04 * demand, 1) for demand in case["demand"]]}
+
+
+def river_week(seed: int) -> Json:
+    """A week in hours: 6 to 10 head-dependent plants that may stop, and three thermal units."""
+    r = Draw(seed, 168, 1)
+    plants, units = (
+        river(r, r.randint(6, 10), r.uniform(60, 100)),
+        [always_on(u) for u in thermal(r, 3)],
+    )
+    peak = 0.55 * sum(x["p_max"] for x in plants) + 0.8 * sum(x["p_max"] for x in units)
+    return r.case(f"River week {seed}", peak, thermal=units, hydro=plants)
+
+
+def year(seed: int) -> Json:
+    """A year in hours: six units that stay on, wind, sun, two batteries and a market."""
+    r = Draw(seed, 8760, 1)
+    units = [always_on(u) for u in thermal(r, 6)]
+    batteries = [
+        {"name": f"B{hours}", "p_max": 100, "charge_efficiency": 0.93, "discharge_efficiency": 0.93}
+        | {"energy": {"initial": 50 * hours, "min": 0, "max": 100 * hours, "final": 50 * hours}}
+        for hours in (2, 4)
+    ]
+    renewables = [
+        {"name": "Wind", "available": r.wind(500)},
+        {"name": "Sun", "available": r.sun(600)},
+    ]
+    markets = [{"name": "Spot", "price": r.prices(45), "buy_max": 200, "sell_max": 200}]
+    markets.append({"name": "Unserved", "price": 10000, "buy_max": 5000})
+    peak = 0.95 * sum(u["p_max"] for u in units)
+    return r.case(
+        f"Year {seed}",
+        peak,
+        thermal=units,
+        renewables=renewables,
+        batteries=batteries,
+        markets=markets,
+    )
+
+
+KINDS = {"utility": utility, "fleet": fleet, "river-week": river_week, "year": year}

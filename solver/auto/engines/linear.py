@@ -1,0 +1,54 @@
+"""A linear program, by whichever engine suits its shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.auto.engines.highs import Answer, solve_lp
+from solver.auto.engines.milp import Milp
+from solver.method import Stoppable
+from solver.physics.arrays.basics import Indexes
+
+_MANY_COLUMNS = 2500
+_NARROW_BAND, _SHORT_REACH = 110, 2
+_NEAR = 1e-4
+
+
+def for_interior_points(milp: Milp, interval: Indexes) -> Milp | None:
+    """The program, or a relaxation of it, that PIQP solves quickly. None if there is none.
+
+    A fleet's minimum times make the band wide, and seldom bind, so they are left out.
+    """
+    if milp.width <= _MANY_COLUMNS:
+        return None
+    from solver.auto.engines.piqp import is_narrow, reaches
+
+    if is_narrow(milp, interval, _NARROW_BAND):
+        return milp
+    (first, last), (low, high) = reaches(milp, interval), milp.row_limits
+    is_total = last - first >= interval.max() - 1
+    is_long = (last - first > _SHORT_REACH) & (low < high) & ~is_total
+    low[is_long], high[is_long] = -np.inf, np.inf
+    relaxed = milp.within(*milp.limits, (low, high))
+    return relaxed if is_narrow(relaxed, interval) else None
+
+
+def by_interior_points(milp: Milp) -> Answer:
+    """With the whole numbers relaxed. No answer at all is the sign of an infeasible program."""
+    from solver.auto.engines.piqp import solve_qp
+
+    answer = solve_qp(milp, tolerance=1e-6)
+    if answer.duals is None:
+        return Answer()
+    bound = milp.bound_from(answer.duals)
+    if not abs(answer.objective - bound) < _NEAR * (1 + abs(bound)):
+        return Answer()
+    return replace(answer, bound=bound, is_finished=True)
+
+
+def solve_relaxed(milp: Milp, interval: Indexes, seconds: float, stop: Stoppable) -> Answer:
+    """Its bound comes from its multipliers, and so holds whatever an engine's presolve has done."""
+    if narrow := for_interior_points(milp, interval):
+        return by_interior_points(narrow)
+    answer = solve_lp(milp, seconds, stop)
+    return answer if answer.duals is None else replace(answer, bound=milp.bound_from(answer.duals))

@@ -1,0 +1,1 @@
+"""What turns the best schedule into a result: an exact dispatch, a choice among ties, prices."""

@@ -1,0 +1,74 @@
+"""Whole states from a relaxation's fractional ones, with no further solve."""
+
+import math
+
+import numpy as np
+
+from solver.auto.formulation.problem import Formulation
+from solver.auto.merit import lengthened
+from solver.physics.arrays.basics import Array, Mask
+from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.states import Switches
+from solver.physics.wording import runs_of
+
+_NEARLY, _TRICKLE = 0.999, 1e-3
+_SHORTEST_RUN = 3.0
+"""Hours. Shorter runs follow the relaxation more closely, but pay for more starts."""
+
+
+def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
+    """`wanted` has one line for each unit that the row stands for."""
+    system, states = model.system, model.states[row]
+    on = np.array([lengthened(system, row, line) for line in wanted])
+    starts, stops = Switches.changes(on, system.commitments.initial_hours[row])
+    x[states.on], x[states.start], x[states.stop] = np.sum([on, starts, stops], axis=1)
+    if row in model.pumping:
+        x[model.pumping[row]] *= ~on[0]
+
+
+def states_above(model: Formulation, x: Array, threshold: float) -> Array:
+    """Each plant is on wherever its state is above the threshold, and for as long as it must."""
+    rounded = x.copy()
+    for row, states in model.states.items():
+        shares = x[states.on] - np.arange(model.copies(row))[:, None]
+        # Whatever a plant with a pump generates, it must first have pumped.
+        least = max(threshold, 0.5) if row in model.pumping else threshold
+        _set_states(model, rounded, row, shares > least)
+    return rounded
+
+
+def _runs_on_saved_water(volumes: Array, needed: Array, hours: Array, shortest: float) -> Mask:
+    """A plant saves its water while off, and starts once it has enough for the shortest run."""
+    on, saved = np.zeros(len(hours), dtype=bool), 0.0
+    for k, length in enumerate(hours.tolist()):
+        run = slice(k, k + 1 if k and on[k - 1] else k + max(1, math.ceil(shortest / length)))
+        on[k] = (saved + np.cumsum(volumes[run] - needed[run]) > 0).all()
+        saved += volumes[k] - on[k] * min(max(volumes[k], needed[k]), saved + volumes[k])
+    return on
+
+
+def states_with_water(model: Formulation, x: Array, threshold: float, *, saves: bool) -> Array:
+    """As above, but a hydro plant runs only where x has the water for its minimum discharge.
+
+    That suits a dry river. If the plants save none for later, no reservoir can run short.
+    """
+    system, program, rounded = model.system, model.program, states_above(model, x, threshold)
+    for hydro in system.hydro:
+        if hydro.row not in model.states or hydro.plant.pump:
+            continue
+        flow, min_up = model.discharge[hydro.index], system.commitments.min_up[hydro.row, 0]
+        least = max(hydro.q_limits[0], 0.0)
+        if hydro.curve and not hydro.plant.head_factor:
+            least = max(least, float(hydro.curve(np.array(hydro.plant.p_min))))
+        needed = _NEARLY * max(least / program.scale[flow[0]], _TRICKLE)
+        wanted = x[flow] > needed
+        if saves and hydro.plant.storage and hydro.plant.storage.min < hydro.plant.storage.max:
+            volumes, shortest = x[flow] * system.hours, max(min_up, _SHORTEST_RUN)
+            wanted = _runs_on_saved_water(volumes, needed * system.hours, system.hours, shortest)
+        for begin, end in runs_of(wanted):
+            wanted[begin:end] = system.edges[end] - system.edges[begin] + TIME_TOLERANCE >= min_up
+        _set_states(model, rounded, hydro.row, wanted[None])
+        zones = np.array(hydro.plant.discharge_zones).reshape(-1, 2) / program.scale[flow[0]]
+        for low, high in zones:
+            rounded[flow[(low < x[flow]) & (x[flow] < _NEARLY * high)]] = low
+    return rounded

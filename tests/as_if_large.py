@@ -1,0 +1,20 @@
+"""Sends a small case down the path of a large one, so that brute force can check that path."""
+
+from contextlib import ExitStack, contextmanager
+from unittest import mock
+
+_SIZES = (
+    "solver.auto.engines.program._MANY_VARIABLES",
+    "solver.auto.engines.linear._MANY_COLUMNS",
+    "solver.auto.engines.local._MANY_VARIABLES",
+    "solver.auto.engines.local._MANY_LINEAR_VARIABLES",
+    "solver.auto.finish.ties._MANY_COLUMNS",
+)
+
+
+@contextmanager
+def as_if_large():
+    with ExitStack() as patches:
+        for size in _SIZES:
+            patches.enter_context(mock.patch(size, 0))
+        yield
