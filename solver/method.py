@@ -13,8 +13,8 @@ from solver.audit.verdict import Outcome
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Sample
-from systems.model.case import Case
-from systems.model.case.records import extras
+from systems.model.case import FORMAT, GROUPS, Case
+from systems.model.case.usage import given_fields, newer_field
 from systems.model.checks.validation import complaint_about
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
@@ -157,14 +157,12 @@ class Run:
 
 
 def field_beyond(case: Case, known: Set[str]) -> str | None:
-    """The first field that a case uses and a method does not know, so that none is ignored."""
-    for owner, record in (("it", case), *((plant.name, plant) for plant in case.plants)):
-        for name, field in type(record).model_fields.items():
-            is_known = name in known or name in _ALWAYS_KNOWN
-            if not is_known and getattr(record, name) != field.default:
-                # The label of a field that is yes or no starts with its own verb.
-                said = field.title if extras(field).get("cell") == "flag" else f"has {field.title}"
-                return f"{owner} {said}" if field.title == name else f"{owner} {said} ({name})"
+    """The first field of the case or of a plant that is used, and that a method does not know."""
+    of_the_case = [given for given in given_fields(case) if len(given.place) == 1]
+    of_plants = [g for g in given_fields(case) if len(g.place) == 3 and g.place[0] in GROUPS]
+    for given in (*of_the_case, *of_plants):
+        if given.is_used and given.place[-1] not in known | _ALWAYS_KNOWN:
+            return given.clause
     return None
 
 
@@ -179,15 +177,24 @@ class Method:
     settings: type[Settings]
     run: Callable[[Run, Any], Outcome]
     obstacle: Callable[[System], str | None] = _suits_any_case
-    """The feature of a case that is in the method's way, if there is one."""
+    """Which of the features that the method knows of is in its way, if any is."""
     keeps_emission_limits: bool = True
+    known_format: int = 2
+    """It refuses any field of a later file format, at any depth, until it is taught them."""
 
     @property
     def is_choosy(self) -> bool:
-        return self.obstacle is not _suits_any_case
+        return self.obstacle is not _suits_any_case or self.known_format < FORMAT
+
+    def obstacle_in(self, system: System) -> str | None:
+        """The feature of a case that is in the method's way, if there is one."""
+        if system.case.format > self.known_format and (
+            newer := newer_field(system.case, self.known_format)
+        ):
+            return newer.clause
+        return self.obstacle(system)
 
     def refusal(self, system: System) -> str | None:
-        obstacle = self.obstacle(system)
-        return obstacle and (
-            f"{self.name} does not suit this case: {obstacle}. Use auto, which takes any case."
-        )
+        obstacle = self.obstacle_in(system)
+        advice = "" if self.name == "auto" else " Use auto, which takes any case."
+        return obstacle and f"{self.name} does not suit this case: {obstacle}.{advice}"

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from solver.keys import EMISSION_PRICE, GAS, LAKE, MARGINAL_COST, SYSTEM, WATER_VALUE, Key, Owner
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
@@ -41,13 +42,31 @@ class Schedule(Frozen):
 
 class Violation(Frozen):
     constraint: str
+    owner: Owner | None = None
+    """None in a file of release 1.1 or before."""
     plant: str | None = None
+    """The owner's name, if it is a plant or a lake; `gas` is that if it is a gas."""
     gas: str | None = None
     interval: int | None = None
     """Counted from 1; None for a total over the horizon."""
     amount: float
     """Positive above a limit or inside a zone, and negative below a limit."""
     message: str
+
+    @property
+    def key(self) -> Key:
+        unsaid = Owner("plant", self.plant) if self.plant else Owner(GAS, self.gas or "")
+        return Key(self.constraint, self.owner or (unsaid if unsaid.name else SYSTEM))
+
+
+class OtherPrice(Frozen):
+    """A price that has no field of its own in a result."""
+
+    key: Key
+    unit: str
+    """With `{currency}` and `{water}` for the case's units."""
+    values: tuple[float | None, ...]
+    """One for each interval, or one for a total over the horizon."""
 
 
 class Sample(Frozen):
@@ -98,6 +117,7 @@ class Result(Frozen):
     """None in an interval whose demand can neither rise nor fall."""
     water_value: dict[str, tuple[float | None, ...]] | None = None
     emission_prices: dict[str, float] | None = None
+    other_prices: tuple[OtherPrice, ...] = ()
     prices_are_local: bool = False
     violations: tuple[Violation, ...] = ()
     causes: tuple[str, ...] = ()
@@ -118,6 +138,16 @@ class Result(Frozen):
         return () if self.is_feasible else self.causes or self.notes
 
     @property
+    def prices(self) -> dict[Key, tuple[float | None, ...]]:
+        """Every price, whichever field holds it."""
+        prices = {Key(MARGINAL_COST): self.marginal_cost} if self.marginal_cost else {}
+        for name, values in (self.water_value or {}).items():
+            prices[Key(WATER_VALUE, Owner(LAKE, name))] = values
+        for gas, value in (self.emission_prices or {}).items():
+            prices[Key(EMISSION_PRICE, Owner(GAS, gas))] = (value,)
+        return prices | {price.key: price.values for price in self.other_prices}
+
+    @property
     def is_weighted(self) -> bool:
         return self.weights.get("cost") != 1
 
@@ -125,8 +155,8 @@ class Result(Frozen):
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
         case = self.case.to_dict()
-        for name in ("solved_at", "load_to_shed"):
-            if fields[name] is None:
+        for name in ("solved_at", "load_to_shed", "other_prices"):
+            if fields[name] in (None, []):
                 del fields[name]
         return {**fields, "format": case["format"], "case": case, "history": history}
 
@@ -154,8 +184,8 @@ def read_result(path: FilePath, notify: Notify = ignore) -> Result:
         if "schedule" not in data or "case" not in data:
             raise InputError("this is not a result file: it has no schedule, or no case")
         # Among the settings a null is a value: no limit.
-        own = {"case": from_dict(data["case"]), "settings": data.get("settings") or {}}
-        return Result.model_validate({**without_nulls(data), **own})
+        parsed = {"case": from_dict(data["case"]), "settings": data.get("settings") or {}}
+        return Result.model_validate({**without_nulls(data), **parsed})
     except ValidationError as failure:
         raise field_errors(failure).within(path) from None
     except InputError as error:

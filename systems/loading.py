@@ -17,7 +17,7 @@ from systems.model.checks.validation import (
     refuse_oversize,
     without_nulls,
 )
-from systems.model.drafts import uses_format_2, value_at
+from systems.model.drafts import least_format, value_at
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.choices import with_files
@@ -132,7 +132,7 @@ def save_draft(draft: Draft, path: FilePath) -> None:
     try:
         data = from_dict(draft).to_dict()
     except InputError:
-        data = {**draft, "format": 2 if uses_format_2(draft) else 1}
+        data = {**draft, "format": least_format(draft)}
     write_json(path, data)
 
 

@@ -61,9 +61,9 @@ def demand_figure(draft: Draft, case: Case | None) -> Figure:
         )
     if case:
         system = System(case)
-        most, least, own = system.ceiling.copy(), system.floor.copy(), system.generators
-        most[own][system.commitments.held_off] = 0
-        least[own][~system.commitments.held_on] = 0
+        most, least, generators = system.ceiling.copy(), system.floor.copy(), system.generators
+        most[generators][system.commitments.held_off] = 0
+        least[generators][~system.commitments.held_on] = 0
         for name, limits, colour in (
             ("All that can run", most, DISTINCT[1]),
             ("All that must run", np.maximum(least, 0), DISTINCT[0]),

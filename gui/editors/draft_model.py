@@ -285,10 +285,10 @@ class DraftModel(TableModel):
         holding = None
         for row in self.rows_that_may_hold(place):
             for column in range(len(self.columns)):
-                own = self.place(row, column)
-                if own and own[: len(place)] == place:
+                cell_place = self.place(row, column)
+                if cell_place and cell_place[: len(place)] == place:
                     return row, column
-                if own and own == place[: len(own)]:
+                if cell_place and cell_place == place[: len(cell_place)]:
                     holding = row, column
         return holding
 

@@ -75,7 +75,7 @@ class Editors(QTabWidget):
         self._offer_mend(place)
 
     def _offer_mend(self, place: Place) -> None:
-        """For the faults that no one cell can mend."""
+        """For the faults that no one cell can fix."""
         document, name = self._document, place[-1]
         if place == PER_UNIT_PLACE and document.case:
             if prompts.ask(self, "Is B per unit, on a 100 MVA base?", ["Convert it to 1/MW"]):

@@ -104,23 +104,23 @@ class WhyPage(Page):
         if len(curves) > MOST_TOLD_APART:
             # Those that set λ come first, and those that are off last.
             curves = sorted(
-                curves, key=lambda own: (own.cost is None, (own.row, k) in self._binding)
+                curves, key=lambda curve: (curve.cost is None, (curve.row, k) in self._binding)
             )
         columns: dict[str, list[object]] = {
-            "Plant": [own.name for own in curves],
-            "Output (MW)": [round(own.output, 6) for own in curves],
-            f"Incremental cost ({case.currency}/MWh)": [own.cost for own in curves],
+            "Plant": [curve.name for curve in curves],
+            "Output (MW)": [round(curve.output, 6) for curve in curves],
+            f"Incremental cost ({case.currency}/MWh)": [curve.cost for curve in curves],
         }
         if case.losses:
-            columns["Penalty\nfactor"] = [own.penalty_factor for own in curves]
+            columns["Penalty\nfactor"] = [curve.penalty_factor for curve in curves]
         if result.water_value:
-            columns["Water\nvalue"] = [own.water_value for own in curves]
+            columns["Water\nvalue"] = [curve.water_value for curve in curves]
         if result.water_value and any(plant.downstream for plant in case.hydro):
-            columns["Net of\nplant below"] = [own.net_water_value for own in curves]
+            columns["Net of\nplant below"] = [curve.net_water_value for curve in curves]
             notes = [_NET, *notes]
         held = [
-            ", ".join(filter(None, [own.state, *self._binding.get((own.row, k), ())]))
-            for own in curves
+            ", ".join(filter(None, [curve.state, *self._binding.get((curve.row, k), ())]))
+            for curve in curves
         ]
         columns["Held by"] = list(held)
         shades = {(n, len(columns) - 1): DOUBTFUL for n, limit in enumerate(held) if limit}

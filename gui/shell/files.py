@@ -92,7 +92,7 @@ class Files:
         dialog.deleteLater()
 
     def open(self, source: str) -> bool:
-        """A case or result file, or an example's name. A case with errors opens for mending."""
+        """A case or result file, or an example's name. A case with errors opens all the same."""
         notices: list[str] = []
         is_example = source in systems.EXAMPLES
         path = systems.EXAMPLES[source].path if is_example else Path(source).absolute()

@@ -37,7 +37,7 @@ class MethodBox(QComboBox):
         case = self._session.document.case
         system = System(case, self._session.weights) if case else None
         for n, (name, method) in enumerate(METHODS.items()):
-            item, obstacle = self._items.item(n), method.obstacle(system) if system else None
+            item, obstacle = self._items.item(n), method.obstacle_in(system) if system else None
             item.setEnabled(not obstacle)
             item.setToolTip(tooltip(f"{obstacle or method.summary}\nOn the command line: {name}"))
             if obstacle and with_reasons:

@@ -111,7 +111,7 @@ class Session(QObject):
         self.about_to_use_case.emit()
         if self.document.case is None:
             problems = "\n".join(map(str, self.document.problems))
-            self.refused.emit(f"The case has problems to mend first:\n{problems}")
+            self.refused.emit(f"The case has problems to fix first:\n{problems}")
         return self.document.case
 
     def ready_case(self) -> Case | None:

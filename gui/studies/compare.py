@@ -36,7 +36,7 @@ _HINT = "Tick some methods and press Compare. Each runs with its own settings, o
 
 def _unmagnified(series: list[Series]) -> tuple[float, float]:
     """A range in which costs that differ only by rounding look equal."""
-    costs = np.concatenate([own.y for own in series])
+    costs = np.concatenate([line.y for line in series])
     low, high = float(np.nanmin(costs)), float(np.nanmax(costs))
     margin = max(0.05 * (high - low), 1e-6 * abs(high), 1e-6)
     return low - margin, high + margin
@@ -161,7 +161,7 @@ class ComparePage(Study):
         case = self.session.document.case
         system = System(case) if case else None
         for name, tick in self.methods.items():
-            obstacle = METHODS[name].obstacle(system) if system else None
+            obstacle = METHODS[name].obstacle_in(system) if system else None
             tick.setEnabled(not obstacle)
             tick.setToolTip(tooltip(f"{name}: {obstacle or METHODS[name].summary}"))
 
@@ -184,7 +184,9 @@ class ComparePage(Study):
         if not (case := session.ready_case()):
             return
         self._grey_unsuited()
-        names = [name for name, own in self.methods.items() if own.isChecked() and own.isEnabled()]
+        names = [
+            name for name, tick in self.methods.items() if tick.isChecked() and tick.isEnabled()
+        ]
         if not names:
             session.refused.emit("Tick at least one method that suits the case.")
             return

@@ -79,9 +79,9 @@ class HandSchedule(Editable):
         }
         if not self.marks:
             self.result = solver.check(case, with_values({}, values))
-            if any(state is not None for own in states.values() for state in own):
-                for (_, name), own in states.items():
-                    pairs = zip(own, self.result.schedule.on[str(name)], strict=True)
+            if any(state is not None for flags in states.values() for state in flags):
+                for (_, name), flags in states.items():
+                    pairs = zip(flags, self.result.schedule.on[str(name)], strict=True)
                     values["on", name] = [usual if x is None else int(x) for x, usual in pairs]
                 self.result = solver.check(case, with_values({}, values))
             operation = result_operation(self.result)
@@ -144,8 +144,8 @@ def _telling_states(schedule: solver.Schedule, case: Case) -> dict[Place, Any]:
     except InputError:  # A result of another case, whose misfit the cells will show.
         return {}
     return {
-        ("on", name): [None if a == b else bool(a) for a, b in zip(own, usual[name], strict=True)]
-        for name, own in schedule.on.items()
+        ("on", name): [None if a == b else bool(a) for a, b in zip(flags, usual[name], strict=True)]
+        for name, flags in schedule.on.items()
         if name in usual
     }
 

@@ -30,8 +30,7 @@ def fixes(schedule: Operation) -> tuple[Problem, ...]:
     for breach in every:
         limit = breach.limit
         if limit.rule.name != "balance" or breach.interval not in upset:
-            kind = limit.rule.name, breach.row, limit.gas, breach.amount > 0
-            alike.setdefault(kind, []).append(breach)
+            alike.setdefault((breach.key, breach.amount > 0), []).append(breach)
     found = []
     for group in alike.values():
         amounts = np.zeros(len(system.hours))

@@ -43,13 +43,14 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
         is_upper = np.abs(limit.value - limit.high) < np.abs(limit.value - limit.low)
         touching = np.abs(limit.clearance()) <= 10 * TOLERANCE * limit.scale
         for at, k in np.argwhere(touching).tolist():
-            is_of_the_turbines = bool(limit.rows) and limit.rule.name == "discharge"
-            if is_of_the_turbines and not operation.on[limit.rows[at], k]:
+            rows = operation.system.plants_held_by(limit.owners[at])
+            if limit.rule.name == "discharge" and not operation.on[rows, k].any():
                 continue
             name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
             if limit.rule in markets.RULES and abs(limit.value[at, k]) < _near(operation.system):
                 name = "idle"
-            found.setdefault((limit.rows[at] if limit.rows else None, k), []).append(name)
+            for row in rows or (None,):
+                found.setdefault((row, k), []).append(name)
     for row, k, name in _corners(operation):
         names_here = found.setdefault((row, k), [])
         if operation.on[row, k] and "lower limit" not in names_here:
@@ -69,7 +70,7 @@ def _corners(operation: Operation) -> Iterator[tuple[int, int, str]]:
         if hydro.curve and hydro.curve.points:
             tabulated[hydro.row] = hydro.curve.points
         if hydro.plant.power:
-            volume = curve_volume(hydro, operation.storage[hydro.index])
+            volume = curve_volume(hydro, operation.storage[hydro.lake])
             gain = _gain(system, hydro, volume, operation.discharge[hydro.index])
             for k in np.flatnonzero(gain == 0).tolist():
                 yield hydro.row, k, "top of its curve"
@@ -108,12 +109,12 @@ def _water_values(
 ) -> tuple[float | None, float | None]:
     """γ, and γ net of the plant below: water that it can still use is not lost by a release."""
     values = result.water_value or {}
-    value = net = np.array(values[hydro.plant.name], dtype=float)[k]
-    for below in system.hydro:
-        for reach in (reach for reach in below.reaches if reach.above == hydro.index):
-            own = reach.source == k
-            later = np.array(values[below.plant.name], dtype=float)[reach.target[own]]
-            net = net - later @ reach.overlap[own] / system.hours[k]
+    value = net = np.array(values[system.lake_of(hydro).owner.name], dtype=float)[k]
+    for below in system.lakes:
+        for reach in (reach for reach in below.reaches if reach.above == hydro.lake):
+            leaves = reach.source == k
+            later = np.array(values[below.owner.name], dtype=float)[reach.target[leaves]]
+            net = net - later @ reach.overlap[leaves] / system.hours[k]
     return _known(value), _known(net)
 
 
@@ -133,7 +134,7 @@ def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Arr
         factor = (head_factors(operation.system, hydro, flow) * np.ones_like(flow))[k]
         return outputs, factor * hydro.curve.slope(outputs)
     assert plant.power
-    volume = curve_volume(hydro, operation.storage[hydro.index])[k]
+    volume = curve_volume(hydro, operation.storage[hydro.lake])[k]
     flows = np.append(np.linspace(*hydro.q_limits, _CURVE_POINTS), flow[k])
     gain = _gain(operation.system, hydro, volume, flows)
     outputs = cascade_curve(plant.power, volume, flows)

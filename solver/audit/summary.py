@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.audit.prices import PRICE_NOTE
 from solver.result import Result
+from solver.schedules.table import price_column
 from systems.model.problems import figure
 
 LOCAL_PRICES = (
@@ -112,6 +113,11 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         *(
             (f"Price of the {gas} limit ({money} a unit)", price)
             for gas, price in (result.emission_prices or {}).items()
+        ),
+        *(
+            (price_column(case, price, is_weighted=result.is_weighted).title, price.values[0])
+            for price in result.other_prices
+            if len(price.values) < len(case.hours)
         ),
         ("Weights", weights if result.is_weighted else None),
         ("Weighted sum", result.objective if result.is_weighted else None),

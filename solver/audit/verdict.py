@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.audit.prices import Prices, price_fields, price_notes
+from solver.keys import GAS
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
@@ -41,9 +42,9 @@ def breaches(operation: Operation, tolerance: float = TOLERANCE) -> Iterator[Bre
         # Written as "not within", so that a NaN is a breach too.
         broken = ~(np.abs(excess) <= tolerance * limit.size(excess))
         for at, k in np.argwhere(broken).tolist():
-            row = limit.rows[at] if limit.rows else None
             amount = float(np.nan_to_num(excess[at, k], nan=np.finfo(float).max))
-            yield Breach(limit, row, None if limit.is_total else k, limit.value[at, k], amount)
+            interval = None if limit.is_total else k
+            yield Breach(limit, limit.owners[at], interval, limit.value[at, k], amount)
 
 
 def passes(operation: Operation) -> bool:
@@ -54,7 +55,8 @@ def _violation(system: System, breach: Breach) -> Violation:
     limit, amount = breach.limit, breach.amount
     quantity, unit, reference = limit.rule.quantity, limit.rule.unit, limit.rule.reference
     stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
-    plant = None if breach.row is None else system.names[breach.row]
+    owner = breach.owner
+    plant = owner.name if system.plants_held_by(owner) else None
     interval = None if breach.interval is None else breach.interval + 1
     when = f"{'interval' if plant else 'Interval'} {interval}" if interval else None
     subject = ", ".join(filter(None, [plant, when]))
@@ -64,13 +66,14 @@ def _violation(system: System, breach: Breach) -> Violation:
     else:
         side = "above" if amount > 0 else "below"
         finding = f"is {figure(abs(amount))} {side} {reference} {figure(breach.value - amount)}"
-    said = f"{quantity.replace('{gas}', limit.gas or '')} {stated} {finding}"
+    said = f"{quantity.replace('{owner}', owner.name)} {stated} {finding}"
     if limit.rule.finding:
         said = limit.rule.finding(system, breach)
     return Violation(
         constraint=limit.rule.name,
+        owner=owner,
         plant=plant,
-        gas=limit.gas,
+        gas=owner.name if owner.kind == GAS else None,
         interval=interval,
         amount=amount,
         message=f"{subject or 'Horizon'}: {said}",

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.auto.merit import merit_prices
+from solver.auto.merit_order import merit_prices
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
 from solver.physics.operation import losses
-from solver.physics.states import ramp_window
+from solver.physics.states import ramp_window, reserve_held
 
 _MOST_PAIRS = 10_000_000
 """Units × intervals², which is the work of one round."""
@@ -51,7 +51,7 @@ class _Offers:
         self._power = np.linspace(floor, ceiling, _LEVELS)
         self._cost = system.objective(self._power)
         most = np.minimum(system.most_reserve, system.ramp_up * system.hours)[units]
-        self._reserve = np.minimum(ceiling - self._power, most)
+        self._reserve = reserve_held(ceiling, self._power, most)
         self._places = np.arange(floor.size).reshape(floor.shape)
 
     def best(self, energy_prices: Array, reserve_prices: Array) -> Array:
@@ -160,7 +160,7 @@ class _Fleet:
 
 
 def suits_an_auction(system: System) -> bool:
-    units = system.thermal.stop
+    units = len(system.case.thermal)
     return units >= _FEWEST_UNITS and units * len(system.hours) ** 2 <= _MOST_PAIRS
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from solver.audit.verdict import passes, relative_gap
 from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import Solution
-from solver.auto.formulation.families import Counted, families_of
+from solver.auto.formulation.families import Counted
 from solver.auto.formulation.problem import Formulation
 from solver.method import Run
 from solver.physics.arrays.basics import Array
@@ -76,10 +76,8 @@ class Board:
     def build(self, *, caps_costs: bool = True) -> None:
         """Left to a worker thread, so that Stop need not wait for it."""
         formulation = Formulation(self.run.system)
-        counted = Counted(formulation, families_of(self.run.system))
-        programs = (formulation.program, counted.program) if caps_costs else ()
-        is_capped = [program.cap_costs(_MOST_COST) for program in programs]
-        self.has_capped_costs = any(is_capped)
+        self.has_capped_costs = caps_costs and formulation.program.cap_costs(_MOST_COST)
+        counted = Counted(formulation)
         self.formulation, self.program, self.counted = formulation, formulation.program, counted
         # Without a cycle, the engines are freed here and not later, on the window's thread.
         self.local = LocalSolver(self.program, weakref.proxy(self))

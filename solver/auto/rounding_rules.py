@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from solver.auto.formulation.problem import Formulation
-from solver.auto.merit import lengthened
+from solver.auto.merit_order import lengthened
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
-from solver.physics.states import Switches
 from solver.physics.wording import runs_of
 
 _NEARLY, _TRICKLE = 0.999, 1e-3
@@ -17,23 +16,18 @@ _SHORTEST_RUN = 3.0
 
 
 def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
-    """`wanted` has one line for each unit that the row stands for."""
-    system, states = model.system, model.states[row]
-    on = np.array([lengthened(system, row, line) for line in wanted])
-    starts, stops = Switches.changes(on, system.commitments.initial_hours[row])
-    x[states.on], x[states.start], x[states.stop] = np.sum([on, starts, stops], axis=1)
+    x[model.states[row].on] = on = lengthened(model.system, row, wanted)
     if row in model.pumping:
-        x[model.pumping[row]] *= ~on[0]
+        x[model.pumping[row]] *= ~on
 
 
 def states_above(model: Formulation, x: Array, threshold: float) -> Array:
     """Each plant is on wherever its state is above the threshold, and for as long as it must."""
     rounded = x.copy()
     for row, states in model.states.items():
-        shares = x[states.on] - np.arange(model.copies(row))[:, None]
         # Whatever a plant with a pump generates, it must first have pumped.
         least = max(threshold, 0.5) if row in model.pumping else threshold
-        _set_states(model, rounded, row, shares > least)
+        _set_states(model, rounded, row, x[states.on] > least)
     return rounded
 
 
@@ -62,12 +56,13 @@ def states_with_water(model: Formulation, x: Array, threshold: float, *, saves: 
             least = max(least, float(hydro.curve(np.array(hydro.plant.p_min))))
         needed = _NEARLY * max(least / program.scale[flow[0]], _TRICKLE)
         wanted = x[flow] > needed
-        if saves and hydro.plant.storage and hydro.plant.storage.min < hydro.plant.storage.max:
+        storage = system.lake_of(hydro).storage
+        if saves and storage and storage.min < storage.max:
             volumes, shortest = x[flow] * system.hours, max(min_up, _SHORTEST_RUN)
             wanted = _runs_on_saved_water(volumes, needed * system.hours, system.hours, shortest)
         for begin, end in runs_of(wanted):
             wanted[begin:end] = system.edges[end] - system.edges[begin] + TIME_TOLERANCE >= min_up
-        _set_states(model, rounded, hydro.row, wanted[None])
+        _set_states(model, rounded, hydro.row, wanted)
         zones = np.array(hydro.plant.discharge_zones).reshape(-1, 2) / program.scale[flow[0]]
         for low, high in zones:
             rounded[flow[(low < x[flow]) & (x[flow] < _NEARLY * high)]] = low

@@ -10,7 +10,7 @@ from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
 from solver.auto.crew import POLL_SECONDS, Crew
 from solver.auto.diagnosis.remedies import Diagnosis
 from solver.auto.finish.result import Finish, Finished, better_to_report
-from solver.auto.search.merit_order import commit_by_merit
+from solver.auto.search.first_commitment import commit_by_merit
 from solver.method import Overtime, Run
 from solver.physics.arrays.basics import Range
 from solver.physics.constraints import arithmetic_causes, infeasibility
@@ -74,10 +74,10 @@ def _first_commitment(board: Board) -> None:
     board.run_errands()
 
 
-def _improve(board: Board, box: Range) -> None:
+def _improve(board: Board) -> None:
     from solver.auto.search.improvement import improve
 
-    improve(board, box)
+    improve(board)
 
 
 class _Solve:
@@ -108,7 +108,7 @@ class _Solve:
         self.crew.run_until(overtime, finish.run)
         return better_to_report(finish.state, earlier)
 
-    def _find_and_improve(self, box: Range) -> None:
+    def _find_and_improve(self) -> None:
         board = self.board
         if board.nodes is None:
             if board.run.start:
@@ -126,7 +126,7 @@ class _Solve:
             board.run_errands()
             board.ended.wait(POLL_SECONDS)
         self._finish_early()
-        _improve(board, box)
+        _improve(board)
 
     def search(self) -> None:
         board = self.board
@@ -146,7 +146,7 @@ class _Solve:
         from solver.auto.proof.steps import close_the_gap
 
         board.is_rounding = True
-        self.crew.start(lambda: self._find_and_improve(box))
+        self.crew.start(self._find_and_improve)
         try:
             close_the_gap(board, box)
             if board.has_capped_costs and not board.should_stop():
@@ -155,7 +155,7 @@ class _Solve:
         finally:
             board.has_proof_ended, board.is_rounding = True, False
         if board.nodes is None:
-            _improve(board, box)
+            _improve(board)
 
     def outcome(self) -> Outcome:
         board, diagnosis = self.board, self._diagnosis

@@ -106,12 +106,12 @@ def check(arguments: Namespace) -> int:
 def compare(arguments: Namespace) -> int:
     case, given = load_case(arguments), dict(arguments.set)
     fields = {name: method_named(name).settings.model_fields for name in arguments.methods}
-    if unused := [key for key in given if not any(key in own for own in fields.values())]:
+    if unused := [key for key in given if not any(key in names for names in fields.values())]:
         raise systems.InputError(f"None of these methods has a setting '{unused[0]}'")
     if "iterations" in given:
         raise systems.InputError("The budget sets the iterations: use --evaluations")
     settings = {
-        name: {key: given[key] for key in given if key in own} for name, own in fields.items()
+        name: {key: given[key] for key in given if key in names} for name, names in fields.items()
     }
     jobs = min(os.cpu_count() or 1, MAX_JOBS) if arguments.jobs is None else arguments.jobs
     with working() as (stop, show):
@@ -139,7 +139,9 @@ def compare(arguments: Namespace) -> int:
     show_table(tables.comparison_rows(comparison))
     if comparison.rank_tests:
         show_table(tables.rank_rows(comparison))
-    return DONE if any(own.feasible for own in comparison.methods.values()) else NOT_FEASIBLE
+    return (
+        DONE if any(summary.feasible for summary in comparison.methods.values()) else NOT_FEASIBLE
+    )
 
 
 def tradeoff(arguments: Namespace) -> int:

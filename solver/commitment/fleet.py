@@ -61,9 +61,9 @@ class Fleet:
         self.most_floor: Array = system.demand + rounding
         """What the upper limits of the running units must reach, and their lower may not pass."""
         edges = [_edges(system, row) for row in range(len(system.names))]
-        self._unit = np.repeat(np.arange(len(edges)), [len(own) - 1 for own in edges])
-        self._starts = np.concatenate([own[:-1] for own in edges])[:, None]
-        self._ends = np.concatenate([own[1:] for own in edges])[:, None]
+        self._unit = np.repeat(np.arange(len(edges)), [len(corners) - 1 for corners in edges])
+        self._starts = np.concatenate([corners[:-1] for corners in edges])[:, None]
+        self._ends = np.concatenate([corners[1:] for corners in edges])[:, None]
         every = np.zeros_like(system.hours)
         pieces = system.objective.of_units(self._unit)
         self._slopes, self._rises = pieces.slope(self._starts + every), 2 * pieces.quad + every

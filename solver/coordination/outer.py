@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver.audit.prices import PRICE_NOTE, Prices
+from solver.audit.prices import PRICE_NOTE, Price, Prices
 from solver.audit.verdict import Outcome
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.prices import prices_at
 from solver.coordination.equations import Equations, typical_price
 from solver.coordination.fuzzy import acceleration_change
 from solver.coordination.trials import Trials
+from solver.keys import MARGINAL_COST, WATER_VALUE, Key
 from solver.method import Run, Settings, setting
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.rates import COST
@@ -147,8 +148,13 @@ def _prices(run: Run, state: _State) -> tuple[Prices, tuple[str, ...]]:
     operation = operate(system, state.power, np.zeros_like(state.flow))
     if prices := prices_at(Formulation(system), operation, run, _EQUATION_ERROR):
         return prices, ()
-    water_value = state.water_value[:, None] * np.ones_like(system.hours)
-    return Prices(state.price, water_value), (_OWN_PRICES,)
+    nowhere = np.zeros(len(system.hours), dtype=bool)
+    found = {Key(MARGINAL_COST): Price(state.price, nowhere, "{currency}/MWh")}
+    for lake, value in zip(system.lakes, state.water_value, strict=True):
+        found[Key(WATER_VALUE, lake.owner)] = Price(
+            np.full(len(nowhere), value), nowhere, "{currency}/{water}"
+        )
+    return Prices(found), (_OWN_PRICES,)
 
 
 def coordinate(
@@ -172,8 +178,8 @@ def coordinate(
             )
         )
         position = encoding.repaired(encoding.position(raw)[None])[0]
-        mended = encoding.operation(position)
-        rank = (float(infeasibility(mended)[0]), float(mended.objective))
+        repaired = encoding.operation(position)
+        rank = (float(infeasibility(repaired)[0]), float(repaired.objective))
         error = float(np.abs(state.error).max(initial=0.0))
         if rank <= best_rank or (error <= settings.tolerance and not rank[0]):
             best, best_rank, best_state = position, rank, state

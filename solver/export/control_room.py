@@ -70,8 +70,8 @@ def set_point_rows(operation: Operation) -> Rows:
         columns.append([f"{name} (MW)", *(s if s in ("off", "out") else x for s, x in pairs)])
     for hydro in system.hydro:
         flows = {"discharge": operation.discharge[hydro.index]}
-        if operation.spill[hydro.index].max() > 1e-4 * hydro.flow_scale:
-            flows["spill"] = operation.spill[hydro.index]
+        if operation.spill[hydro.lake].max() > 1e-4 * hydro.flow_scale:
+            flows["spill"] = operation.spill[hydro.lake]
         for quantity, flow in flows.items():
             column = flow_column(case, quantity, hydro.plant.name)
             size = column.scale * hydro.flow_scale

@@ -45,17 +45,17 @@ def comparison_rows(comparison: Comparison) -> Rows:
     header: list[object] = ["Method", "Best", "Mean", "Worst", "Std. dev.", "Feasible", "Trials"]
     return [[*header, "Seconds", "Mean above bound (%)"]] + [
         [
-            f"{name} + polish" if own.settings.get("polish") else name,
-            own.best,
-            own.mean,
-            own.worst,
-            own.std,
-            own.feasible,
-            len(own.trials),
-            round(own.seconds, 2),
-            None if own.above_bound is None else round(100 * own.above_bound, 4),
+            f"{name} + polish" if summary.settings.get("polish") else name,
+            summary.best,
+            summary.mean,
+            summary.worst,
+            summary.std,
+            summary.feasible,
+            len(summary.trials),
+            round(summary.seconds, 2),
+            None if summary.above_bound is None else round(100 * summary.above_bound, 4),
         ]
-        for name, own in comparison.methods.items()
+        for name, summary in comparison.methods.items()
     ]
 
 

@@ -21,7 +21,9 @@ def _cells(values: Array, dust: float = 0.0) -> list[float | None]:
 def _table(names: list[str], columns: dict[str, list[float | None]], *always: str) -> Rows:
     """But for the first and those named, columns are left out where they say nothing."""
     first = next(iter(columns))
-    kept = {title: own for title, own in columns.items() if title in (first, *always) or any(own)}
+    kept = {
+        title: cells for title, cells in columns.items() if title in (first, *always) or any(cells)
+    }
     return [["Plant", *kept], *map(list, zip(names, *kept.values(), strict=True))]
 
 

@@ -112,7 +112,7 @@ def _add_prices(book: Any, result: Result) -> None:
         add_sheet(book, "prices", [["This result has no prices."]])
         return
     charts = _Charts(book, "prices", result)
-    prices = schedule_rows(result, ("marginal_cost", "water_value"))
+    prices = schedule_rows(result, tuple(key.quantity for key in result.prices))
     sheet, beside = add_sheet(book, "prices", prices), len(prices[0]) + 1
     caveats = price_caveats(result)
     for row, caveat in enumerate(caveats, 1):
@@ -125,6 +125,7 @@ def write_xlsx(
     result: Result, path: FilePath, *, is_out_of_date: bool = False, file_name: str = ""
 ) -> None:
     """`file_name` is the case's file, which stands in for a name that was never given."""
+    schedule = schedule_rows(result)  # First, as it refuses a case that it cannot show whole.
     warnings = export_warnings(result, is_out_of_date=is_out_of_date)
     operation, heading = result_operation(result), heading_rows(result, file_name)
     with new_workbook(path) as book:
@@ -141,7 +142,7 @@ def write_xlsx(
             switching_list(operation),
             set_point_rows(operation),
         )
-        add_sheet(book, "schedule", schedule_rows(result))
+        add_sheet(book, "schedule", schedule)
         _add_water(book, result)
         _add_prices(book, result)
         add_sheet(book, "checks", check_rows(result))

@@ -24,7 +24,10 @@ from solver.physics.rules import (
 )
 from systems.model.problems import Problem
 
-_RULE_FILES = (
+AUDITED_FORMAT = 2
+"""The newest file format for whose every field there is a rule here."""
+
+RULE_FILES = [
     balance,
     reserve,
     emissions,
@@ -37,21 +40,23 @@ _RULE_FILES = (
     pumps,
     batteries,
     markets,
-)
+]
 """Each has `RULES` and `limits`, and `causes` if arithmetic can prove that it cannot be kept."""
 
-RULES: dict[str, Rule] = {rule.name: rule for file in _RULE_FILES for rule in file.RULES}
+
+def rules_by_name() -> dict[str, Rule]:
+    return {rule.name: rule for file in RULE_FILES for rule in file.RULES}
 
 
 def limits(operation: Operation, *, trusted: bool = False) -> Iterator[Limit]:
     """`trusted` passes over what holds by construction for decisions inside their ranges."""
-    for file in _RULE_FILES:
+    for file in RULE_FILES:
         yield from file.limits(operation, trusted)
 
 
 def arithmetic_causes(system: System) -> tuple[Problem, ...]:
     """Causes that plain arithmetic proves. Any one of them makes the case infeasible."""
-    provers = [file.causes for file in _RULE_FILES if hasattr(file, "causes")]
+    provers = [file.causes for file in RULE_FILES if hasattr(file, "causes")]
     with np.errstate(all="ignore"):
         return tuple(cause for causes in provers for cause in causes(system))
 

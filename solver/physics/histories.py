@@ -49,8 +49,8 @@ class Histories:
     ) -> "Histories | None":
         """The cheapest `paths` ways into each state, which costs `running`. None if stopped."""
         changes, paths = self._changes(), min(paths, len(self.cost))
-        starts = [np.where(self.on, 0.0, own) for own in changes]
-        stops = [np.where(self.on, own, 0.0) for own in changes]
+        starts = [np.where(self.on, 0.0, change) for change in changes]
+        stops = [np.where(self.on, change, 0.0) for change in changes]
         parents, costs = np.zeros((len(running), paths), np.intp), np.zeros((len(running), paths))
         size = max(1, _MOVES_AT_ONCE // len(self.cost))
         for first in range(0, len(running), size):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solver.keys import Key, Owner
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.physics.wording import Spell, column_at
@@ -38,18 +39,17 @@ class Rule:
 
 @dataclass(frozen=True)
 class Limit:
-    """low ≤ value ≤ high, with the value shaped (..., plant, interval)."""
+    """low ≤ value ≤ high, with the value shaped (..., owner, interval)."""
 
     rule: Rule
-    rows: Sequence[int]
-    """The plants that the value's rows stand for; none for the system as a whole."""
+    owners: Sequence[Owner]
+    """Whose each of the value's rows is."""
     value: Array
     low: Bound
     high: Bound
     scale: float
     """A typical size of the value, whatever its unit."""
     is_total: bool = False
-    gas: str | None = None
 
     def excess(self) -> Array:
         """Positive above the upper limit, and negative below the lower."""
@@ -83,32 +83,35 @@ class StoreLimit(Limit):
     turnover: Callable[[], Array] = field(kw_only=True)
 
     def size(self, excess: Array) -> Array:
-        own = super().size(excess)
-        return np.maximum(np.minimum(own, self.turnover()), np.maximum(1.0, TOLERANCE * own))
+        usual = super().size(excess)
+        return np.maximum(np.minimum(usual, self.turnover()), np.maximum(1.0, TOLERANCE * usual))
 
 
 @dataclass(frozen=True)
 class Breach:
     limit: Limit
-    row: int | None
+    owner: Owner
     interval: int | None
     value: float
     amount: float
     amounts: Array = field(default_factory=lambda: np.zeros(0))
     """For a fix: those of every interval in which the same limit is broken."""
 
+    @property
+    def key(self) -> Key:
+        return Key(self.limit.rule.name, self.owner)
+
 
 def ease(lower: str, upper: str, *, per_hour: bool = False) -> Callable[[System, Breach], Problem]:
     """The fix of a limit that two of a plant's fields set. `storage max` is `max` of `storage`."""
 
     def fix(system: System, breach: Breach) -> Problem:
-        assert breach.row is not None
         case, is_above = system.case, breach.amount > 0
-        place = (*system.place_of(breach.row), *(upper if is_above else lower).split())
+        place = (*system.place_of(breach.owner), *(upper if is_above else lower).split())
         column, spell = column_at(case, place), Spell.of(case, breach.amounts)
         change = np.abs(breach.amounts / (system.hours if per_hour else 1)).max() * column.scale
         return Problem(
-            f"{system.names[breach.row]}, {spell.when}: it cannot keep to its "
+            f"{breach.owner.name}, {spell.when}: it cannot keep to its "
             f"{column.label}. Relax that limit by {with_unit(change, column.unit)}.",
             place,
         )

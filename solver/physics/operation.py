@@ -8,9 +8,9 @@ import numpy as np
 from solver.physics.arrays.basics import Array, Mask, Range, at_start, column
 from solver.physics.arrays.curves import quadratic
 from solver.physics.arrays.rates import Rate
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Hydro, Lake
 from solver.physics.arrays.system import System
-from solver.physics.states import PUMPING, Switches, ramp_window, usual_states
+from solver.physics.states import PUMPING, Switches, ramp_window, reserve_held, usual_states
 from systems.model.case import PowerCurve
 
 
@@ -49,10 +49,18 @@ def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
     return np.maximum(cascade_curve(hydro.plant.power, curve_volume(hydro, storage), flow), 0.0)
 
 
-def water_gained(system: System, hydro: Hydro, release: Array) -> Array:
-    """The volume that reaches a plant in each interval, given every plant's release."""
-    gained: Array = system.hours * hydro.inflow
-    for reach in hydro.reaches:
+def releases(system: System, discharge: Array, spill: Array) -> Array:
+    """What leaves each lake, through its machines and over its spillway."""
+    release = spill + np.zeros_like(discharge[..., :1, :])
+    for lake in system.lakes:
+        release[..., lake.index, :] += lake.through_machines(discharge)
+    return release
+
+
+def water_gained(system: System, lake: Lake, release: Array) -> Array:
+    """The volume that reaches a lake in each interval, given every lake's release."""
+    gained: Array = system.hours * lake.inflow
+    for reach in lake.reaches:
         gained = gained + reach.arrivals(release[..., reach.above, :])
     return gained
 
@@ -61,7 +69,7 @@ def heads(system: System, hydro: Hydro, flow: Array) -> Array:
     """A variable-head plant's head at the start of each interval."""
     plant = hydro.plant
     assert plant.area and plant.head_initial is not None
-    rise = np.cumsum(system.hours * (hydro.inflow - flow), axis=-1) / plant.area
+    rise = np.cumsum(system.hours * (system.lake_of(hydro).inflow - flow), axis=-1) / plant.area
     return plant.head_initial + at_start(rise, 0.0)
 
 
@@ -81,19 +89,19 @@ def discharge_for(system: System, hydro: Hydro, power: Array, on: Mask | None = 
         on = ~system.commitments.is_out[hydro.row] if on is None else on
         flow = np.where(on, flow, np.where(power < PUMPING, -lifted, 0.0))
     if plant.head_factor and plant.area:
-        head = np.full(flow.shape[:-1], plant.head_initial)
+        head, inflow = np.full(flow.shape[:-1], plant.head_initial), system.lake_of(hydro).inflow
         for k, hours in enumerate(system.hours):
             flow[..., k] *= plant.k * quadratic(plant.head_factor, head)
-            head = head + (hydro.inflow[k] - flow[..., k]) * (hours / plant.area)
+            head = head + (inflow[k] - flow[..., k]) * (hours / plant.area)
     return flow
 
 
 def energies(system: System, power: Array) -> Array:
     """What each battery holds at each interval's end."""
-    batteries, own = system.case.batteries, power[..., system.rows["batteries"], :]
-    drawn = own / column(battery.discharge_efficiency for battery in batteries)
-    kept = own * column(battery.charge_efficiency for battery in batteries)
-    falls = np.cumsum(system.hours * np.where(own > 0, drawn, kept), axis=-1)
+    batteries, output = system.case.batteries, power[..., system.rows["batteries"], :]
+    drawn = output / column(battery.discharge_efficiency for battery in batteries)
+    kept = output * column(battery.charge_efficiency for battery in batteries)
+    falls = np.cumsum(system.hours * np.where(output > 0, drawn, kept), axis=-1)
     held: Array = column(battery.energy.initial for battery in batteries) - falls
     return held
 
@@ -105,9 +113,10 @@ class Operation:
     system: System
     power: Array
     discharge: Array
+    """By hydro plant. The next two are by lake."""
     spill: Array
     storage: Array
-    """At each interval's end; 0 for a plant with no storage."""
+    """At each interval's end; 0 for a lake with no storage."""
     curve_power: Array
     """What each hydro plant's own law gives, which a schedule from outside may not match."""
     on: Mask
@@ -124,6 +133,10 @@ class Operation:
     @property
     def generation(self) -> Array:
         return self.power[..., self.system.generators, :]
+
+    @cached_property
+    def release(self) -> Array:
+        return releases(self.system, self.discharge, self.spill)
 
     @cached_property
     def energy(self) -> Array:
@@ -155,7 +168,7 @@ class Operation:
             starts, last = self.switches.starts, self.switches.last_intervals(system)
             ceiling = np.minimum(ceiling, np.where(starts, rules.start_limit, np.inf))
             ceiling = np.minimum(ceiling, np.where(last, rules.stop_limit, np.inf))
-        held = np.minimum(ceiling - self.generation, system.most_reserve)
+        held = reserve_held(ceiling, self.generation, system.most_reserve)
         return np.where(self.on & system.gives_reserve, held, 0.0)
 
     @cached_property
@@ -166,7 +179,7 @@ class Operation:
             parts["starts"] = self.switches.costs(system).sum(axis=-2)
         if system.case.renewables or system.case.markets:
             parts["purchases"] = (self.power * system.price).sum(axis=-2) * system.hours
-        stores = [(h.plant.storage, self.storage[..., h.index, :]) for h in system.hydro]
+        stores = [(lake.storage, self.storage[..., lake.index, :]) for lake in system.lakes]
         stores += [(b.energy, self.energy[..., n, :]) for n, b in enumerate(system.case.batteries)]
         for store, levels in stores:
             if store and store.value:
@@ -215,17 +228,19 @@ def operate(
     discharge = decisions[..., system.hydro_rows, :].copy(order="K")
     for hydro in system.hydro:
         if hydro.curve:
-            own = power[..., hydro.row, :], on[..., hydro.row, :]
-            discharge[..., hydro.index, :] = discharge_for(system, hydro, *own)
-    release, storage = discharge + spill, np.zeros_like(discharge)
+            output, is_on = power[..., hydro.row, :], on[..., hydro.row, :]
+            discharge[..., hydro.index, :] = discharge_for(system, hydro, output, is_on)
+    release = releases(system, discharge, spill)
+    storage = np.zeros_like(release)
+    for lake in system.lakes:
+        if lake.storage:
+            let_out = system.hours * release[..., lake.index, :]
+            change = water_gained(system, lake, release) - let_out
+            storage[..., lake.index, :] = lake.storage.initial + np.cumsum(change, axis=-1)
     for hydro in system.hydro:
-        if not hydro.plant.storage:
-            continue
-        change = water_gained(system, hydro, release) - system.hours * release[..., hydro.index, :]
-        volume = hydro.plant.storage.initial + np.cumsum(change, axis=-1)
-        storage[..., hydro.index, :] = volume
         if hydro.plant.power:
-            made = cascade_power(hydro, volume, discharge[..., hydro.index, :])
+            volume, flow = storage[..., hydro.lake, :], discharge[..., hydro.index, :]
+            made = cascade_power(hydro, volume, flow)
             power[..., hydro.row, :] = np.where(on[..., hydro.row, :], made, 0.0)
     curve_power = power[..., system.hydro_rows, :]
     if stated is not None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.physics.arrays.basics import Mask, Range
 from solver.physics.arrays.curves import quadratic_range
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Hydro, Lake
 from solver.physics.arrays.system import System
 from solver.physics.operation import water_gained
 from systems.model.case import Curve
@@ -40,7 +40,7 @@ def curve_range(system: System, hydro: Hydro) -> Range:
 def _passable(system: System, hydro: Hydro, leeway: float) -> Range:
     """The volumes that a plant with none above it can have passed by each interval's end."""
     storage, spare = hydro.plant.storage, leeway * system.volume_scale(hydro)
-    supply = np.cumsum(system.hours * hydro.inflow)
+    supply = np.cumsum(system.hours * system.lake_of(hydro).inflow)
     if not storage:
         return supply - np.inf, supply + np.inf
     supply += storage.initial
@@ -58,7 +58,9 @@ def head_and_flow_ranges(
     assert plant.head_factor and plant.area and plant.head_initial is not None
     bases, may_be_off = np.array(curve_range(system, hydro)), ~system.commitments.held_on[hydro.row]
     may_be_off |= system.commitments.can_stop[hydro.row] & (leeway > 0)
-    filled = np.concatenate([[0.0], np.cumsum(system.hours * hydro.inflow)]) / plant.area
+    filled = (
+        np.concatenate([[0.0], np.cumsum(system.hours * system.lake_of(hydro).inflow)]) / plant.area
+    )
     heads, flows = np.zeros((2, 2, len(system.hours)))
     passed = np.zeros(2)
     # Discharge that is never negative cannot pass more than the whole budget on the way.
@@ -129,12 +131,12 @@ def cascade_range(hydro: Hydro) -> tuple[float, float]:
 def running_range(system: System) -> Range:
     """Each plant's output while it is on, within its ramps until it may have stopped."""
     low, high = system.floor.copy(), system.ceiling.copy()
-    rules, own, elapsed = system.commitments, system.generators, system.edges[1:]
+    rules, generators, elapsed = system.commitments, system.generators, system.edges[1:]
     has_run = np.ones_like(rules.held_on)
     has_run[:, 1:] = np.logical_and.accumulate(rules.held_on, axis=1)[:, :-1]
     start = np.where(has_run & ~(rules.initial_hours < 0), system.p_initial, np.nan)
-    low[own] = np.fmax(low[own], start - system.ramp_down * elapsed)
-    high[own] = np.fmin(high[own], start + system.ramp_up * elapsed)
+    low[generators] = np.fmax(low[generators], start - system.ramp_down * elapsed)
+    high[generators] = np.fmin(high[generators], start + system.ramp_up * elapsed)
     for hydro in system.hydro:
         if hydro.plant.power:
             row, made = hydro.row, np.maximum(cascade_range(hydro), 0.0)
@@ -145,24 +147,32 @@ def running_range(system: System) -> Range:
 
 def output_range(system: System) -> Range:
     """Each plant's output in each interval, whether it is on, off or pumping."""
-    (low, high), own = running_range(system), system.generators
-    low[own], high[own] = or_off(system, own, (low[own], high[own]))
+    (low, high), generators = running_range(system), system.generators
+    low[generators], high[generators] = or_off(
+        system, generators, (low[generators], high[generators])
+    )
     for hydro in system.hydro:
         if hydro.plant.pump:
             low[hydro.row, may_pump(system, hydro.row)] = -hydro.plant.pump.p_max
     return low, high
 
 
+def discharge_range(system: System, lake: Lake, leeway: float = np.inf) -> Range:
+    """What a lake's machines can pass together."""
+    low, high = np.sum([flow_range(system, hydro, leeway) for hydro in lake.machines], axis=0)
+    return low, high
+
+
 def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
-    """Each reservoir's volumes if it and all above it release the least, or the most."""
-    least, most = np.zeros((2, len(system.hydro), len(system.hours)))
+    """Each lake's volumes if it and all above it release the least, or the most."""
+    least, most = np.zeros((2, len(system.lakes), len(system.hours)))
     ranges = {}
-    for hydro in system.upstream_first:
-        index = hydro.index
-        least[index], most[index] = flow_range(system, hydro, leeway)
-        most[index] += hydro.plant.spill_max
-        if storage := hydro.plant.storage:
-            falls = np.cumsum(water_gained(system, hydro, least) - system.hours * most[index])
-            rises = np.cumsum(water_gained(system, hydro, most) - system.hours * least[index])
+    for lake in system.upstream_first:
+        index = lake.index
+        least[index], most[index] = discharge_range(system, lake, leeway)
+        most[index] += lake.spill_max
+        if storage := lake.storage:
+            falls = np.cumsum(water_gained(system, lake, least) - system.hours * most[index])
+            rises = np.cumsum(water_gained(system, lake, most) - system.hours * least[index])
             ranges[index] = storage.initial + falls, storage.initial + rises
     return ranges

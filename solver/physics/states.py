@@ -19,20 +19,14 @@ class Switches:
     spent: Array
     """The hours for which the state before each interval had lasted."""
 
-    @staticmethod
-    def changes(on: Mask, initial_hours: Array) -> tuple[Mask, Mask]:
-        """The starts and the stops."""
-        first = np.where(np.isnan(initial_hours), on[..., :1], initial_hours > 0)
-        changes = on != np.concatenate([first, on[..., :-1]], axis=-1)
-        return changes & on, changes & ~on
-
     @classmethod
     def of(cls, system: System, on: Mask) -> "Switches":
         initial, begins = system.commitments.initial_hours, system.edges[:-1]
-        starts, stops = cls.changes(on, initial)
-        since = np.maximum.accumulate(np.where(starts | stops, begins, -np.inf), axis=-1)
+        first = np.where(np.isnan(initial), on[..., :1], initial > 0)
+        changes = on != np.concatenate([first, on[..., :-1]], axis=-1)
+        since = np.maximum.accumulate(np.where(changes, begins, -np.inf), axis=-1)
         since = np.fmax(at_start(since, -np.inf), -np.abs(initial))
-        return cls(starts, stops, begins - since)
+        return cls(changes & on, changes & ~on, begins - since)
 
     def chosen_stops(self, system: System) -> Mask:
         """A stop into an outage is free of the minimum up time and the stop limit."""
@@ -64,3 +58,8 @@ def ramp_window(
     """The outputs that ramps allow after `before`; unlimited where that is unknown (NaN)."""
     low, high = before - system.ramp_down[rows] * hours, before + system.ramp_up[rows] * hours
     return np.fmax(low, -np.inf), np.fmin(high, np.inf)
+
+
+def reserve_held(ceiling: Array, output: Array, most: Array) -> Array:
+    """By a plant that is on: its room up to the ceiling, but no more than it can add in time."""
+    return np.minimum(ceiling - output, most)

@@ -28,8 +28,10 @@ class Swarm(Search[SettingsT]):
 
     def pulled(self, progress: float, c1: float, c2: float, leaders: Array) -> Array:
         inertia = between(self.settings.w_start, self.settings.w_end, progress)
-        own = c1 * self.uniform() * (self.own_best - self.position)
-        return inertia * self.velocity + own + c2 * self.uniform() * (leaders - self.position)
+        remembered = c1 * self.uniform() * (self.own_best - self.position)
+        return (
+            inertia * self.velocity + remembered + c2 * self.uniform() * (leaders - self.position)
+        )
 
     def fly(self, velocity: Array) -> None:
         self.velocity = velocity

@@ -47,9 +47,9 @@ class PopulationSettings(Settings):
 def _worth_of_stores(system: System) -> float:
     """Roughly, the value of all the water and energy that a schedule can move."""
     hourly = sum(abs(battery.energy.value) * battery.p_max for battery in system.case.batteries)
-    for hydro in system.hydro:
-        if storage := hydro.plant.storage:
-            hourly += abs(storage.value) * (hydro.flow_scale + np.abs(hydro.inflow).mean())
+    for lake in system.lakes:
+        if lake.storage:
+            hourly += abs(lake.storage.value) * (lake.flow_scale + np.abs(lake.inflow).mean())
     return float(system.objective.money * hourly * system.edges[-1])
 
 
@@ -75,7 +75,7 @@ class Arena:
         self._repairs = settings.constraints == "repair"
         scale = system.total_scale(system.objective) + _worth_of_stores(system)
         self._penalty = settings.penalty * scale / len(system.hours)
-        # Far above any feasible objective, so that what repair could not mend ranks last.
+        # Far above any feasible objective, so that what repair could not fix ranks last.
         self._barrier = 1000 * (scale + _most_traded(system))
         self.evaluations = 0
         self.best, self.best_fitness = self.low, np.inf

@@ -22,7 +22,9 @@ def repair_batteries(system: System, power: Array, low: Array, high: Array) -> N
         most = np.full_like(system.hours, store.initial - store.min)
         if store.final is not None:
             least[-1] = most[-1] = store.initial - store.final
-        wanted, slowest, fastest = (_drain(battery, own[..., row, :]) for own in (power, low, high))
+        wanted, slowest, fastest = (
+            _drain(battery, outputs[..., row, :]) for outputs in (power, low, high)
+        )
         drain = fit_flows(wanted, slowest, fastest, system.hours, least, most)
         given, drawn = drain * battery.discharge_efficiency, drain / battery.charge_efficiency
         power[:, row] = np.where(drain > 0, given, drawn)

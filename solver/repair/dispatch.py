@@ -6,6 +6,7 @@ from solver.physics.arrays.basics import Array, at_start
 from solver.physics.arrays.curves import allowed_spans
 from solver.physics.arrays.system import System
 from solver.physics.operation import shortfall
+from solver.physics.states import reserve_held
 from solver.repair.fitting import share_of_room, span_around
 from solver.repair.windows import ramp_steps
 
@@ -37,19 +38,22 @@ class Dispatch:
     """Moves thermal units, renewables and markets. Plants that store stay where they are."""
 
     def __init__(self, system: System, low: Array, high: Array) -> None:
-        self.system, case, own = system, system.case, system.generators
+        self.system, case, generators = system, system.case, system.generators
         self._hydro_reserve = system.reserve is not None and any(
             plant.gives_reserve for plant in case.hydro
         )
         moves_others = case.renewables or case.markets or self._hydro_reserve
         rows = self._rows = slice(0, len(low)) if moves_others else system.thermal
-        stores = range(system.thermal.stop, own.stop), range(len(low))[system.rows["batteries"]]
+        stores = (
+            range(system.thermal.stop, generators.stop),
+            range(len(low))[system.rows["batteries"]],
+        )
         self._held = [row for group in stores for row in group if moves_others]
         fall, rise = np.full((2, *low.shape), np.inf)
-        fall[own], rise[own] = ramp_steps(system)
+        fall[generators], rise[generators] = ramp_steps(system)
         most, initial, ceiling = np.zeros((len(low), 1)), np.zeros((len(low), 1)), high.copy()
-        most[own], initial[own] = system.most_reserve, np.nan_to_num(system.p_initial)
-        ceiling[own] = np.where(system.commitments.is_out, 0.0, system.ceiling[own])
+        most[generators], initial[generators] = system.most_reserve, np.nan_to_num(system.p_initial)
+        ceiling[generators] = np.where(system.commitments.is_out, 0.0, system.ceiling[generators])
         self._low, self._high, self._ceiling = low[rows], high[rows], ceiling[rows]
         self._whole = [_as_column(edge) for edge in (self._low, self._high, self._ceiling)]
         self._fall, self._rise = fall[rows], rise[rows]
@@ -77,32 +81,32 @@ class Dispatch:
             before = power[:, self._rows, now]
 
     def _settle(self, power: Array, low: Array, high: Array, ceiling: Array, when: slice) -> None:
-        system, demand, own = self.system, self.system.demand[when], power[:, self._rows]
+        system, demand, outputs = self.system, self.system.demand[when], power[:, self._rows]
         if self._held:
-            low, high = low + np.zeros_like(own), high + np.zeros_like(own)
-            low[:, self._held] = high[:, self._held] = own[:, self._held]
+            low, high = low + np.zeros_like(outputs), high + np.zeros_like(outputs)
+            low[:, self._held] = high[:, self._held] = outputs[:, self._held]
         balance(system, power, low, high, demand)
         if self._spans:
-            low, high = low + np.zeros_like(own), high + np.zeros_like(own)
+            low, high = low + np.zeros_like(outputs), high + np.zeros_like(outputs)
             for row, spans in self._spans.items():
-                window = span_around(own[:, row], spans, low[:, row], high[:, row])
+                window = span_around(outputs[:, row], spans, low[:, row], high[:, row])
                 low[:, row], high[:, row] = window
             balance(system, power, low, high, demand)
         if system.reserve is None:
             return
-        if self._shed_for_reserve(own, low, ceiling, system.reserve[when]):
-            knee = np.minimum(np.maximum(ceiling - self._most_reserve, own), high)
+        if self._shed_for_reserve(outputs, low, ceiling, system.reserve[when]):
+            knee = np.minimum(np.maximum(ceiling - self._most_reserve, outputs), high)
             balance(system, power, low, knee, demand)
             balance(system, power, low, high, demand)
 
-    def _shed_for_reserve(self, own: Array, low: Array, ceiling: Array, reserve: Array) -> bool:
+    def _shed_for_reserve(self, outputs: Array, low: Array, ceiling: Array, reserve: Array) -> bool:
         """Above its knee, each MW that a plant makes is a MW less of reserve."""
         most = self._most_reserve
-        lacking = reserve - np.minimum(ceiling - own, most).sum(axis=1)
+        lacking = reserve - reserve_held(ceiling, outputs, most).sum(axis=1)
         if not (lacking > 0).any():
             return False
-        above = np.maximum(own - np.maximum(ceiling - most, low), 0.0)
-        own -= above * share_of_room(lacking / above.sum(axis=1))[:, None]
+        above = np.maximum(outputs - np.maximum(ceiling - most, low), 0.0)
+        outputs -= above * share_of_room(lacking / above.sum(axis=1))[:, None]
         return True
 
     def hydro_over_reserve(self, power: Array, low: Array) -> Array | None:

@@ -40,7 +40,7 @@ class Encoding:
             if hydro.plant.power:
                 low[hydro.row] = np.where(rules.must_run[hydro.row], hydro.q_limits[0], 0.0)
                 high[hydro.row] = np.where(rules.is_out[hydro.row], 0.0, hydro.q_limits[1])
-        spill = system.by_interval(hydro.plant.spill_max for hydro in system.hydro)
+        spill = system.by_interval(lake.spill_max for lake in system.lakes)
         self.low, self.high = self._joined(low, 0 * spill), self._joined(high, spill)
         self._by_discharge = [hydro.row for hydro in system.hydro if hydro.plant.power]
         # A cascade plant's output is slow to steer: it balances only if no thermal unit can.

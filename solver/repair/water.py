@@ -35,7 +35,8 @@ class _Reservoir:
         needed = hydro.plant.release_min
         self._needed = None if needed is None else np.array(needed)
         if storage := hydro.plant.storage:
-            self.supply = storage.initial + np.cumsum(water_gained(system, hydro, release), axis=-1)
+            gained = water_gained(system, system.lake_of(hydro), release)
+            self.supply = storage.initial + np.cumsum(gained, axis=-1)
             self.least, self.most = self.supply - storage.max, self.supply - storage.min
             if storage.final is not None:
                 self.least[..., -1] = self.most[..., -1] = self.supply[..., -1] - storage.final
@@ -142,7 +143,7 @@ class _Plant:
         ramps = Ramps(self.system, self.hydro.row)
         for turn in range(_RAMP_PASSES):
             output = ramps.followed(now.output, low, high)
-            # The whole window mends the water at one go; the tube then keeps the ramps as well.
+            # The whole window restores the water at one go; the tube then keeps the ramps as well.
             window = (low, high) if turn in (0, 1) else ramps.tube(output, low, high)
             now = fit(_Running(output, now.flow, now.spill), *window)
             if np.abs(now.output - output).max() <= _SETTLED * self.system.power_scale:
@@ -151,13 +152,14 @@ class _Plant:
 
 
 def repair_water(system: System, decisions: Array, spill: Array, low: Array, high: Array) -> Array:
-    """Mends the hydro rows of `decisions`, and `spill`, in place. Gives every plant's power.
+    """Repairs the hydro rows of `decisions`, and `spill`, in place. Gives every plant's power.
 
     `low` and `high` are outputs, for a cascade plant too.
     """
     power, release = decisions.copy(order="K"), np.zeros_like(spill)
-    for hydro in system.upstream_first:
-        row, index = hydro.row, hydro.index
+    for lake in system.upstream_first:
+        (hydro,) = lake.machines  # The methods that repair refuse a lake with more.
+        row, index = hydro.row, lake.index
         given = _Running(decisions[:, row], decisions[:, row], spill[:, index])
         now = _Plant(system, hydro, release).fitted(given, low[..., row, :], high[..., row, :])
         decisions[:, row], power[:, row] = now.output if hydro.curve else now.flow, now.output

@@ -27,16 +27,18 @@ def within_reach(low: Array, high: Array, fall: Array, rise: Array) -> Range:
 
 def output_window(system: System) -> Range:
     """Of each plant in each interval. It is never empty, even in an impossible case."""
-    rules, own, markets = system.commitments, system.generators, system.rows["markets"]
+    rules, generators, markets = system.commitments, system.generators, system.rows["markets"]
     low, high = np.minimum(system.floor, system.ceiling), system.ceiling.copy()
-    low[own] = np.where(rules.must_run, low[own], 0.0)
-    high[own] = np.where(rules.is_out, 0.0, high[own])
+    low[generators] = np.where(rules.must_run, low[generators], 0.0)
+    high[generators] = np.where(rules.is_out, 0.0, high[generators])
     for hydro in system.hydro:
         if hydro.plant.pump:
             may_pump = ~(rules.must_run | rules.is_out)[hydro.row]
             low[hydro.row, may_pump] = -hydro.plant.pump.p_max
     if system.has_ramps:
-        low[own], high[own] = within_reach(low[own], high[own], *ramp_steps(system))
+        low[generators], high[generators] = within_reach(
+            low[generators], high[generators], *ramp_steps(system)
+        )
     # A market's limit is often a huge number that stands for none. Twice leaves room for losses.
     uptake = system.demand + abs(system.b00) - np.minimum(low, 0.0).sum(axis=0)
     high[markets] = np.minimum(high[markets], 2 * (uptake + low[markets]))

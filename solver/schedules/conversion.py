@@ -55,9 +55,9 @@ def operation_of(system: System, schedule: Schedule) -> Operation:
         raise InputError(Problem(f"Schedule: {misfit}") for misfit in misfits)
     count = len(system.hours)
     stated = np.array([schedule.power.get(name, (np.nan,) * count) for name in system.names])
-    decisions, spill = stated.copy(), np.zeros((len(system.hydro), count))
+    decisions, spill = stated.copy(), np.zeros((len(system.lakes), count))
     for hydro in system.hydro:
-        spill[hydro.index] = schedule.spill.get(hydro.plant.name, 0.0)
+        spill[hydro.lake] = schedule.spill.get(hydro.plant.name, 0.0)
         if hydro.plant.power:
             decisions[hydro.row] = schedule.discharge[hydro.plant.name]
     on = usual_states(system, np.where(np.isnan(stated), decisions, stated))

@@ -1,17 +1,19 @@
 """The schedule as a table, out and in."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solver.physics.arrays.system import System
-from solver.physics.constraints import RULES
-from solver.result import Result, Schedule, Violation
+from solver.physics.constraints import rules_by_name
+from solver.result import OtherPrice, Result, Schedule, Violation
 from solver.schedules.conversion import result_operation
 from systems.model.case import Case
-from systems.model.fields import Column, key_of, units_of
+from systems.model.case.usage import refuse_newer_fields
+from systems.model.fields import Column, key_of, sentence_case, units_of
 from systems.model.problems import InputError, Place
 from systems.model.water_units import converted
 from systems.tables.cells.grid import Grid, Options
@@ -20,6 +22,8 @@ from systems.tables.cells.table import Table
 from systems.tables.intervals.rows import check_numbering, drop_totals
 from systems.tables.intervals.schedules import schedule_table
 
+_KNOWN_FORMAT = 2
+"""The newest file format whose every decision has a column."""
 _INTERVAL = Column(("interval",), "Interval", "interval", kind="text")
 _TIME = Column(("time",), "Time", "time", kind="text")
 _GIVEN_OR_NOT = ("power", "spill", "on")
@@ -49,7 +53,17 @@ def _distinct(columns: list[Column]) -> list[Column]:
     return distinct
 
 
-def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
+def price_column(case: Case, price: OtherPrice, *, is_weighted: bool) -> Column:
+    quantity, name = price.key.path
+    said = quantity.replace("_", " ")
+    unit = price.unit.replace("{currency}", "weighted sum" if is_weighted else case.currency)
+    header = f"{name} {said}" if name else sentence_case(said)
+    return _column(quantity, name, header, unit.replace("{water}", case.water_unit))
+
+
+def schedule_columns(
+    case: Case, *, is_weighted: bool = False, prices: Iterable[OtherPrice] = ()
+) -> list[Column]:
     volume, money = case.water_unit, case.currency
     worth = "weighted sum" if is_weighted else money
     columns = [_INTERVAL, _TIME] if case.times else [_INTERVAL]
@@ -66,7 +80,7 @@ def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
             columns.append(_column("storage", name, f"{name} storage", volume))
         if plant.area:
             columns.append(_column("head", name, f"{name} head"))
-    columns += [_column("energy", own.name, f"{own.name} energy", "MWh") for own in case.batteries]
+    columns += [_column("energy", b.name, f"{b.name} energy", "MWh") for b in case.batteries]
     columns.append(_column("total", "cost", "Cost", money))
     columns += [_column("total", gas, gas) for gas in case.gases]
     columns.append(_column("marginal_cost", "", "Marginal cost", f"{worth}/MWh"))
@@ -74,6 +88,7 @@ def schedule_columns(case: Case, *, is_weighted: bool = False) -> list[Column]:
         _column("water_value", plant.name, f"{plant.name} water value", f"{worth}/{volume}")
         for plant in case.hydro
     ]
+    columns += [price_column(case, price, is_weighted=is_weighted) for price in prices]
     return _distinct(columns)
 
 
@@ -88,6 +103,7 @@ def decision_columns(case: Case) -> list[Column]:
 
 def schedule_series(result: Result) -> dict[Column, list[Any]]:
     """Each column that this result has values for. Costs and gases are totals of the interval."""
+    refuse_newer_fields(result.case, _KNOWN_FORMAT, "The schedule table")
     operation = result_operation(result)
     system = operation.system
     series: dict[Place, Any] = {
@@ -96,26 +112,26 @@ def schedule_series(result: Result) -> dict[Column, list[Any]]:
         ("hours", ""): system.hours,
         ("demand", ""): system.demand,
         ("loss", ""): operation.loss,
-        ("marginal_cost", ""): result.marginal_cost,
         **{
             ("power", name): power
             for name, power in zip(system.names, operation.power, strict=True)
         },
         **{("total", name): operation.by_interval(rate) for name, rate in system.rates.items()},
-        **{("water_value", name): values for name, values in (result.water_value or {}).items()},
+        **{key.path: values for key, values in result.prices.items()},
     }
     for hydro in system.hydro:
-        name, spill = hydro.plant.name, operation.spill[hydro.index]
+        name, spill = hydro.plant.name, operation.spill[hydro.lake]
         series["discharge", name] = operation.discharge[hydro.index]
         series["spill", name] = spill if hydro.plant.spill_max or spill.any() else None
-        series["storage", name] = operation.storage[hydro.index]
+        series["storage", name] = operation.storage[hydro.lake]
         series["head", name] = operation.head(hydro) if hydro.plant.area else None
     for row in system.commitments.switching_rows:
         series["on", system.names[row]] = operation.on[row].astype(int)
     for battery, energy in zip(result.case.batteries, operation.energy, strict=True):
         series["energy", battery.name] = energy
     found = {}
-    for column in schedule_columns(result.case, is_weighted=result.is_weighted):
+    hourly = [price for price in result.other_prices if len(price.values) == len(system.hours)]
+    for column in schedule_columns(result.case, is_weighted=result.is_weighted, prices=hourly):
         values = series.get(column.path)
         if isinstance(values, np.ndarray):
             found[column] = [converted(x, column.scale) for x in np.nan_to_num(values).tolist()]
@@ -183,6 +199,6 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
 
 def violation_cell(case: Case, violation: Violation) -> tuple[Place, int]:
     """The column's path and the row that a violation belongs to. A total takes the last row."""
-    quantity = RULES[violation.constraint].column
+    quantity = rules_by_name()[violation.constraint].column
     interval = violation.interval or len(case.hours)
-    return (quantity, violation.plant or violation.gas or ""), interval - 1
+    return (quantity, violation.key.owner.name), interval - 1

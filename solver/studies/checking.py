@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from solver.audit.verdict import Outcome, audit
 from solver.physics.arrays.system import System
+from solver.physics.constraints import AUDITED_FORMAT
 from solver.physics.limit import TOLERANCE
 from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
 from solver.schedules.conversion import operation_of, result_operation
@@ -18,6 +19,7 @@ from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json
 from systems.model.case import Case
+from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import refuse_later_format, without_nulls
 from systems.model.problems import InputError
 from systems.tables.cells.grid import Options, ignore
@@ -64,6 +66,7 @@ def check(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance is {tolerance}, but must be a finite number of 0 or more")
     case, claimed = checked(case), None
+    refuse_newer_fields(case, AUDITED_FORMAT, "The audit")
     if isinstance(schedule, Result):
         schedule = schedule.schedule
     elif isinstance(schedule, Mapping):
@@ -98,6 +101,7 @@ def load_result(path: FilePath, notify: Notify = ignore) -> Result:
     """Opens a result file. Its schedule is audited again, so an edited file cannot mislead."""
     saved = read_result(path, notify)
     try:
+        refuse_newer_fields(saved.case, AUDITED_FORMAT, "The audit")
         _refuse_misfits(saved)
         operation = result_operation(saved)
     except InputError as error:

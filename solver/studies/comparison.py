@@ -225,7 +225,7 @@ def compare(
         name: _budgeted(case, name, evaluations, (settings or {}).get(name, {})) for name in methods
     }
     tasks: list[Task] = [("auto", 0, _BOUND_SETTINGS)]
-    tasks += [(name, seed + n, own) for n in range(trials) for name, own in budgeted.items()]
+    tasks += [(name, seed + n, values) for n in range(trials) for name, values in budgeted.items()]
     done = {}
     for n, outcome in _outcomes(case, tasks, jobs, stop):
         if outcome:
@@ -237,7 +237,9 @@ def compare(
         name: [done[n][0] for n in sorted(done) if n and tasks[n][0] == name] for name in budgeted
     }
     summaries = {
-        name: _summary(own, budgeted[name], bound) for name, own in by_method.items() if own
+        name: _summary(method_trials, budgeted[name], bound)
+        for name, method_trials in by_method.items()
+        if method_trials
     }
     return Comparison(
         lower_bound=bound,

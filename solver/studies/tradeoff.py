@@ -87,7 +87,9 @@ class _Search:
             name: getattr(unproved, name) for name in ("case", "status", "gap", "lower_bound")
         }
         note = "A point of a trade-off: the least cost under added emission limits."
-        result = result.model_copy(update={**update, "emission_prices": None, "notes": (note,)})
+        result = result.model_copy(
+            update={**update, "emission_prices": None, "other_prices": (), "notes": (note,)}
+        )
         return result, {name: weight / sum(implied.values()) for name, weight in implied.items()}
 
     def find_ranges(self) -> None:

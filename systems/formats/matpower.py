@@ -58,7 +58,9 @@ class Network:
 
 
 def _matrix(variables: dict[str, Variable], name: str, path: Path) -> Matrix:
-    variable = next((own for key, own in variables.items() if key.split(".")[-1] == name), None)
+    variable = next(
+        (candidate for key, candidate in variables.items() if key.split(".")[-1] == name), None
+    )
     if variable is None:
         is_case = any(key.split(".")[-1] in ("bus", "gen") for key in variables)
         advice = "" if is_case else ". A script's vector or matrix is imported as a table"

@@ -131,7 +131,7 @@ def from_pglib_uc(data: Mapping[str, Any], name: str, notify: Notify) -> Draft:
     system = _checked(data)
     thermal, renewables = system.thermal_generators, system.renewable_generators
     records = (system, *thermal.values(), *renewables.values())
-    if unknown := dict.fromkeys(field for own in records for field in own.model_extra or ()):
+    if unknown := dict.fromkeys(field for record in records for field in record.model_extra or ()):
         notify(
             f"these are not PGLib-UC's fields, and were left out: {', '.join(map(quoted, unknown))}"
         )

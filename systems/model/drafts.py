@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from systems.model.case import GROUPS, Case, Draft
-from systems.model.case.whole import newer_defaults
+from systems.model.case.records import extras
+from systems.model.case.usage import first_format
 from systems.model.fields import (
     BY_INTERVAL,
+    PLANT_TYPES,
     Column,
     interval_columns,
     plant_columns,
@@ -110,8 +112,8 @@ def with_values(draft: Draft, changes: Mapping[Place, Any]) -> Draft:
             commitments.setdefault(place[:3], {})[place[3:]] = value
         else:
             plain[place] = value
-    for place, own in commitments.items():
-        plain[place] = _changed_commitment(value_at(draft, place), own)
+    for place, rules in commitments.items():
+        plain[place] = _changed_commitment(value_at(draft, place), rules)
     spread = {at for at, value in plain.items() if isinstance(value, str) and value == BY_INTERVAL}
     for column in series_columns(draft) if spread else ():
         if column.path in spread:
@@ -178,15 +180,20 @@ def interval_count(draft: Draft) -> int:
     return max(map(len, lists))
 
 
-def uses_format_2(draft: Draft) -> bool:
-    """Whether a draft, valid or not, has a field that a reader of format 1 does not know."""
-    return any(draft.get(name) is not None for name in newer_defaults(Case)) or any(
-        value_at(plant, column.path) is not None
+def least_format(draft: Draft) -> int:
+    """The oldest format whose reader knows every field of a draft, valid or not."""
+    formats = [
+        first_format(Case, name) for name in Case.model_fields if draft.get(name) is not None
+    ]
+    formats += [
+        column.since
         for group in GROUPS
         for column in plant_columns(group)
         for plant in list_at(draft, group)
-        if column.since > 1 and not (column.header == "inflow" and list_at(plant, "inflow"))
-    )
+        if value_at(plant, column.path) is not None
+        and not (column.header == "inflow" and list_at(plant, "inflow"))
+    ]
+    return max(formats, default=1)
 
 
 def without_labels(draft: Draft) -> Draft:
@@ -228,15 +235,25 @@ def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
     return with_links_renamed(draft, dict.fromkeys(before - set(plant_names(draft))))
 
 
+def _links(draft: Draft) -> Iterator[tuple[Place, str, Sequence[str]]]:
+    """Each field that names a plant: its place, that name, and the fields that go with it."""
+    for group, record in PLANT_TYPES.items():
+        for name, field in record.model_fields.items():
+            if (dependents := extras(field).get("links")) is None:
+                continue
+            for index, plant in enumerate(list_at(draft, group)):
+                if isinstance(target := plant.get(name), str):
+                    yield (group, index, name), target, dependents
+
+
 def with_links_renamed(draft: Draft, names: Mapping[str, str | None]) -> Draft:
-    """Makes river links and the B matrix follow plants that were renamed, or removed (None)."""
+    """Makes links and the B matrix follow plants that were renamed, or removed (None)."""
     changes: dict[Place, Any] = {}
-    for index, plant in enumerate(list_at(draft, "hydro")):
-        below = plant.get("downstream")
-        if isinstance(below, str) and below in names:
-            changes["hydro", index, "downstream"] = names[below]
-            if names[below] is None:
-                changes["hydro", index, "delay"] = changes["hydro", index, "release_before"] = None
+    for place, target, dependents in _links(draft):
+        if target in names:
+            changes[place] = names[target]
+            if names[target] is None:
+                changes |= dict.fromkeys((*place[:-1], name) for name in dependents)
     draft = with_values(draft, changes)
     units = [str(unit) for unit in list_at(draft, "losses", "units")]
     if not set(units) & set(names):
@@ -291,13 +308,10 @@ def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
 def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
     """Makes links follow the plants of a group whose names differ between two drafts.
 
-    A name that is empty or taken cannot carry links. They wait, and follow once it is mended.
+    A name that is empty or taken cannot carry links. They wait, and follow once it is put right.
     """
     old_names, new_names = Counter(plant_names(before)), Counter(plant_names(after))
-    links = [
-        *list_at(before, "losses", "units"),
-        *(p.get("downstream") for p in list_at(before, "hydro")),
-    ]
+    links = [*list_at(before, "losses", "units"), *(target for _, target, _ in _links(before))]
     waiting = {link for link in links if isinstance(link, str)} - set(old_names)
     renames = {}
     for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):

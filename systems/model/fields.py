@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from systems.model.case import Battery, Case, Draft, HydroPlant, Market, Renewable, ThermalUnit
 from systems.model.case.records import extras
-from systems.model.case.whole import newer_defaults
+from systems.model.case.usage import first_format
 from systems.model.problems import Place
 from systems.model.water_units import flow_scale
 
@@ -159,7 +159,7 @@ def column_of(record: type[BaseModel], name: str) -> Column:
         topic=about.get("topic", ""),
         default=field.default if isinstance(field.default, float | str | bool) else None,
         varies=about.get("varies", False),
-        since=2 if name in newer_defaults(record) else 1,
+        since=first_format(record, name),
         aliases=tuple(about.get("aliases", ())),
         first_unit=about.get("first_unit", ""),
     )

@@ -55,7 +55,9 @@ def _refuse_unknown_headers(grids: list[tuple[Grid, list[Column]]], options: Opt
 def _refuse_unknown_fields(columns: list[Column], options: Options) -> None:
     index = HeaderIndex(list(dict.fromkeys(columns)))
     for field in options.columns:
-        if not index.find(field) and not any(HeaderIndex([own]).find(field) for own in columns):
+        if not index.find(field) and not any(
+            HeaderIndex([column]).find(field) for column in columns
+        ):
             hint = suggestion(field, (column.header for column in columns))
             raise InputError(f"--column: {quoted(field)} is not a field of these tables{hint}")
 
@@ -85,7 +87,9 @@ def with_files(
     for name in filter(grids.__contains__, GROUPS):
         draft = with_table(draft, name, grids[name], options)
     if not schedule:
-        fields = [own for name, grid in grids.items() for own in columns_for(name, grid, draft)]
+        fields = [
+            column for name, grid in grids.items() for column in columns_for(name, grid, draft)
+        ]
         _refuse_unknown_fields(fields + (demand_columns(draft) if series else []), options)
     coming, timeline = [series_named(name, draft).path for name in series], None
     if len(set(coming)) < len(coming):

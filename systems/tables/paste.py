@@ -105,8 +105,8 @@ def with_pasted_plants(
     draft = with_new_plants(draft, group, max(0, max(rows, default=0) + 1 - len(existing)))
     cells = {
         (group, row, *column.path): x
-        for column, own in values.items()
-        for row, x in zip(rows, own, strict=True)
+        for column, cells in values.items()
+        for row, x in zip(rows, cells, strict=True)
         # An empty cell does not clear a list, which stands in the demand table.
         if x is not None or not (column.varies and list_at(draft, group, row, *column.path))
     }

@@ -122,11 +122,13 @@ def likely_table(grid: Grid, draft: Draft) -> str | None:
     scores = {}
     # Of equals the first wins: a price beside a demand does not make a table of markets.
     for table in ("demand", *GROUPS, "case"):
-        own = shaped(table, grid, draft, Options())
-        columns = columns_for(table, own, draft)
-        if (row := header_row(own, columns)) is not None:
+        laid_out = shaped(table, grid, draft, Options())
+        columns = columns_for(table, laid_out, draft)
+        if (row := header_row(laid_out, columns)) is not None:
             index = HeaderIndex(columns)
-            scores[table] = sum(bool(index.find(own.text(row, at))) for at in own.filled(row))
+            scores[table] = sum(
+                bool(index.find(laid_out.text(row, at))) for at in laid_out.filled(row)
+            )
     if (
         any(map(read_stamp, grid.rows[grid.filled_rows[-1]]))
         and max(scores.values(), default=0) < 3

@@ -48,7 +48,7 @@ def _transposed(grid: Grid, columns: Sequence[Column], options: Options) -> Layo
     chosen = set(map(key_of, options.columns.values()))
 
     def meanings(texts: list[str]) -> set[str]:
-        found = {own[0].header for text in texts if (own := index.find(text))}
+        found = {matches[0].header for text in texts if (matches := index.find(text))}
         found |= chosen.intersection(map(key_of, texts))
         for text in texts if is_timed else ():
             if not index.find(text) and not is_number(text) and number_in(text) is None:
@@ -100,7 +100,7 @@ def _lead_of_a_bare_day(grid: Grid, row: int) -> list[str] | None:
     """Headers for what stands before a day's numbers, in a table that has no header."""
     cells = [grid.cell(row, at) for at in range(grid.filled(row)[-1] + 1)]
     stamp, parts = read_stamp(cells[0]), [number_in(cell) or 0.0 for cell in cells[:3]]
-    has_more = any(len(grid.filled(own)) > 1 for own in top_rows(grid) if own > row)
+    has_more = any(len(grid.filled(other)) > 1 for other in top_rows(grid) if other > row)
     leads: list[list[str]] = [[]] if has_more else []
     if stamp and stamp.date:
         leads = [["date"]]
@@ -154,11 +154,15 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
     ]
     for row in rows:
         spare = {25: 1, 50: 2, 100: 4}.get(len(hours), 0) if not is_clock else 0
-        own = list(hours)
+        hour_rows = list(hours)
         # The columns for a day of 25 hours are empty on the others, and more so on one of 23.
-        while spare and len(own) > len(hours) - 2 * spare and grid.cell(row, own[-1]) is None:
-            own.pop()
-        layout += [[*((row, at) for at in lead), hours[at], (row, at)] for at in own]
+        while (
+            spare
+            and len(hour_rows) > len(hours) - 2 * spare
+            and grid.cell(row, hour_rows[-1]) is None
+        ):
+            hour_rows.pop()
+        layout += [[*((row, at) for at in lead), hours[at], (row, at)] for at in hour_rows]
     return layout
 
 
@@ -173,19 +177,19 @@ def _unfolded(grid: Grid, header: int) -> Layout | None:
     blocks = [filled[n : n + size] for n in range(0, whole, size)]
     rows = [row for row in grid.filled_rows if row > header]
     parts = [[[(row, at) for at in block] for row in rows] for block in blocks]
-    order = [own for part in parts for own in part]
+    order = [cells for part in parts for cells in part]
     if len(rows) > 1:
         first, below, beside = (
-            _time_in(grid.cell(*own[0])) for own in (*parts[0][:2], parts[1][0])
+            _time_in(grid.cell(*cells[0])) for cells in (*parts[0][:2], parts[1][0])
         )
         if first is not None and below is not None and beside is not None:
             if beside == first:
                 return None
             if first < beside < below:
-                order = [own for across in zip(*parts, strict=True) for own in across]
+                order = [cells for across in zip(*parts, strict=True) for cells in across]
     # A column after the last part belongs to none. Its header stays, to be named as unused.
     layout: Layout = [[(header, at) for at in blocks[0] + filled[whole:]]]
-    return layout + [[*own] for own in order if any(grid.cell(*at) is not None for at in own)]
+    return layout + [[*cells] for cells in order if any(grid.cell(*at) is not None for at in cells)]
 
 
 def reshaped(grid: Grid, columns: Sequence[Column], options: Options, value: str = "") -> Grid:

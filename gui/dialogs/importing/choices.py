@@ -73,7 +73,7 @@ class Choices:
         if self.table == SERIES:
             draft = with_series(draft, self.series, grid, options)
         elif self.table == "demand":
-            # A list that no longer fits stays, as a problem that the next import can mend.
+            # A list that no longer fits stays, as a problem that the next import can fix.
             lenient = replace(options, keep_bad_cells=True)
             draft = with_demand(draft, demand_intervals(grid, draft, options), grid.title, lenient)
         else:

@@ -49,7 +49,9 @@ _RECALLED = "The choices are those of the last file with these headers."
 
 
 def _series_figure(draft: Draft, name: str) -> Figure:
-    column = next(own for own in every_interval_column(draft) if own.header == name).shown(draft)
+    column = next(
+        candidate for candidate in every_interval_column(draft) if candidate.header == name
+    ).shown(draft)
     hours, values = hours_of(draft), np.multiply(list_at(draft, *column.path), column.scale)
     steps = Series(column.label, *stairs(np.cumsum([0, *hours]), values), DISTINCT[0])
     return over_time(hours, times_of(draft), column.unit, [steps])
@@ -148,12 +150,12 @@ class ImportDialog(QDialog):
 
     def _likely(self, grid: Grid, table: str) -> str:
         """A file that names no fields is the tab's table, or else perhaps the demand."""
-        for own in dict.fromkeys([table, "demand"]):
+        for shown_table in dict.fromkeys([table, "demand"]):
             try:
-                Choices(own).read(grid, self._document.draft, ignore)
+                Choices(shown_table).read(grid, self._document.draft, ignore)
             except InputError:
                 continue
-            return own
+            return shown_table
         return table
 
     def _start_over(self, sheet: int | None = None, last: Choices | None = None) -> None:
@@ -253,7 +255,9 @@ class ImportDialog(QDialog):
         remarks = [_RECALLED, *self.notices] if self._is_recalled else self.notices
         self.findings.show_findings(found + [(Problem(remark), None) for remark in remarks])
         self.import_button.setEnabled(draft is not None)
-        self.convert_button.setVisible(any(own.place == PER_UNIT_PLACE for own in trial.warnings))
+        self.convert_button.setVisible(
+            any(warning.place == PER_UNIT_PLACE for warning in trial.warnings)
+        )
 
     @qt_override
     def accept(self) -> None:

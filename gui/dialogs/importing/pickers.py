@@ -48,7 +48,9 @@ class ColumnPicker(QScrollArea):
             QFormLayout(holder),
             QStringListModel([_AUTOMATIC, _UNUSED, *fields], holder),
         )
-        self.meanings = {at: own for at, own in meanings.items() if own is None or own in fields}
+        self.meanings = {
+            at: meaning for at, meaning in meanings.items() if meaning is None or meaning in fields
+        }
         self.choosers = {}
         for at, text in _headers(grid, columns)[1].items():
             found = index.find(text)

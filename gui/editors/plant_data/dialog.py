@@ -58,9 +58,11 @@ class CurveDialog(QDialog):
 
     def _controls(self) -> dict[str, QWidget]:
         found = [
-            own for kind in (QLineEdit, QComboBox, QCheckBox) for own in self.findChildren(kind)
+            widget
+            for kind in (QLineEdit, QComboBox, QCheckBox)
+            for widget in self.findChildren(kind)
         ]
-        return {own.accessibleName(): own for own in found if own.accessibleName()}
+        return {widget.accessibleName(): widget for widget in found if widget.accessibleName()}
 
     def typed(self) -> dict[str, Any]:
         """What the user entered. The case keeps only the curve, so the editor keeps this."""

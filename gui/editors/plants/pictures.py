@@ -51,8 +51,8 @@ def thermal_figure(draft: Draft, index: int) -> Figure:
         return Figure(message="Add a unit, and fill in its limits and cost to see its curve.")
     unit = unit.model_copy(update={"fuel_price": float(np.mean(unit.fuel_price))})
 
-    def cost_of(own: ThermalUnit, outputs: Array) -> Array:
-        costs: Array = Rate.weighing((own,), {COST: 1.0})(outputs[None])[0]
+    def cost_of(variant: ThermalUnit, outputs: Array) -> Array:
+        costs: Array = Rate.weighing((variant,), {COST: 1.0})(outputs[None])[0]
         return costs
 
     outputs, colour = np.linspace(unit.p_min, unit.p_max, _POINTS), plant_colour("thermal", index)
@@ -101,9 +101,9 @@ def hydro_figure(draft: Draft, index: int) -> Figure:
     series = _hydro_curves(plant, plant_colour("hydro", index)) if plant else []
     if not plant or not series:
         return Figure(message="Add a plant, and fill in its limits and curve to see it.")
-    series += _zone_bands(plant.discharge_zones, np.concatenate([own.y for own in series]))
+    series += _zone_bands(plant.discharge_zones, np.concatenate([line.y for line in series]))
     flow = column_of(HydroPlant, "q_max").shown(draft)
-    series = [replace(own, x=np.multiply(own.x, flow.scale)) for own in series]
+    series = [replace(line, x=np.multiply(line.x, flow.scale)) for line in series]
     return Figure(f"Discharge ({flow.unit})", "Output (MW)", series)
 
 
@@ -122,9 +122,9 @@ def _over_the_horizon(
     if not hours:
         return Figure(message="Add intervals on the Demand tab to see this.")
     edges = np.cumsum([0, *hours])
-    for n, (name, own) in enumerate(values.items()):
-        if np.size(own) in (1, len(hours)) and (n == 0 or np.any(own)):
-            steps = stairs(edges, np.broadcast_to(own or 0.0, len(hours)))
+    for n, (name, numbers) in enumerate(values.items()):
+        if np.size(numbers) in (1, len(hours)) and (n == 0 or np.any(numbers)):
+            steps = stairs(edges, np.broadcast_to(numbers or 0.0, len(hours)))
             series.append(Series(name, *steps, INK if n else colour, "dashed" if n else "line"))
     return over_time(hours, times_of(draft), y_label, series)
 

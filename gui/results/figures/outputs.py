@@ -34,8 +34,8 @@ def _layers(view: View, operation: Operation) -> list[_Layer]:
         colours = plant_colours(system.case)
         return [_Layer(name, colours[name], [row]) for row, name in enumerate(system.names)]
     layers = []
-    for group, own in system.rows.items():
-        rows = [row for row in range(own.start, own.stop) if system.names[row] != view.selected]
+    for group, span in system.rows.items():
+        rows = [row for row in range(span.start, span.stop) if system.names[row] != view.selected]
         if rows:
             name = f"{KINDS[group]} ({len(rows)})" if len(rows) > 1 else system.names[rows[0]]
             layers.append(_Layer(name, plant_colour(group, 0), rows))
@@ -46,11 +46,11 @@ def _layers(view: View, operation: Operation) -> list[_Layer]:
 
 def _stacked(layers: list[_Layer], power: Array, edges: Array) -> list[Series]:
     """Each area is filled to 0, so the outermost comes first. Hovering reads only what is there."""
-    own = np.array([power[layer.rows].sum(axis=0) for layer in layers])
-    readings = np.where(np.abs(own) > 1e-6, own, np.nan)
+    by_layer = np.array([power[layer.rows].sum(axis=0) for layer in layers])
+    readings = np.where(np.abs(by_layer) > 1e-6, by_layer, np.nan)
     series = [
         Series(layer.name, *stairs(edges, top), layer.colour, "area", np.repeat(reading, 2))
-        for layer, top, reading in zip(layers, np.cumsum(own, axis=0), readings, strict=True)
+        for layer, top, reading in zip(layers, np.cumsum(by_layer, axis=0), readings, strict=True)
     ]
     return series[::-1]
 

@@ -20,7 +20,7 @@ def edges_of(result: Result) -> Array:
 
 def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
     """Keeps the rounding in a constant price from filling the plot."""
-    values = np.concatenate([np.ravel(own.y) for own in series]) if series else np.zeros(1)
+    values = np.concatenate([np.ravel(line.y) for line in series]) if series else np.zeros(1)
     values = values[np.isfinite(values)]
     middle = float(values.mean())
     is_flat = np.ptp(values) < 1e-3 * abs(middle) + 1e-9
@@ -85,23 +85,27 @@ def _price_line(price: float | None, left: float, right: float) -> list[Series]:
 def incremental_cost(result: Result, curves: Sequence[Incremental], price: float | None) -> Figure:
     """Each plant's curve, dashed if it is off, with the point where it runs."""
     colours, thermal = plant_colours(result.case), len(result.case.thermal)
-    drawn = [own for own in curves if np.isfinite(own.costs).any() and own.state != "out"]
+    drawn = [curve for curve in curves if np.isfinite(curve.costs).any() and curve.state != "out"]
     if not drawn:
         return Figure(message="No plant has an incremental cost in this interval.")
     series = [
-        Series(f"{own.name} (off)", own.outputs, own.costs, colours[own.name], "dashed")
-        if own.state == "off"
-        else Series(own.name, own.outputs, own.costs, colours[own.name])
-        for own in drawn
+        Series(f"{curve.name} (off)", curve.outputs, curve.costs, colours[curve.name], "dashed")
+        if curve.state == "off"
+        else Series(curve.name, curve.outputs, curve.costs, colours[curve.name])
+        for curve in drawn
     ]
-    running = [own for own in curves if own.cost is not None]
-    costs = [own.cost or 0.0 for own in running]
-    series.append(Series("Operating point", [own.output for own in running], costs, INK, "points"))
+    running = [curve for curve in curves if curve.cost is not None]
+    costs = [curve.cost or 0.0 for curve in running]
+    series.append(
+        Series("Operating point", [curve.output for curve in running], costs, INK, "points")
+    )
     # A cascade plant's curve runs off to infinity, and an idle market may be dear beyond measure.
-    levels = [own.cost or 0.0 for own in running if abs(own.output) > 1e-4]
-    levels += [end(own.costs) for own in drawn if own.row < thermal for end in (np.min, np.max)]
+    levels = [curve.cost or 0.0 for curve in running if abs(curve.output) > 1e-4]
+    levels += [
+        end(curve.costs) for curve in drawn if curve.row < thermal for end in (np.min, np.max)
+    ]
     low, high = _around((levels if price is None else [*levels, price]) or costs)
-    seen = (own.outputs[(low <= own.costs) & (own.costs <= high)] for own in drawn)
+    seen = (curve.outputs[(low <= curve.costs) & (curve.costs <= high)] for curve in drawn)
     reach = np.concatenate([[0], *seen])
     series += _price_line(price, reach.min(), reach.max())
     return Figure(
@@ -117,16 +121,16 @@ def merit_order(
     result: Result, curves: Sequence[Incremental], price: float | None, selected: str
 ) -> Figure:
     """For many plants: each that generates is a step as wide as its output, the cheapest first."""
-    running = [own for own in curves if own.cost is not None and own.output > 1e-4]
+    running = [curve for curve in curves if curve.cost is not None and curve.output > 1e-4]
     if not running:
         return Figure(message="No plant that generates has an incremental cost in this interval.")
-    running.sort(key=lambda own: own.cost or 0.0)
-    costs = np.array([own.cost for own in running], dtype=float)
-    edges = np.cumsum([0, *(own.output for own in running)])
+    running.sort(key=lambda curve: curve.cost or 0.0)
+    costs = np.array([curve.cost for curve in running], dtype=float)
+    edges = np.cumsum([0, *(curve.output for curve in running)])
     series = [Series("Running plants", *stairs(edges, costs), DISTINCT[0])]
-    for n, own in enumerate(running):
-        if own.name == selected:
-            series.append(Series(own.name, [edges[n : n + 2].mean()], costs[[n]], PICKED, "star"))
+    for n, curve in enumerate(running):
+        if curve.name == selected:
+            series.append(Series(curve.name, [edges[n : n + 2].mean()], costs[[n]], PICKED, "star"))
     series += _price_line(price, 0, edges[-1])
     # A few steep units would flatten the rest.
     levels = np.percentile(costs, [0, 90]).tolist() + ([] if price is None else [price])

@@ -34,7 +34,7 @@ def discharges(view: View) -> Figure:
     flow, shown = flow_column(case), some_of(case.hydro, view.selected, MOST_TOLD_APART)
     for hydro in (hydro for hydro in system.hydro if hydro.plant in shown):
         name, colour = hydro.plant.name, plant_colour("hydro", hydro.index)
-        turbined, spill = operation.discharge[hydro.index], operation.spill[hydro.index]
+        turbined, spill = operation.discharge[hydro.index], operation.spill[hydro.lake]
         series.append(Series(name, *stairs(system.edges, flow.scale * turbined), colour))
         if spill.max() > 1e-6 * hydro.flow_scale:
             steps = stairs(system.edges, flow.scale * spill)
@@ -72,7 +72,7 @@ def storages(view: View, most: int) -> list[Figure]:
         volumes: Array
         if plant.storage:
             name = plant.name
-            volumes = np.append(plant.storage.initial, operation.storage[hydro.index])
+            volumes = np.append(plant.storage.initial, operation.storage[hydro.lake])
         else:
             name, volumes = f"{plant.name} water left", (plant.water or 0) - np.append(0, used)
         line = Series(name, system.edges, volumes, plant_colour("hydro", hydro.index))

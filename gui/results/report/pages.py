@@ -74,7 +74,9 @@ def _headings(case: Case) -> dict[object, str]:
     draft = case.to_dict()
     columns = [column for group in GROUPS for column in plant_columns(group, case.gases)]
     columns += interval_columns(draft)
-    labelled = (own for column in columns for own in (column.labelled(draft), column.shown(draft)))
+    labelled = (
+        version for column in columns for version in (column.labelled(draft), column.shown(draft))
+    )
     return {column.title: column.heading for column in labelled} | {
         "interval": "Interval",
         "time": "Time",

@@ -30,13 +30,15 @@ class Legend(QLabel):
 
     def show_series(self, series: Sequence[Series], plot: QSize, colours: QPalette) -> None:
         """As many entries as leave most of the plot's room to the plot."""
-        named = {own.name: own for own in series if own.name}.values()
+        named = {line.name: line for line in series if line.name}.values()
         # A stack is drawn from the top down, and listed from the bottom up.
-        listed = [own for own in reversed(named) if own.style == "area"]
-        listed += [own for own in named if own.style != "area"]
-        needed = self.fontMetrics().horizontalAdvance("".join(f"━ {own.name}  " for own in listed))
+        listed = [line for line in reversed(named) if line.style == "area"]
+        listed += [line for line in named if line.style != "area"]
+        needed = self.fontMetrics().horizontalAdvance(
+            "".join(f"━ {line.name}  " for line in listed)
+        )
         room = 0.9 * plot.width() * max(2, plot.height() // _HEIGHT_FOR_A_LINE)
-        entries = [_entry(own, colours) for own in listed]
+        entries = [_entry(line, colours) for line in listed]
         if needed > room and len(entries) > 3 * _LAST_KEPT:
             shown = max(1, int(len(entries) * room / needed) - 2 * _LAST_KEPT)
             entries[shown:-_LAST_KEPT] = ["…"]

@@ -17,6 +17,10 @@ from solver.method import Stoppable
 from solver.physics.arrays.basics import Array, Mask, sums_by
 
 _BROKEN = 1e-6
+_DAMPING = 0.25
+"""How far two blocks disagree says little of what joining them gains, so its root is taken."""
+_BASE_SHARE = 0.1
+"""Each pair gets this share of the mean gap, so one with no gap of its own is joined in the end."""
 _OPTIONS = {
     **LIGHT,
     "mip_heuristic_effort": 0.0,
@@ -165,9 +169,8 @@ class Blocks:
             disagreement = miss[self._inside(a.first, b.last)].sum()
             best.append(best[-1])
             if a.length + b.length <= longest and disagreement > _BROKEN:
-                worth = best[n][0] + disagreement**0.25 * (
-                    owed[n] + owed[n + 1] + 0.1 * owed.mean() + _BROKEN
-                )
+                gap_of_pair = owed[n] + owed[n + 1] + _BASE_SHARE * owed.mean() + _BROKEN
+                worth = best[n][0] + disagreement**_DAMPING * gap_of_pair
                 best[-1] = max(best[-1], (worth, [*best[n][1], n]))
         for n in reversed(best[-1][1]):
             a, b = self.blocks[n : n + 2]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.auto.engines.program import ALWAYS, OBJECTIVE, Kind, Program
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Program
+from solver.auto.engines.terms import Kind
 from solver.physics.arrays.basics import Array, Indexes, Range
 
 _PASSES = 40

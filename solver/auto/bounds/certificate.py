@@ -52,13 +52,13 @@ def lagrangian_bound(
     bend += np.bincount(at, ends.min(axis=0) * rate**2 / 2, count)
 
     for form in program.forms:
-        at, own = form.variables, weight[form.rows]
-        half_slope = x[at] @ form.matrix * own[:, None]
+        at, weights = form.variables, weight[form.rows]
+        half_slope = x[at] @ form.matrix * weights[:, None]
         value += (half_slope * x[at]).sum()
         np.add.at(slope, at, 2 * half_slope)
         # Measured across the box, so that a narrow variable's curvature counts for little.
         width = np.maximum((high - low)[at], 1e-6)
-        matrices = own[:, None, None] * form.matrix * width[:, :, None] * width[:, None, :]
+        matrices = weights[:, None, None] * form.matrix * width[:, :, None] * width[:, None, :]
         np.add.at(bend, at, np.minimum(np.linalg.eigvalsh(matrices)[:, :1], 0.0) / width**2)
 
     inner = np.clip(-slope / (2 * np.where(bend > 0, bend, np.inf)), low - x, high - x)

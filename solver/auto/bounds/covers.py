@@ -47,9 +47,11 @@ class Covers:
         self._switch_of = switch_of[self._column]
         pair = row * milp.width + self._switch_of
         is_own = (self._switch_of != ALWAYS) & np.isin(pair, pairs)
-        own = sums_by(np.searchsorted(pairs, pair[is_own]), self._least[is_own], len(pairs))
+        of_the_plant = sums_by(
+            np.searchsorted(pairs, pair[is_own]), self._least[is_own], len(pairs)
+        )
         rows, switch = np.divmod(pairs, milp.width)
-        need = sides[rows] - (sums_by(row, self._least, len(sides))[rows] - own)
+        need = sides[rows] - (sums_by(row, self._least, len(sides))[rows] - of_the_plant)
         # A switch that counts twins is no binary.
         is_useful = np.isfinite(need) & (need > _WORTH_A_CUT) & (high[switch] == 1)
         self._row, self._switch, self._need = rows[is_useful], switch[is_useful], need[is_useful]

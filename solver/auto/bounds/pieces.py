@@ -11,7 +11,8 @@ import numpy as np
 
 from solver.auto.bounds.envelope import Envelope, Shape
 from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import ALWAYS, OBJECTIVE, Form, Kind, Program, Terms
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Program
+from solver.auto.engines.terms import Form, Kind, Terms
 from solver.physics.arrays.basics import Array, Indexes
 
 _MOST_ARCHES = 150

@@ -14,7 +14,8 @@ import numpy as np
 from solver.auto.bounds.covers import Covers
 from solver.auto.bounds.supports import Curved, OfMany, OfOne, OfTwo, Plane
 from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import ALWAYS, OBJECTIVE, Form, Kind, Program
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Program
+from solver.auto.engines.terms import Form, Kind
 from solver.physics.arrays.basics import Array, Indexes, Range, sums_by
 from solver.physics.arrays.curves import allowed_spans
 

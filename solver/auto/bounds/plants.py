@@ -13,7 +13,7 @@ import numpy as np
 from solver.auto.engines.milp import Milp
 from solver.auto.engines.simplex import Simplex
 from solver.method import Stoppable
-from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
+from solver.physics.arrays.basics import Array, Indexes, Mask, components, sums_by
 
 _COLUMNS_A_GROUP = 5000
 """Plants are solved a few at a time: the simplex method slows with size, and calls cost too."""
@@ -30,12 +30,7 @@ def plants_of(milp: Milp, ties: Indexes) -> Indexes:
     matrix, (low, high) = milp.matrix(), milp.limits
     joins = ~np.isin(matrix.rows, ties) & (low < high)[matrix.columns]
     rows, columns = matrix.rows[joins], matrix.columns[joins]
-    first, before = np.arange(milp.width), np.full(milp.width, -1)
-    while not np.array_equal(first, before):
-        before, in_row = first.copy(), np.full(milp.height, milp.width)
-        np.minimum.at(in_row, rows, first[columns])
-        np.minimum.at(first, columns, in_row[rows])
-        first = first[first]
+    first = components(columns, milp.width + rows, milp.width + milp.height)[: milp.width]
     plants = np.full(milp.width, -1)
     plants[low < high] = np.unique(first[low < high], return_inverse=True)[1]
     return plants
@@ -156,7 +151,7 @@ class Decomposition:
     def _mix(self) -> bool:
         reach, count = self._unit * self._reach, len(self._ties)
         costs = [self._best_prices + reach, reach - self._best_prices]
-        self._master.aim_at(np.concatenate([*costs, *(own.costs for own in self._rounds)]))
+        self._master.aim_at(np.concatenate([*costs, *(past.costs for past in self._rounds)]))
         answer = self._master.solve(math.inf)
         if answer.x is None or answer.duals is None:
             return False
@@ -183,17 +178,17 @@ class Decomposition:
 
     def mixed(self) -> Array:
         """The master's mix of the proposals, as a point of the whole program."""
-        x, ends = self._fixed.copy(), np.cumsum([len(own.plants) for own in self._rounds])
-        for own, weights in zip(self._rounds, np.split(self._weights, ends), strict=False):
-            at = np.searchsorted(own.plants, self._plants[own.columns])
-            x[own.columns] += weights[at] * own.values
+        x, ends = self._fixed.copy(), np.cumsum([len(past.plants) for past in self._rounds])
+        for past, weights in zip(self._rounds, np.split(self._weights, ends), strict=False):
+            at = np.searchsorted(past.plants, self._plants[past.columns])
+            x[past.columns] += weights[at] * past.values
         return x
 
     def marginal(self, needed: Indexes, most: int) -> Mask:
         """The columns of whole plants: those that own a `needed` column, and then, up to `most`
         columns, those that come nearest to preferring another of their proposals."""
-        plants = np.concatenate([own.plants for own in self._rounds])
-        costs = np.concatenate([own.costs - own.supplies @ self._prices for own in self._rounds])
+        plants = np.concatenate([past.plants for past in self._rounds])
+        costs = np.concatenate([past.costs - past.supplies @ self._prices for past in self._rounds])
         is_other, regrets = self._weights < 1 - _ROUNDING, np.full(self._count, np.inf)
         np.minimum.at(regrets, plants[is_other], (costs - self._paid[plants])[is_other])
         order = np.argsort(regrets, kind="stable")

@@ -10,6 +10,7 @@ import numpy as np
 from solver.auto.bounds.pieces import Piece, Pieces
 from solver.auto.engines.milp import Milp
 from solver.auto.engines.program import OBJECTIVE
+from solver.auto.formulation.twins import ordered_outputs
 from solver.physics.arrays.basics import Array, Indexes
 
 _NEAR = np.array([-0.25, -0.08, -0.02, 0.0, 0.02, 0.08, 0.25])
@@ -20,9 +21,9 @@ class Relaxation(Pieces):
     """Of the last `milp()`: where the corners begin, and the piece that each belongs to."""
 
     def order_twins(self) -> None:
-        if self.program.ordered:
-            rows = self._base.rows(np.zeros(len(self.program.ordered)), np.inf)
-            self._base.add(rows[:, None], self.program.ordered, [1.0, -1.0])
+        if pairs := ordered_outputs(self.program):
+            rows = self._base.rows(np.zeros(len(pairs)), np.inf)
+            self._base.add(rows[:, None], pairs, [1.0, -1.0])
 
     def lifted(self, x: Array) -> Array:
         """A point of the program, with the copies and switches that go with it."""
@@ -123,9 +124,9 @@ class Relaxation(Pieces):
         base = np.append(self.program.interval, np.full(self._base.width - self._one, -1))
         for row, split in self._splits.items():
             base[split.switches] = base[split.copies] = base[self.program.clipped[row]]
-        own = np.array([base[piece.columns].max() for piece in self.pieces], dtype=np.intp)
+        widest = np.array([base[piece.columns].max() for piece in self.pieces], dtype=np.intp)
         binaries = [len(piece.envelope.cells) - 1 for piece in self.pieces]
-        return np.concatenate([base, own[self._owner], np.repeat(own, binaries)])
+        return np.concatenate([base, widest[self._owner], np.repeat(widest, binaries)])
 
     def choices(self, x: Array) -> Array:
         """The binaries of `milp()` for a point of the program."""
@@ -145,9 +146,12 @@ class Relaxation(Pieces):
     def enforce_crossings(self, solution: Array) -> bool:
         """Makes whole the lazy binaries that a solution cheated on. False if there were none."""
         cheated = [
-            own.binary
-            for own in self.program.crossings
-            if np.minimum(solution[own.ahead], np.abs(solution[own.behind] - own.rest)).max() > 1e-7
+            crossing.binary
+            for crossing in self.program.crossings
+            if np.minimum(
+                solution[crossing.ahead], np.abs(solution[crossing.behind] - crossing.rest)
+            ).max()
+            > 1e-7
         ]
         lazy = np.setdiff1d(np.concatenate([[], *cheated]), self._base.whole_columns)
         self._base.make_whole(lazy.astype(np.intp))

@@ -70,7 +70,7 @@ class Easing:
             self._consider(self._local.polish(point))
 
     def _box(self) -> Range:
-        """No slack need be more than the least easing in hand, and every other range follows."""
+        """No slack need pass the smallest change found so far. Every other range follows."""
         program, high = self.program, self.program.box_high.copy()
         is_slack = program.linear.row == OBJECTIVE
         slack, price = program.linear.variable[is_slack], program.linear.coefficients[0, is_slack]

@@ -48,7 +48,7 @@ class Diagnosis:
             return
         board.proved_infeasible = True
         for kind in _KINDS_ALONE:
-            if kind in self._all.formulation.kinds_eased and not board.should_stop():
+            if kind in board.program.easings.values() and not board.should_stop():
                 easing = self._alone[kind] = Easing(board, [kind])
                 easing.deadline = board.run.seconds + _SECONDS_A_KIND
                 easing.by_planes(_BRANCHING_SECONDS if kind == "demand" else _BRANCHING_SECONDS / 3)

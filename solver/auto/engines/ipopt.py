@@ -171,8 +171,8 @@ class SmoothProblem:
             return None
         program = self.program
         multipliers = np.append(1.0, multipliers)[: len(program.row_low)]
-        own, natural = slice(len(program.lower)), program.natural(objective[0])
-        return Solution(x[own], multipliers, natural, has_converged)
+        variables, natural = slice(len(program.lower)), program.natural(objective[0])
+        return Solution(x[variables], multipliers, natural, has_converged)
 
     def solve_plain(self, start: Array) -> Solution | None:
         """With no ripples and no zones, and every cascade plant on its curve."""

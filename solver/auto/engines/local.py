@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.auto.engines.linearisation import Linearisation
-from solver.auto.engines.program import OBJECTIVE, Kind, Program, Solution
+from solver.auto.engines.program import OBJECTIVE, Program, Solution
 from solver.auto.engines.restriction import Restriction, restricted
+from solver.auto.engines.terms import Kind
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array
 

@@ -2,17 +2,19 @@
 
 Each row is a sum of terms between two limits, and row 0 is the objective. Terms are stated in
 natural units and stored scaled, so that no engine ever sees the case's choice of units.
+
+Every variable and row has a key and an interval, so the rest of `auto` can ask what it is.
 """
 
 import copy
-import math
 from dataclasses import dataclass, field
-from enum import IntEnum
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from solver.auto.engines.terms import Crossings, Form, Growing, Kind, Priced, Terms, Worth
+from solver.keys import Key
 from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.arrays.curves import allowed_spans
 from solver.repair.fitting import span_around
@@ -20,90 +22,11 @@ from solver.repair.fitting import span_around
 OBJECTIVE = 0
 ALWAYS = -1
 """Stands for the switch of something that has none."""
+HORIZON = np.array([-1])
+"""The intervals of a total, which belongs to none."""
 _MANY_VARIABLES = 2500
 _ACROSS = 1e-8
 """Less than this on the other side of a crossing is rounding."""
-
-
-class Kind(IntEnum):
-    CONTINUOUS = 0
-    WHOLE = 1
-    LAZY = 2
-    """Whole, but seldom fractional at an optimum, so a relaxation waits until it has been."""
-    FOLLOWER = 3
-    """Settled by the whole numbers, and so held with them."""
-
-
-class _Growing:
-    """Parallel arrays that double their room when full, so that building takes linear time."""
-
-    def __init__(self, fields: int, kind: type = float) -> None:
-        self._room: NDArray[Any] = np.zeros((fields, 64), dtype=kind)
-        self._count = 0
-
-    @property
-    def held(self) -> NDArray[Any]:
-        return self._room[:, : self._count]
-
-    def extend(self, shape: tuple[int, ...], *fields: ArrayLike) -> None:
-        """Each field gains its values, spread to this shape."""
-        start, self._count = self._count, self._count + math.prod(shape)
-        if self._count > self._room.shape[1]:
-            room = np.empty((len(self._room), 2 * self._count), dtype=self._room.dtype)
-            room[:, :start] = self._room[:, :start]
-            self._room = room
-        new = self._room[:, start : self._count].reshape(len(fields), *shape)
-        for n, values in enumerate(fields):
-            new[n] = values
-
-
-class Terms:
-    """Terms in one variable each, as parallel arrays.
-
-    A large fleet adds them in a hundred thousand small lots, so they are gathered only by
-    `drop_zeros`. It leaves out each term whose first `sizes` coefficients are all zero.
-    """
-
-    def __init__(self, coefficients: int, sizes: int = 1) -> None:
-        self._places, self._values = _Growing(2, np.intp), _Growing(coefficients)
-        self._sizes = sizes
-        self.drop_zeros()
-
-    def drop_zeros(self) -> None:
-        kept = self._values.held[: self._sizes].any(axis=0)
-        self.row, self.variable = np.compress(kept, self._places.held, axis=1)
-        self.coefficients: Array = np.compress(kept, self._values.held, axis=1)
-
-    def only(self, kept: Mask, new_row: Indexes) -> "Terms":
-        some = Terms(len(self.coefficients), self._sizes)
-        some.row, some.variable = new_row[self.row[kept]], self.variable[kept]
-        some.coefficients = self.coefficients[:, kept]
-        return some
-
-    def add(self, row: ArrayLike, variable: Indexes, *coefficients: ArrayLike) -> None:
-        shape = np.broadcast(row, variable, *coefficients).shape
-        self._places.extend(shape, row, variable)
-        self._values.extend(shape, *coefficients)
-
-
-@dataclass(frozen=True)
-class Form:
-    """xᵀ·matrix·x in each of several rows; `variables` is (row, argument)."""
-
-    rows: Indexes
-    variables: Indexes
-    matrix: Array
-
-
-@dataclass(frozen=True)
-class Crossings:
-    """Each binary lets `ahead` leave 0 only once `behind` is at `rest`, by one row for each."""
-
-    binary: Indexes
-    ahead: Indexes
-    behind: Indexes
-    rest: float
-    rows: Indexes
 
 
 @dataclass(frozen=True)
@@ -128,38 +51,60 @@ class Program:
     zones: dict[int, list[tuple[float, float]]] = field(default_factory=dict)
     clipped: dict[int, int] = field(default_factory=dict)
     """Rows `terms − output = limit` that mean output = max(0, terms − limit), with each output."""
-    ordered: list[tuple[int, int]] = field(default_factory=list)
-    """Pairs of twins: some optimum has the first at least as high as the second."""
     crossings: list[Crossings] = field(default_factory=list)
     row_switch: dict[int, int] = field(default_factory=dict)
     """Rows in which every variable has the same switch."""
+    priced: dict[Key, Priced] = field(default_factory=dict)
+    easings: dict[Key, str] = field(default_factory=dict)
+    """The limits that a diagnosis may relax, each with its kind."""
+    keys: dict[Key, int] = field(default_factory=dict)
+    """Numbered in order. `variable_key` and `row_key` hold these numbers."""
 
     def __post_init__(self) -> None:
-        self._variables, self._intervals = _Growing(7), _Growing(3, np.intp)
-        self._rows = _Growing(3)
-        self.variables(0, 1.0)
-        self.rows(1, self.objective_scale, -np.inf, np.inf)
+        self._variables, self._variable_marks = Growing(7), Growing(4, np.intp)
+        self._numbered: list[Key] = []
+        self._rows, self._row_marks = Growing(3), Growing(2, np.intp)
+        self.variables(Key("objective"), HORIZON[:0], 1.0)
+        self.rows(Key("objective"), HORIZON, self.objective_scale, -np.inf, np.inf)
+
+    def _number(self, key: Key) -> int:
+        if key not in self.keys:
+            self.keys[key] = len(self._numbered)
+            self._numbered.append(key)
+        return self.keys[key]
+
+    def key_of_row(self, row: int) -> Key:
+        return self._numbered[int(self.row_key[row])]
+
+    def variables_of(self, key: Key) -> Indexes:
+        return np.flatnonzero(self.variable_key == self.keys.get(key, -1))
+
+    def rows_of(self, key: Key) -> Indexes:
+        return np.flatnonzero(self.row_key == self.keys.get(key, -1))
 
     def variables(
         self,
-        count: int,
+        key: Key,
+        intervals: Indexes,
         scale: float,
         limits: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
         implied: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
         kind: Kind = Kind.CONTINUOUS,
     ) -> Indexes:
-        """One variable an interval. An `implied` range only tightens relaxations: as a limit it
-        would take a share of the multipliers."""
+        """One for each of the intervals. An `implied` range only tightens relaxations: as a limit
+        it would take a share of the multipliers."""
         lower, upper, low, high = (np.divide(x, scale) for x in (*limits, *implied))
         # A range that overflowed is NaN, and says nothing.
         low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
-        self._variables.extend((count,), lower, upper, low, high, scale, lower, upper)
+        self._variables.extend(intervals.shape, lower, upper, low, high, scale, lower, upper)
         every = self._variables.held
         self.lower, self.upper, self.box_low, self.box_high, self.scale = every[:5]
         self.on_low, self.on_high = every[5:]
-        self._intervals.extend((count,), np.arange(count), int(kind), ALWAYS)
-        self.interval, self.kind, self.switch = self._intervals.held
-        return np.arange(len(self.scale) - count, len(self.scale))
+        self._variable_marks.extend(
+            intervals.shape, self._number(key), intervals, int(kind), ALWAYS
+        )
+        self.variable_key, self.interval, self.kind, self.switch = self._variable_marks.held
+        return np.arange(len(self.scale) - len(intervals), len(self.scale))
 
     def close(self) -> None:
         """Ends the building. From here on, any thread may read it."""
@@ -187,13 +132,34 @@ class Program:
         for limits in (self.row_low, self.row_high):
             np.subtract.at(limits, rows, amounts / self.row_scale[rows])
 
-    def rows(self, count: int, scale: float, low: ArrayLike, high: ArrayLike) -> Indexes:
-        self._rows.extend((count,), np.divide(low, scale), np.divide(high, scale), scale)
+    def rows(
+        self, key: Key, intervals: Indexes, scale: float, low: ArrayLike, high: ArrayLike
+    ) -> Indexes:
+        self._rows.extend(intervals.shape, np.divide(low, scale), np.divide(high, scale), scale)
         self.row_low, self.row_high, self.row_scale = self._rows.held
-        return np.arange(len(self.row_scale) - count, len(self.row_scale))
+        self._row_marks.extend(intervals.shape, self._number(key), intervals)
+        self.row_key, self.row_interval = self._row_marks.held
+        return np.arange(len(self.row_scale) - len(intervals), len(self.row_scale))
 
-    def equations(self, count: int, scale: float, value: ArrayLike) -> Indexes:
-        return self.rows(count, scale, value, value)
+    def equations(self, key: Key, intervals: Indexes, scale: float, value: ArrayLike) -> Indexes:
+        return self.rows(key, intervals, scale, value, value)
+
+    def price(
+        self,
+        key: Key,
+        unit: str,
+        worth: Worth,
+        rows: Indexes,
+        steps: Array | float = 1.0,
+        intervals: Indexes | None = None,
+    ) -> None:
+        """Says that one more unit raises the limits of each row by its step.
+
+        The price is for the row's own interval, unless others are given. Calls with one key add up.
+        """
+        intervals = self.row_interval[rows] if intervals is None else intervals
+        moved = np.broadcast_to(rows, intervals.shape), np.broadcast_to(steps, intervals.shape)
+        self.priced.setdefault(key, Priced(unit, worth)).steps.append((intervals, *moved))
 
     def add_linear(self, row: Indexes | int, x: Indexes, factor: Array | float) -> None:
         self.linear.add(row, x, factor * self.scale[x] / self.row_scale[row])

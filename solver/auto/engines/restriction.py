@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.auto.engines.program import ALWAYS, OBJECTIVE, Form, Kind, Program
+from solver.auto.engines.program import ALWAYS, OBJECTIVE, Program
+from solver.auto.engines.terms import Form, Kind
 from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 
 _PASSES = 8

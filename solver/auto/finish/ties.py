@@ -12,8 +12,9 @@ from solver.audit.verdict import passes
 from solver.auto.engines.highs import Answer, solve_lp
 from solver.auto.engines.linearisation import Linearisation, curved_variables
 from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import OBJECTIVE, Kind, Program
+from solver.auto.engines.program import OBJECTIVE, Program
 from solver.auto.engines.restriction import restricted
+from solver.auto.engines.terms import Kind
 from solver.auto.formulation.problem import Formulation
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array, Mask

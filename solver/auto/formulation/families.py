@@ -5,45 +5,92 @@ Without ramps that bind, the counts can be dealt back out to the members at the 
 (Knueven, Ostrowski and Watson, 2018).
 """
 
+import copy
+from dataclasses import replace
+
 import numpy as np
 
-from solver.auto.formulation.points import is_concave_at
+from solver.auto.engines.program import ALWAYS, Program
+from solver.auto.engines.structure import links_intervals, rows_owned_by
+from solver.auto.engines.terms import Form, Kind
 from solver.auto.formulation.problem import Formulation
-from solver.physics.arrays.basics import Array, Mask
+from solver.auto.formulation.twins import Unit, twins_of
+from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
-from solver.physics.operation import Operation, decisions_of, operate
+from solver.physics.operation import Operation
 
 
-def _can_be_counted(system: System, row: int) -> bool:
-    """Whether members that are on do best to share their output equally, in any interval."""
-    unit, losses = system.case.thermal[row], system.case.losses
-    if (
-        unit.commitment is None
-        or unit.valve
-        or unit.zones
-        or (losses and unit.name in losses.units)
-    ):
-        return False
-    curves = [unit.cost, *unit.emissions.values()]
-    if any(curve.quad < 0 for curve in curves) or any(
-        gas.exp_amplitude < 0 for gas in unit.emissions.values()
-    ):
-        return False
-    if row in system.objective.points:
-        points = system.objective.points[row][0]
-        if is_concave_at(points, points.edges(unit.p_min, unit.p_max)).any():
-            return False
-    slowest = min(system.ramp_up[row, 0], system.ramp_down[row, 0]) * system.hours.min()
-    return bool(slowest >= unit.p_max - unit.p_min and not system.commitments.is_out[row].any())
+def _bends_the_wrong_way(program: Program) -> Mask:
+    """The variables for which sharing a total equally may not be the best way."""
+    is_wrong = np.zeros(len(program.lower), dtype=bool)
+    for terms in (program.curves, program.exponentials):
+        is_concave = (terms.coefficients[0] < 0) | np.isfinite(program.row_low[terms.row])
+        is_wrong[terms.variable[is_concave | (program.switch[terms.variable] == ALWAYS)]] = True
+    is_wrong[program.ripples[0]] = is_wrong[list(program.zones)] = True
+    for form in program.forms:
+        is_wrong[form.variables] = True
+    for crossings in program.crossings:
+        is_wrong[crossings.binary] = True
+    return is_wrong
 
 
-def families_of(system: System) -> list[list[int]]:
-    alike: dict[str, list[int]] = {}
-    for row, unit in enumerate(system.case.thermal):
-        if _can_be_counted(system, row):
-            alike.setdefault(repr(unit.model_dump(exclude={"name"})), []).append(row)
-    return [rows for rows in alike.values() if len(rows) > 1]
+def families_of(model: Formulation) -> list[list[Unit]]:
+    program, system = model.program, model.system
+    if not (twins := twins_of(program) if model.states else []):
+        return []
+    is_wrong = _bends_the_wrong_way(program)
+    # Dealing out keeps a unit's minimum times, but no ramp, and no other rule across time.
+    is_lost = links_intervals(program, among=program.kind == Kind.CONTINUOUS)
+    is_lost |= links_intervals(program) & ~rows_owned_by(program, ["thermal"])
+
+    def can_be_counted(unit: Unit) -> bool:
+        row, rules = system.row_of(unit.owner), system.commitments
+        is_plain = rules.can_stop[row, 0] and not rules.is_out[row].any()
+        return bool(is_plain) and not (is_wrong[unit.variables].any() or is_lost[unit.rows].any())
+
+    return [units for units in twins if can_be_counted(units[0])]
+
+
+def _summed(program: Program, families: list[list[Unit]]) -> tuple[Program, Indexes]:
+    """With each family's variables replaced by their sums; and where each variable went."""
+    first = np.arange(len(program.lower))
+    copies, row_copies = np.ones(len(first)), np.ones(len(program.row_low))
+    for head, *others in families:
+        copies[head.variables] = row_copies[head.rows] = 1 + len(others)
+        for unit in others:
+            first[unit.variables] = head.variables
+            copies[unit.variables] = row_copies[unit.rows] = 0
+    kept, kept_rows = copies > 0, row_copies > 0
+    new, new_row = (np.cumsum(kept) - 1)[first], np.cumsum(kept_rows) - 1
+    summed = copy.copy(program)
+    for name in ("lower", "upper", "box_low", "box_high"):
+        setattr(summed, name, getattr(program, name)[kept] * copies[kept])
+    for name in ("scale", "on_low", "on_high", "variable_key", "interval", "kind"):
+        setattr(summed, name, getattr(program, name)[kept])
+    summed.switch = np.where(program.switch == ALWAYS, ALWAYS, new[program.switch])[kept]
+    for name in ("row_low", "row_high"):
+        setattr(summed, name, getattr(program, name)[kept_rows] * row_copies[kept_rows])
+    for name in ("row_scale", "row_key", "row_interval"):
+        setattr(summed, name, getattr(program, name)[kept_rows])
+    summed.linear, summed.curves, summed.exponentials = (
+        terms.renumbered(kept[terms.variable], new_row, new)
+        for terms in (program.linear, program.curves, program.exponentials)
+    )
+    summed.forms = [Form(new_row[f.rows], new[f.variables], f.matrix) for f in program.forms]
+    summed.zones = {int(new[x]): zones for x, zones in program.zones.items()}
+    summed.clipped, summed.row_switch = (
+        {int(new_row[row]): int(new[x]) for row, x in by_row.items()}
+        for by_row in (program.clipped, program.row_switch)
+    )
+    summed.crossings = [
+        replace(
+            c, binary=new[c.binary], ahead=new[c.ahead], behind=new[c.behind], rows=new_row[c.rows]
+        )
+        for c in program.crossings
+    ]
+    summed.priced = {}
+    return summed, new
 
 
 def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
@@ -67,52 +114,37 @@ def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
 
 
 class Counted:
-    """A formulation in which each family is one unit; the plain one, where there are none."""
+    """A program in which each family is one unit; the plain one, where there are none."""
 
-    def __init__(self, plain: Formulation, families: list[list[int]]) -> None:
-        self._system = system = plain.system
-        self.formulation, self.has_families = plain, bool(families)
-        others = [row for rows in families for row in rows[1:]]
-        self._kept = np.delete(np.arange(len(system.names)), others)
-        self._members = {int(np.searchsorted(self._kept, rows[0])): rows for rows in families}
+    def __init__(self, plain: Formulation) -> None:
+        self._plain, families = plain, families_of(plain)
+        self.has_families = bool(families)
+        self._members = [[plain.system.row_of(unit.owner) for unit in units] for units in families]
+        self.program, self.place = plain.program, np.arange(len(plain.program.lower))
+        """`place` says where each variable of the plain program is."""
         if families:
-            units = tuple(
-                system.case.thermal[row] for row in self._kept if row < system.thermal.stop
-            )
-            fewer = System(system.case.model_copy(update={"thermal": units}), system.weights)
-            copies = {row: len(rows) for row, rows in self._members.items()}
-            self.formulation = Formulation(fewer, copies=copies)
-        self.program = self.formulation.program
+            self.program, self.place = _summed(plain.program, families)
+        switches = self.place[plain.switches]
+        self.switches: Indexes = switches[np.sort(np.unique(switches[:, 0], return_index=True)[1])]
 
     def point(self, operation: Operation) -> Array:
-        """Of a family, only the states and the output are summed: they settle the rest."""
-        model = self.formulation
-        if not self.has_families:
-            return model.point(operation)
-        on = operation.on[self._kept[model.system.generators]]
-        x = model.point(
-            operate(model.system, decisions_of(operation)[self._kept], operation.spill, on=on)
-        )
-        for row, rows in self._members.items():
-            states, power = model.states[row], model.power[row]
-            x[states.on] = operation.on[rows].sum(axis=0)
-            x[states.start] = operation.switches.starts[rows].sum(axis=0)
-            x[states.stop] = operation.switches.stops[rows].sum(axis=0)
-            x[power] = operation.power[rows].sum(axis=0) / self.program.scale[power]
-        return x
+        return sums_by(self.place, self._plain.point(operation), len(self.program.lower))
+
+    def spread(self, x: Array) -> Array:
+        """As a point of the plain program. A count of 2.4 puts two units on, and a third 0.4 on."""
+        plain: Array = (x[: len(self.program.lower)] / np.bincount(self.place))[self.place]
+        for rows in self._members:
+            on = np.array([self._plain.states[row].on for row in rows])
+            plain[on] = np.clip(x[self.place[on]] - np.arange(len(rows))[:, None], 0.0, 1.0)
+        return plain
 
     def operation(self, x: Array) -> Operation:
-        system, model = self._system, self.formulation
-        fewer = model.operation(x)
-        if not self.has_families:
-            return fewer
-        decisions = np.zeros((len(system.names), model.count))
-        on = np.zeros_like(system.commitments.is_out)
-        decisions[self._kept] = decisions_of(fewer)
-        on[self._kept[model.system.generators]] = fewer.on
-        for row, rows in self._members.items():
-            states, power = model.states[row], model.power[row]
-            on[rows] = _dealt_out(system, rows, x[np.array([states.on, states.start, states.stop])])
-            each = x[power] * self.program.scale[power] / np.maximum(on[rows].sum(axis=0), 1)
-            decisions[rows] = np.where(on[rows], each, 0.0)
-        return operate(system, decisions, fewer.spill, on=on)
+        model, plain = self._plain, x[self.place]
+        for rows in self._members:
+            states = model.states[rows[0]]
+            on = _dealt_out(
+                model.system, rows, plain[np.array([states.on, states.start, states.stop])]
+            )
+            plain[np.array([model.states[row].on for row in rows])] = on
+            plain[model.power[rows]] *= on / np.maximum(on.sum(axis=0), 1)
+        return model.operation(plain)

@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from solver.auto.engines.program import Crossings, Kind
+from solver.auto.engines.terms import Crossings, Kind
 from solver.auto.formulation.statement import Statement
+from solver.keys import Key
 from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.arrays.curves import Points
 
 
 def add_crossing(
-    model: Statement, kind: Kind, ahead: Indexes, behind: Indexes, *, is_rest_full: bool
+    model: Statement, key: Key, kind: Kind, ahead: Indexes, behind: Indexes, *, is_rest_full: bool
 ) -> Indexes:
     """Binaries that let `ahead` leave 0 only while `behind` is full, or else empty."""
     program, scale = model.program, float(model.program.scale[ahead[0]])
     most_ahead, most_behind = (
         float(program.upper[x[0]] * program.scale[x[0]]) for x in (ahead, behind)
     )
-    binary = program.variables(model.count, 1.0, (0, 1), kind=kind)
-    opening = model.inequalities(scale, (ahead, 1.0), (binary, -most_ahead))
+    binary = program.variables(key, model.every, 1.0, (0, 1), kind=kind)
+    opening = model.inequalities(key, scale, (ahead, 1.0), (binary, -most_ahead))
     closing = model.inequalities(
-        scale, (behind, -1.0 if is_rest_full else 1.0), (binary, most_behind)
+        key, scale, (behind, -1.0 if is_rest_full else 1.0), (binary, most_behind)
     )
     if not is_rest_full:
         program.add_constant(closing, -most_behind)
@@ -34,11 +35,9 @@ def state_pieces(model: Statement, row: int, points: Points, *, is_cost: bool) -
     edges = points.edges(system.p_min[row, 0], system.p_max[row, 0])
     if len(edges) < 3:
         return
-    widths = np.diff(edges)
-    pieces = np.array(
-        [program.variables(model.count, scale, (0, model.copies(row) * width)) for width in widths]
-    )
-    rows = program.equations(model.count, scale, 0.0)
+    widths, key = np.diff(edges), model.key("piece", row)
+    pieces = np.array([program.variables(key, model.every, scale, (0, width)) for width in widths])
+    rows = program.equations(key, model.every, scale, 0.0)
     program.add_linear(rows, model.generation[row], -1.0)
     program.add_linear(rows, pieces, 1.0)
     model.add_while_on(rows, row, edges[0])
@@ -48,7 +47,9 @@ def state_pieces(model: Statement, row: int, points: Points, *, is_cost: bool) -
     if is_cost and not bends_down.any():
         return
     binaries = [
-        add_crossing(model, Kind.WHOLE if bends else Kind.LAZY, ahead, behind, is_rest_full=True)
+        add_crossing(
+            model, key, Kind.WHOLE if bends else Kind.LAZY, ahead, behind, is_rest_full=True
+        )
         for bends, behind, ahead in zip(bends_down, pieces, pieces[1:], strict=False)
     ]
     model.follow(

@@ -1,6 +1,6 @@
 """The scheduling problem as a program: the list of its parts."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from solver.auto.formulation.rules import (
     zones,
 )
 from solver.auto.formulation.statement import Statement
-from solver.auto.formulation.twins import twin_units
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, operate
@@ -42,6 +41,35 @@ def _objective_scale(system: System) -> float:
     return float(typical * system.power_scale * system.hours.mean())
 
 
+def _state_rivers(model: Statement) -> None:
+    for lake in model.system.upstream_first:
+        for machine in lake.machines:
+            hydro.state_flows(model, machine)
+            hydro.state_fixed_head(model, machine)
+            pumps.state(model, machine)
+        water.state(model, lake)
+        for machine in lake.machines:
+            hydro.state_variable_head(model, machine)
+            hydro.state_cascade(model, machine)
+
+
+PARTS: list[Callable[[Statement], None]] = [
+    commitment.state_switches,
+    outputs.state,
+    zones.state,
+    markets.state,
+    batteries.state,
+    reserve.state,
+    commitment.state_ceilings,
+    ramps.state,
+    emissions.state,
+    _state_rivers,
+    balance.state,
+    balance.state_capacity,
+]
+"""Each states its variables and rows, and may use the variables of those before it."""
+
+
 class Formulation(Statement):
     """The objective is the system's, or else the distance from `nearest_to`."""
 
@@ -51,36 +79,15 @@ class Formulation(Statement):
         *,
         eased: Collection[str] = (),
         nearest_to: Operation | None = None,
-        copies: dict[int, int] | None = None,
     ) -> None:
         scale = 1.0 if eased or nearest_to else _objective_scale(system)
-        super().__init__(system, scale, eased=eased, copies=copies or {})
-
-        commitment.state_switches(self)
-        outputs.state(self)
-        zones.state(self)
-        markets.state(self)
-        batteries.state(self)
-        reserve.state(self)
-        commitment.state_ceilings(self)
-        ramps.state(self)
-        emissions.state(self)
-        for plant in system.upstream_first:
-            hydro.state_flows(self, plant)
-            hydro.state_fixed_head(self, plant)
-            pumps.state(self, plant)
-            water.state(self, plant)
-            hydro.state_variable_head(self, plant)
-            hydro.state_cascade(self, plant)
-        balance.state(self)
-        balance.state_capacity(self)
-
+        super().__init__(system, scale, eased)
+        for state in PARTS:
+            state(self)
         if nearest_to:
             self._aim_at(nearest_to)
         elif not eased:
             self._state_costs()
-        for twins in twin_units(system):
-            self.program.ordered += zip(*self.power[twins].tolist(), strict=True)
         self.program.close()
 
     def _state_costs(self) -> None:
@@ -98,12 +105,12 @@ class Formulation(Statement):
         program, scale = self.program, self.program.scale
         self._aim, self._pull = self.point(target), np.zeros_like(scale)
         self._pull[self.power] = (scale[self.power] / self.system.power_scale) ** 2
-        for plant in self.system.hydro:
-            power = self.power[plant.row]
-            if plant.index in self.spill:
-                self._pull[self.spill[plant.index]] = self._pull[power]
-            if plant.plant.power:  # Its decision is its discharge, and its output follows.
-                self._pull[self.discharge[plant.index]] = self._pull[power]
+        for machine in self.system.hydro:
+            power, lake = self.power[machine.row], self.system.lake_of(machine)
+            if lake.index in self.spill:
+                self._pull[self.spill[lake.index]] = self._pull[power]
+            if machine.plant.power:  # Its decision is its discharge, and its output follows.
+                self._pull[self.discharge[machine.index]] = self._pull[power]
                 self._pull[power] = 0.0
         every = np.arange(len(scale))
         program.add_curve(OBJECTIVE, every, self._pull / scale**2)
@@ -125,17 +132,17 @@ class Formulation(Statement):
         for row, states in self.states.items():
             on[row] = x[states.on] > 0.5
             decisions[row, ~on[row]] = 0.0
-        spill = np.zeros((len(system.hydro), self.count))
-        for own in system.hydro:
-            row, plant = own.row, own.plant
+        for machine in system.hydro:
+            row, plant = machine.row, machine.plant
             if plant.power:
-                flow = np.clip(values[self.discharge[own.index]], *own.q_limits)
+                flow = np.clip(values[self.discharge[machine.index]], *machine.q_limits)
                 decisions[row] = np.where(on[row], flow, 0.0)
             if plant.pump:
                 draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
                 decisions[row] -= np.where(x[self.pumping[row]] > 0.5, draw, 0.0)
-            if own.index in self.spill:
-                spill[own.index] = np.minimum(values[self.spill[own.index]], plant.spill_max)
+        spill = np.zeros((len(system.lakes), self.count))
+        for index, variables in self.spill.items():
+            spill[index] = np.minimum(values[variables], system.lakes[index].spill_max)
         with np.errstate(all="ignore"):
             return operate(system, decisions, spill, on=on)
 

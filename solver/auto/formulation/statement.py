@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.auto.engines.program import OBJECTIVE, Program
+from solver.auto.engines.program import HORIZON, OBJECTIVE, Program
+from solver.auto.engines.terms import Worth
+from solver.keys import WATER_VALUE, Key
 from solver.physics.arrays.basics import Array, Indexes, Mask, Range
 from solver.physics.arrays.rates import Rate
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Lake
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.physics.ranges import storage_ranges
-from systems.model.case import Curve
+from systems.model.case import Curve, Storage
 
 _MOST_SLACK = 1e4
-# An elastic program's price for passing each kind of limit, for a typical size of it. A target
+# The price for passing each kind of limit, for a typical size of it. A target
 # comes cheapest, as that is what a user can most readily change.
 EASE = {
     "target": 1.0,
@@ -43,24 +45,11 @@ class States:
 
 
 class Statement:
-    """The `eased` kinds of limit may be passed at a price. The objective is then that price alone.
+    """The `eased` kinds of limit may be passed at a price, which is then the whole objective."""
 
-    `copies` says which thermal units each stand for several. Their variables are then sums.
-    """
-
-    def __init__(
-        self,
-        system: System,
-        objective_scale: float,
-        *,
-        eased: Collection[str],
-        copies: dict[int, int],
-    ) -> None:
+    def __init__(self, system: System, objective_scale: float, eased: Collection[str]) -> None:
         self.system, self.eased, self.count = system, eased, len(system.hours)
-        self.kinds_eased: set[str] = set()
-        """Those that this case has."""
-        self.program = Program(objective_scale)
-        self._copies = copies
+        self.program, self.every = Program(objective_scale), np.arange(self.count)
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
         self.generation = np.zeros_like(self.power[system.generators])
         """The same as the power, but for a plant with a pump."""
@@ -70,16 +59,12 @@ class Statement:
         self.segments: dict[int, tuple[Array, Indexes]] = {}
         """The edges of the straight pieces of a plant's points, and how far it is along each."""
         self.discharge: dict[int, Indexes] = {}
+        """By hydro plant. The next three are by lake."""
         self.spill: dict[int, Indexes] = {}
         self.release: dict[int, Indexes] = {}
-        """Discharge plus spill."""
         self.volume: dict[int, Indexes] = {}
-        self.balance_rows = self.reserve_rows = self.capacity_rows = np.zeros(0, dtype=np.intp)
-        self.water_rows: list[tuple[Hydro, Indexes, float]] = []
-        """Rows whose limits rise with a plant's water, and by how much for each unit of it."""
         self.stored_values: list[tuple[Indexes, float]] = []
         """What is left in a store beyond its initial level, and the worth of one unit of it."""
-        self.cap_rows: dict[str, int] = {}
         self.leeway = _MOST_SLACK if {*eased} & {"target", "storage", "plant"} else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
@@ -87,11 +72,12 @@ class Statement:
     @property
     def switches(self) -> Indexes:
         """Whether each plant is on, and then whether each pump is: (switch, interval)."""
-        every = [*(own.on for own in self.states.values()), *self.pumping.values()]
+        every = [*(states.on for states in self.states.values()), *self.pumping.values()]
         return np.array(every, dtype=np.intp).reshape(-1, self.count)
 
-    def copies(self, row: int) -> int:
-        return self._copies.get(row, 1)
+    def key(self, quantity: str, row: int) -> Key:
+        """Of the plant in that row."""
+        return Key(quantity, self.system.owners[row])
 
     def power_scale(self, row: int) -> float:
         system = self.system
@@ -99,13 +85,19 @@ class Statement:
         return float(np.clip(size, 1e-3 * system.power_scale, system.power_scale))
 
     def inequalities(
-        self, scale: float, *terms: tuple[Indexes, Array | float], where: Mask | None = None
+        self,
+        key: Key,
+        scale: float,
+        *terms: tuple[Indexes, Array | float],
+        intervals: Indexes | None = None,
+        where: Mask | None = None,
     ) -> Indexes:
-        """Σ factor · variable ≤ 0, for each element of the terms, or only some."""
-        kept = np.arange(terms[0][0].shape[-1]) if where is None else np.flatnonzero(where)
+        """Σ factor · variable ≤ 0, in every interval or in those given; and only `where` said."""
+        intervals = self.every if intervals is None else intervals
+        kept = np.arange(len(intervals)) if where is None else np.flatnonzero(where)
         if not len(kept):
             return kept
-        rows = self.program.rows(len(kept), scale, -np.inf, 0.0)
+        rows = self.program.rows(key, intervals[kept], scale, -np.inf, 0.0)
         for variables, factor in terms:
             varies = isinstance(factor, np.ndarray) and factor.size > 1
             factors = np.take(factor, kept) if varies else factor
@@ -114,6 +106,7 @@ class Statement:
 
     def switched(
         self,
+        key: Key,
         switch: Indexes,
         scale: float,
         limits: tuple[ArrayLike, ArrayLike],
@@ -124,11 +117,15 @@ class Statement:
         low, high = (np.broadcast_to(edge, self.count) for edge in limits)
         either = np.minimum(low, 0.0), np.maximum(high, 0.0)
         x = self.program.variables(
-            self.count, scale, either, (np.minimum(implied[0], 0.0), np.maximum(implied[1], 0.0))
+            key,
+            self.every,
+            scale,
+            either,
+            (np.minimum(implied[0], 0.0), np.maximum(implied[1], 0.0)),
         )
         self.program.put_on_switch(x, switch, (low, high))
-        self.inequalities(scale, (x, 1.0), (switch, -high), where=np.isfinite(high))
-        self.inequalities(scale, (x, -1.0), (switch, low), where=np.isfinite(low) & (low != 0))
+        self.inequalities(key, scale, (x, 1.0), (switch, -high), where=np.isfinite(high))
+        self.inequalities(key, scale, (x, -1.0), (switch, low), where=np.isfinite(low) & (low != 0))
         return x
 
     def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
@@ -149,31 +146,59 @@ class Statement:
         return scaled
 
     def soften(self, rows: Indexes, kind: str, *, is_one_number: bool = False) -> None:
-        """A limit that is one number in the case must move as far as its worst interval needs."""
-        if kind not in self.eased or not len(rows):
+        """Says that a diagnosis may relax these rows, as one of the kinds of `EASE`.
+
+        A limit that is one number in the case must move as far as its worst interval needs.
+        """
+        if not len(rows):
             return
-        self.kinds_eased.add(kind)
         program, hours = self.program, self.system.hours
-        scale, count = float(program.row_scale[rows[0]]), 1 if is_one_number else len(rows)
-        weights = hours / hours.mean() if count == len(hours) else 1.0
+        quantity, owner = key = program.key_of_row(int(rows[0]))
+        program.easings[key] = kind
+        if kind not in self.eased:
+            return
+        scale = float(program.row_scale[rows[0]])
+        intervals = HORIZON if is_one_number else program.row_interval[rows]
+        weights = np.where(intervals < 0, 1.0, hours[intervals] / hours.mean())
         for sign in (1.0, -1.0):
-            slack = program.variables(count, scale, (0, np.inf), (0, _MOST_SLACK * scale))
-            program.interval[slack] = program.interval[slack] if count == len(hours) else -1
+            limits = (0, np.inf), (0, _MOST_SLACK * scale)
+            slack = program.variables(Key(f"{quantity} eased", owner), intervals, scale, *limits)
             program.add_linear(rows, slack, sign)
             program.add_linear(OBJECTIVE, slack, weights * EASE[kind] / scale)
 
     def limited(
-        self, scale: float, limits: tuple[ArrayLike, ArrayLike], implied: Range, kind: str
+        self, key: Key, scale: float, limits: tuple[ArrayLike, ArrayLike], implied: Range, kind: str
     ) -> Indexes:
-        if kind not in self.eased or not any(np.isfinite(limit).any() for limit in limits):
-            return self.program.variables(self.count, scale, limits, implied)
-        x = self.program.variables(self.count, scale, implied=implied)
+        """Variables whose limits a diagnosis may relax. They are rows only while it does."""
+        program, is_limited = self.program, any(np.isfinite(limit).any() for limit in limits)
+        if is_limited:
+            program.easings[key] = kind
+        if kind not in self.eased or not is_limited:
+            return program.variables(key, self.every, scale, limits, implied)
+        x = program.variables(key, self.every, scale, implied=implied)
         for low, high in ((limits[0], np.inf), (-np.inf, limits[1])):
             if np.isfinite(low).any() or np.isfinite(high).any():
-                rows = self.program.rows(self.count, scale, low, high)
-                self.program.add_linear(rows, x, 1.0)
+                rows = program.rows(key, self.every, scale, low, high)
+                program.add_linear(rows, x, 1.0)
                 self.soften(rows, kind, is_one_number=np.size(low) == np.size(high) == 1)
         return x
+
+    def price_water(self, lake: Lake, rows: Indexes, intervals: Indexes, step: float = 1.0) -> None:
+        """One more unit of the lake's water in each interval raises that row's limits by `step`."""
+        key = Key(WATER_VALUE, lake.owner)
+        self.program.price(key, "{currency}/{water}", Worth.VALUE, rows, step, intervals)
+
+    def state_end_of_store(self, key: Key, gained: Indexes, store: Storage) -> None:
+        """Its final level, and the worth of what is left. `gained` is since the start."""
+        self.stored_values.append((gained[-1:], store.value))
+        if store.final is not None:
+            final = Key(f"final {key.quantity}", key.owner)
+            scale = float(self.program.scale[gained[0]])
+            rows = self.program.equations(
+                final, self.every[-1:], scale, store.final - store.initial
+            )
+            self.program.add_linear(rows, gained[-1:], 1.0)
+            self.soften(rows, "target")
 
     def add_total(self, row: int, rate: Rate) -> None:
         """Adds Σ rate × hours to a row, but for the rate's points."""

@@ -56,11 +56,11 @@ def _summed(row: Indexes, variable: Indexes, slope: Array) -> tuple[Indexes, Ind
 def _crossable(program: Program, x: Array, binds: Mask) -> list[tuple[int, int]]:
     """Frees the rows of each crossing that x stands on, and gives the rival moves there."""
     rivals: list[tuple[int, int]] = []
-    for own in program.crossings:
-        on_it = (x[own.ahead] <= _NEAR) & (np.abs(x[own.behind] - own.rest) <= _NEAR)
-        binds[own.rows[:, on_it]] = False
-        back = own.behind + (len(x) if own.rest else 0)
-        rivals += zip(own.ahead[on_it].tolist(), back[on_it].tolist(), strict=True)
+    for crossing in program.crossings:
+        on_it = (x[crossing.ahead] <= _NEAR) & (np.abs(x[crossing.behind] - crossing.rest) <= _NEAR)
+        binds[crossing.rows[:, on_it]] = False
+        back = crossing.behind + (len(x) if crossing.rest else 0)
+        rivals += zip(crossing.ahead[on_it].tolist(), back[on_it].tolist(), strict=True)
     return rivals
 
 
@@ -81,15 +81,17 @@ def moves_at(program: Program, x: Array, priced: Indexes) -> Moves:
 
     binds = at_high | at_low
     rivals = _crossable(program, x, binds)
-    for own, output in program.clipped.items():
-        if x[output] > _NEAR or (own in program.row_switch and x[program.row_switch[own]] < 0.5):
+    for curve_row, output in program.clipped.items():
+        if x[output] > _NEAR or (
+            curve_row in program.row_switch and x[program.row_switch[curve_row]] < 0.5
+        ):
             continue
-        at_low[own] = False
-        if value[own] < program.row_high[own] - _NEAR:
-            binds[own] = may_rise[output] = False
+        at_low[curve_row] = False
+        if value[curve_row] < program.row_high[curve_row] - _NEAR:
+            binds[curve_row] = may_rise[output] = False
         else:
             # On the edge, a plant either climbs its curve or sinks below it.
-            rivals.append((output, 2 * width + own))
+            rivals.append((output, 2 * width + curve_row))
 
     gradient = sums_by(variable[row == OBJECTIVE], slope[row == OBJECTIVE], width)
     raising, lowering = _ripple_slopes(program, x)

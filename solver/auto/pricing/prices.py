@@ -1,11 +1,10 @@
 """A schedule's prices. They follow from the schedule alone, and from no engine's multipliers."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from solver.audit.prices import Prices
-from solver.auto.engines.program import OBJECTIVE
+from solver.audit.prices import Price, Prices
+from solver.auto.engines.program import Program
+from solver.auto.engines.terms import Priced, Worth
 from solver.auto.formulation.problem import Formulation
 from solver.auto.pricing.moves import moves_at
 from solver.auto.pricing.sensitivity import Change, Sensitivity
@@ -15,49 +14,41 @@ from solver.physics.operation import Operation
 _ROUNDING = 1e-4
 
 
-def _changes(formulation: Formulation) -> Iterator[Change]:
-    """One more MWh in each interval; one more unit of each plant's water there; each cap eased."""
-    system, scale = formulation.system, formulation.program.row_scale
-    for row, hours in zip(formulation.balance_rows.tolist(), system.hours, strict=True):
-        yield ((row, 1 / (hours * scale[row])),)
-    for hydro in system.hydro:
-        sources = [
-            (np.broadcast_to(rows, system.hours.shape).tolist(), per_volume)
-            for owner, rows, per_volume in formulation.water_rows
-            if owner is hydro
-        ]
-        for k in range(len(system.hours)):
-            yield tuple(
-                (rows[k], per_volume / scale[rows[k]])
-                for rows, per_volume in sources
-                if rows[k] != OBJECTIVE
-            )
-    for row in formulation.cap_rows.values():
-        yield ((row, 1 / scale[row]),)
+def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
+    """What one more unit does in each interval; or, for a total, over the horizon."""
+    is_total = all(len(intervals) and (intervals < 0).all() for intervals, _, _ in priced.steps)
+    changes: list[Change] = [()] * (1 if is_total else count)
+    for intervals, rows, steps in priced.steps:
+        scaled = steps / program.row_scale[rows]
+        for k, row, step in zip(intervals.tolist(), rows.tolist(), scaled.tolist(), strict=True):
+            changes[k] += ((row, step),)
+    return changes
 
 
 def prices_at(
     formulation: Formulation, operation: Operation, stop: Stoppable, tolerance: float = _ROUNDING
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
-    program, count = formulation.program, len(formulation.system.hours)
-    changes = list(_changes(formulation))
-    priced = np.array([row for change in changes for row, _ in change])
+    program = formulation.program
+    by_key = {
+        key: _changes(program, priced, formulation.count) for key, priced in program.priced.items()
+    }
+    changes = [change for some in by_key.values() for change in some]
+    rows = np.array([row for change in changes for row, _ in change])
     try:
-        moves = moves_at(program, formulation.point(operation), priced)
-        slope, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
+        moves = moves_at(program, formulation.point(operation), rows)
+        slopes, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
     except ArithmeticError:
         return None
-    slope *= program.objective_scale
-    ends = [count, count * (1 + len(formulation.system.hydro))]
-    demand, water, caps = np.split(slope, ends)
-    last_demand, last_water, _ = np.split(is_last, ends)
+    found, first = {}, 0
+    for key, priced in program.priced.items():
+        some = slice(first, first := first + len(by_key[key]))
+        values = slopes[some] * program.objective_scale * (1 if priced.worth is Worth.COST else -1)
+        if priced.worth is Worth.WIDENING:
+            values = np.maximum(values, 0.0)
+        found[key] = Price(values, is_last[some], priced.unit)
     return Prices(
-        marginal_cost=demand,
-        water_value=-water.reshape(-1, count),
-        emission=dict(zip(formulation.cap_rows, np.maximum(-caps, 0.0).tolist(), strict=True)),
+        found,
         are_local=bool(program.zones) or program.has_ripples,
         hold_states=bool(formulation.system.commitments.can_stop.any()),
-        is_last_megawatt_hour=last_demand,
-        is_last_water=last_water.reshape(-1, count),
     )

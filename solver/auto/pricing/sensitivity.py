@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.auto.pricing.moves import Moves
 from solver.method import Stoppable
-from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.physics.arrays.basics import Array, Indexes, Mask, components
 
 Change = tuple[tuple[int, float], ...]
 """Rows, each with how far its limits rise."""
@@ -28,17 +28,6 @@ _MOST_BRANCHES = 300
 
 class Unsettled(ArithmeticError):
     """Some move gains, so the schedule is no local optimum; or the time ran out."""
-
-
-def _groups(first: Indexes, second: Indexes, count: int) -> Indexes:
-    """A label for each of `count` nodes, shared by the nodes that these links join."""
-    label = np.arange(count)
-    while (label[first] != label[second]).any():
-        lower = np.minimum(label[first], label[second])
-        np.minimum.at(label, np.maximum(label[first], label[second]), lower)
-        while (label != label[label]).any():
-            label = label[label]
-    return label
 
 
 @dataclass(frozen=True)
@@ -158,7 +147,7 @@ class Sensitivity:
                 np.array(joined, dtype=np.intp).reshape(-1, 2),
             ]
         )
-        return _groups(links[:, 0], links[:, 1], height + len(self._cost))
+        return components(links[:, 0], links[:, 1], height + len(self._cost))
 
     def _part(self, entries: Indexes, changed: list[int]) -> _Part:
         rows = np.union1d(self._row[entries], changed)
@@ -218,8 +207,8 @@ class Sensitivity:
             by_label: dict[int, list[Change]] = {}
             for change in tied:
                 by_label.setdefault(label[change[0][0]], []).append(change)
-            for own, together in by_label.items():
-                entries = order[slice(*np.searchsorted(in_order, [own, own + 1]))]
+            for part_label, together in by_label.items():
+                entries = order[slice(*np.searchsorted(in_order, [part_label, part_label + 1]))]
                 found.update(zip(together, self._tied(entries, together), strict=True))
         slope, is_last = np.array([found[change] for change in changes]).reshape(-1, 2).T
         exists = np.isfinite(slope)

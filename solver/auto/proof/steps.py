@@ -5,8 +5,8 @@ from __future__ import annotations
 from solver.auto.board import Board
 from solver.auto.bounds.narrowing import narrowed
 from solver.auto.proof.by_blocks import ByBlocks
-from solver.auto.proof.rounding import Rounding
-from solver.auto.proof.rounds import Rounds
+from solver.auto.proof.polygon_rounds import PolygonRounds
+from solver.auto.proof.root import Root
 from solver.physics.arrays.basics import Range
 
 _FIRST_SHARE, _LEAST_FIRST_SECONDS = 0.15, 2.5
@@ -18,28 +18,30 @@ _FIRST_SPELL_SECONDS, _WORTH_A_SPELL = 0.7, 0.04
 """Branching goes on in ever longer spells, while each closes this share of the gap."""
 
 
-def _narrow(board: Board, rounds: Rounds) -> Rounds:
+def _narrow(board: Board, rounds: PolygonRounds) -> PolygonRounds:
     """Narrows the ranges again and again, while that shrinks the gap."""
     while (best := board.best) and not board.should_stop():
         before = rounds.gaps()[0]
-        rounds = Rounds(board, narrowed(rounds.relaxation, rounds.scaled(best.objective), board))
+        rounds = PolygonRounds(
+            board, narrowed(rounds.relaxation, rounds.scaled(best.objective), board)
+        )
         if not rounds.linear_rounds() or rounds.gaps()[0] > _WORTH_A_PASS * before:
             break
     return rounds
 
 
-def _branch(board: Board, rounding: Rounding) -> None:
+def _branch(board: Board, root: Root) -> None:
     seconds, is_linear = (
         _FIRST_SPELL_SECONDS,
-        rounding.planes.is_exact and not rounding.program.zones,
+        root.planes.is_exact and not root.program.zones,
     )
-    if (tree := rounding.tree()) is None:
+    if (tree := root.tree()) is None:
         return
     while tree.can_rise and not board.should_stop():
         before, ends = tree.bound, board.run.seconds + seconds
         while tree.can_rise and not board.should_stop() and board.run.seconds < ends:
             tree.branch()
-        rounding.round_weakest(tree)
+        root.round_weakest(tree)
         if board.best and tree.bound - before < _WORTH_A_SPELL * tree.gaps()[0] and is_linear:
             return
         seconds *= 1.3
@@ -51,23 +53,23 @@ def close_the_gap(board: Board, box: Range) -> None:
         # Tightening reasons about one unit at a time, and a family's variables are sums.
         box = program.box_low, program.box_high
     is_large = program.is_large
-    if counted.formulation.states or is_large:
-        rounding = Rounding(board, box)
-        rounding.relax_and_round()
+    if board.formulation.states or is_large:
+        root = Root(board, box)
+        root.relax_and_round()
         board.is_rounding = False
         if is_large and board.relaxed is None and board.best is None:
             return  # The relaxation has no solution, and the diagnosis takes over.
         if is_large and board.nodes is None:
-            _branch(board, rounding)
+            _branch(board, root)
         is_too_large = is_large and len(program.lower) > _MOST_VARIABLES_IN_POLYGONS
         if (
             board.should_stop()
             or board.proved_infeasible
-            or (is_too_large and not rounding.planes.is_exact)
+            or (is_too_large and not root.planes.is_exact)
         ):
             return
-    rounds = Rounds(board, box)
-    if not counted.formulation.states and not rounds.linear_rounds():
+    rounds = PolygonRounds(board, box)
+    if not board.formulation.states and not rounds.linear_rounds():
         return
     board.is_rounding = False
     if board.nodes is None and rounds.relaxation.pieces:

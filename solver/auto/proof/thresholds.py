@@ -11,7 +11,7 @@ _FAR_OFF = 0.1
 
 class Thresholds:
     def __init__(self, board: Board) -> None:
-        self._board, self._model = board, board.counted.formulation
+        self._board, self._model = board, board.formulation
         self._has_worked: dict[bytes, bool] = {}
 
     def _offer(self, rounded: Array) -> bool:
@@ -21,12 +21,12 @@ class Thresholds:
             rounded[self._model.switches].round().tobytes() + sides[[*program.zones]].tobytes()
         )
         if choices not in self._has_worked and not board.should_stop():
-            self._has_worked[choices] = board.polish_counted(rounded) is not None
+            self._has_worked[choices] = board.polish(rounded) is not None
         return self._has_worked.get(choices, False)
 
     def offer_each(self, x: Array, thresholds: tuple[float, ...]) -> None:
         """`x` is a point of the counted program."""
-        x = x[: len(self._model.program.lower)]
+        x = self._board.counted.spread(x)
         have_worked = [self._offer(states_above(self._model, x, share)) for share in thresholds]
         for saves in (True, False) if self._model.system.hydro else ():
             if not any(have_worked) or (saves and self._board.is_wider_than(_FAR_OFF)):
@@ -35,7 +35,7 @@ class Thresholds:
 
     def offer_auction(self, auction: Auction) -> None:
         """More and more units are put on, until they can serve the demand."""
-        board, model = self._board, self._board.formulation
+        board, model = self._board, self._model
         x = model.point(board.best_guess)
         for row, states in model.states.items():
             if row < len(auction.share_on):

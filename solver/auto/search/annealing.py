@@ -1,10 +1,10 @@
-"""A walk among thermal dispatches: shake a stretch of the day, regroup it, keep what gains."""
+"""A walk among thermal dispatches: shake some hours, dispatch them anew, keep what gains."""
 
 import numpy as np
 
 from solver.auto.board import Board, Incumbent
 from solver.auto.pricing.prices import prices_at
-from solver.auto.search.regroup import Regrouper
+from solver.auto.search.group_dispatch import GroupDispatch
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.rates import Rate
 from solver.physics.operation import decisions_of, operate
@@ -25,7 +25,7 @@ def stretch(rng: np.random.Generator, count: int, length: int) -> Indexes:
 class Annealing:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.system = board, board.run.rng, board.run.system
-        self._regrouper = Regrouper(self.system, self.rng)
+        self._dispatch = GroupDispatch(self.system, self.rng)
         self._home: Incumbent | None = None
         self._next_polish = 0.0
         self._unpolished: Array | None = None
@@ -33,7 +33,7 @@ class Annealing:
     @property
     def applies(self) -> bool:
         rate = self.system.objective
-        return bool(rate.ripple.any()) and not rate.varies and len(self._regrouper.movable) > 1
+        return bool(rate.ripple.any()) and not rate.varies and len(self._dispatch.movable) > 1
 
     def _emission_prices(self) -> dict[str, float]:
         board, polished = self.board, self.board.best_polished
@@ -49,14 +49,14 @@ class Annealing:
             weights[gas] = weights.get(gas, 0.0) + price
         self._rate = Rate.weighing(self.system.case.thermal, weights)
         self._home, self._power = home, home.operation.power
-        self._regrouper.hold_states(home.operation)
+        self._dispatch.hold_states(home.operation)
         self._cost = self._record = self._cost_of(self._power)
 
     def _cost_of(self, power: Array) -> float:
         return float(self._rate(power[self.system.thermal]).sum(axis=0) @ self.system.hours)
 
     def _some_units(self, when: Indexes) -> Indexes:
-        return self.rng.permutation(self._regrouper.free_in(when))[: self.rng.integers(3, 6)]
+        return self.rng.permutation(self._dispatch.free_in(when))[: self.rng.integers(3, 6)]
 
     def step(self, best: Incumbent) -> None:
         rng, run, objective = self.rng, self.board.run, self.system.objective
@@ -68,9 +68,9 @@ class Annealing:
             return
         steepest = float((objective.ripple * objective.frequency).mean())
         prices = _SHAKE * steepest * rng.random() * rng.standard_normal((len(units), 1))
-        power = self._regrouper.improved(self._power, units, when, self._rate, prices)
+        power = self._dispatch.improved(self._power, units, when, self._rate, prices)
         for _ in range(rng.integers(3)):
-            power = self._regrouper.improved(power, self._some_units(when), when, self._rate)
+            power = self._dispatch.improved(power, self._some_units(when), when, self._rate)
         cost = self._cost_of(power)
         heat = _HEAT * objective.ripple.mean() * self.system.hours.mean()
         if cost < self._cost + heat * run.share_left * rng.exponential():

@@ -2,18 +2,16 @@
 
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
-from solver.auto.search.hopping import Hopping
-from solver.auto.search.recommit import Recommit
-from solver.auto.search.restate import Restate
-from solver.auto.search.windows import Windows
-from solver.physics.arrays.basics import Range
+from solver.auto.search.hops import Hops
+from solver.auto.search.state_windows import StateWindows
+from solver.auto.search.unit_sets import UnitSets
 
 _TURN_SECONDS = 0.3
 _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 
 
-def improve(board: Board, box: Range) -> None:
-    every = Annealing(board), Hopping(board), Windows(board, box), Recommit(board), Restate(board)
+def improve(board: Board) -> None:
+    every = Annealing(board), Hops(board), StateWindows(board), UnitSets(board)
     searches = [search for search in every if search.applies]
     # Annealing holds the water still, so it can do everything only where there is none.
     floors = [

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from solver.auto.search.regroup import resting_points
+from solver.auto.search.group_dispatch import resting_points
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.system import System
 
@@ -58,15 +58,15 @@ class Supply:
     @staticmethod
     def shares(first: Array, second: Array, cell: int) -> tuple[Indexes, Array]:
         """Each cell of the second table that can make up a total, and what the two then cost."""
-        own = np.arange(max(0, cell - len(first) + 1), min(cell + 1, len(second)))
-        return own, first[cell - own] + second[own]
+        cells = np.arange(max(0, cell - len(first) + 1), min(cell + 1, len(second)))
+        return cells, first[cell - cells] + second[cells]
 
     def outputs(self, units: Running, cell: int) -> Array:
         """Of a total that the units can reach."""
         power = np.zeros(len(units))
         for n in reversed(range(len(units))):
             costs, outputs = self._alone(units[n])
-            own, totals = self.shares(self.table(units[:n]), costs, cell)
-            chosen = own[totals.argmin()]
+            cells, totals = self.shares(self.table(units[:n]), costs, cell)
+            chosen = cells[totals.argmin()]
             power[n], cell = outputs[chosen], cell - chosen
         return power

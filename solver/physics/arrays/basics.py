@@ -24,8 +24,8 @@ def series(values: Iterable[float | Sequence[float] | None], unset: float = 0.0)
     """One row for each value: a column if all are numbers, and else one value an interval."""
     rows = [np.atleast_1d(unset if value is None else value) for value in values]
     table = np.empty((len(rows), max(map(len, rows), default=1)))
-    for own, row in zip(table, rows, strict=True):
-        own[:] = row
+    for line, row in zip(table, rows, strict=True):
+        line[:] = row
     return table
 
 
@@ -34,3 +34,14 @@ def at_start(values: Array, initial: float | Array) -> Array:
     shifted = np.empty_like(values)
     shifted[..., :1], shifted[..., 1:] = initial, values[..., :-1]
     return shifted
+
+
+def components(first: Indexes, second: Indexes, count: int) -> Indexes:
+    """For each of `count` nodes, the lowest node that the links (first, second) join it to."""
+    label = np.arange(count)
+    while (label[first] != label[second]).any():
+        lower = np.minimum(label[first], label[second])
+        np.minimum.at(label, np.maximum(label[first], label[second]), lower)
+        while (label != label[label]).any():
+            label = label[label]
+    return label

@@ -19,13 +19,13 @@ class Commitments:
     ) -> None:
         rules = [plant.commitment or Commitment() for plant in plants]
         self.rules, self._edges = rules, edges
-        self.min_up = column(own.min_up for own in rules)
-        self.min_down = column(own.min_down for own in rules)
-        self.start_limit = column((own.start_limit for own in rules), np.inf)
-        self.stop_limit = column((own.stop_limit for own in rules), np.inf)
-        self.start_cost = column(own.start_cost for own in rules)
-        self.stop_cost = column(own.stop_cost for own in rules)
-        self.initial_hours = column((own.initial_hours for own in rules), np.nan)
+        self.min_up = column(rule.min_up for rule in rules)
+        self.min_down = column(rule.min_down for rule in rules)
+        self.start_limit = column((rule.start_limit for rule in rules), np.inf)
+        self.stop_limit = column((rule.stop_limit for rule in rules), np.inf)
+        self.start_cost = column(rule.start_cost for rule in rules)
+        self.stop_cost = column(rule.stop_cost for rule in rules)
+        self.initial_hours = column((rule.initial_hours for rule in rules), np.nan)
         pumps = [isinstance(plant, HydroPlant) and plant.pump is not None for plant in plants]
         self.has_pump: Mask = column(pumps) > 0
         self.can_stop: Mask = self.has_pump | (column(p.commitment is not None for p in plants) > 0)
@@ -66,9 +66,9 @@ class Commitments:
     def start_costs(self, hours_off: Array) -> Array:
         """For hours shaped (..., generator, interval)."""
         costs = self.start_cost + np.zeros_like(hours_off)
-        for row, own in enumerate(self.rules):
-            if own.cold_starts:
-                costs[..., row, :] = start_cost(own, hours_off[..., row, :])
+        for row, rule in enumerate(self.rules):
+            if rule.cold_starts:
+                costs[..., row, :] = start_cost(rule, hours_off[..., row, :])
         return costs
 
 

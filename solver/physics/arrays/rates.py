@@ -57,9 +57,9 @@ class Rate:
         ripple = fuel * np.where(frequency > 0, height, 0.0)
         origin = column(unit.p_min for unit in units)
         points = {
-            row: (own, fuel[row])
+            row: (curve, fuel[row])
             for row, unit in enumerate(units)
-            if fuel[row].any() and (own := Points.of(unit.cost_points))
+            if fuel[row].any() and (curve := Points.of(unit.cost_points))
         }
         return cls(
             const, linear, quad, ripple, frequency, origin, tuple(exponentials), points, money

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
+from solver.keys import LAKE, Owner
 from solver.physics.arrays.basics import Array, Range, column, series
 from solver.physics.arrays.commitment import Commitments
 from solver.physics.arrays.rates import COST, Rate
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Hydro, Lake
 from systems.model.case import GROUPS, Case
 from systems.model.problems import Place
 
@@ -23,7 +24,8 @@ class System:
         self.weights = dict(weights or {COST: 1.0})
         self.names = [plant.name for plant in case.plants]
         ends = accumulate((len(getattr(case, group)) for group in GROUPS), initial=0)
-        self.rows = {group: slice(*own) for group, own in zip(GROUPS, pairwise(ends), strict=True)}
+        self.rows = dict(zip(GROUPS, starmap(slice, pairwise(ends)), strict=True))
+        self.owners = [Owner(kind, plant.name) for kind in GROUPS for plant in getattr(case, kind)]
         self.thermal, self.hydro_rows = self.rows["thermal"], self.rows["hydro"]
         self.generators = slice(0, self.hydro_rows.stop)
         """Thermal units and hydro plants: those that are on or off, ramp, and hold reserve."""
@@ -57,6 +59,7 @@ class System:
         self.price = self.by_interval(getattr(plant, "price", 0.0) for plant in case.plants)
         """Of a MWh from a renewable plant or a market; 0 for the rest."""
         self.hydro = [Hydro.of(case, index, self.edges) for index in range(len(case.hydro))]
+        self.lakes = [Lake.of_plant(case, hydro, self.edges) for hydro in self.hydro]
         self.b, self.b0, self.b00 = self._losses()
         self.has_losses = bool(self.b.any())
 
@@ -68,7 +71,7 @@ class System:
 
     def _output_limits(self) -> Range:
         case = self.case
-        charge = [own.p_max if own.charge_max is None else own.charge_max for own in case.batteries]
+        charge = [b.p_max if b.charge_max is None else b.charge_max for b in case.batteries]
         floors = [
             np.maximum(column(plant.p_min for plant in case.generators), self.required),
             self.by_interval(plant.required for plant in case.renewables),
@@ -109,28 +112,46 @@ class System:
         return (b + b.T) / 2, b0, losses.b00 if losses else 0.0
 
     @cached_property
-    def upstream_first(self) -> list[Hydro]:
-        below = {plant.name: plant.downstream for plant in self.case.hydro}
-
-        def steps_to_the_sea(hydro: Hydro) -> int:
-            name, steps = hydro.plant.downstream, 0
-            while name:
-                name, steps = below[name], steps + 1
+    def upstream_first(self) -> list[Lake]:
+        def steps_to_the_sea(lake: Lake) -> int:
+            steps = 0
+            while lake.downstream is not None:
+                lake, steps = self.lakes[lake.downstream], steps + 1
             return steps
 
-        return sorted(self.hydro, key=steps_to_the_sea, reverse=True)
+        return sorted(self.lakes, key=steps_to_the_sea, reverse=True)
 
-    def place_of(self, row: int) -> Place:
-        """Where a plant stands in the case."""
-        return next((group, row - own.start) for group, own in self.rows.items() if row < own.stop)
+    @cached_property
+    def _rows_by_owner(self) -> dict[Owner, int]:
+        return {owner: row for row, owner in enumerate(self.owners)}
 
-    def hydro_in(self, row: int | None) -> Hydro:
-        assert row is not None
-        return self.hydro[row - self.thermal.stop]
+    def row_of(self, plant: Owner) -> int:
+        return self._rows_by_owner[plant]
 
-    def volume_scale(self, hydro: Hydro) -> float:
-        """What a plant typically passes in one interval."""
-        return hydro.flow_scale * float(self.hours.mean())
+    def lake_named(self, owner: Owner) -> Lake:
+        return next(lake for lake in self.lakes if lake.owner == owner)
+
+    def lake_of(self, hydro: Hydro) -> Lake:
+        return self.lakes[hydro.lake]
+
+    def plants_held_by(self, owner: Owner) -> list[int]:
+        """The rows of the plants that one owner's limit bears on; none for the whole system's."""
+        if owner.kind == LAKE:
+            return [machine.row for machine in self.lake_named(owner).machines]
+        return [self.row_of(owner)] if owner.kind in GROUPS else []
+
+    def place_of(self, owner: Owner) -> Place:
+        """Where a plant or a lake stands in the case."""
+        if owner.kind == LAKE:
+            return self.lake_named(owner).place
+        return owner.kind, self.row_of(owner) - self.rows[owner.kind].start
+
+    def hydro_in(self, row: int) -> Hydro:
+        return self.hydro[row - len(self.case.thermal)]
+
+    def volume_scale(self, water: Hydro | Lake) -> float:
+        """What a machine or a lake typically passes in one interval."""
+        return water.flow_scale * float(self.hours.mean())
 
     @cached_property
     def most_uptake(self) -> float:

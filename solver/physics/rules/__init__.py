@@ -1,1 +1,1 @@
-"""One file for each rule: whether a schedule keeps it, its wording, its mend and its causes."""
+"""One file for each rule: whether a schedule keeps it, and what to say if it does not."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.keys import SYSTEM
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, beyond
@@ -35,15 +36,15 @@ RULES = (BALANCE,)
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, demand = operation.system, operation.system.demand
     supply = -shortfall(system, operation.power, np.zeros(1))
-    yield Limit(BALANCE, (), supply[..., None, :], demand, demand, system.power_scale)
+    yield Limit(BALANCE, [SYSTEM], supply[..., None, :], demand, demand, system.power_scale)
 
 
 def _held_by(system: System, held: Mask, k: int) -> str:
     """The largest plants whose state is fixed in an interval, each with the reason."""
-    rows = sorted(np.flatnonzero(held).tolist(), key=lambda row: -system.p_max[row, 0])
-    clauses = [f"{system.names[row]} {system.commitments.why_held(row, k)}" for row in rows[:3]]
-    if len(rows) > len(clauses):
-        clauses.append(f"so it is with {len(rows) - len(clauses)} more")
+    owners = sorted(np.flatnonzero(held).tolist(), key=lambda row: -system.p_max[row, 0])
+    clauses = [f"{system.names[row]} {system.commitments.why_held(row, k)}" for row in owners[:3]]
+    if len(owners) > len(clauses):
+        clauses.append(f"so it is with {len(owners) - len(clauses)} more")
     return "; ".join(clauses)
 
 
@@ -91,11 +92,13 @@ def _demand_steps(system: System) -> Iterator[Problem]:
     if system.case.losses:
         return
     (low, high), step = output_range(system), np.diff(system.demand)
-    rules, own = system.commitments, system.generators
+    rules, generators = system.commitments, system.generators
     runs_through = rules.held_on[:, 1:] & rules.held_on[:, :-1]
     for ramp, sign, verb in ((system.ramp_up, 1, "rises"), (system.ramp_down, -1, "falls")):
         swing = high[:, 1:] - low[:, :-1] if sign > 0 else high[:, :-1] - low[:, 1:]
-        swing[own] = np.minimum(swing[own], np.where(runs_through, ramp * system.hours[1:], np.inf))
+        swing[generators] = np.minimum(
+            swing[generators], np.where(runs_through, ramp * system.hours[1:], np.inf)
+        )
         excess = np.append(0.0, sign * step - swing.sum(axis=0))
         if spell := beyond(system, excess, 4 * system.demand.max()):
             yield Problem(

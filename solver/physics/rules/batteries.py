@@ -19,12 +19,11 @@ from systems.model.problems import Problem, figure
 
 
 def _fix_final(system: System, breach: Breach) -> Problem:
-    assert breach.row is not None
     side, verb = ("over", "Raise") if breach.amount > 0 else ("short", "Lower")
     return Problem(
-        f"{system.names[breach.row]} cannot reach its final energy: it is "
+        f"{breach.owner.name} cannot reach its final energy: it is "
         f"{figure(abs(breach.amount))} MWh {side}. {verb} the final energy by that much.",
-        (*system.place_of(breach.row), "energy", "final"),
+        (*system.place_of(breach.owner), "energy", "final"),
     )
 
 
@@ -59,13 +58,14 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     scale = system.power_scale * float(system.hours.mean())
     for n, battery in enumerate(system.case.batteries):
         row, store = system.rows["batteries"].start + n, battery.energy
+        owners = [system.owners[row]]
         power, levels = operation.power[..., row : row + 1, :], operation.energy[..., n : n + 1, :]
         yield Limit(
-            BATTERY, [row], power, system.floor[row], system.ceiling[row], system.power_scale
+            BATTERY, owners, power, system.floor[row], system.ceiling[row], system.power_scale
         )
         limit = partial(StoreLimit, turnover=partial(_turnover, levels, store.initial))
-        yield limit(ENERGY, [row], levels, store.min, store.max, scale)
+        yield limit(ENERGY, owners, levels, store.min, store.max, scale)
         if store.final is not None:
             yield limit(
-                FINAL_ENERGY, [row], levels[..., -1:], store.final, store.final, scale, True
+                FINAL_ENERGY, owners, levels[..., -1:], store.final, store.final, scale, True
             )

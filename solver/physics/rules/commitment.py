@@ -29,11 +29,10 @@ def _off_finding(_system: System, breach: Breach) -> str:
 
 
 def _fix_state(system: System, breach: Breach) -> Problem:
-    assert breach.row is not None
     return Problem(
-        f"{system.names[breach.row]}, {Spell.of(system.case, breach.amounts).when}: it cannot be "
+        f"{breach.owner.name}, {Spell.of(system.case, breach.amounts).when}: it cannot be "
         "on to give its must-run output. Clear that, or relax its minimum times or start limit.",
-        (*system.place_of(breach.row), "required"),
+        (*system.place_of(breach.owner), "required"),
     )
 
 
@@ -64,18 +63,22 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, rules, power = operation.system, operation.system.commitments, operation.generation
     if not rules.has_states and operation.on.all():
         return
-    rows, scale, switches = range(system.generators.stop), system.power_scale, operation.switches
+    owners, scale, switches = (
+        system.owners[system.generators],
+        system.power_scale,
+        operation.switches,
+    )
     every = np.zeros_like(power)
     yield Limit(
         STATE,
-        rows,
+        owners,
         operation.on + every,
         rules.must_run.astype(float),
         (~rules.is_out).astype(float),
         1.0,
     )
     yield Limit(
-        OFF, rows, np.where(operation.on | operation.is_pumping, 0.0, power), 0.0, 0.0, scale
+        OFF, owners, np.where(operation.on | operation.is_pumping, 0.0, power), 0.0, 0.0, scale
     )
     if not rules.can_stop.any():
         return
@@ -86,14 +89,19 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     ):
         is_short = ends & (switches.spent < least - TIME_TOLERANCE)
         lasted = np.where(is_short, switches.spent, least) + every
-        yield _TimeLimit(rule, rows, lasted, least, np.inf, float(system.hours.mean()))
+        yield _TimeLimit(rule, owners, lasted, least, np.inf, float(system.hours.mean()))
     first = np.where(switches.starts, rules.start_limit, np.inf)
-    yield Limit(START_LIMIT, rows, power, -np.inf, first, scale)
+    yield Limit(START_LIMIT, owners, power, -np.inf, first, scale)
     last = np.where(switches.last_intervals(system), rules.stop_limit, np.inf)
-    yield Limit(STOP_LIMIT, rows, power, -np.inf, last, scale)
+    yield Limit(STOP_LIMIT, owners, power, -np.inf, last, scale)
     before = np.nan_to_num(system.p_initial) + every[..., :1]
     yield Limit(
-        STOP_LIMIT, rows, before, -np.inf, np.where(stops[..., :1], rules.stop_limit, np.inf), scale
+        STOP_LIMIT,
+        owners,
+        before,
+        -np.inf,
+        np.where(stops[..., :1], rules.stop_limit, np.inf),
+        scale,
     )
 
 
@@ -105,5 +113,5 @@ def causes(system: System) -> Iterator[Problem]:
             f"{system.names[row]} must run in {spell.when}, but it "
             f"{rules.why_held(row, spell.worst)}. "
             "Clear its must-run output there, or shorten that time.",
-            (*system.place_of(row), "required"),
+            (*system.place_of(system.owners[row]), "required"),
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.keys import GAS, Owner
 from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule
 from solver.physics.operation import Operation
@@ -11,12 +12,12 @@ from systems.model.problems import Problem, figure
 
 
 def _fix(_system: System, breach: Breach) -> Problem:
-    amount, gas = figure(abs(breach.amount)), str(breach.limit.gas)
+    amount, gas = figure(abs(breach.amount)), breach.owner.name
     complaint = f"The {gas} limit is {amount} too low. Raise it to {figure(breach.value)}."
     return Problem(complaint, ("emission_limits", gas))
 
 
-EMISSION_LIMIT = Rule("emission_limit", "total {gas}", "", "its limit of", _fix, "total")
+EMISSION_LIMIT = Rule("emission_limit", "total {owner}", "", "its limit of", _fix, "total")
 RULES = (EMISSION_LIMIT,)
 
 
@@ -25,4 +26,5 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     for gas, most in system.case.emission_limits.items():
         rate = system.rates[gas]
         total = operation.total(rate)[..., None, None]
-        yield Limit(EMISSION_LIMIT, (), total, -np.inf, most, system.total_scale(rate), True, gas)
+        scale = system.total_scale(rate)
+        yield Limit(EMISSION_LIMIT, [Owner(GAS, gas)], total, -np.inf, most, scale, is_total=True)

@@ -1,4 +1,4 @@
-"""A hydro plant's discharge, spill and power curve."""
+"""A hydro machine's discharge and power curve."""
 
 from collections.abc import Iterator
 
@@ -29,27 +29,18 @@ DISCHARGE_ZONE = Rule(
     "discharge",
     ("zone edge", "zone edge"),
 )
-SPILL = Rule("spill", "spill", "{water}/h", "its limit of", ease("spill_max", "spill_max"), "spill")
 POWER_CURVE = Rule(
     "power_curve", "output", "MW", "what its power curve gives,", ease("power", "power")
 )
-RELEASE = Rule(
-    "release",
-    "discharge plus spill",
-    "{water}/h",
-    "its least release of",
-    ease("release_min", "release_min"),
-    "discharge",
-    ("least release", "least release"),
-)
-RULES = (DISCHARGE, DISCHARGE_ZONE, SPILL, RELEASE, POWER_CURVE)
+RULES = (DISCHARGE, DISCHARGE_ZONE, POWER_CURVE)
 
 
 def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     system = operation.system
     for hydro in system.hydro:
-        plant, rows, own = hydro.plant, [hydro.row], slice(hydro.index, hydro.index + 1)
-        flow, scale = operation.discharge[..., own, :], hydro.flow_scale
+        plant, owners = hydro.plant, [system.owners[hydro.row]]
+        at = slice(hydro.index, hydro.index + 1)
+        flow, scale = operation.discharge[..., at, :], hydro.flow_scale
         on = operation.on[..., hydro.row : hydro.row + 1, :]
         has_limits = plant.q_min is not None or plant.q_max is not None
         if has_limits and not (plant.power and trusted):
@@ -59,17 +50,12 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
                 np.where(on, hydro.q_limits[0], -idle),
                 np.where(on, hydro.q_limits[1], idle),
             )
-            yield Limit(DISCHARGE, rows, flow, low, high, scale)
+            yield Limit(DISCHARGE, owners, flow, low, high, scale)
         for start, end in plant.discharge_zones:
-            yield Zone(DISCHARGE_ZONE, rows, np.where(on, flow, -np.inf), start, end, scale)
-        if plant.release_min is not None:
-            release, least = flow + operation.spill[..., own, :], np.array(plant.release_min)
-            yield Limit(RELEASE, rows, release, least, np.inf, scale)
-        if not trusted:
-            yield Limit(SPILL, rows, operation.spill[..., own, :], 0.0, plant.spill_max, scale)
+            yield Zone(DISCHARGE_ZONE, owners, np.where(on, flow, -np.inf), start, end, scale)
         if plant.power and not trusted:
-            made, stated = operation.curve_power[..., own, :], operation.power[..., rows, :]
-            yield Limit(POWER_CURVE, rows, stated, made, made, system.power_scale)
+            made, stated = operation.curve_power[..., at, :], operation.power[..., [hydro.row], :]
+            yield Limit(POWER_CURVE, owners, stated, made, made, system.power_scale)
 
 
 def causes(system: System) -> Iterator[Problem]:

@@ -35,20 +35,24 @@ RULES = (MARKET, RENEWABLE)
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, scale = operation.system, operation.system.power_scale
-    for rule, own in ((RENEWABLE, system.rows["renewables"]), (MARKET, system.rows["markets"])):
-        if rows := range(own.start, own.stop):
-            power, low, high = operation.power[..., own, :], system.floor[own], system.ceiling[own]
-            yield Limit(rule, rows, power, np.minimum(low, high), high, scale)
+    for rule, rows in ((RENEWABLE, system.rows["renewables"]), (MARKET, system.rows["markets"])):
+        if owners := system.owners[rows]:
+            power, low, high = (
+                operation.power[..., rows, :],
+                system.floor[rows],
+                system.ceiling[rows],
+            )
+            yield Limit(rule, owners, power, np.minimum(low, high), high, scale)
             if (low > high).any():
-                yield Limit(rule, rows, power, np.where(low > high, low, -np.inf), np.inf, scale)
+                yield Limit(rule, owners, power, np.where(low > high, low, -np.inf), np.inf, scale)
 
 
 def causes(system: System) -> Iterator[Problem]:
-    own = system.rows["renewables"]
-    excess = system.floor[own] - system.ceiling[own]
-    for n, spell in plants_beyond(system, excess, system.ceiling[own]):
+    renewables = system.rows["renewables"]
+    excess = system.floor[renewables] - system.ceiling[renewables]
+    for n, spell in plants_beyond(system, excess, system.ceiling[renewables]):
         yield Problem(
-            f"{system.names[own.start + n]}, {spell.when}: its must-run output is {spell.amount} "
-            "MW above what is available. Lower it by that much.",
+            f"{system.names[renewables.start + n]}, {spell.when}: its must-run output is "
+            f"{spell.amount} MW above what is available. Lower it by that much.",
             ("renewables", n, "required"),
         )

@@ -43,28 +43,30 @@ RULES = (OUTPUT, AVAILABLE, REQUIRED)
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, power, on = operation.system, operation.generation, operation.on
-    rows, scale = range(system.generators.stop), system.power_scale
+    owners, scale = system.owners[system.generators], system.power_scale
     low, high = system.p_min[system.generators], system.p_max[system.generators]
     if system.commitments.has_states:
         yield Limit(
-            OUTPUT, rows, power, np.where(on, low, -np.inf), np.where(on, high, np.inf), scale
+            OUTPUT, owners, power, np.where(on, low, -np.inf), np.where(on, high, np.inf), scale
         )
     else:
-        yield Limit(OUTPUT, rows, power, low, high, scale)
+        yield Limit(OUTPUT, owners, power, low, high, scale)
     if system.has_deratings:
         derated = np.where(on & (system.available < high), system.available, np.inf)
-        yield Limit(AVAILABLE, rows, power, -np.inf, derated, scale)
+        yield Limit(AVAILABLE, owners, power, -np.inf, derated, scale)
         raised = np.where(on & (system.required > low), system.required, -np.inf)
-        yield Limit(REQUIRED, rows, power, raised, np.inf, scale)
+        yield Limit(REQUIRED, owners, power, raised, np.inf, scale)
 
 
 def causes(system: System) -> Iterator[Problem]:
-    own = system.generators
-    excess = np.where(system.commitments.must_run, system.floor[own] - system.ceiling[own], 0.0)
-    for row, spell in plants_beyond(system, excess, system.ceiling[own]):
+    generators = system.generators
+    excess = np.where(
+        system.commitments.must_run, system.floor[generators] - system.ceiling[generators], 0.0
+    )
+    for row, spell in plants_beyond(system, excess, system.ceiling[generators]):
         yield Problem(
             f"{system.names[row]}, {spell.when}: its must-run output is {spell.amount} MW above "
             f"the {figure(system.ceiling[row, spell.worst])} MW that it can give. "
             "Lower it by that much.",
-            (*system.place_of(row), "required"),
+            (*system.place_of(system.owners[row]), "required"),
         )

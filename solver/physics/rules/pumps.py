@@ -26,8 +26,8 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
     for hydro in system.hydro:
         if pump := hydro.plant.pump:
-            own = slice(hydro.row, hydro.row + 1)
-            draw, is_pumping = -operation.power[..., own, :], operation.is_pumping[..., own, :]
+            at = slice(hydro.row, hydro.row + 1)
+            draw, is_pumping = -operation.power[..., at, :], operation.is_pumping[..., at, :]
             low = np.where(is_pumping, pump.p_min, -np.inf)
             high = np.where(is_pumping, pump.p_max, np.inf)
-            yield Limit(PUMP, [hydro.row], draw, low, high, system.power_scale)
+            yield Limit(PUMP, system.owners[at], draw, low, high, system.power_scale)

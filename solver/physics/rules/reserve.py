@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.keys import SYSTEM
 from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule, beyond
 from solver.physics.operation import Operation
@@ -27,13 +28,13 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
     if system.reserve is not None:
         total = operation.reserves.sum(axis=-2, keepdims=True)
-        yield Limit(RESERVE, (), total, system.reserve, np.inf, system.power_scale)
+        yield Limit(RESERVE, [SYSTEM], total, system.reserve, np.inf, system.power_scale)
 
 
 def causes(system: System) -> Iterator[Problem]:
     if system.reserve is not None:
-        own, minutes = system.generators, figure(system.case.reserve_minutes)
-        swing = np.maximum(system.ceiling[own] - system.floor[own], 0.0)
+        generators, minutes = system.generators, figure(system.case.reserve_minutes)
+        swing = np.maximum(system.ceiling[generators] - system.floor[generators], 0.0)
         each = np.where(system.commitments.held_off, 0.0, np.minimum(swing, system.most_reserve))
         most = each.sum(axis=0)
         if spell := beyond(system, system.reserve - most, system.reserve):

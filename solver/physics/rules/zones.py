@@ -24,9 +24,9 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
     for row, unit in enumerate(system.case.thermal):
         for start, end in unit.zones:
-            own = slice(row, row + 1)
-            output = np.where(operation.on[..., own, :], operation.power[..., own, :], -np.inf)
-            yield Zone(ZONE, [row], output, start, end, system.power_scale)
+            at = slice(row, row + 1)
+            output = np.where(operation.on[..., at, :], operation.power[..., at, :], -np.inf)
+            yield Zone(ZONE, system.owners[at], output, start, end, system.power_scale)
 
 
 def causes(system: System) -> Iterator[Problem]:

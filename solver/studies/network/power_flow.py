@@ -7,6 +7,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from solver.physics.arrays.basics import components
 from systems.formats import matpower as mp
 from systems.formats.matpower import Matrix, Network
 from systems.model.problems import InputError
@@ -50,16 +51,8 @@ def _incidence(positions: Any, count: int) -> Any:
 
 
 def _refuse_islands(network: Network, starts: list[int], ends: list[int]) -> None:
-    neighbours: list[list[int]] = [[] for _ in network.buses]
-    for start, end in zip(starts, ends, strict=True):
-        neighbours[start].append(end)
-        neighbours[end].append(start)
-    reached, waiting = {0}, [0]
-    while waiting:
-        fresh = set(neighbours[waiting.pop()]) - reached
-        reached |= fresh
-        waiting += fresh
-    if apart := set(range(len(neighbours))) - reached:
+    joined_to = components(np.array(starts, np.intp), np.array(ends, np.intp), len(network.buses))
+    if apart := np.flatnonzero(joined_to).tolist():
         first, other = network.buses[[0, min(apart)], mp.BUS_I]
         raise InputError(
             f"{network.path}: no line joins bus {other:.10g} to bus {first:.10g}, and one B matrix "
@@ -106,15 +99,15 @@ class PowerFlow:
         self._sizes = (count - 1, len(free))
         angle = ca.vertcat(0, angles)
         volt = ca.DM(setpoints * is_held) + _incidence(free, count) @ volts
-        at_start, at_end, at_site = (_incidence(own, count) for own in (starts, ends, sites))
+        at_start, at_end, at_site = (_incidence(nodes, count) for nodes in (starts, ends, sites))
         p_start, q_start, p_end, q_end = _branch_flows(
             branches, (at_start.T @ volt, at_end.T @ volt), (at_start - at_end).T @ angle
         )
-        own = {n: ca.DM(buses[:, n] / network.base) for n in (mp.PD, mp.QD, mp.GS, mp.BS)}
+        per_unit = {n: ca.DM(buses[:, n] / network.base) for n in (mp.PD, mp.QD, mp.GS, mp.BS)}
         made = at_site @ (self.outputs + ca.DM(network.shifts / network.base))
-        real = made - self.level * own[mp.PD] - own[mp.GS] * volt**2
+        real = made - self.level * per_unit[mp.PD] - per_unit[mp.GS] * volt**2
         reactive = at_site @ ca.DM(generators[:, mp.QG] / network.base)
-        reactive += own[mp.BS] * volt**2 - self.level * own[mp.QD]
+        reactive += per_unit[mp.BS] * volt**2 - self.level * per_unit[mp.QD]
         self.mismatch = ca.vertcat(
             real - at_start @ p_start - at_end @ p_end,
             _incidence(free, count).T @ (reactive - at_start @ q_start - at_end @ q_end),

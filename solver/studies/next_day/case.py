@@ -12,12 +12,15 @@ from solver.schedules.conversion import result_operation
 from solver.studies.next_day.state import Changes, carried_states, carried_stores
 from systems.files.decoding import Notify
 from systems.model.case import Case, Storage
+from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import empty_draft, with_intervals, with_values
 from systems.model.entry.clock import times_moved
 from systems.model.problems import InputError, Place
 from systems.tables.cells.grid import ignore
 
+_KNOWN_FORMAT = 2
+"""The newest file format whose every state and total is carried on."""
 _MOVED_ON = re.compile(r"(.*), (\d+(?:\.\d+)?) h on", re.DOTALL)
 
 
@@ -63,7 +66,7 @@ def _targets(case: Case) -> list[str]:
     stores = [(plant.name, plant.storage, "storage") for plant in case.hydro]
     stores += [(battery.name, battery.energy, "energy") for battery in case.batteries]
     targets += [
-        f"{name} final {what}" for name, own, what in stores if own and own.final is not None
+        f"{name} final {what}" for name, store, what in stores if store and store.final is not None
     ]
     return targets + [f"{gas} limit" for gas in case.emission_limits]
 
@@ -84,9 +87,13 @@ def _final_levels(case: Case) -> Changes:
     stores: dict[Place, Storage | None] = {
         ("hydro", n, "storage"): plant.storage for n, plant in enumerate(case.hydro)
     }
-    stores |= {("batteries", n, "energy"): own.energy for n, own in enumerate(case.batteries)}
+    stores |= {
+        ("batteries", n, "energy"): battery.energy for n, battery in enumerate(case.batteries)
+    }
     return {
-        (*at, "initial"): own.final for at, own in stores.items() if own and own.final is not None
+        (*at, "initial"): store.final
+        for at, store in stores.items()
+        if store and store.final is not None
     }
 
 
@@ -105,6 +112,7 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
     At the end they are copies, and `notify` is told what to replace. Raises `InputError` if no
     interval starts or ends there.
     """
+    refuse_newer_fields(result.case, _KNOWN_FORMAT, "Going on from a result")
     operation, case, is_feasible = result_operation(result), result.case, result.is_feasible
     edges, count = operation.system.edges.tolist(), len(case.hours)
     if not (k := _edge_at(edges, after)):

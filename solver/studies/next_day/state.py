@@ -45,7 +45,7 @@ def _hours_in_state(operation: Operation, row: int, k: int, rules: Commitment) -
 def carried_states(operation: Operation, k: int) -> Changes:
     system, changes = operation.system, Changes()
     for row, plant in enumerate(system.case.generators):
-        at, rules = system.place_of(row), plant.commitment or Commitment()
+        at, rules = system.place_of(system.owners[row]), plant.commitment or Commitment()
         output = _snapped(operation.power[row, k - 1], plant.p_min, plant.p_max, rules.stop_limit)
         changes[*at, "p_initial"] = output if operation.on[row, k - 1] else None
         if system.commitments.can_stop[row, 0]:
@@ -57,7 +57,7 @@ def _in_the_river(operation: Operation, hydro: Hydro, k: int) -> float | list[li
     """What was released in the last `delay` hours: one rate, or stretches with the oldest first."""
     plant, hours = hydro.plant, operation.system.hours
     earlier = plant.release_before
-    release = np.maximum(operation.discharge + operation.spill, 0)[hydro.index]
+    release = np.maximum(operation.release[hydro.lake], 0)
     stretches = [*earlier] if isinstance(earlier, tuple) else [(plant.delay, earlier)]
     stretches += zip(hours[:k].tolist(), release[:k].tolist(), strict=True)
     kept: list[list[float]] = []
@@ -78,12 +78,13 @@ def carried_stores(operation: Operation, k: int, *, is_feasible: bool) -> Change
     for hydro in system.hydro:
         plant, at = hydro.plant, ("hydro", hydro.index)
         if plant.storage:
-            level = operation.storage[hydro.index, k - 1]
+            level = operation.storage[hydro.lake, k - 1]
             changes[*at, "storage", "initial"] = _held(
                 level, plant.storage, is_feasible=is_feasible
             )
         if plant.area and plant.head_initial is not None:
-            gained = (hydro.inflow - operation.discharge[hydro.index])[:k] @ system.hours[:k]
+            inflow = system.lake_of(hydro).inflow
+            gained = (inflow - operation.discharge[hydro.index])[:k] @ system.hours[:k]
             changes[*at, "head_initial"] = plant.head_initial + float(gained) / plant.area
         if plant.downstream and plant.delay > 1e-9:
             changes[*at, "release_before"] = _in_the_river(operation, hydro, k)

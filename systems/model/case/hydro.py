@@ -96,6 +96,7 @@ class HydroPlant(Generator):
         "The plant whose storage receives this discharge and spill.",
         None,
         topic="river",
+        links=["delay", "release_before"],
     )
     delay: Amount = about(
         "delay",

@@ -51,6 +51,7 @@ def about(label: str, unit: str, meaning: str, default: Any = ..., **extra: Any)
     `topic` groups it with its like, `since` is the first file format that has it, `varies` says
     that it may have a value for each interval, and `cell` what kind of cell holds it.
     `aliases` are other headers for it, and `labels` words the labels of a record's terms.
+    `links` marks a field that names a plant, and lists the fields that go when that plant does.
     """
     return Field(
         default, title=label, description=meaning, json_schema_extra={"unit": unit, **extra}

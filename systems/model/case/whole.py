@@ -1,15 +1,15 @@
 """The case as a whole, and the oldest file format that holds it."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, model_validator
+from pydantic import model_validator
 
 from systems.model.case.generators import Generator, Plant, ThermalUnit
 from systems.model.case.hydro import HydroPlant
 from systems.model.case.other_plants import Battery, Market, Renewable
-from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about, extras
+from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about
+from systems.model.case.usage import given_fields
 from systems.model.problems import Place
 
 FORMAT = 2
@@ -89,7 +89,7 @@ class Case(Record):
 
     def beyond_format_1(self) -> Iterator[Place]:
         """The places of all that format 1 cannot hold."""
-        yield from (place for place, is_used in self._newer_fields() if is_used)
+        yield from (g.place for g in given_fields(self) if g.is_used and g.since > 1)
         if not self.thermal:
             yield ("thermal",)
         for index, plant in enumerate(self.hydro):
@@ -114,38 +114,14 @@ class Case(Record):
         fields = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
         fields.pop("format", None)
         least = self._least_format()
-        if least == 1:
-            # A reader of format 1 refuses a newer field even where it holds its default.
-            for (*way, name), _ in self._newer_fields():
-                holder: Any = fields
-                for step in way:
-                    holder = holder[step]
-                holder.pop(name, None)
+        # An older reader refuses a newer field even where it holds its default.
+        for *way, name in [given.place for given in given_fields(self) if given.since > least]:
+            holder: Any = fields
+            for step in way:
+                holder = holder[step]
+            holder.pop(name, None)
         return {"format": least, **fields}
 
     def _least_format(self) -> int:
-        return 2 if any(self.beyond_format_1()) else 1
-
-    def _newer_fields(self) -> Iterator[tuple[Place, bool]]:
-        """Each given field that format 1 lacks, and whether it differs from its default."""
-        records: list[tuple[Place, Record]] = [((), self)]
-        records += [(("thermal", index), unit) for index, unit in enumerate(self.thermal)]
-        for index, plant in enumerate(self.hydro):
-            records.append((("hydro", index), plant))
-            if plant.storage:
-                records.append((("hydro", index, "storage"), plant.storage))
-        for place, record in records:
-            for name, default in newer_defaults(type(record)).items():
-                if name in record.model_fields_set:
-                    yield (*place, name), getattr(record, name) != default
-
-
-@cache
-def newer_defaults(record: type[BaseModel]) -> dict[str, Any]:
-    """The fields of a record that format 1 lacks, with their defaults."""
-    ramps = ("ramp_up", "ramp_down", "p_initial") if record is HydroPlant else ()
-    return {
-        name: field.default
-        for name, field in record.model_fields.items()
-        if extras(field).get("since") == 2 or name in ramps
-    }
+        newest = max(given.since if given.is_used else 1 for given in given_fields(self))
+        return newest if newest > 1 else 2 if any(self.beyond_format_1()) else 1

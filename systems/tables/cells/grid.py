@@ -98,8 +98,10 @@ class Grid:
         """A grid of these cells, or new texts. Messages still name the places in the file."""
 
         def origin(row: int, column: int) -> Spot:
-            own = [*spots[row][column : column + 1], *spots[row]]
-            spot = next((one for one in own if isinstance(one, tuple)), (self.filled_rows[0], 0))
+            nearest = [*spots[row][column : column + 1], *spots[row]]
+            spot = next(
+                (one for one in nearest if isinstance(one, tuple)), (self.filled_rows[0], 0)
+            )
             return self.origin(*spot) if self.origin else spot
 
         rows = [[self.cell(*s) if isinstance(s, tuple) else s for s in row] for row in spots]

@@ -38,10 +38,14 @@ def split_unit(header: str) -> tuple[str, str]:
 def unit_within(header: str) -> str:
     """The unit of a long header, such as Actual load [MW] - North, where brackets hold more."""
     text = header.translate(_PLAIN_BRACKETS)[:500]
-    bracketed = [own.strip() for own in re.findall(r"[(\[]([^()[\]]*)[)\]]", text)]
-    units = [own for own in bracketed if _POWER_WITHIN.search(own) or ("/" in own and is_flow(own))]
-    units += [own for own in bracketed if own.lower() in ("%", "pu", "p.u.", "w", "°c", "°f")]
-    units += [own for own in [split_unit(header)[1]] if is_unit(own) or is_flow(own)]
+    bracketed = [words.strip() for words in re.findall(r"[(\[]([^()[\]]*)[)\]]", text)]
+    units = [
+        words
+        for words in bracketed
+        if _POWER_WITHIN.search(words) or ("/" in words and is_flow(words))
+    ]
+    units += [words for words in bracketed if words.lower() in ("%", "pu", "p.u.", "w", "°c", "°f")]
+    units += [words for words in [split_unit(header)[1]] if is_unit(words) or is_flow(words)]
     return next(iter([*units, *_POWER_WITHIN.findall(text)]), "")
 
 

@@ -42,7 +42,7 @@ def _hours_are_times(table: Table, hours: Column) -> bool:
 
 
 def _written_labels(table: Table) -> list[str] | None:
-    for column in (own for own in (TIME, INTERVAL) if own in table.found):
+    for column in (known for known in (TIME, INTERVAL) if known in table.found):
         labels = [text_of(cell) for cell in table.cells(column)]
         is_own = table.options.is_own_workbook and column is TIME
         if any(labels) and (is_own or not all(label.isdecimal() for label in labels)):

@@ -53,7 +53,7 @@ def _check_labels(table: Table) -> None:
     """A row that is labelled unlike the others is a summary, or a slip."""
     if INTERVAL in table.found and check_numbering(table, INTERVAL):
         return
-    for column in (own for own in (TIME, INTERVAL) if own in table.found):
+    for column in (known for known in (TIME, INTERVAL) if known in table.found):
         cells = table.cells(column)
         are_times = [bool(read_stamp(cell)) or number_in(cell) is not None for cell in cells]
         if are_times[0] and not all(are_times):

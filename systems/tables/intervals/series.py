@@ -33,9 +33,11 @@ def series_named(name: str, draft: Draft) -> Column:
     raise InputError(f"{quoted(name)} is not a series of this case{hint or like}")
 
 
-def _resampled(values: list[float], own: list[int], wanted: list[int], lead: int) -> list[float]:
+def _resampled(
+    values: list[float], lengths_given: list[int], wanted: list[int], lead: int
+) -> list[float]:
     """The mean over each wanted interval, which holds a value that lasts longer than it."""
-    edges = np.array([0, *accumulate(own)]) - lead
+    edges = np.array([0, *accumulate(lengths_given)]) - lead
     means = []
     for end, length in zip(accumulate(wanted), wanted, strict=True):
         first = int(np.searchsorted(edges, end - length, side="right")) - 1
@@ -54,40 +56,42 @@ def _fitted(
     values, timeline = intervals.series[column.path], intervals.timeline
     lengths = intervals.series.get(("hours",))
     wanted = [round(length * HOUR) for length in hours]
-    own = [round(length * HOUR) for length in lengths or ()]
+    lengths_given = [round(length * HOUR) for length in lengths or ()]
     is_numbered = timeline is not None and not timeline.is_dated and not timeline.labels
     is_timed = bool(case and timeline and not timeline.is_guess)
     is_in_order = is_numbered or not is_timed
-    if is_in_order and len(values) == len(hours) and (own in ([], wanted) or is_numbered):
+    if is_in_order and len(values) == len(hours) and (lengths_given in ([], wanted) or is_numbered):
         return values, None
     lead = 0
     if case and timeline and is_timed:
         is_dated = case.is_dated and timeline.is_dated
         lead = lead_of(timeline, case) if is_dated else (case.start - timeline.start) % DAY
-        is_whole = is_numbered and sum(own) == sum(wanted)
-        if not is_dated and (is_whole or sum(own) >= sum(wanted) + DAY):
+        is_whole = is_numbered and sum(lengths_given) == sum(wanted)
+        if not is_dated and (is_whole or sum(lengths_given) >= sum(wanted) + DAY):
             is_timed, lead = False, 0
-    if is_timed and case and (lead < 0 or lead + sum(wanted) > sum(own)):
+    if is_timed and case and (lead < 0 or lead + sum(wanted) > sum(lengths_given)):
         start, first = (time_text(case.start - x, is_dated=case.is_dated) for x in (0, lead))
         raise InputError(
             f"{title}: it does not cover the case's {figure(sum(hours))} h from {start}: it has "
-            f"{figure(sum(own) / HOUR)} h from {first}"
+            f"{figure(sum(lengths_given) / HOUR)} h from {first}"
         )
-    if not is_timed and sum(own) != sum(wanted):
-        span = f" over {figure(sum(own) / HOUR)} h" if own else ""
+    if not is_timed and sum(lengths_given) != sum(wanted):
+        span = f" over {figure(sum(lengths_given) / HOUR)} h" if lengths_given else ""
         raise InputError(
             f"{title}: it has {len(values):,} values{span}, and the case has {len(hours):,} "
             f"intervals over {figure(sum(hours))} h. Choose its rows with --from and --to"
         )
-    if lead == 0 and own[: len(wanted)] == wanted:
+    if lead == 0 and lengths_given[: len(wanted)] == wanted:
         return values[: len(wanted)], "was matched to the case by time" if is_timed else None
-    if max(own) <= min(wanted):
+    if max(lengths_given) <= min(wanted):
         verb = "averaged"
-    elif min(own) >= max(wanted):
+    elif min(lengths_given) >= max(wanted):
         verb = "held"
     else:
         verb = "held or averaged"
-    return _resampled(values, own, wanted, lead), f"has other steps, so its values were {verb}"
+    return _resampled(
+        values, lengths_given, wanted, lead
+    ), f"has other steps, so its values were {verb}"
 
 
 def _read(
@@ -134,9 +138,9 @@ def with_series(
     refusals = []
     # The case's own 04/05 may be either way round.
     for shift in dict.fromkeys((0, case.day_shift if case else 0)):
-        own = case and replace(case, start=case.start + shift)
+        shifted = case and replace(case, start=case.start + shift)
         try:
-            values, notice = _read(grid, columns, options, hours, own)
+            values, notice = _read(grid, columns, options, hours, shifted)
             break
         except InputError as error:
             refusals.append(error)

@@ -71,7 +71,7 @@ def find_value_column(table: Table, column: Column, *, is_optional: bool = False
         if field == "demand" and (worded or powers) and _looks_like_an_id(table, column):
             raise _ask(table, column, [table.found[column][0], *(worded or powers)])
         return
-    has_other_values = any(own.path and own.path != ("hours",) for own in table.found)
+    has_other_values = any(column.path and column.path != ("hours",) for column in table.found)
     if not worded and has_other_values and is_optional:
         return
     unlike = [name for name in WITHIN_HEADERS if name != field and column.unit == "MW"]

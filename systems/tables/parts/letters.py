@@ -78,7 +78,9 @@ def _assign(table: Table, meanings: dict[int, str], reason: str) -> None:
     by_header = {column.header: column for column in table.columns}
     for at, header in meanings.items():
         table.assign(by_header[header], at, _unit(table, at))
-    reading = ", ".join(f"{quoted(table.header_of(at))} as {own}" for at, own in meanings.items())
+    reading = ", ".join(
+        f"{quoted(table.header_of(at))} as {meaning}" for at, meaning in meanings.items()
+    )
     table.notify(table.header, None, f"by their {reason}, the columns were read so: {reading}")
 
 
@@ -100,7 +102,7 @@ def read_letters(table: Table, curve: str) -> None:
         match = _LETTER.fullmatch(squashed(split_unit(table.header_of(at))[0]))
         if match and at not in table.left_out:
             letters.setdefault(match[1], at)
-    has_curve = any(own.path[0] in (curve, f"{curve}_points", "power") for own in table.found)
+    has_curve = any(column.path[0] in (curve, f"{curve}_points", "power") for column in table.found)
     triple = next((names for names in _TRIPLES if set(names) <= letters.keys()), ())
     columns = [letters[name] for name in triple]
     if not has_curve and letters:

@@ -83,13 +83,13 @@ def with_water_unit_of(group: str, grid: Grid, draft: Draft, options: Options) -
     units = [unit for column, unit in table.units.items() if column.is_water]
     flows = [unit for unit in units if cubic_metres_an_hour(unit)]
     volumes = [unit for unit in units if cubic_metres_in(unit)]
-    own = label_of(draft, "water_unit")
-    if not volumes and flows and ("water_unit" not in draft or not cubic_metres_in(own)):
+    water_unit = label_of(draft, "water_unit")
+    if not volumes and flows and ("water_unit" not in draft or not cubic_metres_in(water_unit)):
         volumes = [volume_of_flow(flows[0])]
     changes: dict[Place, str] = {}
-    if volumes and cubic_metres_in(volumes[0]) != cubic_metres_in(own):
-        own = changes["water_unit",] = volumes[0]
-    if flows and "flow_unit" not in draft and flow_scale(own, flows[0]) not in (1, None):
+    if volumes and cubic_metres_in(volumes[0]) != cubic_metres_in(water_unit):
+        water_unit = changes["water_unit",] = volumes[0]
+    if flows and "flow_unit" not in draft and flow_scale(water_unit, flows[0]) not in (1, None):
         changes["flow_unit",] = flows[0]
     for (field,), unit in changes.items():
         options.notify(f"{grid.title}: the case had no water figures, so its {field} is now {unit}")
@@ -156,7 +156,7 @@ def drop_plant_totals(table: Table) -> None:
             is_summary = (
                 not lacks_limits
                 and not table.options.is_own_workbook
-                and all(math.isnan(own[n]) or _sums_up(own, n, above) for own in numbers)
+                and all(math.isnan(series[n]) or _sums_up(series, n, above) for series in numbers)
             )
         else:
             is_summary = bool(labels[n] and lacks_limits) or _sums_up(sizes, n, above)
@@ -168,9 +168,9 @@ def drop_plant_totals(table: Table) -> None:
 
 def report_idle_rules(table: Table, values: dict[Column, list[Any]]) -> None:
     flag = table.column("commitment")
-    rules = [own for c, own in values.items() if c.path[0] == "commitment" and c != flag]
+    rules = [cells for c, cells in values.items() if c.path[0] == "commitment" and c != flag]
     for n, may_stop in enumerate(values[flag] if flag else ()):
-        if may_stop is False and any(own[n] for own in rules):
+        if may_stop is False and any(cells[n] for cells in rules):
             notice = "commitment is no, so its rules for starting and stopping were left out"
             table.notify(table.rows[n], None, notice)
 
@@ -212,7 +212,9 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     table.reader.finish()
     report_idle_rules(table, values)
     changes: dict[Place, Any] = {
-        (n, *column.path): value for column, own in values.items() for n, value in enumerate(own)
+        (n, *column.path): value
+        for column, cells in values.items()
+        for n, value in enumerate(cells)
     }
     if by_header["name"] not in table.found:
         others = {**draft, group: []}

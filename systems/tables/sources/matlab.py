@@ -163,9 +163,9 @@ def variables_in(text: str, source: str) -> dict[str, Variable]:
             fault = "is changed here by code, which Headrace does not run. Write its final numbers"
             variables[name] = Variable(name, line, fault=fault)
             continue
-        own = variables[name] = _variable(name, line, match[3])
+        variable = variables[name] = _variable(name, line, match[3])
         if blocks:
-            own.fault = "is set within a condition or a loop, which Headrace does not run"
-        if own.lines:
-            own.comment = comments.get(own.lines[0] - 1) or comments.get(line - 1, "")
+            variable.fault = "is set within a condition or a loop, which Headrace does not run"
+        if variable.lines:
+            variable.comment = comments.get(variable.lines[0] - 1) or comments.get(line - 1, "")
     return variables

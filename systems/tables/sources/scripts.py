@@ -47,31 +47,33 @@ def _flat(variable: Variable) -> list[float]:
 
 
 def _loss_grid(variables: dict[str, Variable], source: str) -> Grid | None:
-    matrices = [own for own in variables.values() if _is_loss_matrix(own)]
-    matrix = next((own for own in matrices if own.name == "B"), next(iter(matrices), None))
+    matrices = [variable for variable in variables.values() if _is_loss_matrix(variable)]
+    matrix = next(
+        (variable for variable in matrices if variable.name == "B"), next(iter(matrices), None)
+    )
     if matrix is None:
         return None
     rows = [list(map(_cell, row)) for row in matrix.numbers(source)]
     lines = list(matrix.lines)
     for term, names in _LOSS_TERMS.items():
-        for own in variables.values():
-            if key_of(own.name) in names:
-                rows.append([term, *(_cell(x) for row in own.numbers(source) for x in row)])
-                lines.append(own.line)
+        for variable in variables.values():
+            if key_of(variable.name) in names:
+                rows.append([term, *(_cell(x) for row in variable.numbers(source) for x in row)])
+                lines.append(variable.line)
     return _grid(source, matrix.name, rows, lines)
 
 
 def _vector_grids(variables: dict[str, Variable], source: str) -> list[Grid]:
     """Vectors of one length are the columns of a table, headed by their names."""
     by_length: dict[int, list[Variable]] = {}
-    for own in variables.values():
-        if len(_flat(own)) > 1 and key_of(own.name) not in _LOSS_TERMS["b0"]:
-            by_length.setdefault(len(_flat(own)), []).append(own)
+    for variable in variables.values():
+        if len(_flat(variable)) > 1 and key_of(variable.name) not in _LOSS_TERMS["b0"]:
+            by_length.setdefault(len(_flat(variable)), []).append(variable)
     grids = []
     for group in (group for group in by_length.values() if len(group) > 1):
-        rows: list[list[Cell]] = [[own.name for own in group]]
+        rows: list[list[Cell]] = [[variable.name for variable in group]]
         rows += [list(map(_cell, row)) for row in zip(*map(_flat, group), strict=True)]
-        name = ", ".join(own.name for own in group)
+        name = ", ".join(variable.name for variable in group)
         grids.append(Grid(source, rows, sheet=name, first_line=0, is_script=True))
     return grids
 
@@ -81,13 +83,16 @@ def script_grids(text: str, source: str, table: str) -> list[Grid]:
     variables = variables_in(text, source)
     if table == "losses" and (losses := _loss_grid(variables, source)):
         return [losses]
-    known = [own for own in variables.values() if own.rows and not own.fault]
-    faulty = [own for own in variables.values() if own.fault]
+    known = [variable for variable in variables.values() if variable.rows and not variable.fault]
+    faulty = [variable for variable in variables.values() if variable.fault]
     if not known and faulty:
         faulty[0].numbers(source)
     if not known:
         raise InputError(f"{source}: it assigns no numbers, as in Pd = [410 520 630];")
-    return [*_vector_grids(variables, source), *(_own_grid(own, source) for own in known + faulty)]
+    return [
+        *_vector_grids(variables, source),
+        *(_own_grid(variable, source) for variable in known + faulty),
+    ]
 
 
 def script_grid(text: str, source: str) -> Grid:

@@ -45,9 +45,9 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
         return set()
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     formats = _BUILT_IN_PERCENT | {
-        own.get("numFmtId", "")
-        for own in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", own.get("formatCode", ""))
+        entry.get("numFmtId", "")
+        for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", entry.get("formatCode", ""))
     }
     cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
     return {str(n) for n, style in enumerate(cell_styles) if style.get("numFmtId") in formats}
@@ -80,7 +80,7 @@ def _survey_sheet(xml: bytes, never_calculated: bool, percent_styles: set[str]) 
             elif value and cell.get("t", "n") == "n" and cell.get("s") in percent_styles:
                 found[row, column] = _PERCENTAGE
     _refuse_vast(height * width)
-    ranges = (own.attrib["ref"].partition(":") for own in sheet.iterfind("{*}mergeCells/*"))
+    ranges = (merged.attrib["ref"].partition(":") for merged in sheet.iterfind("{*}mergeCells/*"))
     return _Survey(found, [(_position(a), _position(b or a)) for a, _, b in ranges], tuple(hidden))
 
 

@@ -76,8 +76,12 @@ class _Finder:
 
     def best(self, is_fit: Callable[[TimeColumn], bool]) -> TimeColumn | None:
         """The user's choice, or else the start of the interval by the local clock."""
-        fit = [own for own in self.columns if is_fit(own) and not self.is_used(own)]
-        most = max((own.variety for own in fit), default=0)
+        fit = [
+            candidate
+            for candidate in self.columns
+            if is_fit(candidate) and not self.is_used(candidate)
+        ]
+        most = max((candidate.variety for candidate in fit), default=0)
         return min(
             fit,
             key=lambda c: (not c.is_chosen, 2 * c.variety <= most, c.is_ending, c.is_utc),
@@ -85,7 +89,7 @@ class _Finder:
         )
 
     def is_used(self, column: TimeColumn) -> bool:
-        return any(column is own for own in self.used)
+        return any(column is candidate for candidate in self.used)
 
     def numbered(self, *roles: str) -> TimeColumn | None:
         return self.best(lambda column: column.kind == "number" and column.role in roles)
@@ -103,7 +107,7 @@ class _Finder:
 
     def find_dates(self) -> None:
         month, day = self.numbered("month"), self.numbered("day", "date")
-        if column := self.best(lambda own: own.kind == "date"):
+        if column := self.best(lambda candidate: candidate.kind == "date"):
             stamps = stamps_of(column, fills_down=True)
             self.take_dates([stamp.date for stamp in stamps if stamp.date], column)
         elif month and day:
@@ -153,8 +157,11 @@ class _Finder:
             )
             ends = list(stamps_of(other)) if other else ends
         zone, moments = 0 if column.is_utc else None, []
-        for n, (day, own, end) in enumerate(zip(self.days, stamps, ends, strict=True)):
-            start, offset = day * DAY + (own.clock or 0), zone if own.offset is None else own.offset
+        for n, (day, reading, end) in enumerate(zip(self.days, stamps, ends, strict=True)):
+            start, offset = (
+                day * DAY + (reading.clock or 0),
+                zone if reading.offset is None else reading.offset,
+            )
             moments.append(Moment(n, start, end and self._end_of(start, end), offset))
         times = Times(moments, self.used, self.is_dated, day_shift=self.day_shift)
         has_24 = any(s.clock == DAY for s in stamps) and all(s.clock for s in stamps)
@@ -268,8 +275,8 @@ class _Finder:
             step = HOUR // max(1, count) or 1
             within = [round(x - first) % max(1, count) * step for x in numbers]
         moments = [
-            Moment(own.position, own.start + part + shift, None, own.offset)
-            for own, part in zip(times.moments, within, strict=True)
+            Moment(moment.position, moment.start + part + shift, None, moment.offset)
+            for moment, part in zip(times.moments, within, strict=True)
         ]
         return replace(times, moments=moments, step=step, is_ending=False, is_guess=False)
 
@@ -279,7 +286,9 @@ class _Finder:
             self.columns = [c for c in self.columns if c is chosen or c.kind in ("date", "number")]
         stamp = self.best(lambda column: column.kind == "stamp")
         others = [
-            own for own in self.columns if own.variety > 1 and (own.role or own.kind == "clock")
+            candidate
+            for candidate in self.columns
+            if candidate.variety > 1 and (candidate.role or candidate.kind == "clock")
         ]
         if stamp and (stamp.variety > 1 or not others):
             return self.subdivided(self.from_stamps(stamp))
@@ -292,8 +301,12 @@ class _Finder:
         hours, counter = self.numbered("hour", "time"), self.numbered(*_COUNTERS)
         if hours:
             return self.subdivided(self.from_hours(hours))
-        unreadable = [own for own in self.columns if own.kind in ("unreadable", "clock")]
-        unread = next((own for own in unreadable if own.variety > 1 or is_single), None)
+        unreadable = [
+            candidate for candidate in self.columns if candidate.kind in ("unreadable", "clock")
+        ]
+        unread = next(
+            (candidate for candidate in unreadable if candidate.variety > 1 or is_single), None
+        )
         if counter := counter or self.unheaded_counter():
             times = self.from_counter(counter)
             if not (times.is_guess and unread and unread.role is None):

@@ -54,12 +54,12 @@ def _clock_changes(moments: list[Moment], times: Times, notify: Notify) -> dict[
 def _refuse_backward(moments: list[Moment], n: int, times: Times) -> BadTime:
     """The fault of row n, which does not follow the row before it."""
     moment, step = moments[n], times.step
-    first = next((own for own in moments[:n] if own.start == moment.start), None)
+    first = next((other for other in moments[:n] if other.start == moment.start), None)
     if first:
-        has_clock = not times.is_dated or any(own.start % DAY for own in moments)
+        has_clock = not times.is_dated or any(other.start % DAY for other in moments)
         return RepeatedTime(moment.position, first.position, has_clock=has_clock)
     if step and not times.is_dated:
-        numbers = [times.columns[-1].cells[own.position] for own in moments[n - 1 : n + 1]]
+        numbers = [times.columns[-1].cells[other.position] for other in moments[n - 1 : n + 1]]
         a, b = (str(number).removesuffix(".0") for number in numbers)
         return BadTime(moment.position, f"{b} follows {a}: is a row missing or out of order?")
     return BadTime(moment.position, "is not later than the row above")
@@ -90,21 +90,21 @@ def _from_spans(
     included = min(different) if len(different) == 1 and min(different) in usual else 0
     for n, gap in gaps.items():
         if gap != included:
-            if any(own.start == moments[n + 1].start for own in moments[: n + 1]):
+            if any(other.start == moments[n + 1].start for other in moments[: n + 1]):
                 raise _refuse_backward(moments, n + 1, times)
             raise BadTime(moments[n + 1].position, "does not start where the row above ends")
     if included == HOUR:
         notify("each span was taken to include its last hour")
-    lengths = [(own.end or 0) + included - own.start for own in moments]
+    lengths = [(moment.end or 0) + included - moment.start for moment in moments]
     if times.is_dated:
         if lengths[-1] <= 0:
             raise BadTime(moments[-1].position, "ends before it starts")
         return [*_steps(moments, times, jumps), lengths[-1]]
-    latest = max(max(own.start, own.end or 0) for own in moments)
-    for own in moments:
-        if HOUR <= (own.end or 0) < own.start and latest < 13 * HOUR:
+    latest = max(max(moment.start, moment.end or 0) for moment in moments)
+    for moment in moments:
+        if HOUR <= (moment.end or 0) < moment.start and latest < 13 * HOUR:
             complaint = "may be on a 12-hour clock; write AM and PM, or use 24 hours"
-            raise BadTime(own.position, complaint)
+            raise BadTime(moment.position, complaint)
     return [length % DAY or DAY for length in lengths]
 
 

@@ -91,10 +91,10 @@ def dates_of(year: TimeColumn | None, month: TimeColumn, day: TimeColumn) -> lis
     years = numbers_of(year, fills_down=True) if year else [0.0] * len(day.cells)
     months, days = (numbers_of(column, fills_down=True) for column in (month, day))
     parts = list(zip(years, months, days, strict=True))
-    known = {own: date_from(*map(int, own)) for own in set(parts)}
+    known = {numbers: date_from(*map(int, numbers)) for numbers in set(parts)}
     dates = []
-    for index, own in enumerate(parts):
-        if (date := known[own]) is None:
+    for index, numbers in enumerate(parts):
+        if (date := known[numbers]) is None:
             raise BadTime(index, "is no day of the calendar", day.at)
         dates.append(date)
     return dates
@@ -114,7 +114,7 @@ def order_of(dates: list[Date], near: int | None) -> tuple[int, int]:
             spans[order] = sum(abs(b - a) for a, b in pairwise(days))
     if not spans:
         orders = [order for order in range(3) if dates[0][order]]
-        index = max(next(n for n, own in enumerate(dates) if not own[o]) for o in orders)
+        index = max(next(n for n, readings in enumerate(dates) if not readings[o]) for o in orders)
         raise BadTime(index, "has its day and month in another order than the rows above")
     firsts = {o: dates[0][o] or 0 for o, span in spans.items() if span == min(spans.values())}
     best = min(firsts, key=lambda order: abs(firsts[order] * DAY - near) if near else order)
@@ -123,7 +123,7 @@ def order_of(dates: list[Date], near: int | None) -> tuple[int, int]:
 
 def step_filling_a_day(count: int) -> int | None:
     """The usual length of which so many make a day, be it of 23, 24 or 25 hours."""
-    return next((own for own in _USUAL_STEPS if abs(count * own - DAY) in (0, HOUR)), None)
+    return next((usual for usual in _USUAL_STEPS if abs(count * usual - DAY) in (0, HOUR)), None)
 
 
 def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: Notify) -> int | None:
@@ -144,7 +144,7 @@ def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: No
     if step is None and is_dated and starts_again and count > 0 and DAY % count == 0:
         step = DAY // count
     if step is None and is_dated and not starts_again:
-        step = next((own for own in _USUAL_STEPS if count * own <= DAY), None)
+        step = next((usual for usual in _USUAL_STEPS if count * usual <= DAY), None)
     if step and (step != HOUR or not filling):
         notify(f"each was taken to last {step / HOUR:g} h; add an hours column if that is wrong")
     return step
@@ -161,10 +161,10 @@ def counted(days: list[int], numbers: list[float], step: int, day_shift: int) ->
     for day, clock in zip(days, clocks, strict=True):
         by_day[day].add(clock)
     jumps = {}
-    for day, own in by_day.items():
-        jump = DAY - len(own) * step
+    for day, of_the_day in by_day.items():
+        jump = DAY - len(of_the_day) * step
         is_change = clocks_change(day, jump) or clocks_change(day + day_shift // DAY, jump)
-        if is_change and max(own) + step + jump == DAY:
+        if is_change and max(of_the_day) + step + jump == DAY:
             jumps[day] = jump
     return [
         clock + jumps[day] if day in jumps and min(clock, clock + jumps[day]) >= 2 * HOUR else clock

@@ -116,7 +116,9 @@ def _kind(column: TimeColumn, sample: list[Cell]) -> str | None:
 
 def time_columns(table: Table) -> list[TimeColumn]:
     """The columns that may tell the time. One of numbers with no role is only a candidate."""
-    named = {table.found[own][0]: own for own in table.found if own.header.lower() in _NAMED}
+    named = {
+        table.found[column][0]: column for column in table.found if column.header.lower() in _NAMED
+    }
     columns = []
     for at in sorted([*named, *table.extra]):
         header = table.grid.text(table.header, at)

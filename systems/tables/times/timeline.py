@@ -65,9 +65,9 @@ def _in_order(times: Times, notify: Notify) -> list[Moment]:
     falls = sum(b.start < a.start for a, b in pairwise(moments))
     if falls > rises and (times.is_dated or falls > 1 + rises):
         moments = moments[::-1]
-    days = [day for day, _ in groupby(own.start // DAY for own in moments)]
+    days = [day for day, _ in groupby(moment.start // DAY for moment in moments)]
     if times.is_dated and len(days) > 1 and all(b < a for a, b in pairwise(days)):
-        moments = sorted(moments, key=lambda own: own.start // DAY)
+        moments = sorted(moments, key=lambda moment: moment.start // DAY)
     if moments is not times.moments:
         notify("the newest rows come first, so they were turned round")
     return moments
@@ -76,15 +76,17 @@ def _in_order(times: Times, notify: Notify) -> list[Moment]:
 def _past_midnight(moments: list[Moment], step: int) -> list[Moment]:
     """An operating day keeps its date as its clock runs on from 23:00 to 00:00."""
     carried: list[Moment] = []
-    for _, rows in groupby(moments, lambda own: own.start // DAY):
+    for _, rows in groupby(moments, lambda moment: moment.start // DAY):
         first, *others = rows
         carried.append(first)
-        for own in others:
-            is_earlier = own.start < first.start or own.start % DAY == 0
-            if is_earlier and own.start + DAY == (carried[-1].end or carried[-1].start + step):
-                carried.append(own._replace(start=own.start + DAY, end=own.end and own.end + DAY))
+        for moment in others:
+            is_earlier = moment.start < first.start or moment.start % DAY == 0
+            if is_earlier and moment.start + DAY == (carried[-1].end or carried[-1].start + step):
+                carried.append(
+                    moment._replace(start=moment.start + DAY, end=moment.end and moment.end + DAY)
+                )
             else:
-                carried.append(own)
+                carried.append(moment)
     return carried
 
 
@@ -120,11 +122,11 @@ class _Reading:
     def between(self, limits: list[tuple[int, bool] | None]) -> list[Moment]:
         """A time with no date is on the table's first day."""
         day = (self.moments[0].start - self.lag) // DAY * DAY if self.times.is_dated else 0
-        low, high = (own and own[0] + self.lag + (0 if own[1] else day) for own in limits)
+        low, high = (limit and limit[0] + self.lag + (0 if limit[1] else day) for limit in limits)
         chosen = [
-            own
-            for own in self.moments
-            if (low is None or own.start >= low) and (high is None or own.start < high)
+            moment
+            for moment in self.moments
+            if (low is None or moment.start >= low) and (high is None or moment.start < high)
         ]
         if not chosen:
             raise self.refuse_as_empty("between --from and --to")
@@ -133,12 +135,14 @@ class _Reading:
     def around(self, case: Timeline) -> list[Moment]:
         """The rows that cover a case's intervals, with an hour to spare for a clock change."""
         start = case.start + self.lag
-        nearest = min(self.moments, key=lambda own: abs(own.start - start))
+        nearest = min(self.moments, key=lambda moment: abs(moment.start - start))
         if case.offset is not None and nearest.offset is not None:
             start += nearest.offset - case.offset
-        first = max((own.start for own in self.moments if own.start <= start), default=start)
+        first = max(
+            (moment.start for moment in self.moments if moment.start <= start), default=start
+        )
         end = start + sum(case.seconds) + HOUR
-        chosen = [own for own in self.moments if first <= own.start < end]
+        chosen = [moment for moment in self.moments if first <= moment.start < end]
         if not chosen or chosen[-1].start + max(self.step, DAY) <= start:
             raise self.refuse_as_empty(f"at the case's start, {time_text(case.start)}")
         return chosen
@@ -146,7 +150,7 @@ class _Reading:
     def blanks(self, moments: list[Moment]) -> list[bool]:
         at, rows = self.values_at, self.table.rows
         cell = self.table.grid.cell
-        return [at is not None and _is_blank(cell(rows[own.position], at)) for own in moments]
+        return [at is not None and _is_blank(cell(rows[moment.position], at)) for moment in moments]
 
     def stride(self, moments: list[Moment]) -> tuple[int, int]:
         """The first row with a value, and n, where just every nth row has one."""
@@ -163,7 +167,7 @@ class _Reading:
         for is_blank, pairs in groupby(
             zip(self.blanks(moments), moments, strict=True), itemgetter(0)
         ):
-            run = [own for _, own in pairs]
+            run = [moment for _, moment in pairs]
             start = run[0].start - self.lag
             is_skipped = (
                 is_blank
@@ -180,18 +184,18 @@ class _Reading:
         times = self.times
         if times.step and not times.is_dated and len(times.columns) == 1:
             return None
-        if times.step or any(own.kind == "number" for own in times.columns[:-1]):
-            return [time_text(own.start, is_dated=times.is_dated) for own in moments]
+        if times.step or any(column.kind == "number" for column in times.columns[:-1]):
+            return [time_text(moment.start, is_dated=times.is_dated) for moment in moments]
         if times.is_dated and times.columns[-1].kind == "number":
-            return [time_text(own.start) for own in moments]
+            return [time_text(moment.start) for moment in moments]
         *dates, clocks = times.columns
-        labels = [text_of(clocks.cells[own.position]).strip() for own in moments]
+        labels = [text_of(clocks.cells[moment.position]).strip() for moment in moments]
         for column in dates:
             # A date may stand only on its day's first row.
             filled = column.cells[:1]
             for cell in column.cells[1:]:
                 filled.append(cell or filled[-1])
-            days = (text_of(filled[own.position]).removesuffix(" 00:00") for own in moments)
+            days = (text_of(filled[moment.position]).removesuffix(" 00:00") for moment in moments)
             labels = [f"{day.strip()} {label}" for day, label in zip(days, labels, strict=True)]
         return labels
 
@@ -209,7 +213,7 @@ class _Reading:
 
 def _limits_for(grid: Grid, options: Options, is_dated: bool) -> list[tuple[int, bool] | None]:
     limits = [_limit(options.start, "--from"), _limit(options.end, "--to")]
-    if is_dated or not any(own and own[1] for own in limits):
+    if is_dated or not any(limit and limit[1] for limit in limits):
         return limits
     if not options.dates_are_optional:
         raise InputError(f"{grid.title}: it has no dates for --from and --to to choose by")
@@ -243,7 +247,7 @@ def read_timeline(
         refuse_limits_without_times(table.grid, table.options)
         return None
     limits = _limits_for(table.grid, table.options, times.is_dated)
-    table.claim([own.at for own in (*times.columns, times.end_column) if own])
+    table.claim([column.at for column in (*times.columns, times.end_column) if column])
     reading = _Reading(table, times, values_at)
     if case and case.is_dated and times.is_dated:
         moments = reading.around(case)
@@ -277,7 +281,7 @@ def read_timeline(
             f"day and month could be either way round; {time_text(start)[:10]} was taken"
         )
     labels = reading.labels(moments)
-    table.rows = [table.rows[own.position] for own in moments]
+    table.rows = [table.rows[moment.position] for moment in moments]
     offset = moments[0].offset
     return Timeline(
         start,

@@ -10,7 +10,7 @@ import solver
 import systems
 from benchmarks import made_up, variations
 from solver.auto import auction
-from solver.auto.merit import lengthened
+from solver.auto.merit_order import lengthened
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.physics.operation import operate

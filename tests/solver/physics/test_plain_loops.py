@@ -9,7 +9,7 @@ from pytest import approx
 import solver
 import systems
 from solver.physics.arrays.system import System
-from solver.physics.constraints import RULES, arithmetic_causes, infeasibility
+from solver.physics.constraints import arithmetic_causes, infeasibility, rules_by_name
 from solver.repair.encoding import Encoding
 from tests import plain_model, plain_rules
 from tests.builders import case, unit
@@ -62,7 +62,7 @@ def test_a_broken_schedule_breaks_the_same_rules_in_the_same_places():
         for _ in range(4):
             seen |= audited_alike(data, disturbed(rng, data, state))
     # The plain loops work out a cascade plant's output, and so never misstate it.
-    assert seen == set(RULES) - {"power_curve"}
+    assert seen == set(rules_by_name()) - {"power_curve"}
 
 
 @pytest.mark.parametrize("switching", [True, False])

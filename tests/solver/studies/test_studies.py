@@ -96,10 +96,19 @@ def test_the_front_and_the_swarm_on_four_objectives():
     assert_none_dominates(swarm)
 
 
-@pytest.mark.parametrize("name", ["four-objectives", "fixed-head-emission", "dynamic-5"])
-def test_the_referee_accepts_every_point(name, referee):
-    found = solver.tradeoff(systems.load(name), points=4, time_limit=600, settings={"gap": 0.2})
-    assert len(found.points) >= 2
+@pytest.mark.parametrize(
+    ("name", "enough"), [("four-objectives", 6), ("fixed-head-emission", 4), ("dynamic-5", 2)]
+)
+def test_the_referee_accepts_every_point(name, enough, referee):
+    stop = threading.Event()
+    found = solver.tradeoff(
+        systems.load(name),
+        time_limit=600,
+        settings={"gap": 0.2},
+        on_progress=lambda front: len(front.points) >= enough and stop.set(),
+        stop=stop,
+    )
+    assert len(found.points) >= enough
     assert_none_dominates(found)
     for point in found.to_dict()["points"]:
         totals = point["objectives"]

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from solver.auto.engines.terms import Worth
 from solver.auto.formulation.statement import Statement
+from solver.keys import BALANCE, MARGINAL_COST, Key
 
 
 def state(model: Statement) -> None:
     system, program = model.system, model.program
-    model.balance_rows = rows = program.equations(
-        model.count, system.power_scale, system.demand + system.b00
-    )
+    rows = program.equations(BALANCE, model.every, system.power_scale, system.demand + system.b00)
     program.add_linear(rows, model.power, 1 - system.b0)
     lossy = np.flatnonzero(system.b.any(axis=0))
     program.add_form(rows, model.power[lossy], -system.b[np.ix_(lossy, lossy)])
+    program.price(Key(MARGINAL_COST), "{currency}/MWh", Worth.COST, rows, 1 / system.hours)
     model.soften(rows, "demand")
 
 
@@ -24,7 +25,7 @@ def state_capacity(model: Statement) -> None:
         return
     others = np.delete(system.ceiling, list(model.states), axis=0).sum(axis=0)
     need = system.demand + (0.0 if system.reserve is None else system.reserve) - others
-    rows = model.capacity_rows = program.rows(model.count, system.power_scale, need, np.inf)
+    rows = program.rows(Key("capacity"), model.every, system.power_scale, need, np.inf)
     for states in model.states.values():
         program.add_linear(rows, states.on, states.ceiling)
         program.add_linear(rows, states.start, states.first_ceiling - states.ceiling)

@@ -1,8 +1,10 @@
 """A battery: it charges or discharges, never both, and its energy stays within limits."""
 
+from functools import partial
+
 import numpy as np
 
-from solver.auto.engines.program import Kind
+from solver.auto.engines.terms import Kind
 from solver.auto.formulation.points import add_crossing
 from solver.auto.formulation.statement import Statement
 
@@ -12,33 +14,33 @@ def _battery(model: Statement, index: int) -> None:
     battery, row = system.case.batteries[index], system.rows["batteries"].start + index
     store, hours, scale = battery.energy, system.hours, model.power_scale(row)
     most_in, most_out = -system.p_min[row, 0], system.p_max[row, 0]
-    power = model.power[row] = program.variables(model.count, scale, (-most_in, most_out))
+    key, every = partial(model.key, row=row), model.every
+    power = model.power[row] = program.variables(key("power"), every, scale, (-most_in, most_out))
     model.follow(power, lambda operation: operation.power[row])
 
     gain, drain = battery.charge_efficiency, 1 / battery.discharge_efficiency
     energy_scale, elapsed = scale * float(hours.mean()), system.edges[1:]
     limits = store.min - store.initial, store.max - store.initial
     reach = -elapsed * most_out * drain, elapsed * most_in * gain
-    energy = model.limited(energy_scale, limits, reach, "storage")
+    energy = model.limited(key("energy"), energy_scale, limits, reach, "storage")
     model.follow(energy, lambda operation: operation.energy[index] - store.initial)
-    rows = program.equations(model.count, energy_scale, 0.0)
+    rows = program.equations(key("energy balance"), every, energy_scale, 0.0)
     program.add_linear(rows, energy, 1.0)
     program.add_linear(rows[1:], energy[:-1], -1.0)
-    if store.final is not None:
-        final = program.equations(1, energy_scale, store.final - store.initial)
-        program.add_linear(final, energy[-1:], 1.0)
-        model.soften(final, "target")
-    model.stored_values.append((energy[-1:], store.value))
+    model.state_end_of_store(key("energy"), energy, store)
     if gain == drain:
         program.add_linear(rows, power, hours)
         return
 
-    out, into = (program.variables(model.count, scale, (0, most)) for most in (most_out, most_in))
+    out, into = (
+        program.variables(key(way), every, scale, (0, most))
+        for way, most in (("discharging", most_out), ("charging", most_in))
+    )
     program.add_linear(rows, np.array([out, into]), np.array([[drain], [-gain]]) * hours)
-    net = program.equations(model.count, scale, 0.0)
+    net = program.equations(key("power"), every, scale, 0.0)
     program.add_linear(net, np.array([out, into, power]), np.array([[1], [-1], [-1]]))
     # Both at once would burn energy, which pays when it is worth less than nothing.
-    discharging = add_crossing(model, Kind.LAZY, out, into, is_rest_full=False)
+    discharging = add_crossing(model, key("direction"), Kind.LAZY, out, into, is_rest_full=False)
     model.follow(out, lambda operation: np.maximum(operation.power[row], 0.0))
     model.follow(into, lambda operation: np.maximum(-operation.power[row], 0.0))
     model.follow(discharging, lambda operation: np.where(operation.power[row] > 0, 1.0, 0.0))

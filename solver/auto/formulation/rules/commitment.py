@@ -4,9 +4,12 @@ The rows are those of Knueven, Ostrowski and Watson (2020), derived again in hou
 hold for unequal intervals and across outages.
 """
 
+from functools import partial
+
 import numpy as np
 
-from solver.auto.engines.program import OBJECTIVE, Kind
+from solver.auto.engines.program import HORIZON, OBJECTIVE
+from solver.auto.engines.terms import Kind
 from solver.auto.formulation.intervals import pairs_within, with_no_outage
 from solver.auto.formulation.statement import Statement, States
 from solver.physics.arrays.basics import Array, Indexes
@@ -24,25 +27,26 @@ def _useful_ceiling(system: System, row: int) -> Array:
 
 def _switches(model: Statement, row: int) -> States:
     system, program, rules = model.system, model.program, model.system.commitments
-    copies, held_on = model.copies(row), rules.held_on[row].copy()
+    key, held_on = partial(model.key, row=row), rules.held_on[row].copy()
     if "plant" in model.eased and rules.can_stop[row, 0]:
         held_on = rules.kept_up[row].copy()
         held_on[0] |= rules.cannot_stop_at_once[row, 0]
     may_be_on = ~rules.held_off[row]
     on = program.variables(
-        model.count, 1.0, (copies * (held_on & may_be_on), copies * may_be_on), kind=Kind.WHOLE
+        key("on"), model.every, 1.0, (held_on & may_be_on, may_be_on), kind=Kind.WHOLE
     )
-    may_change = np.full(model.count, copies)
+    may_change = np.ones(model.count)
     initial = rules.initial_hours[row, 0]
     if np.isnan(initial):
         may_change[0] = 0
     start, stop = (
-        program.variables(model.count, 1.0, (0, may_change), kind=Kind.WHOLE) for _ in range(2)
+        program.variables(key(change), model.every, 1.0, (0, may_change), kind=Kind.WHOLE)
+        for change in ("starts", "stops")
     )
     before = np.zeros(model.count)
-    before[0] = copies if initial > 0 else 0
+    before[0] = initial > 0
     first = int(np.isnan(initial))
-    rows = program.equations(model.count - first, 1.0, before[first:])
+    rows = program.equations(key("on"), model.every[first:], 1.0, before[first:])
     program.add_linear(rows, np.array([on, start, stop])[:, first:], np.array([[1], [-1], [1]]))
     program.add_linear(rows[1 - first :], on[:-1], -1.0)
     model.follow(on, lambda operation: operation.on[row].astype(float))
@@ -62,11 +66,11 @@ def _minimum_times(model: Statement, row: int, states: States) -> None:
     system, program, rules = model.system, model.program, model.system.commitments
     recent = pairs_within(system.edges, rules.min_up[row, 0])
     earlier, later = with_no_outage(rules.is_out[row], *recent)
-    rows = program.rows(model.count, 1.0, -np.inf, 0.0)
+    rows = program.rows(model.key("min_up", row), model.every, 1.0, -np.inf, 0.0)
     program.add_linear(rows[later], states.start[earlier], 1.0)
     program.add_linear(rows, states.on, -1.0)
     earlier, later = pairs_within(system.edges, rules.min_down[row, 0])
-    rows = program.rows(model.count, 1.0, -np.inf, model.copies(row))
+    rows = program.rows(model.key("min_down", row), model.every, 1.0, -np.inf, 1.0)
     program.add_linear(rows[later], states.stop[earlier], 1.0)
     program.add_linear(rows, states.on, 1.0)
 
@@ -101,7 +105,9 @@ def _stop_trajectory(model: Statement, row: int) -> None:
     is_useful = np.isin(np.arange(model.count), now[(short > 0) & (hours > 0)])
     terms = (model.generation[row], 1.0), (states.on, -states.ceiling)
     rows = np.zeros(model.count, dtype=np.intp)
-    rows[is_useful] = model.inequalities(model.power_scale(row), *terms, where=is_useful)
+    rows[is_useful] = model.inequalities(
+        model.key("ceiling", row), model.power_scale(row), *terms, where=is_useful
+    )
     kept = is_useful[now]
     model.program.add_linear(rows[now[kept]], states.stop[stop[kept]], short[kept])
 
@@ -115,8 +121,12 @@ def cut_by_switches(
     may_do_both = system.hours >= system.commitments.min_up[row] - TIME_TOLERANCE
     shared = (amounts, 1.0), (states.on, -room)
     beyond_start = np.where(may_do_both, np.maximum(at_stop - at_start, 0.0), at_stop)
-    rows = model.inequalities(scale, *shared, (states.start, at_start), (next_stop, beyond_start))
+    key = model.key("ceiling", row)
+    rows = model.inequalities(
+        key, scale, *shared, (states.start, at_start), (next_stop, beyond_start)
+    )
     model.inequalities(
+        key,
         scale,
         *shared,
         (next_stop, at_stop),
@@ -165,12 +175,12 @@ def _warm_starts(model: Statement, row: int, weight: float) -> None:
     rebate = coldest - start_cost(rules, hours)
     kept = (rebate > 0) & (stop != start) & (hours >= rules.min_down - TIME_TOLERANCE)
     stop, start, hours = stop[kept], start[kept], hours[kept]
-    pairs = program.variables(len(stop), 1.0, (0, model.copies(row)), kind=Kind.FOLLOWER)
-    program.interval[pairs] = start
+    key = model.key("warm starts", row)
+    pairs = program.variables(key, start, 1.0, (0, 1), kind=Kind.FOLLOWER)
     program.add_linear(OBJECTIVE, pairs, -weight * rebate[kept])
-    program.add_linear(model.inequalities(1.0, (states.start, -1.0))[start], pairs, 1.0)
-    by_stop = model.inequalities(1.0, (states.stop, -1.0))
-    by_stop = np.append(by_stop, program.rows(1, 1.0, -np.inf, model.copies(row)))
+    program.add_linear(model.inequalities(key, 1.0, (states.start, -1.0))[start], pairs, 1.0)
+    by_stop = model.inequalities(key, 1.0, (states.stop, -1.0))
+    by_stop = np.append(by_stop, program.rows(key, HORIZON, 1.0, -np.inf, 1.0))
     program.add_linear(by_stop[stop], pairs, 1.0)
 
     def paired(operation: Operation) -> Array:

@@ -15,14 +15,14 @@ def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:
     floor, scale = system.floor[row], model.power_scale(row)
     may_be_missed = "plant" in model.eased and system.commitments.can_stop[row, 0]
     low = np.full(model.count, system.p_min[row, 0]) if may_be_missed else floor
-    most = model.copies(row) * states.ceiling
-    x = program.variables(
-        model.count, scale, (0, most), (0, model.copies(row) * np.maximum(reach[1], 0.0))
-    )
+    key, implied = model.key("power", row), (0, np.maximum(reach[1], 0.0))
+    x = program.variables(key, model.every, scale, (0, states.ceiling), implied)
     program.put_on_switch(x, states.on, (low, states.ceiling))
     if may_be_missed:
         is_required = system.commitments.must_run[row]
-        rows = program.rows(int(is_required.sum()), scale, floor[is_required], np.inf)
+        rows = program.rows(
+            model.key("required", row), model.every[is_required], scale, floor[is_required], np.inf
+        )
         program.add_linear(rows, x[is_required], 1.0)
         model.soften(rows, "plant")
     return x
@@ -49,7 +49,7 @@ def state(model: Statement) -> None:
         if states := model.states.get(row):
             x = _switched_output(model, row, reach)
         else:
-            x = program.variables(model.count, scale, limits, reach)
+            x = program.variables(model.key("power", row), model.every, scale, limits, reach)
         model.power[row] = model.generation[row] = x
         if points := _points_of(model, row):
             state_pieces(model, row, points, is_cost=row < system.thermal.stop)
@@ -57,6 +57,12 @@ def state(model: Statement) -> None:
             floor = program.on_low[x] * scale
             # Straight pieces start from p_min, and so keep that limit themselves.
             kept_anyway = system.p_min[row, 0] * (1 + 1e-12) if row in model.segments else 0.0
-            model.inequalities(scale, (x, -1.0), (states.on, floor), where=floor > kept_anyway)
+            model.inequalities(
+                model.key("minimum output", row),
+                scale,
+                (x, -1.0),
+                (states.on, floor),
+                where=floor > kept_anyway,
+            )
     has_pump = system.commitments.has_pump
     model.follow(model.generation, lambda it: np.where(has_pump & ~it.on, 0.0, it.generation))

@@ -1,5 +1,7 @@
 """The limits on a change of output. A rise shares its limit with the reserve."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.auto.formulation.statement import Statement
@@ -13,7 +15,13 @@ def _always_on(model: Statement, row: int) -> None:
     start[0] = np.nan_to_num(system.p_initial[row, 0])
     low, high = start - system.ramp_down[row] * hours, start + system.ramp_up[row] * hours
     power = model.generation[row]
-    rows = program.rows(model.count - first, model.power_scale(row), low[first:], high[first:])
+    rows = program.rows(
+        model.key("ramp", row),
+        model.every[first:],
+        model.power_scale(row),
+        low[first:],
+        high[first:],
+    )
     program.add_linear(rows, power[first:], 1.0)
     program.add_linear(rows[1 - first :], power[:-1], -1.0)
     model.soften(rows, "plant")
@@ -24,11 +32,9 @@ def _from_initial_output(model: Statement, row: int, top: Indexes) -> None:
     low = system.p_initial[row] - system.ramp_down[row] * system.hours[0]
     high = system.p_initial[row] + system.ramp_up[row] * system.hours[0]
     on, power = states.on[:1], model.generation[row, :1]
-    model.soften(
-        model.inequalities(scale, (top[:, :1], 1.0), (on, -high), where=high < states.ceiling[0]),
-        "plant",
-    )
-    model.soften(model.inequalities(scale, (power, -1.0), (on, low), where=low > 0), "plant")
+    first = partial(model.inequalities, model.key("ramp", row), scale, intervals=model.every[:1])
+    model.soften(first((top[:, :1], 1.0), (on, -high), where=high < states.ceiling[0]), "plant")
+    model.soften(first((power, -1.0), (on, low), where=low > 0), "plant")
 
 
 def _on_and_off(model: Statement, row: int) -> None:
@@ -38,9 +44,9 @@ def _on_and_off(model: Statement, row: int) -> None:
     top = np.array([power, model.reserve[row]] if row in model.reserve else [power])
     if not system.commitments.initial_hours[row, 0] < 0:
         _from_initial_output(model, row, top)
+    later = partial(model.inequalities, model.key("ramp", row), scale, intervals=model.every[1:])
     rise = least + system.ramp_up[row] * system.hours[1:]
-    rising = model.inequalities(
-        scale,
+    rising = later(
         (top[:, 1:], 1.0),
         (power[:-1], -1.0),
         (on[1:], -rise),
@@ -49,8 +55,7 @@ def _on_and_off(model: Statement, row: int) -> None:
         where=rise < states.ceiling[1:],
     )
     fall = least + system.ramp_down[row] * system.hours[1:]
-    falling = model.inequalities(
-        scale,
+    falling = later(
         (power[:-1], 1.0),
         (power[1:], -1.0),
         (on[:-1], -fall),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.auto.formulation.statement import Statement
+from solver.keys import RESERVE
 from solver.physics.arrays.basics import Indexes
 
 
@@ -12,13 +13,14 @@ def _always_on(model: Statement, row: int) -> Indexes:
     # Where a ramp may be broken, a unit's reserve can be negative.
     least = -system.p_max[row] if "plant" in model.eased else -1e-3 * scale
     limits, swing = (least, system.most_reserve[row]), system.p_max[row] - system.p_min[row]
-    reserve = program.variables(model.count, scale, limits, (least, swing))
+    key = model.key("reserve", row)
+    reserve = program.variables(key, model.every, scale, limits, (least, swing))
     ceiling[:1] = np.fmin(ceiling[0], system.p_initial[row] + system.ramp_up[row] * system.hours[0])
-    below_ceiling = program.rows(model.count, scale, -np.inf, ceiling)
+    below_ceiling = program.rows(key, model.every, scale, -np.inf, ceiling)
     program.add_linear(below_ceiling, np.array([reserve, power]), 1.0)
     if np.isfinite(system.ramp_up[row, 0]):
         below_ramp = program.rows(
-            model.count - 1, scale, -np.inf, system.ramp_up[row] * system.hours[1:]
+            key, model.every[1:], scale, -np.inf, system.ramp_up[row] * system.hours[1:]
         )
         program.add_linear(below_ramp, np.array([reserve[1:], power[1:]]), 1.0)
         program.add_linear(below_ramp, power[:-1], -1.0)
@@ -29,11 +31,10 @@ def _on_and_off(model: Statement, row: int) -> Indexes:
     """The rows of its ceiling and its ramp hold it too."""
     system, states, scale = model.system, model.states[row], model.power_scale(row)
     swing, most = states.ceiling - system.p_min[row], system.most_reserve[row]
-    reserve = model.program.variables(
-        model.count, scale, (0, model.copies(row) * np.minimum(swing, most))
-    )
+    key = model.key("reserve", row)
+    reserve = model.program.variables(key, model.every, scale, (0, np.minimum(swing, most)))
     model.program.put_on_switch(reserve, states.on, (0.0, np.maximum(np.minimum(swing, most), 0.0)))
-    model.inequalities(scale, (reserve, 1.0), (states.on, -most), where=most < swing)
+    model.inequalities(key, scale, (reserve, 1.0), (states.on, -most), where=most < swing)
     return reserve
 
 
@@ -46,8 +47,6 @@ def state(model: Statement) -> None:
         model.reserve[row] = (_on_and_off if row in model.states else _always_on)(model, row)
     held = np.array(list(model.reserve.values()), dtype=np.intp).reshape(-1, model.count)
     model.follow(held, lambda operation: operation.reserves[givers])
-    rows = model.reserve_rows = program.rows(
-        model.count, system.power_scale, system.reserve, np.inf
-    )
+    rows = program.rows(RESERVE, model.every, system.power_scale, system.reserve, np.inf)
     program.add_linear(rows, held, 1.0)
     model.soften(rows, "reserve")

@@ -1,67 +1,75 @@
-"""A plant's water budget and its storage."""
+"""A lake: what it releases, its water budget and its storage."""
 
 import numpy as np
 
+from solver.auto.engines.program import HORIZON
 from solver.auto.formulation.statement import Statement
-from solver.physics.arrays.river import Hydro
-from solver.physics.ranges import flow_range
+from solver.keys import Key
+from solver.physics.arrays.basics import Indexes
+from solver.physics.arrays.river import Lake
+from solver.physics.ranges import discharge_range
 
 
-def _release(model: Statement, hydro: Hydro) -> None:
+def _discharges(model: Statement, lake: Lake) -> Indexes:
+    return np.array([model.discharge[hydro.index] for hydro in lake.machines])
+
+
+def _release(model: Statement, lake: Lake) -> None:
     """It is a variable of its own, so that a minimum flow below narrows its range above."""
-    plant, program, index, scale = hydro.plant, model.program, hydro.index, hydro.flow_scale
-    model.release[index] = model.discharge[index]
-    if not plant.spill_max and plant.release_min is None:
+    program, index, scale = model.program, lake.index, lake.flow_scale
+    if len(lake.machines) == 1 and not lake.spill_max and lake.release_min is None:
+        model.release[index] = _discharges(model, lake)[0]
         return
-    low, high = flow_range(model.system, hydro, model.leeway)
-    least = -np.inf if plant.release_min is None else np.array(plant.release_min)
-    release = model.limited(scale, (least, np.inf), (low, high + plant.spill_max), "release")
-    rows = program.equations(model.count, scale, 0.0)
-    program.add_linear(rows, np.array([release, model.discharge[index]]), np.array([[1], [-1]]))
+    key, (low, high) = Key("release", lake.owner), discharge_range(model.system, lake, model.leeway)
+    limits = -np.inf if lake.release_min is None else lake.release_min, np.inf
+    release = model.limited(key, scale, limits, (low, high + lake.spill_max), "release")
+    rows = program.equations(key, model.every, scale, 0.0)
+    program.add_linear(rows, release, 1.0)
+    program.add_linear(rows, _discharges(model, lake), -1.0)
     model.release[index] = release
-    model.follow(release, lambda operation: operation.discharge[index] + operation.spill[index])
-    if plant.spill_max:
-        model.spill[index] = program.variables(model.count, scale, (0, plant.spill_max))
-        program.add_linear(rows, model.spill[index], -1.0)
-        model.follow(model.spill[index], lambda operation: operation.spill[index])
+    model.follow(release, lambda operation: operation.release[index])
+    if lake.spill_max:
+        spill = program.variables(Key("spill", lake.owner), model.every, scale, (0, lake.spill_max))
+        program.add_linear(rows, spill, -1.0)
+        model.spill[index] = spill
+        model.follow(spill, lambda operation: operation.spill[index])
 
 
-def _budget(model: Statement, hydro: Hydro) -> None:
-    if hydro.plant.water is not None:
-        rows = model.program.equations(1, model.system.volume_scale(hydro), hydro.plant.water)
-        model.program.add_linear(rows, model.discharge[hydro.index], model.system.hours)
-        model.water_rows.append((hydro, rows, 1.0))
+def _budget(model: Statement, lake: Lake) -> None:
+    if lake.budget is not None:
+        scale = model.system.volume_scale(lake)
+        rows = model.program.equations(Key("water", lake.owner), HORIZON, scale, lake.budget)
+        model.program.add_linear(rows, _discharges(model, lake), model.system.hours)
+        model.price_water(lake, rows, model.every)
         model.soften(rows, "target")
 
 
-def _storage(model: Statement, hydro: Hydro) -> None:
+def _storage(model: Statement, lake: Lake) -> None:
     """The variable is the change from the initial storage, which may dwarf any flow."""
-    if not (storage := hydro.plant.storage):
+    if not (storage := lake.storage):
         return
-    program, hours, scale = model.program, model.system.hours, model.system.volume_scale(hydro)
-    limits = (storage.min - storage.initial, storage.max - storage.initial)
-    emptiest, fullest = model.storage_ranges[hydro.index]
+    program, hours, scale = model.program, model.system.hours, model.system.volume_scale(lake)
+    key, limits = (
+        Key("storage", lake.owner),
+        (storage.min - storage.initial, storage.max - storage.initial),
+    )
+    emptiest, fullest = model.storage_ranges[lake.index]
     implied = emptiest - storage.initial, fullest - storage.initial
-    volume = model.volume[hydro.index] = model.limited(scale, limits, implied, "storage")
-    model.follow(volume, lambda operation: operation.storage[hydro.index] - storage.initial)
-    gained = hours * hydro.inflow + sum(reach.earlier for reach in hydro.reaches)
-    rows = program.equations(model.count, scale, gained)
+    volume = model.volume[lake.index] = model.limited(key, scale, limits, implied, "storage")
+    model.follow(volume, lambda operation: operation.storage[lake.index] - storage.initial)
+    gained = hours * lake.inflow + sum(reach.earlier for reach in lake.reaches)
+    rows = program.equations(Key("water balance", lake.owner), model.every, scale, gained)
     program.add_linear(rows, volume, 1.0)
     program.add_linear(rows[1:], volume[:-1], -1.0)
-    program.add_linear(rows, model.release[hydro.index], hours)
-    for reach in hydro.reaches:
-        program.add_linear(
-            rows[reach.target], model.release[reach.above][reach.source], -reach.overlap
-        )
-    model.water_rows.append((hydro, rows, 1.0))
-    model.stored_values.append((volume[-1:], storage.value))
-    if storage.final is not None:
-        final = program.equations(1, scale, storage.final - storage.initial)
-        program.add_linear(final, volume[-1:], 1.0)
-        model.soften(final, "target")
+    program.add_linear(rows, model.release[lake.index], hours)
+    for reach in lake.reaches:
+        arriving = model.release[reach.above][reach.source]
+        program.add_linear(rows[reach.target], arriving, -reach.overlap)
+    model.price_water(lake, rows, model.every)
+    model.state_end_of_store(key, volume, storage)
 
 
-def state(model: Statement, hydro: Hydro) -> None:
-    _release(model, hydro)
-    _budget(model, hydro)
-    _storage(model, hydro)
+def state(model: Statement, lake: Lake) -> None:
+    _release(model, lake)
+    _budget(model, lake)
+    _storage(model, lake)

@@ -138,12 +138,10 @@ def least_over_every_pattern(system):
 @pytest.mark.parametrize("seed", range(25))
 def test_counted_twins_cost_what_the_best_of_every_pattern_does(seed):
     system = System(twins_case(seed))
-    least, program = (
-        least_over_every_pattern(system),
-        Counted(Formulation(system), families_of(system)).program,
-    )
+    least, model = least_over_every_pattern(system), Formulation(system)
+    program = Counted(model).program
     milp = Relaxation(program, program.box_low, program.box_high).milp()
     bound = program.natural(solve_milp(milp, 10, Run(system), gap=1e-9).bound)
-    assert families_of(system) == [[0, 1, 2]] and 0.98 * least <= bound <= least + 1e-5
+    assert list(map(len, families_of(model))) == [3] and 0.98 * least <= bound <= least + 1e-5
     result = solver.solve(system.case)
     assert (result.status, result.cost) == ("optimal", approx(least))

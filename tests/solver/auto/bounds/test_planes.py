@@ -15,7 +15,7 @@ from solver.auto.bounds.supports import OfMany, OfOne, OfTwo
 from solver.auto.engines.highs import solve_lp
 from solver.auto.engines.linear import by_interior_points
 from solver.auto.formulation.problem import Formulation
-from solver.auto.proof.rounding import Rounding
+from solver.auto.proof.root import Root
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import operation_of
@@ -100,7 +100,7 @@ def test_the_tree_and_the_interior_point_method_never_pass_the_least_cost(seed):
     board.build()
     program = board.counted.program
     # Errands are never run here, so no schedule can mask a wrong bound.
-    rounding = Rounding(board, (program.box_low, program.box_high))
+    rounding = Root(board, (program.box_low, program.box_high))
     inside = by_interior_points(rounding.planes.milp)
     rounding.relax_and_round()
     root, tree = board.bound, rounding.tree()

@@ -9,8 +9,9 @@ import systems
 from solver.auto.bounds import plants
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_lp
+from solver.auto.engines.structure import links_plants
 from solver.auto.formulation.problem import Formulation
-from solver.auto.proof import rounding
+from solver.auto.proof import root
 from solver.method import Run
 from solver.physics.arrays.system import System
 from tests.random_real_cases import random_real_case
@@ -27,9 +28,9 @@ def few_patterns(seed):
 
 
 def always_by_plants(monkeypatch):
-    monkeypatch.setattr(rounding, "_MOST_COLUMNS", 20)
-    monkeypatch.setattr(rounding, "_PLANTS_AN_INTERVAL", 0)
-    monkeypatch.setattr(rounding, "_LARGEST_PLANT", 1)
+    monkeypatch.setattr(root, "_MOST_COLUMNS", 20)
+    monkeypatch.setattr(root, "_PLANTS_AN_INTERVAL", 0)
+    monkeypatch.setattr(root, "_LARGEST_PLANT", 1)
 
 
 def in_parts(data, seed):
@@ -37,7 +38,7 @@ def in_parts(data, seed):
     model = Formulation(System(systems.from_dict(data)))
     program, run = model.program, Run(model.system)
     milp = Relaxation(program, program.box_low, program.box_high).milp()
-    ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
+    ties = np.flatnonzero(links_plants(program))
     prices = np.random.default_rng(seed).standard_normal(len(ties))
     parts = plants.Decomposition(milp, ties, plants.plants_of(milp, ties), prices, run)
     return parts, milp, program, solve_lp(milp, 10, run)

@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 from solver.auto.board import Board
-from solver.auto.search.hopping import Hopping
+from solver.auto.search.hops import Hops
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.physics.operation import operate
@@ -19,7 +19,7 @@ def test_hops_take_the_water_across_a_zone_to_where_it_is_worth_more():
     board.build()
     wrong_side = operate(board.run.system, np.array([[60.0, 120], [40, 10]]), np.zeros((1, 2)))
     board.polish(board.formulation.point(wrong_side))
-    search = Hopping(board)
+    search = Hops(board)
     assert search.applies and board.best.operation.power[1] == approx([35, 15], abs=1e-4)
     for _ in range(20):
         search.step(board.best)

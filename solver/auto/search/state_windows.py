@@ -3,11 +3,14 @@
 Such a bound holds for its neighbourhood alone, and is never reported.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from solver.auto.board import Board, Incumbent
 from solver.auto.bounds.planes import Planes
-from solver.auto.engines.highs import SEARCHING, solve_lp, solve_milp
+from solver.auto.engines.highs import SEARCHING, solve_milp
+from solver.auto.engines.structure import has_long_memory
 from solver.auto.search.annealing import stretch
 from solver.physics.arrays.basics import Array, Mask
 
@@ -21,7 +24,7 @@ _COLUMNS_IN_REACH = 800
 """Where water or energy is stored, they may move as much further as holds this many columns."""
 
 
-class Recommit:
+class StateWindows:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.system = board, board.run.rng, board.run.system
         self._home: Incumbent | None = None
@@ -33,17 +36,17 @@ class Recommit:
     def applies(self) -> bool:
         return bool(self.system.commitments.can_stop.any()) and not self.board.program.has_ripples
 
+    @cached_property
+    def _has_long_memory(self) -> bool:
+        return has_long_memory(self.board.program)
+
     def _move_in(self, best: Incumbent) -> None:
         counted = self.board.counted
-        program, switches = counted.program, counted.formulation.switches
+        program, switches = counted.program, counted.switches
         self._on = switches[(program.lower < program.upper)[switches].any(axis=1)]
         x = counted.point(best.operation)
         self._home, self._planes = best, Planes(program, (program.box_low, program.box_high), x)
-        self._start: Array | None = self._planes.lifted(x)
-        if counted.has_families:
-            # A family's point has its states and its output, and the rest must be worked out.
-            milp = self._planes.milp
-            self._start = solve_lp(milp, np.inf, self.board, self._start[milp.whole_columns]).x
+        self._start = self._planes.lifted(x)
 
     def _doubt(self, on: Array) -> Array:
         """How likely each state is to be wrong: where the relaxation differs, or near a switch."""
@@ -87,9 +90,9 @@ class Recommit:
 
     def _free_columns(self, is_open: Mask) -> Mask:
         """All but the other states, for as far in time as the plants may adjust."""
-        system, planes, when = self.system, self._planes, np.flatnonzero(is_open.any(axis=0))
+        planes, when = self._planes, np.flatnonzero(is_open.any(axis=0))
         reach = _REACH
-        if system.hydro or system.case.batteries or system.case.emission_limits:
+        if self._has_long_memory:
             reach += _COLUMNS_IN_REACH * is_open.shape[1] // planes.milp.width
         interval = planes.interval
         is_free: Mask = (interval >= max(when[0] - reach, 0)) & (interval <= when[-1] + reach)
@@ -101,7 +104,8 @@ class Recommit:
         board = self.board
         if best is not self._home:
             self._move_in(best)
-        if (x := self._start) is None or not self._on.size:
+        x = self._start
+        if not self._on.size:
             board.ended.wait(0.05)
             return
         kind = list(self._sizes)[self._turn % len(self._sizes)]

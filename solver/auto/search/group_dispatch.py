@@ -11,7 +11,7 @@ from solver.physics.arrays.basics import Array, Indexes, at_start
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, delivered_share, shortfall
-from solver.physics.states import ramp_window
+from solver.physics.states import ramp_window, reserve_held
 
 _MOST_VALVE_POINTS = 40
 _DRAWS, _KEPT = 700, 130
@@ -31,7 +31,7 @@ def resting_points(system: System, row: int) -> Array:
     return np.unique(np.clip(points, unit.p_min, unit.p_max))
 
 
-class Regrouper:
+class GroupDispatch:
     def __init__(self, system: System, rng: np.random.Generator) -> None:
         self.system, self.rng = system, rng
         self._resting = [resting_points(system, row) for row in range(system.thermal.stop)]
@@ -39,15 +39,17 @@ class Regrouper:
 
     def hold_states(self, operation: Operation) -> None:
         """A unit takes part only where it is on, and its usual limits are the only ones."""
-        system, rules, own = self.system, self.system.commitments, self.system.generators
+        system, rules, generators = self.system, self.system.commitments, self.system.generators
         self._on, self._starts = operation.on, operation.switches.starts
         last = operation.switches.last_intervals(system)
         limits = (
             np.where(self._starts, rules.start_limit, np.inf),
             np.where(last, rules.stop_limit, np.inf),
         )
-        self._ceiling = np.minimum(system.ceiling[own], np.minimum(*limits))
-        is_usual = (self._ceiling == system.p_max[own]) & (system.floor[own] == system.p_min[own])
+        self._ceiling = np.minimum(system.ceiling[generators], np.minimum(*limits))
+        is_usual = (self._ceiling == system.p_max[generators]) & (
+            system.floor[generators] == system.p_min[generators]
+        )
         self._is_free = self._on & is_usual
         self._is_ramped = np.isfinite(np.minimum(system.ramp_up, system.ramp_down))[:, 0]
 
@@ -124,10 +126,9 @@ class Regrouper:
             allowed &= output >= floor
         if spare is not None and spare[k] < 0:
             i, j = np.nonzero(allowed)
-            room = np.minimum(ceilings, system.p_max[units])[:, j] - now[:, i]
-            allowed[i, j] = (
-                np.minimum(room, system.most_reserve[units]).sum(axis=0) + spare[k] >= -slack
-            )
+            highest = np.minimum(ceilings, system.p_max[units])[:, j]
+            held = reserve_held(highest, now[:, i], system.most_reserve[units])
+            allowed[i, j] = held.sum(axis=0) + spare[k] >= -slack
         return allowed
 
     def _spare_reserve(self, power: Array, units: Indexes) -> Array | None:
@@ -135,11 +136,13 @@ class Regrouper:
         system = self.system
         if system.reserve is None:
             return None
-        own = power[system.generators]
-        before = np.where(self._starts, np.nan, at_start(own, system.p_initial))
+        generation = power[system.generators]
+        before = np.where(self._starts, np.nan, at_start(generation, system.p_initial))
         ceiling = np.minimum(self._ceiling, ramp_window(system, before, system.hours)[1])
         held = np.where(
-            self._on & system.gives_reserve, np.minimum(ceiling - own, system.most_reserve), 0.0
+            self._on & system.gives_reserve,
+            reserve_held(ceiling, generation, system.most_reserve),
+            0.0,
         )
         spare: Array = held.sum(axis=0) - held[units].sum(axis=0) - system.reserve
         return spare

@@ -9,8 +9,8 @@ from pytest import approx
 import solver
 import systems
 from solver.auto.board import Board
-from solver.auto.search.restate import Restate
 from solver.auto.search.supply import Supply
+from solver.auto.search.unit_sets import UnitSets
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
@@ -50,7 +50,7 @@ def test_with_every_unit_free_one_step_reaches_the_proved_optimum(seed):
     smooth = data | {"thermal": [unit | {"valve": None} for unit in data["thermal"]]}
     start = solver.check(case, solver.solve(systems.from_dict(smooth)).schedule)
     board.offer(result_operation(start), is_polished=True)
-    search, first = Restate(board), board.best
+    search, first = UnitSets(board), board.best
     assert search.applies and proved.status == "optimal" and first.objective > proved.cost + 10
     search.step(first)
     assert board.best.objective == approx(proved.cost, abs=3)

@@ -82,8 +82,8 @@ def merit_states(halfway: Operation, margin: float) -> Mask:
     """With a margin, a hydro plant counts for its output in mid-range, as its water is limited,
     and a plant with a pump stays off."""
     system = halfway.system
-    rules, own = system.commitments, system.generators
-    capacity = system.ceiling[own].copy()
+    rules, generators = system.commitments, system.generators
+    capacity = system.ceiling[generators].copy()
     if margin:
         rows = system.hydro_rows
         capacity[rows] = np.clip(halfway.power[rows], 0.0, capacity[rows])
@@ -91,9 +91,9 @@ def merit_states(halfway: Operation, margin: float) -> Mask:
     reserve = np.zeros_like(need) if system.reserve is None else system.reserve * (1 + 5 * margin)
     need = np.maximum(need, 0.0) + reserve
     on = rules.held_on & ~rules.held_off
-    holds = np.minimum(system.most_reserve, system.ceiling[own] - system.floor[own])
+    holds = np.minimum(system.most_reserve, system.ceiling[generators] - system.floor[generators])
     given = np.array(
-        [np.minimum(_reach(system, row, own), capacity[row]) for row, own in enumerate(on)]
+        [np.minimum(_reach(system, row, is_on), capacity[row]) for row, is_on in enumerate(on)]
     )
     need, reserve = need - given.sum(axis=0), reserve - (on * holds).sum(axis=0)
     for row in np.argsort(_full_load_costs(system), kind="stable").tolist():

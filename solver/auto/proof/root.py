@@ -23,13 +23,15 @@ from solver.auto.bounds.plants import Decomposition, plants_of
 from solver.auto.engines.highs import Answer
 from solver.auto.engines.linear import by_interior_points, for_interior_points, solve_relaxed
 from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import Kind
 from solver.auto.engines.simplex import Simplex
-from solver.auto.merit import merit_prices
+from solver.auto.engines.structure import links_plants
+from solver.auto.engines.terms import Kind
+from solver.auto.merit_order import merit_prices
 from solver.auto.proof.standing import Standing
 from solver.auto.proof.thresholds import Thresholds
 from solver.auto.proof.tree import Tree
-from solver.physics.arrays.basics import Array, Range
+from solver.keys import BALANCE, RESERVE
+from solver.physics.arrays.basics import Array, Range, sums_by
 from solver.physics.limit import TOLERANCE
 
 _MANY_COLUMNS, _MOST_COLUMNS = 8_000, 60_000
@@ -49,20 +51,19 @@ _SIZE_OF_A_SIDE = 1e-6
 """Sides of zones and of points are rounded after every state."""
 
 
-class Rounding(Standing):
+class Root(Standing):
     def __init__(self, board: Board, box: Range) -> None:
         super().__init__(board)
         self._box, self.planes = box, Planes(self.program, box)
-        self._milp, model = self.planes.milp, self.counted.formulation
-        self._ties = np.concatenate([model.balance_rows, model.reserve_rows, model.capacity_rows])
-        self._states = model.switches
+        self._milp, model = self.planes.milp, board.formulation
+        self._ties, self._states = np.flatnonzero(links_plants(self.program)), self.counted.switches
         self._sizes = np.zeros(self._milp.width)
         self._sizes[self.planes.sides] = _SIZE_OF_A_SIDE
         for crossings in self.program.crossings:
             is_whole = self.program.kind[crossings.binary] == Kind.WHOLE
             self._sizes[crossings.binary[is_whole]] = _SIZE_OF_A_SIDE
-        for switches, row in zip(self._states, (*model.states, *model.pumping), strict=True):
-            self._sizes[switches] = model.states[row].ceiling + WHOLE
+        for switches, row in zip(model.switches, (*model.states, *model.pumping), strict=True):
+            self._sizes[self.counted.place[switches]] = model.states[row].ceiling + WHOLE
         self._has_few_plants = len(self._states) <= _FEW_PLANTS
         self._thresholds = Thresholds(board)
         self._simplex: Simplex | None = None
@@ -71,25 +72,25 @@ class Rounding(Standing):
     @cached_property
     def _guessed_prices(self) -> Array:
         """For the ties. Where they come from an auction, its states are tried as a schedule."""
-        board, model, program = self.board, self.counted.formulation, self.program
-        prices, system = np.zeros(len(self._ties)), board.run.system
-        each = system.hours * program.row_scale[model.balance_rows] / program.objective_scale
-        if not suits_an_auction(system):
-            prices[: model.count] = merit_prices(system) * each
-            return prices
-        auction = hold_auction(system, board)
-        board.hand_over(partial(self._thresholds.offer_auction, auction))
-        both = np.append(auction.energy_prices * each, auction.reserve_prices * each)
-        count = model.count + len(model.reserve_rows)
-        prices[:count] = both[:count]
-        return prices
+        board, program, system = self.board, self.program, self.board.run.system
+        guesses = {BALANCE: merit_prices(system)}
+        if suits_an_auction(system):
+            auction = hold_auction(system, board)
+            board.hand_over(partial(self._thresholds.offer_auction, auction))
+            guesses = {BALANCE: auction.energy_prices, RESERVE: auction.reserve_prices}
+        prices = np.zeros(len(program.row_low))
+        for key, hourly in guesses.items():
+            rows = program.rows_of(key)
+            prices[rows] = (hourly * system.hours)[program.row_interval[rows]]
+        scaled: Array = (prices * program.row_scale / program.objective_scale)[self._ties]
+        return scaled
 
     def _allowances(self) -> Array:
         """For each tie, more than the audit lets it and all the plants in it miss by together."""
-        system = self.board.run.system
-        sizes = np.maximum(np.minimum(system.p_max, system.most_uptake), 1.0)
-        megawatts = 2 * TOLERANCE * float(sizes.sum() + system.most_uptake)
-        allowances: Array = megawatts / self.program.row_scale[self._ties]
+        matrix, (low, high) = self._milp.matrix(), self._milp.limits
+        sizes = np.abs(matrix.values) * (np.maximum(-low, high) + 1)[matrix.columns]
+        in_all = sums_by(matrix.rows, sizes, self._milp.height)[self._ties]
+        allowances: Array = 2 * TOLERANCE * (in_all + 1 / self.program.row_scale[self._ties])
         return allowances
 
     def _by_plants(self) -> bool:
@@ -199,12 +200,12 @@ class Rounding(Standing):
 
     def relax_and_round(self) -> None:
         """A bound and a schedule before any branching."""
-        board, model, width = self.board, self.counted.formulation, self._milp.width
-        is_fleet = len(model.states) >= _PLANTS_AN_INTERVAL * model.count
+        board, model, width = self.board, self.board.formulation, self._milp.width
+        is_fleet = len(self._states) >= _PLANTS_AN_INTERVAL * model.count
         if is_fleet and width > _MOST_COLUMNS and self._by_plants():
             return
         # A store makes each pivot of the simplex method dear.
-        has_stores = bool(model.volume or model.system.case.batteries)
+        has_stores = any(key.quantity in ("storage", "energy") for key in self.program.keys)
         x, suits_simplex = None, width <= (_MANY_COLUMNS if has_stores else _MOST_COLUMNS)
         if self.program.is_large:
             x = self._tighten(self._by_interior_points, 2 if suits_simplex else _MOST_ROUNDS)

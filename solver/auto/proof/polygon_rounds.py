@@ -18,7 +18,7 @@ _SHORT_SECONDS = 0.5
 _FEW_WHOLE = 1500
 
 
-class Rounds(Standing):
+class PolygonRounds(Standing):
     def __init__(self, board: Board, box: Range) -> None:
         super().__init__(board)
         self.relaxation = Relaxation(self.program, *box)
@@ -29,7 +29,7 @@ class Rounds(Standing):
         self._nodes = board.nodes
 
     def _tolerance(self) -> float:
-        """The error in one piece that is worth mending."""
+        """The error in one piece that is worth removing."""
         still_open, wanted = self.gaps()
         each = max(0.2 * wanted, 0.01 * still_open) / max(1, len(self.relaxation.pieces))
         return each * self._strictness
@@ -100,9 +100,7 @@ class Rounds(Standing):
             board,
             gap=gap,
             choices=None if x is None else self.relaxation.choices(x),
-            liaison=self._liaison(milp)
-            if self.counted.formulation.states
-            else Liaison(self.raise_bound),
+            liaison=self._liaison(milp) if board.formulation.states else Liaison(self.raise_bound),
             may_presolve=is_exact,
             options=PROVING if is_exact and len(milp.whole_columns) > _FEW_WHOLE else LIGHT,
             nodes=self._nodes,

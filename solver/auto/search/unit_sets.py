@@ -19,7 +19,7 @@ _CELLS, _MOST_UNITS = 4000, 40
 _FREE_UNITS, _PATHS = 7, 8
 
 
-class Restate:
+class UnitSets:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.system = board, board.run.rng, board.run.system
         self._rows = np.arange(self.system.thermal.stop)
@@ -47,9 +47,9 @@ class Restate:
 
     def _states(self, now: Operation, free: Indexes, k: int) -> Mask:
         """Those with room for the thermal units' output and their part of the reserve."""
-        system, own = self.system, free[self._is_free[free, k]]
-        states = np.repeat(now.on[:, k : k + 1], 2 ** len(own), axis=1)
-        states[own] = every_state(len(own))
+        system, units = self.system, free[self._is_free[free, k]]
+        states = np.repeat(now.on[:, k : k + 1], 2 ** len(units), axis=1)
+        states[units] = every_state(len(units))
         needed = now.thermal_power[:, k].sum()
         if system.reserve is not None:
             needed += max(0.0, system.reserve[k] - now.reserves[len(self._rows) :, k].sum())
@@ -65,8 +65,8 @@ class Restate:
         held = supply.table(self._running(np.setdiff1d(self._rows, free), now.on[:, k], k))
         found = []
         for on in states.T:
-            own, costs = supply.shares(held, supply.table(self._running(free, on, k)), cell)
-            part = int(own[costs.argmin()]) if len(own) else 0
+            cells, costs = supply.shares(held, supply.table(self._running(free, on, k)), cell)
+            part = int(cells[costs.argmin()]) if len(cells) else 0
             found.append((costs.min(initial=np.inf), cell - part, part))
         return found
 

@@ -14,7 +14,7 @@ _AT_THE_EDGE = 1e-5
 _SHARE_OF_ZONES, _SHARE_OF_PAIRS = 0.7, 0.35
 
 
-class Hopping:
+class Hops:
     def __init__(self, board: Board) -> None:
         self.board, self.rng, self.program = board, board.run.rng, board.program
         self._rippled, (heights, frequencies, _) = self.program.ripples
