@@ -29,12 +29,16 @@ _PARTS: dict[str, tuple[str, object, tuple[str, ...]]] = {
     ),
     "sets of units": ("search.unit_sets.UnitSets.applies", False, ("commit-valve",)),
     "auction": ("proof.root.suits_an_auction", _nothing, ("ca-2014-09-01",)),
-    "plant by plant": ("proof.root.Root._by_plants", _nothing, ("ca-2014-09-01",)),
+    "plant by plant": (
+        "proof.root.Root._by_plants",
+        _nothing,
+        ("ca-2014-09-01", "ferc-2015-01-01"),
+    ),
     "covers": ("bounds.covers.Covers.add_broken", _nothing, ("utility",)),
     "tree": ("proof.root.Root.tree", _nothing, ("utility",)),
     "blocks of time": ("proof.by_blocks.ByBlocks.run", _nothing, ("dynamic-10",)),
     "narrowing": ("proof.steps._narrow", lambda _board, rounds: rounds, ("variable-head",)),
-    "Lagrangian bound": ("strategy.lagrangian_bound", lambda *_: -1e300, ("cascade-week",)),
+    "Lagrangian bound": ("strategy.lagrangian_bound", lambda *_: -1e300, ("year",)),
 }
 """What stands for each part while it is off, and the cases that it is tried on."""
 

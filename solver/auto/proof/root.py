@@ -215,18 +215,19 @@ class Root(Standing):
             return
         if self._simplex:
             self._simplex.add_rows_of(self._milp)
-        if self._suits_a_tree and self.program.is_large and board.nodes is None and board.best:
+        if self.suits_a_tree and self.program.is_large and board.nodes is None and board.best:
             return
         twin = self._simplex and self._simplex.copy(self._milp)
         board.hand_over(partial(self._round, self._milp.copy(), x, twin))
 
     @property
-    def _suits_a_tree(self) -> bool:
-        """Branching pays where a few plants make the gap."""
-        return bool(self._simplex and self._states.size and self._has_few_plants)
+    def suits_a_tree(self) -> bool:
+        """Branching pays where a few plants make the gap. A linear case is best left to HiGHS."""
+        is_linear = self.planes.is_exact and not self.program.zones
+        return bool(self._simplex and self._states.size and self._has_few_plants and not is_linear)
 
     def tree(self) -> Tree | None:
-        if not (self._simplex and self._suits_a_tree):
+        if not (self._simplex and self._states.size):
             return None
         sizes = self._sizes[self._states].max(axis=1)
         return Tree(self.board, self.planes, self._simplex, self._states, sizes)

@@ -14,8 +14,8 @@ _FIRST_SHARE, _LEAST_FIRST_SECONDS = 0.15, 2.5
 _WIDE_GAP = 5e-4
 _WORTH_A_PASS = 0.85
 _MOST_VARIABLES_IN_POLYGONS = 8000
-_FIRST_SPELL_SECONDS, _WORTH_A_SPELL = 0.7, 0.04
-"""Branching goes on in ever longer spells, while each closes this share of the gap."""
+_FIRST_SPELL_SECONDS = 0.7
+"""Branching goes on in ever longer spells, with a rounding after each."""
 
 
 def _narrow(board: Board, rounds: PolygonRounds) -> PolygonRounds:
@@ -31,19 +31,14 @@ def _narrow(board: Board, rounds: PolygonRounds) -> PolygonRounds:
 
 
 def _branch(board: Board, root: Root) -> None:
-    seconds, is_linear = (
-        _FIRST_SPELL_SECONDS,
-        root.planes.is_exact and not root.program.zones,
-    )
-    if (tree := root.tree()) is None:
+    seconds = _FIRST_SPELL_SECONDS
+    if not root.suits_a_tree or (tree := root.tree()) is None:
         return
     while tree.can_rise and not board.should_stop():
-        before, ends = tree.bound, board.run.seconds + seconds
+        ends = board.run.seconds + seconds
         while tree.can_rise and not board.should_stop() and board.run.seconds < ends:
             tree.branch()
         root.round_weakest(tree)
-        if board.best and tree.bound - before < _WORTH_A_SPELL * tree.gaps()[0] and is_linear:
-            return
         seconds *= 1.3
 
 

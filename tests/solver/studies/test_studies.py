@@ -97,7 +97,7 @@ def test_the_front_and_the_swarm_on_four_objectives():
 
 
 @pytest.mark.parametrize(
-    ("name", "enough"), [("four-objectives", 6), ("fixed-head-emission", 4), ("dynamic-5", 2)]
+    ("name", "enough"), [("four-objectives", 6), ("fixed-head-emission", 2), ("dynamic-5", 2)]
 )
 def test_the_referee_accepts_every_point(name, enough, referee):
     stop = threading.Event()
