@@ -65,5 +65,11 @@ class Crew:
             self.board.ended.set()
             self.board.errands.clear()
 
+    def wait_for_stragglers(self, seconds: float) -> None:
+        """A dispatch that was under way when the search ended may yet give the best schedule."""
+        ends = self.board.run.seconds + seconds
+        for thread in self._threads:
+            thread.join(max(0.0, ends - self.board.run.seconds))
+
     def run_until(self, stop: Stoppable, work: Callable[[], None]) -> None:
         self._watch([self.start(work)], stop)

@@ -18,7 +18,7 @@ from systems.model.problems import Problem
 
 _FIRST_CANDIDATES = 24
 _FEW_STATES = 60
-_HEAD_START_SECONDS = 0.15
+_HEAD_START_SECONDS, _STRAGGLER_SECONDS = 0.15, 0.5
 _GRACE_SECONDS = 0.6
 """Even after Stop, a result has this long to be finished."""
 _OUT_OF_TIME = (
@@ -169,6 +169,12 @@ class _Solve:
             if board.best is None:
                 note = _OUT_OF_TIME if board.run.remaining <= 0 else _NOT_FOUND
                 return Outcome(closest, board.reported_bound, notes=(note,))
+        if (
+            board.is_built
+            and board.program.is_large
+            and not (board.is_solved or board.run.was_stopped)
+        ):
+            self.crew.wait_for_stragglers(min(_STRAGGLER_SECONDS, board.run.remaining / 4))
         finished = self._finished(board.best)
         if board.is_built:
             board.raise_bound(termwise_bound(board.program))

@@ -209,6 +209,9 @@ class Root(Standing):
         x, suits_simplex = None, width <= (_MANY_COLUMNS if has_stores else _MOST_COLUMNS)
         if self.program.is_large:
             x = self._tighten(self._by_interior_points, 2 if suits_simplex else _MOST_ROUNDS)
+        if x is not None and self._has_few_plants and board.nodes is None:
+            settle = self._thresholds.settle_main_plants
+            board.hand_over(partial(settle, self._milp.copy(), self.planes.interval, x))
         if x is None or suits_simplex:
             x = self._tighten(self._by_simplex, _MOST_ROUNDS)
         if x is None:
