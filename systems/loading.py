@@ -62,6 +62,8 @@ def read_draft(source: FilePath, options: Options) -> Draft:
     else:
         draft = read_json(path, options.notify)
     try:
+        if "Parameters" in draft and draft.keys() & {"Generators", "Buses"}:
+            raise InputError("this is a UnitCommitment.jl file, which Headrace does not read")
         if is_pglib_uc(draft):
             draft = from_pglib_uc(draft, path.stem, lambda text: options.notify(f"{path}: {text}"))
         refuse_later_format(draft)
@@ -86,16 +88,20 @@ def load(
     where: Mapping[str, str] | Iterable[tuple[str, str]] = (),
     start: str | None = None,
     end: str | None = None,
+    sheet: str | None = None,
 ) -> Case:
     """Opens a case's file, a PGLib-UC or MATPOWER file, or a bundled example by its name.
 
     `tables` replaces tables by files, as in {"demand": "tomorrow.csv"}, and `series` single lists,
     as in {"Spot price": "prices.csv"}. In those files, `columns` says which header holds a field,
     `where` keeps the rows with a value under a header, and `start` and `end` are ISO times.
+    `sheet` names the sheet to read of each workbook among them.
     `notify` receives what a reader assumed or left out. Raises `InputError`, with every problem.
     """
     pairs = tuple(where.items() if isinstance(where, Mapping) else where)
-    options = Options(notify, decimal, columns=columns or {}, where=pairs, start=start, end=end)
+    options = Options(
+        notify, decimal, columns=columns or {}, where=pairs, start=start, end=end, sheet=sheet
+    )
     return load_with(source, tables or {}, series or {}, options)
 
 

@@ -26,7 +26,10 @@ _PAIRED_FLAGS = {
         "SERIES=FILE",
         'replace one series by a file, such as "Spot price=prices.csv"; repeatable',
     ),
-    "--column": ("FIELD=HEADER", "say which column of a file holds a field; repeatable"),
+    "--column": (
+        "FIELD=HEADER",
+        'say which column holds a field, and as "FIELD (UNIT)" its unit; repeatable',
+    ),
     "--where": ("HEADER=VALUE", "keep only the rows with this value; repeatable"),
 }
 
@@ -82,6 +85,7 @@ def add_case(parser: ArgumentParser) -> None:
         metavar="TIME",
         help="keep the intervals that start before this time; a bare date includes that day",
     )
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet to read of a workbook of tables")
     parser.add_argument(
         "--decimal",
         choices=(".", ","),
@@ -157,6 +161,7 @@ def table_options(arguments: Namespace) -> Options:
         where=arguments.where,
         start=arguments.start,
         end=arguments.end,
+        sheet=arguments.sheet,
     )
 
 

@@ -1,12 +1,14 @@
 """The command line's grammar, and the one place where failures become exit statuses."""
 
+import errno
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from solver.cli import arguments, commands
-from solver.cli.terminal import warn
+from solver.cli.terminal import drop_output, warn
 from solver.physics.limit import TOLERANCE
 from solver.result import VERSION
 from solver.studies.comparison import DEFAULT_METHODS
@@ -195,7 +197,9 @@ class CommandLine:
     def run(self, words: list[str]) -> int:
         parsed = self.parser.parse_args(words)
         try:
-            return int(parsed.run(parsed))
+            status = int(parsed.run(parsed))
+            sys.stdout.flush()
+            return status
         except (InputError, SaveError) as error:
             for line in str(error).splitlines():
                 warn(f"Error: {line}")
@@ -206,5 +210,9 @@ class CommandLine:
         except MemoryError:
             warn("Error: there is not enough memory for this case")
         except Exception as failure:
-            warn(f"Error: {log_failure(failure)}")
+            if isinstance(failure, OSError) and failure.errno == errno.ENOSPC:
+                drop_output()
+                warn("Error: the output could not be written, as the disk is full")
+            else:
+                warn(f"Error: {log_failure(failure)}")
         return commands.BAD_INPUT

@@ -6,9 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from solver.audit.summary import cell_text, table_texts
+from systems.files.decoding import Doubt
 
 _UNLIMITED_WIDTH = 10_000
 
@@ -21,6 +22,12 @@ def prepare_streams() -> None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+
+
+def drop_output() -> None:
+    """What could not be written would be tried again at exit, and fail with a traceback."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _printable(text: object) -> str:
@@ -36,7 +43,7 @@ def warn(text: object) -> None:
 
 
 def notice(text: str) -> None:
-    warn(f"Notice: {text}")
+    warn(f"{'Warning' if isinstance(text, Doubt) else 'Notice'}: {text}")
 
 
 def show_facts(facts: Iterable[tuple[str, object]]) -> None:

@@ -10,6 +10,19 @@ from systems.model.problems import InputError
 Notify = Callable[[str], None]
 """Receives each thing that a reader assumed or passed over, so that none is silent."""
 
+
+class Doubt(str):
+    """A notice that the reading may well be wrong. It is shown as a warning."""
+
+    __slots__ = ()
+
+
+class UnitlessFlow(Doubt):
+    """Of a flow whose unit is given nowhere, so that the import window can ask for it."""
+
+    __slots__ = ()
+
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import time
 import uuid
 from contextlib import suppress
 from functools import partial
@@ -13,6 +14,7 @@ from systems.model.limits import MAX_FILE_BYTES
 from systems.model.problems import InputError
 
 _PIECE_BYTES = 100_000
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4)
 
 FilePath = str | os.PathLike[str]
 
@@ -49,6 +51,16 @@ def _reason(error: OSError, path: Path) -> str:
     return str(error.strerror or error)
 
 
+def _swap_in(scratch: Path, target: Path) -> None:
+    """On Windows, scanners and sync clients hold a new file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(pause)
+    scratch.replace(target)
+
+
 def write_bytes(path: FilePath, content: bytes) -> None:
     """Writes beside the file and then swaps, so that a failure leaves the old file whole."""
     path = Path(path)
@@ -67,7 +79,7 @@ def write_bytes(path: FilePath, content: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        _swap_in(scratch, target)
     except OSError as error:
         raise SaveError(
             f"{path} could not be saved: {_reason(error, path)}. Nothing was changed; "

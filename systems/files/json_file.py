@@ -2,24 +2,26 @@
 
 import json
 import re
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from systems.files.decoding import Notify, decode
 from systems.files.disk import FilePath, read_bytes, write_bytes
+from systems.model.checks.validation import refuse_oversize
 from systems.model.limits import MAX_NESTING
 from systems.model.problems import InputError, quoted
 
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
+_LARGE = 2_000_000
+_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def _refuse_deep_nesting(text: str) -> None:
-    depth = 0
-    for bracket in re.finditer(r"[][{}]", _STRING.sub("", text)):
-        depth += 1 if bracket.group() in "[{" else -1
-        if depth > MAX_NESTING:
-            raise InputError(f"its brackets are nested more than {MAX_NESTING} deep")
+    brackets = re.sub(r"[^][{}]+", "", _STRING.sub("", text))
+    if max(accumulate(map(_STEPS.__getitem__, brackets)), default=0) > MAX_NESTING:
+        raise InputError(f"its brackets are nested more than {MAX_NESTING} deep")
 
 
 def _unique_fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -38,6 +40,15 @@ def _whole_number(digits: str) -> int | float:
     return int(digits) if len(digits) < 20 else float(digits)
 
 
+def _outline(text: str) -> dict[str, Any]:
+    """A large file's case, read quickly and with no checks, so that a vast one is refused soon."""
+    try:
+        data = json.loads(text) if len(text) > _LARGE else {}
+    except ValueError:
+        return {}
+    return data if isinstance(data, dict) else {}
+
+
 def read_json(path: Path, notify: Notify) -> dict[str, Any]:
     content = read_bytes(path)
     try:
@@ -46,6 +57,7 @@ def read_json(path: Path, notify: Notify) -> dict[str, Any]:
             raise InputError("the file is empty")
         _refuse_deep_nesting(text)
         lines = text.replace("\r\n", "\n").replace("\r", "\n")
+        refuse_oversize(_outline(lines))
         data = json.loads(lines, object_pairs_hook=_unique_fields, parse_int=_whole_number)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"

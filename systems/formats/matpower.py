@@ -1,6 +1,7 @@
 """MATPOWER case files: their generators as a case, and their network for its losses."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,10 +12,10 @@ from systems.files.decoding import Notify, decode
 from systems.files.disk import FilePath, read_bytes
 from systems.model.case import Draft
 from systems.model.limits import MAX_MAGNITUDE
-from systems.model.problems import InputError, figure
+from systems.model.problems import InputError, figure, quoted
 from systems.tables.cells.grid import ignore
 from systems.tables.sources.delimited import plain_lines
-from systems.tables.sources.matlab import Variable, variables_in
+from systems.tables.sources.matlab import Statement, Variable, statements_in, variables_in
 
 Matrix = NDArray[np.float64]
 
@@ -26,6 +27,11 @@ MODEL, STARTUP, SHUTDOWN, NCOST, COST = range(5)
 PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
+_HARMLESS = re.compile(r"end(?:function)?|define_constants|clc|format \w+")
+_RUNS_CODE = re.compile(r"\b(?:eval\w*|feval|assignin|run|load)\b")
+_TEXTS = re.compile(r"""\s*(?:'[^']*'|"[^"]*"|\{.*\}'?|struct(?:\(\))?)\s*""", re.DOTALL)
+_NO_LIMIT = 10
+"""Times the whole load: the size of a generator whose PMAX is Inf."""
 _COLUMNS_READ = {
     "bus": [BUS_I, BUS_TYPE, PD, QD, GS, BS],
     "gen": [GEN_BUS, QG, VG, GEN_STATUS, PMAX, PMIN],
@@ -54,7 +60,46 @@ class Network:
 
     @property
     def demand(self) -> float:
-        return float(f"{math.fsum(self.buses[:, PD]) - math.fsum(self.shifts):.12g}")
+        return float(f"{self.load_at(1.0):.12g}")
+
+    def load_at(self, level: float) -> float:
+        """With PD scaled by `level`. As in MATPOWER's DC model, a shunt's GS is load too."""
+        demands, shunts = math.fsum(self.buses[:, PD]), math.fsum(self.buses[:, GS])
+        return level * demands + shunts - math.fsum(self.shifts)
+
+
+def _refuse_code(text: str, variables: dict[str, Variable], path: Path) -> None:
+    """Only what is understood is accepted: any other statement might change the case."""
+    parts = [key for key in variables if key.split(".")[-1] in _COLUMNS_READ]
+    roots = {key.split(".")[0] for key in parts}
+
+    def is_understood(statement: Statement, is_first: bool, is_last: bool) -> bool:
+        if re.match(r"function\b", statement.text):
+            return is_first
+        if not statement.target:
+            return bool(_HARMLESS.fullmatch(statement.text)) or (
+                is_last and statement.text == "return"
+            )
+        if not roots & {name.split(".")[0] for name in statement.names}:
+            is_of_a_block = re.match(r"[A-Za-z]\w*\s+[^\s=(.{]|(?:if|for|while)\b", statement.text)
+            return not is_of_a_block and not _RUNS_CODE.search(statement.value)
+        if not statement.is_plain:
+            return False
+        if statement.target in roots - set(parts):
+            first_part = min(variables[key].line for key in parts)
+            return statement.line < first_part and bool(_TEXTS.fullmatch(statement.value))
+        return not variables[statement.target].fault or bool(_TEXTS.fullmatch(statement.value))
+
+    statements = list(statements_in(text))
+    for n, statement in enumerate(statements):
+        is_last = all(later.text.startswith("end") for later in statements[n + 1 : n + 3])
+        if not is_understood(statement, not n, is_last):
+            raise InputError(
+                f"{path}, line {statement.line}: {quoted(statement.text)} is code that may change "
+                "the case, and Headrace does not run it. Save the final numbers with savecase"
+            )
+    if len(parts) > len(_COLUMNS_READ):
+        raise InputError(f"{path}: it holds more than one case")
 
 
 def _matrix(variables: dict[str, Variable], name: str, path: Path) -> Matrix:
@@ -73,6 +118,8 @@ def _matrix(variables: dict[str, Variable], name: str, path: Path) -> Matrix:
         raise InputError(f"{path}, line {variable.line}: {complaint}")
     matrix = np.array(rows)
     read = matrix if name == "gencost" else matrix[:, columns]
+    if name == "gen":
+        read[np.isposinf(matrix[:, PMAX]), columns.index(PMAX)] = 0.0
     is_usable = (np.abs(read) <= MAX_MAGNITUDE).all(axis=1)
     if not is_usable.all():
         row = np.flatnonzero(~is_usable)[0]
@@ -133,6 +180,11 @@ def read_network(path: FilePath, notify: Notify = ignore) -> Network:
     buses, generators, costs, branches, base = (
         _matrix(variables, name, path) for name in ("bus", "gen", "gencost", "branch", "baseMVA")
     )
+    _refuse_code(text, variables, path)
+    if (has_no_limit := np.isinf(generators[:, PMAX])).any():
+        most = _NO_LIMIT * max(np.abs(buses[:, [PD, GS]]).sum(), np.abs(generators[:, PMIN]).sum())
+        generators[has_no_limit, PMAX] = most
+        notify(f"{path}: a PMAX of Inf became {figure(most)} MW, far above the whole load")
     if len(costs) not in (len(generators), 2 * len(generators)):
         raise InputError(f"{path}: it has {len(generators)} generators, and {len(costs)} costs")
     if len(set(buses[:, BUS_I])) < len(buses):

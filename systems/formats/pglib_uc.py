@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from systems.files.decoding import Notify
 from systems.model.case import Amount, Draft, Number
 from systems.model.checks.validation import complaint_about
-from systems.model.problems import InputError, Problem, quoted
+from systems.model.problems import InputError, Problem, figure, quoted
 
 _JUST_NOW = 1e-9
 """Hours for a unit that has only just started or stopped, as `initial_hours` is never 0."""
@@ -122,6 +122,18 @@ def _checked(data: Mapping[str, Any]) -> _System:
     return system
 
 
+def _refuse_reserve_before_a_stop(system: _System) -> None:
+    """Their ramp down limits the last output alone. Our stop limit also limits the reserve."""
+    for name, unit in system.thermal_generators.items() if any(system.reserves) else ():
+        ramped = unit.power_output_minimum + unit.ramp_down_limit
+        if not unit.must_run and ramped < min(unit.ramp_shutdown_limit, unit.power_output_maximum):
+            raise InputError(
+                f"in this PGLib-UC file, {quoted(name)} may hold more reserve before a stop than "
+                "its ramp down lets it give as output, which Headrace cannot state. Lower its "
+                f"ramp_shutdown_limit to {figure(ramped)} to go on with a stricter case"
+            )
+
+
 def _way_to(place: tuple[str | int, ...]) -> str:
     return ", ".join(f"item {step + 1}" if isinstance(step, int) else step for step in place)
 
@@ -129,6 +141,7 @@ def _way_to(place: tuple[str | int, ...]) -> str:
 def from_pglib_uc(data: Mapping[str, Any], name: str, notify: Notify) -> Draft:
     """The same system as a draft, with None for what is unset. Its periods are hours."""
     system = _checked(data)
+    _refuse_reserve_before_a_stop(system)
     thermal, renewables = system.thermal_generators, system.renewable_generators
     records = (system, *thermal.values(), *renewables.values())
     if unknown := dict.fromkeys(field for record in records for field in record.model_extra or ()):

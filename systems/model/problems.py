@@ -34,15 +34,15 @@ class InputError(ValueError):
         return InputError(Problem(f"{source}: {p}", p.place) for p in self.problems)
 
 
-def closest(word: str, known: Iterable[str]) -> str | None:
+def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
-    matches = get_close_matches(word.lower(), by_lower_case, n=1)
+    matches = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=likeness)
     return by_lower_case[matches[0]] if matches else None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """The end of a message about an unknown word: a likely meaning, or nothing."""
-    match = closest(word, known)
+    match = closest(word, known, likeness)
     return f"; did you mean '{match}'?" if match else ""
 
 

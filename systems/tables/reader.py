@@ -1,5 +1,6 @@
 """The one way in for tables: from a file, a sheet or the clipboard to a changed draft."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ from systems.model.drafts import gases_of, plant_names, value_at, with_values
 from systems.model.fields import Column, case_columns, key_of
 from systems.model.problems import InputError, Place, listed, quoted, suggestion
 from systems.tables.cells.filters import report_hidden_rows
-from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.grid import Grid, Options, ignore
 from systems.tables.cells.headers import HeaderIndex, header_row, plain_letters
 from systems.tables.cells.table import Table
 from systems.tables.cells.wordings import WITHIN_HEADERS
+from systems.tables.intervals.rows import timed_rows
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses
 from systems.tables.parts.plants import read_plants, table_columns
@@ -75,8 +77,27 @@ def _variable_for(table: str, grids: list[Grid], draft: Draft, options: Options)
     return named or [grid for grid in single if sum(map(len, grid.rows)) > 1]
 
 
+def _sheet_chosen(grids: list[Grid], name: str) -> Grid:
+    names = [str(grid.sheet) for grid in grids]
+    for same in (str, key_of):
+        if same(name) in map(same, names):
+            return grids[list(map(same, names)).index(same(name))]
+    raise InputError(f"{grids[0].source}: it has no sheet {quoted(name)}, only {listed(names)}")
+
+
+def _holds_the_dates(grid: Grid, options: Options) -> bool:
+    columns, quiet = demand_columns({}), replace(options, notify=ignore, dates_are_optional=False)
+    try:
+        table = Table(reshaped(grid, columns, quiet, "demand"), columns, quiet, is_open=True)
+        return bool(table.rows and timed_rows(table, None, has_hours=False))
+    except InputError:
+        return False
+
+
 def chosen_grid(grids: list[Grid], table: str, draft: Draft, options: Options) -> Grid:
     """The sheet, or the script's variable, that holds a table."""
+    if options.sheet and grids[0].sheet and not grids[0].is_script:
+        return _sheet_chosen(grids, options.sheet)
     if grid := sheet_named(grids, table) or (grids[0] if len(grids) == 1 else None):
         return grid
     if grids[0].is_script:
@@ -86,6 +107,8 @@ def chosen_grid(grids: list[Grid], table: str, draft: Draft, options: Options) -
         likely = [
             g for g in grids if header_row(g, columns_for(table, g, draft), chosen) is not None
         ]
+        if len(likely) != 1 and (options.start or options.end) and table not in GROUPS:
+            likely = [grid for grid in likely or grids if _holds_the_dates(grid, options)] or likely
     if len(likely) == 1:
         options.notify(f"{likely[0].title}: this was taken for the {table} table")
         return likely[0]
@@ -93,6 +116,7 @@ def chosen_grid(grids: list[Grid], table: str, draft: Draft, options: Options) -
     names = listed(str(grid.sheet) for grid in likely or grids)
     raise InputError(
         f"{grids[0].source}: which of its {noun} ({names}) is meant? Name it '{table}'"
+        + ("" if grids[0].is_script else ", or choose it with --sheet")
     )
 
 

@@ -1,7 +1,7 @@
 """Tables that are laid out in other ways, turned into a header with rows below it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from systems.model.fields import Column, key_of
@@ -24,6 +24,12 @@ Layout = list[list[Spot | str | None]]
 _IN_A_DAY = {23, 24, 25, 46, 48, 50, 92, 96, 100, 144, 288}
 _FEWEST_WORDED_HOURS = 3
 _MOST_TRANSPOSED_ROWS = 200
+_DAY = re.compile(
+    r"(?:day|tag|jour|d[ií]a)[ _]?\d+|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun|\w+(?:day|tag)|mittwoch"
+    r"|\w{3,6}di|dimanche|lunes|domingo|\w{3,9}\.? \d\d?|\d\d?[ .-]\w{3,9}|\d\d?[./-]\d\d?\.?",
+    re.IGNORECASE,
+)
+_READ_ACROSS = "its headers run down a column, so it was read across"
 
 
 def _width(grid: Grid, rows: Sequence[int]) -> int:
@@ -120,8 +126,21 @@ def _lead_of_a_bare_day(grid: Grid, row: int) -> list[str] | None:
     return None
 
 
-def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout | None:
-    """Where each row is a day, and each column one of its hours."""
+def _are_days(grid: Grid, lead: Mapping[int, Spot | str], rows: list[int]) -> bool:
+    """Whether the labels before a row's hours are dates, or days by number or by name."""
+    heads = [grid.text(*head) if isinstance(head, tuple) else head for head in lead.values()]
+    cells = [grid.cell(rows[0], at) for at in lead]
+    return (
+        not any(cells)
+        or any(role_of(head) in ("day", "date") for head in heads)
+        or any(
+            is_number(cell) or read_stamp(cell) or _DAY.fullmatch(text_of(cell)) for cell in cells
+        )
+    )
+
+
+def _hours_across(grid: Grid, columns: Sequence[Column], value: str) -> tuple[Layout, str] | None:
+    """Where each column is an hour, and each row a day or a quantity; with a notice of which."""
     index = HeaderIndex(columns)
     first = next((row for row in top_rows(grid) if len(grid.filled(row)) > 1), None)
     if first is None:
@@ -149,9 +168,12 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
     label = next(iter(hours.values()))
     is_clock = isinstance(label, tuple) and read_stamp(grid.cell(*label))
     is_hourly = len(hours) < 26
-    layout: Layout = [
-        [*lead.values(), "time" if is_clock else "hour" if is_hourly else "period", value]
-    ]
+    time = "time" if is_clock else "hour" if is_hourly else "period"
+    if lead and len(rows) > 1 and not _are_days(grid, lead, rows):
+        named = max(lead, key=lambda at: len({grid.cell(row, at) for row in rows}))
+        by_hour: Layout = [[hours[at], *((row, at) for row in rows)] for at in hours]
+        return [[time, *((row, named) for row in rows)], *by_hour], _READ_ACROSS
+    layout: Layout = [[*lead.values(), time, value]]
     for row in rows:
         spare = {25: 1, 50: 2, 100: 4}.get(len(hours), 0) if not is_clock else 0
         hour_rows = list(hours)
@@ -163,7 +185,32 @@ def _days_in_rows(grid: Grid, columns: Sequence[Column], value: str) -> Layout |
         ):
             hour_rows.pop()
         layout += [[*((row, at) for at in lead), hours[at], (row, at)] for at in hour_rows]
-    return layout
+    return layout, "each row was taken for a day, and each column for a time"
+
+
+def _days_in_columns(grid: Grid, value: str) -> Layout | None:
+    """Where a date heads each column, and the hours run down beside them."""
+    for header in top_rows(grid):
+        stamps = {at: read_stamp(grid.cell(header, at)) for at in grid.filled(header)}
+        days = [at for at, stamp in stamps.items() if stamp and stamp.date and not stamp.clock]
+        if len(days) < 2 or not days[0] or any(at > days[0] and at not in days for at in stamps):
+            continue
+        beside = days[0] - 1
+        rows = [
+            r for r in grid.filled_rows if r > header and _time_in(grid.cell(r, beside)) is not None
+        ]
+        if len(rows) < _FEWEST_WORDED_HOURS or not is_number(grid.cell(rows[0], days[0])):
+            return None
+        is_clock = read_stamp(grid.cell(rows[0], beside))
+        time: Spot | str = "time" if is_clock else "hour" if len(rows) < 26 else "period"
+        time = (
+            (header, beside)
+            if role_of(grid.text(header, beside)) not in (None, "date", "day")
+            else time
+        )
+        layout: Layout = [["date", time, value]]
+        return layout + [[(header, at), (row, beside), (row, at)] for at in days for row in rows]
+    return None
 
 
 def _unfolded(grid: Grid, header: int) -> Layout | None:
@@ -196,12 +243,16 @@ def reshaped(grid: Grid, columns: Sequence[Column], options: Options, value: str
     """The same grid if it is plain. `value` heads the numbers of a table with a day on each row."""
     if options.mapping or options.is_own_workbook or not grid.filled_rows:
         return grid
-    if layout := _transposed(grid, columns, options):
-        options.notify(f"{grid.title}: its headers run down a column, so it was read across")
-        grid = grid.laid_out(layout)
-    elif value and (layout := _days_in_rows(grid, columns, value)):
-        options.notify(f"{grid.title}: each row was taken for a day, and each column for a time")
-        grid = grid.laid_out(layout)
+    found: tuple[Layout, str] | None = None
+    if value and (layout := _days_in_columns(grid, value)):
+        found = layout, "each column was taken for a day"
+    elif layout := _transposed(grid, columns, options):
+        found = layout, _READ_ACROSS
+    elif value:
+        found = _hours_across(grid, columns, value)
+    if found:
+        options.notify(f"{grid.title}: {found[1]}")
+        grid = grid.laid_out(found[0])
     header = likely_header_row(grid, columns, options.columns.values())
     if header is not None and (layout := _unfolded(grid, header)):
         options.notify(f"{grid.where(header)}: the headers repeat, so the parts were joined")

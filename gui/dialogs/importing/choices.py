@@ -11,6 +11,7 @@ from systems.files.decoding import Notify
 from systems.model.case import Draft
 from systems.model.checks.validation import refuse_oversize
 from systems.model.fields import Column, key_of
+from systems.model.problems import InputError
 from systems.tables.cells.grid import Grid, Options, ignore
 from systems.tables.choices import headers_of
 from systems.tables.intervals.reading import timeline_of_labels
@@ -22,6 +23,8 @@ from systems.tables.times.stamps import time_text
 
 SERIES = "one series"
 _FLAGS = {
+    r'with --column "[^"]*\(UNIT\)=[^"]*"': "above, or in its header",
+    r"with --sheet": "under “Sheet”",
     r'with --column( "[^"]*")?(, or rename it)?': "in the list of columns",
     r'with --where( "[^"]*")?': "under “Only rows where”",
     r"give it with --series": f"import it as “{SERIES}”",
@@ -50,6 +53,24 @@ class Choices:
     where: tuple[tuple[str, str], ...] = ()
     start: str = ""
     end: str = ""
+    flow_unit: str | None = None
+    """Of flows for which the file gives none."""
+    header_row: int = 0
+    last_row: int = 0
+    """As the file numbers its rows; 0 leaves each to the reader."""
+
+    def marked(self, grid: Grid) -> Grid:
+        """Only the rows that the user marked. Titles stay, as they may give a unit."""
+        if not (self.header_row or self.last_row):
+            return grid
+        header = self.header_row - grid.first_line
+        rows = grid.rows[: self.last_row - grid.first_line + 1] if self.last_row else grid.rows
+        kept = [
+            row if n >= header or len(grid.filled(n)) == 1 else [] for n, row in enumerate(rows)
+        ]
+        if not any(map(any, kept[max(header, 0) :])):
+            raise InputError(f"{grid.title}: the rows that are marked are empty")
+        return replace(grid, rows=kept)
 
     def columns(self, grid: Grid, draft: Draft) -> list[Column]:
         if self.table != SERIES:
@@ -68,6 +89,7 @@ class Choices:
         """Raises `InputError`."""
         options = Options(notify, self.decimal, self.meanings, where=self.where)
         options = replace(options, start=self.start or None, end=self.end or None)
+        options = replace(options, flow_unit=self.flow_unit)
         if self.meanings:
             grid = self.laid_out(grid, draft, notify)
         if self.table == SERIES:
@@ -92,7 +114,7 @@ def _key(grid: Grid) -> str | None:
 
 def remember(grid: Grid, choices: Choices) -> None:
     if key := _key(grid):
-        preferences().setValue(key, json.dumps(asdict(choices)))
+        preferences().setValue(key, json.dumps(asdict(replace(choices, last_row=0))))
 
 
 def _for_this_case(choices: Choices, draft: Draft) -> Choices:

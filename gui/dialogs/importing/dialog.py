@@ -1,6 +1,7 @@
 """Importing a table: what was understood of a file, and the user's say where it was not."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QWidget
 
 from gui.dialogs.importing.choices import SERIES, Choices, in_the_windows_words, recall, remember
-from gui.dialogs.importing.pickers import ColumnPicker, RowPicker
+from gui.dialogs.importing.pickers import ColumnPicker, RowMarker, RowPicker, raw_rows
 from gui.editors.case import CaseModel
 from gui.editors.demand import DemandModel, demand_figure, hours_of, times_of
 from gui.editors.draft_model import DraftModel
@@ -23,15 +24,17 @@ from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.time import over_time
-from gui.widgets.tables.view import TableView
+from gui.widgets.tables.view import RowsModel, TableView
 from gui.widgets.theme import BAD, DISTINCT, DOUBTFUL, GOOD
 from solver.audit.summary import count
 from systems import InputError, Problem
+from systems.files.decoding import Doubt, UnitlessFlow
 from systems.model.case import GROUPS, Draft
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
 from systems.model.drafts import list_at
-from systems.model.fields import every_interval_column
+from systems.model.fields import every_interval_column, label_of
 from systems.model.problems import figure
+from systems.model.water_units import FLOW_EXAMPLES, cubic_metres_in
 from systems.tables.cells.grid import Grid, Options, ignore
 from systems.tables.intervals.series import series_columns_of
 from systems.tables.reader import TABLES, chosen_grid, file_grids, likely_table
@@ -57,6 +60,14 @@ def _series_figure(draft: Draft, name: str) -> Figure:
     return over_time(hours, times_of(draft), column.unit, [steps])
 
 
+def _flow_units(draft: Draft) -> list[str]:
+    """The first is the one proposed: the case's own."""
+    volume = label_of(draft, "water_unit")
+    others = (*FLOW_EXAMPLES, "l/s") if cubic_metres_in(volume) else ()
+    shown = draft.get("flow_unit") if others else None
+    return list(dict.fromkeys([str(shown or f"{volume}/h"), f"{volume}/h", *others]))
+
+
 class ImportDialog(QDialog):
     def __init__(
         self, parent: QWidget, document: Document, source: Path | Grid, table: str
@@ -73,14 +84,19 @@ class ImportDialog(QDialog):
         self._begin(table)
         for choice in (self.kind, self.series, self.sheet):
             choice.currentIndexChanged.connect(lambda: self._start_over())
-        for signal in (self.decimal.currentIndexChanged, self.columns.changed, self.rows.changed):
+        self.marker.changed.connect(self._lay_table_out)
+        picked = self.decimal.currentIndexChanged, self.flow_unit.currentIndexChanged
+        for signal in (*picked, self.columns.changed, self.rows.changed):
             signal.connect(self._read)
 
     def _make_controls(self) -> None:
         self.kind, self.sheet = combo("Read as", (*TABLES, SERIES)), combo("Sheet")
         self.series = combo("Series", (c.header for c in series_columns_of(self._document.draft)))
         self.decimal = combo("Decimal sign", _DECIMALS)
-        self.columns, self.rows = ColumnPicker(), RowPicker()
+        self.flow_unit = combo("Unit of the flows", _flow_units(self._document.draft))
+        self.columns, self.rows, self.marker = ColumnPicker(), RowPicker(), RowMarker()
+        self._raw_rows = RowsModel()
+        self.raw = TableView("The file as it stands", self._raw_rows)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._read)
         self.rows.typed.connect(self._pause.start)
@@ -96,10 +112,11 @@ class ImportDialog(QDialog):
         self.buttons.rejected.connect(self.reject)
 
     def _lay_out(self) -> None:
-        understood = split(self._preview, self.plot, across=True)
+        understood = split(self.raw, self._preview, self.plot, across=True)
+        self._caption, self._flows = label(), row("The file's flows are in", self.flow_unit)
         sides = split(
             stack(QWidget(), label("What each column is"), self.columns, margin=0),
-            stack(QWidget(), label("As it was understood"), understood, margin=0),
+            stack(QWidget(), self._caption, understood, margin=0),
             across=True,
             shares=(1, 2),
         )
@@ -108,7 +125,17 @@ class ImportDialog(QDialog):
             "Read as", self.kind, self.series, self._sheets, "Decimal sign", self.decimal
         )
         middle = split(sides, self.findings, shares=(3, 1))
-        stack(self, controls, self.rows, middle, self.buttons, margin=10, grows=2)
+        stack(
+            self,
+            controls,
+            self.marker,
+            self.rows,
+            self._flows,
+            middle,
+            self.buttons,
+            margin=10,
+            grows=4,
+        )
         fit_to_screen(self, QSize(1060, 580))
 
     def _grids(self, table: str) -> tuple[list[Grid], list[str]]:
@@ -139,6 +166,7 @@ class ImportDialog(QDialog):
                 )
                 self.rows.start.setText(last.start)
                 self.rows.end.setText(last.end)
+                self.flow_unit.setCurrentText(last.flow_unit or "")
                 self._start_over(at, last)
                 return
         try:
@@ -159,27 +187,41 @@ class ImportDialog(QDialog):
         return table
 
     def _start_over(self, sheet: int | None = None, last: Choices | None = None) -> None:
-        table, draft = self.kind.currentText(), self._document.draft
+        table = self.kind.currentText()
         self._is_recalled = last is not None
         self.series.setVisible(table == SERIES)
-        self.plot.setVisible(table in ("demand", SERIES))
         self.rows.times.setVisible(table in ("demand", SERIES))
         model = self._model = _MODELS[table](self._trial)
         model.is_editable = False
         self.preview = TableView("Preview", model)
         self.preview.verticalHeader().show()
         self._preview.setWidget(self.preview)
+        self._whole: Grid | None = None
         self._grid: Grid | None = None
+        """The rows of `_whole` that are marked."""
         try:
             grids = self._grids(table)[0]
-            refill(self.sheet, (grid.sheet or self._name for grid in grids))
-            if sheet is not None:
-                self.sheet.setCurrentIndex(min(sheet, len(grids) - 1))
-            self._sheets.setVisible(len(grids) > 1)
-            plain, grid = (
-                Choices(table, self.series.currentText()),
-                grids[self.sheet.currentIndex()],
-            )
+        except InputError as error:
+            self._show(None, list(error.problems), [])
+            return
+        refill(self.sheet, (grid.sheet or self._name for grid in grids))
+        if sheet is not None:
+            self.sheet.setCurrentIndex(min(sheet, len(grids) - 1))
+        self._sheets.setVisible(len(grids) > 1)
+        self._whole = grids[self.sheet.currentIndex()]
+        self.marker.show_rows(last.header_row if last else 0, 0)
+        self._lay_table_out(last)
+
+    def _lay_table_out(self, last: Choices | None = None) -> None:
+        if self._whole is None:
+            return
+        draft, self._grid = self._document.draft, None
+        plain = Choices(self.kind.currentText(), self.series.currentText())
+        plain = replace(
+            plain, header_row=self.marker.header.value(), last_row=self.marker.last.value()
+        )
+        try:
+            grid = plain.marked(self._whole)
             laid_out = plain.laid_out(grid, draft)
         except InputError as error:
             self._show(None, list(error.problems), [])
@@ -201,6 +243,9 @@ class ImportDialog(QDialog):
             self.rows.where,
             self.rows.start.text().strip() if has_times else "",
             self.rows.end.text().strip() if has_times else "",
+            self.flow_unit.currentText(),
+            self.marker.header.value(),
+            self.marker.last.value(),
         )
 
     def _read(self) -> None:
@@ -230,13 +275,30 @@ class ImportDialog(QDialog):
         return f"Ready to replace the demand table with {span}.", demand_figure(draft, None)
 
     def _worded(self, message: str) -> str:
+        named = message
         if isinstance(self._source, Path):
-            message = message.replace(str(self._source), self._name)
-        return in_the_windows_words(message)
+            named = message.replace(str(self._source), self._name)
+        return type(message)(in_the_windows_words(named))
+
+    def _show_what_helps(self, *, is_read: bool) -> None:
+        """The file's own cells stand in for a reading that failed."""
+        is_raw = not is_read and self._whole is not None
+        if self._whole and is_raw:
+            self._raw_rows.show_rows(raw_rows(self._whole))
+            self.raw.fit_columns()
+        self.raw.setVisible(is_raw)
+        self._preview.setVisible(not is_raw)
+        self.plot.setVisible(not is_raw and self.kind.currentText() in ("demand", SERIES))
+        self._caption.setText("The file as it stands" if is_raw else "As it was understood")
+        self.marker.setVisible(
+            is_raw or bool(self.marker.header.value() or self.marker.last.value())
+        )
+        self._flows.setVisible(any(isinstance(notice, UnitlessFlow) for notice in self.notices))
 
     def _show(self, draft: Draft | None, errors: list[Problem], notices: list[str]) -> None:
         self.draft, trial = draft, self._trial
         self.notices = list(dict.fromkeys(map(self._worded, notices)))
+        self._show_what_helps(is_read=draft is not None)
         trial.adopt(draft or {"name": ""})
         visible = set(self._model.visible_columns())
         for column in range(self._model.columnCount()):
@@ -253,7 +315,9 @@ class ImportDialog(QDialog):
             found += [(p, DOUBTFUL) for p in (*trial.problems, *trial.warnings) if p not in known]
         self.plot.show_figure(picture)
         remarks = [_RECALLED, *self.notices] if self._is_recalled else self.notices
-        self.findings.show_findings(found + [(Problem(remark), None) for remark in remarks])
+        found += [(Problem(remark), DOUBTFUL) for remark in remarks if isinstance(remark, Doubt)]
+        found += [(Problem(remark), None) for remark in remarks if not isinstance(remark, Doubt)]
+        self.findings.show_findings(found)
         self.import_button.setEnabled(draft is not None)
         self.convert_button.setVisible(
             any(warning.place == PER_UNIT_PLACE for warning in trial.warnings)
@@ -264,6 +328,6 @@ class ImportDialog(QDialog):
         """Enter after a time that is still being typed shows its reading first."""
         if self._pause.isActive():
             self._read()
-        elif self.draft and self._grid:
-            remember(self._grid, self.choices)
+        elif self.draft and self._whole:
+            remember(self._whole, self.choices)
             super().accept()

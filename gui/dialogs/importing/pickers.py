@@ -5,15 +5,17 @@ from functools import partial
 from itertools import islice
 
 from PySide6.QtCore import QStringListModel, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QSpinBox, QWidget
 
 from gui.widgets.controls import label, refill, row, stack
 from systems.model.fields import Column
+from systems.model.limits import MAX_SHEET_CELLS
 from systems.tables.cells.grid import Grid, column_letters
 from systems.tables.cells.headers import HeaderIndex, likely_header_row
 
 _AUTOMATIC, _UNUSED, _ALL_ROWS = "(automatic)", "(leave out)", "(all rows)"
 _MOST_COLUMNS, _MOST_VALUES, _FILTERS = 200, 300, 2
+_MOST_RAW_ROWS = 2000
 
 
 def _narrow_combo(name: str, letters: int) -> QComboBox:
@@ -138,3 +140,38 @@ class RowPicker(QWidget):
         self.values[n].setEnabled(picked > 0)
         self._second.setVisible(self.headers[0].currentIndex() > 0)
         self.changed.emit()
+
+
+class RowMarker(QWidget):
+    """For a file whose table was not found: which of its rows are the header and the last."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.header, self.last = QSpinBox(), QSpinBox()
+        for box, name in ((self.header, "Header row"), (self.last, "Last row")):
+            box.setAccessibleName(name)
+            box.setSpecialValueText("automatic")
+            box.setRange(0, MAX_SHEET_CELLS)
+            box.setKeyboardTracking(False)
+            box.valueChanged.connect(self.changed)
+        stack(
+            self,
+            row("The header is in row", self.header, "and the data end in", self.last),
+            margin=0,
+        )
+
+    def show_rows(self, header: int, last: int) -> None:
+        self.blockSignals(True)
+        self.header.setValue(header)
+        self.last.setValue(last)
+        self.blockSignals(False)
+
+
+def raw_rows(grid: Grid) -> list[list[object]]:
+    """The file's first cells as they stand, under the letters of a spreadsheet."""
+    shown = range(min(len(grid.rows), _MOST_RAW_ROWS))
+    columns = range(min(max(len(grid.rows[n]) for n in shown), _MOST_COLUMNS))
+    header: list[object] = ["Row", *map(column_letters, columns)]
+    return [header, *([n + grid.first_line, *(grid.text(n, at) for at in columns)] for n in shown)]

@@ -21,7 +21,7 @@ _OPTIONS = {
     "ipopt.option_file_name": "",
     "ipopt.tol": 1e-9,
     "ipopt.bound_relax_factor": 0.0,
-    "ipopt.max_iter": 80,
+    "ipopt.max_iter": 1000,
 }
 _VOLTAGES = (0.4, 1.6)
 """Wide enough to bind no real flow, but they keep the search from a collapsed one."""
@@ -164,10 +164,15 @@ class PowerFlow:
     def dispatch(self, level: float) -> Flow | None:
         """The economic dispatch at this share of the load, settled with its own power flow."""
         network, count = self.network, len(self.network.units)
-        load = level * network.buses[:, mp.PD].sum() - network.shifts.sum()
+        load = network.load_at(level)
         if load > sum(unit["p_max"] for unit in network.units):
             return None
         solution = self._solver(p=level, **self._bounds)["x"].full().ravel()
+        if level == 1 and self._solver.stats()["return_status"] == "Maximum_Iterations_Exceeded":
+            raise InputError(
+                f"{network.path}: its power flow had not settled after "
+                f"{_OPTIONS['ipopt.max_iter']:,} iterations. That need not be a fault in the data"
+            )
         if not self._solver.stats()["success"]:
             return None
         outputs = network.base * solution[:count]

@@ -122,6 +122,7 @@ def from_dict(data: Mapping[str, Any]) -> Case:
     if not isinstance(data, Mapping):
         raise InputError("a case is a group of named fields, such as demand and thermal")
     refuse_later_format(data)
+    refuse_oversize(dict(data))  # Before the copy, which takes long for a vast case.
     draft = without_nulls(data)
     refuse_oversize(draft)
     problems = [problem_at(draft, place, text) for place, text in inconsistencies(draft)]

@@ -44,6 +44,10 @@ class Options:
     """Keep the intervals that start at or after this ISO time, by the table's own clock."""
     end: str | None = None
     """Keep those that start before this one. A bare date includes that whole day."""
+    sheet: str | None = None
+    """The sheet to read, of any workbook that has several."""
+    flow_unit: str | None = None
+    """The unit of flows for which the table gives none."""
     dates_are_optional: bool = False
     """A table with no dates is read whole, as `start` and `end` may be meant for another."""
     has_water_unit: bool = False

@@ -19,6 +19,11 @@ _TIMELIKE = re.compile(r"\d+[:./\\-]\d")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
 _PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _TRAILING = re.compile(r"(.*?)(?:[\s_,/]+in)?[\s_,/]+([kmg]wh?(?:/\w+)?)", re.IGNORECASE)
+_PER = re.compile(
+    r"(.*?)[\s_,]*(?:(?<![a-z])([$€£]|eur|usd|gbp)[\s_]*(?:/|per)|(?<![a-z])per)[\s_]*([kmg]wh)",
+    re.IGNORECASE,
+)
+"""As in cost_per_MWh, or Price EUR/MWh."""
 _SYNONYMS = {
     "demand": ("load",),
     "time": ("hour", "timestamp", "datetime"),
@@ -31,6 +36,8 @@ _SYNONYMS = {
 
 def split_unit(header: str) -> tuple[str, str]:
     header = header.translate(_PLAIN_BRACKETS).strip()
+    if len(header) < 500 and (price := _PER.fullmatch(header)):
+        return price[1], f"{price[2] or ''}/{price[3]}"
     match = len(header) < 500 and (_BRACKETED.fullmatch(header) or _TRAILING.fullmatch(header))
     return (match[1], match[2].strip()) if match else (header, "")
 
@@ -171,11 +178,27 @@ def _row_of_words(grid: Grid) -> int | None:
     return next(row for row in worded if rows[row] == rows[best])
 
 
+def _second_header(grid: Grid, first: int | None, chosen: list[str]) -> int | None:
+    """That of a table further down, if only that has a column that the user chose."""
+
+    def has_one(row: int) -> bool:
+        return any(column_headed(grid, row, header) is not None for header in chosen)
+
+    if first is None or not chosen or has_one(first):
+        return None
+    rows = (row for row in top_rows(grid) if row > first + 2 and len(grid.filled(row)) > 1)
+    return next(
+        (row for row in rows if not any(map(is_number, grid.rows[row])) and has_one(row)), None
+    )
+
+
 def likely_header_row(
     grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()
 ) -> int | None:
     """As `header_row`, or else the row of text above the numbers, whatever it says."""
     named, worded = header_row(grid, columns, chosen), _row_of_words(grid)
+    if (other := _second_header(grid, named, list(chosen))) is not None:
+        return other
     if named is None or worded is None or worded <= named:
         return worded if named is None else named
     is_title = 2 * len(grid.filled(named)) <= len(grid.filled(worded))

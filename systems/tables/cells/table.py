@@ -7,33 +7,34 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+from systems.files.decoding import Doubt, UnitlessFlow
 from systems.model.fields import Column
 from systems.model.problems import InputError, listed, quoted, suggestion
-from systems.model.water_units import cubic_metres_in
+from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader
+from systems.tables.cells.extent import SUMMARY_LABEL, data_rows
 from systems.tables.cells.filters import divides, rows_with, wanted_values
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.headers import (
     HeaderIndex,
     column_headed,
+    is_flow,
     likely_header_row,
     split_unit,
     unit_within,
 )
+from systems.tables.cells.nearby_units import is_a_flow, units_near
 from systems.tables.cells.numbers import (
     BadCell,
     is_number,
     read_number,
 )
-from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit, is_unit
+from systems.tables.cells.units import column_factor, is_energy_unit, is_unit
 
 _MOST_ALIKE = 3
 _EVIDENCE_ROWS = 500
-SUMMARY_LABEL = re.compile(
-    r"(\w+ )?((sub)?total[es]?|sum(me|a|ma)?|somme|gesamt\w*|totaal|razem|итого|合计|σ"
-    r"|average|avg|mean)\b.*",
-    re.IGNORECASE,
-)
+_FIELD_WIDTH = re.compile(r"\d*[sdn]")
+_LIKELY = 0.75
 
 
 def _short_unit(header: str) -> str:
@@ -54,19 +55,22 @@ class Table:
             expected = ", ".join(column.header for column in columns[:4])
             raise InputError(f"{grid.title}: it needs a header row, with names like {expected}")
         self.header = header
-        self.rows = self._data_rows()
+        is_timed = any(column.header == "time" for column in columns)
+        self.rows = data_rows(grid, header, options.notify, is_timed=is_timed)
         self._units_row = self._take_units_row()
-        self._first_rows = self.rows[:_EVIDENCE_ROWS]
+        self._all_rows, self._first_rows = list(self.rows), self.rows[:_EVIDENCE_ROWS]
         self.found: dict[Column, tuple[int, float]] = {}
         self.units: dict[Column, str] = {}
         """As the table gives them."""
         self.energies: set[Column] = set()
         """Columns of power that are given as the energy of each interval."""
+        self.borrowed: set[Column] = set()
+        """Those whose unit does not stand in their own header."""
         self.extra: list[int] = []
         self.chosen: set[int] = set()
         """The columns whose meaning the user gave."""
         self.left_out = {at for at, meaning in options.mapping.items() if meaning is None}
-        self._takes_energy = is_open and any(column.header == "time" for column in columns)
+        self._takes_energy = is_open and is_timed
         self._index = HeaderIndex(columns)
         self._filters = wanted_values(grid, header, options)
         for at, values in self._filters.items():
@@ -84,7 +88,7 @@ class Table:
         )
 
     def notify(self, row: int, column: int | None, notice: str) -> None:
-        self.options.notify(f"{self.grid.where(row, column)}: {notice}")
+        self.options.notify(type(notice)(f"{self.grid.where(row, column)}: {notice}"))
 
     def notify_alike(self, notices: Sequence[tuple[int, int | None, str]]) -> None:
         """Many like notices are folded into one."""
@@ -102,26 +106,14 @@ class Table:
     def headers(self) -> list[str]:
         return [self.header_of(at) for at in self.grid.filled(self.header)]
 
-    def _data_rows(self) -> list[int]:
-        grid = self.grid
-        rows = [row for row in grid.filled_rows if row > self.header]
-        if len(grid.rows[self.header]) > 1:
-            # Files that were joined end to end repeat their header.
-            rows = [row for row in rows if grid.rows[row] != grid.rows[self.header]]
-        while len(rows) > 1 and len(filled := grid.filled(rows[-1])) == 1:
-            text = grid.text(rows[-1], filled[0])
-            is_apart = rows[-1] - rows[-2] > 1 and not text[0].isdigit()
-            if is_number(text) or not (
-                is_apart or text.lower().startswith(("#", "source", "note"))
-            ):
-                break
-            self.notify(rows.pop(), None, f"{quoted(text)} was taken for a note, and left out")
-        return rows
-
     def _take_units_row(self) -> int | None:
         """Units are often written in a row of their own, below the header."""
         cells = self.grid.rows[self.rows[0]] if len(self.rows) > 1 else []
-        if any(map(is_number, cells)) or not any(is_unit(text_of(cell)) for cell in cells):
+        texts = [text_of(cell).strip("()[] ") for cell in cells]
+        if len(texts) > 1 and all(map(_FIELD_WIDTH.fullmatch, texts)):
+            self.notify(self.rows.pop(0), None, "this was taken for a row of field widths")
+            return None
+        if any(map(is_number, cells)) or not any(is_unit(text) or is_flow(text) for text in texts):
             return None
         self.notify(self.rows[0], None, "this was taken for a row of units")
         return self.rows.pop(0)
@@ -131,28 +123,25 @@ class Table:
             "" if self._units_row is None else self.grid.text(self._units_row, at).strip("()[]-– ")
         )
 
-    def _choices(self) -> dict[int, Column]:
-        """The columns that the user gave a meaning, by their number or by their header."""
+    def _choices(self) -> dict[int, tuple[Column, str]]:
+        """The columns that the user gave a meaning, and perhaps a unit."""
         meanings = {at: field for at, field in self.options.mapping.items() if field}
         for field, header in self.options.columns.items():
             at = column_headed(self.grid, self.header, header)
             if at is not None and self._index.find(field):
                 meanings[at] = field
-        return {
-            at: found[0] for at, field in meanings.items() if (found := self._index.find(field))
-        }
+        return {at: found for at, field in meanings.items() if (found := self._index.find(field))}
 
     def _match(self) -> None:
         """The user's choices come first, then our own names, then the words of others."""
         width = max(len(self.grid.rows[row]) for row in [self.header, *self.rows])
         self.extra = list(range(width))
-        for at, column in self._choices().items():
+        for at, (column, unit) in self._choices().items():
             if at < width:
                 text = self.header_of(at)
                 named = self._index.find_named(text)
-                self.assign(
-                    column, at, named[1] if named else unit_within(text) or _short_unit(text)
-                )
+                written = named[1] if named else unit_within(text) or _short_unit(text)
+                self.assign(column, at, unit or written)
                 self.chosen.add(at)
         for find in (self._index.find_named, self._index.find_worded):
             settled = set(self.found)
@@ -170,8 +159,27 @@ class Table:
         self.release(column)
         return False
 
+    def _unit_nearby(self, column: Column, at: int) -> str:
+        if self.options.is_own_workbook:
+            return ""
+        units = units_near(self.grid, self.header, self._all_rows, at, column)
+        if not self._takes_energy:
+            units = [unit for unit in units if not is_energy_unit(unit)]
+        sizes = {cubic_metres_an_hour(unit) or unit.lower() for unit in units}
+        if len(sizes) == 1:
+            self.borrowed.add(column)
+            return units[0]
+        if sizes and not is_a_flow(column):
+            doubt = f"{column.header} could be in any of {listed(units)}, and was read as MW"
+            self.notify(self.header, at, Doubt(f"{doubt}. {self._way_to_a_unit(column, at)}"))
+        return ""
+
+    def _way_to_a_unit(self, column: Column, at: int) -> str:
+        return f'Give its unit with --column "{column.header} (UNIT)={self.header_of(at)}"'
+
     def assign(self, column: Column, at: int, unit: str = "") -> None:
-        where, unit = self.grid.where(self.header, at), unit or self.unit_below(at)
+        where = self.grid.where(self.header, at)
+        unit = unit or self.unit_below(at) or self._unit_nearby(column, at)
         if column in self.found:
             first, second = self.header_of(self.found[column][0]), self.header_of(at)
             raise InputError(
@@ -181,7 +189,8 @@ class Table:
         is_energy = self._takes_energy and column.unit == "MW" and is_energy_unit(unit)
         wanted = replace(column, unit="MWh") if is_energy else column
         try:
-            factor = column_factor(unit, wanted, partial(self._doubt, at, column))
+            assumed = self.options.flow_unit if is_a_flow(column) else None
+            factor = column_factor(unit or assumed or "", wanted, partial(self._doubt, at, column))
         except BadCell as error:
             raise InputError(f"{where}: {column.header} {error}") from None
         self.found[column], self.units[column] = (at, factor), unit
@@ -226,13 +235,14 @@ class Table:
             elif rows:
                 self.notify(rows[0], at, "this column has no header, and was not used")
         self._report_columns(unused)
-        self._report_title_unit()
         if not self.options.is_own_workbook:
             self._report_units()
 
     def _report_columns(self, unused: list[int]) -> None:
         free = [column.header for column in self.columns if column not in self.found]
-        hints = {at: suggestion(split_unit(self.header_of(at))[0], free) for at in unused[:40]}
+        hints = {
+            at: suggestion(split_unit(self.header_of(at))[0], free, _LIKELY) for at in unused[:40]
+        }
         apart = (
             unused
             if len(unused) <= _MOST_ALIKE
@@ -249,21 +259,18 @@ class Table:
             [
                 (self.header, at, f"{column.header} was converted from {self.units[column]}")
                 for column, (at, factor) in self.found.items()
-                if factor != 1
+                if factor != 1 and self.units[column]
             ]
         )
         bare = [c for c in self.found if c.is_water and not self.units[c] and any(self.cells(c))]
-        if bare:
-            taken = listed(column.title for column in bare)
+        for column in filter(is_a_flow, bare):
+            at, unit = self.found[column][0], self.options.flow_unit or column.unit
+            doubt = f"no unit is given for {column.header}, so it was read as {unit}"
+            self.notify(
+                self.header, at, UnitlessFlow(f"{doubt}. {self._way_to_a_unit(column, at)}")
+            )
+        if taken := listed(column.title for column in bare if not is_a_flow(column)):
             self.notify(self.header, None, f"no unit is given for water, so it was read as {taken}")
-
-    def _report_title_unit(self) -> None:
-        for row in range(self.header):
-            for text in map(text_of, self.grid.rows[row]):
-                if (unit := POWER_UNIT.search(text)) and unit[1].lower() in ("k", "g"):
-                    self.notify(
-                        row, None, f"{unit[0]} in a title converts nothing; a header's does"
-                    )
 
     def column(self, header: str) -> Column | None:
         return next((column for column in self.found if column.header == header), None)

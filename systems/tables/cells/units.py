@@ -17,6 +17,7 @@ POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-
 _POWER = re.compile(rf"{POWER_UNIT.pattern}(?:h(?=\)?\^?2))?\)?(\^?2)?", re.IGNORECASE)
 _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _MULTIPLES = {"千|thousands?": 1e3, "百万|millions?": 1e6, "[万萬만]": 1e4}
+_CURRENCIES = {"eur": "€", "euro": "€", "usd": "$", "us$": "$", "gbp": "£", "inr": "₹", "rs": "₹"}
 _ANY_MASS = "mass"
 
 
@@ -48,7 +49,8 @@ def _parsed(text: str) -> _Unit:
             if time := re.search(rf"(?<![a-z\d])(?:([1-9]\d{{0,3}})[ -]*)?(?:{names})\b", part):
                 unit.scale *= (int(time[1] or 1) * hours) ** sign
                 unit.has_time, part = True, part.replace(time[0], " ", 1)
-        unit.rest += re.sub(r"^1$", "", re.sub(r"[\s().,^·*-]", "", part))
+        rest = re.sub(r"^1$", "", re.sub(r"[\s().,^·*-]", "", part))
+        unit.rest += _CURRENCIES.get(rest, rest)
     return unit
 
 

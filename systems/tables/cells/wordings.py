@@ -30,8 +30,8 @@ _WORDINGS = {
     "storage max": f"(?:vi?|volume){_MOST}|{_MOST}(?:volume|storage)",
     "storage initial": "vi?(?:0|ini|init|initial|begin|start)|initialvolume",
     "storage final": "vi?(?:end|fin|final)|finalvolume",
-    "commitment min_up": "mut|t?minup(?:time)?",
-    "commitment min_down": "mdt|t?mindown(?:time)?",
+    "commitment min_up": "mut|t?minup(?:time)?(?:h|hrs?|hours)?",
+    "commitment min_down": "mdt|t?mindown(?:time)?(?:h|hrs?|hours)?",
     "commitment start_cost": f"(?:hot)?{_START}cost",
     "commitment stop_cost": "shutdowncost",
     "commitment initial_hours": "ini(?:t|tial)?stat(?:e|us)",
@@ -46,7 +46,7 @@ _LOAD = (
 )
 WITHIN_HEADERS = {
     "demand": re.compile(_LOAD),
-    "price": re.compile("price|preis|prix|precio|prezzo|preco|prijs|pris|cena|lmp|lbmp|rrp"),
+    "price": re.compile("price|preis|prix|precio|prezzo|preco|prijs|pris|cena|lmp|lbmp|rrp|mcp"),
     "inflow": re.compile("flow|discharge|zufluss|abfluss|debit|apport|caudal|vazao|portata"),
 }
 """Words that mark a field's column, wherever in a longer header they stand."""

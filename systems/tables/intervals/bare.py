@@ -3,12 +3,14 @@
 from itertools import pairwise
 from typing import Any
 
+from systems.files.decoding import UnitlessFlow
 from systems.model.fields import Column
 from systems.model.problems import InputError, quoted
 from systems.model.water_units import converted
 from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import split_unit, unit_within
+from systems.tables.cells.nearby_units import is_a_flow, units_in
 from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.units import POWER_UNIT, column_factor
 from systems.tables.intervals.rows import SURE_OF_A_TOTAL_AFTER
@@ -36,11 +38,12 @@ def bare_numbers(grid: Grid, column: Column, options: Options) -> list[Any] | No
         cells = [(r, cells[0][1]) for r in with_gaps([r for r, _ in cells])]
     else:
         return None
-    factor = 1.0
+    factor, has_unit = 1.0, False
     for title in titles:
         text = grid.text(*title)
         power = POWER_UNIT.search(text)
         unit = (split_unit(text)[1] or power[0]) if power else unit_within(text)
+        unit = unit or next(units_in(text, column), "")
         if len(grid.filled(title[0])) > 1 and title[0] < rows[0]:
             return None
         if not unit and text[0] in "0123456789#":
@@ -51,6 +54,12 @@ def bare_numbers(grid: Grid, column: Column, options: Options) -> list[Any] | No
         except BadCell as error:
             raise InputError(f"{grid.where(*title)}: {column.header} {error}") from None
         options.notify(f"{grid.where(*title)}: {quoted(text)} was taken for a title")
+        has_unit |= bool(unit)
+    if is_a_flow(column) and not has_unit:
+        unit = options.flow_unit or column.unit
+        factor = column_factor(unit, column)
+        doubt = f"no unit is given for {column.header}, so it was read as {unit}"
+        options.notify(UnitlessFlow(f"{grid.title}: {doubt}. Write its unit above the numbers"))
     reader = CellReader(grid, options, (grid.cell(*cell) for cell in cells))
     values = [reader.value(*cell, column) for cell in cells]
     reader.finish()

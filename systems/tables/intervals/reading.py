@@ -103,7 +103,8 @@ def _from_table(
         if given != [round(length * 60) for length in timeline.hours]:
             timeline = replace(timeline, labels=None)
     for column in table.energies:
-        if column.path in series:
+        is_hourly = column in table.borrowed and ("hours",) not in series
+        if column.path in series and not is_hourly:
             series[column.path] = _as_power(
                 table, column, series[column.path], series.get(("hours",))
             )

@@ -58,7 +58,7 @@ def _check_labels(table: Table) -> None:
         are_times = [bool(read_stamp(cell)) or number_in(cell) is not None for cell in cells]
         if are_times[0] and not all(are_times):
             n = are_times.index(False)
-            advice = "Mend it; or if the row is no interval, delete it or label it Total"
+            advice = "Fix it; or if the row is no interval, delete it or label it Total"
             complaint = (
                 f"{column.header} {quoted(text_of(cells[n]))} is unlike those above. {advice}"
             )
@@ -113,7 +113,7 @@ def timed_rows(
             return None
         at = error.at if error.at is not None else _time_column(table, error.index)
         name = (table.header_of(at) if at is not None else "") or "the time"
-        advice = "" if str(error).endswith("?") else ". Mend it, or add an hours column"
+        advice = "" if str(error).endswith("?") else ". Fix it, or add an hours column"
         complaint = f"{name} {error}{advice}"
         if isinstance(error, RepeatedTime):
             complaint += ". If these are several regions, choose one with --where"

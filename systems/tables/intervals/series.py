@@ -11,7 +11,8 @@ from systems.model.fields import Column, every_interval_column
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, figure, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.headers import HeaderIndex
+from systems.tables.cells.headers import HeaderIndex, split_unit
+from systems.tables.intervals.likelihood import doubt_size
 from systems.tables.intervals.reading import Intervals, lead_of, read_intervals, timeline_of_labels
 from systems.tables.times.roles import INTERVAL, TIME
 from systems.tables.times.stamps import DAY, HOUR, time_text
@@ -132,7 +133,7 @@ def with_series(
     chosen = {
         key: header
         for key, header in options.columns.items()
-        if key not in (field, plant) or not plant
+        if split_unit(key)[0] not in (field, plant) or not plant
     }
     options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
     refusals = []
@@ -148,4 +149,5 @@ def with_series(
         raise refusals[0]
     if notice:
         options.notify(f"{grid.title}: {column.header} {notice}")
+    doubt_size(draft, column, values, grid.title, options.notify)
     return with_values(draft, {column.path: values})

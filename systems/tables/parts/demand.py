@@ -11,6 +11,7 @@ from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, figure, listed
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.units import written_column
+from systems.tables.intervals.likelihood import doubt_size
 from systems.tables.intervals.reading import Intervals, read_intervals
 from systems.tables.times.roles import INTERVAL, TIME
 
@@ -49,6 +50,9 @@ def with_demand(
         options.notify(f"{title}: it gives no times, so the case's labels were dropped")
     for column in every_interval_column(draft):
         old = value_at(draft, column.path)
+        doubt_size(
+            draft, column.labelled(draft), series.get(column.path) or [], title, options.notify
+        )
         if column.path in series and as_number(old) is not None:
             notice = f"the column '{column.header}' replaces the plant's one value, {figure(old)}"
             options.notify(f"{title}: {notice}")

@@ -24,10 +24,11 @@ from systems.model.water_units import (
     flow_scale,
     volume_of_flow,
 )
+from systems.tables.cells.extent import SUMMARY_LABEL
 from systems.tables.cells.grid import Grid, Options, ignore, text_of
-from systems.tables.cells.headers import likely_header_row, split_unit
+from systems.tables.cells.headers import likely_header_row, split_unit, squashed
 from systems.tables.cells.numbers import as_cell
-from systems.tables.cells.table import SUMMARY_LABEL, Table
+from systems.tables.cells.table import Table
 from systems.tables.cells.units import written_column
 from systems.tables.parts.letters import read_letters
 
@@ -35,6 +36,7 @@ _GAS_TERM = re.compile(
     r"(.+?)[\s_.:-]*(const(?:ant)?|linear|quad(?:ratic)?|exp[\s_.-]*(?:amplitude|rate))(?: term)?",
     re.IGNORECASE,
 )
+_ONE_RAMP = re.compile(r"(?:max)?ramp(?:ing)?(?:rate|limit){0,2}")
 _ROUNDED = 5e-3
 _MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
 _NEEDED = {
@@ -55,11 +57,23 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
     return [column.labelled(draft) for column in plant_columns(group, gases.values())]
 
 
+def _read_one_ramp_for_both(table: Table) -> None:
+    ramps = [column for column in table.columns if column.header in ("ramp_up", "ramp_down")]
+    for at in [at for at in table.extra if at not in table.left_out]:
+        stem, unit = split_unit(table.header_of(at))
+        if ramps and _ONE_RAMP.fullmatch(squashed(stem)) and not set(ramps) & set(table.found):
+            table.assign(ramps[0], at, unit)
+            table.extra.append(at)
+            table.assign(ramps[1], at, unit)
+            table.notify(table.header, at, "this was taken for both ramp_up and ramp_down")
+
+
 def plant_table(group: str, grid: Grid, draft: Draft, options: Options) -> Table:
     """With its columns understood, a, b and c among them."""
     table = Table(grid, table_columns(group, grid, draft), options, is_open=True)
     if group in _MAIN_CURVE and table.rows:
         read_letters(table, _MAIN_CURVE[group])
+    _read_one_ramp_for_both(table)
     name = table.columns[0]
     is_unheaded = table.extra[:1] == [0] and not table.header_of(0)
     is_filled = table.rows and all(grid.cell(row, 0) is not None for row in table.rows)
@@ -201,7 +215,8 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     if not table.rows and (may_be_empty or options.keep_bad_cells):
         return {**draft, group: []}
     required = [by_header[name] for name in _NEEDED.get(group, ("name",))]
-    for column in required[1:] or required:
+    has_no_minimum = group in _MAIN_CURVE and by_header["p_min"] not in table.found
+    for column in required[2:] if has_no_minimum else required[1:] or required:
         table.require(column)
     if group in _MAIN_CURVE:
         _report_unused_terms(table, columns, _MAIN_CURVE[group])
@@ -216,6 +231,9 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
         for column, cells in values.items()
         for n, value in enumerate(cells)
     }
+    if has_no_minimum:
+        changes |= {(n, "p_min"): 0.0 for n in range(len(table.rows))}
+        table.notify(table.header, None, "there is no column p_min, so each minimum output is 0")
     if by_header["name"] not in table.found:
         others = {**draft, group: []}
         names = plant_names(with_new_plants(others, group, len(table.rows)), [group])

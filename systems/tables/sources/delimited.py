@@ -36,6 +36,13 @@ def _splits_into_numbers(lines: list[str], delimiter: str) -> bool:
     return any(is_number(cell) for row in rows for cell in row)
 
 
+def _is_a_table(lines: list[str], delimiter: str, absent: str) -> bool:
+    """Whether several lines in a row start with a number or a date, and split alike."""
+    rows = [line.split(delimiter) for line in lines if line.strip('" ')[:1].isdigit()]
+    sizes = {len(row) for row in rows if any(map(is_number, row))}
+    return len(rows) > 2 and len(sizes) == 1 and min(sizes) > 1 and absent not in "".join(lines)
+
+
 def _count_up(texts: list[str]) -> bool:
     return any(texts == [str(n + start) for n in range(len(texts))] for start in (0, 1))
 
@@ -74,7 +81,12 @@ def _delimiter(text: str, source: str, may_be_one_column: bool) -> str | None:
     sample = lines[:_SAMPLE_LINES]
     for delimiter in "\t;|":
         if _splits_into_numbers(sample, delimiter):
-            return delimiter
+            # A preamble may have another separator than its table.
+            rest = lines[max(n for n, line in enumerate(sample) if delimiter in line) + 1 :]
+            others = [sign for sign in ";|," if sign != delimiter]
+            if not any(_is_a_table(rest[:_SAMPLE_LINES], sign, delimiter) for sign in others):
+                return delimiter
+            return _delimiter("\n".join(rest), source, may_be_one_column)
     if is_spaced(sample, may_be_one_column):
         return " "
     _refuse_spaced_columns(sample, source)

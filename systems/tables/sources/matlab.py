@@ -25,9 +25,11 @@ _PIECE = re.compile(
 _BLOCK_COMMENT = re.compile(
     r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL
 )
-_ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*)\s*(\([^=]*\))?\s*=(?!=)(.*)", re.DOTALL)
+_NAME = re.compile(r"[A-Za-z][\w.]*")
+_EQUALS_OR_BRACKET = re.compile(r"""(?<![\w)\].'])'[^']*'|"[^"]*"|[=<>~!]=|[][{}()=]""")
 _MATRIX = re.compile(r"([^[\]]*)\[([^[\]]*)\](\.?')?([^[\]]*)")
 _WORKED_OUT = "is worked out by code, which Headrace does not run. Write its numbers"
+_CHANGED = "is changed here by code, which Headrace does not run. Write its final numbers"
 _BLOCK_STARTS = ("if", "for", "while", "switch", "try", "parfor")
 
 
@@ -145,25 +147,56 @@ def _variable(name: str, line: int, value: str) -> Variable:
     return variable
 
 
+@dataclass(frozen=True)
+class Statement:
+    line: int
+    text: str
+    target: str
+    """What stands before its = sign; empty if it has none."""
+    value: str
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it sets a whole variable or field."""
+        return bool(_NAME.fullmatch(self.target))
+
+    @property
+    def names(self) -> list[str]:
+        """Of what it sets or changes: `a.b` for `a.b(k) += 1`, and both for `[a, b] = f()`."""
+        names = [name.rstrip(".") for name in _NAME.findall(self.target)]
+        return names if self.target.startswith("[") else names[:1]
+
+
+def _parsed(line: int, text: str) -> Statement:
+    depth = 0
+    for match in _EQUALS_OR_BRACKET.finditer(text):
+        depth += (match[0] in "[{(") - (match[0] in "]})")
+        if match[0] == "=" and not depth:
+            return Statement(line, text, text[: match.start()].strip(), text[match.end() :])
+    return Statement(line, text, "ans" if text.startswith("[") else "", text)
+
+
+def statements_in(text: str) -> Iterator[Statement]:
+    return (_parsed(line, statement) for line, statement, _ in _statements(text) if statement)
+
+
 def variables_in(text: str, source: str) -> dict[str, Variable]:
     """Each name's last value. One that code changes, or that a condition picks, has a fault."""
     if sum(map(text.count, " \t,\n")) > 4 * MAX_SHEET_CELLS:
         raise InputError(f"{source}: it has more than the limit of {MAX_SHEET_CELLS:,} cells")
     variables: dict[str, Variable] = {}
     blocks = 0
-    for line, statement, comments in _statements(text):
-        word = re.split(r"\W", statement[:10], maxsplit=1)[0]
+    for line, written, comments in _statements(text):
+        word = re.split(r"\W", written[:10], maxsplit=1)[0]
         blocks = max(0, blocks + (word in _BLOCK_STARTS) - (word == "end"))
-        is_bare = statement.startswith("[") and "=" not in statement
-        match = _ASSIGNMENT.fullmatch(f"ans={statement}" if is_bare else statement)
-        if not match:
+        statement = _parsed(line, written)
+        if word in (*_BLOCK_STARTS, "function"):
             continue
-        name = match[1]
-        if match[2]:
-            fault = "is changed here by code, which Headrace does not run. Write its final numbers"
-            variables[name] = Variable(name, line, fault=fault)
+        if not statement.is_plain:
+            variables |= {name: Variable(name, line, fault=_CHANGED) for name in statement.names}
             continue
-        variable = variables[name] = _variable(name, line, match[3])
+        name = statement.target
+        variable = variables[name] = _variable(name, line, statement.value)
         if blocks:
             variable.fault = "is set within a condition or a loop, which Headrace does not run"
         if variable.lines:

@@ -1,7 +1,6 @@
 """Workbooks to grids: .xlsx, and the older .xls and .ods."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +11,12 @@ from xml.etree import ElementTree
 from systems.model.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
 from systems.model.problems import InputError
 from systems.tables.cells.grid import Cell, Grid, Spot, Unreadable
+from systems.tables.sources.xls import (
+    BUILT_IN_PERCENT,
+    PERCENTAGE,
+    is_percent_format,
+    unreadable_by_sheet,
+)
 
 WORKBOOK, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 """The bytes that such files start with."""
@@ -19,8 +24,6 @@ WORKBOOK, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NO_VALUE = Unreadable(
     "a formula with no saved value: open the file in Excel, save it, and try again"
 )
-_PERCENTAGE = Unreadable("a percentage: give the amount itself, and format it as a number")
-_BUILT_IN_PERCENT = {"9", "10"}
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -44,10 +47,10 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     if "xl/styles.xml" not in archive.namelist():
         return set()
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT | {
+    formats = set(map(str, BUILT_IN_PERCENT)) | {
         entry.get("numFmtId", "")
         for entry in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", entry.get("formatCode", ""))
+        if is_percent_format(entry.get("formatCode", ""))
     }
     cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
     return {str(n) for n, style in enumerate(cell_styles) if style.get("numFmtId") in formats}
@@ -78,7 +81,7 @@ def _survey_sheet(xml: bytes, never_calculated: bool, percent_styles: set[str]) 
             elif "f" in parts and ((not value and cell.get("t") != "str") or is_placeholder):
                 found[row, column] = _NO_VALUE
             elif value and cell.get("t", "n") == "n" and cell.get("s") in percent_styles:
-                found[row, column] = _PERCENTAGE
+                found[row, column] = PERCENTAGE
     _refuse_vast(height * width)
     ranges = (merged.attrib["ref"].partition(":") for merged in sheet.iterfind("{*}mergeCells/*"))
     return _Survey(found, [(_position(a), _position(b or a)) for a, _, b in ranges], tuple(hidden))
@@ -101,7 +104,7 @@ def _survey_ods_sheet(sheet: ElementTree.Element) -> _Survey:
                 height, width = row + rows, max(width, column + columns)
                 _refuse_vast(height * width)
             if "percentage" in kinds or "error" in kinds:
-                reason = _PERCENTAGE if "percentage" in kinds else Unreadable("a spreadsheet error")
+                reason = PERCENTAGE if "percentage" in kinds else Unreadable("a spreadsheet error")
                 spots = product(range(row, row + rows), range(column, column + columns))
                 found |= dict.fromkeys(spots, reason)
             column += columns
@@ -165,9 +168,10 @@ def _grids(content: bytes, source: str) -> Iterator[Grid]:
     is_old = content.startswith(OLD_WORKBOOK)
     sheets = {} if is_old else _survey(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for name in book.sheet_names if is_old else sheets:
+    old = dict(zip(book.sheet_names, unreadable_by_sheet(content), strict=True)) if is_old else {}
+    for name in old or sheets:
         sheet = book.get_sheet_by_name(name)
-        survey = sheets.get(name) or _Survey({}, sheet.merged_cell_ranges or [])
+        survey = sheets.get(name) or _Survey(old[name], sheet.merged_cell_ranges or [])
         _refuse_vast(sheet.total_height * sheet.total_width)
         rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
         grid = Grid(source, rows, sheet=name, hidden_rows=survey.hidden_rows)

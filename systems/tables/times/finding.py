@@ -25,8 +25,14 @@ from systems.tables.times.moments import (
     step_of,
     unlike,
 )
-from systems.tables.times.roles import TimeColumn, counts_on, number_in, time_columns
-from systems.tables.times.stamps import DAY, HOUR, MINUTE, Date, Stamp
+from systems.tables.times.roles import (
+    TimeColumn,
+    counts_on,
+    has_starts_from_midnight,
+    number_in,
+    time_columns,
+)
+from systems.tables.times.stamps import DAY, HOUR, MINUTE, Date, Stamp, without_leap_day
 
 _COUNTERS = ("period", "quarter", "half hour")
 _ROWS_IN_A_DAY = (24, 48, 96, 144, 288)
@@ -104,6 +110,8 @@ class _Finder:
         self.days = [date[self.order] or 0 for date in dates]
         self.is_dated, self.day_shift = True, days_apart * DAY
         self.used += columns
+        if not any(column.has_year for column in columns):
+            self.days = without_leap_day(self.days)
 
     def find_dates(self) -> None:
         month, day = self.numbered("month"), self.numbered("day", "date")
@@ -142,10 +150,11 @@ class _Finder:
                 Stamp(s.date, s.clock, -(s.end.clock or 0) if s.end else None) for s in stamps
             ]
         if column.kind == "stamp":
-            self.take_dates([stamp.date for stamp in stamps if stamp.date])
-        elif self.is_dated and self.outruns_the_dates(stamps):
-            self.set_dates_aside(column)
-        self.used.append(column)
+            self.take_dates([stamp.date for stamp in stamps if stamp.date], column)
+        else:
+            if self.is_dated and self.outruns_the_dates(stamps):
+                self.set_dates_aside(column)
+            self.used.append(column)
         ends, other = [stamp.end for stamp in stamps], None
         if any(ends) and not all(ends):
             raise unlike(
@@ -328,4 +337,6 @@ class _Finder:
 
 def find_times(table: Table, near: int | None, *, has_hours: bool) -> Times | None:
     """When each row starts; None if no column tells. `near` settles a date such as 04/05."""
-    return _Finder(table, near, has_hours).find()
+    if times := _Finder(table, near, has_hours).find():
+        times.has_starts_beside = has_starts_from_midnight(table)
+    return times

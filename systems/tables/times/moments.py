@@ -49,6 +49,8 @@ class Times:
     day_shift: int = 0
     """What the other reading of a date such as 04/05 adds to the start, if none is proved."""
     end_column: TimeColumn | None = None
+    has_starts_beside: bool = False
+    """Whether a column of times, in another zone perhaps, starts at midnight."""
 
 
 def stamps_of(column: TimeColumn, *, fills_down: bool = False) -> list[Stamp]:

@@ -1,5 +1,6 @@
 """What each column of a table says about time, by its content and by its header."""
 
+import datetime as dt
 import math
 import re
 from dataclasses import dataclass
@@ -10,7 +11,13 @@ from systems.tables.cells.grid import Cell, text_of
 from systems.tables.cells.headers import plain_letters, split_unit, squashed
 from systems.tables.cells.numbers import readings
 from systems.tables.cells.table import Table
-from systems.tables.times.stamps import Stamp, looks_like_time, read_stamp, stamp_from_number
+from systems.tables.times.stamps import (
+    NO_YEAR,
+    Stamp,
+    looks_like_time,
+    read_stamp,
+    stamp_from_number,
+)
 
 INTERVAL = Column((), "interval", "interval", kind="text")
 TIME = Column((), "time", "time", kind="text", aliases=("times",))
@@ -93,6 +100,16 @@ class TimeColumn:
     def is_utc(self) -> bool:
         return bool(re.search(r"(?:utc|gmt)(?! ?[+-])", self.words))
 
+    @property
+    def has_year(self) -> bool:
+        """Whether it gives a year, so that none had to stand in."""
+        if self.kind == "number":
+            return self.role == "year"
+        stamp = self.stamp(self.cells[0])
+        day = next(filter(None, stamp.date), 1) if stamp and stamp.date else 1
+        is_stand_in = dt.date.fromordinal(day).year == NO_YEAR
+        return not is_stand_in or bool(re.search(r"2000|[./-]00\b", text_of(self.cells[0])))
+
     def stamp(self, cell: Cell) -> Stamp | None:
         stamp = read_stamp(cell)
         if stamp is None and self.role in ("time", "date", "hour", "day"):
@@ -133,6 +150,17 @@ def time_columns(table: Table) -> list[TimeColumn]:
             column.kind = kind
             columns.append(column)
     return columns
+
+
+def has_starts_from_midnight(table: Table) -> bool:
+    """Whether any column of dates and clock times, even one that is left out, starts at 00:00."""
+    for at in table.grid.filled(table.header):
+        cells = [table.grid.cell(row, at) for row in table.rows[:2]]
+        column = TimeColumn(at, table.header_of(at), cells, "stamp", None, len(cells))
+        clocks = [stamp.clock for stamp in map(read_stamp, cells) if stamp and stamp.date]
+        if len(clocks) == 2 and clocks[0] == 0 and clocks[1] and not column.is_ending:
+            return True
+    return False
 
 
 def _may_tell_time(cells: list[Cell]) -> bool:

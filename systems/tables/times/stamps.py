@@ -22,7 +22,7 @@ class Stamp(NamedTuple):
     end: "Stamp | None" = None
 
 
-_NO_YEAR = 2000
+NO_YEAR = 2000
 """Stands in for a year that is not written. It is a leap year, so every day exists."""
 _SERIAL_DAYS = (20_000, 80_000)
 """The years 1954 to 2119, as a spreadsheet numbers their days."""
@@ -51,7 +51,7 @@ _DATES = [
     for pattern in (
         r"(?P<a>\d{1,4})(?P<sign>[./\\_-]) ?(?P<b>\d\d?)(?P=sign) ?(?P<c>\d{4}|\d\d?)(?!\d)\.?",
         r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
-        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=[t _-]|(?:\d\d){0,3}z?$)",
+        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=[t :_-]|(?:\d\d){0,3}z?$)",
         rf"(?P<year>\d{{4}}){_GAP}{_MONTH}{_GAP}{_DAY_NUMBER}",
         rf"{_DAY_NUMBER}{_GAP}{_MONTH}{_GAP}{_YEAR}",
         rf"{_MONTH}{_GAP}{_DAY_NUMBER},? {_YEAR}",
@@ -96,8 +96,8 @@ def _date(form: int, text: str, following: str) -> Date | None:
         name = parts.get("name", "")
         months = (n for n, names in enumerate(_MONTHS, 1) if re.match(names, name))
         month = next(months) if name else int(parts["month"])
-        return date_from(int(parts.get("year", _NO_YEAR)), month, int(parts["day"]))
-    a, b, c = int(parts["a"]), int(parts["b"]), int(parts.get("c", _NO_YEAR))
+        return date_from(int(parts.get("year", NO_YEAR)), month, int(parts["day"]))
+    a, b, c = int(parts["a"]), int(parts["b"]), int(parts.get("c", NO_YEAR))
     if len(parts["a"]) > 2:
         return date_from(a, b, c) if len(parts["a"]) == 4 else None
     month_first = None if parts["sign"] == "." and b <= 12 else _ordinal(c, a, b)
@@ -223,3 +223,11 @@ def time_text(seconds: int, *, is_dated: bool = True) -> str:
     if not is_dated:
         return text
     return f"{dt.date.fromordinal(min(max(day, 1), dt.date.max.toordinal()))} {text}"
+
+
+def without_leap_day(days: list[int]) -> list[int]:
+    """Days with no year, moved to a common year if they pass the end of February with no 29th."""
+    leap_day = dt.date(NO_YEAR, 2, 29).toordinal()
+    if leap_day in days or not min(days) < leap_day < max(days) < leap_day + 307:
+        return days
+    return [day + (366 if day < leap_day else 365) for day in days]

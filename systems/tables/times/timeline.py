@@ -11,12 +11,14 @@ from systems.files.decoding import Notify
 from systems.model.limits import MAX_INTERVALS
 from systems.model.problems import InputError, quoted
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
+from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
 from systems.tables.times.clock_changes import may_jump_at
 from systems.tables.times.finding import find_times
 from systems.tables.times.lengths import RepeatedTime, lengths_of, usual_step
 from systems.tables.times.moments import Moment, Times
 from systems.tables.times.stamps import DAY, HOUR, time_text
+from systems.tables.times.zones import zone_named_in
 
 _NO_VALUE = re.compile(r"[-–]*|n/?[ade]|nan|null", re.IGNORECASE)
 _WEEKDAY = re.compile(
@@ -105,9 +107,33 @@ class _Reading:
         self.moments = times.moments = moments
         first, last = moments[0], moments[-1]
         fills_days = first.start % DAY == self.step and last.start % DAY == 0
+        fills_days = fills_days and not times.has_starts_beside
         is_ending = times.is_ending or (fills_days and not times.step and first.end is None)
         self.lag = self.step if is_ending and len(moments) > 1 else 0
         """From an interval's start to the time that labels it."""
+
+    def offset_of(self, moment: Moment) -> int | None:
+        """From UTC: as the row gives it, or else as a header does."""
+        if moment.offset is not None or not self.times.is_dated:
+            return moment.offset
+        zones = (zone_named_in(column.header) for column in reversed(self.times.columns))
+        return next((zone.offset_at(moment.start - self.lag) for zone in zones if zone), None)
+
+    def without_empty_end(self, moments: list[Moment], *, is_said: bool) -> list[Moment]:
+        """A live export has rows for times that have not yet come."""
+        table, timed = self.table, {column.at for column in self.times.columns}
+        kept = len(moments)
+        while kept and self.blanks(moments[kept - 1 : kept])[0]:
+            cells = enumerate(table.grid.rows[table.rows[moments[kept - 1].position]])
+            if any(is_number(cell) for at, cell in cells if at not in timed):
+                break
+            kept -= 1
+        if kept < 2 or kept == len(moments) or table.options.keep_bad_cells or self.times.is_guess:
+            return moments
+        if is_said:
+            notice = f"the last {len(moments) - kept:,} rows have no values, and were left out"
+            table.notify(table.rows[moments[kept].position], None, notice)
+        return moments[:kept]
 
     def text(self, moment: Moment) -> str:
         return time_text(moment.start - self.lag, is_dated=self.times.is_dated)
@@ -136,8 +162,8 @@ class _Reading:
         """The rows that cover a case's intervals, with an hour to spare for a clock change."""
         start = case.start + self.lag
         nearest = min(self.moments, key=lambda moment: abs(moment.start - start))
-        if case.offset is not None and nearest.offset is not None:
-            start += nearest.offset - case.offset
+        if case.offset is not None and (offset := self.offset_of(nearest)) is not None:
+            start += offset - case.offset
         first = max(
             (moment.start for moment in self.moments if moment.start <= start), default=start
         )
@@ -256,6 +282,8 @@ def read_timeline(
     if not times.is_dated:
         reading.refuse_regions_in_turn()
     first, stride = reading.stride(moments)
+    if stride == 1:
+        moments = reading.without_empty_end(moments, is_said=case is None)
     if times.is_dated and stride == 1:
         moments = reading.without_skipped_hours(moments)
     after = reading.moments.index(moments[-1]) + 1
@@ -282,7 +310,7 @@ def read_timeline(
         )
     labels = reading.labels(moments)
     table.rows = [table.rows[moment.position] for moment in moments]
-    offset = moments[0].offset
+    offset = reading.offset_of(moments[0])
     return Timeline(
         start,
         seconds,

@@ -24,7 +24,7 @@ def test_generators_in_service_meet_the_total_load():
     notices = []
     case = systems.load(SAMPLE, notify=notices.append)
     first, last = case.thermal
-    assert (case.hours, case.demand, first.name, last.name) == ((1,), (250,), "G1", "G3")
+    assert (case.hours, case.demand, first.name, last.name) == ((1,), (251,), "G1", "G3")
     assert (first.cost.const, first.cost.linear, first.cost.quad) == (100, 10, 0.02)
     assert last.cost_points == ((10, 170), (20, 300), (100, 1340), (120, 1700), (150, 2240))
     assert any("line limits are not kept" in notice for notice in notices)
@@ -34,7 +34,7 @@ def test_generators_in_service_meet_the_total_load():
 def test_a_generator_that_can_draw_power_keeps_its_costs(load):
     case = load("1 200 20;", "1 200 -30;")
     unit = case.thermal[0]
-    assert (case.demand, unit.p_min, unit.p_max) == ((280,), 0, 230)
+    assert (case.demand, unit.p_min, unit.p_max) == ((281,), 0, 230)
     cost_at_50 = unit.cost.const + unit.cost.linear * 80 + unit.cost.quad * 80**2
     assert cost_at_50 == pytest.approx(100 + 10 * 50 + 0.02 * 50**2)
 
@@ -46,7 +46,7 @@ def test_a_generator_that_can_draw_power_keeps_its_costs(load):
         ("mpc.gencost", "mpc.other", "has no mpc.gencost"),
         ("2 0 0 3 0.02", "2 0 0 4 0.02", "generator 1: its cost has a term above the square"),
         ("2 0 0 3 0.02", "1 0 0 9 0.02", "needs 18 numbers, and has 6"),
-        ("1 200 20;", "1 Inf 20;", r"line \d+: mpc.gen has a number that is not finite"),
+        ("1 200 20;", "1 NaN 20;", r"line \d+: mpc.gen has a number that is not finite"),
         ("1 200 20;", "1 200;", "numbers in this row"),
         ("2 3 0.02", "2 7 0.02", "bus 7 is used, but is not in mpc.bus"),
     ],

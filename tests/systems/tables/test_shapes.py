@@ -193,7 +193,7 @@ def test_a_case_with_no_water_takes_the_tables_units():
 def test_water_with_no_unit_or_an_unknown_one_is_named():
     draft, notices = paste(changed("cascade", {}), "name,q_max,storage max (pails)\nH1,14,160\n")
     assert (draft["hydro"][0]["q_max"], draft["hydro"][0]["storage"]["max"]) == (14, 160)
-    assert "'q_max (10⁴ m³/h)'" in notices and "storage max is in 'pails'" in notices
+    assert "q_max, so it was read as 10⁴ m³/h" in notices and "storage max is in 'pails'" in notices
 
 
 def test_many_unused_columns_make_one_notice(read):

@@ -1,0 +1,40 @@
+"""Files that are held for a moment, and output that has nowhere to go."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from systems.files import disk
+from tests.conftest import ROOT
+
+
+@pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (99, b"old")])
+def test_a_save_waits_for_a_scanner_but_not_for_ever(refusals, content, tmp_path, monkeypatch):
+    (path := tmp_path / "case.json").write_bytes(b"old")
+    swap, tries = Path.replace, []
+
+    def held_at_first(scratch, target):
+        tries.append(target)
+        if len(tries) <= refusals:
+            raise PermissionError(13, "in use")
+        return swap(scratch, target)
+
+    monkeypatch.setattr(Path, "replace", held_at_first)
+    monkeypatch.setattr(disk.time, "sleep", lambda _seconds: None)
+    if content == b"new":
+        disk.write_bytes(path, b"new")
+    else:
+        with pytest.raises(disk.SaveError, match="another program"):
+            disk.write_bytes(path, b"new")
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (content, [path])
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_standard_output_gets_a_plain_message():
+    with Path("/dev/full").open("wb") as full:
+        command = [sys.executable, ROOT / "main.py", "methods"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    said = "Error: the output could not be written, as the disk is full\n"
+    assert (done.returncode, done.stderr) == (2, said)
