@@ -1,5 +1,7 @@
 """The steps of `auto`, and the thread that takes each."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solver.audit.causes import first_few
@@ -9,7 +11,7 @@ from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
 from solver.auto.crew import POLL_SECONDS, Crew
 from solver.auto.diagnosis.remedies import Diagnosis
-from solver.auto.finish.result import Finish, Finished, better_to_report
+from solver.auto.finish.result import Finish, Finished, better_to_report, is_clearly_cheaper
 from solver.auto.search.first_commitment import commit_by_merit
 from solver.method import Overtime, Run
 from solver.physics.arrays.basics import Range
@@ -19,6 +21,8 @@ from systems.model.problems import Problem
 _FIRST_CANDIDATES = 24
 _FEW_STATES = 60
 _HEAD_START_SECONDS, _STRAGGLER_SECONDS = 0.15, 0.5
+_PAUSE_BETWEEN_FINISHES = 3
+"""Times as long as the last one took."""
 _GRACE_SECONDS = 0.6
 """Even after Stop, a result has this long to be finished."""
 _OUT_OF_TIME = (
@@ -74,10 +78,10 @@ def _first_commitment(board: Board) -> None:
     board.run_errands()
 
 
-def _improve(board: Board) -> None:
+def _improve(board: Board, between_turns: Callable[[], None] = lambda: None) -> None:
     from solver.auto.search.improvement import improve
 
-    improve(board)
+    improve(board, between_turns)
 
 
 class _Solve:
@@ -89,15 +93,28 @@ class _Solve:
         self._causes: tuple[Problem, ...] = ()
         """Those that arithmetic proves."""
         self._early: Finish | None = None
+        self._next_finish = 0.0
 
     def _finish_early(self) -> None:
-        """So that Stop finds a finished schedule, and the search knows what time to keep back."""
+        """So that Stop finds a finished schedule, and the search knows what time to keep back.
+
+        It is done again for a clearly cheaper schedule, in a small share of the time.
+        """
         board, started = self.board, self.board.run.seconds
-        if board.best and board.program.is_large and not board.should_stop():
-            self._early = Finish(board, board.best, board)
-            self._early.run()
-            if self._early.state.is_complete:
-                board.finish_seconds = board.run.seconds - started
+        if not (board.best and board.program.is_large) or board.should_stop():
+            return
+        if self._early and (
+            started < self._next_finish
+            or not is_clearly_cheaper(board.best.operation, self._early.state.operation)
+        ):
+            return
+        finish = Finish(board, board.best, board)
+        self._early = self._early or finish
+        finish.run()
+        taken = board.run.seconds - started
+        self._next_finish = board.run.seconds + _PAUSE_BETWEEN_FINISHES * taken
+        if finish.state.is_complete:
+            self._early, board.finish_seconds = finish, taken
 
     def _finished(self, best: Incumbent) -> Finished:
         earlier = self._early.state if self._early else None
@@ -126,7 +143,7 @@ class _Solve:
             board.run_errands()
             board.ended.wait(POLL_SECONDS)
         self._finish_early()
-        _improve(board)
+        _improve(board, self._finish_early)
 
     def search(self) -> None:
         board = self.board

@@ -73,10 +73,14 @@ class Finish:
         self.state = replace(self.state, is_complete=not stop.should_stop())
 
 
+def is_clearly_cheaper(schedule: Operation, other: Operation) -> bool:
+    saving = other.objective - schedule.objective
+    return bool(saving > _WORTH_MORE_THAN_PRICES * abs(schedule.objective))
+
+
 def better_to_report(latest: Finished, earlier: Finished | None) -> Finished:
     if earlier is None or earlier.prices is None or (latest.is_complete and latest.prices):
         return latest
     if latest.prices and not earlier.is_complete:
         return latest
-    saving = float(earlier.operation.objective - latest.operation.objective)
-    return latest if saving > _WORTH_MORE_THAN_PRICES * abs(latest.operation.objective) else earlier
+    return latest if is_clearly_cheaper(latest.operation, earlier.operation) else earlier

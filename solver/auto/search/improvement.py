@@ -1,5 +1,7 @@
 """The second thread's work: better schedules, by whichever search has lately been finding them."""
 
+from collections.abc import Callable
+
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
 from solver.auto.search.hops import Hops
@@ -10,7 +12,7 @@ _TURN_SECONDS = 0.3
 _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 
 
-def improve(board: Board) -> None:
+def improve(board: Board, between_turns: Callable[[], None]) -> None:
     every = Annealing(board), Hops(board), StateWindows(board), UnitSets(board)
     searches = [search for search in every if search.applies]
     # Annealing holds the water still, so it can do everything only where there is none.
@@ -20,6 +22,7 @@ def improve(board: Board) -> None:
     credit, spent = list(floors), [0.0] * len(searches)
     while searches and board.best and not board.should_stop():
         board.run_errands()
+        between_turns()
         turn = spent.index(min(spent))
         before, started = board.best.objective, board.run.seconds
         while board.run.seconds < started + _TURN_SECONDS and not board.should_stop():
