@@ -40,6 +40,7 @@ class ColumnPicker(QScrollArea):
         super().__init__(widgetResizable=True)
         self.choosers: dict[int, QComboBox] = {}
         self.meanings: dict[int, str | None] = {}
+        self._taken: tuple[int, int, str] | None = None
 
     def show_columns(
         self, grid: Grid, columns: Sequence[Column], meanings: Mapping[int, str | None]
@@ -53,7 +54,7 @@ class ColumnPicker(QScrollArea):
         self.meanings = {
             at: meaning for at, meaning in meanings.items() if meaning is None or meaning in fields
         }
-        self.choosers = {}
+        self.choosers, self._taken = {}, None
         for at, text in _headers(grid, columns)[1].items():
             found = index.find(text)
             is_free = found and found[0].header not in self.meanings.values()
@@ -67,20 +68,25 @@ class ColumnPicker(QScrollArea):
             form.addRow(label("There are no headed columns to choose from."))
         self.setWidget(holder)
 
-    def _choose(self, at: int, field: str) -> None:
+    def _set(self, at: int, field: str) -> None:
         self.meanings.pop(at, None)
         if field != _AUTOMATIC:
             self.meanings[at] = None if field == _UNUSED else field
+        self.choosers[at].blockSignals(True)
+        self.choosers[at].setCurrentText(field)
+        self.choosers[at].blockSignals(False)
+
+    def _choose(self, at: int, field: str) -> None:
+        """A field is taken from the column that had it, and given back if the choice moves on."""
+        if self._taken and self._taken[0] == at:
+            self._set(*self._taken[1:])
+        self._taken = None
+        self._set(at, field)
         for other, chooser in self.choosers.items():
-            if (
-                other != at
-                and field not in (_AUTOMATIC, _UNUSED)
-                and chooser.currentText() == field
-            ):
-                chooser.blockSignals(True)
-                chooser.setCurrentText(_UNUSED)
-                chooser.blockSignals(False)
-                self.meanings[other] = None
+            is_rival = other != at and chooser.currentText() == field
+            if is_rival and field not in (_AUTOMATIC, _UNUSED):
+                self._taken = at, other, field
+                self._set(other, _UNUSED)
         self.changed.emit()
 
 

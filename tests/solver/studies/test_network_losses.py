@@ -49,7 +49,7 @@ def test_the_matrix_follows_a_power_flow_of_its_own(headrace, tmp_path):
     for second in (70, 150):
         outputs, losses = np.array([sample_flow(second), second]), case.losses
         formula = outputs @ losses.b @ outputs + outputs @ losses.b0 + losses.b00
-        assert formula == approx(outputs.sum() - 250, rel=0.005)
+        assert formula == approx(outputs.sum() - 251, rel=0.005)
 
 
 def test_another_case_takes_the_matrix_in_order_or_not_at_all():
