@@ -44,7 +44,7 @@ def _outline(text: str) -> dict[str, Any]:
     """A large file's case, read quickly and with no checks, so that a vast one is refused soon."""
     try:
         data = json.loads(text) if len(text) > _LARGE else {}
-    except ValueError:
+    except (ValueError, RecursionError):
         return {}
     return data if isinstance(data, dict) else {}
 
@@ -55,9 +55,9 @@ def read_json(path: Path, notify: Notify) -> dict[str, Any]:
         text = decode(content, lambda notice: notify(f"{path}: {notice}"))
         if not text.strip():
             raise InputError("the file is empty")
+        refuse_oversize(_outline(text))
         _refuse_deep_nesting(text)
         lines = text.replace("\r\n", "\n").replace("\r", "\n")
-        refuse_oversize(_outline(lines))
         data = json.loads(lines, object_pairs_hook=_unique_fields, parse_int=_whole_number)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"

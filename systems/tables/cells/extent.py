@@ -1,6 +1,7 @@
 """Which rows below a header belong to its table. A table ends where its shape ends."""
 
 import re
+from bisect import bisect
 
 from systems.files.decoding import Notify
 from systems.model.fields import key_of
@@ -43,17 +44,25 @@ class _Extent:
 
     def drop_repeated_headers(self) -> list[int]:
         """Files that were joined end to end, and reports by the day, repeat their header."""
-        cells = self.grid.rows[self.header]
-        repeats = [row for row in self.rows if self.grid.rows[row] == cells and len(cells) > 1]
+        grid, first = self.grid, self._columns[0]
+
+        def keys(row: int) -> list[str]:
+            return [key_of(grid.text(row, at)) for at in grid.filled(row)]
+
+        wanted = keys(self.header)
+        start = grid.text(self.header, first).casefold()
+        alike = (row for row in self.rows if str(grid.cell(row, first)).casefold() == start)
+        repeats = [row for row in alike if len(wanted) > 1 and keys(row) == wanted]
         self.leave_out(repeats, "this was taken for the header again")
         return repeats
 
     def drop_captions(self, headers: list[int]) -> None:
         """A lone cell just under a header, unlike the cell below it."""
         grid, captions = self.grid, []
-        for row in (header + 1 for header in headers if header + 2 < len(grid.rows)):
-            if len(filled := grid.filled(row)) == 1 and len(grid.filled(row + 1)) > 1:
-                text, below = grid.text(row, filled[0]), grid.text(row + 1, filled[0])
+        places = (bisect(self.rows, header) for header in headers)
+        for row, following in (self.rows[n : n + 2] for n in places if n + 1 < len(self.rows)):
+            if len(filled := grid.filled(row)) == 1 and len(grid.filled(following)) > 1:
+                text, below = grid.text(row, filled[0]), grid.text(following, filled[0])
                 is_text = _is_words(grid.cell(row, filled[0])) and " " in text
                 is_a_unit = is_unit(text) or is_flow(text.strip("()[]"))
                 if is_text and not is_a_unit and _look(text) != _look(below):

@@ -145,3 +145,11 @@ def test_a_sheet_is_chosen_by_name(headrace, tmp_path):
     assert "no sheet 'May'" in headrace(*command, "--sheet", "May")[2]
     assert headrace(*command, "--sheet", "january-june", "--from", "2027-02-15")[0] == 0
     assert systems.load(tmp_path / "out.json").demand[0] == 4979
+
+
+@pytest.mark.parametrize(("old", "new"), [("(MW)\n", "(MW)\n\n"), ("Market Day", "MARKET DAY")])
+def test_a_daily_header_may_be_spaced_or_spelt_otherwise(old, new, tmp_path):
+    text = (FOLDER / "header_for_each_day.csv").read_text(encoding="utf-8")
+    (path := tmp_path / "in.csv").write_text(text.replace(old, new, 1))
+    case = systems.load(FOLDER / "roomy.json", {"demand": path})
+    assert_holds(case.to_dict(), EXPECTED["header_for_each_day.csv"]["expect"])
