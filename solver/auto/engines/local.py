@@ -23,6 +23,7 @@ _MANY_VARIABLES = 700
 _MANY_LINEAR_VARIABLES = 6000
 """With more that can move, the simplex method is slow on a river."""
 _HASTY_STEPS = 3
+_WIDE_FORM = 8
 _CROSSING_ROUNDS = 4
 
 
@@ -59,7 +60,9 @@ class LocalSolver:
 
     def __init__(self, program: Program, stop: Stoppable) -> None:
         self.program, self._stop = program, stop
-        self._takes_steps = not program.has_whole_numbers and _suits_steps(program)
+        # With a wide B matrix and no choices, one IPOPT solve is both the schedule and the proof.
+        is_wide = any(len(form.matrix) > _WIDE_FORM for form in program.forms)
+        self._takes_steps = not (program.has_whole_numbers or is_wide) and _suits_steps(program)
         self._is_smooth = not (program.has_held or program.is_linear or self._takes_steps)
         """Whether IPOPT takes the program as it stands."""
         if self._is_smooth:
