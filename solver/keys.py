@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 LAKE, GAS = "lake", "gas"
 """Kinds of owner. A plant's kind is the list that holds it, such as "thermal"."""
+BUS, LINE, PRODUCT, RULE = "buses", "lines", "reserves", "rules"
+"""So is the kind of these. A product is a kind of reserve."""
 
 
 class Owner(NamedTuple):
@@ -27,6 +29,7 @@ class Key(NamedTuple):
 
 
 MARGINAL_COST, WATER_VALUE, EMISSION_PRICE = "marginal_cost", "water_value", "emission_price"
+BUS_PRICE, RESERVE_PRICE, RULE_PRICE = "bus_price", "reserve_price", "rule_price"
 """The quantities of the prices that have fields of their own in a result."""
 BALANCE, RESERVE = Key("demand"), Key("reserve")
 """The system's own limits."""

@@ -179,7 +179,7 @@ class Method:
     obstacle: Callable[[System], str | None] = _suits_any_case
     """Which of the features that the method knows of is in its way, if any is."""
     keeps_emission_limits: bool = True
-    known_format: int = 2
+    known_format: int = 3
     """It refuses any field of a later file format, at any depth, until it is taught them."""
 
     @property

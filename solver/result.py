@@ -5,7 +5,22 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from solver.keys import EMISSION_PRICE, GAS, LAKE, MARGINAL_COST, SYSTEM, WATER_VALUE, Key, Owner
+from solver.keys import (
+    BUS,
+    BUS_PRICE,
+    EMISSION_PRICE,
+    GAS,
+    LAKE,
+    MARGINAL_COST,
+    PRODUCT,
+    RESERVE_PRICE,
+    RULE,
+    RULE_PRICE,
+    SYSTEM,
+    WATER_VALUE,
+    Key,
+    Owner,
+)
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
@@ -24,6 +39,14 @@ RESULT_FORMAT = FORMAT
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 Series = dict[str, tuple[float, ...]]
+PricesByName = dict[str, tuple[float | None, ...]]
+PRICE_FIELDS = {
+    "water_value": (WATER_VALUE, LAKE),
+    "bus_prices": (BUS_PRICE, BUS),
+    "reserve_prices": (RESERVE_PRICE, PRODUCT),
+    "rule_prices": (RULE_PRICE, RULE),
+}
+"""A result's fields of prices by name, each with the quantity and the kind of its keys."""
 
 
 class Frozen(BaseModel):
@@ -38,6 +61,10 @@ class Schedule(Frozen):
     spill: Series = {}
     on: dict[str, tuple[Literal[0, 1], ...]] = {}
     """For each plant that can stop, or is ever out."""
+    flow: Series = {}
+    """By line."""
+    reserve: dict[str, Series] = {}
+    """By kind of reserve, and then by plant."""
 
 
 class Violation(Frozen):
@@ -45,7 +72,7 @@ class Violation(Frozen):
     owner: Owner | None = None
     """None in a file of release 1.1 or before."""
     plant: str | None = None
-    """The owner's name, if it is a plant or a lake; `gas` is that if it is a gas."""
+    """The owner's name, unless it is the system or a gas; `gas` is that if it is a gas."""
     gas: str | None = None
     interval: int | None = None
     """Counted from 1; None for a total over the horizon."""
@@ -103,7 +130,7 @@ class Result(Frozen):
     status: Status
     cost: float
     costs: dict[str, float] = {}
-    """Fuel, starts, purchases and stored, which sum to the cost."""
+    """Fuel, starts, purchases, stored and, from format 3, penalties and reserve: its parts."""
     emissions: dict[str, float] = {}
     objective: float
     lower_bound: float | None = None
@@ -115,11 +142,17 @@ class Result(Frozen):
     schedule: Schedule
     marginal_cost: tuple[float | None, ...] | None = None
     """None in an interval whose demand can neither rise nor fall."""
-    water_value: dict[str, tuple[float | None, ...]] | None = None
+    water_value: PricesByName | None = None
     emission_prices: dict[str, float] | None = None
+    bus_prices: PricesByName | None = None
+    reserve_prices: PricesByName | None = None
+    rule_prices: PricesByName | None = None
+    """One for each interval, or for each period of a total."""
     other_prices: tuple[OtherPrice, ...] = ()
     prices_are_local: bool = False
     violations: tuple[Violation, ...] = ()
+    overruns: tuple[Violation, ...] = ()
+    """Where a rule that has a penalty is passed. The schedule is feasible all the same."""
     causes: tuple[str, ...] = ()
     cause_places: tuple[Place, ...] = ()
     load_to_shed: float | None = None
@@ -141,8 +174,9 @@ class Result(Frozen):
     def prices(self) -> dict[Key, tuple[float | None, ...]]:
         """Every price, whichever field holds it."""
         prices = {Key(MARGINAL_COST): self.marginal_cost} if self.marginal_cost else {}
-        for name, values in (self.water_value or {}).items():
-            prices[Key(WATER_VALUE, Owner(LAKE, name))] = values
+        for field, (quantity, kind) in PRICE_FIELDS.items():
+            for name, values in (getattr(self, field) or {}).items():
+                prices[Key(quantity, Owner(kind, name))] = values
         for gas, value in (self.emission_prices or {}).items():
             prices[Key(EMISSION_PRICE, Owner(GAS, gas))] = (value,)
         return prices | {price.key: price.values for price in self.other_prices}
@@ -158,6 +192,10 @@ class Result(Frozen):
         for name in ("solved_at", "load_to_shed", "other_prices"):
             if fields[name] in (None, []):
                 del fields[name]
+        if case["format"] < 3:
+            for name in ("bus_prices", "reserve_prices", "rule_prices", "overruns"):
+                del fields[name]
+            del fields["schedule"]["flow"], fields["schedule"]["reserve"]
         return {**fields, "format": case["format"], "case": case, "history": history}
 
     def save(self, path: FilePath) -> None:

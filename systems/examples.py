@@ -64,6 +64,12 @@ _LESSONS = {
         "island": "A battery and the sun let diesels stop, by quarter-hours.",
         "river-market": "A river with no demand sells at the dear hours, and makes a profit.",
     },
+    "Contracts, lines and stations": {
+        "take-or-pay": "Gas that is paid for anyway is burnt where it saves the most.",
+        "three-buses": "One full line makes a MWh dearer than either unit asks.",
+        "two-turbines": "Which turbine to run, when they share a penstock.",
+        "valley": "A utility's day: stations, a licence, a gas contract, reserves and a line.",
+    },
 }
 
 EXAMPLES = {
@@ -81,6 +87,7 @@ def size_of(case: Case) -> str:
     kinds = [
         (case.thermal, "thermal", "thermal"),
         (case.hydro, "hydro", "hydro"),
+        (case.turbines, "turbine", "turbines"),
         (case.renewables, "renewable", "renewables"),
         (case.batteries, "battery", "batteries"),
         (case.markets, "market", "markets"),

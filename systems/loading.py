@@ -2,22 +2,24 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from systems.examples import EXAMPLES
 from systems.files.decoding import Notify
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
-from systems.formats.matpower import matpower_draft, read_network
+from systems.formats.matpower import matpower_draft, network_draft, read_network
 from systems.formats.pglib_uc import from_pglib_uc, is_pglib_uc
-from systems.model.case import GROUPS, Case, Draft
+from systems.model.case import GROUPS, LISTS, Case, Draft
+from systems.model.case.access import value_at
 from systems.model.checks.validation import (
     from_dict,
     refuse_later_format,
     refuse_oversize,
     without_nulls,
 )
-from systems.model.drafts import least_format, value_at
+from systems.model.drafts import least_format
 from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.choices import with_files
@@ -40,25 +42,28 @@ def locate(source: FilePath) -> Path:
 
 def _fits_the_editor(draft: Draft) -> bool:
     """Whether lists and records are where they belong, whatever their cells hold."""
-    lists: list[Place] = [(name,) for name in (*GROUPS, "hours", "demand", "reserve", "times")]
+    lists: list[Place] = [(name,) for name in (*LISTS, "hours", "demand", "reserve", "times")]
     lists += [("losses", name) for name in ("units", "b", "b0")]
     return (
         any(name in draft for name in (*GROUPS, "demand"))
         and all(isinstance(value_at(draft, place), list | None) for place in lists)
         and all(isinstance(draft.get(name, {}), dict) for name in ("losses", "emission_limits"))
-        and all(isinstance(plant, dict) for group in GROUPS for plant in draft.get(group, []))
+        and all(isinstance(plant, dict) for group in LISTS for plant in draft.get(group, []))
     )
 
 
 def read_draft(source: FilePath, options: Options) -> Draft:
     """A case's data, errors and all. A result file gives the case inside it."""
     path = locate(source)
+    if options.keeps_network and path.suffix.lower() != ".m":
+        raise InputError(f"{path}: only a MATPOWER .m file has a network to keep (--network)")
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         draft = read_workbook(path, options)
     elif path.suffix.lower() in TABLE_SUFFIXES:
         raise InputError(f"{path}: this is one table, and a whole case is a .json or .xlsx file")
     elif path.suffix.lower() == ".m":
-        draft = matpower_draft(read_network(path, options.notify), options.notify)
+        make = network_draft if options.keeps_network else matpower_draft
+        draft = make(read_network(path, options.notify), options.notify)
     else:
         draft = read_json(path, options.notify)
     try:
@@ -89,20 +94,22 @@ def load(
     start: str | None = None,
     end: str | None = None,
     sheet: str | None = None,
+    network: bool = False,
 ) -> Case:
     """Opens a case's file, a PGLib-UC or MATPOWER file, or a bundled example by its name.
 
     `tables` replaces tables by files, as in {"demand": "tomorrow.csv"}, and `series` single lists,
     as in {"Spot price": "prices.csv"}. In those files, `columns` says which header holds a field,
     `where` keeps the rows with a value under a header, and `start` and `end` are ISO times.
-    `sheet` names the sheet to read of each workbook among them.
+    `sheet` names the sheet to read of each workbook among them. `network` keeps a MATPOWER
+    file's buses and branches.
     `notify` receives what a reader assumed or left out. Raises `InputError`, with every problem.
     """
     pairs = tuple(where.items() if isinstance(where, Mapping) else where)
     options = Options(
         notify, decimal, columns=columns or {}, where=pairs, start=start, end=end, sheet=sheet
     )
-    return load_with(source, tables or {}, series or {}, options)
+    return load_with(source, tables or {}, series or {}, replace(options, keeps_network=network))
 
 
 def load_with(
@@ -113,7 +120,9 @@ def load_with(
     schedule: Path | None = None,
 ) -> Case:
     """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
-    draft = read_draft(source, Options(options.notify, options.decimal))
+    draft = read_draft(
+        source, Options(options.notify, options.decimal, keeps_network=options.keeps_network)
+    )
     draft = with_files(draft, tables, series, options, schedule)
     try:
         return from_dict(draft)

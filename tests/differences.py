@@ -4,7 +4,8 @@ from pytest import approx
 
 import solver
 import systems
-from systems.model.drafts import value_at, with_values
+from systems.model.case.access import value_at
+from systems.model.drafts import with_values
 
 STEP = 0.01
 

@@ -11,11 +11,12 @@ from solver.export.workbook import write_xlsx
 from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.schedules.table import schedule_rows
-from systems.model.case import GROUPS, Case
+from systems.model.case import LISTS, Case
 from systems.model.case.records import extras
 from systems.model.case.usage import first_format, given_fields
-from systems.model.drafts import with_names_followed, with_values
+from systems.model.drafts import with_values
 from systems.model.fields import record_type
+from systems.model.links import with_names_followed
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -31,34 +32,41 @@ def every_field(record=Case, way=()):
 FIELDS = {way: (record, name) for way, record, name in every_field() if way != "format"}
 
 
-@pytest.fixture(scope="module")
-def result():
+def checked(name):
     """Its schedule need not be feasible: only the case matters."""
-    case = systems.load(SAMPLES / "every-field.json")
+    case = systems.load(SAMPLES / name)
     idle = {plant.name: [1.0] * len(case.hours) for plant in case.plants}
-    return solver.check(case, {"power": idle, "discharge": {"Upper": idle["Upper"]}})
+    discharge = {machine.name: idle[machine.name] for machine in case.machines}
+    return solver.check(case, {"power": idle, "discharge": discharge})
+
+
+@pytest.fixture(scope="module")
+def users():
+    """For each field, a result whose case uses it. No case has both reserve and reserves."""
+    results = [checked("every-field-3.json"), checked("every-field.json")]
+    return {id(g.field): r for r in results for g in given_fields(r.case) if g.is_used}
 
 
 def test_a_field_that_is_not_in_a_released_format_says_which_it_needs():
     released = json.loads((SAMPLES / "released-fields.json").read_text(encoding="utf-8"))
     formats = {way: first_format(*field) for way, field in FIELDS.items()}
-    assert {way: since for way, since in formats.items() if since <= 2} == released
+    assert {way: since for way, since in formats.items() if since <= 3} == released
 
 
-def test_the_sample_uses_every_field(result):
-    used = {id(given.field) for given in given_fields(result.case) if given.is_used}
+def test_the_samples_use_every_field(users):
     fields = {way: record.model_fields[name] for way, (record, name) in FIELDS.items()}
-    assert [way for way, field in fields.items() if id(field) not in used] == []
+    assert [way for way, field in fields.items() if id(field) not in users] == []
 
 
 @pytest.mark.parametrize(("record", "name"), dict.fromkeys(FIELDS.values()))
 def test_a_field_of_a_later_format_is_saved_as_that_and_refused_by_all(
-    record, name, result, monkeypatch, tmp_path
+    record, name, users, monkeypatch, tmp_path
 ):
     field = record.model_fields[name]
-    monkeypatch.setitem(extras(field), "since", 3)
+    result = users[id(field)]
+    monkeypatch.setitem(extras(field), "since", 4)
     case = systems.from_dict(result.case.model_dump(exclude_unset=True))
-    assert case.format == case.to_dict()["format"] == 3
+    assert case.format == case.to_dict()["format"] == 4
     later = result.model_copy(update={"case": case})
     system = System(case)
     assert all(field.title in method.refusal(system) for method in METHODS.values())
@@ -73,11 +81,12 @@ def test_a_field_of_a_later_format_is_saved_as_that_and_refused_by_all(
     assert not list(tmp_path.iterdir())
 
 
-def test_renaming_leaves_no_old_name_in_any_field(result):
-    draft = result.case.to_dict()
-    for group in GROUPS:
+def test_renaming_leaves_no_old_name_in_any_field():
+    case = systems.load(SAMPLES / "every-field-3.json")
+    draft = case.to_dict()
+    for group in LISTS:
         for index in range(len(draft[group])):
             renamed = with_values(draft, {(group, index, "name"): f"{group} {index}"})
             draft = with_names_followed(draft, renamed, group)
     text = json.dumps(systems.from_dict(draft).to_dict())
-    assert [plant.name for plant in result.case.plants if f'"{plant.name}"' in text] == []
+    assert [x.name for group in LISTS for x in getattr(case, group) if f'"{x.name}"' in text] == []

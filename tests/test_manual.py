@@ -12,7 +12,7 @@ import pytest
 
 import solver
 import systems
-from solver.audit.explanation import binding_limits
+from solver.audit.binding import binding_limits
 from solver.audit.summary import headline
 from solver.coordination.equations import Equations
 from solver.coordination.trials import bisected

@@ -7,7 +7,7 @@ from pathlib import Path
 import main
 from solver.export.settings import setting_rows
 from solver.registry import METHODS
-from systems.model.case import GROUPS, Losses
+from systems.model.case import LISTS, Losses
 from systems.model.fields import (
     Column,
     case_columns,
@@ -31,7 +31,9 @@ def _column_rows(columns: Iterable[Column]) -> list[list[str]]:
     def meaning(column: Column) -> str:
         only = f" Only for {' and '.join(column.models)}." if column.models else ""
         varies = " May vary by interval." if column.varies and len(column.path) == 1 else ""
-        newer = " Format 2." if column.since > 1 and column.path[-1] != "inflow" else ""
+        newer = (
+            f" Format {column.since}." if column.since > 1 and column.path[-1] != "inflow" else ""
+        )
         return f"{sentence_case(column.label)}. {column.meaning}{only}{varies}{newer}"
 
     return [["Column", "Unit", "Meaning"]] + [
@@ -57,7 +59,7 @@ def _lines() -> Iterator[str]:
     yield "Units are shown with the default labels, $ and m³. NOx stands for any gas."
     yield "A table may head a column by its name, or by the words that start its meaning."
     tables = {
-        **{group: plant_columns(group, ["NOx"]) for group in GROUPS},
+        **{group: plant_columns(group, ["NOx"]) for group in LISTS},
         "losses": [column_of(Losses, name) for name in Losses.model_fields],
         "demand": interval_columns({"hydro": [{"name": "H1"}], "times": ["00:00"]}),
         "case": case_columns(["NOx"]),

@@ -17,7 +17,8 @@ from gui.widgets.theme import DISTINCT, INK
 from solver.physics.arrays.system import System
 from systems import Case, InputError
 from systems.model.case import Draft
-from systems.model.drafts import as_number, interval_count, list_at, with_intervals, with_values
+from systems.model.case.access import as_number, list_at
+from systems.model.drafts import interval_count, with_intervals, with_values
 from systems.model.entry.clock import times_from
 from systems.model.fields import Column, interval_columns
 from systems.model.limits import MAX_INTERVALS
@@ -54,13 +55,14 @@ def demand_figure(draft: Draft, case: Case | None) -> Figure:
             message="Add intervals, paste a column of demand, or use File > Import table."
         )
     edges = np.cumsum([0, *hours])
+    system = System(case) if case else None
+    demand = system.demand if system else demand
     series = [Series("Demand", *stairs(edges, demand), INK)]
     if len(reserve) == len(demand):
         series.append(
             Series("with reserve", *stairs(edges, demand + reserve), DISTINCT[2], "dashed")
         )
-    if case:
-        system = System(case)
+    if system:
         most, least, generators = system.ceiling.copy(), system.floor.copy(), system.generators
         most[generators][system.commitments.held_off] = 0
         least[generators][~system.commitments.held_on] = 0
@@ -79,7 +81,11 @@ class DemandModel(DraftModel):
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft
         names = interval_names(interval_count(draft), list_at(draft, "times"))
-        return [column.shown(draft) for column in interval_columns(draft)], names
+        is_replaced = draft.get("reserves") and not draft.get("reserve")
+        columns = [
+            c for c in interval_columns(draft) if not (is_replaced and c.path == ("reserve",))
+        ]
+        return [column.shown(draft) for column in columns], names
 
     def place(self, row: int, column: int) -> Place:
         return (*self.columns[column].path, row)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from gui.state.document import Document, Editable
 from gui.widgets.controls import decimal_sign, tooltip
 from gui.widgets.overrides import qt_override
-from gui.widgets.tables.view import (
+from gui.widgets.tables.models import (
     ALIGNMENT,
     BACKGROUND,
     DISPLAY,
@@ -23,7 +23,8 @@ from gui.widgets.tables.view import (
 from gui.widgets.theme import BAD
 from systems import InputError
 from systems.model.case import Draft
-from systems.model.drafts import as_number, cell_value, is_pair, with_values
+from systems.model.case.access import as_number, is_point
+from systems.model.drafts import cell_value, with_values
 from systems.model.entry.arithmetic import is_arithmetic, worked_out
 from systems.model.fields import Column
 from systems.model.problems import Place
@@ -46,7 +47,7 @@ def _tidied(value: Any, digits: int) -> Any:
 def _as_cell(value: Any, column: Column) -> object:
     """A pair that is only half typed shows a question mark for its other half."""
     is_pairs = isinstance(value, list) and all(isinstance(pair, list) for pair in value)
-    if is_pairs and not all(map(is_pair, value)):
+    if is_pairs and not all(map(is_point, value)):
         between = " to " if column.kind == "zones" else " = "
         return "; ".join(between.join(text_of(x) or "?" for x in pair) for pair in value)
     return as_cell(value, column, decimal_sign())
@@ -122,7 +123,13 @@ class DraftModel(TableModel):
         return self.columns[column].heading
 
     def choices(self, row: int, column: int) -> Sequence[str]:
-        return self.column_at(row, column).choices
+        field = self.column_at(row, column)
+        if field.names and field.kind == "text":
+            return ["", *(name for name, _ in field.known)]
+        return field.choices
+
+    def completions(self, row: int, column: int) -> Sequence[str]:
+        return [" ".join(words).rstrip() for words in self.column_at(row, column).known]
 
     @qt_override
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -178,7 +185,7 @@ class DraftModel(TableModel):
             return RIGHT if self.column_at(row, column).kind == "number" else None
         value, field = self.value(row, column), self.column_at(row, column)
         if role == DISPLAY:
-            digits = 9 if field.scale == 1 else 6
+            digits = 9 if field.scale == 1 and not field.is_derived else 6
             if field.kind in ("zones", "pairs"):
                 value = _as_cell(_tidied(self._held(row, column), digits), field)
             else:

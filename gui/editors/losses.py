@@ -13,8 +13,9 @@ from gui.editors.editor import Editor
 from gui.state.document import Document
 from gui.widgets.controls import button, label, row, stack
 from systems.model.case import Draft, Losses
+from systems.model.case.access import as_number, list_at
 from systems.model.checks.plausibility import with_losses_from_per_unit
-from systems.model.drafts import as_number, list_at, plant_names, with_loss_units, with_values
+from systems.model.drafts import plant_names, with_loss_units, with_values
 from systems.model.fields import Column, column_of
 from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options, Spot

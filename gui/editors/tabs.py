@@ -1,34 +1,66 @@
 """The editors together."""
 
+from collections.abc import Callable
+from functools import partial
+
 from PySide6.QtWidgets import QTabWidget
 
 from gui.editors.case import CaseEditor
 from gui.editors.demand import DemandEditor
 from gui.editors.editor import Editor
+from gui.editors.group import EditorGroup
+from gui.editors.hydro.tab import HydroTab
 from gui.editors.losses import LossEditor
-from gui.editors.plants.editor import HydroEditor, OtherEditors, PlantEditor, ThermalEditor
+from gui.editors.plants.editor import PlantEditor
+from gui.editors.plants.thermal import ThermalEditor
+from gui.editors.rules.editor import RuleEditor
 from gui.state.document import Document
 from gui.widgets import prompts
+from systems.model.case.access import value_at
 from systems.model.checks.places import record_holding
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
-from systems.model.drafts import value_at, with_values
+from systems.model.drafts import with_values
 from systems.model.problems import Place, closest
 
 
+def _plain(document: Document, **nouns: str) -> list[PlantEditor]:
+    editors = [PlantEditor(document, group, noun) for group, noun in nouns.items()]
+    for editor in editors:
+        editor.arrange(editor.plot)
+    return editors
+
+
 class Editors(QTabWidget):
+    """Rules, Reserves and Network are there only while they are in use."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.setAccessibleName("Editors")
         self._document = document
-        self.thermal, self.hydro = ThermalEditor(document), HydroEditor(document)
-        self.other, self.losses = OtherEditors(document), LossEditor(document)
+        self.thermal, self.hydro_tab = ThermalEditor(document), HydroTab(document)
+        self.hydro, self.losses = self.hydro_tab.plants, LossEditor(document)
+        others = _plain(document, renewables="plant", batteries="battery", markets="market")
+        self.other = EditorGroup(document, "Other", *others)
+        self.network = EditorGroup(
+            document, "Network", *_plain(document, buses="bus", lines="line")
+        )
         self.demand, self.case = DemandEditor(document), CaseEditor(document)
-        for tab in (self.thermal, self.hydro, self.other, self.losses, self.demand, self.case):
+        self.rules, self.reserves = RuleEditor(document), _plain(document, reserves="reserve")[0]
+        self._groups = (self.hydro_tab, self.other, self.network)
+        for tab in (self.thermal, self.hydro_tab, self.other, self.losses, self.demand, self.case):
             self.addTab(tab, tab.title)
+        self._optional = {
+            self.rules: ["rules"],
+            self.reserves: ["reserves"],
+            self.network: ["buses", "lines"],
+        }
+        for extra in (self.rules, self.reserves, self.network):
+            self.addTab(extra, extra.title)
         self.plants: dict[str, PlantEditor] = {
             "thermal": self.thermal,
-            "hydro": self.hydro,
-            **self.other.editors,
+            **{name: editor for group in self._groups for name, editor in group.editors.items()},
+            "rules": self.rules,
+            "reserves": self.reserves,
         }
         self.by_table: dict[str, Editor] = {
             **self.plants,
@@ -36,19 +68,46 @@ class Editors(QTabWidget):
             "demand": self.demand,
             "case": self.case,
         }
+        self.hydro_tab.river.chosen.connect(self.go_to)
         document.opened.connect(self._leave_an_empty_tab)
+        document.changed.connect(self._hide_unused)
+        self.currentChanged.connect(self._hide_unused)
+        self._hide_unused()
+
+    def additions(self) -> dict[str, Callable[[], None]]:
+        """What may be added whose tab need not be showing."""
+        kinds = (
+            ("Hydro &station…", "hydro", self.hydro_tab.add_station),
+            ("Reser&voir", "reservoirs", self.plants["reservoirs"].add),
+            ("&Rule…", "rules", self.rules.add),
+            ("&Kind of reserve", "reserves", self.reserves.add),
+            ("&Bus", "buses", self.plants["buses"].add),
+            ("&Line", "lines", self.plants["lines"].add),
+        )
+        return {text: partial(self._add_to, group, add) for text, group, add in kinds}
+
+    def _add_to(self, group: str, add: Callable[[], None]) -> None:
+        self.show_editor(self.plants[group])
+        add()
+
+    def _hide_unused(self) -> None:
+        for tab, groups in self._optional.items():
+            is_wanted = tab is self.currentWidget() or any(map(self._document.draft.get, groups))
+            if self.isTabVisible(self.indexOf(tab)) != is_wanted:
+                self.setTabVisible(self.indexOf(tab), is_wanted)
 
     @property
     def current_table(self) -> str:
         page = self.currentWidget()
-        page = self.other.currentWidget() if page is self.other else page
+        page = page.tabs.currentWidget() if isinstance(page, EditorGroup) else page
         return next(table for table, editor in self.by_table.items() if editor is page)
 
     def show_editor(self, editor: Editor) -> None:
-        is_other = self.other.indexOf(editor) >= 0
-        self.setCurrentWidget(self.other if is_other else editor)
-        if is_other:
-            self.other.setCurrentWidget(editor)
+        group = next((group for group in self._groups if group.tabs.indexOf(editor) >= 0), None)
+        self.setTabVisible(self.indexOf(group or editor), True)
+        self.setCurrentWidget(group or editor)
+        if group:
+            group.tabs.setCurrentWidget(editor)
 
     def _leave_an_empty_tab(self) -> None:
         filled = [editor for editor in self.plants.values() if editor.model.rowCount()]

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from gui.state.view import View
+from gui.widgets.controls import stack
 from gui.widgets.overrides import qt_override
 
 
@@ -22,6 +23,10 @@ class Page(QWidget):
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    def applies_to(self, view: View) -> bool:
+        """A tab that has nothing to say of a case is not there."""
+        return True
 
     def present(self, view: View) -> None:
         is_same = view.is_running and self.view.is_running and not self.is_live
@@ -44,3 +49,36 @@ class Page(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._freshen()
         super().showEvent(event)
+
+
+class PageGroup(Page):
+    """Pages that share a tab. Where only one applies, it has the tab to itself."""
+
+    def __init__(self, title: str, *pages: Page) -> None:
+        super().__init__(title)
+        self.pages, self.tabs = pages, QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName(title)
+        for page in pages:
+            self.tabs.addTab(page, page.title)
+        stack(self, self.tabs, margin=0)
+
+    @property
+    def current(self) -> Page:
+        return self.pages[self.tabs.currentIndex()]
+
+    def applies_to(self, view: View) -> bool:
+        return any(page.applies_to(view) for page in self.pages)
+
+    def arrange(self, view: View) -> str:
+        """Gives the title for its tab."""
+        shown = [page for page in self.pages if page.applies_to(view)] or [self.pages[0]]
+        for page in sorted(self.pages, key=lambda page: page not in shown):
+            if self.tabs.isTabVisible(at := self.pages.index(page)) != (page in shown):
+                self.tabs.setTabVisible(at, page in shown)
+        if self.current not in shown:
+            self.tabs.setCurrentWidget(shown[0])
+        self.tabs.tabBar().setVisible(len(shown) > 1)
+        return self.title if len(shown) > 1 else shown[0].title
+
+    def draw(self) -> None:
+        """Its pages draw themselves."""

@@ -14,11 +14,13 @@ from gui.widgets.controls import button, label, row, scrolled, split, stack
 from gui.widgets.findings import FindingList
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
-from gui.widgets.tables.view import RowsModel, TableView
+from gui.widgets.tables.models import RowsModel
+from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
-from solver.schedules.table import schedule_series, violation_cell
+from solver.schedules.columns import violation_cell
+from solver.schedules.table import price_rows, schedule_series
 from systems import Problem
 
 _MOST_STORES = 4
@@ -98,14 +100,25 @@ class DispatchPage(StoresPage):
         super().__init__("Dispatch", {"Dispatch": outputs.dispatch}, water.energies, 2)
 
 
+class OnOffPage(PlotPage):
+    def __init__(self) -> None:
+        super().__init__("On/off", {"On and off": outputs.on_and_off})
+
+    def applies_to(self, view: View) -> bool:
+        return bool(view.operation and view.operation.system.commitments.has_states)
+
+
 class WaterPage(StoresPage):
     def __init__(self) -> None:
         drawings = {"Discharge": water.discharges, "Head": water.heads}
         super().__init__("Water", drawings, water.storages, 4)
 
+    def applies_to(self, view: View) -> bool:
+        return bool(view.operation and view.operation.system.lakes)
+
     def remark(self) -> str:
         operation = self.view.operation
-        count = len(operation.system.hydro) if operation else 0
+        count = len(operation.system.lakes) if operation else 0
         if count <= _MOST_STORES:
             return ""
         return f"{_MOST_STORES} of {count} reservoirs are shown. Select a plant to see its own."
@@ -132,6 +145,14 @@ class PricesPage(PlotPage):
     def __init__(self) -> None:
         drawings = {"Marginal cost": prices.marginal_costs, "Water value": prices.water_values}
         super().__init__("Prices", drawings, is_live=False)
+        self.table = TableView("Prices")
+        self._panes.addWidget(self.table)
+
+    def draw(self) -> None:
+        super().draw()
+        result = self.view.result
+        self.table.show_rows(price_rows(result) if result and result.marginal_cost else [])
+        self.table.setVisible(self.table.table.rowCount() > 0)
 
     def remark(self) -> str:
         if not (result := self.view.result):
@@ -208,6 +229,9 @@ class IterationsPage(Page):
         super().__init__("Iterations")
         self.table = TableView("Outer iterations")
         stack(self, row(button("Export…", self.export)), self.table)
+
+    def applies_to(self, view: View) -> bool:
+        return bool(view.result and view.result.iterations)
 
     def draw(self) -> None:
         self.table.show_rows(iteration_rows(self.view.result) if self.view.result else [])

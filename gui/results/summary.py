@@ -5,13 +5,14 @@ from PySide6.QtWidgets import QGridLayout, QTableView, QWidget
 
 from gui.results.page import Page
 from gui.widgets.controls import label, scrolled, split, stack
-from gui.widgets.tables.view import RowsModel, TableView
+from gui.widgets.tables.models import RowsModel
+from gui.widgets.tables.view import TableView
 from solver import Result
-from solver.audit.summary import cell_text, cost_parts
+from solver.audit.summary import cell_text, cost_parts, overrun_texts
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, water_rows
 from solver.physics.operation import Operation
 
-_ACROSS = 2
+_ACROSS, _MOST_OVERRUNS = 2, 6
 
 
 def _text(total: object) -> str:
@@ -33,7 +34,7 @@ class SummaryPage(Page):
 
     def __init__(self) -> None:
         super().__init__("Summary")
-        self._note, self._totals = label(), QWidget()
+        self._note, self._totals, self.overruns = label(), QWidget(), label()
         self._grid = QGridLayout(self._totals)
         self._grid.setHorizontalSpacing(10)
         self._grid.setVerticalSpacing(3)
@@ -44,7 +45,7 @@ class SummaryPage(Page):
         self.plants.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.plants.selectionModel().currentRowChanged.connect(lambda now: self._pick(now.row()))
         self._tables = split(self.plants, self.water, shares=(3, 2))
-        scrolled(self, stack(QWidget(), self._note, self._totals, self._tables))
+        scrolled(self, stack(QWidget(), self._note, self._totals, self.overruns, self._tables))
 
     def _pick(self, row: int) -> None:
         if row >= 0:
@@ -68,12 +69,14 @@ class SummaryPage(Page):
         self._note.setText(self.view.placeholder)
         self._note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._note.setVisible(result is None)
+        self.overruns.setText("\n".join(overrun_texts(result)[:_MOST_OVERRUNS] if result else ()))
+        self.overruns.setVisible(bool(self.overruns.text()))
         self._tables.setVisible(result is not None)
         self._totals.setVisible(result is not None)
         if result and operation:
             self._show_totals(_figures(result, operation), 1 + len(cost_parts(result)))
             self.plants.show_rows(plant_rows(operation))
             self.water.show_rows(water_rows(operation))
-            self.water.setVisible(bool(result.case.hydro))
-            counts = (len(result.case.plants), len(result.case.hydro))
+            self.water.setVisible(bool(result.case.lakes))
+            counts = (len(result.case.plants), len(result.case.lakes))
             self._tables.setSizes([100 * (3 + min(count, 8)) for count in counts])

@@ -3,14 +3,14 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget
 
-from gui.results.figures.outputs import on_and_off
-from gui.results.page import Page
+from gui.results.chosen import NetworkPage, ReservesPage, RulesPage, TurbinesPage
+from gui.results.page import Page, PageGroup
 from gui.results.pages import (
     ChecksPage,
     ConvergencePage,
     DispatchPage,
     IterationsPage,
-    PlotPage,
+    OnOffPage,
     PricesPage,
     SchedulePage,
     WaterPage,
@@ -31,45 +31,55 @@ class ResultTabs(QTabWidget):
         self.setAccessibleName("Views of the result")
         self.setDocumentMode(True)
         self.summary, self.dispatch, self.water = SummaryPage(), DispatchPage(), WaterPage()
-        self.on_off = PlotPage("On/off", {"On and off": on_and_off})
+        self.on_off, self.turbines = OnOffPage(), TurbinesPage()
+        self.rules, self.reserves, self.network = RulesPage(), ReservesPage(), NetworkPage()
         self.prices, self.schedule, self.checks = PricesPage(), SchedulePage(), ChecksPage()
         self.why, self.convergence, self.iterations = WhyPage(), ConvergencePage(), IterationsPage()
-        self.pages: list[Page] = [
+        self._tabs: list[Page] = [
             self.summary,
             self.dispatch,
             self.on_off,
-            self.water,
+            PageGroup("Water", self.water, self.turbines),
+            PageGroup("Limits", self.rules, self.reserves, self.network),
             self.prices,
             self.schedule,
             self.checks,
             self.why,
-            self.convergence,
-            self.iterations,
+            PageGroup("Convergence", self.convergence, self.iterations),
         ]
-        for page in self.pages:
-            self.addTab(page, page.title)
+        self.pages = [page for tab in self._tabs for page in getattr(tab, "pages", [tab])]
+        for tab in self._tabs:
+            self.addTab(tab, tab.title)
         self._watched: Page | None = None
         self._slow_solve = QTimer(self, singleShot=True, interval=_QUICK_SOLVE_MS)
         self._slow_solve.timeout.connect(self._show_a_live_page)
         self.present(View())
 
     @property
+    def current(self) -> Page:
+        tab = self._tabs[self.currentIndex()]
+        return tab.current if isinstance(tab, PageGroup) else tab
+
+    @property
     def help_page(self) -> str:
-        return self.pages[self.currentIndex()].help_page
+        return self.current.help_page
+
+    def show_page(self, page: Page) -> None:
+        tab = next(tab for tab in self._tabs if tab is page or tab.isAncestorOf(page))
+        if isinstance(tab, PageGroup):
+            tab.tabs.setCurrentWidget(page)
+        self.setCurrentWidget(tab)
 
     def present(self, view: View) -> None:
-        """A tab that has nothing to say of this case is not there."""
-        if view.operation or not view.is_running:
-            system = view.operation.system if view.operation else None
-            for optional, applies in (
-                (self.on_off, system and system.commitments.has_states),
-                (self.water, system and system.hydro),
-                (self.iterations, view.result and view.result.iterations),
-            ):
-                if not applies and self.currentWidget() is optional:
-                    self.setCurrentWidget(self.summary)
-                if self.isTabVisible(at := self.indexOf(optional)) != bool(applies):
-                    self.setTabVisible(at, bool(applies))
+        for at, tab in enumerate(self._tabs if view.operation or not view.is_running else ()):
+            applies = tab.applies_to(view)
+            if not applies and self.currentWidget() is tab:
+                self.setCurrentWidget(self.summary)
+            if self.isTabVisible(at) != applies:
+                self.setTabVisible(at, applies)
+            title = tab.arrange(view) if isinstance(tab, PageGroup) else tab.title
+            if applies and title != self.tabText(at):
+                self.setTabText(at, title)
         for page in self.pages:
             page.present(view)
 
@@ -83,16 +93,16 @@ class ResultTabs(QTabWidget):
             page.select(name)
 
     def solve_started(self) -> None:
-        self._watched = self.pages[self.currentIndex()]
+        self._watched = self.current
         self._slow_solve.start()
 
     def _show_a_live_page(self) -> None:
-        page = self.pages[self.currentIndex()]
+        page = self.current
         if page is self._watched and page.view.is_running and not page.is_live:
             self._watched = self.convergence
-            self.setCurrentWidget(self.convergence)
+            self.show_page(self.convergence)
 
     def solve_ended(self, result: Result) -> None:
         """Opens the Summary, unless the user has turned to another tab in the meantime."""
-        if result.is_feasible and self.currentWidget() is self._watched:
+        if result.is_feasible and self.current is self._watched:
             self.setCurrentWidget(self.summary)

@@ -13,7 +13,8 @@ from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
 from gui.widgets.theme import DOUBTFUL, MOST_TOLD_APART
 from solver import Result
-from solver.audit.explanation import Incremental, binding_limits, incremental_costs
+from solver.audit.binding import binding_limits
+from solver.audit.explanation import Incremental, incremental_costs, prices_at_plant
 from solver.audit.summary import amount, price_caveats
 
 _NET = (
@@ -24,11 +25,16 @@ _NET = (
 
 def _price_text(result: Result, k: int) -> str:
     if not result.marginal_cost:
-        return "This result has no λ. Solve with auto or a λ method."
+        return "This result has no λ. Solve with Automatic or a λ method."
     price: float | None = result.marginal_cost[k]
     if price is None:
         return "This interval has no λ."
-    return f"λ = {amount(price)} {result.case.currency}/MWh, met by each plant off its limits"
+    met = (
+        "; each plant meets its bus's price"
+        if result.case.lines
+        else ", met by each plant off its limits"
+    )
+    return f"λ = {amount(price)} {result.case.currency}/MWh{met}"
 
 
 def _limits_text(held: list[tuple[str, list[str]]]) -> str:
@@ -111,11 +117,14 @@ class WhyPage(Page):
             "Output (MW)": [round(curve.output, 6) for curve in curves],
             f"Incremental cost ({case.currency}/MWh)": [curve.cost for curve in curves],
         }
+        if result.bus_prices and case.lines:
+            at_buses = (prices_at_plant(result, curve.row) for curve in curves)
+            columns["Price at\nits bus"] = [prices[k] if prices else None for prices in at_buses]
         if case.losses:
             columns["Penalty\nfactor"] = [curve.penalty_factor for curve in curves]
         if result.water_value:
             columns["Water\nvalue"] = [curve.water_value for curve in curves]
-        if result.water_value and any(plant.downstream for plant in case.hydro):
+        if result.water_value and any(plant.downstream for plant in case.lakes):
             columns["Net of\nplant below"] = [curve.net_water_value for curve in curves]
             notes = [_NET, *notes]
         held = [

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,16 @@ from systems.tables.workbook import holds_a_case
 _CASE_FILES = "Cases and results (*.json *.xlsx *.xls *.ods *.m)"
 _TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 _FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
+
+
+_NETWORK_QUESTION = "This file has a network. Should the schedule keep to its lines' limits?"
+_NETWORK_ANSWERS = ("Keep the network", "Open as one bus")
+
+
+def _has_branches(path: Path) -> bool:
+    return path.suffix.lower() == ".m" and bool(
+        re.search(rb"\bbranch\s*=\s*\[\s*[^\s\]]", read_bytes(path))
+    )
 
 
 def _is_matpower(path: Path) -> bool:
@@ -99,7 +110,12 @@ class Files:
         # Before the reading, so that a change in between counts as a change.
         origin = Origin(path, fingerprint_of(path))
         try:
-            draft = read_draft(path, Options(notices.append, keep_bad_cells=True))
+            options = Options(notices.append, keep_bad_cells=True)
+            if _has_branches(path):
+                if not (answer := prompts.ask(self._window, _NETWORK_QUESTION, _NETWORK_ANSWERS)):
+                    return False
+                options = replace(options, keeps_network=answer == _NETWORK_ANSWERS[0])
+            draft = read_draft(path, options)
             result = solver.load_result(path, notices.append) if holds_a_result(path) else None
             is_theirs = is_foreign(path)
         except systems.InputError as error:

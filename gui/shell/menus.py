@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
+from gui.editors.tabs import Editors
 from gui.shell.files import Files
 from gui.shell.method_box import MethodBox
 from gui.state.session import Session
@@ -37,6 +38,7 @@ class Workspace(Protocol):
 
     session: Session
     files: Files
+    editors: Editors
     history: QUndoGroup
 
     def table_in_use(self) -> TableView: ...
@@ -55,6 +57,9 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         self._file()
         self._edit()
+        self._additions = self._bar.addMenu("&Add")
+        for text, add in window.editors.additions().items():
+            self._add(self._additions, text, add)
         self._solve()
         self._view()
         self._help()

@@ -146,7 +146,7 @@ class _Driver:
             window.manual and window.manual.browser.toPlainText() and window.manual.close(),
             "the manual",
         )
-        window.editors.setCurrentWidget(window.editors.hydro)
+        window.editors.show_editor(window.editors.hydro)
         window.results.setCurrentWidget(window.results.dispatch)
         _pause(200)
         window.results.dispatch.plots[0].save(self.folder / "plot.svg")

@@ -179,6 +179,8 @@ class MainWindow(QMainWindow):
         """Shows a tab, and puts the keyboard in it."""
         if tabs is self.results:
             self.studies.setCurrentWidget(tabs)
+        if tabs is self.editors:
+            tabs.setTabVisible(index, True)
         if tabs.isTabVisible(index):
             tabs.setCurrentIndex(index)
         table = self.editors.by_table[self.editors.current_table].view

@@ -15,6 +15,10 @@ from systems.model.drafts import empty_draft
 from systems.model.problems import Place
 
 _UNDO_STEPS = 500
+_IN_ONE_CELL = (
+    *("zones", "_points", "cold_starts", "release_before", "value_steps"),
+    *("levels", "tailwater", "terms", "plants", "turbines"),
+)
 
 
 class _Edit(QUndoCommand):
@@ -101,8 +105,8 @@ class Document(Editable):
 
 
 def _cell_of(place: Place) -> Place:
-    """A list of pairs shares one cell."""
+    """A list of pairs, terms or names shares one cell."""
     for n, step in enumerate(place):
-        if n > 1 and str(step).endswith(("zones", "_points", "cold_starts", "release_before")):
+        if n > 1 and str(step).endswith(_IN_ONE_CELL):
             return place[: n + 1]
     return place

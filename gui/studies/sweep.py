@@ -12,7 +12,7 @@ from gui.widgets.controls import button, combo, refill, row, scrolled, spin, spl
 from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import BAD, DISTINCT, MOST_TOLD_APART, plant_colours
+from gui.widgets.theme import BAD, DISTINCT, MOST_TOLD_APART, plant_colour
 from solver.export.tables import sweep_rows
 from solver.studies.sweep import variable_inputs
 
@@ -43,9 +43,9 @@ def _figures(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
             plant.name,
             x,
             np.array([(s.water_value or {}).get(plant.name) for s in sweep.steps], dtype=float),
-            plant_colours(case)[plant.name],
+            plant_colour("hydro", n),
         )
-        for plant in case.hydro[:MOST_TOLD_APART]
+        for n, plant in enumerate(case.lakes[:MOST_TOLD_APART])
     ]
     has_prices = not np.isnan(price).all()
     return (

@@ -14,6 +14,7 @@ _FAMILIES = {
     "thermal": "#d55e00 #f2c14e #9c2f2f #f4a08c #8a5a1e #e8d9a0 #c9356b #d9a066 #6e3b3b #ff8c2b "
     "#a08c00 #f0b6cf",
     "hydro": "#1f6fb5 #8fd3f4 #127f86 #a9a4f0 #2b3f8f #52d1c4 #5f7f9f #c5dcf0",
+    "turbines": "#2b5fa8 #7fc4ee #0f7480 #63d6c8 #4a43a0 #b3aef5 #3f6f8f #c5dcf0",
     "renewables": "#a5cf4a #2e8540 #bfe8b0 #667a1f #4fc47f #1f5c3a",
     "batteries": "#8e4fc2 #e0a8ec #5e2d8a #b98ad6",
     "markets": "#7d8590 #c2c7cf #535a66 #a39e93",

@@ -29,7 +29,7 @@ def fixes(schedule: Operation) -> tuple[Problem, ...]:
     alike: dict[tuple[object, ...], list[Breach]] = {}
     for breach in every:
         limit = breach.limit
-        if limit.rule.name != "balance" or breach.interval not in upset:
+        if limit.rule.name not in ("balance", "bus_balance") or breach.interval not in upset:
             alike.setdefault((breach.key, breach.amount > 0), []).append(breach)
     found = []
     for group in alike.values():

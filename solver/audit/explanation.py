@@ -1,87 +1,21 @@
-"""Why a schedule is as it is: the limits that bind, and equal incremental cost."""
+"""Why a schedule is as it is: equal incremental cost."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver.audit.binding import gain_of, nearness
 from solver.physics.arrays.basics import Array
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Hydro, Machine, Runner
 from solver.physics.arrays.system import System
-from solver.physics.constraints import limits
-from solver.physics.limit import TOLERANCE, Zone
-from solver.physics.operation import (
-    Operation,
-    cascade_curve,
-    curve_volume,
-    delivered_share,
-    head_factors,
-)
-from solver.physics.rules import markets
+from solver.physics.laws.stations import station_heads
+from solver.physics.laws.water import cascade_curve, curve_volume, head_factors
+from solver.physics.limit import TOLERANCE
+from solver.physics.operation import Operation, delivered_share
 from solver.result import Result
 from systems.model.case import Battery
 
 _CURVE_POINTS = 400
-
-
-def _gain(system: System, hydro: Hydro, volume: Array, flow: Array) -> Array:
-    """What one more unit of discharge adds to a cascade plant's output; 0 at the curve's top."""
-    curve = hydro.plant.power
-    assert curve
-    gain = 2 * curve.qq * flow + curve.vq * volume + curve.q
-    is_flat = np.abs(gain) * hydro.flow_scale < 10 * TOLERANCE * system.power_scale
-    return np.where(is_flat, 0.0, gain)
-
-
-def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[str]]:
-    """The limits that are met exactly, by plant row (None for the system) and interval."""
-    found: dict[tuple[int | None, int], list[str]] = {}
-    for limit in limits(operation):
-        names = limit.rule.binding
-        if names is None:
-            continue
-        is_upper = np.abs(limit.value - limit.high) < np.abs(limit.value - limit.low)
-        touching = np.abs(limit.clearance()) <= 10 * TOLERANCE * limit.scale
-        for at, k in np.argwhere(touching).tolist():
-            rows = operation.system.plants_held_by(limit.owners[at])
-            if limit.rule.name == "discharge" and not operation.on[rows, k].any():
-                continue
-            name = names[0] if isinstance(limit, Zone) else names[int(is_upper[at, k])]
-            if limit.rule in markets.RULES and abs(limit.value[at, k]) < _near(operation.system):
-                name = "idle"
-            for row in rows or (None,):
-                found.setdefault((row, k), []).append(name)
-    for row, k, name in _corners(operation):
-        names_here = found.setdefault((row, k), [])
-        if operation.on[row, k] and "lower limit" not in names_here:
-            names_here.append(name)
-    return {at: list(dict.fromkeys(names)) for at, names in found.items() if names}
-
-
-def _corners(operation: Operation) -> Iterator[tuple[int, int, str]]:
-    """Where a plant sits on a corner or the top of its curve, which holds it as a limit does."""
-    system, power = operation.system, operation.power
-    rate = system.objective
-    angle = rate.frequency * (operation.thermal_power - rate.origin)
-    at_rest = (np.abs(np.sin(angle)) < 100 * TOLERANCE) & (rate.ripple > 0)
-    yield from ((row, k, "valve point") for row, k in np.argwhere(at_rest).tolist())
-    tabulated = {row: points for row, (points, _) in rate.points.items()}
-    for hydro in system.hydro:
-        if hydro.curve and hydro.curve.points:
-            tabulated[hydro.row] = hydro.curve.points
-        if hydro.plant.power:
-            volume = curve_volume(hydro, operation.storage[hydro.lake])
-            gain = _gain(system, hydro, volume, operation.discharge[hydro.index])
-            for k in np.flatnonzero(gain == 0).tolist():
-                yield hydro.row, k, "top of its curve"
-    for row, points in tabulated.items():
-        is_near = np.abs(power[row, :, None] - points.x[1:-1]) < _near(system)
-        for k in np.flatnonzero(is_near.any(axis=1)).tolist():
-            yield row, k, "corner of its curve"
-
-
-def _near(system: System) -> float:
-    return 10 * TOLERANCE * system.power_scale
 
 
 @dataclass(frozen=True)
@@ -105,7 +39,7 @@ class Incremental:
 
 
 def _water_values(
-    result: Result, system: System, hydro: Hydro, k: int
+    result: Result, system: System, hydro: Machine, k: int
 ) -> tuple[float | None, float | None]:
     """γ, and γ net of the plant below: water that it can still use is not lost by a release."""
     values = result.water_value or {}
@@ -122,13 +56,37 @@ def _known(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Array]:
+def _turbine_curve(operation: Operation, turbine: Runner, k: int) -> tuple[Array, Array]:
+    """More flow takes head from the station's other turbines too, and that is counted."""
+    system, flow = operation.system, operation.discharge[:, k]
+    own = np.append(np.linspace(*turbine.q_limits, _CURVE_POINTS), flow[turbine.index])
+    running = [t for t in system.turbines if t.lake == turbine.lake and operation.on[t.row, k]]
+
+    def outputs(discharges: Array) -> tuple[Array, Array]:
+        """Of the turbine, and of its station."""
+        flows = np.repeat(flow[:, None], len(discharges), axis=1)
+        flows[turbine.index] = discharges
+        spill = operation.spill[turbine.lake, k]
+        heads = station_heads(system, system.lake_of(turbine), operation.storage, k, flows, spill)
+        made = {t.row: t.law.power(flows[t.index], heads[t.index]) for t in (turbine, *running)}
+        return made[turbine.row], np.sum([*made.values()], axis=0)
+
+    step = TOLERANCE * turbine.flow_scale
+    power, before = outputs(own)
+    gain = (outputs(own + step)[1] - before) / step
+    return power, 1 / np.where(gain > 0, gain, np.nan)
+
+
+def _hydro_curve(operation: Operation, hydro: Machine, k: int) -> tuple[Array, Array]:
     """Outputs, and the water that one more MWh takes at each. The last is the operating point."""
-    plant, flow = hydro.plant, operation.discharge[hydro.index]
-    output = operation.power[hydro.row, k]
-    if plant.pump and operation.is_pumping[hydro.row, k]:
-        draws = np.append(np.linspace(plant.pump.p_max, plant.pump.p_min, _CURVE_POINTS), -output)
-        return -draws, plant.pump.flow.linear + 2 * plant.pump.flow.quad * draws
+    flow, output = operation.discharge[hydro.index], operation.power[hydro.row, k]
+    if (pump := hydro.plant.pump) and operation.is_pumping[hydro.row, k]:
+        draws = np.append(np.linspace(pump.p_max, pump.p_min, _CURVE_POINTS), -output)
+        return -draws, pump.flow.linear + 2 * pump.flow.quad * draws
+    if isinstance(hydro, Runner):
+        return _turbine_curve(operation, hydro, k)
+    assert isinstance(hydro, Hydro)
+    plant = hydro.plant
     if hydro.curve:
         outputs = np.append(np.linspace(plant.p_min, plant.p_max, _CURVE_POINTS), output)
         factor = (head_factors(operation.system, hydro, flow) * np.ones_like(flow))[k]
@@ -136,9 +94,17 @@ def _hydro_curve(operation: Operation, hydro: Hydro, k: int) -> tuple[Array, Arr
     assert plant.power
     volume = curve_volume(hydro, operation.storage[hydro.lake])[k]
     flows = np.append(np.linspace(*hydro.q_limits, _CURVE_POINTS), flow[k])
-    gain = _gain(operation.system, hydro, volume, flows)
+    gain = gain_of(operation.system, hydro, volume, flows)
     outputs = cascade_curve(plant.power, volume, flows)
     return np.maximum(outputs, 0), 1 / np.where((gain > 0) & (outputs > 0), gain, np.nan)
+
+
+def prices_at_plant(result: Result, row: int) -> tuple[float | None, ...] | None:
+    """Those of its bus, where there is a network."""
+    case = result.case
+    if not result.bus_prices:
+        return result.marginal_cost
+    return result.bus_prices[case.plants[row].bus or case.buses[0].name]
 
 
 def _energy_value(result: Result, operation: Operation, row: int, k: int) -> float:
@@ -149,12 +115,12 @@ def _energy_value(result: Result, operation: Operation, row: int, k: int) -> flo
     """
     system, power = operation.system, operation.power[row]
     index = row - system.rows["batteries"].start
-    battery, levels, near = system.case.batteries[index], operation.energy[index], _near(system)
+    battery, levels, near = system.case.batteries[index], operation.energy[index], nearness(system)
     is_at_limit = np.minimum(levels - battery.energy.min, battery.energy.max - levels) < near
     stretch = np.append(0, np.cumsum(is_at_limit))
     room = np.minimum(power - system.floor[row], system.ceiling[row] - power)
     is_free = (room > near) & (np.abs(power) > near) & (stretch[:-1] == stretch[k])
-    prices = np.array(result.marginal_cost or [None] * len(power), dtype=float)
+    prices = np.array(prices_at_plant(result, row) or [None] * len(power), dtype=float)
     at_plant = prices * delivered_share(system, operation.power)[row]
     values = at_plant * np.where(
         power > 0, battery.discharge_efficiency, 1 / battery.charge_efficiency
@@ -163,6 +129,7 @@ def _energy_value(result: Result, operation: Operation, row: int, k: int) -> flo
     if len(known):
         return float(np.median(known))
     is_left_over = stretch[k] == stretch[-1] and battery.energy.final is None
+    is_left_over &= not battery.energy.value_steps
     return system.objective.money * battery.energy.value if is_left_over else np.nan
 
 
@@ -174,7 +141,7 @@ def _other_curve(result: Result, operation: Operation, row: int, k: int) -> tupl
     plant = system.case.plants[row]
     if not isinstance(plant, Battery):
         return outputs, np.full_like(outputs, system.objective.money * system.price[row, k])
-    is_charging = outputs < -_near(system)
+    is_charging = outputs < -nearness(system)
     spent = np.where(is_charging, plant.charge_efficiency, 1 / plant.discharge_efficiency)
     return outputs, spent * _energy_value(result, operation, row, k)
 
@@ -216,7 +183,7 @@ def incremental_costs(result: Result, operation: Operation, k: int) -> list[Incr
 
     slopes = system.objective.during(k).slope(grid)
     curves = [incremental(row, outputs, slopes[row]) for row, outputs in enumerate(grid)]
-    for hydro in system.hydro:
+    for hydro in system.machines:
         value, net = _water_values(result, system, hydro, k) if result.water_value else (None, None)
         outputs, water = _hydro_curve(operation, hydro, k)
         costs = water * (np.nan if net is None else net)

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from solver.keys import EMISSION_PRICE, MARGINAL_COST, WATER_VALUE, Key
+from solver.keys import BUS_PRICE, EMISSION_PRICE, MARGINAL_COST, RESERVE_PRICE, WATER_VALUE, Key
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.wording import intervals_text
-from solver.result import OtherPrice
+from solver.result import PRICE_FIELDS, OtherPrice
+from systems.model.problems import listed
 
 PRICE_NOTE = "Prices: "
 """How every note on prices begins, so that it can be shown beside them."""
 _HELD_STATES = f"{PRICE_NOTE}each plant is held on, off or pumping, so they leave out starts."
+_ROUGH = f"{PRICE_NOTE}the schedule is near a local optimum, not on it, so they are approximate."
 _MOST_SPANS = 40
 
 
@@ -32,6 +34,7 @@ class Prices:
     by_key: dict[Key, Price]
     are_local: bool = False
     hold_states: bool = False
+    are_rough: bool = False
 
     def by_name(self, quantity: str) -> dict[str, Price]:
         return {
@@ -58,10 +61,25 @@ def _remarks(system: System, prices: Prices) -> Iterator[tuple[Mask, str]]:
             "what one less would cost",
         )
         yield np.isnan(water.values), f"{name} can use neither more water nor less, so it has no γ"
+    for quantity, what in ((BUS_PRICE, "load"), (RESERVE_PRICE, "need")):
+        some = prices.by_name(quantity)
+        for marks, remark in (
+            (
+                {n: p.is_last for n, p in some.items()},
+                "cannot rise, so its price is what one less would save",
+            ),
+            (
+                {n: np.isnan(p.values) for n, p in some.items()},
+                "can neither rise nor fall, so it has no price",
+            ),
+        ):
+            if names := [name for name, chosen in marks.items() if chosen.any()]:
+                yield np.any([*marks.values()], axis=0), f"the {what} of {listed(names)} {remark}"
 
 
 def price_notes(system: System, prices: Prices) -> list[str]:
     held = [_HELD_STATES] if prices.hold_states else []
+    held += [_ROUGH] if prices.are_rough else []
     return held + [
         f"{PRICE_NOTE}in {intervals_text(system.case, chosen, _MOST_SPANS)}, {remark}."
         for chosen, remark in _remarks(system, prices)
@@ -75,16 +93,22 @@ def _with_gaps(price: Price) -> tuple[float | None, ...]:
 
 def price_fields(system: System, prices: Prices) -> dict[str, Any]:
     """As a result holds them."""
-    energy, water = prices.by_key[Key(MARGINAL_COST)], prices.by_name(WATER_VALUE)
-    names = [lake.owner.name for lake in system.lakes]
+    energy = prices.by_key[Key(MARGINAL_COST)]
+    own_fields = (MARGINAL_COST, EMISSION_PRICE, *(name for name, _ in PRICE_FIELDS.values()))
+    by_name = {
+        field: {name: _with_gaps(price) for name, price in prices.by_name(quantity).items()}
+        for field, (quantity, _) in PRICE_FIELDS.items()
+    }
+    water = {lake.name: by_name["water_value"][lake.name] for lake in system.case.lakes}
     return {
         "marginal_cost": None if np.isnan(energy.values).all() else _with_gaps(energy),
-        "water_value": {name: _with_gaps(water[name]) for name in names},
+        **{field: some for field, some in by_name.items() if some},
+        "water_value": water,
         "emission_prices": prices.emission or None,
         "other_prices": [
             OtherPrice(key=key, unit=price.unit, values=_with_gaps(price))
             for key, price in prices.by_key.items()
-            if key.quantity not in (MARGINAL_COST, WATER_VALUE, EMISSION_PRICE)
+            if key.quantity not in own_fields
         ],
         "prices_are_local": prices.are_local,
     }

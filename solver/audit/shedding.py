@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.physics.arrays.system import System
 from solver.result import Result
-from systems.model.case import Case, Draft
-from systems.model.drafts import list_at
+from systems.model.case import OWNER_LISTS, Case, Draft
+from systems.model.case.access import list_at
 
 _NAME = "Load shedding"
 _TIMES_THE_DEAREST = 30
@@ -16,7 +16,8 @@ _PRICE_WHERE_ALL_IS_FREE = 1000.0
 
 def lacks_power(result: Result) -> bool:
     """Whether it is infeasible, and shedding load may cure that."""
-    is_short = any(v.constraint == "balance" and v.amount < 0 for v in result.violations)
+    is_short = any(v.constraint.endswith("balance") and v.amount < 0 for v in result.violations)
+    is_short |= any(violation.constraint == "line" for violation in result.violations)
     return result.status == "infeasible" and (is_short or bool(result.load_to_shed))
 
 
@@ -31,9 +32,19 @@ def _price(system: System) -> float:
 
 
 def with_load_shedding(draft: Draft, case: Case) -> Draft:
-    """`case` is the draft's own."""
-    taken = {plant.name for plant in case.plants}
-    names = (f"{_NAME} {n}" if n > 1 else _NAME for n in range(1, len(taken) + 2))
-    name = next(name for name in names if name not in taken)
-    market = {"name": name, "price": _price(System(case)), "buy_max": max(case.demand)}
-    return {**draft, "markets": [*list_at(draft, "markets"), market]}
+    """`case` is the draft's own. In a network, each bus that has load gets a market."""
+    system = System(case)
+    taken = {record.name for group in OWNER_LISTS for record in getattr(case, group)}
+    peaks: dict[str | None, float] = {None: max(case.demand)}
+    if system.network:
+        loads = system.network.loads.max(axis=1).tolist()
+        peaks = {bus.name: load for bus, load in zip(case.buses, loads, strict=True) if load > 0}
+    markets, price = list(list_at(draft, "markets")), _price(system)
+    for bus, peak in peaks.items():
+        stem = f"{_NAME} at {bus}" if bus else _NAME
+        names = (f"{stem} {n}" if n > 1 else stem for n in range(1, len(taken) + 2))
+        name = next(name for name in names if name not in taken)
+        markets.append(
+            {"name": name, "price": price, "buy_max": peak, **({"bus": bus} if bus else {})}
+        )
+    return {**draft, "markets": markets}

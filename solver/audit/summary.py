@@ -7,12 +7,13 @@ from itertools import zip_longest
 import numpy as np
 
 from solver.audit.prices import PRICE_NOTE
+from solver.physics.wording import Spell, rule_column
 from solver.result import Result
-from solver.schedules.table import price_column
+from solver.schedules.columns import price_column
 from systems.model.problems import figure
 
 LOCAL_PRICES = (
-    "These prices are local: with valve points or zones they hold for small changes only."
+    "These prices are local: with valve points, zones or turbines they hold for small changes only."
 )
 OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _GOOD_GAP = 0.01
@@ -24,6 +25,8 @@ _COST_PARTS = {
     "starts": "Starts and stops",
     "purchases": "Purchases less sales",
     "stored": "Stored water and energy used",
+    "penalties": "Penalties",
+    "reserve": "Reserve sold",
 }
 
 
@@ -100,6 +103,20 @@ def cost_parts(result: Result) -> list[tuple[str, float]]:
     return [] if [name for name, _ in parts] == [_COST_PARTS["fuel"]] else parts
 
 
+def overrun_texts(result: Result) -> list[str]:
+    """One for each rule that is passed at its penalty."""
+    case, texts = result.case, []
+    for rule in case.rules if result.overruns else ():
+        column, amounts = rule_column(case, rule, beyond=True), np.zeros(len(case.hours))
+        for overrun in (overrun for overrun in result.overruns if overrun.plant == rule.name):
+            amounts[(overrun.interval or 0) - 1] = overrun.amount * column.scale
+        if amounts.any():
+            spell = Spell.of(case, amounts)
+            by = f"{spell.amount} {column.unit}".rstrip()
+            texts.append(f"The rule {rule.name} is passed by {by} in {spell.when}.")
+    return texts
+
+
 def facts(result: Result) -> list[tuple[str, str | float]]:
     case, money = result.case, result.case.currency
     weights = ", ".join(f"{name} {weight:.6g}" for name, weight in result.weights.items())
@@ -123,6 +140,7 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Weighted sum", result.objective if result.is_weighted else None),
         ("Lower bound" if result.is_weighted else f"Lower bound ({money})", result.lower_bound),
         ("Violations", len(result.violations)),
+        *(("Overrun", text) for text in overrun_texts(result)),
         ("Seed", None if result.seed is None else str(result.seed)),
         ("Evaluations", result.evaluations),
         ("Seconds", round(result.seconds, 2) or None),

@@ -11,6 +11,7 @@ from solver.physics.operation import Operation
 KINDS = {
     "thermal": "Thermal",
     "hydro": "Hydro",
+    "turbines": "Turbines",
     "renewables": "Wind and solar",
     "batteries": "Batteries",
     "markets": "Markets",

@@ -1,18 +1,19 @@
 """The audit. Every schedule gets its cost and its status here, and nowhere else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from solver.audit.prices import Prices, price_fields, price_notes
-from solver.keys import GAS
+from solver.keys import GAS, SYSTEM
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
-from solver.physics.limit import TOLERANCE, Breach, Zone
+from solver.physics.limit import TOLERANCE, Breach, Limit, Zone, beyond
 from solver.physics.operation import Operation
+from solver.physics.rules.user_rules import soft_limits
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules.conversion import schedule_of
 from systems.model.problems import Problem, figure, with_unit
@@ -37,7 +38,11 @@ class Outcome:
 
 
 def breaches(operation: Operation, tolerance: float = TOLERANCE) -> Iterator[Breach]:
-    for limit in limits(operation):
+    return _breaches_of(limits(operation), tolerance)
+
+
+def _breaches_of(some: Iterable[Limit], tolerance: float) -> Iterator[Breach]:
+    for limit in some:
         excess = limit.excess()
         # Written as "not within", so that a NaN is a breach too.
         broken = ~(np.abs(excess) <= tolerance * limit.size(excess))
@@ -56,7 +61,7 @@ def _violation(system: System, breach: Breach) -> Violation:
     quantity, unit, reference = limit.rule.quantity, limit.rule.unit, limit.rule.reference
     stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
     owner = breach.owner
-    plant = owner.name if system.plants_held_by(owner) else None
+    plant = None if owner.kind in (SYSTEM.kind, GAS) else owner.name
     interval = None if breach.interval is None else breach.interval + 1
     when = f"{'interval' if plant else 'Interval'} {interval}" if interval else None
     subject = ", ".join(filter(None, [plant, when]))
@@ -91,8 +96,24 @@ def relative_gap(objective: float, bound: float) -> float | None:
 def _cost_parts(operation: Operation) -> dict[str, float]:
     system = operation.system
     fuel = operation.unit_amounts(system.rates[COST]).sum(axis=0) * system.hours
-    parts = {"fuel": fuel, "starts": 0.0, "purchases": 0.0, "stored": 0.0, **operation.other_costs}
+    names = ["starts", "purchases", "stored", *["penalties", "reserve"] * (system.case.format > 2)]
+    parts = {"fuel": fuel, **dict.fromkeys(names, 0.0), **operation.other_costs}
     return {name: float(np.nan_to_num(np.sum(part))) for name, part in parts.items()}
+
+
+def contract_notes(operation: Operation) -> Iterator[str]:
+    system = operation.system
+    for rule in system.user_rules:
+        if rule.periods and (share := rule.periods[-1].share) < 1:
+            yield (
+                f"{rule.owner.name}: the horizon ends when {100 * share:.4g}% of a period has "
+                "passed, so that period is held to the same share of the limits."
+            )
+    for product, total in zip(system.products, operation.product_totals, strict=True):
+        spell = beyond(system, product.short(total), product.need)
+        if spell and product.record.penalty is not None:
+            name = product.owner.name
+            yield f"{name}, {spell.when}: this reserve is {spell.amount} MW short, at its penalty."
 
 
 def audit(
@@ -103,12 +124,18 @@ def audit(
     system = operation.system
     with np.errstate(all="ignore"):
         violations = tuple(_violation(system, b) for b in breaches(operation, tolerance))
+        passed = _breaches_of(soft_limits(operation), tolerance)
+        overruns = tuple(_violation(system, breach) for breach in passed)
         totals = {
             name: float(np.nan_to_num(operation.total(r))) for name, r in system.rates.items()
         }
         objective = float(np.nan_to_num(operation.objective))
         costs = _cost_parts(operation)
-    bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
+    bound, found_gap, notes = (
+        outcome.lower_bound,
+        None,
+        (*outcome.notes, *contract_notes(operation)),
+    )
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     if not violations:
         bound = None if bound is None else min(bound, objective)
@@ -132,6 +159,7 @@ def audit(
         evaluations=outcome.evaluations,
         schedule=schedule_of(operation),
         violations=violations,
+        overruns=overruns,
         causes=tuple(cause.message for cause in causes),
         cause_places=tuple(cause.place for cause in causes),
         load_to_shed=outcome.shed if violations else None,

@@ -167,8 +167,8 @@ def suits_an_auction(system: System) -> bool:
 def _left_to_thermal_units(system: System) -> Array:
     """The demand and its losses, less the wind, and less what the water gives on average."""
     given = system.ceiling[system.rows["renewables"]].sum(axis=0)
-    for hydro in system.hydro:
-        share, water = 0.5, hydro.plant.water
+    for hydro in system.machines:
+        share, water = 0.5, system.lake_of(hydro).budget
         if water is not None:
             share = np.clip(water / (hydro.flow_scale * system.edges[-1]), 0.0, 1.0)
         given = given + share * system.ceiling[hydro.row]

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.audit.verdict import passes, relative_gap
-from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import Solution
-from solver.auto.formulation.families import Counted
+from solver.auto.formulation.dispatch import Dispatch
 from solver.auto.formulation.problem import Formulation
+from solver.auto.formulation.state_rules import StateRules
+from solver.auto.formulation.symmetry.families import Counted
 from solver.method import Run
 from solver.physics.arrays.basics import Array
 from solver.physics.constraints import infeasibility
@@ -26,7 +27,7 @@ _CONTRADICTION = 1e-7
 _MOST_COST = 1e4
 """Scaled costs are near 1. A far dearer market drowns them in the engines' rounding, and as long
 as it is not used, a lower price for it gives the same schedule and the same bound."""
-_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES = 3.5, 1.0
+_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 1.8
 """What finishing a result takes, in multiples of the search's own hasty dispatch."""
 _SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
 
@@ -77,10 +78,19 @@ class Board:
         """Left to a worker thread, so that Stop need not wait for it."""
         formulation = Formulation(self.run.system)
         self.has_capped_costs = caps_costs and formulation.program.cap_costs(_MOST_COST)
-        counted = Counted(formulation)
+        counted = self.exact = Counted(formulation)
+        outline = (
+            Formulation(self.run.system, is_outline=True) if self.run.system.turbines else None
+        )
+        if outline:
+            self.has_capped_costs |= caps_costs and outline.program.cap_costs(_MOST_COST)
+            counted = Counted(outline, formulation)
         self.formulation, self.program, self.counted = formulation, formulation.program, counted
         # Without a cycle, the engines are freed here and not later, on the window's thread.
-        self.local = LocalSolver(self.program, weakref.proxy(self))
+        self.local = Dispatch(formulation, weakref.proxy(self), outline)
+        case = self.run.system.case
+        is_bound = formulation.states and (case.rules or case.lines or case.reserves)
+        self._state_rules = StateRules(formulation) if is_bound else None
         self.is_built = True
 
     def should_stop(self) -> bool:
@@ -97,6 +107,7 @@ class Board:
             needed = _MARGIN_TO_FINISH * self.finish_seconds
         else:
             dispatches = _DISPATCHES_FOR_TIES + (0 if best.is_polished else _DISPATCHES_TO_BE_EXACT)
+            dispatches = _DISPATCHES_FOR_STATIONS if run.system.turbines else dispatches
             needed = dispatches * self._dispatch_seconds
             needed += _SECONDS_A_VARIABLE * len(self.program.lower)
         return run.remaining - min(needed, _MOST_KEPT_BACK * (run.seconds + run.remaining))
@@ -229,18 +240,26 @@ class Board:
         with helping:
             pass  # The other thread has finished its last job.
 
-    def polish_counted(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
-        """As `polish`, from a point of the counted program and back to one."""
-        counted, x = self.counted, x[: len(self.counted.program.lower)]
-        if not counted.has_families:
-            return self.polish(x, idle_rows)
-        found = self.polish(self.formulation.point(counted.operation(x)))
+    def polish_counted(
+        self, x: Array, idle_rows: list[int] | None = None, counted: Counted | None = None
+    ) -> Array | None:
+        """As `polish`, from a point of a counted program and back to one."""
+        counted = counted or self.counted
+        x = x[: len(counted.program.lower)]
+        if counted.program is self.program:
+            return self.polish(x, idle_rows, is_near=True)
+        found = self.polish(self.formulation.point(counted.operation(x)), is_near=True)
         return None if found is None else counted.point(self.formulation.operation(found))
 
-    def polish(self, x: Array, idle_rows: list[int] | None = None) -> Array | None:
+    def polish(
+        self, x: Array, idle_rows: list[int] | None = None, *, is_near: bool = False
+    ) -> Array | None:
         """The local optimum near a point, if it is feasible. It is offered as well."""
-        started = self.run.seconds
-        solution = self.local.polish(self.formulation.settled(x), idle_rows, hastily=True)
+        started, x = self.run.seconds, self.formulation.settled(x)
+        if self._state_rules and (mended := self._state_rules.nearest(x, self)) is not x:
+            x, is_near = self.formulation.settled(mended), False
+        to_beat = self.best.objective if self.best and self.program.is_large else math.inf
+        solution = self.local.polish(x, idle_rows, hastily=True, is_near=is_near, to_beat=to_beat)
         if solution and solution.has_converged:
             self._dispatch_seconds = self.run.seconds - started
         objective = self.offer_solution(solution, is_local_optimum=True)

@@ -85,7 +85,7 @@ def merit_states(halfway: Operation, margin: float) -> Mask:
     rules, generators = system.commitments, system.generators
     capacity = system.ceiling[generators].copy()
     if margin:
-        rows = system.hydro_rows
+        rows = system.machine_rows
         capacity[rows] = np.clip(halfway.power[rows], 0.0, capacity[rows])
     need = system.demand * (1 + margin) - system.ceiling[system.rows["renewables"]].sum(axis=0)
     reserve = np.zeros_like(need) if system.reserve is None else system.reserve * (1 + 5 * margin)

@@ -8,6 +8,7 @@ from solver.auto.formulation.problem import Formulation
 from solver.auto.merit_order import lengthened
 from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.arrays.river import Hydro
 from solver.physics.wording import runs_of
 
 _NEARLY, _TRICKLE = 0.999, 1e-3
@@ -21,8 +22,26 @@ def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
         x[model.pumping[row]] *= ~on
 
 
+def _gathered(model: Formulation, x: Array) -> Array:
+    """Two turbines of a station that are each half on become one that is on."""
+    x, system = x.copy(), model.system
+    for lake in system.lakes:
+        own = [m for m in lake.machines if m.row in model.states and not m.plant.pump]
+        own.sort(key=lambda machine: -x[model.states[machine.row].on].mean())
+        if len(own) < 2:
+            continue
+        on = np.array([model.states[machine.row].on for machine in own])
+        is_open = (x[on] > _TRICKLE) & (x[on] < _NEARLY)
+        sizes = np.array([[machine.flow_scale] for machine in own])
+        before = np.cumsum(sizes * is_open, axis=0) - sizes
+        shares = np.clip(((x[on] * sizes * is_open).sum(axis=0) - before) / sizes, 0.0, 1.0)
+        x[on] = np.where(is_open, shares, x[on])
+    return x
+
+
 def states_above(model: Formulation, x: Array, threshold: float) -> Array:
     """Each plant is on wherever its state is above the threshold, and for as long as it must."""
+    x = _gathered(model, x)
     rounded = x.copy()
     for row, states in model.states.items():
         # Whatever a plant with a pump generates, it must first have pumped.
@@ -47,12 +66,12 @@ def states_with_water(model: Formulation, x: Array, threshold: float, *, saves: 
     That suits a dry river. If the plants save none for later, no reservoir can run short.
     """
     system, program, rounded = model.system, model.program, states_above(model, x, threshold)
-    for hydro in system.hydro:
+    for hydro in system.machines:
         if hydro.row not in model.states or hydro.plant.pump:
             continue
         flow, min_up = model.discharge[hydro.index], system.commitments.min_up[hydro.row, 0]
         least = max(hydro.q_limits[0], 0.0)
-        if hydro.curve and not hydro.plant.head_factor:
+        if isinstance(hydro, Hydro) and hydro.curve and not hydro.plant.head_factor:
             least = max(least, float(hydro.curve(np.array(hydro.plant.p_min))))
         needed = _NEARLY * max(least / program.scale[flow[0]], _TRICKLE)
         wanted = x[flow] > needed

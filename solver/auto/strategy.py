@@ -23,6 +23,7 @@ _FEW_STATES = 60
 _HEAD_START_SECONDS, _STRAGGLER_SECONDS = 0.15, 0.5
 _PAUSE_BETWEEN_FINISHES = 3
 """Times as long as the last one took."""
+_LONG_SEARCH_SECONDS = 60.0
 _GRACE_SECONDS = 0.6
 """Even after Stop, a result has this long to be finished."""
 _OUT_OF_TIME = (
@@ -103,6 +104,8 @@ class _Solve:
         board, started = self.board, self.board.run.seconds
         if not (board.best and board.program.is_large) or board.should_stop():
             return
+        if board.run.system.turbines and board.run.remaining < _LONG_SEARCH_SECONDS:
+            return  # Finishing a station takes too much of a short search.
         if self._early and (
             started < self._next_finish
             or not is_clearly_cheaper(board.best.operation, self._early.state.operation)

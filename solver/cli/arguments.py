@@ -19,8 +19,7 @@ _OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv")
 _PAIRED_FLAGS = {
     "--table": (
         "NAME=FILE",
-        "replace a table by a file: demand, thermal, hydro, renewables, batteries, markets or "
-        "losses; repeatable",
+        "replace a table by a file: demand, losses, or a list such as thermal or lines; repeatable",
     ),
     "--series": (
         "SERIES=FILE",
@@ -84,6 +83,9 @@ def add_case(parser: ArgumentParser) -> None:
         dest="end",
         metavar="TIME",
         help="keep the intervals that start before this time; a bare date includes that day",
+    )
+    parser.add_argument(
+        "--network", action="store_true", help="keep a MATPOWER file's buses and line limits"
     )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet to read of a workbook of tables")
     parser.add_argument(
@@ -162,6 +164,7 @@ def table_options(arguments: Namespace) -> Options:
         start=arguments.start,
         end=arguments.end,
         sheet=arguments.sheet,
+        keeps_network=arguments.network,
     )
 
 

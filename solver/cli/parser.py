@@ -181,7 +181,8 @@ class CommandLine:
             "--vary",
             default="demand",
             metavar="INPUT",
-            help="demand (the default), PLANT.water, PLANT.inflow or PLANT.cost",
+            help="demand (the default), inflow, PLANT.water, PLANT.inflow, PLANT.available, "
+            "PLANT.cost, RULE.min, RULE.max or LINE.limit",
         )
         sweep.add_argument(
             "--factors",

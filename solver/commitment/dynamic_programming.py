@@ -10,7 +10,7 @@ from solver.commitment.priority_list import handed_in, listed_states
 from solver.method import Method, Overtime, Run, Settings, setting
 from solver.physics.arrays.basics import Indexes, Mask
 from solver.physics.arrays.system import System
-from solver.physics.histories import Histories, every_state, traced
+from solver.physics.laws.histories import Histories, every_state, traced
 from solver.physics.operation import Operation
 from systems.model.problems import InputError
 

@@ -6,7 +6,8 @@ from solver.method import field_beyond
 from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.arrays.system import System
 from solver.physics.limit import AIM
-from solver.physics.operation import Operation, operate
+from solver.physics.operating import operate
+from solver.physics.operation import Operation
 
 _HALVINGS = 50
 _KNOWN_FIELDS = {

@@ -6,7 +6,8 @@ from solver.method import field_beyond
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.curves import quadratic, quadratic_range
 from solver.physics.arrays.system import System
-from solver.physics.operation import head_factors, shortfall
+from solver.physics.laws.water import head_factors
+from solver.physics.operation import shortfall
 from solver.repair.inverses import output_for
 
 _LEAST_RISE = 1e-5

@@ -20,7 +20,8 @@ from solver.physics.arrays.basics import Array
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.operation import head_factors, operate
+from solver.physics.laws.water import head_factors
+from solver.physics.operating import operate
 from solver.repair.encoding import Encoding
 from solver.repair.inverses import output_for
 from solver.result import Iteration

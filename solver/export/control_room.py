@@ -1,16 +1,18 @@
 """What the control room needs of a result: when, at what output, and what starts and stops."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from solver.audit.explanation import state_of
-from solver.audit.summary import verdict
+from solver.audit.summary import overrun_texts, verdict
 from solver.export.tables import Rows
 from solver.physics.arrays.basics import Array
+from solver.physics.arrays.river import Lake
 from solver.physics.operation import Operation
 from solver.result import Result
-from solver.schedules.table import flow_column
+from solver.schedules.columns import flow_column
 from systems.model.case import Case
 from systems.model.drafts import empty_draft
 
@@ -42,6 +44,7 @@ def heading_rows(result: Result, file_name: str = "") -> Rows:
     if result.solved_at:
         rows.append(["Solved", result.solved_at[:16].replace("T", " ")])
     rows.append(["Status", verdict(result)])
+    rows += [["Overrun", text] for text in overrun_texts(result)]
     if not case.times:
         rows.append(["Times", "The case has none, so its first interval starts at 00:00."])
     return rows
@@ -60,22 +63,38 @@ def _set_points(operation: Operation, row: int) -> list[object]:
     return _rounded(power, size, most_places=1 if size >= 20 else 2 if size >= 0.2 else 4)
 
 
+def _output_column(operation: Operation, row: int) -> list[object]:
+    points = _set_points(operation, row)
+    states = [state_of(operation, row, k) for k in range(len(points))]
+    cells = (s if s in ("off", "out") else x for s, x in zip(states, points, strict=True))
+    return [f"{operation.system.names[row]} (MW)", *cells]
+
+
+def _water_columns(operation: Operation, lake: Lake) -> Iterator[list[object]]:
+    name, flows = lake.owner.name, {}
+    if lake.machines:
+        flows["discharge"] = lake.through_machines(operation.discharge)
+    if operation.spill[lake.index].max() > 1e-4 * lake.flow_scale:
+        flows["spill"] = operation.spill[lake.index]
+    for quantity, flow in flows.items():
+        column = flow_column(operation.system.case, quantity, name)
+        yield [column.title, *_rounded(column.scale * flow, column.scale * lake.flow_scale)]
+    if lake.levels:
+        yield [f"{name} level (m)", *operation.level(lake).round(2).tolist()]
+
+
 def set_point_rows(operation: Operation) -> Rows:
-    """A row for each interval. Below 0 a plant pumps, charges or sells."""
-    system, case = operation.system, operation.system.case
-    columns: list[list[object]] = [["Time", *clock_times(case)]]
-    for row, name in enumerate(system.names):
-        states = [state_of(operation, row, k) for k in range(len(case.hours))]
-        pairs = zip(states, _set_points(operation, row), strict=True)
-        columns.append([f"{name} (MW)", *(s if s in ("off", "out") else x for s, x in pairs)])
-    for hydro in system.hydro:
-        flows = {"discharge": operation.discharge[hydro.index]}
-        if operation.spill[hydro.lake].max() > 1e-4 * hydro.flow_scale:
-            flows["spill"] = operation.spill[hydro.lake]
-        for quantity, flow in flows.items():
-            column = flow_column(case, quantity, hydro.plant.name)
-            size = column.scale * hydro.flow_scale
-            columns.append([column.title, *_rounded(column.scale * flow, size)])
+    """A row for each interval. Below 0 a plant pumps, charges or sells.
+
+    Each station's turbines stand together, with its discharge and its level.
+    """
+    system = operation.system
+    turbines = {turbine.row for turbine in system.turbines}
+    columns: Rows = [["Time", *clock_times(system.case)]]
+    columns += [_output_column(operation, n) for n in range(len(system.names)) if n not in turbines]
+    for lake in system.lakes:
+        columns += [_output_column(operation, m.row) for m in lake.machines if m.row in turbines]
+        columns += _water_columns(operation, lake)
     return [list(row) for row in zip(*columns, strict=True)]
 
 

@@ -90,7 +90,7 @@ def tradeoff_rows(tradeoff: Tradeoff) -> Rows:
 
 
 def sweep_rows(sweep: Sweep) -> Rows:
-    names = [plant.name for plant in sweep.steps[0].result.case.hydro] if sweep.steps else []
+    names = [lake.name for lake in sweep.steps[0].result.case.lakes] if sweep.steps else []
     header: list[object] = ["Factor", "Status", "Cost", "Mean marginal cost"]
     return [[*header, *(f"{name} mean water value" for name in names), "Cause"]] + [
         [

@@ -36,7 +36,9 @@ def plant_rows(operation: Operation) -> Rows:
     money, net = system.case.currency, totals.given - totals.taken
     cost = np.where(np.abs(totals.cost) > TOLERANCE, totals.cost, np.nan)
     mean_cost = cost / _divisor(net, totals, dust)
-    mean_cost[system.hydro_rows] = np.nan  # Its starts alone say nothing of what its energy costs.
+    mean_cost[system.machine_rows] = (
+        np.nan
+    )  # Its starts alone say nothing of what its energy costs.
     can_be_off = system.commitments.has_states
     starts = [None if count is None else int(count) for count in _cells(totals.starts)]
     columns: dict[str, list[float | None]] = {
@@ -59,22 +61,47 @@ def _divisor(net: Array, totals: Totals, dust: float) -> Array:
 
 def water_rows(operation: Operation) -> Rows:
     system = operation.system
-    if not system.hydro:
+    if not (lakes := system.lakes):
         return []
-    unit, hours = system.case.water_unit, system.hours
-    dust = TOLERANCE * min(map(system.volume_scale, system.hydro))
-    stores = [plant.storage for plant in system.case.hydro]
-    first = np.array([store.initial if store else np.nan for store in stores])
+    unit, hours, discharge = system.case.water_unit, system.hours, operation.discharge
+    dust = TOLERANCE * min(map(system.volume_scale, lakes))
+    first = np.array([lake.storage.initial if lake.storage else np.nan for lake in lakes])
+    last = np.where(np.isnan(first), np.nan, operation.storage[:, -1])
+
+    def volumes(flow: Array) -> list[float | None]:
+        return _cells(np.array([lake.through_machines(flow) for lake in lakes]) @ hours, dust)
+
+    def levels(storage: Array) -> list[float | None]:
+        return [float(lake.levels(storage[lake.index])) if lake.levels else None for lake in lakes]
+
     columns = {
-        f"Water used ({unit})": _cells(np.maximum(operation.discharge, 0) @ hours, dust),
-        f"Pumped ({unit})": _cells(np.maximum(-operation.discharge, 0) @ hours, dust),
+        f"Water used ({unit})": volumes(np.maximum(discharge, 0)),
+        f"Pumped ({unit})": volumes(np.maximum(-discharge, 0)),
         f"Spilled ({unit})": _cells(operation.spill @ hours, dust),
+        "Level at first (m)": levels(first),
+        "Level at last (m)": levels(last),
         f"Stored at first ({unit})": _cells(first),
-        f"Stored at last ({unit})": _cells(
-            np.where(np.isnan(first), np.nan, operation.storage[:, -1]), dust
-        ),
+        f"Stored at last ({unit})": _cells(last, dust),
     }
-    return _table(system.names[system.hydro_rows], columns)
+    return _table([lake.owner.name for lake in lakes], columns)
+
+
+def turbine_rows(operation: Operation) -> Rows:
+    """Means are over the water that each turbine passes."""
+    system, totals, rows = operation.system, Totals.of(operation), Rows()
+    for turbine in system.turbines:
+        flow, head = operation.discharge[turbine.index], operation.net_head[turbine.index]
+        volumes = np.maximum(flow, 0) * system.hours
+        means = [None, None]
+        if volumes.sum() > TOLERANCE * system.volume_scale(turbine):
+            means = np.average(
+                [head, 100 * turbine.law.efficiency(flow, head)], 1, volumes
+            ).tolist()
+        figures = np.array([totals.given, totals.hours_on])[:, turbine.row].round(6).tolist()
+        starts = int(totals.starts[turbine.row])
+        rows.append([turbine.plant.name, turbine.plant.reservoir, *figures, starts, *means])
+    header: list[object] = ["Turbine", "Station", "Energy (MWh)", "Hours on", "Starts"]
+    return [[*header, "Mean net head (m)", "Mean efficiency (%)"], *rows] if rows else []
 
 
 def system_rows(operation: Operation) -> Rows:

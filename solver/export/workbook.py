@@ -4,12 +4,14 @@ from typing import Any
 
 from solver.audit.summary import export_warnings, facts, price_caveats
 from solver.audit.totals import kind_outputs
+from solver.export.contracts import contract_tables, rule_sentences
 from solver.export.control_room import heading_rows, set_point_rows, switching_list
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.export.totals import plant_rows, system_rows, water_rows
 from solver.result import Result
+from solver.schedules.columns import flow_column
 from solver.schedules.conversion import result_operation
-from solver.schedules.table import flow_column, schedule_rows
+from solver.schedules.table import price_rows, schedule_rows
 from systems.files.disk import FilePath
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
@@ -92,18 +94,18 @@ def _dispatch_chart(book: Any, result: Result) -> Any:
 
 
 def _add_water(book: Any, result: Result) -> None:
-    if not result.case.hydro:
+    if not result.case.lakes:
         add_sheet(book, "water", [["The case has no hydro plants."]])
         return
     charts = _Charts(book, "water", result)
     flows = schedule_rows(result, ("discharge", "spill"))
-    levels = schedule_rows(result, ("storage", "head"))
+    levels = schedule_rows(result, ("storage", "head", "level", "net_head"))
     water = [flow + level[charts.first :] for flow, level in zip(flows, levels, strict=True)]
     sheet, width, split = add_sheet(book, "water", water), len(water[0]), len(flows[0])
     unit = flow_column(result.case).unit
     sheet.insert_chart(1, width + 1, charts.of(range(charts.first, split), f"Flow ({unit})"))
     if width > split:
-        chart = charts.of(range(split, width), "Storage or head")
+        chart = charts.of(range(split, width), "Storage, level or head")
         sheet.insert_chart(1 + _CHART_ROWS, width + 1, chart)
 
 
@@ -112,7 +114,7 @@ def _add_prices(book: Any, result: Result) -> None:
         add_sheet(book, "prices", [["This result has no prices."]])
         return
     charts = _Charts(book, "prices", result)
-    prices = schedule_rows(result, tuple(key.quantity for key in result.prices))
+    prices = price_rows(result)
     sheet, beside = add_sheet(book, "prices", prices), len(prices[0]) + 1
     caveats = price_caveats(result)
     for row, caveat in enumerate(caveats, 1):
@@ -145,6 +147,9 @@ def write_xlsx(
         add_sheet(book, "schedule", schedule)
         _add_water(book, result)
         _add_prices(book, result)
+        if contracts := contract_tables(result, operation):
+            sentences: Rows = [[*pair] for pair in rule_sentences(result.case).items()]
+            _add_page(book, "rules, reserves, lines", warnings, sentences, *contracts)
         add_sheet(book, "checks", check_rows(result))
         if result.iterations:
             add_sheet(book, "iterations", iteration_rows(result))

@@ -15,27 +15,35 @@ from solver.physics.rules import (
     emissions,
     hydro,
     markets,
+    network,
     outputs,
+    products,
     pumps,
     ramps,
     reserve,
+    stations,
+    user_rules,
     water,
     zones,
 )
 from systems.model.problems import Problem
 
-AUDITED_FORMAT = 2
+AUDITED_FORMAT = 3
 """The newest file format for whose every field there is a rule here."""
 
 RULE_FILES = [
     balance,
+    network,
     reserve,
+    products,
+    user_rules,
     emissions,
     outputs,
     ramps,
     zones,
     commitment,
     hydro,
+    stations,
     water,
     pumps,
     batteries,

@@ -88,6 +88,16 @@ class StoreLimit(Limit):
 
 
 @dataclass(frozen=True)
+class SizedLimit(Limit):
+    """Its size is not that of its limits."""
+
+    sizes: Bound = field(kw_only=True)
+
+    def size(self, excess: Array) -> Array:
+        return np.maximum(1.0, self.sizes) + np.zeros_like(excess)
+
+
+@dataclass(frozen=True)
 class Breach:
     limit: Limit
     owner: Owner

@@ -1,17 +1,26 @@
 """What follows from a schedule. Arrays are (..., plant, interval): any number at once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask, Range, at_start, column
-from solver.physics.arrays.curves import quadratic
+from solver.keys import LAKE
+from solver.physics.arrays.basics import Array, Mask, Range, at_start
+from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Hydro, Lake
 from solver.physics.arrays.system import System
-from solver.physics.states import PUMPING, Switches, ramp_window, reserve_held, usual_states
-from systems.model.case import PowerCurve
+from solver.physics.laws.stores import energies, worth_gained
+from solver.physics.laws.water import (
+    heads,
+    in_transit,
+    releases,
+)
+from solver.physics.states import PUMPING, Switches, ramp_window, reserve_held
+from systems.model.case import Term
+from systems.model.rules.terms import UNITS
 
 
 def losses(system: System, power: Array) -> Array:
@@ -32,80 +41,6 @@ def shortfall(system: System, power: Array, demand: Array) -> Array:
     return missing
 
 
-def cascade_curve(curve: PowerCurve, volume: Array, flow: Array) -> Array:
-    by_volume = curve.vv * volume + curve.vq * flow + curve.v
-    return volume * by_volume + flow * (curve.qq * flow + curve.q) + curve.const
-
-
-def curve_volume(hydro: Hydro, storage: Array) -> Array:
-    """The storage that a cascade plant's curve reads in each interval."""
-    plant = hydro.plant
-    assert plant.storage
-    return at_start(storage, plant.storage.initial) if plant.volume_at == "start" else storage
-
-
-def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
-    assert hydro.plant.power
-    return np.maximum(cascade_curve(hydro.plant.power, curve_volume(hydro, storage), flow), 0.0)
-
-
-def releases(system: System, discharge: Array, spill: Array) -> Array:
-    """What leaves each lake, through its machines and over its spillway."""
-    release = spill + np.zeros_like(discharge[..., :1, :])
-    for lake in system.lakes:
-        release[..., lake.index, :] += lake.through_machines(discharge)
-    return release
-
-
-def water_gained(system: System, lake: Lake, release: Array) -> Array:
-    """The volume that reaches a lake in each interval, given every lake's release."""
-    gained: Array = system.hours * lake.inflow
-    for reach in lake.reaches:
-        gained = gained + reach.arrivals(release[..., reach.above, :])
-    return gained
-
-
-def heads(system: System, hydro: Hydro, flow: Array) -> Array:
-    """A variable-head plant's head at the start of each interval."""
-    plant = hydro.plant
-    assert plant.area and plant.head_initial is not None
-    rise = np.cumsum(system.hours * (system.lake_of(hydro).inflow - flow), axis=-1) / plant.area
-    return plant.head_initial + at_start(rise, 0.0)
-
-
-def head_factors(system: System, hydro: Hydro, flow: Array) -> Array:
-    """What multiplies the discharge curve in each interval: 1 for a fixed head."""
-    curve = hydro.plant.head_factor
-    return hydro.plant.k * quadratic(curve, heads(system, hydro, flow)) if curve else np.ones(1)
-
-
-def discharge_for(system: System, hydro: Hydro, power: Array, on: Mask | None = None) -> Array:
-    """With no states given, the plant is on wherever it is not out."""
-    plant = hydro.plant
-    assert hydro.curve
-    flow = hydro.curve(power)
-    if system.commitments.has_states:
-        lifted = quadratic(plant.pump.flow, -power) if plant.pump else 0.0
-        on = ~system.commitments.is_out[hydro.row] if on is None else on
-        flow = np.where(on, flow, np.where(power < PUMPING, -lifted, 0.0))
-    if plant.head_factor and plant.area:
-        head, inflow = np.full(flow.shape[:-1], plant.head_initial), system.lake_of(hydro).inflow
-        for k, hours in enumerate(system.hours):
-            flow[..., k] *= plant.k * quadratic(plant.head_factor, head)
-            head = head + (inflow[k] - flow[..., k]) * (hours / plant.area)
-    return flow
-
-
-def energies(system: System, power: Array) -> Array:
-    """What each battery holds at each interval's end."""
-    batteries, output = system.case.batteries, power[..., system.rows["batteries"], :]
-    drawn = output / column(battery.discharge_efficiency for battery in batteries)
-    kept = output * column(battery.charge_efficiency for battery in batteries)
-    falls = np.cumsum(system.hours * np.where(output > 0, drawn, kept), axis=-1)
-    held: Array = column(battery.energy.initial for battery in batteries) - falls
-    return held
-
-
 @dataclass(frozen=True)
 class Operation:
     """A schedule, or a stack of them, with everything that follows from it."""
@@ -113,14 +48,22 @@ class Operation:
     system: System
     power: Array
     discharge: Array
-    """By hydro plant. The next two are by lake."""
+    """By machine. The next two are by lake."""
     spill: Array
     storage: Array
     """At each interval's end; 0 for a lake with no storage."""
     curve_power: Array
-    """What each hydro plant's own law gives, which a schedule from outside may not match."""
+    """What each machine's own law gives, which a schedule from outside may not match."""
     on: Mask
-    """For each thermal unit and hydro plant. Schedules of a stack may share it."""
+    """For each thermal unit and machine. Schedules of a stack may share it."""
+    net_head: Array
+    """By machine."""
+    flow: Array
+    """By line."""
+    held: Array
+    """Of each kind of reserve: (product, plant, interval)."""
+    stated_discharge: Array | None = None
+    """What a schedule from outside claims for each machine, or NaN."""
 
     @property
     def thermal_power(self) -> Array:
@@ -160,16 +103,95 @@ class Operation:
         return ramp_window(self.system, before, self.system.hours)
 
     @cached_property
-    def reserves(self) -> Array:
-        """What each thermal unit and hydro plant holds."""
-        system, rules = self.system, self.system.commitments
-        ceiling = np.minimum(system.ceiling[system.generators], self.ramp_window[1])
+    def window(self) -> Range:
+        """Each plant's floor and ceiling for reserve; a generator's are those while it is on."""
+        system, rules, generators = self.system, self.system.commitments, self.system.generators
+        floor, ceiling = (
+            edge + np.zeros_like(self.power) for edge in (system.floor, system.ceiling)
+        )
+        low, high = self.ramp_window
         if rules.has_states:
             starts, last = self.switches.starts, self.switches.last_intervals(system)
-            ceiling = np.minimum(ceiling, np.where(starts, rules.start_limit, np.inf))
-            ceiling = np.minimum(ceiling, np.where(last, rules.stop_limit, np.inf))
+            high = np.minimum(high, np.where(starts, rules.start_limit, np.inf))
+            high = np.minimum(high, np.where(last, rules.stop_limit, np.inf))
+        for rows, least, most in [(generators, low, high), *self._law_windows()]:
+            floor[..., rows, :] = np.maximum(floor[..., rows, :], least)
+            ceiling[..., rows, :] = np.minimum(ceiling[..., rows, :], most)
+        return floor, ceiling
+
+    def _law_windows(self) -> Iterator[tuple[slice, Array, Array]]:
+        for turbine in self.system.turbines:
+            head = self.net_head[..., turbine.index : turbine.index + 1, :]
+            least, most = (turbine.law.power(flow, head) for flow in turbine.q_limits)
+            yield slice(turbine.row, turbine.row + 1), least, most
+
+    @cached_property
+    def reserves(self) -> Array:
+        """What each generator holds of the case's one spinning `reserve`."""
+        system = self.system
+        ceiling = self.window[1][..., system.generators, :]
         held = reserve_held(ceiling, self.generation, system.most_reserve)
         return np.where(self.on & system.gives_reserve, held, 0.0)
+
+    @cached_property
+    def product_totals(self) -> Array:
+        """Of each kind of reserve, what those who may hold it do hold."""
+        may_hold = np.array([product.may_hold for product in self.system.products])
+        totals: Array = (self.held * may_hold.reshape(*self.held.shape[:2], 1)).sum(axis=1)
+        return totals
+
+    def level(self, lake: Lake) -> Array:
+        """A reservoir's, at each interval's end."""
+        assert lake.levels
+        return lake.levels(self.storage[..., lake.index, :])
+
+    def quantity(self, term: Term) -> Array:
+        """In each interval, without the term's factor."""
+        system, name = self.system, term.quantity
+        kind, index = system.index_of(term)
+        if name == "level":
+            return self.level(system.lakes[index])
+        if name == "discharge":
+            if kind == LAKE:
+                return system.lakes[index].through_machines(self.discharge)
+            index = system.machine_in(index).index
+        elif name == "energy":
+            index -= system.rows["batteries"].start
+        elif name in ("on", "starts"):
+            states = self.on if name == "on" else self.switches.starts
+            return states[..., index, :] + np.zeros_like(self.power[..., 0, :])
+        elif name == "fuel":
+            burnt = system.fuel_of(index)(self.power[..., index, :])
+            return np.where(self.on[..., index, :], burnt, 0.0)
+        elif name not in UNITS:
+            return self.unit_amounts(system.rates[name])[..., index, :]
+        values: Array = getattr(self, name)
+        return values[..., index, :]
+
+    def terms_of(self, rule: UserRule) -> list[Array]:
+        return [self.quantity(term) for term in rule.record.terms]
+
+    def _stored_costs(self) -> Iterator[Array]:
+        system = self.system
+        for lake in system.lakes:
+            if (store := lake.storage) and (store.value or store.value_steps):
+                first, later = in_transit(system, lake, self.release)
+                levels = self.storage[..., lake.index, :] + later
+                yield -worth_gained(store, at_start(levels, store.initial + first), levels)
+        for n, store in enumerate(battery.energy for battery in system.case.batteries):
+            if store.value or store.value_steps:
+                levels = self.energy[..., n, :]
+                yield -worth_gained(store, at_start(levels, store.initial), levels)
+
+    def _contract_costs(self) -> Iterator[tuple[str, Array]]:
+        hours = self.system.hours
+        for rule in self.system.user_rules:
+            if penalty := rule.record.penalty:
+                beyond = np.abs(rule.beyond(rule.value(self.terms_of(rule))))
+                yield "penalties", penalty * rule.weight * beyond
+        for product, total in zip(self.system.products, self.product_totals, strict=True):
+            yield "penalties", (product.record.penalty or 0.0) * product.short(total) * hours
+            yield "reserve", -product.price * product.sold(total) * hours
 
     @cached_property
     def other_costs(self) -> dict[str, Array]:
@@ -179,12 +201,9 @@ class Operation:
             parts["starts"] = self.switches.costs(system).sum(axis=-2)
         if system.case.renewables or system.case.markets:
             parts["purchases"] = (self.power * system.price).sum(axis=-2) * system.hours
-        stores = [(lake.storage, self.storage[..., lake.index, :]) for lake in system.lakes]
-        stores += [(b.energy, self.energy[..., n, :]) for n, b in enumerate(system.case.batteries)]
-        for store, levels in stores:
-            if store and store.value:
-                spent = store.value * (at_start(levels, store.initial) - levels)
-                parts["stored"] = parts.get("stored", 0.0) + spent
+        stored = (("stored", cost) for cost in self._stored_costs())
+        for name, cost in (*stored, *self._contract_costs()):
+            parts[name] = parts.get(name, 0.0) + cost
         return parts
 
     @cached_property
@@ -210,47 +229,3 @@ class Operation:
 
     def head(self, hydro: Hydro) -> Array:
         return heads(self.system, hydro, self.discharge[..., hydro.index, :])
-
-
-def operate(
-    system: System,
-    decisions: Array,
-    spill: Array,
-    stated: Array | None = None,
-    on: Mask | None = None,
-) -> Operation:
-    """Runs the system on `decisions`: a cascade plant's discharge, and every other's power.
-
-    `stated` holds the power that a schedule claims for each plant, or NaN where it has none.
-    """
-    power = decisions.copy(order="K")
-    on = usual_states(system, decisions) if on is None else on
-    discharge = decisions[..., system.hydro_rows, :].copy(order="K")
-    for hydro in system.hydro:
-        if hydro.curve:
-            output, is_on = power[..., hydro.row, :], on[..., hydro.row, :]
-            discharge[..., hydro.index, :] = discharge_for(system, hydro, output, is_on)
-    release = releases(system, discharge, spill)
-    storage = np.zeros_like(release)
-    for lake in system.lakes:
-        if lake.storage:
-            let_out = system.hours * release[..., lake.index, :]
-            change = water_gained(system, lake, release) - let_out
-            storage[..., lake.index, :] = lake.storage.initial + np.cumsum(change, axis=-1)
-    for hydro in system.hydro:
-        if hydro.plant.power:
-            volume, flow = storage[..., hydro.lake, :], discharge[..., hydro.index, :]
-            made = cascade_power(hydro, volume, flow)
-            power[..., hydro.row, :] = np.where(on[..., hydro.row, :], made, 0.0)
-    curve_power = power[..., system.hydro_rows, :]
-    if stated is not None:
-        power = np.where(np.isnan(stated), power, stated)
-    return Operation(system, power, discharge, spill, storage, curve_power, on)
-
-
-def decisions_of(operation: Operation) -> Array:
-    decisions = operation.power.copy()
-    for hydro in operation.system.hydro:
-        if hydro.plant.power:
-            decisions[..., hydro.row, :] = operation.discharge[..., hydro.index, :]
-    return decisions

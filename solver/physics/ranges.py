@@ -4,10 +4,10 @@ import numpy as np
 
 from solver.physics.arrays.basics import Mask, Range
 from solver.physics.arrays.curves import quadratic_range
-from solver.physics.arrays.river import Hydro, Lake
+from solver.physics.arrays.river import Hydro, Lake, Machine
 from solver.physics.arrays.system import System
-from solver.physics.operation import water_gained
-from systems.model.case import Curve
+from solver.physics.laws.water import water_gained
+from systems.model.case import Curve, Storage
 
 
 def product_range(a: Range, b: Range) -> Range:
@@ -82,13 +82,13 @@ def head_and_flow_ranges(
     return (heads[0], heads[1]), (flows[0], flows[1])
 
 
-def flow_range(system: System, hydro: Hydro, leeway: float = np.inf) -> Range:
+def flow_range(system: System, hydro: Machine, leeway: float = np.inf) -> Range:
     """A plant's discharge, whether it is on, off or pumping."""
     plant, every = hydro.plant, np.ones_like(system.hours)
-    if plant.head_factor:
+    if isinstance(hydro, Hydro) and hydro.plant.head_factor:
         return head_and_flow_ranges(system, hydro, leeway)[1]
     low, high = hydro.q_limits[0] * every, hydro.q_limits[1] * every
-    if hydro.curve:
+    if isinstance(hydro, Hydro) and hydro.curve:
         low, high = np.clip(curve_range(system, hydro), low, high)
     low, high = or_off(system, hydro.row, (low, high))
     if pump := plant.pump:
@@ -151,7 +151,7 @@ def output_range(system: System) -> Range:
     low[generators], high[generators] = or_off(
         system, generators, (low[generators], high[generators])
     )
-    for hydro in system.hydro:
+    for hydro in system.machines:
         if hydro.plant.pump:
             low[hydro.row, may_pump(system, hydro.row)] = -hydro.plant.pump.p_max
     return low, high
@@ -159,7 +159,8 @@ def output_range(system: System) -> Range:
 
 def discharge_range(system: System, lake: Lake, leeway: float = np.inf) -> Range:
     """What a lake's machines can pass together."""
-    low, high = np.sum([flow_range(system, hydro, leeway) for hydro in lake.machines], axis=0)
+    each = [flow_range(system, machine, leeway) for machine in lake.machines]
+    low, high = np.reshape(each, (-1, 2, len(system.hours))).sum(axis=0)
     return low, high
 
 
@@ -176,3 +177,17 @@ def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
             rises = np.cumsum(water_gained(system, lake, most) - system.hours * least[index])
             ranges[index] = storage.initial + falls, storage.initial + rises
     return ranges
+
+
+def kept_within(store: Storage, free: Range, *, to_the_end: bool) -> Range:
+    """A storage's range from `storage_ranges`, as narrowed by its limits at all other times."""
+    (falls, rises), edges = free, []
+    for sign, limit, near, far in ((1, store.max, rises, falls), (-1, store.min, falls, rises)):
+        limits = np.full_like(near, sign * limit)
+        if to_the_end and store.final is not None:
+            limits[-1] = sign * store.final
+        # What the limit cut off earlier stays lost, and a later limit must remain within reach.
+        forward = sign * near + np.minimum(np.minimum.accumulate(limits - sign * near), 0.0)
+        backward = sign * far + np.minimum.accumulate((limits - sign * far)[::-1])[::-1]
+        edges.append(sign * np.minimum(forward, backward))
+    return np.minimum(*edges), np.maximum(*edges)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.physics.arrays.basics import Array, Mask
-from systems.model.case import Case
+from systems.model.case import Case, Rule
 from systems.model.checks.places import plant_column_at
 from systems.model.fields import Column, sentence_case, units_of
 from systems.model.problems import Place, figure
+from systems.model.rules.sentences import beyond_column, limit_column
 
 _MOST_RUNS = 6
 
@@ -71,3 +72,8 @@ def column_at(case: Case, place: Place) -> Column:
     """A plant's field as its editor shows it: with its label, and in the user's unit."""
     column = plant_column_at(place) or Column(place[2:], str(place[-1]), f"{place[-1]} curve")
     return column.shown(units_of(case))
+
+
+def rule_column(case: Case, rule: Rule, *, beyond: bool = False) -> Column:
+    """It has the unit of a rule's limits as they are shown; or that of an amount beyond them."""
+    return (beyond_column if beyond else limit_column)(rule.model_dump(mode="json"), units_of(case))

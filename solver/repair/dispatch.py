@@ -5,10 +5,12 @@ import numpy as np
 from solver.physics.arrays.basics import Array, at_start
 from solver.physics.arrays.curves import allowed_spans
 from solver.physics.arrays.system import System
-from solver.physics.operation import shortfall
+from solver.physics.operation import losses, shortfall
 from solver.physics.states import reserve_held
 from solver.repair.fitting import share_of_room, span_around
 from solver.repair.windows import ramp_steps
+
+_LOSS_PASSES = 10
 
 
 def balance(system: System, power: Array, low: Array, high: Array, demand: Array) -> None:
@@ -29,6 +31,22 @@ def balance(system: System, power: Array, low: Array, high: Array, demand: Array
     free += room * share_of_room(step)[:, None]
 
 
+def balance_islands(system: System, power: Array, low: Array, high: Array) -> None:
+    """Where the network falls apart, the plants that do not store balance each part, in place."""
+    if not (network := system.network):
+        return
+    is_free = np.ones((len(system.names), 1), dtype=bool)
+    is_free[system.machine_rows] = is_free[system.rows["batteries"]] = False
+    for grid in (grid for grid in network.grids if grid.islands.any()):
+        at, members = grid.intervals, 1.0 * (grid.islands == np.unique(grid.islands)[:, None])
+        plants = members[:, network.bus_of]
+        for _ in range(_LOSS_PASSES if system.case.losses else 1):
+            now, loads = power[..., at], network.loads_with(losses(system, power))[..., at]
+            missing = members @ loads - plants @ now
+            room = is_free * (np.where(plants.T @ missing > 0, high[..., at], low[..., at]) - now)
+            power[..., at] = now + room * (plants.T @ share_of_room(missing / (plants @ room)))
+
+
 def _as_column(values: Array) -> Array:
     """One column, which numpy broadcasts faster, if every interval is alike."""
     return values[:, :1].copy() if (values == values[:, :1]).all() else values
@@ -40,7 +58,7 @@ class Dispatch:
     def __init__(self, system: System, low: Array, high: Array) -> None:
         self.system, case, generators = system, system.case, system.generators
         self._hydro_reserve = system.reserve is not None and any(
-            plant.gives_reserve for plant in case.hydro
+            plant.gives_reserve for plant in case.machines
         )
         moves_others = case.renewables or case.markets or self._hydro_reserve
         rows = self._rows = slice(0, len(low)) if moves_others else system.thermal

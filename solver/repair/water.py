@@ -8,7 +8,7 @@ from solver.physics.arrays.basics import Array
 from solver.physics.arrays.curves import allowed_spans
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
-from solver.physics.operation import (
+from solver.physics.laws.water import (
     cascade_power,
     curve_volume,
     discharge_for,
@@ -158,7 +158,7 @@ def repair_water(system: System, decisions: Array, spill: Array, low: Array, hig
     """
     power, release = decisions.copy(order="K"), np.zeros_like(spill)
     for lake in system.upstream_first:
-        (hydro,) = lake.machines  # The methods that repair refuse a lake with more.
+        hydro = system.hydro[lake.index]  # The methods that repair refuse a reservoir.
         row, index = hydro.row, lake.index
         given = _Running(decisions[:, row], decisions[:, row], spill[:, index])
         now = _Plant(system, hydro, release).fitted(given, low[..., row, :], high[..., row, :])

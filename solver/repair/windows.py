@@ -31,7 +31,7 @@ def output_window(system: System) -> Range:
     low, high = np.minimum(system.floor, system.ceiling), system.ceiling.copy()
     low[generators] = np.where(rules.must_run, low[generators], 0.0)
     high[generators] = np.where(rules.is_out, 0.0, high[generators])
-    for hydro in system.hydro:
+    for hydro in system.machines:
         if hydro.plant.pump:
             may_pump = ~(rules.must_run | rules.is_out)[hydro.row]
             low[hydro.row, may_pump] = -hydro.plant.pump.p_max

@@ -1,70 +1,117 @@
 """Between a schedule by plant name and an operation in arrays."""
 
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from solver.physics.arrays.basics import Array, with_gaps
 from solver.physics.arrays.system import System
-from solver.physics.operation import Operation, operate
+from solver.physics.operating import operate
+from solver.physics.operation import Operation
 from solver.physics.states import usual_states
-from solver.result import Result, Schedule
+from solver.result import Result, Schedule, Series
+from systems.model.case import Case
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, Problem, quoted, suggestion
 
 
+def _by_name(names: Iterable[str], values: Array) -> Series:
+    return dict(zip(names, map(tuple, np.nan_to_num(values).tolist()), strict=True))
+
+
 def schedule_of(operation: Operation) -> Schedule:
-    names = operation.system.names
-    hydro_names = names[operation.system.hydro_rows]
-    power, discharge, spill = (
-        dict(zip(keys, map(tuple, np.nan_to_num(values).tolist()), strict=True))
-        for keys, values in (
-            (names, operation.power),
-            (hydro_names, operation.discharge),
-            (hydro_names, operation.spill),
-        )
-    )
+    system, discharge = operation.system, operation.discharge
+    case, names = system.case, system.names
+    if (stated := operation.stated_discharge) is not None:
+        discharge = np.where(np.isnan(stated), discharge, stated)
+    reserve = {}
+    for product, held in zip(system.products, operation.held, strict=True):
+        rows = np.flatnonzero(product.may_hold | held.any(axis=1))
+        reserve[product.owner.name] = _by_name((names[row] for row in rows), held[rows])
     on = {
         names[row]: operation.on[row].astype(int).tolist()
-        for row in operation.system.commitments.switching_rows
+        for row in system.commitments.switching_rows
     }
-    return Schedule(power=power, discharge=discharge, spill=spill, on=on)
+    return Schedule(
+        power=_by_name(names, operation.power),
+        discharge=_by_name(names[system.machine_rows], discharge),
+        spill=_by_name((lake.name for lake in case.lakes), operation.spill),
+        on=on,
+        flow=_by_name((line.name for line in case.lines), operation.flow),
+        reserve=reserve,
+    )
 
 
-def _misfits(system: System, schedule: Schedule) -> list[str]:
-    count, found = len(system.hours), []
-    owners = {"power": slice(None), "on": system.generators}
-    for quantity, series in schedule:
-        known = set(system.names[owners.get(quantity, system.hydro_rows)])
+def _misfits(system: System, schedule: Schedule) -> Iterator[str]:
+    case, names, count = system.case, system.names, len(system.hours)
+    lakes, lines = ([record.name for record in some] for some in (case.lakes, case.lines))
+    given: list[tuple[str, Mapping[str, Sequence[float]], list[str], str]] = [
+        ("power", schedule.power, names, "plant"),
+        ("discharge", schedule.discharge, names[system.machine_rows], "plant"),
+        ("spill", schedule.spill, lakes, "plant or reservoir" if case.reservoirs else "plant"),
+        ("on", schedule.on, names[system.generators], "plant"),
+        ("flow", schedule.flow, lines, "line"),
+        *((product, held, names, "plant") for product, held in schedule.reserve.items()),
+    ]
+    for product in schedule.reserve.keys() - {product.name for product in case.reserves}:
+        yield f"it gives {quoted(product)}, no kind of reserve of this case"
+    for quantity, series, owners, noun in given:
+        known = set(owners)
         for name, values in series.items():
             if name not in known:
                 hint = suggestion(name, known)
-                found.append(f"it gives {quantity} for {quoted(name)}, no plant of this case{hint}")
+                yield f"it gives {quantity} for {quoted(name)}, no {noun} of this case{hint}"
             elif len(values) != count:
-                found.append(f"{name} has {len(values)} {quantity} values for {count} intervals")
+                yield f"{name} has {len(values)} {quantity} values for {count} intervals"
             elif max(map(abs, values)) > MAX_MAGNITUDE:
-                found.append(f"{name} has a {quantity} value beyond {MAX_MAGNITUDE:g}")
-    cascades = {hydro.plant.name for hydro in system.hydro if hydro.plant.power}
-    for name in system.names:
-        quantity = "discharge" if name in cascades else "power"
+                yield f"{name} has a {quantity} value beyond {MAX_MAGNITUDE:g}"
+    for quantity, name in needed_decisions(case):
         if name not in getattr(schedule, quantity):
-            found.append(f"it gives no {quantity} for {name}")
-    return found
+            yield f"it gives no {quantity} for {name}"
+
+
+def needed_decisions(case: Case) -> list[tuple[str, str]]:
+    """The quantities and names without which there is no schedule."""
+    by_discharge = {p.name for p in case.hydro if p.power} | {t.name for t in case.turbines}
+    needed = [("discharge" if p.name in by_discharge else "power", p.name) for p in case.plants]
+    needed += [("power", turbine.name) for turbine in case.turbines if turbine.pump]
+    return needed + [("flow", line.name) for line in case.lines if line.reactance is None]
 
 
 def operation_of(system: System, schedule: Schedule) -> Operation:
     """Raises `InputError` if the schedule is not one for this case."""
-    if misfits := _misfits(system, schedule):
+    if misfits := list(_misfits(system, schedule)):
         raise InputError(Problem(f"Schedule: {misfit}") for misfit in misfits)
-    count = len(system.hours)
-    stated = np.array([schedule.power.get(name, (np.nan,) * count) for name in system.names])
-    decisions, spill = stated.copy(), np.zeros((len(system.lakes), count))
-    for hydro in system.hydro:
-        spill[hydro.lake] = schedule.spill.get(hydro.plant.name, 0.0)
-        if hydro.plant.power:
-            decisions[hydro.row] = schedule.discharge[hydro.plant.name]
+    case, count = system.case, len(system.hours)
+
+    def table(series: Series, records: Iterable[Any], unset: float) -> Array:
+        return with_gaps((series.get(record.name) for record in records), count, unset)
+
+    stated = table(schedule.power, case.plants, np.nan)
+    decisions, flows = stated.copy(), table(schedule.discharge, case.machines, np.nan)
+    for machine in system.machines:
+        if machine.is_by_discharge:
+            decisions[machine.row] = flows[machine.index]
     on = usual_states(system, np.where(np.isnan(stated), decisions, stated))
     for row, name in enumerate(system.names[system.generators]):
         on[row] = schedule.on.get(name, on[row])
+    for row in (turbine.row for turbine in system.turbines):
+        decisions[row] = np.where(on[row], decisions[row], np.fmin(stated[row], 0.0))
+    held = [table(schedule.reserve.get(p.name, {}), case.plants, 0.0) for p in case.reserves]
     with np.errstate(all="ignore"):
-        return operate(system, decisions, spill, stated, on)
+        operation = operate(
+            system,
+            decisions,
+            table(schedule.spill, case.lakes, 0.0),
+            stated,
+            on,
+            flow=table(schedule.flow, case.lines, np.nan),
+            held=np.array(held) if held else None,
+        )
+    flows[: len(case.hydro)] = np.nan
+    return replace(operation, stated_discharge=flows) if case.turbines else operation
 
 
 def result_operation(result: Result) -> Operation:

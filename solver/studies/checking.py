@@ -25,7 +25,17 @@ from systems.model.problems import InputError
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import file_grid
 
-_AUDITED = ("status", "cost", "costs", "emissions", "objective", "gap", "lower_bound", "violations")
+_AUDITED = (
+    "status",
+    "cost",
+    "costs",
+    "emissions",
+    "objective",
+    "gap",
+    "lower_bound",
+    "violations",
+    "overruns",
+)
 
 
 def _from_data(data: Mapping[str, Any]) -> Schedule:
@@ -75,9 +85,15 @@ def check(
         schedule, claimed = schedule_in_file(
             Path(schedule), case, choices or Options(notify, decimal)
         )
-    outcome = Outcome(operation_of(System(case), schedule))
-    result = audit(outcome, tolerance=tolerance, method="check", settings={"tolerance": tolerance})
-    notes = []
+    operation, notes = operation_of(System(case), schedule), []
+    if case.reserves and not any(schedule.reserve.values()):
+        from solver.auto.finish.sharing import with_reserve_shared_out
+
+        operation = with_reserve_shared_out(operation)
+        notes.append("The schedule gives no reserve, so that was shared out at least cost.")
+    settings = {"tolerance": tolerance}
+    result = audit(Outcome(operation), tolerance=tolerance, method="check", settings=settings)
+    notes += result.notes
     if isinstance(claimed, int | float) and not math.isclose(claimed, result.cost, rel_tol=1e-9):
         notes.append(f"The file says that the cost is {claimed:,.4f}. It is {result.cost:,.4f}.")
     if tolerance > TOLERANCE:
@@ -91,7 +107,15 @@ def _refuse_misfits(result: Result) -> None:
     if unknown := result.weights.keys() - {"cost", *result.case.gases}:
         raise InputError(f"it has a weight on {min(unknown)}, which its case does not emit")
     count = len(result.case.hours)
-    prices = [result.marginal_cost, *(result.water_value or {}).values()]
+    case, prices = result.case, [result.marginal_cost, *(result.water_value or {}).values()]
+    for records, by_name in (
+        (case.buses, result.bus_prices),
+        (case.reserves, result.reserve_prices),
+    ):
+        prices += [by_name.get(record.name, ()) for record in records] if by_name else []
+    for rule in System(case).user_rules if result.rule_prices else ():
+        if len((result.rule_prices or {}).get(rule.owner.name, ())) != (len(rule.periods) or count):
+            raise InputError(f"its prices do not fit the rule {rule.owner.name}")
     prices += [iteration.marginal_cost for iteration in result.iterations]
     if any(values is not None and len(values) != count for values in prices):
         raise InputError(f"its prices do not have one value for each of {count} intervals")
@@ -117,7 +141,9 @@ def load_result(path: FilePath, notify: Notify = ignore) -> Result:
         method=saved.method,
     )
     if math.isclose(fresh.cost, saved.cost, rel_tol=1e-9) and fresh.status == saved.status:
-        return saved.model_copy(update={"violations": fresh.violations, "costs": fresh.costs})
+        return saved.model_copy(
+            update={name: getattr(fresh, name) for name in ("violations", "overruns", "costs")}
+        )
     notify(f"{path}: its cost or status does not match its schedule, so the audit's are shown")
     unproved = audit(Outcome(operation), method=saved.method)
     return saved.model_copy(update={name: getattr(unproved, name) for name in _AUDITED})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from solver.method import StopSignal
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, solve
-from systems.model.case import Case
+from systems.model.case import GENERATOR_GROUPS, Case
+from systems.model.case.access import value_at
 from systems.model.checks.validation import from_dict
-from systems.model.drafts import value_at, with_values
+from systems.model.drafts import with_values
 from systems.model.problems import InputError, Place, quoted, suggestion
 
 MAX_STEPS = 1000
@@ -39,10 +41,22 @@ class Sweep(Frozen):
 def variable_inputs(case: Case) -> dict[str, list[Place]]:
     """What can be varied in this case, each with the values that it scales."""
     inputs: dict[str, list[Place]] = {"demand": [("demand",)]}
-    for index, plant in enumerate(case.hydro):
-        for field in ("water", "inflow"):
-            if getattr(plant, field):
-                inputs[f"{plant.name}.{field}"] = [("hydro", index, field)]
+    fields = {
+        "hydro": ("water", "inflow"),
+        "reservoirs": ("inflow",),
+        "rules": ("min", "max"),
+        "lines": ("limit",),
+    }
+    for group, names in fields.items():
+        for (index, record), field in product(enumerate(getattr(case, group)), names):
+            if getattr(record, field):
+                both_ways = [(group, index, "limit_back")] * (field == "limit")
+                inputs[f"{record.name}.{field}"] = [(group, index, field), *both_ways]
+    if inflows := [at for places in inputs.values() for at in places if at[-1] == "inflow"]:
+        inputs = {"demand": inputs["demand"], "inflow": inflows, **inputs}
+    for group in (*GENERATOR_GROUPS, "renewables"):
+        for index, plant in enumerate(getattr(case, group)):
+            inputs[f"{plant.name}.available"] = [(group, index, "available")]
     for index, unit in enumerate(case.thermal):
         terms: list[Place] = [("cost", term) for term in ("const", "linear", "quad")]
         terms += [("valve", "amplitude"), ("variable_cost",)]
@@ -54,12 +68,19 @@ def variable_inputs(case: Case) -> dict[str, list[Place]]:
     return inputs
 
 
+def _times(value: Any, factor: float) -> Any:
+    if isinstance(value, list):
+        return [_times(item, factor) for item in value]
+    return None if value is None else value * factor
+
+
 def _scaled(case: Case, places: list[Place], factor: float) -> Case:
     draft = case.to_dict()
-    values = {place: value for place in places if (value := value_at(draft, place)) is not None}
-    return from_dict(
-        with_values(draft, {at: np.multiply(x, factor).tolist() for at, x in values.items()})
-    )
+    values = {place: value_at(draft, place) for place in places}
+    for place in (at for at in places if at[-1] == "available" and values[at] is None):
+        values[place] = value_at(draft, (*place[:-1], "p_max"))
+    changes = {at: _times(value, factor) for at, value in values.items() if value is not None}
+    return from_dict(with_values(draft, changes))
 
 
 def _step(factor: float, result: Result) -> Step:
@@ -92,7 +113,8 @@ def sweep(
     on_progress: Callable[[Sweep], None] | None = None,
     stop: StopSignal | None = None,
 ) -> Sweep:
-    """Solves once for each factor on `vary`: demand, PLANT.water, PLANT.inflow or PLANT.cost.
+    """Solves once for each factor on `vary`: demand, inflow (every one at once), PLANT.water,
+    PLANT.inflow, PLANT.available, PLANT.cost, RULE.min, RULE.max or LINE.limit.
 
     PLANT.cost is a unit's whole running cost, or a market's or a renewable plant's price.
     `time_limit` is for each step.

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from systems.files.decoding import Notify, decode
+from systems.files.decoding import Doubt, Notify, decode
 from systems.files.disk import FilePath, read_bytes
 from systems.model.case import Draft
 from systems.model.limits import MAX_MAGNITUDE
@@ -30,6 +30,7 @@ _PIECEWISE, _POLYNOMIAL = 1, 2
 _HARMLESS = re.compile(r"end(?:function)?|define_constants|clc|format \w+")
 _RUNS_CODE = re.compile(r"\b(?:eval\w*|feval|assignin|run|load)\b")
 _TEXTS = re.compile(r"""\s*(?:'[^']*'|"[^"]*"|\{.*\}'?|struct(?:\(\))?)\s*""", re.DOTALL)
+_BASE_MVA = 100
 _NO_LIMIT = 10
 """Times the whole load: the size of a generator whose PMAX is Inf."""
 _COLUMNS_READ = {
@@ -52,6 +53,8 @@ class Network:
     branches: Matrix
     units: list[Draft]
     has_dc_lines: bool
+    branch_numbers: list[int]
+    """The row of each branch in the file, counted from 1."""
 
     @property
     def shifts(self) -> Matrix:
@@ -202,16 +205,59 @@ def read_network(path: FilePath, notify: Notify = ignore) -> Network:
     if out := len(generators) - len(units):
         notify(f"{path}: the generators that are out of service ({out:,}) were left out")
     has_dc_lines = any(key.endswith(".dcline") for key in variables)
-    branches = branches[(branches[:, BR_STATUS] > 0) & is_joined]
-    return Network(path, float(base[0, 0]), buses, generators[is_on], branches, units, has_dc_lines)
+    kept = np.flatnonzero((branches[:, BR_STATUS] > 0) & is_joined)
+    in_service = buses, generators[is_on], branches[kept]
+    return Network(path, float(base[0, 0]), *in_service, units, has_dc_lines, (kept + 1).tolist())
 
 
 def matpower_draft(network: Network, notify: Notify = ignore) -> Draft:
     """One hour of the total load, with every generator on one bus."""
     notify(
         f"{network.path}: line limits are not kept, nor is the network: it is one bus for one "
-        "hour. Its losses can be made from the network (convert --losses)"
+        "hour. Keep them with --network, or make losses from them with convert --losses"
     )
+    return _one_hour(network, notify)
+
+
+def _line(network: Network, number: int, branch: list[float]) -> Draft:
+    reactance = branch[BR_X] * (branch[TAP] or 1.0) * _BASE_MVA / network.base
+    if not reactance:
+        raise InputError(f"{network.path}: branch {number} has no reactance, which DC flows need")
+    if not 0 <= branch[RATE_A] <= math.inf:
+        raise InputError(f"{network.path}: branch {number} has a RATE_A that is no limit")
+    ends = {"from": f"{branch[F_BUS]:.10g}", "to": f"{branch[T_BUS]:.10g}"}
+    given = {"limit": branch[RATE_A], "reactance": reactance, "shift": branch[SHIFT]}
+    return {
+        "name": f"L{number}",
+        **ends,
+        **{f: x for f, x in given.items() if 0 < abs(x) < math.inf},
+    }
+
+
+def network_draft(network: Network, notify: Notify = ignore) -> Draft:
+    """With its buses and branches, as MATPOWER's DC model has them."""
+    if network.has_dc_lines:
+        notify(
+            Doubt(f"{network.path}: its DC lines were left out. Add them as lines that are ties")
+        )
+    if network.base <= 0:
+        raise InputError(f"{network.path}: its baseMVA must be above 0")
+    loads = {f"{bus[BUS_I]:.10g}": bus[PD] + bus[GS] for bus in network.buses.tolist()}
+    homes = [f"{number:.10g}" for number in network.generators[:, GEN_BUS]]
+    for bus, shift in zip(homes, network.shifts.tolist(), strict=True):
+        loads[bus] -= shift
+    branches = zip(network.branch_numbers, network.branches.tolist(), strict=True)
+    return {
+        **_one_hour(network, notify),
+        "format": 3,
+        "demand": [0.0],
+        "thermal": [{**unit, "bus": bus} for unit, bus in zip(network.units, homes, strict=True)],
+        "buses": [{"name": bus, "demand": load} for bus, load in loads.items()],
+        "lines": [_line(network, *row) for row in branches if row[1][F_BUS] != row[1][T_BUS]],
+    }
+
+
+def _one_hour(network: Network, notify: Notify) -> Draft:
     shifted = [unit["name"] for unit, x in zip(network.units, network.shifts, strict=True) if x]
     if shifted:
         notify(

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from systems.model.case import GROUPS, Case, Draft
-from systems.model.drafts import as_number, dict_at, list_at, series_at, value_at
+from systems.model.case import LISTS, Case, Draft
+from systems.model.case.access import as_number, dict_at, list_at, value_at
+from systems.model.drafts import series_at
 from systems.model.fields import case_columns, interval_columns, plant_columns, series_columns
 from systems.model.problems import figure
 
@@ -17,7 +18,7 @@ def _shown(value: Any) -> str:
 
 
 def _plant_changes(old: Draft, new: Draft, gases: list[str]) -> Iterator[str]:
-    for group in GROUPS:
+    for group in LISTS:
         before, after = ({p["name"]: p for p in list_at(draft, group)} for draft in (old, new))
         yield from (f"{name} removed" for name in before if name not in after)
         yield from (f"{name} added" for name in after if name not in before)

@@ -1,22 +1,19 @@
 """Reading and editing drafts. Every edit returns a new draft that shares what it can."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from systems.model.case import GROUPS, Case, Draft
-from systems.model.case.records import extras
+from systems.model.case import GROUPS, LISTS, OWNER_LISTS, Case, Draft
+from systems.model.case.access import as_number, dict_at, is_point, list_at, value_at
 from systems.model.case.usage import first_format
+from systems.model.entry.levels import level_shown, with_levels_as_storage
 from systems.model.fields import (
     BY_INTERVAL,
-    PLANT_TYPES,
     Column,
     interval_columns,
     plant_columns,
     series_columns,
 )
-from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import Place
 from systems.model.water_units import converted
 
@@ -25,61 +22,39 @@ _NEW_PLANTS: dict[str, Draft] = {
     "hydro": {"model": "fixed_head", "p_min": 0},
     "batteries": {"energy": {"min": 0}},
 }
+_STEMS = {
+    "turbines": "G",
+    "reservoirs": "Lake ",
+    "penstocks": "Penstock ",
+    "buses": "Bus ",
+    "reserves": "Reserve ",
+    "rules": "Rule ",
+}
+"""Of new names. The rest begin with their list's first letter."""
 
 
 def empty_draft() -> Draft:
     return {"format": 1, "name": "New case", "hours": [], "demand": [], "thermal": []}
 
 
-def value_at(data: Any, place: Place) -> Any:
-    """The value at a place, or None where there is none."""
-    for step in place:
-        if isinstance(data, dict):
-            data = data.get(step)
-        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
-            data = data[step]
-        else:
-            return None
-    return data
-
-
-def as_number(value: Any) -> float | None:
-    """The value if it is a usable number, else None."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return None
-    return float(value) if abs(value) <= MAX_MAGNITUDE and math.isfinite(value) else None
-
-
-def number_at(data: Any, *place: str | int) -> float | None:
-    return as_number(value_at(data, place))
-
-
-def list_at(data: Any, *place: str | int) -> list[Any]:
-    value = value_at(data, place)
-    return value if isinstance(value, list) else []
-
-
-def dict_at(data: Any, *place: str | int) -> dict[str, Any]:
-    value = value_at(data, place)
-    return value if isinstance(value, dict) else {}
-
-
 def scaled(value: Any, column: Column, factor: float) -> Any:
-    """A cell's value times a factor: a number, both edges of a zone, or the second of a pair."""
+    """A cell's value times a factor: a number, both edges of a zone, or one of each pair."""
     if factor == 1:
         return value
     if isinstance(value, list) and column.kind == "pairs":
+        at = 0 if column.second_unit else 1
         return [
-            [pair[0], scaled(pair[1], column, factor)] if is_pair(pair) else pair for pair in value
+            [*point[:at], converted(point[at], factor), *point[at + 1 :]]
+            if is_point(point)
+            else point
+            for point in value
         ]
+    if column.second_unit:
+        return value
     if isinstance(value, list):
         return [scaled(item, column, factor) for item in value]
     number = as_number(value)
     return value if number is None else converted(number, factor)
-
-
-def is_pair(value: Any) -> bool:
-    return isinstance(value, list) and len(value) == 2 and None not in map(as_number, value)
 
 
 def cell_value(draft: Draft, place: Place, column: Column) -> Any:
@@ -90,6 +65,8 @@ def cell_value(draft: Draft, place: Place, column: Column) -> Any:
     value = value_at(draft, place)
     if _is_commitment(place) and isinstance(value, dict | None):
         return value is not None
+    if column.path[:1] == ("level",) and value is None:
+        return level_shown(value_at(draft, place[:2]), str(place[-1]))
     if column.varies and isinstance(value, list):
         return BY_INTERVAL if value else None
     return scaled(value, column, column.scale)
@@ -103,7 +80,8 @@ def with_values(draft: Draft, changes: Mapping[Place, Any]) -> Draft:
     """A copy with these values set. None clears a value, and a record left empty goes too.
 
     `commitment` takes True or False, and stays when the last of its rules is cleared.
-    `BY_INTERVAL` gives a plant's field a column in the demand table.
+    `BY_INTERVAL` gives a plant's field a column in the demand table. A reservoir's `level`
+    sets its storage.
     """
     plain: dict[Place, Any] = {}
     commitments: dict[Place, dict[Place, Any]] = {}
@@ -119,6 +97,9 @@ def with_values(draft: Draft, changes: Mapping[Place, Any]) -> Draft:
         if column.path in spread:
             plain[column.path] = series_at(draft, column, interval_count(draft))
     changed: Draft = _with_values(draft, plain)
+    for at in {place[:2] for place in plain if place[:1] == ("reservoirs",) and len(place) > 2}:
+        given = {place[2:]: value for place, value in plain.items() if place[:2] == at}
+        changed = _with_values(changed, {at: with_levels_as_storage(value_at(changed, at), given)})
     return changed
 
 
@@ -174,7 +155,7 @@ def gases_of(draft: Draft) -> list[str]:
 
 def interval_count(draft: Draft) -> int:
     lists = [list_at(draft, name) for name in ("hours", "demand", "reserve", "times")]
-    for group in GROUPS:
+    for group in LISTS:
         names = [column.header for column in plant_columns(group) if column.varies]
         lists += [list_at(plant, name) for plant in list_at(draft, group) for name in names]
     return max(map(len, lists))
@@ -187,7 +168,7 @@ def least_format(draft: Draft) -> int:
     ]
     formats += [
         column.since
-        for group in GROUPS
+        for group in LISTS
         for column in plant_columns(group)
         for plant in list_at(draft, group)
         if value_at(plant, column.path) is not None
@@ -201,17 +182,32 @@ def without_labels(draft: Draft) -> Draft:
     return with_values(draft, {("times",): None, ("flow_unit",): None})
 
 
-def _unused_name(stem: str, taken: set[str]) -> str:
+def namespace_of(group: str) -> tuple[str, ...]:
+    """The lists across which a name must be unique."""
+    return OWNER_LISTS if group in OWNER_LISTS else (group,)
+
+
+def _unused_name(group: str, taken: set[str]) -> str:
+    stem = _STEMS.get(group, group[0].upper())
     return next(name for n in range(1, len(taken) + 2) if (name := f"{stem}{n}") not in taken)
 
 
+def _likely_links(draft: Draft, group: str) -> Draft:
+    """A new turbine is at the last reservoir, and a new line joins the last two buses."""
+    if group == "turbines":
+        return dict(zip(["reservoir"], plant_names(draft, ["reservoirs"])[-1:], strict=False))
+    if group == "lines":
+        return dict(zip(["from", "to"], plant_names(draft, ["buses"])[-2:], strict=False))
+    return {}
+
+
 def with_new_plants(draft: Draft, group: str, count: int = 1) -> Draft:
-    taken = set(plant_names(draft))
-    plants = list(list_at(draft, group))
+    taken = set(plant_names(draft, namespace_of(group)))
+    plants, links = list(list_at(draft, group)), _likely_links(draft, group)
     for _ in range(count):
-        name = _unused_name(group[0].upper(), taken)
+        name = _unused_name(group, taken)
         taken.add(name)
-        plants.append({"name": name, **_NEW_PLANTS.get(group, {})})
+        plants.append({"name": name, **_NEW_PLANTS.get(group, {}), **links})
     return {**draft, group: plants}
 
 
@@ -219,47 +215,13 @@ def with_duplicate_plant(draft: Draft, group: str, index: int) -> Draft:
     """The copy takes the original's place in the network: its row of B and its downstream."""
     plants = list(list_at(draft, group))
     original = plants[index]
-    name = _unused_name(group[0].upper(), set(plant_names(draft)))
+    name = _unused_name(group, set(plant_names(draft, namespace_of(group))))
     plants.insert(index + 1, {**original, "name": name})
     draft = {**draft, group: plants}
     units = list_at(draft, "losses", "units")
-    if original.get("name") not in units:
+    if group not in GROUPS or original.get("name") not in units:
         return draft
     return with_loss_units(draft, [*units, name], [*units, original["name"]])
-
-
-def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
-    gone = set(indexes)
-    before = set(plant_names(draft))
-    draft = {**draft, group: [p for i, p in enumerate(list_at(draft, group)) if i not in gone]}
-    return with_links_renamed(draft, dict.fromkeys(before - set(plant_names(draft))))
-
-
-def _links(draft: Draft) -> Iterator[tuple[Place, str, Sequence[str]]]:
-    """Each field that names a plant: its place, that name, and the fields that go with it."""
-    for group, record in PLANT_TYPES.items():
-        for name, field in record.model_fields.items():
-            if (dependents := extras(field).get("links")) is None:
-                continue
-            for index, plant in enumerate(list_at(draft, group)):
-                if isinstance(target := plant.get(name), str):
-                    yield (group, index, name), target, dependents
-
-
-def with_links_renamed(draft: Draft, names: Mapping[str, str | None]) -> Draft:
-    """Makes links and the B matrix follow plants that were renamed, or removed (None)."""
-    changes: dict[Place, Any] = {}
-    for place, target, dependents in _links(draft):
-        if target in names:
-            changes[place] = names[target]
-            if names[target] is None:
-                changes |= dict.fromkeys((*place[:-1], name) for name in dependents)
-    draft = with_values(draft, changes)
-    units = [str(unit) for unit in list_at(draft, "losses", "units")]
-    if not set(units) & set(names):
-        return draft
-    kept = [unit for unit in units if names.get(unit, unit) is not None]
-    return with_loss_units(draft, [names.get(unit) or unit for unit in kept], kept)
 
 
 def with_loss_units(draft: Draft, units: Sequence[str], sources: Sequence[str]) -> Draft:
@@ -292,33 +254,16 @@ def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
     return with_values(draft, changes)
 
 
-def with_gas_renamed(draft: Draft, gas: str, name: str | None) -> Draft:
-    """Renames a gas in every unit and limit, or removes it (None)."""
-    holders: list[Place] = [("emission_limits",)]
-    holders += [("thermal", i, "emissions") for i in range(len(list_at(draft, "thermal")))]
-    changes: dict[Place, Any] = {}
-    for holder in holders:
-        if gas in dict_at(draft, *holder):
-            changes[*holder, gas] = None
-            if name is not None:
-                changes[*holder, name] = value_at(draft, (*holder, gas))
-    return with_values(draft, changes)
-
-
-def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
-    """Makes links follow the plants of a group whose names differ between two drafts.
-
-    A name that is empty or taken cannot carry links. They wait, and follow once it is put right.
-    """
-    old_names, new_names = Counter(plant_names(before)), Counter(plant_names(after))
-    links = [*list_at(before, "losses", "units"), *(target for _, target, _ in _links(before))]
-    waiting = {link for link in links if isinstance(link, str)} - set(old_names)
-    renames = {}
-    for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):
-        if old == new or not new or new_names[new] > 1:
-            continue
-        if old and old_names[old] == 1:
-            renames[old] = new
-        elif len(waiting) == 1:
-            renames[waiting.pop()] = new
-    return with_links_renamed(after, renames)
+def with_reserve_as_product(draft: Draft) -> Draft:
+    """The case's one spinning reserve becomes the first of its kinds of reserve."""
+    if not (need := list_at(draft, "reserve")):
+        return draft
+    product = {
+        "name": "Spinning",
+        "need": need if any(x != need[0] for x in need) else need[0],
+        **({"minutes": draft["reserve_minutes"]} if "reserve_minutes" in draft else {}),
+    }
+    products = [product, *list_at(draft, "reserves")]
+    return with_values(
+        draft, {("reserves",): products, ("reserve",): None, ("reserve_minutes",): None}
+    )

@@ -1,6 +1,8 @@
 """The sizes beyond which input is refused at once."""
 
 MAX_PLANTS = 1_000
+MAX_OTHER_RECORDS = 15_000
+"""Buses, lines, rules and the like."""
 MAX_INTERVALS = 20_000
 MAX_PLANT_INTERVALS = 1_000_000
 MAX_FILE_BYTES = 50_000_000
@@ -10,7 +12,7 @@ MAX_MAGNITUDE = 1e15
 MAX_EXPONENT = 100.0
 
 
-def size_excess(plants: int, intervals: int) -> str | None:
+def size_excess(plants: int, intervals: int, others: int = 0) -> str | None:
     """Why a case of this size is refused, or None if it is not."""
     if plants > MAX_PLANTS:
         return f"the case has {plants:,} plants; the limit is {MAX_PLANTS:,}"
@@ -20,5 +22,10 @@ def size_excess(plants: int, intervals: int) -> str | None:
         return (
             f"the case has {plants:,} plants × {intervals:,} intervals; "
             f"the limit for their product is {MAX_PLANT_INTERVALS:,}"
+        )
+    if others > MAX_OTHER_RECORDS or others * intervals > MAX_PLANT_INTERVALS:
+        return (
+            f"the case has {others:,} buses, lines and rules × {intervals:,} intervals; the limit "
+            f"is {MAX_OTHER_RECORDS:,} of them, and {MAX_PLANT_INTERVALS:,} for the product"
         )
     return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from systems.files.disk import FilePath
-from systems.model.case import GROUPS, Draft
+from systems.model.case import LISTS, Draft
 from systems.model.fields import Column, key_of
 from systems.model.problems import InputError, listed, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
@@ -84,7 +84,7 @@ def with_files(
     ]
     headed = [(grid, columns_for(name, grid, draft)) for name, grid in grids.items()]
     _refuse_unknown_headers(headed + [(grid, demand_columns(draft)) for grid in timed], options)
-    for name in filter(grids.__contains__, GROUPS):
+    for name in filter(grids.__contains__, dict.fromkeys(["buses", *LISTS])):
         draft = with_table(draft, name, grids[name], options)
     if not schedule:
         fields = [

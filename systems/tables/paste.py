@@ -3,9 +3,9 @@
 from typing import Any
 
 from systems.model.case import Draft
+from systems.model.case.access import list_at
 from systems.model.drafts import (
     interval_count,
-    list_at,
     plant_names,
     series_at,
     with_intervals,
@@ -25,6 +25,7 @@ from systems.tables.parts.plants import (
     report_idle_rules,
     with_water_unit_of,
 )
+from systems.tables.parts.rule_units import convert_rule_limits
 from systems.tables.reader import columns_for, shaped
 from systems.tables.times.stamps import read_stamp
 
@@ -66,7 +67,8 @@ def with_interval_values(draft: Draft, changes: dict[Place, Any]) -> Draft:
     idle = [
         path
         for path, column in columns.items()
-        if column.default is not None and all(x == column.default for x in list_at(draft, *path))
+        if (column.default is not None or column.has_gaps)
+        and all(x == column.default for x in list_at(draft, *path))
     ]
     return with_values(draft, dict.fromkeys(idle))
 
@@ -91,6 +93,8 @@ def with_pasted_plants(
     table = plant_table(group, grid, draft, options)
     drop_plant_totals(table)
     values = {column: table.values(column, optional=True) for column in table.found}
+    if group == "rules":
+        convert_rule_limits(table, values, draft)
     table.reader.finish()
     report_idle_rules(table, values)
     rows = list(range(first_row, first_row + len(table.rows)))

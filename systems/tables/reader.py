@@ -6,9 +6,11 @@ from typing import Any
 
 from systems.files.decoding import decode
 from systems.files.disk import read_bytes
-from systems.model.case import FORMAT, GROUPS, Draft
+from systems.model.case import FORMAT, LISTS, Case, Draft
+from systems.model.case.access import value_at
+from systems.model.case.usage import first_format
 from systems.model.checks.validation import refuse_later_format
-from systems.model.drafts import gases_of, plant_names, value_at, with_values
+from systems.model.drafts import gases_of, plant_names, with_values
 from systems.model.fields import Column, case_columns, key_of
 from systems.model.problems import InputError, Place, listed, quoted, suggestion
 from systems.tables.cells.filters import report_hidden_rows
@@ -27,7 +29,7 @@ from systems.tables.sources.scripts import script_grids
 from systems.tables.sources.xlsx import OLD_WORKBOOK, WORKBOOK, workbook_grids
 from systems.tables.times.stamps import read_stamp
 
-TABLES = (*GROUPS, "demand", "losses", "case")
+TABLES = (*LISTS, "demand", "losses", "case")
 """In the order of reading: the later ones refer to the plants by name."""
 
 _FIELD = Column((), "field", "field", kind="text")
@@ -42,7 +44,7 @@ def file_grids(path: Path, table: str, draft: Draft, options: Options) -> list[G
         grids = workbook_grids(content, str(path))
     else:
         try:
-            expected = [*plant_names(draft), *gases_of(draft)]
+            expected = [*plant_names(draft, LISTS), *gases_of(draft)]
             text = decode(content, lambda notice: options.notify(f"{path}: {notice}"), expected)
         except InputError as error:
             raise error.within(path) from None
@@ -64,10 +66,10 @@ def _variable_for(table: str, grids: list[Grid], draft: Draft, options: Options)
     """The variables of a script that may be this table."""
     by_name = {key_of(grid.sheet or ""): grid for grid in grids}
     chosen = [by_name[key] for key in map(key_of, options.columns.values()) if key in by_name]
-    if table not in GROUPS and len(chosen) == 1:
+    if table not in LISTS and len(chosen) == 1:
         return chosen
     single = [grid for grid in grids if "," not in (grid.sheet or "")]
-    if table in (*GROUPS, "losses", "schedule"):
+    if table in (*LISTS, "losses", "schedule"):
         headed = [grid for grid in grids if likely_table(grid, draft) == table]
         tall = [grid for grid in single if len(grid.rows) > 1 and len(grid.rows[0]) > 1]
         oblong = [grid for grid in tall if len(grid.rows) != len(grid.rows[0])]
@@ -107,7 +109,7 @@ def chosen_grid(grids: list[Grid], table: str, draft: Draft, options: Options) -
         likely = [
             g for g in grids if header_row(g, columns_for(table, g, draft), chosen) is not None
         ]
-        if len(likely) != 1 and (options.start or options.end) and table not in GROUPS:
+        if len(likely) != 1 and (options.start or options.end) and table not in LISTS:
             likely = [grid for grid in likely or grids if _holds_the_dates(grid, options)] or likely
     if len(likely) == 1:
         options.notify(f"{likely[0].title}: this was taken for the {table} table")
@@ -126,7 +128,7 @@ def file_grid(path: Path, table: str, draft: Draft, options: Options) -> Grid:
 
 def shaped(table: str, grid: Grid, draft: Draft, options: Options) -> Grid:
     """The grid as a header with rows below it, however it was laid out. See `shapes`."""
-    if table not in (*GROUPS, "demand"):
+    if table not in (*LISTS, "demand"):
         return grid
     value = "demand" if table == "demand" else ""
     return reshaped(grid, columns_for(table, grid, draft), options, value)
@@ -134,7 +136,7 @@ def shaped(table: str, grid: Grid, draft: Draft, options: Options) -> Grid:
 
 def columns_for(table: str, grid: Grid, draft: Draft) -> list[Column]:
     """The headers that a table may have; none for the B matrix, whose edges are names."""
-    if table in GROUPS:
+    if table in LISTS:
         return table_columns(table, grid, draft)
     return {"demand": demand_columns(draft), "case": [_FIELD, _VALUE]}.get(table, [])
 
@@ -145,7 +147,7 @@ def likely_table(grid: Grid, draft: Draft) -> str | None:
         return key_of(grid.sheet or "")
     scores = {}
     # Of equals the first wins: a price beside a demand does not make a table of markets.
-    for table in ("demand", *GROUPS, "case"):
+    for table in ("demand", *sorted(LISTS, key=lambda name: first_format(Case, name)), "case"):
         laid_out = shaped(table, grid, draft, Options())
         columns = columns_for(table, laid_out, draft)
         if (row := header_row(laid_out, columns)) is not None:
@@ -194,7 +196,7 @@ def with_table(draft: Draft, table: str, grid: Grid, options: Options) -> Draft:
     """The draft with one of its tables replaced by the grid."""
     if table != "demand":
         report_hidden_rows(grid, options)
-    if table in GROUPS:
+    if table in LISTS:
         grid = with_a_header(shaped(table, grid, draft, options), columns_for(table, grid, draft))
         return read_plants(table, grid, draft, options)
     read = {"demand": read_demand, "losses": read_losses, "case": _read_case}[table]

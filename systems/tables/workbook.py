@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from systems.files.disk import FilePath
-from systems.model.case import GROUPS, Case, Draft
+from systems.model.case import GROUPS, LISTS, Case, Draft
+from systems.model.case.usage import first_format
 from systems.model.drafts import empty_draft
 from systems.model.problems import InputError, Problem
 from systems.tables.cells.grid import Grid, Options
@@ -17,7 +18,7 @@ from systems.tables.sources.sheets import add_sheet, new_workbook
 
 def case_tables(case: Case) -> dict[str, list[list[object]]]:
     draft = case.to_dict()
-    groups = GROUPS if draft["format"] > 1 else ("thermal", "hydro")
+    groups = [group for group in LISTS if first_format(Case, group) <= draft["format"]]
     return {
         "case": case_rows(draft),
         **{group: plant_rows(group, draft) for group in groups},
@@ -64,7 +65,7 @@ def read_workbook(path: Path, options: Options) -> Draft:
         options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []
     for table, grid in sheets.items():
-        if problems and table == "demand":
+        if problems and table in ("rules", "demand"):
             # It and the sheets after it name plants, and would only echo these problems.
             break
         try:
@@ -73,4 +74,4 @@ def read_workbook(path: Path, options: Options) -> Draft:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    return {name: value for name, value in draft.items() if value != [] or name not in GROUPS[1:]}
+    return {name: value for name, value in draft.items() if value != [] or name not in LISTS[1:]}

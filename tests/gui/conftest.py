@@ -161,8 +161,11 @@ class User:
 
     def show(self, page):
         window = self.window
-        if window.editors.other.indexOf(page) >= 0:
+        if page in window.editors.by_table.values():
             window.editors.show_editor(page)
+        if page in window.results.pages:
+            window.results.show_page(page)
+            window.bring_up(window.results, window.results.currentIndex())
         for tabs in (window.editors, window.results, window.studies):
             if tabs.indexOf(page) >= 0:
                 window.bring_up(tabs, tabs.indexOf(page))

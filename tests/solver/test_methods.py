@@ -18,11 +18,16 @@ SHORT = {"population": 30, "iterations": 25}
 @pytest.mark.parametrize("name", systems.EXAMPLES)
 def test_repair_mends_random_candidates_and_leaves_feasible_ones_alone(name):
     encoding = Encoding(System(systems.load(name)))
+    if encoding.system.turbines:
+        assert "station" in obstacle(encoding.system)
+        return
     repaired = encoding.repaired(encoding.random(np.random.default_rng(0), 200))
     assert np.isfinite(encoding.operation(repaired).objective).all()
     if obstacle(encoding.system):
         return
-    feasible = repaired[infeasibility(encoding.operation(repaired))[0] == 0]
+    # Repair does not steer by the user's rules: the search is ranked by them.
+    plain = Encoding(System(encoding.system.case.model_copy(update={"rules": ()})))
+    feasible = repaired[infeasibility(plain.operation(repaired))[0] == 0]
     assert len(feasible) >= 10
     assert encoding.repaired(feasible) == approx(feasible, abs=1e-6)
 

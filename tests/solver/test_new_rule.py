@@ -14,7 +14,8 @@ from solver.export.workbook import write_xlsx
 from solver.keys import Key, Owner
 from solver.physics import constraints
 from solver.physics.limit import Limit, Rule, ease
-from solver.schedules.table import schedule_rows, violation_cell
+from solver.schedules.columns import violation_cell
+from solver.schedules.table import schedule_rows
 from tests.builders import case, unit
 
 CAP = 60.0

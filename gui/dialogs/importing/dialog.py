@@ -16,7 +16,7 @@ from gui.editors.case import CaseModel
 from gui.editors.demand import DemandModel, demand_figure, hours_of, times_of
 from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
-from gui.editors.plants.model import PlantModel
+from gui.editors.plants.model import PlantModel, RuleModel
 from gui.state.document import Document, Editable
 from gui.widgets.controls import button, combo, fit_to_screen, label, refill, row, split, stack
 from gui.widgets.findings import FindingList
@@ -24,14 +24,15 @@ from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.time import over_time
-from gui.widgets.tables.view import RowsModel, TableView
+from gui.widgets.tables.models import RowsModel
+from gui.widgets.tables.view import TableView
 from gui.widgets.theme import BAD, DISTINCT, DOUBTFUL, GOOD
 from solver.audit.summary import count
 from systems import InputError, Problem
 from systems.files.decoding import Doubt, UnitlessFlow
-from systems.model.case import GROUPS, Draft
+from systems.model.case import LISTS, Draft
+from systems.model.case.access import list_at
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
-from systems.model.drafts import list_at
 from systems.model.fields import every_interval_column, label_of
 from systems.model.problems import figure
 from systems.model.water_units import FLOW_EXAMPLES, cubic_metres_in
@@ -40,7 +41,8 @@ from systems.tables.intervals.series import series_columns_of
 from systems.tables.reader import TABLES, chosen_grid, file_grids, likely_table
 
 _MODELS: dict[str, Callable[[Editable], DraftModel]] = {
-    **{group: partial(PlantModel, group=group) for group in GROUPS},
+    **{group: partial(PlantModel, group=group) for group in LISTS},
+    "rules": partial(RuleModel, group="rules"),
     "demand": DemandModel,
     "losses": LossModel,
     "case": CaseModel,

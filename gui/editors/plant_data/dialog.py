@@ -1,9 +1,7 @@
 """What both windows are: figures on the left, and the curve that they give on the right."""
 
-from typing import Any
-
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from gui.widgets.controls import decimal_sign, fit_to_screen, label, split, stack
 from gui.widgets.plots.figure import Figure
@@ -55,27 +53,6 @@ class CurveDialog(QDialog):
         stack(self, sides, self._buttons, margin=10, grows=0)
         fit_to_screen(self, QSize(900, 520))
         self.preview()
-
-    def _controls(self) -> dict[str, QWidget]:
-        found = [
-            widget
-            for kind in (QLineEdit, QComboBox, QCheckBox)
-            for widget in self.findChildren(kind)
-        ]
-        return {widget.accessibleName(): widget for widget in found if widget.accessibleName()}
-
-    def typed(self) -> dict[str, Any]:
-        """What the user entered. The case keeps only the curve, so the editor keeps this."""
-        values = {}
-        for name, control in self._controls().items():
-            held = str(control.metaObject().userProperty().name())
-            values[name] = (held, control.property(held))
-        return values
-
-    def restore(self, typed: dict[str, Any]) -> None:
-        for name, control in self._controls().items():
-            if name in typed:
-                control.setProperty(*typed[name])
 
     def worked(self) -> tuple[Draft, Figure, str]:
         """The changed case, its picture, and a verdict. Raises `InputError`."""

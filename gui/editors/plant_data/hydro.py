@@ -1,126 +1,117 @@
-"""Hydro > Plant data."""
+"""Hydro > Plant data: a new station."""
 
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from gui.editors.plant_data.dialog import CurveDialog, needed_in, number_in
-from gui.widgets.controls import combo, decimal_sign, label, scrolled, tooltip
+from gui.widgets.controls import combo, label, scrolled
 from gui.widgets.plots.figure import Figure, Series
-from gui.widgets.theme import INK, plant_colour
-from systems.model.case import Draft
-from systems.model.drafts import number_at, plant_names, value_at
-from systems.model.entry.water_power import (
-    PlantData,
-    with_plant_above,
-    with_plant_data,
+from gui.widgets.theme import plant_colour
+from systems import InputError
+from systems.model.case import LAKE_GROUPS, OWNER_LISTS, Draft
+from systems.model.case.access import names_in, records_of
+from systems.model.drafts import with_new_plants
+from systems.model.entry.new_station import (
+    StationData,
+    tailwater_of,
+    with_lake_above,
     with_river_units,
+    with_station,
 )
 from systems.model.fields import label_of
-from systems.model.problems import figure
-from systems.tables.cells.numbers import number_text
+from systems.model.problems import Place, figure
 
 _FIELDS = {
-    "head_full": ("Head when full (m)", ""),
-    "head_empty": ("Head when empty (m)", "as when full"),
+    "head": ("Head when full (m)", "or give the two levels"),
     "efficiency": ("Efficiency (%)", ""),
-    "penstock_loss": ("Penstock loss at the most flow (m)", "0"),
-    "flow_min": ("Least flow while running (m³/s)", "0"),
-    "flow_max": ("Most flow (m³/s)", ""),
-    "storage_max": ("Storage when full ({water})", ""),
-    "storage_min": ("Storage when empty ({water})", "0"),
-    "storage_initial": ("Storage now ({water})", ""),
-    "storage_final": ("Storage at the end ({water})", "as now"),
-    "inflow": ("Natural inflow (m³/s)", "unchanged"),
+    "flow_max": ("Maximum flow of a turbine (m³/s)", ""),
+    "flow_min": ("Minimum flow while it runs (m³/s)", "0"),
+    "turbines": ("Number of turbines", "1"),
+    "penstock_loss": ("Penstock loss at full flow (m)", "0"),
+    "inflow": ("Natural inflow (m³/s)", "0"),
+    "level_max": ("Highest level (m)", ""),
+    "level_min": ("Lowest level (m)", "as the highest"),
+    "tailwater": ("Tailwater level (m)", ""),
+    "storage_max": ("Storage at the highest ({water})", "0: run of river"),
+    "storage_min": ("Storage at the lowest ({water})", "0"),
+    "level_now": ("Level now (m)", ""),
+    "storage_now": ("or storage now ({water})", ""),
 }
-_UNCHANGED = "(unchanged)"
-_ONE_HEAD_HINT = "If not, the head stays as it is now: quicker to solve, and fine for a large lake."
+_NONE = "(none)"
 
 
-class HydroDataDialog(CurveDialog):
-    def __init__(self, parent: QWidget, draft: Draft, index: int) -> None:
+class StationDialog(CurveDialog):
+    def __init__(self, parent: QWidget, draft: Draft) -> None:
         """Raises `InputError` if the case's water unit is not a known volume."""
-        self._before, self._index = with_river_units(draft), index
-        plant = value_at(draft, ("hydro", index))
-        super().__init__(parent, f"{plant.get('name', '')} from plant data")
+        self._before = with_river_units(draft)
+        super().__init__(parent, "A new station from plant data")
         water, holder = label_of(self._before, "water_unit"), QWidget()
         form, self.entries = QFormLayout(holder), {}
+        form.setVerticalSpacing(2)
+        usual = names_in(with_new_plants(draft, "reservoirs"), "reservoirs")[-1]
+        self.name = self.entry("Name", usual)
         for name, (title, hint) in _FIELDS.items():
-            entry = self.entries[name] = self.entry(title.replace("{water}", water), hint)
-            form.addRow(label(entry.accessibleName(), wraps=False), entry)
-        self.follows_head = QCheckBox("The head follows the storage")
-        self.follows_head.setChecked("pump" not in plant)
-        self.follows_head.setToolTip(tooltip(_ONE_HEAD_HINT))
-        is_new = "p_max" not in plant
-        self.may_stop = QCheckBox("The plant may stop")
-        self.may_stop.setChecked(is_new or "commitment" in plant)
-        for box in (self.follows_head, self.may_stop):
-            box.setAccessibleName(box.text())
-            box.toggled.connect(self.preview)
-            form.addRow(box)
-        self._add_river(form)
-        for end in ("max", "min", "initial", "final"):
-            if (held := number_at(plant, "storage", end)) is not None:
-                self.entries[f"storage_{end}"].setText(number_text(held, decimal_sign()))
-        figures = QWidget()
-        scrolled(figures, holder)
-        self.lay_out(figures)
-        self.entries["head_full"].setFocus()
-
-    def _add_river(self, form: QFormLayout) -> None:
-        names = plant_names(self._before, ["hydro"])
-        self._others = [n for n in range(len(names)) if n != self._index]
-        self.above = combo("Plant above", [_UNCHANGED, *(names[n] for n in self._others)])
+            self.entries[name] = self.entry(title.replace("{water}", water), hint)
+        self._lakes = [at for at, _ in records_of(draft, *LAKE_GROUPS)]
+        self.above = combo("Lake above", [_NONE, *names_in(draft, *LAKE_GROUPS)])
         self.above.currentIndexChanged.connect(self.preview)
         self.delay = self.entry("Its water arrives after (h)", "0")
         self.released = self.entry("Its release until now (m³/s)", "0")
-        for control in (self.above, self.delay, self.released) if self._others else ():
+        river = (self.above, self.delay, self.released) if self._lakes else ()
+        for control in (self.name, *self.entries.values(), *river):
             form.addRow(label(control.accessibleName(), wraps=False), control)
+        self.may_stop = QCheckBox("The turbines may stop")
+        self.may_stop.setChecked(True)
+        self.may_stop.toggled.connect(self.preview)
+        form.addRow(self.may_stop)
+        figures = QWidget()
+        scrolled(figures, holder)
+        self.lay_out(figures)
+        self.name.setFocus()
 
-    def _with_river(self, draft: Draft) -> Draft:
+    def _data(self, above: Place | None) -> StationData:
+        name = self.name.text().strip() or self.name.placeholderText()
+        if name in names_in(self._before, *OWNER_LISTS):
+            raise InputError(f"The case already has something named {name}.")
+        typed = {field: number_in(entry) for field, entry in self.entries.items()}
+        given: dict[str, Any] = {field: x for field, x in typed.items() if x is not None}
+        if (head := given.pop("head", None)) is not None:
+            # Levels that are made up must not drown the station above.
+            below = (
+                tailwater_of(self._before, above) if above and "tailwater" not in given else None
+            )
+            top = given.setdefault(
+                "level_max", head + given.get("tailwater", 0) if below is None else below
+            )
+            if abs(given.setdefault("tailwater", round(top - head, 9)) + head - top) > 1e-6:
+                raise InputError("The head is not the highest level less the tailwater. Clear one.")
+        elif not {"level_max", "tailwater"} <= given.keys():
+            raise InputError("Still to fill in: the head, or the highest level and the tailwater.")
+        given.setdefault("level_min", given["level_max"])
+        given |= {field: needed_in(self.entries[field]) for field in ("efficiency", "flow_max")}
+        return StationData(name, may_stop=self.may_stop.isChecked(), **given)
+
+    def worked(self) -> tuple[Draft, Figure, str]:
         picked = self.above.currentIndex()
         for entry in (self.delay, self.released):
             entry.setEnabled(picked > 0)
-        if picked <= 0:
-            return draft
-        delay, released = number_in(self.delay) or 0.0, number_in(self.released) or 0.0
-        return with_plant_above(draft, self._index, self._others[picked - 1], delay, released)
-
-    def _data(self) -> PlantData:
-        needed = ("head_full", "efficiency", "flow_max", "storage_max", "storage_initial")
-        given = {name: needed_in(self.entries[name]) for name in needed}
-        usual = {"head_empty": given["head_full"], "storage_final": given["storage_initial"]}
-        for name in ("head_empty", "penstock_loss", "flow_min", "storage_min", "storage_final"):
-            number = number_in(self.entries[name])
-            given[name] = usual.get(name, 0.0) if number is None else number
-        return PlantData(**given, inflow=number_in(self.entries["inflow"]))
-
-    def worked(self) -> tuple[Draft, Figure, str]:
-        data = self._data()
-        follows = self.follows_head.isChecked() and not data.has_one_head
-        draft = with_plant_data(
-            self._before,
-            self._index,
-            data,
-            follows_head=follows,
-            may_stop=self.may_stop.isChecked(),
-        )
-        draft = self._with_river(draft)
-        flows, colour = data.flows(), plant_colour("hydro", self._index)
-        levels = (data.storage_max, data.storage_min)
-        series = [
-            Series(
-                "From the data, full and empty", flows, data.power(storage, flows), INK, "dashed"
-            )
-            for storage in levels
-        ]
-        series += [
-            Series("As applied", flows, data.modelled(storage, flows, follows_head=follows), colour)
-            for storage in levels
-        ]
-        most = float(data.power(data.storage_max, flows)[-1])
-        error = data.error(follows_head=follows)
+        above = self._lakes[picked - 1] if picked > 0 else None
+        data = self._data(above)
+        draft = with_station(self._before, data)
+        if above:
+            delay, released = number_in(self.delay) or 0.0, number_in(self.released) or 0.0
+            draft = with_lake_above(draft, above, data.name, delay, released)
+        flows, colour = np.linspace(data.flow_min, data.flow_max, 25), plant_colour("turbines", 0)
+        full, low = ([data.output(x, q) for q in flows] for x in (data.level_max, data.level_min))
+        series = [Series("At the highest level", flows, full, colour)]
+        series += [Series("At the lowest", flows, low, colour, "dashed")] * (low != full)
+        most = data.turbines * data.output(data.level_max, data.flow_max, data.turbines)
         verdict = (
-            f"{figure(round(most, 2))} MW when full, at the most flow. At any storage and flow, "
-            f"the curve is within {error:.3f} MW of the data ({error / most:.2%} of that). "
-            "What the turbines cannot take may spill."
+            f"{figure(round(most, 2))} MW in all when full. The lake ends where it starts, and may "
+            "spill. Afterwards, paste any tables of levels and efficiency on the Hydro tab."
         )
-        return draft, Figure("Flow (m³/s)", "Output (MW)", series[::-1]), verdict
+        return draft, Figure("Flow (m³/s)", "Output of one turbine (MW)", series), verdict

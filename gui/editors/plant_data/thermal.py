@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from gui.editors.plant_data.dialog import CurveDialog, needed_in
 from gui.editors.plants.pairs import PairsModel, PairsTable
@@ -15,7 +15,7 @@ from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.theme import INK, plant_colour
 from systems import InputError
 from systems.model.case import Draft
-from systems.model.drafts import is_pair, list_at, value_at
+from systems.model.case.access import is_pair, list_at, value_at
 from systems.model.entry.heat_rates import FUEL_UNITS, HEAT_RATE_UNITS, FuelCurve, with_fuel_curve
 from systems.model.fields import Column, label_of
 
@@ -65,11 +65,26 @@ class HeatRateDialog(CurveDialog):
             # In the table, Enter ends a cell, not the window.
             super().keyPressEvent(event)
 
+    def _controls(self) -> dict[str, QWidget]:
+        found = [
+            widget
+            for kind in (QLineEdit, QComboBox, QCheckBox)
+            for widget in self.findChildren(kind)
+        ]
+        return {widget.accessibleName(): widget for widget in found if widget.accessibleName()}
+
     def typed(self) -> dict[str, Any]:
-        return {**super().typed(), "rates": self._rates.draft}
+        """What the user entered. The case keeps only the curve, so the editor keeps this."""
+        values = {}
+        for name, control in self._controls().items():
+            held = str(control.metaObject().userProperty().name())
+            values[name] = (held, control.property(held))
+        return {**values, "rates": self._rates.draft}
 
     def restore(self, typed: dict[str, Any]) -> None:
-        super().restore(typed)
+        for name, control in self._controls().items():
+            if name in typed:
+                control.setProperty(*typed[name])
         self._rates.adopt(typed["rates"])
 
     def worked(self) -> tuple[Draft, Figure, str]:

@@ -3,11 +3,16 @@
 from collections.abc import Iterable, Sequence
 
 from systems.model.case import Draft
-from systems.model.drafts import list_at, value_at
+from systems.model.case.access import list_at, value_at
 from systems.model.fields import Column
 from systems.model.problems import Place
 
-_FIRST_TOPICS = {"thermal": "cost", "hydro": "water", "batteries": "energy"}
+_FIRST_TOPICS = {
+    "thermal": "cost",
+    "hydro": "water",
+    "batteries": "energy",
+    "reservoirs": "storage",
+}
 
 
 class FieldsShown:
@@ -21,13 +26,15 @@ class FieldsShown:
         self.reset()
 
     def reset(self) -> None:
-        self._opened, self._closed = {"", "limits"}, set[str]()
+        self._opened, self._closed = {"", "limits", "levels", "efficiency"}, set[str]()
         self._used: dict[Place, str] = {}
 
     def follow(self, draft: Draft, columns: Sequence[Column], problems: Iterable[Place]) -> None:
         plants = list_at(draft, self._group)
         if not plants:
             self._opened.add(_FIRST_TOPICS.get(self._group, "cost"))
+        if draft.get("buses"):
+            self._opened.add("network")
         for column in (column for column in columns if column.path not in self._used):
             if any(value_at(plant, column.path) not in (None, []) for plant in plants):
                 self._used[column.path] = column.topic

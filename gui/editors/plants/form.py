@@ -17,11 +17,12 @@ from PySide6.QtWidgets import (
 )
 
 from gui.editors.plants.model import PlantModel
-from gui.editors.plants.pairs import PairsModel, PairsTable, halves_of
+from gui.editors.plants.pairs import CurveModel, PairsModel, PairsTable, halves_of
 from gui.widgets.controls import label, refill, tooltip
 from gui.widgets.icons import icon
 from gui.widgets.overrides import qt_override
-from gui.widgets.tables.view import EDIT, TIP
+from gui.widgets.tables.completion import complete_with
+from gui.widgets.tables.models import EDIT, TIP
 from gui.widgets.theme import BAD
 from systems.model.fields import BY_INTERVAL, Column, sentence_case
 
@@ -50,7 +51,13 @@ class _Choice(QComboBox):
 
 
 def _is_table(field: Column) -> bool:
-    return field.kind == "zones" or (field.kind == "pairs" and bool(field.first_unit))
+    return field.kind == "zones" or (
+        field.kind == "pairs" and bool(field.first_unit or field.second_unit)
+    )
+
+
+def _is_wide(field: Column) -> bool:
+    return _is_table(field) or field.kind in ("terms", "names")
 
 
 def _with_unit_whole(heading: str) -> str:
@@ -73,7 +80,7 @@ class PlantForm(QScrollArea):
 
     def show_plant(self, row: int, columns: Sequence[int]) -> None:
         self._row = row
-        if (fields := {n: self._model.columns[n] for n in columns}) != self._fields:
+        if (fields := {n: self._model.column_at(row, n) for n in columns}) != self._fields:
             self._fields = fields
             self._build()
         for column, control in self.controls.items():
@@ -102,7 +109,8 @@ class PlantForm(QScrollArea):
     def _control(self, column: int, field: Column) -> QWidget:
         if _is_table(field):
             at = self._model.place(self._row, column)
-            return PairsTable(field.heading, PairsModel(self._model.source, halves_of(field), at))
+            pairs = CurveModel if field.second_unit else PairsModel
+            return PairsTable(field.heading, pairs(self._model.source, halves_of(field), at))
         if field.kind == "flag":
             box = QCheckBox()
             box.clicked.connect(lambda: self._set(column, "yes" if box.isChecked() else "no"))
@@ -114,7 +122,10 @@ class PlantForm(QScrollArea):
             choice.activated.connect(lambda: self._set(column, choice.currentText()))
             return choice
         entry = _Entry()
-        entry.setFixedWidth(_ENTRY_WIDTH)
+        if _is_wide(field):
+            complete_with(entry, self._model.completions(self._row, column))
+        else:
+            entry.setFixedWidth(_ENTRY_WIDTH)
         if isinstance(field.default, float):
             entry.setPlaceholderText(self._model.text(field.default, is_edited=False))
         entry.editingFinished.connect(partial(self._take_text, column, entry))
@@ -163,7 +174,7 @@ class PlantForm(QScrollArea):
         control.setAccessibleName(field.heading)
         name, line = label(_with_unit_whole(field.heading)), grid.rowCount()
         name.setToolTip(tooltip(field.tooltip))
-        if _is_table(field):
+        if _is_wide(field):
             name.setText(sentence_case(field.label))
             grid.addWidget(name, line, 0, 1, 3)
             grid.addWidget(control, line + 1, 0, 1, 3)
@@ -178,6 +189,7 @@ class PlantForm(QScrollArea):
         index = model.index(row, column)
         text = str(index.data(EDIT))
         control.setToolTip(index.data(TIP))
+        control.setEnabled(not model.is_blank(row, column))
         if isinstance(control, PairsTable):
             control.pairs.show_place(model.place(row, column))
             control.fit_height()

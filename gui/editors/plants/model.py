@@ -1,6 +1,7 @@
 """One kind of plant as a table: a row for each plant, and its fields in groups."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtGui import QColor
@@ -10,9 +11,14 @@ from gui.editors.plants.fields_shown import FieldsShown
 from gui.state.document import Editable
 from systems.model import drafts
 from systems.model.case import Draft
+from systems.model.case.access import dict_at, value_at
+from systems.model.entry.water_worth import energy_in_water
 from systems.model.fields import Column, plant_columns, topics_of
+from systems.model.links import with_names_followed
 from systems.model.problems import Place
+from systems.model.rules.sentences import beyond_column, limit_column
 from systems.tables.cells.grid import Grid, Options, Spot
+from systems.tables.parts.rule_units import UNIT
 from systems.tables.paste import has_header, with_pasted_plants
 
 _UNUSED = QColor(128, 128, 128, 45)
@@ -43,9 +49,7 @@ class PlantModel(DraftModel):
 
     def _is_used(self, row: int, column: int) -> bool:
         models = self.columns[column].models
-        return (
-            not models or drafts.value_at(self.source.draft, (self.group, row, "model")) in models
-        )
+        return not models or value_at(self.source.draft, (self.group, row, "model")) in models
 
     def shade(self, row: int, column: int) -> Any:
         return None if self._is_used(row, column) else _UNUSED
@@ -75,9 +79,10 @@ class PlantModel(DraftModel):
         ]
 
     def choices(self, row: int, column: int) -> Sequence[str]:
+        choices = super().choices(row, column)
         if self.columns[column].header == "downstream":
-            return ["", *(name for n, name in enumerate(self._names) if n != row)]
-        return super().choices(row, column)
+            return [name for name in choices if [name] != self._names[row : row + 1]]
+        return choices
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
         before = self.source.draft
@@ -89,7 +94,7 @@ class PlantModel(DraftModel):
             if self.columns[spot[1]].header == "name"
         }
         # Links follow the new names first, so that a link pasted with them stands as given.
-        renamed = drafts.with_names_followed(before, drafts.with_values(grown, named), self.group)
+        renamed = with_names_followed(before, drafts.with_values(grown, named), self.group)
         return drafts.with_values(renamed, {self.place(*spot): x for spot, x in values.items()})
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
@@ -99,3 +104,104 @@ class PlantModel(DraftModel):
             if has_header(self.group, grid, draft)
             else None
         )
+
+
+class ReservoirModel(PlantModel):
+    """The value of its water may be typed for a MWh. The case keeps that of a volume."""
+
+    _PER_MWH = Column(
+        ("storage", "value"),
+        "storage value per MWh",
+        "value of a MWh stored",
+        "{currency}/MWh",
+        "Sets the value of storage, by what the water makes here and in the stations below, at "
+        "their best efficiency and their first gross head.",
+        topic="storage",
+        is_derived=True,
+    )
+
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        columns, names = super().layout()
+        self._per_mwh = 1 + [column.path for column in columns].index(self._PER_MWH.path)
+        columns.insert(self._per_mwh, self._PER_MWH.shown(self.source.draft))
+        return columns, names
+
+    def _energy(self, row: int) -> float | None:
+        return energy_in_water(self.source.draft, row)
+
+    def is_blank(self, row: int, column: int) -> bool:
+        return column == self._per_mwh and not self._energy(row)
+
+    def column_at(self, row: int, column: int) -> Column:
+        field = self.columns[column]
+        energy = self._energy(row) if column == self._per_mwh else None
+        return replace(field, scale=1 / energy) if energy else field
+
+    def value(self, row: int, column: int) -> object:
+        return None if self.is_blank(row, column) else super().value(row, column)
+
+    def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
+        """Where a block has the value both ways, that of a volume stands."""
+        return super().with_cells(
+            {
+                (row, n): x
+                for (row, n), x in values.items()
+                if n != self._per_mwh or not (self.is_blank(row, n) or (row, n - 1) in values)
+            }
+        )
+
+
+class RuleModel(PlantModel):
+    """Each rule's figures are in its own unit, which a column shows."""
+
+    def layout(self) -> tuple[list[Column], Sequence[str]]:
+        columns, names = super().layout()
+        self._unit = 1 + [column.header for column in columns].index("max")
+        columns.insert(self._unit, UNIT)
+        return columns, names
+
+    def _rule(self, row: int) -> Draft:
+        return dict_at(self.source.draft, "rules", row)
+
+    def is_blank(self, row: int, column: int) -> bool:
+        return column == self._unit
+
+    def column_at(self, row: int, column: int) -> Column:
+        return _rule_column(self.source.draft, self._rule(row), self.columns[column])
+
+    def value(self, row: int, column: int) -> object:
+        if column == self._unit:
+            return limit_column(self._rule(row), self.source.draft).unit
+        return super().value(row, column)
+
+    def form_columns(self, row: int) -> list[int]:
+        kind = self._rule(row).get("kind", "each")
+        idle = {"each": ("every", "elapsed", "before"), "change": ("every", "elapsed")}
+        return [
+            n
+            for n in super().form_columns(row)
+            if n != self._unit
+            and (self.columns[n].header not in idle.get(str(kind), ()) or self.value(row, n))
+        ]
+
+    def with_block(self, grid: Grid, selection: Sequence[Spot], options: Options) -> Draft:
+        top, left = selection[0]
+        width = max(grid.filled(row)[-1] for row in grid.filled_rows) + 1
+        if left <= 2 < left + width - 1:
+            # The figures' units follow from the terms beside them, as in a table with a header.
+            header = [column.header for column in self.columns[left : left + width]]
+            headed = replace(grid, rows=[[*header], *grid.rows])
+            return with_pasted_plants(self.source.draft, self.group, headed, top, options)
+        return super().with_block(grid, selection, options)
+
+    def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
+        return super().with_cells({spot: x for spot, x in values.items() if spot[1] != self._unit})
+
+
+def _rule_column(draft: Draft, rule: Draft, column: Column) -> Column:
+    if column.header not in ("min", "max", "before", "penalty"):
+        return column
+    shown = (limit_column if column.varies else beyond_column)(rule, draft)
+    if column.header != "penalty":
+        return replace(column, unit=shown.unit, scale=shown.scale)
+    return replace(column, unit=f"{column.unit} per {shown.unit or 'unit'}", scale=1 / shown.scale)

@@ -14,7 +14,7 @@ from gui.widgets.theme import INK, plant_colour
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.curves import OutputCurve, Points, quadratic
 from solver.physics.arrays.rates import COST, Rate
-from solver.physics.operation import cascade_curve
+from solver.physics.laws.water import cascade_curve
 from systems.model.case import (
     Battery,
     Curve,
@@ -25,7 +25,7 @@ from systems.model.case import (
     ThermalUnit,
     Zones,
 )
-from systems.model.drafts import value_at
+from systems.model.case.access import value_at
 from systems.model.fields import column_of, label_of
 
 _R = TypeVar("_R", bound=BaseModel)
@@ -33,11 +33,11 @@ _POINTS = 500
 _GREY = "#8a8a8a"
 
 
-def _rises(points: Zones) -> bool:
+def rises(points: Zones) -> bool:
     return bool((np.diff([x for x, _ in points]) > 0).all())
 
 
-def _zone_bands(zones: Zones, heights: Array) -> list[Series]:
+def zone_bands(zones: Zones, heights: Array) -> list[Series]:
     return [
         Series("prohibited zone", *box(*zone, heights.min(), heights.max()), _GREY, "band")
         for zone in zones
@@ -46,8 +46,8 @@ def _zone_bands(zones: Zones, heights: Array) -> list[Series]:
 
 def thermal_figure(draft: Draft, index: int) -> Figure:
     """At its mean fuel price, where that varies."""
-    unit = _validated(ThermalUnit, draft, "thermal", index)
-    if not unit or not _rises(unit.cost_points) or unit.fuel_price == ():
+    unit = validated(ThermalUnit, draft, "thermal", index)
+    if not unit or not rises(unit.cost_points) or unit.fuel_price == ():
         return Figure(message="Add a unit, and fill in its limits and cost to see its curve.")
     unit = unit.model_copy(update={"fuel_price": float(np.mean(unit.fuel_price))})
 
@@ -65,7 +65,7 @@ def thermal_figure(draft: Draft, index: int) -> Figure:
         corners = np.array(unit.cost_points)[:, 0]
         series.append(Series("", corners, cost_of(unit, corners), colour, "points"))
     y_label = f"Cost ({label_of(draft, 'currency')}/h)"
-    return Figure("Output (MW)", y_label, series + _zone_bands(unit.zones, costs))
+    return Figure("Output (MW)", y_label, series + zone_bands(unit.zones, costs))
 
 
 def _hydro_curves(plant: HydroPlant, colour: str) -> list[Series]:
@@ -80,7 +80,7 @@ def _hydro_curves(plant: HydroPlant, colour: str) -> list[Series]:
             Series(f"{plant.name} full", flows, full, colour),
             Series("at its lowest", flows, empty, colour, "dashed"),
         ]
-    if not (plant.discharge or plant.discharge_points) or not _rises(plant.discharge_points):
+    if not (plant.discharge or plant.discharge_points) or not rises(plant.discharge_points):
         return []
     outputs = np.linspace(plant.p_min, plant.p_max, _POINTS)
     flows = OutputCurve(plant.discharge or Curve(), Points.of(plant.discharge_points))(outputs)
@@ -97,24 +97,24 @@ def _hydro_curves(plant: HydroPlant, colour: str) -> list[Series]:
 
 
 def hydro_figure(draft: Draft, index: int) -> Figure:
-    plant = _validated(HydroPlant, draft, "hydro", index)
+    plant = validated(HydroPlant, draft, "hydro", index)
     series = _hydro_curves(plant, plant_colour("hydro", index)) if plant else []
     if not plant or not series:
         return Figure(message="Add a plant, and fill in its limits and curve to see it.")
-    series += _zone_bands(plant.discharge_zones, np.concatenate([line.y for line in series]))
+    series += zone_bands(plant.discharge_zones, np.concatenate([line.y for line in series]))
     flow = column_of(HydroPlant, "q_max").shown(draft)
     series = [replace(line, x=np.multiply(line.x, flow.scale)) for line in series]
     return Figure(f"Discharge ({flow.unit})", "Output (MW)", series)
 
 
-def _validated(record: type[_R], draft: Draft, group: str, index: int) -> _R | None:
+def validated(record: type[_R], draft: Draft, group: str, index: int) -> _R | None:
     try:
         return record.model_validate(value_at(draft, (group, index)))
     except ValidationError:
         return None
 
 
-def _over_the_horizon(
+def over_the_horizon(
     draft: Draft, y_label: str, colour: str, values: Mapping[str, float | tuple[float, ...]]
 ) -> Figure:
     """The first is drawn solid, and the others dashed, if they are ever anything but 0."""
@@ -130,22 +130,22 @@ def _over_the_horizon(
 
 
 def renewable_figure(draft: Draft, index: int) -> Figure:
-    if not (plant := _validated(Renewable, draft, "renewables", index)):
+    if not (plant := validated(Renewable, draft, "renewables", index)):
         return Figure(message="Add a plant, and give its available output to see it.")
     outputs = {f"{plant.name} available": plant.available, "must run": plant.required}
-    return _over_the_horizon(draft, "Power (MW)", plant_colour("renewables", index), outputs)
+    return over_the_horizon(draft, "Power (MW)", plant_colour("renewables", index), outputs)
 
 
 def market_figure(draft: Draft, index: int) -> Figure:
-    if not (market := _validated(Market, draft, "markets", index)):
+    if not (market := validated(Market, draft, "markets", index)):
         return Figure(message="Add a market, and give its price to see it.")
     y_label, colour = f"Price ({label_of(draft, 'currency')}/MWh)", plant_colour("markets", index)
-    return _over_the_horizon(draft, y_label, colour, {market.name: market.price})
+    return over_the_horizon(draft, y_label, colour, {market.name: market.price})
 
 
 def battery_figure(draft: Draft, index: int) -> Figure:
     """From empty to full and back, as fast as it can."""
-    battery = _validated(Battery, draft, "batteries", index)
+    battery = validated(Battery, draft, "batteries", index)
     if not battery or not battery.p_max or battery.charge_max == 0:
         return Figure(message="Add a battery, and fill in its power and energy to see its cycle.")
     low, high = battery.energy.min, battery.energy.max

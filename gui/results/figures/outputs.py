@@ -27,7 +27,7 @@ class _Layer:
     rows: list[int]
 
 
-def _layers(view: View, operation: Operation) -> list[_Layer]:
+def layers_of(view: View, operation: Operation) -> list[_Layer]:
     """Each plant; or of many, each kind, with the selected plant apart."""
     system = operation.system
     if len(system.names) <= MOST_TOLD_APART:
@@ -44,7 +44,7 @@ def _layers(view: View, operation: Operation) -> list[_Layer]:
     return layers
 
 
-def _stacked(layers: list[_Layer], power: Array, edges: Array) -> list[Series]:
+def stacked(layers: list[_Layer], power: Array, edges: Array) -> list[Series]:
     """Each area is filled to 0, so the outermost comes first. Hovering reads only what is there."""
     by_layer = np.array([power[layer.rows].sum(axis=0) for layer in layers])
     readings = np.where(np.abs(by_layer) > 1e-6, by_layer, np.nan)
@@ -60,17 +60,17 @@ def dispatch(view: View) -> Figure:
     if not (operation := view.operation):
         return Figure(message=view.live_placeholder)
     system, power, edges = operation.system, operation.power, operation.system.edges
-    layers, dust = _layers(view, operation), 1e-6 * system.power_scale
+    layers, dust = layers_of(view, operation), 1e-6 * system.power_scale
     if len(system.hours) == 1 and len(system.names) > 3:
         return _single_interval(operation, layers)
     given, taken = np.maximum(power, 0), np.minimum(power, 0)
-    series = _stacked(layers, given, edges)
+    series = stacked(layers, given, edges)
     unused = curtailment(operation).sum(axis=0)
     if unused.max() > dust:
         outline = stairs(edges, given.sum(axis=0) + unused)
         series.insert(0, Series("Curtailed", *outline, _CURTAILED, "area", np.repeat(unused, 2)))
     if takers := [layer for layer in layers if taken[layer.rows].min() < -dust]:
-        series += _stacked(takers, taken, edges)
+        series += stacked(takers, taken, edges)
     series.append(Series("Demand", *stairs(edges, system.demand), INK))
     return over_time(system.case.hours, system.case.times, "Power (MW)", series)
 
@@ -118,7 +118,7 @@ def on_and_off(view: View) -> Figure:
     if not rules.has_states:
         return Figure(message="Every plant of this case runs throughout.")
     rows, colours = _rows_to_show(operation), np.zeros((*operation.on.shape, 4), np.uint8)
-    for layer in _layers(view, operation):
+    for layer in layers_of(view, operation):
         colours[[row for row in layer.rows if row < len(colours)]] = _opaque(layer.colour)
     largest = np.maximum(system.p_max[system.generators], 1e-9)
     opacity = np.interp(operation.generation / largest, [0, 1], [_LEAST_OPACITY, 255])

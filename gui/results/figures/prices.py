@@ -1,14 +1,15 @@
 """Prices over time, and why they are what they are in one interval."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gui.results.figures.water import some_of
+from gui.results.figures.water import lakes_shown
 from gui.state.view import View
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import DISTINCT, INK, MOST_TOLD_APART, PICKED, plant_colours
+from gui.widgets.theme import DISTINCT, INK, MOST_TOLD_APART, PICKED, plant_colour, plant_colours
 from solver import Result
 from solver.audit.explanation import Incremental
 from solver.physics.arrays.basics import Array
@@ -29,47 +30,48 @@ def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
     )
 
 
-def _price_series(
-    name: str, result: Result, prices: Sequence[float | None], colour: str
-) -> list[Series]:
-    """With a gap at each interval that has no price, and no series if none has one."""
-    values = np.array(prices, dtype=float)
-    if np.isnan(values).all():
-        return []
-    return [Series(name, *stairs(edges_of(result), values), colour)]
+def price_figure(
+    result: Result, y_label: str, prices: Iterable[tuple[str, Sequence[float | None], str]]
+) -> Figure:
+    """Each has a name and a colour, and a gap at each interval that has no price."""
+    known = ((name, np.array(some, dtype=float), colour) for name, some, colour in prices)
+    series = [
+        Series(name, *stairs(edges_of(result), values), colour)
+        for name, values, colour in known
+        if not np.isnan(values).all()
+    ]
+    case = result.case
+    return over_time(case.hours, case.times, y_label, series, y_range=_readable(series))
 
 
 def marginal_costs(view: View) -> Figure:
     if not (result := view.result) or result.marginal_cost is None:
-        why = "This result has no prices. auto and the λ methods give them, and so does polish."
+        why = "This result has no prices. Automatic, the λ methods and polish give them."
         return Figure(message=why if result else view.placeholder)
-    series = _price_series("Marginal cost λ", result, result.marginal_cost, DISTINCT[1])
-    if not series:
-        return Figure(message="No interval has a marginal cost.")
-    return over_time(
-        result.case.hours,
-        result.case.times,
-        f"λ ({result.case.currency}/MWh)",
-        series,
-        y_range=_readable(series),
-    )
+    buses = list((result.bus_prices or {}).items())
+    others = (colour for colour in DISTINCT if colour != DISTINCT[1])
+    prices = [
+        (f"At {bus}", some, colour) for (bus, some), colour in zip(buses, others, strict=False)
+    ]
+    prices = prices if 1 < len(buses) < len(DISTINCT) else []
+    prices.append(("Marginal cost λ", result.marginal_cost, DISTINCT[1]))
+    figure = price_figure(result, f"λ ({result.case.currency}/MWh)", prices)
+    return replace(figure, message="No interval has a marginal cost.")
 
 
 def water_values(view: View) -> Figure:
-    if not (result := view.result) or not result.water_value:
+    if not (result := view.result) or not (values := result.water_value) or not view.operation:
         return Figure()
-    case, colours = result.case, plant_colours(result.case)
-    series = []
-    for plant in some_of(case.hydro, view.selected, MOST_TOLD_APART):
-        name, values = plant.name, result.water_value.get(plant.name, ())
-        series += _price_series(f"{name} water value γ", result, values, colours[name])
-    return over_time(
-        case.hours,
-        case.times,
-        f"γ ({case.currency}/{case.water_unit})",
-        series,
-        y_range=_readable(series),
-    )
+    prices = [
+        (
+            f"{lake.owner.name} water value γ",
+            values[lake.owner.name],
+            plant_colour("hydro", lake.index),
+        )
+        for lake in lakes_shown(view, MOST_TOLD_APART)
+        if lake.owner.name in values
+    ]
+    return price_figure(result, f"γ ({result.case.currency}/{result.case.water_unit})", prices)
 
 
 def _around(levels: Sequence[float]) -> tuple[float, float]:

@@ -9,55 +9,67 @@ from gui.state.view import View
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
 from gui.widgets.theme import INK, MOST_TOLD_APART, plant_colour
-from solver.physics.arrays.basics import Array
-from solver.schedules.table import flow_column
-from systems.model.case import Case, Plant, Storage
+from solver.physics.arrays.river import Lake
+from solver.schedules.columns import flow_column
+from systems.model.case import Case
 from systems.model.problems import figure
 
-_P = TypeVar("_P", bound=Plant)
+_T = TypeVar("_T")
+_NOISE = 1e-8
 _REACH = 1.0
 """A limit is drawn if it is within so many of a level's own swings."""
 
 
-def some_of(plants: Sequence[_P], selected: str, most: int) -> list[_P]:
-    """The first few, and the selected one among them."""
-    picked = [plant for plant in plants[most:] if plant.name == selected]
-    return [*plants[: most - len(picked)], *picked]
+def _some_of(every: Sequence[_T], picked: Sequence[_T], most: int) -> list[_T]:
+    """The first few, and the picked one among them."""
+    later = [item for item in every[most:] if any(item is other for other in picked)][:1]
+    return [*every[: most - len(later)], *later]
+
+
+def lakes_shown(view: View, most: int) -> list[Lake]:
+    lakes = view.operation.system.lakes if view.operation else []
+    picked = [
+        lake
+        for lake in lakes
+        if view.selected in (lake.owner.name, *(machine.plant.name for machine in lake.machines))
+    ]
+    return _some_of(lakes, picked, most)
 
 
 def discharges(view: View) -> Figure:
-    if not (operation := view.operation) or not operation.system.hydro:
+    if not (operation := view.operation) or not operation.system.lakes:
         return Figure(
             message="This case has no hydro plants." if operation else view.live_placeholder
         )
     system, case, series = operation.system, operation.system.case, []
-    flow, shown = flow_column(case), some_of(case.hydro, view.selected, MOST_TOLD_APART)
-    for hydro in (hydro for hydro in system.hydro if hydro.plant in shown):
-        name, colour = hydro.plant.name, plant_colour("hydro", hydro.index)
-        turbined, spill = operation.discharge[hydro.index], operation.spill[hydro.lake]
+    flow = flow_column(case)
+    for lake in lakes_shown(view, MOST_TOLD_APART):
+        name, colour = lake.owner.name, plant_colour("hydro", lake.index)
+        turbined, spill = lake.through_machines(operation.discharge), operation.spill[lake.index]
         series.append(Series(name, *stairs(system.edges, flow.scale * turbined), colour))
-        if spill.max() > 1e-6 * hydro.flow_scale:
+        if spill.max() > 1e-6 * lake.flow_scale:
             steps = stairs(system.edges, flow.scale * spill)
             series.append(Series(f"{name} spill", *steps, colour, "dashed"))
     return over_time(case.hours, case.times, f"Discharge ({flow.unit})", series)
 
 
-def _levels(case: Case, line: Series, store: Storage | None, y_label: str) -> Figure:
+def _levels(case: Case, line: Series, limits: Sequence[float], y_label: str) -> Figure:
     """On the level's own scale. A limit that would flatten it is only named in the legend."""
     levels, ends = np.asarray(line.y), np.asarray(line.x)[[0, -1]]
     low, high = float(levels.min()), float(levels.max())
     series, swing = [line], high - low
-    if store:
-        is_still = swing <= 1e-6 * (store.max - store.min)
-        for limit in (store.min, store.max):
+    if limits:
+        least, most = limits
+        is_still = swing <= 1e-6 * (most - least)
+        for limit in limits:
             if is_still or levels.min() - _REACH * swing <= limit <= levels.max() + _REACH * swing:
                 low, high = min(low, limit), max(high, limit)
-        name = f"limits {figure(store.min)} to {figure(store.max)}"
-        heights = np.array([store.min, store.min, np.nan, store.max, store.max])
+        name = f"limits {figure(least)} to {figure(most)}"
+        heights = np.array([least, least, np.nan, most, most])
         series.append(
             Series(name, [*ends, ends[1], *ends], heights, INK, "dashed", heights * np.nan)
         )
-    spare = 0.05 * (high - low) or 1.0
+    spare = 0.05 * (high - low) if high - low > _NOISE * max(1.0, abs(high)) else 1.0
     return over_time(case.hours, case.times, y_label, series, y_range=(low - spare, high + spare))
 
 
@@ -66,17 +78,19 @@ def storages(view: View, most: int) -> list[Figure]:
     if not (operation := view.operation):
         return []
     system, case, figures = operation.system, operation.system.case, []
-    shown = some_of(case.hydro, view.selected, most)
-    for hydro in (hydro for hydro in system.hydro if hydro.plant in shown):
-        plant, used = hydro.plant, np.cumsum(operation.discharge[hydro.index] * system.hours)
-        volumes: Array
-        if plant.storage:
-            name = plant.name
-            volumes = np.append(plant.storage.initial, operation.storage[hydro.lake])
+    for lake in lakes_shown(view, most):
+        name, store, y_label = lake.owner.name, lake.storage, f"Storage ({case.water_unit})"
+        if store:
+            heights = np.append(store.initial, operation.storage[lake.index])
+            limits = np.array([store.min, store.max])
         else:
-            name, volumes = f"{plant.name} water left", (plant.water or 0) - np.append(0, used)
-        line = Series(name, system.edges, volumes, plant_colour("hydro", hydro.index))
-        figures.append(_levels(case, line, plant.storage, f"Storage ({case.water_unit})"))
+            used = np.cumsum(lake.through_machines(operation.discharge) * system.hours)
+            heights, limits = (lake.budget or 0) - np.append(0, used), np.zeros(0)
+            name += " water left"
+        if lake.levels and len(lake.levels.x) > 1:
+            heights, limits, y_label = lake.levels(heights), lake.levels(limits), "Level (m)"
+        line = Series(name, system.edges, heights, plant_colour("hydro", lake.index))
+        figures.append(_levels(case, line, limits.tolist(), y_label))
     return figures
 
 
@@ -84,11 +98,14 @@ def energies(view: View, most: int) -> list[Figure]:
     if not (operation := view.operation):
         return []
     system, case, figures = operation.system, operation.system.case, []
-    for battery in some_of(case.batteries, view.selected, most):
+    picked = [battery for battery in case.batteries if battery.name == view.selected]
+    for battery in _some_of(case.batteries, picked, most):
         n = case.batteries.index(battery)
         levels = np.append(battery.energy.initial, operation.energy[n])
         line = Series(battery.name, system.edges, levels, plant_colour("batteries", n))
-        figures.append(_levels(case, line, battery.energy, "Energy (MWh)"))
+        figures.append(
+            _levels(case, line, (battery.energy.min, battery.energy.max), "Energy (MWh)")
+        )
     return figures
 
 

@@ -9,7 +9,7 @@ from itertools import chain, zip_longest
 from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QApplication
 
-from gui.widgets.tables.view import narrow
+from gui.widgets.tables.models import narrow
 from solver.audit.summary import cell_text
 
 _CELL_PADDING, _TABLE_PIXELS = 2, 10

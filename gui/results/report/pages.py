@@ -29,15 +29,16 @@ from gui.widgets.theme import MOST_TOLD_APART, palette
 from solver import Result
 from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
 from solver.audit.totals import curtailment
+from solver.export.contracts import contract_tables, rule_sentences
 from solver.export.control_room import heading_rows, set_point_rows, switching_list, title_of
 from solver.export.tables import Rows
-from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, water_rows
+from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath, write_bytes
-from systems.model.case import GROUPS, Case
+from systems.model.case import LISTS, Case
 from systems.model.fields import interval_columns, plant_columns
 from systems.tables.cells.grid import text_of
 from systems.tables.workbook import case_tables
@@ -49,14 +50,25 @@ _MOST_FINDINGS, _MOST_STORES = 300, 12
 _MOST_CELLS_TWICE = 800
 """Past this, the schedule leaves out the outputs that the control room's table has."""
 _LONGEST_CELL, _MOST_INPUT_CELLS = 60, 2500
-_BESIDE_OUTPUTS = ("hours", "demand", "storage", "head", "energy", "total", "marginal_cost")
+_BESIDE_OUTPUTS = (
+    "hours",
+    "demand",
+    "storage",
+    "head",
+    "level",
+    "energy",
+    "total",
+    "marginal_cost",
+)
 _NEARLY_EMPTY, _WELL_FILLED = 0.25, 0.45
 _INPUTS = {
     "thermal": "Thermal units",
     "hydro": "Hydro plants",
+    **{group: group.capitalize() for group in ("reservoirs", "turbines", "penstocks")},
     "renewables": "Wind and solar",
     "batteries": "Batteries",
     "markets": "Markets",
+    **{group: group.capitalize() for group in ("buses", "lines", "reserves", "rules")},
     "losses": "Losses",
     "demand": "Demand",
 }
@@ -69,11 +81,10 @@ def _input_text(cell: object) -> str:
     return text.replace("; ", ";\n") if len(text) > _LONGEST_CELL else text
 
 
-def _headings(case: Case) -> dict[object, str]:
+def _headings(case: Case, table: str) -> dict[object, str]:
     """An engineer's words for the headers of the case's tables."""
     draft = case.to_dict()
-    columns = [column for group in GROUPS for column in plant_columns(group, case.gases)]
-    columns += interval_columns(draft)
+    columns = plant_columns(table, case.gases) if table in LISTS else interval_columns(draft)
     labelled = (
         version for column in columns for version in (column.labelled(draft), column.shown(draft))
     )
@@ -198,7 +209,10 @@ class _Report:
             (name, text) for name, text in (("Source", case.source), ("Notes", case.notes)) if text
         ]
         yield from items([*facts(result)[1:], *system_rows(self._operation), *limits, *about])
-        for rows in filter(None, (plant_rows(self._operation), water_rows(self._operation))):
+        totals = [rows(self._operation) for rows in (plant_rows, water_rows, turbine_rows)]
+        contracts = contract_tables(result, self._operation)
+        yield from items([*rule_sentences(case).items()]) if case.rules else ()
+        for rows in filter(None, (*totals, *contracts)):
             yield from long_table(table_texts(rows, TOTAL_DIGITS), self._width)
         yield "<h2>Audit</h2>"
         findings = [*result.causes, *(violation.message for violation in result.violations)]
@@ -251,10 +265,10 @@ class _Report:
         yield "<h2>Schedule</h2>"
         yield from long_table(table_texts(self._by_time(schedule)), self._width)
         yield "<h2>Inputs</h2>"
-        headings = _headings(self.result.case)
         for name, rows in case_tables(self.result.case).items():
             if name in _INPUTS and len(rows) > 1:
                 rows = self._by_time(rows) if name == "demand" else rows
+                headings = _headings(self.result.case, name)
                 header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
                 texts = [list(map(_input_text, row)) for row in (header, *rows[1:])]
                 yield f"<h3>{_INPUTS[name]}</h3>"

@@ -55,6 +55,17 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Label:
+    """A text in a diagram."""
+
+    x: float
+    y: float
+    text: str
+    reading: str
+    """What hovering near it reads."""
+
+
+@dataclass(frozen=True)
 class Figure:
     x_label: str = ""
     y_label: str = ""
@@ -68,6 +79,8 @@ class Figure:
     x_names: Names | None = None
     y_names: Names | None = None
     cells: Cells | None = None
+    labels: Sequence[Label] = ()
+    """With labels it is a diagram, and has no axes."""
 
 
 def stairs(edges: ArrayLike, values: ArrayLike) -> tuple[Array, Array]:

@@ -9,6 +9,8 @@ from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, QSize, Q
 from PySide6.QtGui import QImage, QPainter, QPalette, QResizeEvent, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
+from gui.widgets.plots.readings import read_off
+
 import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
 
 from gui.widgets import prompts
@@ -18,11 +20,9 @@ from gui.widgets.plots.axis import Axis
 from gui.widgets.plots.figure import Cells, Figure, Series
 from gui.widgets.plots.legend import Legend
 from gui.widgets.theme import colour_in
-from solver.audit.summary import amount
 from systems.files.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13), "arrow": ("t2", 9)}
-_MOST_READ_OFF = 6
 _MOST_SMOOTH_POINTS = 1200
 _CLICK_PIXELS = 14
 _CELL_COLUMNS, _MOST_SPACED_ROWS = 2000, 40
@@ -63,6 +63,7 @@ class Plot(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.figure, self._decor = Figure(), object()
         self._items: list[Any] = []
+        self._texts: list[Any] = []
         self._pen_scale = 1.0
         self.legend, self._message = Legend(), label()
         self._message.setMargin(12)
@@ -84,6 +85,7 @@ class Plot(QWidget):
         self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._view.hideButtons()
         self._view.getPlotItem().setContentsMargins(2, 6, 14, 2)
         self._view.showGrid(y=True, alpha=0.15)
         self._image = pg.ImageItem(axisOrder="row-major")
@@ -125,6 +127,18 @@ class Plot(QWidget):
         item.setData(
             x, y, pen=pen, brush=colour, fillLevel=level, antialias=is_smooth, connect="finite"
         )
+
+    def _write_labels(self, figure: Figure) -> None:
+        while self._texts:
+            self._view.removeItem(self._texts.pop())
+        ink, ground = self.palette().text().color(), self.palette().base().color()
+        ground.setAlpha(200)
+        for mark in (mark for mark in figure.labels if mark.text):
+            self._texts.append(pg.TextItem(mark.text, ink, anchor=(0.5, -0.12), fill=ground))
+            self._texts[-1].setPos(mark.x, mark.y)
+            self._view.addItem(self._texts[-1], ignoreBounds=True)
+        for side in ("left", "bottom"):
+            self._view.showAxis(side, not figure.labels)
 
     def _fitting(self, y_label: str) -> str:
         """On a short plot the label gives way to its unit alone, or is cut short."""
@@ -172,6 +186,7 @@ class Plot(QWidget):
         for n, series in enumerate(figure.series):
             self._draw(self._item_for(n, series), series)
         self._drop_items_from(len(figure.series))
+        self._write_labels(figure)
         self._image.setVisible(figure.cells is not None)
         if cells := figure.cells:
             self._image.setImage(_pixels(cells), levels=(0, 255))
@@ -198,26 +213,7 @@ class Plot(QWidget):
         super().resizeEvent(event)
 
     def read_off(self, x: float, y: float) -> str:
-        """The values at x, those drawn nearest to y first."""
-        figure, found = self.figure, []
-        where = f"{figure.x_label or 'x'}: {amount(x)}"
-        if figure.x_names:
-            where = figure.x_names.full[figure.x_names.index_at(x)]
-        if figure.cells and figure.y_names:
-            k = int(np.searchsorted(figure.cells.edges[1:-1], x, "right"))
-            return f"{where}     {figure.cells.reading(figure.y_names.index_at(y), k)}"
-        for series in figure.series:
-            xs, ys = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
-            if series.name and len(xs) and series.style != "band":
-                at = int(np.abs(xs - x).argmin())
-                # A stair has two points at each edge. Past the edge, the second one holds.
-                if x > xs[at] and at + 1 < len(xs) and xs[at + 1] == xs[at]:
-                    at += 1
-                value = float(np.asarray(ys if series.readings is None else series.readings)[at])
-                if np.isfinite(value):
-                    found.append((abs(ys[at] - y), f"{series.name}: {amount(value)}"))
-        nearest = [text for _, text in sorted(found)[:_MOST_READ_OFF]]
-        return "     ".join([where, *nearest])
+        return read_off(self.figure, x, y)
 
     def _hover(self, position: QPointF) -> None:
         point = self._view.getViewBox().mapSceneToView(position)
@@ -236,6 +232,8 @@ class Plot(QWidget):
         return viewport
 
     def _click(self, event: Any) -> None:
+        if event.double():
+            self.show_figure(self.figure)  # Undoes any zoom.
         if names := self.figure.y_names:
             y = self._view.getViewBox().mapSceneToView(event.scenePos()).y()
             self.row_picked.emit(names.full[names.index_at(y)])

@@ -86,6 +86,8 @@ class Pieces:
         milp.add(program.linear.row, program.linear.variable, program.linear.coefficients[0])
         self._splits = {row: self._split(row) for row in open_rows}
         self._envelopes: dict[tuple[object, ...], Envelope] = {}
+        self._products: list[tuple[Indexes, Indexes]] = []
+        """The columns of products, with the first factor of each."""
         self.pieces = [
             *self._single_pieces(),
             *(p for form in program.forms for p in self._squares(form)),
@@ -164,6 +166,23 @@ class Pieces:
         if constants:
             self._base.add(*map(np.array, zip(*constants, strict=True)))
 
+    def _held_at_the_edges(self, form: Form, low: Array, high: Array) -> Indexes:
+        """Gives a product rows of its own, and McCormick's planes: where either factor is at a
+        limit they are exact, which its squares are not."""
+        milp, factor, none = self._base, 2 * form.matrix[0, 1], np.zeros(len(form.rows))
+        corners = [(a[:, 0], b[:, 1]) for a in (low, high) for b in (low, high)]
+        values = factor * np.array([a * b for a, b in corners])
+        product = milp.columns(values.min(axis=0) - _ROUNDING, values.max(axis=0) + _ROUNDING)
+        self._products.append((product, form.variables[:, 0]))
+        milp.add(form.rows, product, 1.0)
+        for (a, b), side in zip(corners, np.sign(factor) * np.array([1, -1, -1, 1]), strict=True):
+            rows = milp.rows(-side * factor * a * b - _ROUNDING, np.inf)
+            milp.add(rows, product, side)
+            milp.add(rows, form.variables.T, -side * factor * np.array([b, a]))
+        rows = milp.rows(none - _ROUNDING, _ROUNDING)
+        milp.add(rows, product, -1.0)
+        return rows
+
     def _squares(self, form: Form) -> Iterator[Piece]:
         """With x = centre + reach·u, the form is linear in x plus a sum of squares in u."""
         is_switched = int(form.rows[0]) in self.program.row_switch
@@ -172,11 +191,15 @@ class Pieces:
         centres = (high + low) / 2
         reaches = np.where(high > low, np.maximum((high - low) / 2, _LEAST_REACH), 0)
         bends, axes = np.linalg.eigh(form.matrix * reaches[:, :, None] * reaches[:, None, :])
+        is_product = len(form.matrix) == 2 and not np.diag(form.matrix).any()
+        own_rows = form.rows
+        if is_product and not is_switched and not self._splits.keys() & set(form.rows.tolist()):
+            own_rows = self._held_at_the_edges(form, low, high)
         for n, row in enumerate(form.rows.tolist()):
             centre, reach, variables = centres[n], reaches[n], form.variables[n]
             versions = [
                 (
-                    row,
+                    int(own_rows[n]),
                     variables,
                     self.program.row_switch.get(row, self._one),
                     bool(self._from_below[row]),

@@ -10,7 +10,7 @@ import numpy as np
 from solver.auto.bounds.pieces import Piece, Pieces
 from solver.auto.engines.milp import Milp
 from solver.auto.engines.program import OBJECTIVE
-from solver.auto.formulation.twins import ordered_outputs
+from solver.auto.formulation.symmetry.twins import ordered_outputs
 from solver.physics.arrays.basics import Array, Indexes
 
 _NEAR = np.array([-0.25, -0.08, -0.02, 0.0, 0.02, 0.08, 0.25])
@@ -124,6 +124,8 @@ class Relaxation(Pieces):
         base = np.append(self.program.interval, np.full(self._base.width - self._one, -1))
         for row, split in self._splits.items():
             base[split.switches] = base[split.copies] = base[self.program.clipped[row]]
+        for columns, factors in self._products:
+            base[columns] = base[factors]
         widest = np.array([base[piece.columns].max() for piece in self.pieces], dtype=np.intp)
         binaries = [len(piece.envelope.cells) - 1 for piece in self.pieces]
         return np.concatenate([base, widest[self._owner], np.repeat(widest, binaries)])

@@ -12,8 +12,8 @@ import numpy as np
 
 from solver.auto.board import Board
 from solver.auto.bounds.boxes import tightened
-from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import OBJECTIVE, Solution
+from solver.auto.formulation.dispatch import Dispatch
 from solver.auto.formulation.problem import Formulation
 from solver.auto.rounding_rules import states_above
 from solver.physics.arrays.basics import Array, Range
@@ -28,7 +28,7 @@ class Easing:
     def __init__(self, board: Board, kinds: Collection[str]) -> None:
         self.board, self.formulation = board, Formulation(board.run.system, eased=kinds)
         self.program = self.formulation.program
-        self._local = LocalSolver(self.program, weakref.proxy(self))
+        self._local = Dispatch(self.formulation, weakref.proxy(self))
         self.least, self.bound = math.inf, 0.0
         """The smallest relaxation found, and a bound on it; each kind of limit has its weight."""
         self.schedule: Operation | None = None

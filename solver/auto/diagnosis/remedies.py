@@ -11,7 +11,7 @@ from solver.auto.diagnosis.easing import PROOF_MARGIN, Easing
 from solver.auto.formulation.statement import EASE
 from solver.physics.operation import Operation, shortfall
 
-_KINDS_ALONE = ("demand", "release", "target", "reserve", "storage")
+_KINDS_ALONE = ("rule", "demand", "line", "release", "target", "reserve", "storage")
 _MOST_REMEDIES = 3
 _BRANCHING_SECONDS, _SECONDS_A_KIND = 2.5, 5.0
 _FAR_DEARER = 30.0
@@ -59,8 +59,11 @@ class Diagnosis:
     def outcome(self) -> Outcome:
         """Of a case that is proved infeasible."""
         found = [easing for easing in self._alone.values() if easing.schedule]
-        found = sorted(found, key=lambda easing: easing.least)[:_MOST_REMEDIES]
-        found = [easing for easing in found if easing.least <= _FAR_DEARER * found[0].least]
+        found = sorted(found, key=lambda easing: easing.least)
+        # The user's own rule is the likeliest slip, however large a change it needs.
+        own = [easing for easing in found if easing is self._alone.get("rule")]
+        near = [e for e in found if e.least <= _FAR_DEARER * found[0].least and e not in own]
+        found = [*own, *near][:_MOST_REMEDIES]
         schedule = (found[0].schedule if found else None) or self.closest
         causes = [] if found else list(first_few(fixes(schedule)))
         for n, easing in enumerate(found):

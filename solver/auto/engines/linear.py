@@ -7,7 +7,7 @@ import numpy as np
 from solver.auto.engines.highs import Answer, solve_lp
 from solver.auto.engines.milp import Milp
 from solver.method import Stoppable
-from solver.physics.arrays.basics import Indexes
+from solver.physics.arrays.basics import Array, Indexes
 
 _MANY_COLUMNS = 2500
 _NARROW_BAND, _SHORT_REACH = 110, 2
@@ -52,3 +52,23 @@ def solve_relaxed(milp: Milp, interval: Indexes, seconds: float, stop: Stoppable
         return by_interior_points(narrow)
     answer = solve_lp(milp, seconds, stop)
     return answer if answer.duals is None else replace(answer, bound=milp.bound_from(answer.duals))
+
+
+class Afresh:
+    """Stands in for a warm simplex where that is too slow: each solve is by interior points."""
+
+    def __init__(self, milp: Milp, interval: Indexes) -> None:
+        self._milp, self._interval, self._limits = milp, interval, milp.limits
+
+    def limit(self, columns: Indexes, low: Array, high: Array) -> None:
+        self._limits[0][columns], self._limits[1][columns] = low, high
+
+    def solve(self, _seconds: float) -> Answer:
+        narrow = for_interior_points(self._milp.within(*self._limits), self._interval)
+        return by_interior_points(narrow) if narrow else Answer()
+
+    def add_rows_of(self, milp: Milp) -> None:
+        self._milp = milp
+
+    def proves_infeasible(self, _milp: Milp) -> bool:
+        return False

@@ -13,7 +13,7 @@ from solver.auto.engines.program import OBJECTIVE, Program, Solution
 from solver.auto.engines.restriction import Restriction, restricted
 from solver.auto.engines.terms import Kind
 from solver.method import Stoppable
-from solver.physics.arrays.basics import Array
+from solver.physics.arrays.basics import Array, Mask
 
 if TYPE_CHECKING:
     from solver.auto.engines.milp import Milp
@@ -22,7 +22,7 @@ _MANY_VARIABLES = 700
 """With more that can move, IPOPT is slow."""
 _MANY_LINEAR_VARIABLES = 6000
 """With more that can move, the simplex method is slow on a river."""
-_HASTY_STEPS = 3
+_HASTY_STEPS, _ROUGH_STEPS = 3, 2
 _WIDE_FORM = 8
 _CROSSING_ROUNDS = 4
 
@@ -58,8 +58,8 @@ def _suits_steps(program: Program) -> bool:
 class LocalSolver:
     """Each engine is loaded on first use, as many a case needs only one."""
 
-    def __init__(self, program: Program, stop: Stoppable) -> None:
-        self.program, self._stop = program, stop
+    def __init__(self, program: Program, stop: Stoppable, *, starts_near: bool = False) -> None:
+        self.program, self._stop, self._starts_near = program, stop, starts_near
         # With a wide B matrix and no choices, one IPOPT solve is both the schedule and the proof.
         is_wide = any(len(form.matrix) > _WIDE_FORM for form in program.forms)
         self._takes_steps = not (program.has_whole_numbers or is_wide) and _suits_steps(program)
@@ -98,6 +98,30 @@ class LocalSolver:
         found = [each for each in (held, solution) if each and each.has_converged]
         return min(found, key=lambda each: each.objective, default=held)
 
+    def solve(
+        self,
+        start: Array,
+        is_loose: Mask,
+        idle_rows: list[int] | None = None,
+        *,
+        hastily: bool = False,
+    ) -> Solution | None:
+        """One solve, with every choice held but the loose crossings."""
+        return self._solved(restricted(self.program, start, is_loose), start, idle_rows, hastily)
+
+    def rough(self, start: Array) -> Solution | None:
+        """Near the best point with these states, though perhaps across corners and off the laws."""
+        is_loose = np.zeros(len(start), dtype=bool)
+        for crossings in self.program.crossings:
+            is_loose[crossings.binary] = True
+        left = restricted(self.program, start, is_loose)
+        if left and _suits_steps(left.program):
+            from solver.auto.engines.sequential import solve_in_steps
+
+            smooth = left.program.with_idle_rows(start)
+            return solve_in_steps(smooth, start, self._stop, most_steps=_ROUGH_STEPS)
+        return self._solved(left, start, None, hastily=True)
+
     def _with_loose_crossings(
         self, start: Array, idle_rows: list[int] | None, hastily: bool
     ) -> tuple[Solution | None, bool]:
@@ -105,7 +129,7 @@ class LocalSolver:
         program, x = self.program, start.copy()
         is_loose = program.kind == Kind.LAZY
         for rounds_left in reversed(range(_CROSSING_ROUNDS if is_loose.any() else 0)):
-            solution = self._solved(restricted(program, x, is_loose), x, idle_rows, hastily)
+            solution = self.solve(x, is_loose, idle_rows, hastily=hastily)
             if solution is None or not solution.has_converged:
                 break
             settled, is_across = program.settled_crossings(solution.x)
@@ -128,7 +152,8 @@ class LocalSolver:
             from solver.auto.engines.sequential import solve_in_steps
 
             smooth = program.with_idle_rows(start, idle_rows)
-            return solve_in_steps(smooth, start, self._stop, _HASTY_STEPS if hastily else None)
+            steps = (_HASTY_STEPS - self._starts_near) if hastily else None
+            return solve_in_steps(smooth, start, self._stop, steps, is_near=self._starts_near)
         if program.is_linear:
             return _linear_optimum(program, self._stop)
         from solver.auto.engines.ipopt import SmoothProblem

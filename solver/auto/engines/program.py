@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from solver.auto.engines.terms import Crossings, Form, Growing, Kind, Priced, Terms, Worth
 from solver.keys import Key
-from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.physics.arrays.basics import Array, Indexes, Mask, Range
 from solver.physics.arrays.curves import allowed_spans
 from solver.repair.fitting import span_around
 
@@ -75,6 +75,10 @@ class Program:
 
     def key_of_row(self, row: int) -> Key:
         return self._numbered[int(self.row_key[row])]
+
+    def range_of(self, x: Indexes) -> Range:
+        """In natural units."""
+        return self.box_low[x] * self.scale[x], self.box_high[x] * self.scale[x]
 
     def variables_of(self, key: Key) -> Indexes:
         return np.flatnonzero(self.variable_key == self.keys.get(key, -1))
@@ -152,6 +156,7 @@ class Program:
         rows: Indexes,
         steps: Array | float = 1.0,
         intervals: Indexes | None = None,
+        count: int | None = None,
     ) -> None:
         """Says that one more unit raises the limits of each row by its step.
 
@@ -159,7 +164,7 @@ class Program:
         """
         intervals = self.row_interval[rows] if intervals is None else intervals
         moved = np.broadcast_to(rows, intervals.shape), np.broadcast_to(steps, intervals.shape)
-        self.priced.setdefault(key, Priced(unit, worth)).steps.append((intervals, *moved))
+        self.priced.setdefault(key, Priced(unit, worth, count)).steps.append((intervals, *moved))
 
     def add_linear(self, row: Indexes | int, x: Indexes, factor: Array | float) -> None:
         self.linear.add(row, x, factor * self.scale[x] / self.row_scale[row])
@@ -181,12 +186,14 @@ class Program:
     ) -> None:
         self.exponentials.add(row, x, amplitude / self.row_scale[row], rate * self.scale[x])
 
-    def add_form(self, rows: Indexes, arguments: Indexes, matrix: Array) -> None:
+    def add_form(
+        self, rows: Indexes, arguments: Indexes, matrix: Array, *, has_slow_factor: bool = False
+    ) -> None:
         """`arguments` is (argument, row), and `matrix` is symmetric."""
         if matrix.any():
             scale = self.scale[arguments[:, 0]]
             scaled = matrix * np.outer(scale, scale) / self.row_scale[rows[0]]
-            self.forms.append(Form(rows, arguments.T, scaled))
+            self.forms.append(Form(rows, arguments.T, scaled, has_slow_factor))
 
     def forbid(self, x: Indexes, zones: tuple[tuple[float, float], ...]) -> None:
         if zones:

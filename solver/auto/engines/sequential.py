@@ -28,7 +28,13 @@ _FIRST_DAMPING = 0.1
 
 
 def solve_in_steps(
-    program: Program, start: Array, stop: Stoppable, free_steps: int | None = None
+    program: Program,
+    start: Array,
+    stop: Stoppable,
+    free_steps: int | None = None,
+    most_steps: int = _MOST_STEPS,
+    *,
+    is_near: bool = False,
 ) -> Solution | None:
     """After `free_steps`, the steps are damped more and more, so that they end on the laws.
 
@@ -40,8 +46,10 @@ def solve_in_steps(
     x = np.clip(start, program.lower, program.upper)
     multipliers = np.zeros(len(program.row_low))
     multipliers[OBJECTIVE] = 1.0
-    here, damping, missed_before = Linearisation.at(program, x), 0.0, np.inf
-    for count in range(_MOST_STEPS):
+    here, missed_before = Linearisation.at(program, x), np.inf
+    # With no multipliers yet the first step knows no curvature, and would leave a good start.
+    damping = _FIRST_DAMPING if is_near else 0.0
+    for count in range(most_steps):
         if stop.should_stop():
             break
         milp = Milp.of_steps(program, x, here)
@@ -74,6 +82,8 @@ def solve_in_steps(
         if violation < _FEASIBLE and (is_optimum or count >= free_steps):
             objective = program.natural(here.value[OBJECTIVE])
             return Solution(x, multipliers, objective, has_converged=True, is_optimum=is_optimum)
-        if count + 1 >= free_steps or is_optimum:
+        if is_near and not count:
+            damping = 0.0
+        elif count + 1 >= free_steps or is_optimum:
             damping = 100 * damping or _FIRST_DAMPING
     return Solution(x, multipliers, program.natural(here.value[OBJECTIVE]), has_converged=False)

@@ -10,7 +10,7 @@ from solver.auto.engines.highs import DOUBTFUL, Answer, duals_of
 from solver.auto.engines.milp import MAGNIFIED, ROWS_MAGNIFIED, Milp, run, set_option
 from solver.auto.engines.program import OBJECTIVE
 from solver.method import Stoppable
-from solver.physics.arrays.basics import Array, Indexes
+from solver.physics.arrays.basics import Array, Indexes, Mask
 
 _Status = highspy.HighsModelStatus
 _SLICE_SECONDS = 4.0
@@ -26,27 +26,35 @@ class Vertex:
 
 
 class Lp:
-    """Equations in columns from 0 to `most`, solved again and again for new right-hand sides."""
+    """Equations in columns from 0, or −`most`, to `most`, solved again for new right-hand sides."""
 
     def __init__(
-        self, height: int, cost: Array, most: float, entries: tuple[Indexes, Indexes, Array]
+        self,
+        height: int,
+        cost: Array,
+        most: float,
+        entries: tuple[Indexes, Indexes, Array],
+        is_free: Mask,
     ) -> None:
         milp = Milp()
         milp.rows(np.zeros(1 + height), 0.0)
-        milp.add(OBJECTIVE, milp.columns(np.zeros(len(cost)), most), cost)
+        milp.add(OBJECTIVE, milp.columns(-most * is_free, most), cost)
         milp.add(1 + entries[0], entries[1], entries[2])
         self._highs, self._most = milp.loaded(relaxed=True), most
         self._sides = np.zeros(height)
         self._barred: list[int] = []
         set_option(self._highs, "presolve", "off")
 
+    def aim_at(self, cost: Array) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost * MAGNIFIED)
+
     def solve(self, sides: Array, barred: list[int]) -> Vertex | None:
         """The `barred` columns are held at 0. None if there is proved to be no solution."""
         highs = self._highs
         for row in np.flatnonzero(sides != self._sides).tolist():
             highs.changeRowBounds(row, *[sides[row] * ROWS_MAGNIFIED] * 2)
-        for column in {*self._barred, *barred}:
-            highs.changeColBounds(column, 0.0, 0.0 if column in barred else self._most)
+        for column in {*self._barred} ^ (now := {*barred}):
+            highs.changeColBounds(column, 0.0, 0.0 if column in now else self._most)
         self._sides, self._barred = sides, barred
         run(highs)
         if highs.getModelStatus() in DOUBTFUL:

@@ -7,7 +7,7 @@ import numpy as np
 from solver.auto.engines.program import OBJECTIVE, Program
 from solver.keys import LAKE, Owner
 from solver.physics.arrays.basics import Indexes, Mask
-from systems.model.case import GROUPS
+from systems.model.case import GENERATOR_GROUPS, GROUPS
 
 
 def entries(program: Program) -> tuple[Indexes, Indexes]:
@@ -62,4 +62,4 @@ def links_intervals(program: Program, among: Mask | None = None) -> Mask:
 
 def has_long_memory(program: Program) -> bool:
     """Whether more than ramps and minimum times tie the intervals: a store, a budget or a total."""
-    return bool((links_intervals(program) & ~rows_owned_by(program, ("thermal", "hydro"))).any())
+    return bool((links_intervals(program) & ~rows_owned_by(program, GENERATOR_GROUPS)).any())

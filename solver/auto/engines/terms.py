@@ -84,6 +84,8 @@ class Form:
     rows: Indexes
     variables: Indexes
     matrix: Array
+    has_slow_factor: bool = False
+    """Whether it is a switched product whose second variable, a head, moves slowly."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class Worth(Enum):
 
     COST = "what it costs"
     VALUE = "what it saves"
-    WIDENING = "what it saves, which is never below 0"
+    WIDENING = "what it saves when the limits move apart, which is never below 0"
 
 
 @dataclass
@@ -111,5 +113,7 @@ class Priced:
 
     unit: str
     worth: Worth
+    count: int | None = None
+    """How many values it has, if they are not one for each interval or one for the horizon."""
     steps: list[tuple[Indexes, Indexes, Array]] = field(default_factory=list)
     """The price's intervals; the row that moves in each; and how far, in the row's own units."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from solver.audit.prices import PRICE_NOTE, Prices
 from solver.auto.board import Board, Incumbent
-from solver.auto.engines.local import LocalSolver
 from solver.auto.engines.program import OBJECTIVE
+from solver.auto.formulation.dispatch import Dispatch
 from solver.auto.formulation.problem import Formulation
-from solver.auto.pricing.prices import prices_at
+from solver.auto.pricing.prices import ROUGHLY, prices_at
 from solver.method import Stoppable
 from solver.physics.operation import Operation
 
@@ -44,7 +44,7 @@ class Finish:
 
     def _dispatch(self, model: Formulation) -> None:
         board, before = self._board, self.best
-        solution = LocalSolver(model.program, self._stop).polish(model.point(before.operation))
+        solution = Dispatch(model, self._stop).polish(model.point(before.operation))
         if solution and solution.has_converged:
             operation = model.operation(solution.x)
             objective = board.offer(operation, is_polished=solution.is_optimum)
@@ -61,7 +61,10 @@ class Finish:
         prices = prices_at(model, self.best.operation, stop) if self.best.is_polished else None
         if prices is None and not stop.should_stop():
             self._dispatch(model)
-            prices = prices_at(model, self.best.operation, stop)
+            is_vast = model.system.turbines and model.program.is_large
+            prices = None if is_vast else prices_at(model, self.best.operation, stop)
+        if prices is None and model.system.turbines:
+            prices = prices_at(model, self.best.operation, stop, ROUGHLY)
         notes = () if prices else (_OUT_OF_TIME if stop.should_stop() else _NOT_PRICED,)
         self.state = Finished(self.best.operation, prices, notes)
         if _may_have_ties(model) and not stop.should_stop():

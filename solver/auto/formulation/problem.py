@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from solver.auto.engines.program import OBJECTIVE
-from solver.auto.formulation.points import add_points
+from solver.auto.formulation.curves.points import add_points
 from solver.auto.formulation.rules import (
     balance,
     batteries,
@@ -13,17 +13,24 @@ from solver.auto.formulation.rules import (
     emissions,
     hydro,
     markets,
+    network,
     outputs,
+    products,
     pumps,
     ramps,
     reserve,
+    stations,
+    user_rules,
     water,
     zones,
 )
 from solver.auto.formulation.statement import Statement
+from solver.auto.formulation.stations import outline
 from solver.physics.arrays.basics import Array
+from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
-from solver.physics.operation import Operation, operate
+from solver.physics.operating import operate
+from solver.physics.operation import Operation
 
 _DUST = 1e-10
 """IPOPT stays this far inside a limit of 0."""
@@ -43,14 +50,20 @@ def _objective_scale(system: System) -> float:
 
 def _state_rivers(model: Statement) -> None:
     for lake in model.system.upstream_first:
+        fitted = [machine for machine in lake.machines if isinstance(machine, Hydro)]
         for machine in lake.machines:
             hydro.state_flows(model, machine)
-            hydro.state_fixed_head(model, machine)
+            if isinstance(machine, Hydro):
+                hydro.state_fixed_head(model, machine)
             pumps.state(model, machine)
         water.state(model, lake)
-        for machine in lake.machines:
-            hydro.state_variable_head(model, machine)
-            hydro.state_cascade(model, machine)
+        for plant in fitted:
+            hydro.state_variable_head(model, plant)
+            hydro.state_cascade(model, plant)
+
+
+def _state_stations(model: Statement) -> None:
+    (outline if model.is_outline else stations).state(model)
 
 
 PARTS: list[Callable[[Statement], None]] = [
@@ -60,14 +73,22 @@ PARTS: list[Callable[[Statement], None]] = [
     markets.state,
     batteries.state,
     reserve.state,
+    products.state_holdings,
     commitment.state_ceilings,
     ramps.state,
     emissions.state,
     _state_rivers,
+    products.state_needs,
     balance.state,
+    network.state,
     balance.state_capacity,
+    _state_stations,
+    user_rules.state,
 ]
-"""Each states its variables and rows, and may use the variables of those before it."""
+"""Each states its variables and rows, and may use the variables of those before it.
+
+Every decision comes before the stations, so it has the same place in an outline as in the whole.
+"""
 
 
 class Formulation(Statement):
@@ -79,9 +100,11 @@ class Formulation(Statement):
         *,
         eased: Collection[str] = (),
         nearest_to: Operation | None = None,
+        is_outline: bool = False,
     ) -> None:
         scale = 1.0 if eased or nearest_to else _objective_scale(system)
-        super().__init__(system, scale, eased)
+        money = 0.0 if eased or nearest_to else system.objective.money
+        super().__init__(system, scale, eased, money=money, is_outline=is_outline)
         for state in PARTS:
             state(self)
         if nearest_to:
@@ -96,20 +119,18 @@ class Formulation(Statement):
         for row, (points, factor) in rate.points.items():
             add_points(self, OBJECTIVE, row, points, factor * system.hours)
         commitment.state_costs(self, rate.money)
-        self.program.add_linear(OBJECTIVE, self.power, rate.money * system.price * system.hours)
-        for gained, value in self.stored_values:
-            self.program.add_linear(OBJECTIVE, gained, -rate.money * value)
+        self.charge(self.power, system.price * system.hours)
 
     def _aim_at(self, target: Operation) -> None:
         """Outputs count in MW; a flow counts as the same share of its plant's size."""
         program, scale = self.program, self.program.scale
         self._aim, self._pull = self.point(target), np.zeros_like(scale)
         self._pull[self.power] = (scale[self.power] / self.system.power_scale) ** 2
-        for machine in self.system.hydro:
+        for machine in self.system.machines:
             power, lake = self.power[machine.row], self.system.lake_of(machine)
             if lake.index in self.spill:
                 self._pull[self.spill[lake.index]] = self._pull[power]
-            if machine.plant.power:  # Its decision is its discharge, and its output follows.
+            if machine.is_by_discharge:
                 self._pull[self.discharge[machine.index]] = self._pull[power]
                 self._pull[power] = 0.0
         every = np.arange(len(scale))
@@ -120,7 +141,7 @@ class Formulation(Statement):
         return float(self._pull @ (self.point(operation) - self._aim) ** 2)
 
     def operation(self, x: Array) -> Operation:
-        system, program = self.system, self.program
+        system, program, x = self.system, self.program, self.fitted(x)
         values = np.clip(x, program.lower, program.upper) * program.scale
         values[np.abs(x) < _DUST] = 0.0
         decisions = np.clip(values[self.power], system.floor, system.ceiling)
@@ -132,10 +153,10 @@ class Formulation(Statement):
         for row, states in self.states.items():
             on[row] = x[states.on] > 0.5
             decisions[row, ~on[row]] = 0.0
-        for machine in system.hydro:
+        for machine in system.machines:
             row, plant = machine.row, machine.plant
-            if plant.power:
-                flow = np.clip(values[self.discharge[machine.index]], *machine.q_limits)
+            if machine.is_by_discharge:
+                flow = np.clip(values[self.turbined[machine.index]], *machine.q_limits)
                 decisions[row] = np.where(on[row], flow, 0.0)
             if plant.pump:
                 draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
@@ -143,9 +164,26 @@ class Formulation(Statement):
         spill = np.zeros((len(system.lakes), self.count))
         for index, variables in self.spill.items():
             spill[index] = np.minimum(values[variables], system.lakes[index].spill_max)
+        flow = values[self.flow]
+        if system.network and not self.eased:
+            flow[~system.network.is_tie] = np.nan
         with np.errstate(all="ignore"):
-            return operate(system, decisions, spill, on=on)
+            return operate(system, decisions, spill, on=on, flow=flow, held=self._holdings(values))
+
+    def _holdings(self, values: Array) -> Array:
+        """Any that are beyond what is wanted are let go, in proportion."""
+        held = np.zeros((len(self.system.products), *self.power.shape))
+        for number, row, x in self.held:
+            held[number, row] += values[x]
+        for product, own in zip(self.system.products, held, strict=True):
+            own *= np.minimum(product.wanted / np.maximum(own.sum(axis=0), _DUST), 1.0)
+        return held
+
+    def fitted(self, x: Array) -> Array:
+        """The decisions of a point of an outline, or of the whole, as a point of this program."""
+        width = len(self.program.lower)
+        return np.pad(x[:width], (0, max(0, width - len(x))))
 
     def settled(self, x: Array) -> Array:
         """A point with whole numbers that agree with its outputs, as a relaxation's may not."""
-        return self.point(self.operation(x)) if self.program.has_held else x
+        return self.point(self.operation(x)) if self.program.has_held or self.system.turbines else x

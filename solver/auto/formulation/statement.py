@@ -14,8 +14,8 @@ from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Lake
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.physics.ranges import storage_ranges
-from systems.model.case import Curve, Storage
+from solver.physics.ranges import kept_within, storage_ranges
+from systems.model.case import Curve
 
 _MOST_SLACK = 1e4
 # The price for passing each kind of limit, for a typical size of it. A target
@@ -23,7 +23,9 @@ _MOST_SLACK = 1e4
 EASE = {
     "target": 1.0,
     "reserve": 1.0,
+    "rule": 1.0,
     "release": 2.0,
+    "line": 2.5,
     "demand": 3.0,
     "storage": 10.0,
     "plant": 30.0,
@@ -47,7 +49,17 @@ class States:
 class Statement:
     """The `eased` kinds of limit may be passed at a price, which is then the whole objective."""
 
-    def __init__(self, system: System, objective_scale: float, eased: Collection[str]) -> None:
+    def __init__(
+        self,
+        system: System,
+        objective_scale: float,
+        eased: Collection[str],
+        *,
+        money: float,
+        is_outline: bool,
+    ) -> None:
+        self.money, self.is_outline = money, is_outline
+        """The weight on costs other than fuel; and whether stations are only enclosed."""
         self.system, self.eased, self.count = system, eased, len(system.hours)
         self.program, self.every = Program(objective_scale), np.arange(self.count)
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
@@ -56,15 +68,22 @@ class Statement:
         self.states: dict[int, States] = {}
         self.pumping: dict[int, Indexes] = {}
         self.reserve: dict[int, Indexes] = {}
+        self.reserve_down: dict[int, Indexes] = {}
+        """What a running plant holds upward, and downward: each is a sum of (part, interval)."""
+        self.held: list[tuple[int, int, Indexes]] = []
+        """A kind of reserve, a plant's row, and a part of what that holds of it."""
+        self.flow = np.zeros((0, self.count), dtype=np.intp)
+        self.energy: dict[int, Indexes] = {}
+        """By a battery's row, since the start."""
         self.segments: dict[int, tuple[Array, Indexes]] = {}
         """The edges of the straight pieces of a plant's points, and how far it is along each."""
+        self.turbined: dict[int, Indexes] = {}
+        """The same as the discharge, but for a plant with a pump."""
         self.discharge: dict[int, Indexes] = {}
-        """By hydro plant. The next three are by lake."""
+        """By machine. The next three are by lake."""
         self.spill: dict[int, Indexes] = {}
         self.release: dict[int, Indexes] = {}
         self.volume: dict[int, Indexes] = {}
-        self.stored_values: list[tuple[Indexes, float]] = []
-        """What is left in a store beyond its initial level, and the worth of one unit of it."""
         self.leeway = _MOST_SLACK if {*eased} & {"target", "storage", "plant"} else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
@@ -128,6 +147,27 @@ class Statement:
         self.inequalities(key, scale, (x, -1.0), (switch, low), where=np.isfinite(low) & (low != 0))
         return x
 
+    def defined(
+        self, key: Key, scale: float, implied: Range, read: Callable[[Operation], Array]
+    ) -> tuple[Indexes, Indexes]:
+        """Variables, and the rows in which each equals whatever is added to them."""
+        x = self.program.variables(key, self.every, scale, implied=implied)
+        rows = self.program.equations(key, self.every, scale, 0.0)
+        self.program.add_linear(rows, x, -1.0)
+        self.follow(x, read)
+        return x, rows
+
+    def charge(self, x: Indexes, price: Array | float) -> None:
+        self.program.add_linear(OBJECTIVE, x, self.money * price)
+
+    def storage_range(self, lake: Lake) -> Range:
+        """At each interval's end, in any schedule that the program admits."""
+        assert lake.storage
+        free = self.storage_ranges[lake.index]
+        if "storage" in self.eased:
+            return free
+        return kept_within(lake.storage, free, to_the_end="target" not in self.eased)
+
     def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
         if states := self.states.get(plant):
             self.program.add_linear(rows, states.on, amounts)
@@ -187,18 +227,6 @@ class Statement:
         """One more unit of the lake's water in each interval raises that row's limits by `step`."""
         key = Key(WATER_VALUE, lake.owner)
         self.program.price(key, "{currency}/{water}", Worth.VALUE, rows, step, intervals)
-
-    def state_end_of_store(self, key: Key, gained: Indexes, store: Storage) -> None:
-        """Its final level, and the worth of what is left. `gained` is since the start."""
-        self.stored_values.append((gained[-1:], store.value))
-        if store.final is not None:
-            final = Key(f"final {key.quantity}", key.owner)
-            scale = float(self.program.scale[gained[0]])
-            rows = self.program.equations(
-                final, self.every[-1:], scale, store.final - store.initial
-            )
-            self.program.add_linear(rows, gained[-1:], 1.0)
-            self.soften(rows, "target")
 
     def add_total(self, row: int, rate: Rate) -> None:
         """Adds Σ rate × hours to a row, but for the rate's points."""

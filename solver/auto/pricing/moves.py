@@ -30,6 +30,8 @@ class Moves:
     binds: Mask
     rivals: Indexes
     """Pairs of moves of which only one may be made."""
+    opposites: Indexes
+    """Pairs of moves of which each just undoes the other."""
 
 
 def _ripple_slopes(program: Program, x: Array) -> tuple[Array, Array]:
@@ -119,4 +121,6 @@ def moves_at(program: Program, x: Array, priced: Indexes) -> Moves:
     size[size == 0] = 1.0
     pairs = np.array(rivals, dtype=np.intp).reshape(-1, 2)
     pairs = pairs[is_open[pairs].all(axis=1)]
-    return Moves(cost * is_open / size, move, row, factor / size[move], binds, pairs)
+    is_smooth = may_rise & may_fall & (raising == -lowering) & ~np.isin(range(width), pairs % width)
+    opposites = np.add.outer(np.flatnonzero(is_smooth), [0, width])
+    return Moves(cost * is_open / size, move, row, factor / size[move], binds, pairs, opposites)

@@ -11,13 +11,13 @@ from solver.auto.pricing.sensitivity import Change, Sensitivity
 from solver.method import Stoppable
 from solver.physics.operation import Operation
 
-_ROUNDING = 1e-4
+_ROUNDING, ROUGHLY = 1e-4, 5e-2
 
 
 def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
     """What one more unit does in each interval; or, for a total, over the horizon."""
     is_total = all(len(intervals) and (intervals < 0).all() for intervals, _, _ in priced.steps)
-    changes: list[Change] = [()] * (1 if is_total else count)
+    changes: list[Change] = [()] * (priced.count or (1 if is_total else count))
     for intervals, rows, steps in priced.steps:
         scaled = steps / program.row_scale[rows]
         for k, row, step in zip(intervals.tolist(), rows.tolist(), scaled.tolist(), strict=True):
@@ -33,6 +33,10 @@ def prices_at(
     by_key = {
         key: _changes(program, priced, formulation.count) for key, priced in program.priced.items()
     }
+    for key, some in by_key.items():
+        if program.priced[key].worth is Worth.WIDENING:
+            # Limits that move apart let the row's value move either way.
+            some += [tuple((row, -step) for row, step in change) for change in some]
     changes = [change for some in by_key.values() for change in some]
     rows = np.array([row for change in changes for row, _ in change])
     try:
@@ -42,13 +46,15 @@ def prices_at(
         return None
     found, first = {}, 0
     for key, priced in program.priced.items():
-        some = slice(first, first := first + len(by_key[key]))
-        values = slopes[some] * program.objective_scale * (1 if priced.worth is Worth.COST else -1)
+        span = slice(first, first := first + len(by_key[key]))
+        values = slopes[span] * program.objective_scale * (1 if priced.worth is Worth.COST else -1)
+        found[key] = Price(values, is_last[span], priced.unit)
         if priced.worth is Worth.WIDENING:
-            values = np.maximum(values, 0.0)
-        found[key] = Price(values, is_last[some], priced.unit)
+            savings = np.where(is_last[span], 0.0, np.fmax(values, 0.0)).reshape(2, -1).max(axis=0)
+            found[key] = Price(savings, np.zeros(len(savings), dtype=bool), priced.unit)
     return Prices(
         found,
-        are_local=bool(program.zones) or program.has_ripples,
+        are_local=bool(program.zones or formulation.system.turbines) or program.has_ripples,
+        are_rough=tolerance > _ROUNDING,
         hold_states=bool(formulation.system.commitments.can_stop.any()),
     )

@@ -6,11 +6,11 @@ time. Only those that are left, where limits meet, need a linear program.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from solver.auto.pricing.moves import Moves
+from solver.auto.pricing.parts import Part, PartSolver, Unsettled
 from solver.method import Stoppable
 from solver.physics.arrays.basics import Array, Indexes, Mask, components
 
@@ -21,71 +21,6 @@ _MOST_PASSES = 1000
 _SURE_FACTOR = 1e-3
 """Dividing by a smaller factor would magnify the schedule's rounding."""
 _SAME = 1e-9
-_FARTHEST = 1e4
-"""A change that takes a move this many times its own size counts as impossible."""
-_MOST_BRANCHES = 300
-
-
-class Unsettled(ArithmeticError):
-    """Some move gains, so the schedule is no local optimum; or the time ran out."""
-
-
-@dataclass(frozen=True)
-class _Part:
-    """Rows whose multipliers depend on each other, and the moves that tie them."""
-
-    rows: Indexes
-    low: Array
-    high: Array
-    cost: Array
-    entries: tuple[Indexes, Indexes, Array]
-    rivals: Indexes
-
-
-class _PartSolver:
-    def __init__(self, part: _Part, tolerance: float) -> None:
-        from solver.auto.engines.simplex import Lp
-
-        self._part, self._tolerance = part, tolerance
-        row, move, factor = part.entries
-        # A limit on one multiplier is a move that touches that row alone.
-        capped, floored = (np.flatnonzero(np.isfinite(edge)) for edge in (part.high, part.low))
-        self._cost = np.concatenate([part.cost, part.high[capped], -part.low[floored]])
-        self._row = np.concatenate([row, capped, floored])
-        self._move = np.concatenate([move, np.arange(len(part.cost), len(self._cost))])
-        self._factor = np.concatenate([factor, np.ones(len(capped)), -np.ones(len(floored))])
-        entries = self._row, self._move, self._factor
-        self._lp = Lp(len(part.rows), self._cost, _FARTHEST, entries)
-
-    def _cheapest(self, change: Array) -> tuple[Array, Array, list[int]] | None:
-        """The moves, the multipliers, and the rivals that were barred to get them."""
-        best, least = None, math.inf
-        waiting: list[list[int]] = [[]]
-        for _ in range(_MOST_BRANCHES):
-            barred = waiting.pop()
-            found = self._lp.solve(change, barred)
-            if found and found.objective < least - 1e-7:
-                both = found.x[self._part.rivals].min(axis=1)
-                if both.max(initial=0.0) > 1e-7:
-                    waiting += [[*barred, move] for move in self._part.rivals[both.argmax()]]
-                else:
-                    best, least = (found.x, found.multipliers, barred), found.objective
-            if not waiting:
-                return best
-        raise Unsettled
-
-    def cost(self, change: Array) -> float:
-        if not (cheapest := self._cheapest(change)):
-            return math.inf
-        _, multipliers, barred = cheapest
-        worth = self._factor * multipliers[self._row]
-        gain = np.bincount(self._move, worth, len(self._cost)) - self._cost
-        gain[barred] = 0.0
-        size = 1 + np.bincount(self._move, np.abs(worth), len(self._cost))
-        if (gain > self._tolerance * size).any():
-            raise Unsettled
-        # The objective would also count the rounding in each cost, times the farthest move.
-        return float(change @ multipliers)
 
 
 class Sensitivity:
@@ -149,17 +84,21 @@ class Sensitivity:
         )
         return components(links[:, 0], links[:, 1], height + len(self._cost))
 
-    def _part(self, entries: Indexes, changed: list[int]) -> _Part:
+    def _part(self, entries: Indexes, changed: list[int]) -> Part:
         rows = np.union1d(self._row[entries], changed)
         moves, move = np.unique(self._move[entries], return_inverse=True)
-        rivals = self._moves.rivals[np.isin(self._moves.rivals, moves).all(axis=1)]
-        return _Part(
+        rivals, opposites = (
+            np.searchsorted(moves, pairs[np.isin(pairs, moves).all(axis=1)])
+            for pairs in (self._moves.rivals, self._moves.opposites)
+        )
+        return Part(
             rows,
             self._low[rows],
             self._high[rows],
             self._cost[moves],
             (np.searchsorted(rows, self._row[entries]), move, self._factor[entries]),
-            np.searchsorted(moves, rivals),
+            rivals,
+            opposites,
         )
 
     def _alone(self, change: Change, sign: float) -> float:
@@ -171,17 +110,9 @@ class Sensitivity:
 
     def _tied(self, entries: Indexes, changes: list[Change]) -> list[tuple[float, bool]]:
         part = self._part(entries, [row for change in changes for row, _ in change])
-        solver, found = _PartSolver(part, self._tolerance), []
-        for change in changes:
-            if self._stop.should_stop():
-                raise Unsettled
-            rows, steps = zip(*change, strict=True)
-            wanted = np.bincount(np.searchsorted(part.rows, rows), steps, len(part.rows))
-            size = np.abs(wanted).max()
-            cost = size * solver.cost(wanted / size)
-            is_last = cost == math.inf
-            found.append((-size * solver.cost(-wanted / size) if is_last else cost, is_last))
-        return found
+        steps = [tuple(zip(*change, strict=True)) for change in changes]
+        local = [(np.searchsorted(part.rows, rows), np.array(sizes)) for rows, sizes in steps]
+        return PartSolver(part, self._tolerance, self._stop).slopes(local)
 
     def slopes(self, changes: list[Change]) -> tuple[Array, Mask]:
         """The cost of each change; or, where it is impossible, the saving from its opposite.

@@ -6,6 +6,7 @@ from solver.auto.board import Board
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
 from solver.auto.engines.milp import Milp
+from solver.auto.formulation.symmetry.families import Counted
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array, Range
 
@@ -19,8 +20,8 @@ _FEW_WHOLE = 1500
 
 
 class PolygonRounds(Standing):
-    def __init__(self, board: Board, box: Range) -> None:
-        super().__init__(board)
+    def __init__(self, board: Board, box: Range, counted: Counted | None = None) -> None:
+        super().__init__(board, counted)
         self.relaxation = Relaxation(self.program, *box)
         self.relaxation.order_twins()
         self._is_fitted = False
@@ -46,7 +47,7 @@ class PolygonRounds(Standing):
             x = answer.x[: len(self.program.lower)]
             # Where limits meet, the relaxation's corner can be exact where IPOPT only comes near.
             self.board.offer(self.counted.operation(x))
-            found = self.board.polish_counted(x, self.relaxation.idle_rows(answer.x))
+            found = self.board.polish_counted(x, self.relaxation.idle_rows(answer.x), self.counted)
             if found is not None:
                 self.relaxation.fit_to(found)
 
@@ -79,7 +80,7 @@ class PolygonRounds(Standing):
             if best is None or float(costs @ x) < self.scaled(
                 best.objective - 1e-7 * abs(best.objective)
             ):
-                board.polish_counted(x, self.relaxation.idle_rows(x))
+                board.polish_counted(x, self.relaxation.idle_rows(x), self.counted)
 
         def better_choices() -> Array | None:
             if board.run.seconds < is_long_after:

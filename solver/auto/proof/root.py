@@ -20,8 +20,13 @@ from solver.auto.bounds.dive import (
 )
 from solver.auto.bounds.planes import Planes
 from solver.auto.bounds.plants import Decomposition, plants_of
-from solver.auto.engines.highs import Answer
-from solver.auto.engines.linear import by_interior_points, for_interior_points, solve_relaxed
+from solver.auto.engines.highs import Answer, Liaison, solve_milp
+from solver.auto.engines.linear import (
+    Afresh,
+    by_interior_points,
+    for_interior_points,
+    solve_relaxed,
+)
 from solver.auto.engines.milp import Milp
 from solver.auto.engines.simplex import Simplex
 from solver.auto.engines.structure import links_plants
@@ -47,6 +52,7 @@ _SLICE_SECONDS = 1.5
 _MOST_MIXES, _SETTLED = 200, 1e-5
 _MOST_ROUNDS, _WORTH_A_ROUND = 8, 1e-4
 """Planes are added until a round raises the bound by less than this share."""
+_WORTH_A_SLOW_ROUND, _WORTH_A_SOLVE = 2e-3, 0.9
 _SIZE_OF_A_SIDE = 1e-6
 """Sides of zones and of points are rounded after every state."""
 
@@ -66,6 +72,8 @@ class Root(Standing):
             self._sizes[self.counted.place[switches]] = model.states[row].ceiling + WHOLE
         self._has_few_plants = len(self._states) <= _FEW_PLANTS
         self._thresholds = Thresholds(board)
+        self._has_stations = bool(board.run.system.turbines)
+        self._root: Array | None = None
         self._simplex: Simplex | None = None
         """Holds the solved relaxation, where the simplex method solved it."""
 
@@ -79,8 +87,11 @@ class Root(Standing):
             board.hand_over(partial(self._thresholds.offer_auction, auction))
             guesses = {BALANCE: auction.energy_prices, RESERVE: auction.reserve_prices}
         prices = np.zeros(len(program.row_low))
+        quantities = np.array([key.quantity for key in program.keys])[program.row_key]
         for key, hourly in guesses.items():
-            rows = program.rows_of(key)
+            # Each bus has a balance of its own.
+            is_it = quantities == key.quantity
+            rows = np.flatnonzero(is_it) if key == BALANCE else program.rows_of(key)
             prices[rows] = (hourly * system.hours)[program.row_interval[rows]]
         scaled: Array = (prices * program.row_scale / program.objective_scale)[self._ties]
         return scaled
@@ -192,7 +203,8 @@ class Root(Standing):
             ):
                 board.hand_over(partial(self._thresholds.offer_each, answer.x, _FIRST_THRESHOLDS))
             x = board.relaxed = answer.x
-            has_settled = answer.objective - before < _WORTH_A_ROUND * self._size_of(x)
+            worth = _WORTH_A_SLOW_ROUND if self._has_stations else _WORTH_A_ROUND
+            has_settled = answer.objective - before < worth * self._size_of(x)
             before = answer.objective
             if has_settled or not self.planes.refine(x, self.plane_tolerance()):
                 break
@@ -201,7 +213,7 @@ class Root(Standing):
     def relax_and_round(self) -> None:
         """A bound and a schedule before any branching."""
         board, model, width = self.board, self.board.formulation, self._milp.width
-        is_fleet = len(self._states) >= _PLANTS_AN_INTERVAL * model.count
+        is_fleet = len(self._states) >= _PLANTS_AN_INTERVAL * model.count and not model.flow.size
         if is_fleet and width > _MOST_COLUMNS and self._by_plants():
             return
         # A store makes each pivot of the simplex method dear.
@@ -216,6 +228,7 @@ class Root(Standing):
             x = self._tighten(self._by_simplex, _MOST_ROUNDS)
         if x is None:
             return
+        self._root = x
         if self._simplex:
             self._simplex.add_rows_of(self._milp)
         if self.suits_a_tree and self.program.is_large and board.nodes is None and board.best:
@@ -227,13 +240,33 @@ class Root(Standing):
     def suits_a_tree(self) -> bool:
         """Branching pays where a few plants make the gap. A linear case is best left to HiGHS."""
         is_linear = self.planes.is_exact and not self.program.zones
-        return bool(self._simplex and self._states.size and self._has_few_plants and not is_linear)
+        has_engine = self._simplex or (self._has_stations and self._root is not None)
+        return bool(has_engine and self._states.size and self._has_few_plants and not is_linear)
 
     def tree(self) -> Tree | None:
-        if not (self._simplex and self._states.size):
+        if not (self._states.size and (self._simplex or self._root is not None)):
             return None
         sizes = self._sizes[self._states].max(axis=1)
-        return Tree(self.board, self.planes, self._simplex, self._states, sizes)
+        if self._simplex:
+            return Tree(self.board, self.planes, self._simplex, self._states, sizes)
+        engine = Afresh(self._milp, self.planes.interval)
+        return Tree(self.board, self.planes, engine, self._states, sizes, self._root)
+
+    def branch_by_highs(self, seconds: float) -> None:
+        """The planes with whole numbers. HiGHS is the quicker where the program is small."""
+        board, ends = self.board, self.board.run.seconds + seconds
+        while not board.should_stop() and (left := ends - board.run.seconds) > 0:
+            best, (still_open, wanted) = self.best_point(), self.gaps()
+            choices = None if best is None else self.planes.lifted(best)[self._milp.whole_columns]
+            gap, liaison = max(0.4 * wanted, 0.02 * still_open), Liaison(self.raise_bound)
+            answer = solve_milp(self._milp, left, board, gap=gap, choices=choices, liaison=liaison)
+            self.raise_bound(answer.bound)
+            if answer.x is None:
+                return
+            self._offer(answer.x)
+            has_gained = self.gaps()[0] < _WORTH_A_SOLVE * still_open
+            if not (has_gained and self.planes.refine(answer.x, self.plane_tolerance() / 100)):
+                return
 
     def round_weakest(self, tree: Tree) -> None:
         """The node with the weakest bound is the likeliest to hold a better schedule."""

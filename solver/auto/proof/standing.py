@@ -2,14 +2,16 @@
 
 from solver.audit.verdict import SAME_MONEY
 from solver.auto.board import Board
+from solver.auto.formulation.symmetry.families import Counted
 from solver.physics.arrays.basics import Array
 
 _PLANE_TOLERANCE = 1e-4
 
 
 class Standing:
-    def __init__(self, board: Board) -> None:
-        self.board, self.counted, self.program = board, board.counted, board.counted.program
+    def __init__(self, board: Board, counted: Counted | None = None) -> None:
+        self.board, self.counted = board, counted or board.counted
+        self.program = self.counted.program
 
     def raise_bound(self, bound: float) -> None:
         scale, natural = self.program.objective_scale, self.program.natural(bound)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from solver.auto.board import Board
+from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.narrowing import narrowed
 from solver.auto.proof.by_blocks import ByBlocks
 from solver.auto.proof.polygon_rounds import PolygonRounds
@@ -11,6 +12,7 @@ from solver.physics.arrays.basics import Range
 
 _FIRST_SHARE, _LEAST_FIRST_SECONDS = 0.15, 2.5
 """How long the whole program has to itself."""
+_OUTLINE_SHARE = 0.6
 _WIDE_GAP = 5e-4
 _WORTH_A_PASS = 0.85
 _MOST_VARIABLES_IN_POLYGONS = 8000
@@ -42,13 +44,26 @@ def _branch(board: Board, root: Root) -> None:
         seconds *= 1.3
 
 
+def _by_outline_then_exactly(board: Board, root: Root) -> None:
+    """An outline soon comes near, but only the exact law can close the gap."""
+    exact = board.exact
+    if board.nodes is None:
+        root.branch_by_highs(board.remaining * (1 if exact.program.is_large else _OUTLINE_SHARE))
+    if not (exact.program.is_large or board.should_stop()):
+        box = exact.program.box_low, exact.program.box_high
+        box = box if exact.has_families else tightened(exact.program, *box)
+        PolygonRounds(board, box, exact).whole_rounds()
+
+
 def close_the_gap(board: Board, box: Range) -> None:
     counted, run, program = board.counted, board.run, board.counted.program
     if counted.has_families:
         # Tightening reasons about one unit at a time, and a family's variables are sums.
         box = program.box_low, program.box_high
+    elif counted is not board.exact:
+        box = tightened(program, program.box_low, program.box_high)
     is_large = program.is_large
-    if board.formulation.states or is_large:
+    if board.formulation.states or is_large or counted is not board.exact:
         root = Root(board, box)
         root.relax_and_round()
         board.is_rounding = False
@@ -62,6 +77,9 @@ def close_the_gap(board: Board, box: Range) -> None:
             or board.proved_infeasible
             or (is_too_large and not root.planes.is_exact)
         ):
+            return
+        if counted is not board.exact:
+            _by_outline_then_exactly(board, root)
             return
     rounds = PolygonRounds(board, box)
     if not board.formulation.states and not rounds.linear_rounds():

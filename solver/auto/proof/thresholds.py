@@ -34,7 +34,7 @@ class Thresholds:
         """`x` is a point of the counted program."""
         x = self._board.counted.spread(x)
         have_worked = [self._offer(states_above(self._model, x, share)) for share in thresholds]
-        for saves in (True, False) if self._model.system.hydro else ():
+        for saves in (True, False) if self._model.system.machines else ():
             if not any(have_worked) or (saves and self._board.is_wider_than(_FAR_OFF)):
                 rounded = states_with_water(self._model, x, min(thresholds), saves=saves)
                 have_worked.append(self._offer(rounded))

@@ -15,6 +15,7 @@ import numpy as np
 from solver.auto.board import Board
 from solver.auto.bounds.dive import WHOLE
 from solver.auto.bounds.planes import Planes
+from solver.auto.engines.linear import Afresh
 from solver.auto.engines.simplex import Simplex
 from solver.auto.proof.standing import Standing
 from solver.physics.arrays.basics import Array, Indexes, Range
@@ -36,9 +37,16 @@ class Node:
 
 class Tree(Standing):
     def __init__(
-        self, board: Board, planes: Planes, simplex: Simplex, states: Indexes, sizes: Array
+        self,
+        board: Board,
+        planes: Planes,
+        simplex: Simplex | Afresh,
+        states: Indexes,
+        sizes: Array,
+        root: Array | None = None,
     ) -> None:
-        """`states` is (plant, interval), and `sizes` has one value a plant."""
+        """`states` is (plant, interval), and `sizes` has one value a plant. `root` is the solution
+        of the whole relaxation, if that is known."""
         super().__init__(board)
         self.planes, self.simplex, self._states = planes, simplex, states
         self._limits = planes.milp.limits
@@ -48,7 +56,10 @@ class Tree(Standing):
         self._open: list[Node] = []
         self._closed = math.inf
         """The least bound of the nodes that are branched no further."""
-        self._visit((), -math.inf)
+        if root is None:
+            self._visit((), -math.inf)
+        else:
+            self._open = [Node(self.scaled(board.bound), (), root)]
 
     @property
     def bound(self) -> float:

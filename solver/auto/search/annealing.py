@@ -7,7 +7,7 @@ from solver.auto.pricing.prices import prices_at
 from solver.auto.search.group_dispatch import GroupDispatch
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.rates import Rate
-from solver.physics.operation import decisions_of, operate
+from solver.physics.operating import decisions_of, operate
 
 _SHAKE = 0.7
 """The strongest random price on a unit's output, as a share of the ripple's steepest slope."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.auto.board import Board
 from solver.auto.merit_order import merit_states
-from solver.physics.operation import decisions_of, operate
+from solver.physics.operating import decisions_of, operate
 
 _MARGINS = (0.02, 0.08, 0.2, 0.0, 0.5)
 

@@ -27,7 +27,7 @@ class Hops:
     @property
     def applies(self) -> bool:
         has_choices = bool(self.program.zones or len(self._rippled))
-        return has_choices and bool(self.board.run.system.hydro) and not self.program.is_large
+        return has_choices and bool(self.board.run.system.machines) and not self.program.is_large
 
     def _across_zones(self, x: Array) -> list[tuple[int, float]]:
         """Each variable that presses on a zone, and the zone's other edge."""

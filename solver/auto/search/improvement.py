@@ -5,6 +5,7 @@ from collections.abc import Callable
 from solver.auto.board import Board
 from solver.auto.search.annealing import Annealing
 from solver.auto.search.hops import Hops
+from solver.auto.search.restatement import Restatement
 from solver.auto.search.state_windows import StateWindows
 from solver.auto.search.unit_sets import UnitSets
 
@@ -13,11 +14,18 @@ _LEAST_CREDIT, _MOST_CREDIT = 1.0, 6.0
 
 
 def improve(board: Board, between_turns: Callable[[], None]) -> None:
+    restatement = Restatement(board)
+    while (
+        restatement.applies and not restatement.is_spent and board.best and not board.should_stop()
+    ):
+        restatement.step(board.best)
+        board.run_errands()
     every = Annealing(board), Hops(board), StateWindows(board), UnitSets(board)
     searches = [search for search in every if search.applies]
     # Annealing holds the water still, so it can do everything only where there is none.
     floors = [
-        _LEAST_CREDIT if board.run.system.hydro or n else _MOST_CREDIT for n in range(len(searches))
+        _LEAST_CREDIT if board.run.system.machines or n else _MOST_CREDIT
+        for n in range(len(searches))
     ]
     credit, spent = list(floors), [0.0] * len(searches)
     while searches and board.best and not board.should_stop():

@@ -11,8 +11,9 @@ import numpy as np
 from solver.auto.board import Board, Incumbent
 from solver.auto.search.supply import Running, Supply
 from solver.physics.arrays.basics import Array, Indexes, Mask
-from solver.physics.histories import Histories, every_state, traced
-from solver.physics.operation import Operation, decisions_of, operate
+from solver.physics.laws.histories import Histories, every_state, traced
+from solver.physics.operating import decisions_of, operate
+from solver.physics.operation import Operation
 
 _CELLS, _MOST_UNITS = 4000, 40
 """With more units than this, a cell is too wide for the valve points of each."""

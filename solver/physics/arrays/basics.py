@@ -29,6 +29,15 @@ def series(values: Iterable[float | Sequence[float] | None], unset: float = 0.0)
     return table
 
 
+def with_gaps(
+    values: Iterable[float | Sequence[float | None] | None], count: int, unset: float
+) -> Array:
+    """One row for each value, with `unset` wherever it or one of its intervals is empty."""
+    rows = [np.broadcast_to(np.array(value, dtype=float), count) for value in values]
+    table = np.array(rows).reshape(-1, count)
+    return np.where(np.isnan(table), unset, table)
+
+
 def at_start(values: Array, initial: float | Array) -> Array:
     """Values at the intervals' ends, shifted to their starts."""
     shifted = np.empty_like(values)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.physics.arrays.basics import Array, Mask, column
-from systems.model.case import Commitment, Generator, HydroPlant
+from systems.model.case import Commitment, Generator
 from systems.model.problems import figure
 
 TIME_TOLERANCE = 1e-6
@@ -26,7 +26,7 @@ class Commitments:
         self.start_cost = column(rule.start_cost for rule in rules)
         self.stop_cost = column(rule.stop_cost for rule in rules)
         self.initial_hours = column((rule.initial_hours for rule in rules), np.nan)
-        pumps = [isinstance(plant, HydroPlant) and plant.pump is not None for plant in plants]
+        pumps = [getattr(plant, "pump", None) is not None for plant in plants]
         self.has_pump: Mask = column(pumps) > 0
         self.can_stop: Mask = self.has_pump | (column(p.commitment is not None for p in plants) > 0)
         self.is_out: Mask = (available <= 0) | (available < column(p.p_min for p in plants))

@@ -56,6 +56,10 @@ class Points:
         """Upward, where that is on a point."""
         return self.slopes[self._segment(at)]
 
+    def range(self, low: Array, high: Array) -> Range:
+        values = self(np.array([low, high, *(np.clip(x, low, high) for x in self.x)]))
+        return values.min(axis=0), values.max(axis=0)
+
     def edges(self, low: float, high: float) -> Array:
         """The ends of the straight pieces between two outputs."""
         inner = self.x[1:-1]

@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise, starmap
+from typing import Any
 
 import numpy as np
 
-from solver.keys import LAKE, Owner
+from solver.keys import BUS, LAKE, LINE, PRODUCT, RULE, Owner
 from solver.physics.arrays.basics import Array, Range, column, series
 from solver.physics.arrays.commitment import Commitments
+from solver.physics.arrays.contracts import Product, UserRule
+from solver.physics.arrays.curves import OutputCurve, Points
+from solver.physics.arrays.network import Network
 from solver.physics.arrays.rates import COST, Rate
-from solver.physics.arrays.river import Hydro, Lake
-from systems.model.case import GROUPS, Case
+from solver.physics.arrays.river import Hydro, Lake, Machine, Runner
+from solver.physics.arrays.stations import conduits_of
+from systems.model.case import GROUPS, Case, Term, ThermalUnit, Turbine
 from systems.model.problems import Place
 
 _FAR_ABOVE = 100
@@ -27,9 +32,15 @@ class System:
         self.rows = dict(zip(GROUPS, starmap(slice, pairwise(ends)), strict=True))
         self.owners = [Owner(kind, plant.name) for kind in GROUPS for plant in getattr(case, kind)]
         self.thermal, self.hydro_rows = self.rows["thermal"], self.rows["hydro"]
-        self.generators = slice(0, self.hydro_rows.stop)
-        """Thermal units and hydro plants: those that are on or off, ramp, and hold reserve."""
-        self.hours, self.demand = np.array(case.hours), np.array(case.demand)
+        self.machine_rows = slice(self.thermal.stop, self.rows["turbines"].stop)
+        self.generators = slice(0, self.machine_rows.stop)
+        """Thermal units and machines: those that are on or off, and ramp."""
+        self.hours, self.network = np.array(case.hours), Network(case) if case.buses else None
+        own_loads = self.network.own_loads if self.network else np.zeros((0, len(self.hours)))
+        self.demand: Array = np.array(case.demand) + own_loads.sum(axis=0)
+        """The whole load, with the buses' own."""
+        self.gross_demand: Array = self.demand - np.minimum(own_loads, 0.0).sum(axis=0)
+        """Without what buses feed in."""
         self.edges = np.concatenate([[0.0], np.cumsum(self.hours)])
 
         plants = case.generators
@@ -59,7 +70,16 @@ class System:
         self.price = self.by_interval(getattr(plant, "price", 0.0) for plant in case.plants)
         """Of a MWh from a renewable plant or a market; 0 for the rest."""
         self.hydro = [Hydro.of(case, index, self.edges) for index in range(len(case.hydro))]
-        self.lakes = [Lake.of_plant(case, hydro, self.edges) for hydro in self.hydro]
+        indexes = range(len(case.hydro), len(case.machines))
+        self.turbines = [Runner.of(case, index, self.edges) for index in indexes]
+        self.machines: list[Machine] = [*self.hydro, *self.turbines]
+        self.lakes = [Lake.of(case, n, self.machines, self.edges) for n in range(len(case.lakes))]
+        self.conduits = conduits_of(case)
+        self.products = [Product(case, product) for product in case.reserves]
+        self.user_rules = [
+            UserRule(rule, self.hours, [self._initial(term) for term in rule.terms])
+            for rule in case.rules
+        ]
         self.b, self.b0, self.b00 = self._losses()
         self.has_losses = bool(self.b.any())
 
@@ -91,12 +111,14 @@ class System:
         markets = self.rows["markets"]
         sizes = np.maximum(self.p_max, -self.p_min)[:, 0]
         largest = sizes[: markets.start].max(initial=0.0) or sizes.max()
-        uptake = (self.demand - np.minimum(self.floor, 0.0).sum(axis=0)).max()
+        uptake = (self.gross_demand - np.minimum(self.floor, 0.0).sum(axis=0)).max()
         if self.case.markets:
-            largest = max(largest, min(self.p_max[markets].max(), self.demand.max()))
+            largest = max(largest, min(self.p_max[markets].max(), self.gross_demand.max()))
         scale = float(min(largest, uptake or np.inf)) or 1.0
         # Such limits may stand on both sides, as with load shedding and a market without limit.
-        certain = max(self.demand.max(), self.floor.max()) or sizes[sizes > 0].min(initial=scale)
+        certain = max(self.gross_demand.max(), self.floor.max()) or sizes[sizes > 0].min(
+            initial=scale
+        )
         if scale > _FAR_ABOVE * certain:
             return float(sizes[sizes <= _FAR_ABOVE * certain].max(initial=certain))
         return scale
@@ -131,8 +153,47 @@ class System:
     def lake_named(self, owner: Owner) -> Lake:
         return next(lake for lake in self.lakes if lake.owner == owner)
 
-    def lake_of(self, hydro: Hydro) -> Lake:
-        return self.lakes[hydro.lake]
+    def lake_of(self, machine: Machine) -> Lake:
+        return self.lakes[machine.lake]
+
+    def reservoir_below(self, lake: Lake) -> Lake | None:
+        """The one whose level may be the tail."""
+        below = None if lake.downstream is None else self.lakes[lake.downstream]
+        return below if below and below.levels else None
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, str], int]:
+        named: dict[str, Sequence[Any]] = {"plant": self.case.plants, LAKE: self.case.lakes}
+        named |= {kind: getattr(self.case, kind) for kind in (BUS, LINE, PRODUCT, RULE)}
+        return {(kind, x.name): n for kind, some in named.items() for n, x in enumerate(some)}
+
+    def number_of(self, kind: str, name: str) -> int | None:
+        """Among the plants, the lakes, or another kind of owner."""
+        return self._numbers.get((kind, name))
+
+    def index_of(self, term: Term) -> tuple[str, int]:
+        """The kind of owner whose quantity a term is, and its number among those."""
+        of_a_lake = term.quantity in ("discharge", "spill", "release", "storage", "level")
+        for kind in (LAKE, "plant") if of_a_lake else ("plant", LINE):
+            if (number := self.number_of(kind, term.of)) is not None:
+                return kind, number
+        raise KeyError(term.of)
+
+    def _initial(self, term: Term) -> float:
+        """Of a stored quantity; 0 for any other."""
+        index = self.index_of(term)[1]
+        if term.quantity == "energy":
+            return next(b.energy.initial for b in self.case.batteries if b.name == term.of)
+        if term.quantity not in ("storage", "level"):
+            return 0.0
+        lake = self.lakes[index]
+        assert lake.storage
+        volume = np.array(lake.storage.initial)
+        return float(lake.levels(volume) if lake.levels and term.quantity == "level" else volume)
+
+    def fuel_of(self, row: int) -> OutputCurve:
+        unit = self.case.thermal[row]
+        return OutputCurve(unit.cost, Points.of(unit.cost_points))
 
     def plants_held_by(self, owner: Owner) -> list[int]:
         """The rows of the plants that one owner's limit bears on; none for the whole system's."""
@@ -141,31 +202,43 @@ class System:
         return [self.row_of(owner)] if owner.kind in GROUPS else []
 
     def place_of(self, owner: Owner) -> Place:
-        """Where a plant or a lake stands in the case."""
+        """Where an owner stands in the case."""
         if owner.kind == LAKE:
             return self.lake_named(owner).place
+        if (number := self.number_of(*owner)) is not None:
+            return owner.kind, number
         return owner.kind, self.row_of(owner) - self.rows[owner.kind].start
 
-    def hydro_in(self, row: int) -> Hydro:
-        return self.hydro[row - len(self.case.thermal)]
+    @cached_property
+    def zoned(self) -> list[tuple[int, ThermalUnit | Turbine]]:
+        """The plants that have prohibited zones of output, with their rows."""
+        every: list[tuple[int, ThermalUnit | Turbine]] = [
+            *enumerate(self.case.thermal),
+            *((t.row, t.plant) for t in self.turbines),
+        ]
+        return [(row, plant) for row, plant in every if plant.zones]
 
-    def volume_scale(self, water: Hydro | Lake) -> float:
+    def machine_in(self, row: int) -> Machine:
+        return self.machines[row - len(self.case.thermal)]
+
+    def volume_scale(self, water: Machine | Lake) -> float:
         """What a machine or a lake typically passes in one interval."""
         return water.flow_scale * float(self.hours.mean())
 
     @cached_property
     def most_uptake(self) -> float:
         """The most that demand, reserve, sales, charging and pumps can ask for at once."""
-        pumps = sum(plant.pump.p_max for plant in self.case.hydro if plant.pump)
-        taken = self.demand - np.minimum(self.floor, 0.0).sum(axis=0) + pumps
+        pumps = sum(plant.pump.p_max for plant in self.case.machines if plant.pump)
+        taken = self.gross_demand - np.minimum(self.floor, 0.0).sum(axis=0) + pumps
+        taken = taken + sum(product.wanted for product in self.products)
         return float((taken if self.reserve is None else taken + self.reserve).max())
 
     def total_scale(self, rate: Rate) -> float:
         """A typical size of a rate's total over the horizon."""
         most = (
-            2 * max(self.demand.max(), self.power_scale)
+            2 * max(self.gross_demand.max(), self.power_scale)
             if self.case.markets
-            else 2 * self.demand.max()
+            else 2 * self.gross_demand.max()
         )
         usable = np.clip(most or np.inf, self.p_min, self.p_max)
         ends = np.array([self.p_min[self.thermal], usable[self.thermal]])

@@ -35,6 +35,8 @@ RULES = (BALANCE,)
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, demand = operation.system, operation.system.demand
+    if system.network:
+        return  # Each bus has a balance of its own.
     supply = -shortfall(system, operation.power, np.zeros(1))
     yield Limit(BALANCE, [SYSTEM], supply[..., None, :], demand, demand, system.power_scale)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.physics.arrays.curves import allowed_spans
+from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Limit, Rule, Zone, ease
 from solver.physics.operation import Operation
@@ -37,15 +38,16 @@ RULES = (DISCHARGE, DISCHARGE_ZONE, POWER_CURVE)
 
 def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     system = operation.system
-    for hydro in system.hydro:
+    for hydro in system.machines:
         plant, owners = hydro.plant, [system.owners[hydro.row]]
         at = slice(hydro.index, hydro.index + 1)
         flow, scale = operation.discharge[..., at, :], hydro.flow_scale
         on = operation.on[..., hydro.row : hydro.row + 1, :]
         has_limits = plant.q_min is not None or plant.q_max is not None
-        if has_limits and not (plant.power and trusted):
-            # Off, a cascade plant passes nothing. The others' discharge follows their output.
-            idle = 0.0 if plant.power else np.inf
+        is_cascade = isinstance(hydro, Hydro) and hydro.is_by_discharge
+        if has_limits and not (hydro.is_by_discharge and trusted):
+            # Off, a cascade plant passes nothing. The others' discharge follows their state.
+            idle = 0.0 if is_cascade else np.inf
             low, high = (
                 np.where(on, hydro.q_limits[0], -idle),
                 np.where(on, hydro.q_limits[1], idle),
@@ -53,13 +55,13 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
             yield Limit(DISCHARGE, owners, flow, low, high, scale)
         for start, end in plant.discharge_zones:
             yield Zone(DISCHARGE_ZONE, owners, np.where(on, flow, -np.inf), start, end, scale)
-        if plant.power and not trusted:
+        if is_cascade and not trusted:
             made, stated = operation.curve_power[..., at, :], operation.power[..., [hydro.row], :]
             yield Limit(POWER_CURVE, owners, stated, made, made, system.power_scale)
 
 
 def causes(system: System) -> Iterator[Problem]:
-    for hydro in system.hydro:
+    for hydro in system.machines:
         plant, margin = hydro.plant, 2 * TOLERANCE * max(1.0, hydro.flow_scale * system.edges[-1])
         low, high = flow_range(system, hydro)
         must_run = system.commitments.held_on[hydro.row]
@@ -70,5 +72,5 @@ def causes(system: System) -> Iterator[Problem]:
             yield Problem(
                 f"{plant.name}'s prohibited discharges cover every discharge within its limits. "
                 "Narrow a zone.",
-                ("hydro", hydro.index, "discharge_zones"),
+                (*system.place_of(system.owners[hydro.row]), "discharge_zones"),
             )

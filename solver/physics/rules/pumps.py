@@ -24,7 +24,7 @@ RULES = (PUMP,)
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
-    for hydro in system.hydro:
+    for hydro in system.machines:
         if pump := hydro.plant.pump:
             at = slice(hydro.row, hydro.row + 1)
             draw, is_pumping = -operation.power[..., at, :], operation.is_pumping[..., at, :]

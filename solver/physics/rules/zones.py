@@ -22,7 +22,7 @@ RULES = (ZONE,)
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system = operation.system
-    for row, unit in enumerate(system.case.thermal):
+    for row, unit in system.zoned:
         for start, end in unit.zones:
             at = slice(row, row + 1)
             output = np.where(operation.on[..., at, :], operation.power[..., at, :], -np.inf)
@@ -30,15 +30,15 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
 
 
 def causes(system: System) -> Iterator[Problem]:
-    for row, unit in enumerate(system.case.thermal):
+    for row, unit in system.zoned:
         margin = 2 * TOLERANCE * max(1.0, unit.p_max)
-        for k in np.flatnonzero(system.commitments.held_on[row]).tolist() if unit.zones else ():
+        for k in np.flatnonzero(system.commitments.held_on[row]).tolist():
             low, high = system.floor[row, k] - margin, system.ceiling[row, k] + margin
             if any(start < low <= high < end for start, end in unit.zones):
                 when = intervals_text(system.case, np.arange(len(system.hours)) == k)
                 yield Problem(
                     f"{unit.name}, {when}: a prohibited zone covers every output that is left to "
                     "it. Narrow the zone, or change its available or must-run output.",
-                    ("thermal", row, "zones"),
+                    (*system.place_of(system.owners[row]), "zones"),
                 )
                 break

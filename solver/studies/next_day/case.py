@@ -9,9 +9,9 @@ from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.operation import Operation
 from solver.result import Result
 from solver.schedules.conversion import result_operation
-from solver.studies.next_day.state import Changes, carried_states, carried_stores
+from solver.studies.next_day.state import Changes, carried_rules, carried_states, carried_stores
 from systems.files.decoding import Notify
-from systems.model.case import Case, Storage
+from systems.model.case import LAKE_GROUPS, Case, Storage
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import empty_draft, with_intervals, with_values
@@ -19,7 +19,7 @@ from systems.model.entry.clock import times_moved
 from systems.model.problems import InputError, Place
 from systems.tables.cells.grid import ignore
 
-_KNOWN_FORMAT = 2
+_KNOWN_FORMAT = 3
 """The newest file format whose every state and total is carried on."""
 _MOVED_ON = re.compile(r"(.*), (\d+(?:\.\d+)?) h on", re.DOTALL)
 
@@ -63,7 +63,7 @@ def _what_is_left(operation: Operation, k: int, *, is_feasible: bool) -> Changes
 
 def _targets(case: Case) -> list[str]:
     targets = [f"{plant.name} water budget" for plant in case.hydro if plant.water is not None]
-    stores = [(plant.name, plant.storage, "storage") for plant in case.hydro]
+    stores = [(plant.name, plant.storage, "storage") for plant in case.lakes]
     stores += [(battery.name, battery.energy, "energy") for battery in case.batteries]
     targets += [
         f"{name} final {what}" for name, store, what in stores if store and store.final is not None
@@ -85,7 +85,9 @@ def _another_horizon(case: Case, notify: Notify) -> Changes:
 def _final_levels(case: Case) -> Changes:
     """A schedule that ends on its targets has reached them, whatever its last digits say."""
     stores: dict[Place, Storage | None] = {
-        ("hydro", n, "storage"): plant.storage for n, plant in enumerate(case.hydro)
+        (group, n, "storage"): lake.storage
+        for group in LAKE_GROUPS
+        for n, lake in enumerate(getattr(case, group))
     }
     stores |= {
         ("batteries", n, "energy"): battery.energy for n, battery in enumerate(case.batteries)
@@ -121,6 +123,7 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
         notify("The schedule is not feasible, so the state that it leads to may be impossible.")
     draft = case.to_dict()
     changes = carried_states(operation, k) | carried_stores(operation, k, is_feasible=is_feasible)
+    changes |= carried_rules(operation, k)
     if k < count:
         draft = with_intervals(draft, range(k, count))
         changes |= _what_is_left(operation, k, is_feasible=is_feasible)

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Lake
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 from systems.model.case import Commitment, Storage
 from systems.model.problems import Place
+from systems.model.rules.terms import STORED
 
 Changes = dict[Place, Any]
 
@@ -53,11 +54,11 @@ def carried_states(operation: Operation, k: int) -> Changes:
     return changes
 
 
-def _in_the_river(operation: Operation, hydro: Hydro, k: int) -> float | list[list[float]]:
+def _in_the_river(operation: Operation, lake: Lake, k: int) -> float | list[list[float]]:
     """What was released in the last `delay` hours: one rate, or stretches with the oldest first."""
-    plant, hours = hydro.plant, operation.system.hours
+    plant, hours = operation.system.case.lakes[lake.index], operation.system.hours
     earlier = plant.release_before
-    release = np.maximum(operation.release[hydro.lake], 0)
+    release = np.maximum(operation.release[lake.index], 0)
     stretches = [*earlier] if isinstance(earlier, tuple) else [(plant.delay, earlier)]
     stretches += zip(hours[:k].tolist(), release[:k].tolist(), strict=True)
     kept: list[list[float]] = []
@@ -75,20 +76,37 @@ def _in_the_river(operation: Operation, hydro: Hydro, k: int) -> float | list[li
 
 def carried_stores(operation: Operation, k: int, *, is_feasible: bool) -> Changes:
     system, changes = operation.system, Changes()
-    for hydro in system.hydro:
-        plant, at = hydro.plant, ("hydro", hydro.index)
-        if plant.storage:
-            level = operation.storage[hydro.lake, k - 1]
-            changes[*at, "storage", "initial"] = _held(
-                level, plant.storage, is_feasible=is_feasible
+    for lake, record in zip(system.lakes, system.case.lakes, strict=True):
+        if lake.storage:
+            level = _held(
+                operation.storage[lake.index, k - 1], lake.storage, is_feasible=is_feasible
             )
+            changes[*lake.place, "storage", "initial"] = level
+        if record.downstream and record.delay > 1e-9:
+            changes[*lake.place, "release_before"] = _in_the_river(operation, lake, k)
+    for hydro in system.hydro:
+        plant, inflow = hydro.plant, system.lake_of(hydro).inflow
         if plant.area and plant.head_initial is not None:
-            inflow = system.lake_of(hydro).inflow
             gained = (inflow - operation.discharge[hydro.index])[:k] @ system.hours[:k]
-            changes[*at, "head_initial"] = plant.head_initial + float(gained) / plant.area
-        if plant.downstream and plant.delay > 1e-9:
-            changes[*at, "release_before"] = _in_the_river(operation, hydro, k)
+            head = plant.head_initial + float(gained) / plant.area
+            changes["hydro", hydro.index, "head_initial"] = head
     for n, battery in enumerate(system.case.batteries):
         level = _held(operation.energy[n, k - 1], battery.energy, is_feasible=is_feasible)
         changes["batteries", n, "energy", "initial"] = level
+    return changes
+
+
+def carried_rules(operation: Operation, k: int) -> Changes:
+    """The value that a change starts from, and what a total's period has used."""
+    system, changes = operation.system, Changes()
+    for n, rule in enumerate(system.user_rules):
+        record, series = rule.record, operation.terms_of(rule)
+        if record.kind == "change" and not all(term.quantity in STORED for term in record.terms):
+            changes["rules", n, "before"] = float(rule.summed(series)[k - 1])
+        elif record.kind == "total":
+            has_ended = any(period.last == k - 1 and period.share == 1 for period in rule.periods)
+            changes["rules", n, "before"] = 0.0 if has_ended else float(rule.value(series)[k - 1])
+            if record.every:
+                passed = round(float(record.elapsed + system.edges[k]) % record.every, 9)
+                changes["rules", n, "elapsed"] = 0.0 if has_ended else passed
     return changes

@@ -1,7 +1,9 @@
 """The typed case. Each field's label, unit and help stand here and nowhere else."""
 
+from systems.model.case.contracts import OWNER_LISTS, Reserve, Rule, Term
 from systems.model.case.generators import Generator, Plant, ThermalUnit
 from systems.model.case.hydro import HydroPlant
+from systems.model.case.network import Bus, Line
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.parts import (
     Commitment,
@@ -23,13 +25,27 @@ from systems.model.case.records import (
     Zones,
     about,
 )
-from systems.model.case.whole import FORMAT, GROUPS, Case, Losses
+from systems.model.case.stations import Penstock, Reservoir, Turbine
+from systems.model.case.whole import (
+    FORMAT,
+    GENERATOR_GROUPS,
+    GROUPS,
+    LAKE_GROUPS,
+    LISTS,
+    Case,
+    Losses,
+)
 
 __all__ = [
     "FORMAT",
+    "GENERATOR_GROUPS",
     "GROUPS",
+    "LAKE_GROUPS",
+    "LISTS",
+    "OWNER_LISTS",
     "Amount",
     "Battery",
+    "Bus",
     "Case",
     "Commitment",
     "Curve",
@@ -37,19 +53,26 @@ __all__ = [
     "EmissionCurve",
     "Generator",
     "HydroPlant",
+    "Line",
     "Losses",
     "Market",
     "Number",
+    "Penstock",
     "Plant",
     "Positive",
     "PowerCurve",
     "Pump",
     "Record",
     "Renewable",
+    "Reserve",
+    "Reservoir",
+    "Rule",
     "Series",
     "Storage",
+    "Term",
     "Text",
     "ThermalUnit",
+    "Turbine",
     "Valve",
     "Zones",
     "about",

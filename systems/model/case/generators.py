@@ -1,5 +1,7 @@
 """What every plant and every generator has, and thermal units."""
 
+from typing import Any
+
 from systems.model.case.parts import (
     Commitment,
     Curve,
@@ -19,11 +21,31 @@ from systems.model.case.records import (
     rate_terms,
 )
 
-_GIVES_RESERVE = "Whether its spare output counts as spinning reserve."
+GIVES_RESERVE = "Whether its spare output counts as spinning reserve."
+
+
+def output_zones() -> Any:
+    return about(
+        "prohibited zones",
+        "MW",
+        "P may touch a zone's edge but not lie inside. Write: 90 to 110; 140 to 160",
+        (),
+        cell="zones",
+        topic="zones",
+    )
 
 
 class Plant(Record):
     name: Text = about("name", "", "Unique among all plants.")
+    bus: Text | None = about(
+        "bus",
+        "",
+        "Where it feeds the network. If empty, at the first bus.",
+        None,
+        since=3,
+        topic="network",
+        names=["buses"],
+    )
 
 
 class Generator(Plant):
@@ -83,7 +105,7 @@ class Generator(Plant):
         topic="availability",
     )
     gives_reserve: Flag = about(
-        "gives reserve", "", _GIVES_RESERVE, False, since=2, topic="availability", cell="flag"
+        "gives reserve", "", GIVES_RESERVE, False, since=2, topic="availability", cell="flag"
     )
     commitment: Commitment | None = about(
         "may stop",
@@ -99,7 +121,7 @@ class Generator(Plant):
 
 class ThermalUnit(Generator):
     gives_reserve: Flag = about(
-        "gives reserve", "", _GIVES_RESERVE, True, since=2, topic="availability", cell="flag"
+        "gives reserve", "", GIVES_RESERVE, True, since=2, topic="availability", cell="flag"
     )
     cost: Curve = about(
         "cost",
@@ -117,14 +139,7 @@ class ThermalUnit(Generator):
         topic="valve points",
         labels="valve {term}",
     )
-    zones: Zones = about(
-        "prohibited zones",
-        "MW",
-        "P may touch a zone's edge but not lie inside. Write: 90 to 110; 140 to 160",
-        (),
-        cell="zones",
-        topic="zones",
-    )
+    zones: Zones = output_zones()
     emissions: dict[str, EmissionCurve] = about(
         "emissions",
         "",

@@ -93,9 +93,10 @@ class HydroPlant(Generator):
     downstream: Text | None = about(
         "downstream plant",
         "",
-        "The plant whose storage receives this discharge and spill.",
+        "The plant or reservoir whose storage receives this discharge and spill.",
         None,
         topic="river",
+        names=["hydro", "reservoirs"],
         links=["delay", "release_before"],
     )
     delay: Amount = about(

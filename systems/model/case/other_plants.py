@@ -57,8 +57,9 @@ class Battery(Plant):
         "It falls by hours · P / discharge_efficiency, or rises by hours · −P · charge_efficiency.",
         terms={
             **dict.fromkeys(("initial", "min", "max", "final"), "MWh"),
-            "value": "{currency}/MWh",
+            **dict.fromkeys(("value", "value_steps"), "{currency}/MWh"),
         },
+        first_unit="MWh",
         topic="energy",
         labels="{term} energy",
     )

@@ -1,6 +1,6 @@
 """The records within a plant: its curves, its storage, its pump and its rules for stopping."""
 
-from systems.model.case.records import Amount, Number, Record, about, rate_terms
+from systems.model.case.records import Amount, Number, Points, Record, about, rate_terms
 
 
 class Curve(Record):
@@ -44,6 +44,15 @@ class Storage(Record):
         0.0,
         since=2,
     )
+    value_steps: Points = about(
+        "value steps of",
+        "{currency}/{water}",
+        "Above each amount, a further unit has this lower value. Write: 80 = 30; 95 = 10",
+        (),
+        cell="pairs",
+        first_unit="{water}",
+        since=3,
+    )
 
 
 class Commitment(Record):
@@ -71,6 +80,13 @@ class Commitment(Record):
     )
     stop_limit: Amount | None = about(
         "stop limit", "MW", "The most output in the last interval on.", None
+    )
+    start_minutes: Amount | None = about(
+        "start time",
+        "min",
+        "From off to full output. A plant that is quick enough can hold standby reserve.",
+        None,
+        since=3,
     )
 
 

@@ -37,6 +37,18 @@ Series = Annotated[
 AmountSeries = Annotated[
     Annotated[Amount, Tag(ONE)] | Annotated[tuple[Amount, ...], Tag(MANY)], Discriminator(_form_of)
 ]
+Limits = Annotated[
+    Annotated[Number, Tag(ONE)] | Annotated[tuple[Number | None, ...], Tag(MANY)],
+    Discriminator(_form_of),
+]
+"""As a series, but an empty interval has no limit."""
+AmountLimits = Annotated[
+    Annotated[Amount, Tag(ONE)] | Annotated[tuple[Amount | None, ...], Tag(MANY)],
+    Discriminator(_form_of),
+]
+NumberOrPoints = Annotated[
+    Annotated[Number, Tag(ONE)] | Annotated[Points, Tag(MANY)], Discriminator(_form_of)
+]
 Releases = Annotated[
     Annotated[Amount, Tag(ONE)] | Annotated[tuple[tuple[Positive, Amount], ...], Tag(MANY)],
     Discriminator(_form_of),
@@ -51,7 +63,8 @@ def about(label: str, unit: str, meaning: str, default: Any = ..., **extra: Any)
     `topic` groups it with its like, `since` is the first file format that has it, `varies` says
     that it may have a value for each interval, and `cell` what kind of cell holds it.
     `aliases` are other headers for it, and `labels` words the labels of a record's terms.
-    `links` marks a field that names a plant, and lists the fields that go when that plant does.
+    `names` gives the lists whose records the field names, and `links` the fields that go when
+    such a record does. `gaps` says that an interval may be left empty.
     """
     return Field(
         default, title=label, description=meaning, json_schema_extra={"unit": unit, **extra}

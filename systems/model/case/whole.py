@@ -5,17 +5,23 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from systems.model.case.contracts import OWNER_LISTS, PLANT_LISTS, Reserve, Rule
 from systems.model.case.generators import Generator, Plant, ThermalUnit
 from systems.model.case.hydro import HydroPlant
+from systems.model.case.network import Bus, Line
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about
+from systems.model.case.stations import Penstock, Reservoir, Turbine
 from systems.model.case.usage import given_fields
 from systems.model.problems import Place
 
-FORMAT = 2
+FORMAT = 3
 """The newest file format."""
 
-GROUPS = ("thermal", "hydro", "renewables", "batteries", "markets")
+GROUPS = PLANT_LISTS
+GENERATOR_GROUPS, LAKE_GROUPS = GROUPS[:3], ("hydro", "reservoirs")
+LISTS = (*OWNER_LISTS, "penstocks", "buses", "reserves", "rules")
+"""Every list of named records. Each is a table of its own."""
 
 
 class Losses(Record):
@@ -28,7 +34,7 @@ class Losses(Record):
 class Case(Record):
     """A system and its demand. `systems.load` and `systems.from_dict` make checked ones."""
 
-    format: Literal[1, 2] = about("format", "", "The oldest file format that holds it.", 1)
+    format: Literal[1, 2, 3] = about("format", "", "The oldest file format that holds it.", 1)
     name: Text = about("name", "", "What the case is called.")
     source: Text | None = about("source", "", "Where its data come from.", None)
     notes: Text | None = about("notes", "", "Anything else that a reader should know.", None)
@@ -67,6 +73,13 @@ class Case(Record):
     reserve_minutes: Positive = about(
         "reserve time", "min", "The time within which reserve must come.", 10.0, since=2
     )
+    reservoirs: tuple[Reservoir, ...] = about("reservoirs", "", "Of hydro stations.", (), since=3)
+    turbines: tuple[Turbine, ...] = about("turbines", "", "Of hydro stations.", (), since=3)
+    penstocks: tuple[Penstock, ...] = about("penstocks", "", "Of hydro stations.", (), since=3)
+    buses: tuple[Bus, ...] = about("buses", "", "Of the network.", (), since=3)
+    lines: tuple[Line, ...] = about("lines", "", "Of the network.", (), since=3)
+    reserves: tuple[Reserve, ...] = about("reserves", "", "Kinds of reserve.", (), since=3)
+    rules: tuple[Rule, ...] = about("rules", "", "Licences, contracts and habits.", (), since=3)
 
     @model_validator(mode="after")
     def _with_least_format(self) -> Self:
@@ -75,12 +88,22 @@ class Case(Record):
 
     @property
     def generators(self) -> tuple[Generator, ...]:
-        """Thermal units, then hydro plants: those that are on or off."""
-        return (*self.thermal, *self.hydro)
+        """Thermal units, hydro plants, then turbines: those that are on or off."""
+        return (*self.thermal, *self.machines)
+
+    @property
+    def machines(self) -> tuple[HydroPlant | Turbine, ...]:
+        """Those that have a discharge."""
+        return (*self.hydro, *self.turbines)
+
+    @property
+    def lakes(self) -> tuple[HydroPlant | Reservoir, ...]:
+        """Those that have water of their own."""
+        return (*self.hydro, *self.reservoirs)
 
     @property
     def plants(self) -> tuple[Plant, ...]:
-        """Thermal, hydro, renewables, batteries, markets: the order of every array and table."""
+        """Generators, renewables, batteries, markets: the order of every array and table."""
         return (*self.generators, *self.renewables, *self.batteries, *self.markets)
 
     @property

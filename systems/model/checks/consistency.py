@@ -1,20 +1,21 @@
 """Checks across fields. They read a draft and pass over bad cells, so all are found at once."""
 
 import unicodedata
+from collections import Counter
+from itertools import pairwise, product
 
-from systems.model.case import GROUPS, Draft
+from systems.model.case import GROUPS, LISTS, Draft
+from systems.model.case.access import dict_at, list_at, number_at, points_at, value_at
+from systems.model.checks.contracts import contract_faults
 from systems.model.checks.generators import generator_faults
 from systems.model.checks.hydro import hydro_faults
+from systems.model.checks.network import network_faults
 from systems.model.checks.places import Findings, field_of, plants_of
-from systems.model.drafts import (
-    dict_at,
-    list_at,
-    number_at,
-    plant_names,
-    value_at,
-)
-from systems.model.fields import CURVE_KEYS, key_of, label_of, plant_columns
+from systems.model.checks.stations import station_faults
+from systems.model.drafts import namespace_of, plant_names
+from systems.model.fields import CURVE_KEYS, NOUNS, key_of, label_of, plant_columns
 from systems.model.limits import MAX_EXPONENT
+from systems.model.links import links_in
 from systems.model.problems import Place, figure, quoted, suggestion
 from systems.model.water_units import (
     FLOW_EXAMPLES,
@@ -22,6 +23,8 @@ from systems.model.water_units import (
     cubic_metres_an_hour,
     cubic_metres_in,
 )
+
+_SCHEDULE_KEYS = ("on", "discharge", "spill", "storage", "head", "energy", "watervalue", "nethead")
 
 
 def _name_fault(name: str) -> str | None:
@@ -42,15 +45,53 @@ def _something_to_schedule(draft: Draft) -> Findings:
 
 
 def _names(draft: Draft) -> Findings:
-    seen = set()
+    seen: dict[tuple[object, str], str] = {}
     for at, plant in plants_of(draft):
         if not isinstance(name := plant.get("name"), str):
             continue
+        group = str(at[0])
+        noun, other = NOUNS[group], seen.get((namespace_of(group), name))
         if fault := _name_fault(name):
             yield (*at, "name"), f"name {fault}"
-        elif name in seen:
-            yield (*at, "name"), "another plant has the same name"
-        seen.add(name)
+        elif other:
+            said = f"another {noun}" if other == group else f"a {NOUNS[other]}"
+            said = "another plant" if {group, other} <= {*GROUPS} else said
+            yield (*at, "name"), f"{said} has the same name"
+        seen.setdefault((namespace_of(group), name), group)
+
+
+def _headers(draft: Draft) -> Findings:
+    """Records of different kinds may share a name, unless two columns would get one header."""
+    if not any(draft.get(group) for group in ("buses", "reserves", "rules")):
+        return
+    first: dict[str, str] = {}
+    for group in LISTS:
+        fields = [column.header for column in plant_columns(group) if column.varies]
+        for (at, record), field in product(plants_of(draft, group), fields):
+            other = first.setdefault(key_of(header := f"{record.get('name')} {field}"), group)
+            if namespace_of(group) != namespace_of(other):
+                clash = f"its column {quoted(header)} would also be a {NOUNS[other]}'s"
+                yield (*at, "name"), f"{clash}. Choose another name"
+    for at, reserve in plants_of(draft, "reserves"):
+        if key_of(str(reserve.get("name"))) in _SCHEDULE_KEYS:
+            clash = "a plant's column of that name is in the schedule already"
+            yield (*at, "name"), f"{clash}. Choose another name"
+
+
+def _unknown_names(draft: Draft) -> Findings:
+    """A name downstream, and the names in terms, have checks of their own."""
+    known = {group: set(plant_names(draft, [group])) for group in LISTS}
+    for place, target, lists, _ in links_in(draft):
+        if place[2] in ("downstream", "terms") or any(target in known[group] for group in lists):
+            continue
+        noun = NOUNS[lists[0]] if len(lists) == 1 else "plant"
+        hint = suggestion(target, plant_names(draft, lists))
+        yield place[:3], f"{quoted(target)} is not a {noun} of this case{hint}"
+    for group, field in (("reserves", "plants"), ("penstocks", "turbines")):
+        for at, record in plants_of(draft, group):
+            for name, count in Counter(map(str, list_at(record, field))).items():
+                if count > 1:
+                    yield (*at, field), f"{quoted(name)} is listed twice"
 
 
 def _lengths(draft: Draft) -> Findings:
@@ -58,12 +99,12 @@ def _lengths(draft: Draft) -> Findings:
         return
     count = len(draft["demand"])
     places: list[Place] = [("hours",), ("reserve",), ("times",)]
-    for group in GROUPS:
+    for group in LISTS:
         fields = [column.header for column in plant_columns(group) if column.varies]
         places += [(*at, field) for at, _ in plants_of(draft, group) for field in fields]
     for place in places:
         values = value_at(draft, place)
-        is_unset = values == [] and place[-1] in ("reserve", "inflow")
+        is_unset = values == [] and place[-1] in ("reserve", "inflow") and place[0] != "reservoirs"
         if isinstance(values, list) and len(values) != count and not is_unset:
             yield place, f"{place[-1]} has {len(values)} values, but demand has {count}"
 
@@ -79,7 +120,7 @@ def _crossed_limits(draft: Draft) -> Findings:
         for store in ("storage", "energy")
         for low, high in (("min", "max"), ("min", "final"), ("final", "max"))
     ]
-    for at, plant in plants_of(draft):
+    for at, plant in plants_of(draft, *GROUPS, "reservoirs"):
         for lower, upper, complaint in pairs:
             low, high = number_at(plant, *lower), number_at(plant, *upper)
             if low is not None and high is not None and low > high:
@@ -88,8 +129,12 @@ def _crossed_limits(draft: Draft) -> Findings:
 
 
 def _zones(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, "thermal", "hydro"):
-        field, letter = ("zones", "p") if at[0] == "thermal" else ("discharge_zones", "q")
+    kinds = (("thermal", "zones", "p"), ("hydro", "discharge_zones", "q"))
+    for (at, plant), field, letter in [
+        (found, zones, letter)
+        for group, zones, letter in kinds
+        for found in plants_of(draft, group, "turbines")
+    ]:
         spans = []
         for zone in list_at(plant, field):
             low, high = number_at(zone, 0), number_at(zone, 1)
@@ -105,6 +150,18 @@ def _zones(draft: Draft) -> Findings:
             reach = high if low < reach < high else reach
         if reach > most:
             yield (*at, field), f"{field} cover everything from {letter}_min to {letter}_max"
+
+
+def _value_steps(draft: Draft) -> Findings:
+    for at, owner in plants_of(draft, "hydro", "reservoirs", "batteries"):
+        for store in ("storage", "energy"):
+            steps = points_at(owner, store, "value_steps")
+            values = [number_at(owner, store, "value") or 0.0, *(step[1] for step in steps)]
+            if any(b[0] <= a[0] for a, b in pairwise(steps)):
+                yield (*at, store, "value_steps"), "the amounts of value_steps must rise"
+            for before, after in [pair for pair in pairwise(values) if pair[1] > pair[0]][:1]:
+                complaint = f"the values must fall, but {figure(after)} follows {figure(before)}"
+                yield (*at, store, "value_steps"), f"in value_steps {complaint}"
 
 
 def _gases(draft: Draft) -> Findings:
@@ -165,11 +222,17 @@ def _losses(draft: Draft) -> Findings:
 def inconsistencies(draft: Draft) -> Findings:
     yield from _something_to_schedule(draft)
     yield from _names(draft)
+    yield from _headers(draft)
+    yield from _unknown_names(draft)
     yield from _lengths(draft)
     yield from _crossed_limits(draft)
     yield from _zones(draft)
     yield from _gases(draft)
     yield from generator_faults(draft)
     yield from hydro_faults(draft)
+    yield from station_faults(draft)
+    yield from _value_steps(draft)
+    yield from contract_faults(draft)
+    yield from network_faults(draft)
     yield from _flow_unit(draft)
     yield from _losses(draft)

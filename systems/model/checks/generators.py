@@ -3,9 +3,9 @@
 from itertools import pairwise
 from typing import Any
 
-from systems.model.case import Draft
+from systems.model.case import GENERATOR_GROUPS, Draft
+from systems.model.case.access import is_pair, list_at, number_at
 from systems.model.checks.places import Findings, plants_of
-from systems.model.drafts import is_pair, list_at, number_at
 from systems.model.problems import figure
 
 _ROUNDING = 1e-6
@@ -53,7 +53,7 @@ def _fault_of_cold_starts(starts: list[list[float]], hot_cost: float) -> str | N
 
 
 def _commitments(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, "thermal", "hydro"):
+    for at, plant in plants_of(draft, *GENERATOR_GROUPS):
         hours, output = (
             number_at(plant, "commitment", "initial_hours"),
             number_at(plant, "p_initial"),

@@ -1,9 +1,9 @@
 """Checks of hydro plants: their models, their pumps and the rivers that join them."""
 
-from systems.model.case import Draft, HydroPlant
+from systems.model.case import LAKE_GROUPS, Draft, HydroPlant
+from systems.model.case.access import as_number, number_at
 from systems.model.case.records import extras
 from systems.model.checks.places import Findings, field_of, plants_of
-from systems.model.drafts import as_number, number_at
 from systems.model.problems import figure, quoted, suggestion
 
 
@@ -30,19 +30,20 @@ def _hydro_models(draft: Draft) -> Findings:
 
 
 def _rivers(draft: Draft) -> Findings:
-    plants = {str(plant.get("name")): (at, plant) for at, plant in plants_of(draft, "hydro")}
+    plants = {str(plant.get("name")): (at, plant) for at, plant in plants_of(draft, *LAKE_GROUPS)}
     in_reported_loop: set[str] = set()
     for name, (at, plant) in plants.items():
         if not isinstance(below := plant.get("downstream"), str):
             continue
         place = (*at, "downstream")
         if below not in plants:
-            complaint = f"downstream plant {quoted(below)} is not a hydro plant of this case"
+            kinds = "hydro plant or reservoir" if draft.get("reservoirs") else "hydro plant"
+            complaint = f"downstream plant {quoted(below)} is not a {kinds} of this case"
             yield place, complaint + suggestion(below, plants.keys() - {name})
             continue
         if plants[below][1].get("model") == "variable_head":
             yield place, f"downstream plant {below} is variable_head, which cannot receive water"
-        elif "storage" not in plants[below][1]:
+        elif "storage" not in plants[below][1] and plants[below][0][0] == "hydro":
             yield place, f"downstream plant {below} has no storage to receive the water"
         course = {name: None}
         while isinstance(below, str) and below in plants and below not in course:
@@ -54,17 +55,20 @@ def _rivers(draft: Draft) -> Findings:
 
 
 def _pumps(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, "hydro"):
+    reservoirs = {str(lake.get("name")): (at, lake) for at, lake in plants_of(draft, "reservoirs")}
+    for at, plant in plants_of(draft, "hydro", "turbines"):
         if "pump" not in plant:
             if (water := number_at(plant, "water") or 0) < 0:
                 complaint = f"water budget is {figure(water)}, but only a plant with a pump"
                 yield (*at, "water"), f"{complaint} can have one below 0"
             continue
-        if number_at(plant, "delay"):
-            yield (*at, "delay"), "a plant with a pump must have a delay of 0"
-        if "release_min" in plant:
-            complaint = "a plant with a pump cannot have a minimum release (release_min)"
-            yield (*at, "release_min"), complaint
+        lake_at, lake = reservoirs.get(str(plant.get("reservoir")), (at, plant))
+        noun = "plant" if lake is plant else "reservoir"
+        if number_at(lake, "delay"):
+            yield (*lake_at, "delay"), f"a {noun} with a pump must have a delay of 0"
+        if "release_min" in lake:
+            complaint = f"a {noun} with a pump cannot have a minimum release (release_min)"
+            yield (*lake_at, "release_min"), complaint
         if number_at(plant, "pump", "flow", "const") and not number_at(plant, "pump", "p_min"):
             complaint = "a pump flow with a constant term needs a pump p_min above 0"
             yield (*at, "pump", "p_min"), f"{complaint}, or it would lift water with no power"

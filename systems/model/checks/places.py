@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from systems.model.case import GROUPS, Case, Draft
-from systems.model.drafts import list_at, value_at
-from systems.model.fields import PLANT_NOUNS, Column, plant_columns, record_type, sentence_case
+from systems.model.case import LISTS, Case, Draft
+from systems.model.case.access import records_of, value_at
+from systems.model.fields import NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
 
 Findings = Iterator[tuple[Place, str]]
@@ -16,15 +16,12 @@ _CASE_SERIES = ("hours", "demand", "reserve", "times")
 
 
 def plants_of(draft: Draft, *groups: str) -> Iterator[tuple[Place, dict[str, Any]]]:
-    for group in groups or GROUPS:
-        for index, plant in enumerate(list_at(draft, group)):
-            if isinstance(plant, dict):
-                yield (group, index), plant
+    return records_of(draft, *(groups or LISTS))
 
 
 def plant_column_at(place: Place) -> Column | None:
     """The column of a table of plants whose cell holds this place."""
-    columns = plant_columns(str(place[0])) if place and place[0] in GROUPS else []
+    columns = plant_columns(str(place[0])) if place and place[0] in LISTS else []
     return next((c for c in reversed(columns) if c.path == place[2 : 2 + len(c.path)]), None)
 
 
@@ -42,7 +39,7 @@ def plant_label(draft: Draft, group: str, index: int) -> str:
     name = value_at(draft, (group, index, "name"))
     if isinstance(name, str) and name.strip():
         return name
-    return f"{sentence_case(PLANT_NOUNS[group])} {index + 1}"
+    return f"{sentence_case(NOUNS[group])} {index + 1}"
 
 
 def record_holding(place: Place) -> type[BaseModel] | None:
@@ -58,7 +55,7 @@ def record_holding(place: Place) -> type[BaseModel] | None:
 def subject_of(draft: Draft, place: Place) -> str:
     """What a place belongs to: a plant, an interval, the losses or the case."""
     parts = []
-    if len(place) > 1 and place[0] in GROUPS and isinstance(place[1], int):
+    if len(place) > 1 and place[0] in LISTS and isinstance(place[1], int):
         parts.append(plant_label(draft, str(place[0]), place[1]))
     if (interval := interval_of(place)) is not None:
         parts.append(f"{'interval' if parts else 'Interval'} {interval + 1}")
@@ -67,7 +64,7 @@ def subject_of(draft: Draft, place: Place) -> str:
 
 def field_of(place: Place) -> str:
     """The field at a place, by its label and, where that differs, by its name in files."""
-    rest = place[2:] if len(place) > 1 and place[0] in GROUPS else place
+    rest = place[2:] if len(place) > 1 and place[0] in LISTS else place
     names = [step for step in rest if isinstance(step, str)]
     numbers = [step + 1 for step in rest if isinstance(step, int)]
     if not names:
@@ -77,6 +74,8 @@ def field_of(place: Place) -> str:
         return ", ".join([names[-1], *(f"{word} {n}" for word, n in cell)])
     if numbers and (column := plant_column_at(place)) and column.kind in ("zones", "pairs"):
         return f"{column.kind.removesuffix('s')} {numbers[0]} of {names[-1]}"
+    if names[0] == "terms" and numbers:
+        return " of ".join([*names[1:], f"term {numbers[0]}"])
     if len(names) > 1:
         return " ".join(names[1:] if names[0] == "emissions" else names)
     record = record_holding(place[: place.index(names[0]) + 1])

@@ -4,8 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from systems.model.case import Case, Curve, Draft, Generator
-from systems.model.drafts import as_number, dict_at, list_at, with_values
+from systems.model.case import (
+    GENERATOR_GROUPS,
+    LAKE_GROUPS,
+    Case,
+    Curve,
+    Draft,
+    Generator,
+    HydroPlant,
+    Reservoir,
+)
+from systems.model.case.access import as_number, dict_at, list_at
+from systems.model.checks.station_slips import station_slips
+from systems.model.drafts import with_values
 from systems.model.problems import Place, Problem, figure, with_unit
 
 BASE_MVA = 100.0
@@ -77,17 +88,23 @@ def _rivers(case: Case) -> Iterator[Problem]:
         if np.any(plant.inflow or 0) and not plant.storage and not plant.head_factor:
             complaint = "inflow has no effect on a fixed_head plant with no storage"
             yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "inflow", 0))
-        if plant.delay and not plant.downstream:
+    for at, lake in _lakes(case):
+        if lake.delay and not lake.downstream:
             complaint = "delay has no effect without a downstream plant"
-            yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "delay"))
-        if plant.release_before and not (plant.downstream and plant.delay):
+            yield Problem(f"{lake.name}: {complaint}", (*at, "delay"))
+        if lake.release_before and not (lake.downstream and lake.delay):
             complaint = "release_before has no effect without a downstream plant and a delay"
-            yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "release_before"))
+            yield Problem(f"{lake.name}: {complaint}", (*at, "release_before"))
 
 
 def _generators(case: Case) -> Iterator[tuple[Place, Generator]]:
-    yield from ((("thermal", index), unit) for index, unit in enumerate(case.thermal))
-    yield from ((("hydro", index), plant) for index, plant in enumerate(case.hydro))
+    for group in GENERATOR_GROUPS:
+        yield from (((group, index), plant) for index, plant in enumerate(getattr(case, group)))
+
+
+def _lakes(case: Case) -> Iterator[tuple[Place, HydroPlant | Reservoir]]:
+    for group in LAKE_GROUPS:
+        yield from (((group, index), lake) for index, lake in enumerate(getattr(case, group)))
 
 
 def _switching_limits(case: Case) -> Iterator[Problem]:
@@ -156,7 +173,7 @@ def _pumps(case: Case) -> Iterator[Problem]:
 
 
 def _stores(case: Case) -> Iterator[Problem]:
-    for index, plant in enumerate(case.hydro):
+    for at, plant in _lakes(case):
         if not (storage := plant.storage):
             continue
         margin = _FAR_OUTSIDE * (storage.max - storage.min)
@@ -165,7 +182,7 @@ def _stores(case: Case) -> Iterator[Problem]:
             yield Problem(
                 f"{plant.name}: initial storage {figure(storage.initial)} lies far outside its "
                 f"limits, {limits}. Is it a level, or in another unit? It must be a volume",
-                ("hydro", index, "storage", "initial"),
+                (*at, "storage", "initial"),
             )
     for index, battery in enumerate(case.batteries):
         energy = battery.energy
@@ -184,8 +201,30 @@ def _markets(case: Case) -> Iterator[Problem]:
             yield Problem(f"{market.name}: {complaint}", ("markets", index, "buy_max"))
 
 
+def _contracts(case: Case) -> Iterator[Problem]:
+    for index, product in enumerate(case.reserves):
+        if not product.plants and not any(plant.gives_reserve for plant in case.generators):
+            complaint = "no plant may hold this reserve. Name those that may"
+            yield Problem(f"{product.name}: {complaint}", ("reserves", index, "plants"))
+    for index, rule in enumerate(case.rules):
+        limits = np.array([*np.ravel([rule.min]), *np.ravel([rule.max])], dtype=float)
+        if np.isnan(limits).all():
+            complaint = "this rule has no minimum and no maximum, so it has no effect"
+            yield Problem(f"{rule.name}: {complaint}", ("rules", index, "max"))
+
+
 def warnings_about(case: Case) -> list[Problem]:
-    checks = (_losses, _costs, _demand, _rivers, _pumps, _stores, _markets)
+    checks = (
+        _losses,
+        _costs,
+        _demand,
+        _rivers,
+        _pumps,
+        _stores,
+        _markets,
+        _contracts,
+        station_slips,
+    )
     warnings = []
     for check in (*checks, _switching_limits, _initial_states, _deratings):
         found = list(check(case))

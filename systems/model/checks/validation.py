@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from systems.model.case import FORMAT, GROUPS, Case, Draft
+from systems.model.case import FORMAT, GROUPS, LISTS, Case, Draft
+from systems.model.case.access import dict_at, list_at
 from systems.model.case.records import MANY, ONE
 from systems.model.checks.consistency import inconsistencies
 from systems.model.checks.places import (
@@ -16,10 +17,10 @@ from systems.model.checks.places import (
     record_holding,
     subject_of,
 )
-from systems.model.drafts import list_at
 from systems.model.fields import BY_INTERVAL
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, Problem, figure, quoted, suggestion
+from systems.model.rules.terms import TERMS_ADVICE
 
 _WRONG_TYPE = {
     "string_type": "must be text",
@@ -82,7 +83,12 @@ def _field_problems(draft: Draft, failure: ValidationError) -> Iterator[Problem]
         place: Place = (
             tuple(step for step in error["loc"] if step not in (ONE, MANY)) or error["loc"]
         )
-        if error["type"] == "extra_forbidden":
+        if place[:1] == ("reservoirs",) and place[2:] == ("level",):
+            place = (*place, *[*dict_at(draft, *place)][:1])
+            complaint = "a level must be a number, and needs a level table of two or more pairs"
+        elif place[2:] == ("terms",) and isinstance(error["input"], str):
+            complaint = f"terms is {quoted(error['input'])}: {TERMS_ADVICE}"
+        elif error["type"] == "extra_forbidden":
             record = record_holding(place)
             hint = suggestion(str(place[-1]), record.model_fields if record else ())
             group = f" in {field_of(place[:-1])}" if len(place) > 3 else ""
@@ -113,7 +119,8 @@ def refuse_later_format(data: Mapping[str, Any], newest: int = FORMAT) -> None:
 def refuse_oversize(draft: Draft) -> None:
     plants = sum(len(list_at(draft, group)) for group in GROUPS)
     intervals = max(len(list_at(draft, "demand")), len(list_at(draft, "hours")))
-    if excess := size_excess(plants, intervals):
+    others = sum(len(list_at(draft, group)) for group in LISTS) - plants
+    if excess := size_excess(plants, intervals, others):
         raise InputError(excess)
 
 

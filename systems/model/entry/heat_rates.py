@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from systems.model.case import Draft
-from systems.model.drafts import as_number, list_at, number_at, value_at, with_values
+from systems.model.case.access import as_number, list_at, number_at, value_at
+from systems.model.drafts import with_values
 from systems.model.problems import InputError, Place, figure
 
 _GJ_IN_MMBTU, _GJ_IN_GCAL, _GJ_IN_MWH = 1.05505585262, 4.1868, 3.6

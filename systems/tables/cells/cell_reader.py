@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from systems.model.drafts import scaled
+from systems.model.entry.efficiency import as_shares
 from systems.model.fields import BY_INTERVAL, Column
 from systems.model.problems import InputError, Problem, quoted
+from systems.model.rules.terms import TERMS_ADVICE, read_terms
 from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
 from systems.tables.cells.numbers import (
     BadCell,
     decimal_sign,
     is_number,
     read_flag,
+    read_names,
     read_number,
     read_pairs,
     read_zones,
@@ -38,6 +41,15 @@ class CellReader:
     def complain(self, row: int, column: int | None, complaint: str) -> None:
         self._problems.append(Problem(f"{self.grid.where(row, column)}: {complaint}"))
 
+    def _terms(self, text: str, column: Column) -> list[Any]:
+        def number(written: str) -> float:
+            return read_number(written, self.decimal, self._point_is_decimal)
+
+        # A spreadsheet guards a cell that starts with a sign by an apostrophe.
+        if (terms := read_terms(text.removeprefix("'"), column.known, number)) is None:
+            raise BadCell(f"is {quoted(text)}; {TERMS_ADVICE}")
+        return terms
+
     def _read(self, cell: Cell, column: Column) -> Any:
         if column.kind == "text":
             return _text(cell, column)
@@ -45,8 +57,16 @@ class CellReader:
             return read_flag(cell)
         if column.kind == "zones":
             return read_zones(cell, self.decimal, self._point_is_decimal)
-        if column.kind == "pairs" and not (column.default is not None and is_number(cell)):
-            return read_pairs(cell, self.decimal, self._point_is_decimal)
+        if column.kind == "names":
+            return read_names(_text(cell, column), (name for name, _ in column.known))
+        if column.kind == "terms":
+            return self._terms(_text(cell, column), column)
+        if column.kind == "pairs" and not (column.takes_a_number and is_number(cell)):
+            pairs = read_pairs(cell, self.decimal, self._point_is_decimal)
+            may_be_per_cent = column.second_unit == "share" and not self.options.is_own_workbook
+            return as_shares(pairs) if may_be_per_cent else pairs
+        if column.has_gaps and cell is None:
+            return None
         is_in_plant_row = column.varies and len(column.path) == 1
         if is_in_plant_row and text_of(cell).strip().lower() == BY_INTERVAL:
             return BY_INTERVAL

@@ -48,6 +48,8 @@ class Options:
     """The sheet to read, of any workbook that has several."""
     flow_unit: str | None = None
     """The unit of flows for which the table gives none."""
+    keeps_network: bool = False
+    """A MATPOWER file opens with its buses and branches."""
     dates_are_optional: bool = False
     """A table with no dates is read whole, as `start` and `end` may be meant for another."""
     has_water_unit: bool = False

@@ -88,6 +88,7 @@ class HeaderIndex:
     def __init__(self, columns: Sequence[Column]) -> None:
         self._exact = {column.header: column for column in columns}
         self._titles = {name: c for c in columns for name in (c.heading, c.title)}
+        self._by_unit = {key_of(a): c for c in columns for a in c.aliases if a.endswith(")")}
         self._loose: dict[str, Column | None] = {}
         for column in columns:
             key = key_of(column.header)
@@ -116,7 +117,7 @@ class HeaderIndex:
     def find_named(self, header: str) -> tuple[Column, str] | None:
         """By its name, its label or an alias."""
         header = header.strip()
-        if column := self._titles.get(header):
+        if column := self._titles.get(header) or self._by_unit.get(key_of(header)):
             return column, column.unit
         stem, unit = split_unit(header)
         for found, its_unit in (

@@ -1,13 +1,15 @@
 """Numbers as people write them, in any locale."""
 
+import csv
 import datetime as dt
 import math
 import re
 from collections.abc import Iterable, Sequence
 
-from systems.model.drafts import as_number, is_pair
+from systems.model.case.access import as_number, is_point
 from systems.model.fields import Column
 from systems.model.problems import quoted
+from systems.model.rules.terms import is_term, terms_text
 from systems.tables.cells.grid import Cell, Unreadable, text_of
 
 _SAME_SIGNS = str.maketrans(
@@ -104,6 +106,11 @@ def read_zones(cell: Cell, decimal: str | None, point_is_decimal: bool) -> list[
 
 
 def _pair_in(text: str) -> list[str] | None:
+    """Two numbers; or three, where a head follows an @."""
+    text, _, head = text.partition("@")
+    if head:
+        pair = _pair_in(text.strip())
+        return [*pair, head] if pair and is_number(head) else None
     for sign in _PAIR_SIGNS:
         halves = re.split(sign, text) if len(text) < 100 else []
         if len(halves) == 2 and all(map(is_number, halves)):
@@ -152,14 +159,41 @@ def zones_text(zones: Sequence[Sequence[float]], decimal: str = ".") -> str:
 
 
 def pairs_text(pairs: Sequence[Sequence[float]], decimal: str = ".") -> str:
-    return "; ".join(" = ".join(number_text(x, decimal) for x in pair) for pair in pairs)
+    texts = [[number_text(x, decimal) for x in pair] for pair in pairs]
+    return "; ".join(" @ ".join([f"{a} = {b}", *head]) for a, b, *head in texts)
+
+
+def read_names(cell: Cell, known: Iterable[str]) -> list[str]:
+    """Of G1; G2. Commas will do as well, except within a name."""
+    known, text = set(known), text_of(cell).strip()
+    parts = (
+        [text]
+        if text in known
+        else next(
+            csv.reader(
+                [text.replace("\n", ";").replace("\r", "")], delimiter=";", skipinitialspace=True
+            ),
+            [],
+        )
+    )
+    pieces = ([part] if part.strip() in known else part.split(",") for part in parts)
+    return [name.strip() for names in pieces for name in names if name.strip()]
+
+
+def _names_text(names: Iterable[str]) -> str:
+    needs_quotes = re.compile('[;"]').search
+    return "; ".join('"' + n.replace('"', '""') + '"' if needs_quotes(n) else n for n in names)
 
 
 def as_cell(value: object, column: Column, decimal: str = ".") -> float | str | None:
     """A draft's value as a cell holds it: a number, a text or nothing."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, list) and all(map(is_pair, value)):
+    if isinstance(value, list) and column.kind == "terms" and all(map(is_term, value)):
+        return terms_text(value, column.known, lambda x: number_text(x, decimal)) or None
+    if isinstance(value, list) and column.kind == "names":
+        return _names_text(map(str, value)) or None
+    if isinstance(value, list) and all(map(is_point, value)):
         return (zones_text if column.kind == "zones" else pairs_text)(value, decimal) or None
     number = as_number(value)
     return number if value is None or number is not None else str(value)

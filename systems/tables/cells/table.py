@@ -109,6 +109,8 @@ class Table:
     def _take_units_row(self) -> int | None:
         """Units are often written in a row of their own, below the header."""
         cells = self.grid.rows[self.rows[0]] if len(self.rows) > 1 else []
+        if any(column.kind == "terms" for column in self.columns):
+            return None  # Each rule has a unit of its own, and may have no number.
         texts = [text_of(cell).strip("()[] ") for cell in cells]
         if len(texts) > 1 and all(map(_FIELD_WIDTH.fullmatch, texts)):
             self.notify(self.rows.pop(0), None, "this was taken for a row of field widths")
@@ -263,6 +265,11 @@ class Table:
             ]
         )
         bare = [c for c in self.found if c.is_water and not self.units[c] and any(self.cells(c))]
+        bare = [
+            c
+            for c in bare
+            if not (c.second_unit and all(map(is_number, filter(None, self.cells(c)))))
+        ]
         for column in filter(is_a_flow, bare):
             at, unit = self.found[column][0], self.options.flow_unit or column.unit
             doubt = f"no unit is given for {column.header}, so it was read as {unit}"

@@ -19,6 +19,8 @@ _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _MULTIPLES = {"千|thousands?": 1e3, "百万|millions?": 1e6, "[万萬만]": 1e4}
 _CURRENCIES = {"eur": "€", "euro": "€", "usd": "$", "us$": "$", "gbp": "£", "inr": "₹", "rs": "₹"}
 _ANY_MASS = "mass"
+_METRES = {"masl": 1.0, "m a.s.l.": 1.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
+_SAME_UNITS = {"m": ("masl", "m a.s.l."), "share": ("%", "-", "pu")}
 
 
 @dataclass
@@ -93,6 +95,8 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
         return 0.01
     if not given or not wanted or given == wanted:
         return 1.0
+    if wanted == "m" and given.casefold() in _METRES:
+        return _METRES[given.casefold()]
     ours, theirs = _in_cubic_metres(wanted), _in_cubic_metres(given)
     if ours and theirs:
         have, want = _parsed(theirs[1]), _parsed(ours[1])
@@ -117,9 +121,16 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
 
 
 def column_factor(given: str, column: Column, notify: Notify = ignore) -> float:
-    """As `unit_factor`. A column of pairs may name two units, and the second is converted."""
-    if column.kind in ("text", "flag") or given == column.unit:
+    """As `unit_factor`. A column of pairs may name two units, of which one is converted."""
+    if column.kind in ("text", "flag", "names", "terms") or given == column.unit:
         return 1.0
+    if column.second_unit:
+        first, _, second = (part.strip() for part in given.rpartition(","))
+        if not first and _in_cubic_metres(second):
+            first, second = second, ""
+        if second not in ("", column.second_unit, *_SAME_UNITS.get(column.second_unit, ())):
+            raise BadCell(f"is in '{given}': give it in {column.units}")
+        return unit_factor(first, column.unit, notify)
     if column.first_unit and ("," in given or given == column.first_unit):
         first, _, given = (part.strip() for part in given.partition(","))
         if unit_factor(first, column.first_unit) != 1:

@@ -4,7 +4,7 @@ from typing import Any
 
 from systems.files.decoding import Doubt, Notify
 from systems.model.case import Draft
-from systems.model.drafts import as_number, list_at, value_at
+from systems.model.case.access import as_number, list_at, value_at
 from systems.model.fields import Column
 from systems.model.problems import figure
 
@@ -37,7 +37,9 @@ def doubt_size(draft: Draft, column: Column, values: list[Any], title: str, noti
         return
     plant = value_at(draft, column.path[:2])
     last = _largest(value_at(draft, column.path))
-    flow = _turbine_flow(plant) if column.is_water else 0.0
+    name = value_at(plant, ("name",))
+    turbines = [t for t in list_at(draft, "turbines") if value_at(t, ("reservoir",)) == name]
+    flow = sum(map(_turbine_flow, [plant, *turbines])) if column.is_water else 0.0
     if flow and size > _UNLIKELY * flow:
         finding = f"{figure(round(size / flow))} times what the plant's turbines can pass"
     elif last and size > _UNLIKELY * last and not flow:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from systems.model.drafts import as_number
+from systems.model.case.access import as_number
 from systems.model.fields import Column
 from systems.model.problems import InputError, Place
 from systems.model.water_units import converted
@@ -94,7 +94,8 @@ def _from_table(
     series = {
         column.path: table.values(column)
         for column in table.found
-        if column.path and (column == main or any(c is not None for c in table.cells(column)))
+        if column.path
+        and (column == main or column.has_gaps or any(c is not None for c in table.cells(column)))
     }
     if timeline and not timeline.is_guess and not hours:
         series["hours",] = timeline.hours

@@ -6,7 +6,8 @@ from itertools import accumulate
 import numpy as np
 
 from systems.model.case import Draft
-from systems.model.drafts import as_number, list_at, value_at, with_values
+from systems.model.case.access import as_number, list_at, value_at
+from systems.model.drafts import with_values
 from systems.model.fields import Column, every_interval_column
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, figure, quoted, suggestion
@@ -84,6 +85,8 @@ def _fitted(
         )
     if lead == 0 and lengths_given[: len(wanted)] == wanted:
         return values[: len(wanted)], "was matched to the case by time" if is_timed else None
+    if None in values:
+        raise InputError(f"{title}: it has empty cells, so it must have the case's own intervals")
     if max(lengths_given) <= min(wanted):
         verb = "averaged"
     elif min(lengths_given) >= max(wanted):

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from systems.model.case import Draft
-from systems.model.drafts import as_number, list_at, scaled, value_at, with_values
+from systems.model.case.access import as_number, list_at, value_at
+from systems.model.drafts import scaled, with_values
 from systems.model.fields import Column, every_interval_column, interval_columns
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, figure, listed

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from itertools import permutations
 
 from systems.model.case import Draft
-from systems.model.drafts import list_at, plant_names
+from systems.model.case.access import list_at
+from systems.model.drafts import plant_names
 from systems.model.fields import key_of
 from systems.model.problems import InputError, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options, Spot

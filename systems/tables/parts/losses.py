@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from systems.model.case import Draft, Losses
-from systems.model.drafts import dict_at, list_at, with_values
+from systems.model.case.access import dict_at, list_at
+from systems.model.drafts import with_values
 from systems.model.fields import Column, column_of
 from systems.model.problems import InputError
 from systems.tables.cells.cell_reader import CellReader

@@ -1,22 +1,15 @@
-"""The five tables of plants."""
+"""The tables of plants, and of the other named records."""
 
 import math
 import re
 from dataclasses import replace
 from typing import Any
 
-from systems.model.case import FORMAT, GROUPS, Draft
-from systems.model.drafts import (
-    cell_value,
-    gases_of,
-    list_at,
-    plant_names,
-    value_at,
-    with_new_plants,
-    with_values,
-)
+from systems.model.case import FORMAT, GENERATOR_GROUPS, GROUPS, Draft
+from systems.model.case.access import list_at, value_at
+from systems.model.drafts import cell_value, gases_of, plant_names, with_new_plants, with_values
 from systems.model.fields import BY_INTERVAL, CURVE_KEYS, Column, key_of, label_of, plant_columns
-from systems.model.limits import MAX_PLANTS
+from systems.model.limits import MAX_OTHER_RECORDS, MAX_PLANTS
 from systems.model.problems import InputError, Place, listed, quoted
 from systems.model.water_units import (
     cubic_metres_an_hour,
@@ -31,6 +24,7 @@ from systems.tables.cells.numbers import as_cell
 from systems.tables.cells.table import Table
 from systems.tables.cells.units import written_column
 from systems.tables.parts.letters import read_letters
+from systems.tables.parts.rule_units import UNIT, convert_rule_limits, unit_in_files
 
 _GAS_TERM = re.compile(
     r"(.+?)[\s_.:-]*(const(?:ant)?|linear|quad(?:ratic)?|exp[\s_.-]*(?:amplitude|rate))(?: term)?",
@@ -39,9 +33,15 @@ _GAS_TERM = re.compile(
 _ONE_RAMP = re.compile(r"(?:max)?ramp(?:ing)?(?:rate|limit){0,2}")
 _ROUNDED = 5e-3
 _MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
+_WATER_GROUPS = ("hydro", "reservoirs", "turbines", "penstocks")
 _NEEDED = {
     "thermal": ("name", "p_min", "p_max"),
     "hydro": ("name", "p_min", "p_max"),
+    "turbines": ("name", "reservoir", "p_max", "q_max"),
+    "reservoirs": ("name", "levels"),
+    "penstocks": ("name", "turbines", "loss", "flow"),
+    "lines": ("name", "from", "to"),
+    "rules": ("name", "terms"),
     "batteries": ("name", "p_max", "energy initial", "energy min", "energy max"),
 }
 
@@ -54,7 +54,8 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
         match = _GAS_TERM.fullmatch(split_unit(grid.text(header or 0, at))[0])
         if group == "thermal" and match and key_of(match[1]) not in CURVE_KEYS:
             gases.setdefault(key_of(match[1]), match[1])
-    return [column.labelled(draft) for column in plant_columns(group, gases.values())]
+    columns = [column.labelled(draft) for column in plant_columns(group, gases.values())]
+    return [*columns, UNIT] if group == "rules" else columns
 
 
 def _read_one_ramp_for_both(table: Table) -> None:
@@ -70,7 +71,11 @@ def _read_one_ramp_for_both(table: Table) -> None:
 
 def plant_table(group: str, grid: Grid, draft: Draft, options: Options) -> Table:
     """With its columns understood, a, b and c among them."""
-    table = Table(grid, table_columns(group, grid, draft), options, is_open=True)
+    columns = table_columns(group, grid, draft)
+    if not draft.get("buses") and not options.is_own_workbook:
+        # Many programs' tables of units name a bus, which means nothing without a network.
+        columns = [column for column in columns if column.header != "bus"]
+    table = Table(grid, columns, options, is_open=True)
     if group in _MAIN_CURVE and table.rows:
         read_letters(table, _MAIN_CURVE[group])
     _read_one_ramp_for_both(table)
@@ -84,17 +89,24 @@ def plant_table(group: str, grid: Grid, draft: Draft, options: Options) -> Table
 
 
 def _has_water_figures(draft: Draft) -> bool:
-    columns = [column.labelled(draft) for column in plant_columns("hydro")]
-    paths = [column.path for column in columns if column.is_water] + [("power",), ("area",)]
-    return any(value_at(plant, path) for plant in list_at(draft, "hydro") for path in paths)
+    for group in _WATER_GROUPS:
+        paths = [c.path for c in plant_columns(group) if "{water}" in c.unit]
+        paths += [("power",), ("area",)]
+        if any(value_at(record, path) for record in list_at(draft, group) for path in paths):
+            return True
+    return False
 
 
 def with_water_unit_of(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
     """A case with no water figures yet takes the table's units."""
-    if group != "hydro" or options.has_water_unit or _has_water_figures(draft):
+    if group not in _WATER_GROUPS or options.has_water_unit or _has_water_figures(draft):
         return draft
     table = Table(grid, table_columns(group, grid, draft), replace(options, notify=ignore))
-    units = [unit for column, unit in table.units.items() if column.is_water]
+    units = [
+        unit.partition(",")[0] if column.second_unit else unit
+        for column, unit in table.units.items()
+        if column.is_water
+    ]
     flows = [unit for unit in units if cubic_metres_an_hour(unit)]
     volumes = [unit for unit in units if cubic_metres_in(unit)]
     water_unit = label_of(draft, "water_unit")
@@ -206,8 +218,9 @@ def _kept_series(group: str, draft: Draft, given: dict[Place, Any]) -> dict[Plac
 def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft:
     draft = with_water_unit_of(group, grid, draft, options)
     table = plant_table(group, grid, draft, options)
-    if len(table.rows) > MAX_PLANTS + 100:
-        raise InputError(f"{grid.title}: it has more than the limit of {MAX_PLANTS:,} plants")
+    most, things = (MAX_PLANTS, "plants") if group in GROUPS else (MAX_OTHER_RECORDS, group)
+    if len(table.rows) > most + 100:
+        raise InputError(f"{grid.title}: it has more than the limit of {most:,} {things}")
     columns = list(table.columns)
     by_header = {column.header: column for column in columns}
     has_others = any(list_at(draft, other) for other in GROUPS if other != group)
@@ -215,8 +228,8 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     if not table.rows and (may_be_empty or options.keep_bad_cells):
         return {**draft, group: []}
     required = [by_header[name] for name in _NEEDED.get(group, ("name",))]
-    has_no_minimum = group in _MAIN_CURVE and by_header["p_min"] not in table.found
-    for column in required[2:] if has_no_minimum else required[1:] or required:
+    has_no_minimum = group in GENERATOR_GROUPS and by_header["p_min"] not in table.found
+    for column in [c for c in required[1:] if c.header != "p_min"] or required:
         table.require(column)
     if group in _MAIN_CURVE:
         _report_unused_terms(table, columns, _MAIN_CURVE[group])
@@ -224,6 +237,8 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
     for curve in ("cost", "discharge", "power", "head_factor"):
         _report_empty_terms(table, curve)
     values = {c: table.values(c, optional=c not in required) for c in table.found}
+    if group == "rules":
+        convert_rule_limits(table, values, draft)
     table.reader.finish()
     report_idle_rules(table, values)
     changes: dict[Place, Any] = {
@@ -238,7 +253,7 @@ def read_plants(group: str, grid: Grid, draft: Draft, options: Options) -> Draft
         others = {**draft, group: []}
         names = plant_names(with_new_plants(others, group, len(table.rows)), [group])
         changes |= {(n, "name"): name for n, name in enumerate(names)}
-        table.notify(table.header, None, f"the plants have no names, so they got {listed(names)}")
+        table.notify(table.header, None, f"the {things} have no names, so they got {listed(names)}")
     changes |= _kept_series(group, draft, changes)
     return with_values({**draft, group: []}, {(group, *at): x for at, x in changes.items()})
 
@@ -256,7 +271,13 @@ def plant_rows(group: str, draft: Draft) -> list[list[object]]:
     columns = [
         written_column(column, draft, [value_at(draft, (*at, *column.path)) for at in places])
         for column in plant_columns(group, gases_of(draft))
-        if column.since <= draft.get("format", FORMAT)
+        if column.since <= draft.get("format", FORMAT) and not column.is_derived
     ]
     rows = [[cell(at, column) for column in columns] for at in places]
+    if group == "rules":
+        columns.append(UNIT)
+        rows = [
+            [*row, unit_in_files(rule, draft)]
+            for row, rule in zip(rows, list_at(draft, group), strict=True)
+        ]
     return [[column.title for column in columns], *rows]

@@ -170,8 +170,11 @@ def test_a_matpower_file_opens_gives_its_losses_and_is_never_saved_over(
     source = shared / "outside" / "pglib-opf" / "pglib_opf_case14_ieee.m"
     path = tmp_path / source.name
     path.write_bytes(source.read_bytes())
+    user.answers += ["Keep the network", "Open as one bus"]
+    user.open(path)
+    assert (len(window.document.case.buses), len(window.document.case.lines)) == (14, 20)
     user.drop(path, window.editors.thermal.view)
-    qtbot.waitUntil(lambda: window.document.case is not None)
+    qtbot.waitUntil(lambda: not window.document.case.buses)
     user.files.append(path)
     user.click_button(user.show(window.editors.losses), "From a network…")
     user.wait()

@@ -9,13 +9,15 @@ from systems.files.json_file import write_json
 from tests.builders import changed
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
-PAIRS = ("zones',)", "_points',)", "cold_starts',)")
+PAIRS = ("zones',)", "_points',)", "cold_starts',)", "_steps',)", "terms',)")
+PAIRS += ("levels',)", "tailwater',)")
 
 
 @pytest.mark.parametrize("name", systems.EXAMPLES)
 def test_every_value_of_a_case_has_a_cell(user, window, name):
     def leaves(data, place=()):
-        if not isinstance(data, dict | list) or str(place[-1:]).endswith(PAIRS):
+        is_in_one_cell = str(place[-1:]).endswith(PAIRS) or place[2:] == ("turbines",)
+        if not isinstance(data, dict | list) or is_in_one_cell:
             yield place
             return
         for step, value in data.items() if isinstance(data, dict) else enumerate(data[:3]):

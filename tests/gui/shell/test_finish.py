@@ -55,7 +55,7 @@ def test_the_keyboard_reaches_every_tab_and_no_key_is_taken_twice(window, qtbot)
     assert window.editors.demand.view.hasFocus()
     qtbot.keyClick(window, Qt.Key.Key_F5, Qt.KeyboardModifier.ShiftModifier)
     assert window.compare.isVisible()
-    qtbot.keyClick(window, Qt.Key.Key_8, Qt.KeyboardModifier.AltModifier)
+    qtbot.keyClick(window, Qt.Key.Key_9, Qt.KeyboardModifier.AltModifier)
     assert window.results.why.isVisible()
 
 

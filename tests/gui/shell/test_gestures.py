@@ -126,7 +126,7 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     for tabs in (window.editors, window.results, window.studies):
         for n in range(tabs.count()):
             do(tabs.tabText(n))
-            assert tabs.widget(n).isVisible() == (tabs.tabText(n) != "On/off")
+            assert tabs.widget(n).isVisible() == (tabs.tabText(n) not in ("On/off", "Limits"))
     user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
     do("Next day")
     assert document.case.thermal[0].p_initial > 0

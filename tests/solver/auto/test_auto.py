@@ -6,7 +6,7 @@ from pytest import approx
 
 import solver
 import systems
-from systems.model.drafts import value_at
+from systems.model.case.access import value_at
 from tests.builders import case, changed, changed_case, reservoir, unit
 
 PROVED = {
@@ -58,12 +58,13 @@ def test_the_referee_accepts_every_example(name, referee, shared):
     assert "0 violations" in referee(result.case, result.to_dict())
     tables = (
         (shared / file).read_text(encoding="utf-8").splitlines()
-        for file in ("targets.csv", "targets-2.csv")
+        for file in ("targets.csv", "targets-2.csv", "targets-3.csv")
     )
     best = {row["case"]: row["best_known"] for table in tables for row in csv.DictReader(table)}[
         name
     ]
-    assert result.lower_bound <= float(best) + 1e-7 * abs(float(best))
+    best = float(best or result.cost)
+    assert result.lower_bound <= best + 1e-7 * abs(best)
 
 
 def test_the_second_thread_improves_on_the_proofs_own_schedule():

@@ -12,7 +12,7 @@ from solver.auto import strategy
 from solver.auto.board import Board
 from solver.method import Run
 from solver.physics.arrays.system import System
-from solver.physics.operation import operate
+from solver.physics.operating import operate
 from systems.model.drafts import with_values
 from tests.as_if_large import as_if_large
 from tests.builders import case, changed_case, fault, reservoir, unit

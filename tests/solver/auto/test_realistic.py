@@ -13,7 +13,7 @@ from solver.auto import auction
 from solver.auto.merit_order import lengthened
 from solver.method import Run
 from solver.physics.arrays.system import System
-from solver.physics.operation import operate
+from solver.physics.operating import operate
 from systems.model.drafts import with_intervals
 from tests.as_if_large import as_if_large
 from tests.builders import case, fault, unit

@@ -6,7 +6,8 @@ from python_calamine import CalamineWorkbook
 
 import solver
 import systems
-from solver.audit.explanation import binding_limits, incremental_costs
+from solver.audit.binding import binding_limits
+from solver.audit.explanation import incremental_costs
 from solver.audit.summary import facts
 from solver.export.control_room import clock_times, heading_rows, set_point_rows, switching_list
 from solver.export.tables import write_csv

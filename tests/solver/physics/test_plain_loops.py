@@ -10,6 +10,7 @@ import solver
 import systems
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes, infeasibility, rules_by_name
+from solver.physics.rules import network, products, stations, user_rules
 from solver.repair.encoding import Encoding
 from tests import plain_model, plain_rules
 from tests.builders import case, unit
@@ -62,7 +63,9 @@ def test_a_broken_schedule_breaks_the_same_rules_in_the_same_places():
         for _ in range(4):
             seen |= audited_alike(data, disturbed(rng, data, state))
     # The plain loops work out a cascade plant's output, and so never misstate it.
-    assert seen == set(rules_by_name()) - {"power_curve"}
+    of_format_3 = (network, products, stations, user_rules)
+    later = {rule.name for file in of_format_3 for rule in file.RULES}
+    assert seen == set(rules_by_name()) - {"power_curve"} - later
 
 
 @pytest.mark.parametrize("switching", [True, False])

@@ -9,7 +9,8 @@ from pytest import approx
 
 import solver
 import systems
-from solver.audit.explanation import binding_limits, incremental_costs
+from solver.audit.binding import binding_limits
+from solver.audit.explanation import incremental_costs
 from solver.schedules.conversion import result_operation
 from solver.studies.nearest import nearest_feasible
 from solver.studies.rank_test import holm, mann_whitney

@@ -12,7 +12,8 @@ from hypothesis.internal.conjecture import providers
 import systems
 from solver.export.tables import write_csv
 from systems.files.json_file import write_json
-from systems.model.drafts import empty_draft, with_links_renamed, with_values
+from systems.model.drafts import empty_draft, with_values
+from systems.model.links import with_links_renamed
 from systems.tables.workbook import case_tables
 from tests.builders import changed, changed_case
 from tests.random_cases import random_case

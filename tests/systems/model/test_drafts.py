@@ -1,14 +1,14 @@
 import copy
 
 import systems
-from systems.model import drafts
+from systems.model import drafts, links
 from systems.model.changes import changes_between
 from tests.builders import changed, changed_case
 
 
 def renamed(draft, group, index, name):
     after = drafts.with_values(draft, {(group, index, "name"): name})
-    return drafts.with_names_followed(draft, after, group)
+    return links.with_names_followed(draft, after, group)
 
 
 def test_an_edit_leaves_the_old_draft_alone():
@@ -22,7 +22,7 @@ def test_an_edit_leaves_the_old_draft_alone():
 def test_river_links_follow_a_rename_and_a_removal():
     draft = renamed(changed("cascade", {}), "hydro", 2, "Middle")
     assert [plant.get("downstream") for plant in draft["hydro"]] == ["Middle", "Middle", "H4", None]
-    left = systems.from_dict(drafts.without_plants(draft, "hydro", [2]))
+    left = systems.from_dict(links.without_plants(draft, "hydro", [2]))
     assert [(plant.downstream, plant.delay) for plant in left.hydro] == [(None, 0)] * 3
 
 
@@ -34,7 +34,7 @@ def test_the_matrix_follows_a_rename_by_way_of_a_taken_name():
 def test_the_matrix_follows_a_duplicate_and_a_removal():
     draft = drafts.with_duplicate_plant(changed("fixed-head-pair-24h", {}), "thermal", 0)
     assert draft["losses"]["b"] == [[5e-5, 1e-5, 5e-5], [1e-5, 1.5e-4, 1e-5], [5e-5, 1e-5, 5e-5]]
-    assert drafts.without_plants(draft, "thermal", [0])["losses"] == {
+    assert links.without_plants(draft, "thermal", [0])["losses"] == {
         "units": ["H1", "T2"],
         "b": [[1.5e-4, 1e-5], [1e-5, 5e-5]],
     }

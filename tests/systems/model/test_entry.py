@@ -1,14 +1,12 @@
-import numpy as np
 import pytest
 from pytest import approx
 
 import solver
 import systems
-from systems.model.drafts import with_new_plants
 from systems.model.entry.arithmetic import worked_out
 from systems.model.entry.clock import times_from, times_moved
 from systems.model.entry.heat_rates import FuelCurve, with_fuel_curve
-from systems.model.entry.water_power import PlantData, with_plant_data
+from systems.model.entry.new_station import StationData, with_station
 from tests.builders import case
 
 
@@ -71,17 +69,13 @@ def test_average_and_incremental_heat_rates_and_efficiencies_agree():
         FuelCurve.of([(50, 10), (100, 9)], "kJ/kWh", "GJ", is_incremental=False)
 
 
-@pytest.mark.parametrize("follows_head", [True, False])
 @pytest.mark.parametrize(("unit", "size"), [("hm³", 1), ("m³", 1e6)])
-def test_a_plant_from_its_data_gives_the_power_of_its_water(follows_head, unit, size):
-    data = PlantData(100, 80, 90, 3, 10, 40, 2 * size, 12 * size, 7 * size, 7 * size, inflow=28)
-    draft = with_new_plants(case([100], water_unit=unit).to_dict(), "hydro")
-    draft = with_plant_data(draft, 0, data, follows_head=follows_head, may_stop=False)
-    made = solver.solve(systems.from_dict(draft)).schedule.power["H1"][0]
-    exact = 9.81e-3 * 0.9 * 28 * (90 - 3 * 0.7**2)
-    assert made == approx(exact, abs=data.error(follows_head=True))
-    assert data.error(follows_head=True) < 0.06 < data.error(follows_head=False)
-    assert np.isclose(data.power(7 * size, np.array([28.0]))[0], exact)
+def test_a_station_from_its_data_gives_the_power_of_its_water(unit, size):
+    lake = {"storage_min": 2 * size, "storage_max": 12 * size, "level_now": 590, "inflow": 28}
+    data = StationData("Lake", 600, 580, 500, 90, 40, penstock_loss=3, **lake)
+    draft = with_station(case([100], water_unit=unit).to_dict(), data)
+    made = solver.solve(systems.from_dict(draft)).schedule.power["Lake G1"][0]
+    assert made == approx(9.81e-3 * 0.9 * 28 * (90 - 3 * 0.7**2))
 
 
 @pytest.mark.parametrize("price", [4, [3, 5]])

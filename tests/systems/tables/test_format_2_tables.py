@@ -13,6 +13,7 @@ from solver.export.tables import write_csv
 from systems.files.json_file import write_json
 from systems.loading import save_draft
 from systems.model import drafts
+from systems.model.case import LISTS
 from systems.model.fields import BY_INTERVAL, interval_columns, key_of, plant_columns
 from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options
@@ -23,6 +24,7 @@ from systems.tables.reader import file_grids
 from systems.tables.sources.delimited import text_grid
 from systems.tables.workbook import case_tables
 
+GROUPS = ("thermal", "hydro", "renewables", "batteries", "markets")
 SAMPLES = Path(__file__).parents[2] / "samples"
 SAVED = SAMPLES / "format-2" / "case.json"
 
@@ -38,13 +40,13 @@ def _varied(seed, label):
     """The sample with fields left out, lists and numbers swapped, and every digit in use."""
     rng, draft = random.Random(seed), systems.load(SAVED).to_dict()
     edits = [{("flow_unit",): rng.choice([None, "cfs"])}, {("times", 2): label}]
-    for group in drafts.GROUPS:
+    for group in GROUPS:
         for index in range(len(draft[group])):
             for column in rng.sample(plant_columns(group)[1:], 3):
                 numbers = [rng.random() for _ in draft["hours"]]
                 value = rng.choice([None, numbers[0], numbers if column.varies else False])
                 edits.append({(group, index, *column.path): value})
-    edits.append({(rng.choice(drafts.GROUPS),): None, ("losses",): None})
+    edits.append({(rng.choice(GROUPS),): None, ("losses",): None})
     for edit in edits:
         try:
             draft = systems.from_dict(drafts.with_values(draft, edit)).to_dict()
@@ -105,17 +107,17 @@ def test_a_draft_is_saved_in_the_format_that_it_needs(tmp_path):
     assert [saved(draft) for draft in (old, new, *broken)] == [1, 2, 1, 2]
 
 
-@pytest.mark.parametrize("group", drafts.GROUPS)
+@pytest.mark.parametrize("group", LISTS)
 def test_every_column_is_found_by_its_name_and_by_its_label(group):
     columns = [column.labelled({}) for column in plant_columns(group, ["NOx"])]
     index = HeaderIndex(columns)
     for column in columns:
         for header in (column.header, column.title, column.heading, key_of(column.label).upper()):
             assert index.find(header)[0] == column
-        assert column.topic or column.header in ("name", "model")
+        assert column.topic or column.header in ("name", "model") or group not in GROUPS
 
 
-@pytest.mark.parametrize("group", drafts.GROUPS)
+@pytest.mark.parametrize("group", GROUPS)
 def test_typing_what_a_cell_shows_changes_nothing(sample, group):
     for index in range(len(sample[group])):
         for plain in plant_columns(group, ["NOx"]):

@@ -8,7 +8,7 @@ from pytest import approx
 
 import systems
 from systems.files.decoding import Doubt
-from systems.model.drafts import value_at
+from systems.model.case.access import value_at
 
 FOLDER = Path(__file__).parents[2] / "samples" / "gauges"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))

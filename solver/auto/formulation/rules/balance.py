@@ -9,6 +9,8 @@ from solver.keys import BALANCE, MARGINAL_COST, Key
 
 def state(model: Statement) -> None:
     system, program = model.system, model.program
+    if system.network:
+        return  # Each bus has a balance of its own.
     rows = program.equations(BALANCE, model.every, system.power_scale, system.demand + system.b00)
     program.add_linear(rows, model.power, 1 - system.b0)
     lossy = np.flatnonzero(system.b.any(axis=0))

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from solver.auto.engines.terms import Kind
-from solver.auto.formulation.points import add_crossing
+from solver.auto.formulation.curves.points import add_crossing
 from solver.auto.formulation.statement import Statement
+from solver.auto.formulation.stores import state_final, state_worth
 
 
 def _battery(model: Statement, index: int) -> None:
@@ -27,7 +28,9 @@ def _battery(model: Statement, index: int) -> None:
     rows = program.equations(key("energy balance"), every, energy_scale, 0.0)
     program.add_linear(rows, energy, 1.0)
     program.add_linear(rows[1:], energy[:-1], -1.0)
-    model.state_end_of_store(key("energy"), energy, store)
+    model.energy[row], left = energy, [(energy[-1:], np.ones(1))]
+    state_final(model, key("energy"), energy, store)
+    state_worth(model, key("worth"), store, store.initial, left, 0.0, lambda it: it.energy[index])
     if gain == drain:
         program.add_linear(rows, power, hours)
         return

@@ -141,7 +141,7 @@ def state_ceilings(model: Statement) -> None:
     system = model.system
     for row, states in model.states.items():
         limits = states.ceiling, states.first_ceiling, states.last_ceiling
-        top = [model.generation[row], *([model.reserve[row]] if row in model.reserve else [])]
+        top = [model.generation[row], *model.reserve.get(row, ())]
         rows = cut_by_switches(
             model, row, np.array(top), limits[0], (limits[0] - limits[1], limits[0] - limits[2])
         )

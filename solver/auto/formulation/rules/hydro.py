@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from solver.auto.formulation.points import add_points
+from solver.auto.formulation.curves.points import add_points
 from solver.auto.formulation.statement import Statement
 from solver.keys import Key
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.curves import quadratic, quadratic_range
-from solver.physics.arrays.river import Hydro
-from solver.physics.operation import Operation, curve_volume, head_factors
+from solver.physics.arrays.river import Hydro, Machine
+from solver.physics.laws.water import curve_volume, head_factors
+from solver.physics.operation import Operation
 from solver.physics.ranges import (
     cascade_range,
     curve_range,
@@ -33,7 +34,7 @@ def _curve_at(hydro: Hydro, operation: Operation) -> Array:
     return np.where(operation.on[hydro.row], hydro.curve(operation.power[hydro.row]), 0.0)
 
 
-def state_flows(model: Statement, hydro: Hydro) -> None:
+def state_flows(model: Statement, hydro: Machine) -> None:
     plant, program, index, scale = hydro.plant, model.program, hydro.index, hydro.flow_scale
     key, reach = model.key("discharge", hydro.row), flow_range(model.system, hydro, model.leeway)
     if states := model.states.get(hydro.row):
@@ -41,7 +42,7 @@ def state_flows(model: Statement, hydro: Hydro) -> None:
     else:
         flow = program.variables(key, model.every, scale, hydro.q_limits, reach)
     program.forbid(flow, plant.discharge_zones)
-    model.discharge[index] = flow
+    model.discharge[index] = model.turbined[index] = flow
     model.follow(flow, lambda it: np.where(it.on[hydro.row], it.discharge[index], 0.0))
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from solver.auto.formulation.points import state_pieces
+from solver.auto.formulation.curves.points import state_pieces
 from solver.auto.formulation.statement import Statement
 from solver.physics.arrays.basics import Indexes, Range
 from solver.physics.arrays.curves import Points
+from solver.physics.arrays.river import Hydro
 from solver.physics.ranges import running_range
 
 
@@ -28,16 +29,19 @@ def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:
     return x
 
 
+def _is_fuel_limited(model: Statement, row: int) -> bool:
+    terms = (term for rule in model.system.case.rules for term in rule.terms)
+    return any((term.of, term.quantity) == (model.system.names[row], "fuel") for term in terms)
+
+
 def _points_of(model: Statement, row: int) -> Points | None:
     system = model.system
     if row >= system.thermal.stop:
-        curve = system.hydro_in(row).curve
-        return curve.points if curve else None
-    return (
-        system.objective.points[row][0]
-        if row in system.objective.points and not model.eased
-        else None
-    )
+        machine = system.machine_in(row)
+        return machine.curve.points if isinstance(machine, Hydro) and machine.curve else None
+    if _is_fuel_limited(model, row) or (row in system.objective.points and not model.eased):
+        return system.fuel_of(row).points
+    return None
 
 
 def state(model: Statement) -> None:
@@ -52,7 +56,8 @@ def state(model: Statement) -> None:
             x = program.variables(model.key("power", row), model.every, scale, limits, reach)
         model.power[row] = model.generation[row] = x
         if points := _points_of(model, row):
-            state_pieces(model, row, points, is_cost=row < system.thermal.stop)
+            is_cost = row < system.thermal.stop and not _is_fuel_limited(model, row)
+            state_pieces(model, row, points, is_cost=is_cost)
         if states:
             floor = program.on_low[x] * scale
             # Straight pieces start from p_min, and so keep that limit themselves.

@@ -6,11 +6,11 @@ import numpy as np
 
 from solver.auto.engines.terms import Kind
 from solver.auto.formulation.statement import Statement
-from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.river import Machine
 from solver.physics.ranges import flow_range
 
 
-def state(model: Statement, hydro: Hydro) -> None:
+def state(model: Statement, hydro: Machine) -> None:
     """Net output is generation minus pumping. The same holds for discharge."""
     if not (pump := hydro.plant.pump):
         return

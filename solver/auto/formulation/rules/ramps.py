@@ -1,4 +1,4 @@
-"""The limits on a change of output. A rise shares its limit with the reserve."""
+"""The limits on a change of output. Each way shares its limit with the reserve."""
 
 from functools import partial
 
@@ -34,14 +34,15 @@ def _from_initial_output(model: Statement, row: int, top: Indexes) -> None:
     on, power = states.on[:1], model.generation[row, :1]
     first = partial(model.inequalities, model.key("ramp", row), scale, intervals=model.every[:1])
     model.soften(first((top[:, :1], 1.0), (on, -high), where=high < states.ceiling[0]), "plant")
-    model.soften(first((power, -1.0), (on, low), where=low > 0), "plant")
+    down = [(held[:1], 1.0) for held in model.reserve_down.get(row, ())]
+    model.soften(first((power, -1.0), (on, low), *down, where=low > 0), "plant")
 
 
 def _on_and_off(model: Statement, row: int) -> None:
     """In terms of the output above p_min, which is 0 while off (Damcı-Kurt and others, 2016)."""
     system, states, scale = model.system, model.states[row], model.power_scale(row)
     power, on, least = model.generation[row], states.on, system.p_min[row, 0]
-    top = np.array([power, model.reserve[row]] if row in model.reserve else [power])
+    top = np.array([power, *model.reserve.get(row, ())])
     if not system.commitments.initial_hours[row, 0] < 0:
         _from_initial_output(model, row, top)
     later = partial(model.inequalities, model.key("ramp", row), scale, intervals=model.every[1:])
@@ -61,6 +62,7 @@ def _on_and_off(model: Statement, row: int) -> None:
         (on[:-1], -fall),
         (on[1:], least),
         (states.stop[1:], fall - states.last_ceiling[:-1]),
+        *((held[1:], 1.0) for held in model.reserve_down.get(row, ())),
         where=fall < states.ceiling[:-1],
     )
     model.soften(np.append(rising, falling), "plant")

@@ -7,23 +7,34 @@ from solver.keys import RESERVE
 from solver.physics.arrays.basics import Indexes
 
 
-def _always_on(model: Statement, row: int) -> Indexes:
+def share_room(model: Statement, row: int, held: Indexes, *, is_up: bool) -> Indexes:
+    """Keeps Σ held within the room of a plant that has no switch. Gives the rows of its ramp."""
     system, program, scale = model.system, model.program, model.power_scale(row)
-    power, ceiling = model.generation[row], system.ceiling[row].copy()
+    key, power, sign = model.key("reserve", row), model.power[row], 1.0 if is_up else -1.0
+    edge = sign * (system.ceiling if is_up else system.floor)[row]
+    within = program.rows(key, model.every, scale, -np.inf, edge)
+    program.add_linear(within, held, 1.0)
+    program.add_linear(within, power, sign)
+    ramps = system.ramp_up if is_up else system.ramp_down
+    if row >= len(ramps) or np.isinf(ramps[row, 0]):
+        return within[:0]
+    reach, first = ramps[row] * system.hours, int(np.isnan(system.p_initial[row, 0]))
+    reach[0] += sign * system.p_initial[row, 0]
+    rows = program.rows(key, model.every[first:], scale, -np.inf, reach[first:])
+    program.add_linear(rows, held[:, first:], 1.0)
+    program.add_linear(rows, power[first:], sign)
+    program.add_linear(rows[1 - first :], power[:-1], -sign)
+    return rows
+
+
+def _always_on(model: Statement, row: int) -> Indexes:
+    system, scale = model.system, model.power_scale(row)
     # Where a ramp may be broken, a unit's reserve can be negative.
     least = -system.p_max[row] if "plant" in model.eased else -1e-3 * scale
     limits, swing = (least, system.most_reserve[row]), system.p_max[row] - system.p_min[row]
     key = model.key("reserve", row)
-    reserve = program.variables(key, model.every, scale, limits, (least, swing))
-    ceiling[:1] = np.fmin(ceiling[0], system.p_initial[row] + system.ramp_up[row] * system.hours[0])
-    below_ceiling = program.rows(key, model.every, scale, -np.inf, ceiling)
-    program.add_linear(below_ceiling, np.array([reserve, power]), 1.0)
-    if np.isfinite(system.ramp_up[row, 0]):
-        below_ramp = program.rows(
-            key, model.every[1:], scale, -np.inf, system.ramp_up[row] * system.hours[1:]
-        )
-        program.add_linear(below_ramp, np.array([reserve[1:], power[1:]]), 1.0)
-        program.add_linear(below_ramp, power[:-1], -1.0)
+    reserve = model.program.variables(key, model.every, scale, limits, (least, swing))
+    share_room(model, row, reserve[None], is_up=True)
     return reserve
 
 
@@ -44,7 +55,7 @@ def state(model: Statement) -> None:
         return
     givers = np.flatnonzero(system.gives_reserve).tolist()
     for row in givers:
-        model.reserve[row] = (_on_and_off if row in model.states else _always_on)(model, row)
+        model.reserve[row] = (_on_and_off if row in model.states else _always_on)(model, row)[None]
     held = np.array(list(model.reserve.values()), dtype=np.intp).reshape(-1, model.count)
     model.follow(held, lambda operation: operation.reserves[givers])
     rows = program.rows(RESERVE, model.every, system.power_scale, system.reserve, np.inf)

@@ -4,14 +4,20 @@ import numpy as np
 
 from solver.auto.engines.program import HORIZON
 from solver.auto.formulation.statement import Statement
+from solver.auto.formulation.stores import state_final, state_worth
 from solver.keys import Key
-from solver.physics.arrays.basics import Indexes
+from solver.physics.arrays.basics import Array, Indexes, sums_by
 from solver.physics.arrays.river import Lake
+from solver.physics.laws.water import in_transit
+from solver.physics.operation import Operation
 from solver.physics.ranges import discharge_range
+from systems.model.case import Storage
 
 
 def _discharges(model: Statement, lake: Lake) -> Indexes:
-    return np.array([model.discharge[hydro.index] for hydro in lake.machines])
+    return np.array(
+        [model.discharge[hydro.index] for hydro in lake.machines], dtype=np.intp
+    ).reshape(-1, model.count)
 
 
 def _release(model: Statement, lake: Lake) -> None:
@@ -53,7 +59,9 @@ def _storage(model: Statement, lake: Lake) -> None:
         Key("storage", lake.owner),
         (storage.min - storage.initial, storage.max - storage.initial),
     )
-    emptiest, fullest = model.storage_ranges[lake.index]
+    emptiest, fullest = (
+        model.storage_range(lake) if lake.levels else model.storage_ranges[lake.index]
+    )
     implied = emptiest - storage.initial, fullest - storage.initial
     volume = model.volume[lake.index] = model.limited(key, scale, limits, implied, "storage")
     model.follow(volume, lambda operation: operation.storage[lake.index] - storage.initial)
@@ -66,7 +74,26 @@ def _storage(model: Statement, lake: Lake) -> None:
         arriving = model.release[reach.above][reach.source]
         program.add_linear(rows[reach.target], arriving, -reach.overlap)
     model.price_water(lake, rows, model.every)
-    model.state_end_of_store(key, volume, storage)
+    state_final(model, key, volume, storage)
+    _worth(model, lake, storage)
+
+
+def _worth(model: Statement, lake: Lake, storage: Storage) -> None:
+    """Water that is still on its way from a reservoir counts with the storage."""
+    hours, parts = model.system.hours, [(model.volume[lake.index][-1:], np.ones(1))]
+    first, arrived = storage.initial, 0.0
+    for reach in lake.reaches:
+        if reach.on_its_way is not None:
+            late = np.maximum(hours - sums_by(reach.source, reach.overlap, model.count), 0.0)
+            parts.append((model.release[reach.above], np.where(late > 1e-12 * hours, late, 0.0)))
+            first, arrived = first + reach.on_its_way, arrived + float(reach.earlier.sum())
+
+    def left(operation: Operation) -> Array:
+        later = in_transit(model.system, lake, operation.release)[1]
+        amounts: Array = operation.storage[lake.index] + later
+        return amounts
+
+    state_worth(model, Key("worth", lake.owner), storage, first, parts, -arrived, left)
 
 
 def state(model: Statement, lake: Lake) -> None:

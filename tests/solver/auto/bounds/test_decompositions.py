@@ -17,12 +17,12 @@ from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.narrowing import narrowed
 from solver.auto.bounds.relaxation import Relaxation
 from solver.auto.engines.highs import solve_lp, solve_milp
-from solver.auto.formulation.families import Counted, families_of
 from solver.auto.formulation.problem import Formulation
+from solver.auto.formulation.symmetry.families import Counted, families_of
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
-from solver.physics.operation import operate
+from solver.physics.operating import operate
 from solver.repair.encoding import Encoding
 from solver.schedules.conversion import result_operation
 from tests.builders import case, unit

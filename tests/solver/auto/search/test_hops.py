@@ -7,7 +7,7 @@ from solver.auto.board import Board
 from solver.auto.search.hops import Hops
 from solver.method import Run
 from solver.physics.arrays.system import System
-from solver.physics.operation import operate
+from solver.physics.operating import operate
 from tests.builders import case, reservoir, unit
 
 

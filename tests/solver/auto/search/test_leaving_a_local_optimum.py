@@ -8,7 +8,7 @@ from solver.auto.search.annealing import Annealing
 from solver.auto.search.state_windows import StateWindows
 from solver.method import Run
 from solver.physics.arrays.system import System
-from solver.physics.operation import operate
+from solver.physics.operating import operate
 from tests.builders import case, unit
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from solver.auto.engines.program import ALWAYS, Program
 from solver.auto.engines.structure import links_intervals, rows_owned_by
-from solver.auto.engines.terms import Form, Kind
+from solver.auto.engines.terms import Kind
 from solver.auto.formulation.problem import Formulation
-from solver.auto.formulation.twins import Unit, twins_of
+from solver.auto.formulation.symmetry.twins import Unit, twins_of
 from solver.physics.arrays.basics import Array, Indexes, Mask, sums_by
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
@@ -77,7 +77,9 @@ def _summed(program: Program, families: list[list[Unit]]) -> tuple[Program, Inde
         terms.renumbered(kept[terms.variable], new_row, new)
         for terms in (program.linear, program.curves, program.exponentials)
     )
-    summed.forms = [Form(new_row[f.rows], new[f.variables], f.matrix) for f in program.forms]
+    summed.forms = [
+        replace(f, rows=new_row[f.rows], variables=new[f.variables]) for f in program.forms
+    ]
     summed.zones = {int(new[x]): zones for x, zones in program.zones.items()}
     summed.clipped, summed.row_switch = (
         {int(new_row[row]): int(new[x]) for row, x in by_row.items()}
@@ -116,7 +118,9 @@ def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
 class Counted:
     """A program in which each family is one unit; the plain one, where there are none."""
 
-    def __init__(self, plain: Formulation) -> None:
+    def __init__(self, plain: Formulation, whole: Formulation | None = None) -> None:
+        """`whole` is the exact program, if `plain` is an outline."""
+        self._whole = whole or plain
         self._plain, families = plain, families_of(plain)
         self.has_families = bool(families)
         self._members = [[plain.system.row_of(unit.owner) for unit in units] for units in families]
@@ -136,7 +140,7 @@ class Counted:
         for rows in self._members:
             on = np.array([self._plain.states[row].on for row in rows])
             plain[on] = np.clip(x[self.place[on]] - np.arange(len(rows))[:, None], 0.0, 1.0)
-        return plain
+        return self._whole.fitted(plain)
 
     def operation(self, x: Array) -> Operation:
         model, plain = self._plain, x[self.place]
@@ -146,5 +150,14 @@ class Counted:
                 model.system, rows, plain[np.array([states.on, states.start, states.stop])]
             )
             plain[np.array([model.states[row].on for row in rows])] = on
-            plain[model.power[rows]] *= on / np.maximum(on.sum(axis=0), 1)
+            shares = on / np.maximum(on.sum(axis=0), 1)
+            plain[model.power[rows]] *= shares
+            for _, row, held in (holding for holding in model.held if holding[1] in rows):
+                is_running = any(
+                    held[0] in parts.get(row, ()) for parts in (model.reserve, model.reserve_down)
+                )
+                n = rows.index(row)
+                plain[held] *= (
+                    shares[n] if is_running else ~on[n] / np.maximum((~on).sum(axis=0), 1)
+                )
         return model.operation(plain)

@@ -1,0 +1,1 @@
+"""Curves that are made of pieces, and straight lines that enclose them."""

@@ -1,0 +1,1 @@
+"""The heads of stations, and a relaxation of their law."""

@@ -1,0 +1,1 @@
+"""Units that are alike, and need be searched only once."""

@@ -1,0 +1,1 @@
+"""What follows from the decisions, before any limit is asked."""

@@ -1,0 +1,82 @@
+"""Warnings about a station's data that is valid, but is probably a slip."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from systems.model.case import Case, Draft, Reservoir, Turbine
+from systems.model.entry.efficiency import KILOWATTS
+from systems.model.entry.levels import along
+from systems.model.entry.water_worth import best_efficiency, gross_head
+from systems.model.problems import Problem, figure
+from systems.model.water_units import cubic_metres_in
+
+_LEAST_EFFICIENCY = 0.3
+_SURELY_TOO_LARGE, _SURELY_TOO_SMALL = 1.25, 0.2
+"""A p_max, over what the water gives. A rating that is a little off is usual."""
+
+
+def _rounded(value: float) -> str:
+    return figure(float(f"{value:.3g}"))
+
+
+def _lowest_head(case: Case, reservoir: Reservoir) -> float:
+    """With the lake at its lowest, the one below at its highest, and every turbine at full flow."""
+    flows = {t.name: t.q_max for t in case.turbines if t.reservoir == reservoir.name}
+    tails = [
+        along(r.levels, r.storage.max) for r in case.reservoirs if r.name == reservoir.downstream
+    ]
+    if isinstance(tailwater := reservoir.tailwater, float):
+        tails.append(tailwater)
+    elif tailwater:
+        tails.append(along(tailwater, sum(flows.values())))
+    lost = dict.fromkeys(flows, 0.0)
+    for penstock in case.penstocks:
+        through = sum(flows.get(name, 0.0) for name in penstock.turbines)
+        for name in lost.keys() & penstock.turbines:
+            lost[name] += penstock.loss * (through / penstock.flow) ** 2
+    return along(reservoir.levels, reservoir.storage.min) - max(tails) - max(lost.values())
+
+
+def _efficiency_slip(turbine: Turbine) -> str | None:
+    shares = [share for flow, share, *_ in turbine.efficiency_points if flow > 0] or [1.0]
+    best = (turbine.efficiency or 1.0) * max(shares)
+    if (most := max(best, turbine.efficiency or 0, *shares)) > 1:
+        return f"an efficiency of {figure(most)} is above 1. Write 0.9 for 90%"
+    if (least := (turbine.efficiency or 1.0) * min(shares)) < _LEAST_EFFICIENCY:
+        return f"an efficiency of {figure(least)} is very low. It is a share, such as 0.9"
+    return None
+
+
+def _rating_slip(draft: Draft, index: int, turbine: Turbine, volume: float) -> str | None:
+    reservoir = next(r for r in draft["reservoirs"] if r["name"] == turbine.reservoir)
+    head = gross_head(draft, reservoir, "max") or 0.0
+    share = best_efficiency(draft["turbines"][index])
+    most = KILOWATTS * share * head * turbine.q_max * volume / 3.6e6
+    if most <= 0 or _SURELY_TOO_SMALL * most <= turbine.p_max <= _SURELY_TOO_LARGE * most:
+        return None
+    side = "more" if turbine.p_max > most else "far less"
+    return (
+        f"maximum output {figure(turbine.p_max)} MW is {side} than the {_rounded(most)} MW that "
+        f"its maximum discharge gives at a head of {_rounded(head)} m. Check their units"
+    )
+
+
+def station_slips(case: Case) -> Iterator[Problem]:
+    if not case.turbines:
+        return
+    draft, volume = case.to_dict(), cubic_metres_in(case.water_unit) or 1.0
+    for index, turbine in enumerate(case.turbines):
+        if slip := _efficiency_slip(turbine):
+            field = "efficiency_points" if turbine.efficiency_points else "efficiency"
+            yield Problem(f"{turbine.name}: {slip}", ("turbines", index, field))
+        elif slip := _rating_slip(draft, index, turbine, volume):
+            yield Problem(f"{turbine.name}: {slip}", ("turbines", index, "p_max"))
+    for index, reservoir in enumerate(case.reservoirs):
+        has_turbines = any(turbine.reservoir == reservoir.name for turbine in case.turbines)
+        if has_turbines and (head := _lowest_head(case, reservoir)) <= 0:
+            yield Problem(
+                f"{reservoir.name}: the net head can fall to {_rounded(head)} m. Check its levels, "
+                "its tailwater and its penstocks' losses",
+                ("reservoirs", index, "levels"),
+            )

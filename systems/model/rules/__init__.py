@@ -1,0 +1,1 @@
+"""The user's own rules: their terms, periods and wording."""

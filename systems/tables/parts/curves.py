@@ -1,0 +1,184 @@
+"""A station's table of levels, tailwater or efficiency, pasted as it comes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from systems.model.case import Draft
+from systems.model.case.access import list_at, number_at, records_of, value_at
+from systems.model.drafts import with_values
+from systems.model.entry.efficiency import as_shares, flow_for
+from systems.model.entry.water_worth import gross_head
+from systems.model.fields import Column, label_of
+from systems.model.problems import InputError, Place, figure
+from systems.model.water_units import cubic_metres_in
+from systems.tables.cells.cell_reader import CellReader
+from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.headers import is_flow, split_unit
+from systems.tables.cells.numbers import BadCell, is_number
+from systems.tables.cells.units import unit_factor
+
+_OUTPUT = Column((), "output", "output", "MW")
+_LEVEL = r"level|elev|stage|tail|masl|a\.s\.l|\b(m|ft)\W*$"
+_WORDS = {
+    "efficiency": r"eff|η|\beta\b|%",
+    "output": r"\b[km]w\b|power|output|^p\b",
+    "discharge": r"flow|discharge|^q\b|/s|cfs",
+    "release": r"flow|discharge|release|^q\b|/s|cfs",
+    "storage": r"vol|stor|content|m[3³]|acre|^v\b",
+    "net head": r"head|^h\b|\b(m|ft)\W*$",
+    "level": _LEVEL,
+}
+"""What heads each kind of column. The first that fits counts."""
+_ROUNDS = 30
+Rows = list[list[Any]]
+
+
+def _kind_of(header: str, kinds: Sequence[str]) -> str | None:
+    return next((k for k in _WORDS if k in kinds and re.search(_WORDS[k], header.casefold())), None)
+
+
+class _Block:
+    def __init__(self, grid: Grid, options: Options) -> None:
+        self.grid, self.notify = grid, options.notify
+        cells = (cell for row in grid.rows for cell in row)
+        self._reader = CellReader(grid, replace(options, keep_bad_cells=False), cells)
+        self.rows = [row for row in grid.filled_rows if any(map(is_number, grid.rows[row]))]
+        self.columns = sorted({at for row in self.rows for at in grid.filled(row)})
+        if len(self.columns) < 2:
+            raise InputError("The table needs two columns of numbers.")
+
+    def header(self, at: int) -> str:
+        return " ".join(self.grid.text(row, at) for row in range(self.rows[0])).strip()
+
+    def values(
+        self, spots: Sequence[tuple[int, int]], column: Column, header: str = ""
+    ) -> list[Any]:
+        last = header.rpartition(" ")[2]
+        unit = split_unit(header)[1] or (last if is_flow(last) or cubic_metres_in(last) else "")
+        try:
+            factor = unit_factor(unit, column.unit, self.notify) if column.unit else 1.0
+        except BadCell as error:
+            raise InputError(f"The column {header} {error}.") from None
+        values = [self._reader.value(row, at, column, factor) for row, at in spots]
+        self._reader.finish()
+        return values
+
+    def is_a_chart(self) -> bool:
+        """Its first row heads the columns with numbers, and has none in the corner."""
+        return len(self.rows) > 2 and not is_number(self.grid.cell(self.rows[0], self.columns[0]))
+
+    def by_kind(self, halves: Sequence[Column]) -> dict[str, list[Any]]:
+        """Columns go by their headers if those say enough, and else by their order."""
+        kinds = {half.label: half for half in halves}
+        found = {_kind_of(self.header(at), list(kinds)): at for at in reversed(self.columns)}
+        found.pop(None, None)
+        if len(found) < 2:
+            if len(self.columns) > len(kinds.keys() - {"output"}):
+                raise InputError("The table has too many columns. Give them headers.")
+            free = (at for at in self.columns if at not in found.values())
+            unnamed = [
+                kind
+                for kind in kinds
+                if kind not in found and (kind != "discharge" or "output" not in found)
+            ]
+            found |= zip(unnamed, free, strict=False)
+        read = {}
+        for kind, at in sorted(found.items(), key=lambda item: item[1]):
+            spots = [(row, at) for row in self.rows]
+            read[str(kind)] = self.values(spots, kinds[str(kind)], self.header(at))
+        self.notify(f"Clipboard: its columns were read as {', then '.join(read)}.")
+        return read
+
+
+def _chart(block: _Block, halves: Sequence[Column], head: float | None) -> dict[str, list[Any]]:
+    """Heads run across, unless those down the side are nearer the station's own."""
+    grid, (top, *rows), (side, *columns) = block.grid, block.rows, block.columns
+    flow, share, height = halves
+    edges = {"across": [(top, at) for at in columns], "down": [(row, side) for row in rows]}
+    numbers = {way: block.values(spots, height) for way, spots in edges.items()}
+    way = min(numbers, key=lambda w: abs(sum(numbers[w]) / len(numbers[w]) - head) if head else 0)
+    corner = f"{block.header(side)} {grid.text(top, side)}".strip()
+    first = _OUTPUT if _kind_of(corner, ["output"]) else flow
+    units = [
+        unit for unit in re.findall(r"[(\[](.*?)[)\]]", corner) if is_flow(unit) or unit == "kW"
+    ]
+    cells = [(row, at) for row in rows for at in columns if grid.cell(row, at) is not None]
+    across, down = [(top, at) for _, at in cells], [(row, side) for row, _ in cells]
+    heads, firsts = (across, down) if way == "across" else (down, across)
+    block.notify(f"Clipboard: it was read as a hill chart by {first.label}, with the heads {way}.")
+    return {
+        first.label: block.values(firsts, first, f"corner ({units[0]})" if units else ""),
+        share.label: block.values(cells, share),
+        height.label: block.values(heads, height),
+    }
+
+
+def _discharges(draft: Draft, turbine: Draft, points: Rows, gross: float | None) -> Rows:
+    """From outputs. Without a head of their own, they are for the turbine running alone now."""
+    per_cumec = 3600 / (cubic_metres_in(label_of(draft, "water_unit")) or 1.0)
+    loss = sum(
+        (number_at(penstock, "loss") or 0) / (number_at(penstock, "flow") or 1) ** 2
+        for _, penstock in records_of(draft, "penstocks")
+        if turbine.get("name") in list_at(penstock, "turbines")
+    )
+    converted = []
+    for output, share, *head in points:
+        flow, whole = 0.0, share * (number_at(turbine, "efficiency") or 1.0)
+        for _ in range(_ROUNDS):
+            net = head[0] if head else (gross or 0) - loss * flow**2
+            if min(net, whole) <= 0:
+                raise InputError(
+                    "A table against MW needs a head: give the reservoir's levels first."
+                )
+            flow = per_cumec * flow_for(output, whole, net)
+        converted.append([float(f"{flow:.6g}"), share, *head])
+    return converted
+
+
+def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Column]) -> Draft:
+    turbine = dict(value_at(draft, at[:2]))
+    lakes = (
+        r for _, r in records_of(draft, "reservoirs") if r.get("name") == turbine.get("reservoir")
+    )
+    gross = gross_head(draft, next(lakes, None))
+    read = _chart(block, halves, gross) if block.is_a_chart() else block.by_kind([*halves, _OUTPUT])
+    first = "discharge" if "discharge" in read else "output"
+    if first not in read or "efficiency" not in read:
+        raise InputError("The table needs a column of efficiency, and one of discharge or MW.")
+    columns = [read[kind] for kind in (first, "efficiency", "net head") if kind in read]
+    points = sorted(as_shares([*zip(*columns, strict=True)]), key=lambda p: (p[2:], p[0]))
+    if "efficiency_points" not in turbine and (whole := turbine.pop("efficiency", None)):
+        block.notify(
+            f"The table replaces the efficiency of {whole}. "
+            "If it is the turbine's alone, type the generator's efficiency there."
+        )
+    if first == "output":
+        points = _discharges(draft, turbine, points, gross)
+        used = "their heads" if "net head" in read else f"a gross head of {figure(gross or 0)} m"
+        block.notify(f"The outputs were converted to discharges, at {used}.")
+    curves = [[p[0] for p in points if p[2:] == point[2:]] for point in points]
+    low, high = max(map(min, curves)), min(map(max, curves))
+    limits = {
+        "q_min": max(low, number_at(turbine, "q_min") or low),
+        "q_max": min(high, number_at(turbine, "q_max") or high),
+    }
+    if any(turbine.get(name) != limit for name, limit in limits.items()):
+        block.notify("The turbine's limits on discharge were set within the table's range.")
+    return with_values(draft, {at[:2]: {**turbine, **limits, "efficiency_points": points}})
+
+
+def with_pasted_curve(
+    draft: Draft, at: Place, halves: Sequence[Column], grid: Grid, options: Options
+) -> Draft:
+    """Replaces the table at a place. `halves` are the columns in which it is shown."""
+    block = _Block(grid, options)
+    if at[-1] == "efficiency_points":
+        return _with_efficiency(draft, at, block, halves)
+    read = block.by_kind(halves)
+    return with_values(
+        draft, {at: sorted(map(list, zip(*(read[h.label] for h in halves), strict=True)))}
+    )

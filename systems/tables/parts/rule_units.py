@@ -1,0 +1,48 @@
+"""Each rule has a unit of its own, so in a table it stands in a column."""
+
+from functools import partial
+from typing import Any
+
+from systems.files.decoding import Doubt
+from systems.model.case import Draft
+from systems.model.drafts import scaled
+from systems.model.fields import Column
+from systems.model.rules.sentences import limit_column
+from systems.model.rules.terms import unit_of_rule
+from systems.tables.cells.numbers import BadCell
+from systems.tables.cells.table import Table
+from systems.tables.cells.units import unit_factor
+
+UNIT = Column(("unit",), "unit", "unit", meaning="Of the rule's limits.", kind="text")
+
+
+def unit_in_files(rule: Draft, draft: Draft) -> str:
+    return Column((), "", "", unit_of_rule(rule)).labelled(draft).unit
+
+
+def _doubt(table: Table, row: int, doubt: str) -> None:
+    table.notify(row, None, Doubt(f"the rule {doubt}"))
+
+
+def convert_rule_limits(table: Table, values: dict[Column, list[Any]], draft: Draft) -> None:
+    """In place. The column of units is taken out, as the case does not hold it."""
+    stated = values.pop(UNIT, None) or [None] * len(table.rows)
+    headed = [table.units[c] for c in values if c.header in ("min", "max") and table.units[c]]
+    for n, row in enumerate(table.rows):
+        rule = {column.header: cells[n] for column, cells in values.items()}
+        given, wanted = stated[n] or next(iter(headed), None), unit_in_files(rule, draft)
+        if not given:
+            if limit_column(rule, draft).unit != wanted:
+                doubt = f"no unit is given for this rule's limits, so they were read as {wanted}"
+                table.notify(row, None, Doubt(f"{doubt}. Give it in a column headed unit"))
+            continue
+        try:
+            factor = unit_factor(given, wanted, partial(_doubt, table, row))
+        except BadCell as error:
+            table.reader.complain(row, None, f"the rule {error}")
+            continue
+        for column, cells in values.items():
+            if column.header in ("min", "max", "before", "penalty"):
+                cells[n] = scaled(
+                    cells[n], column, 1 / factor if column.header == "penalty" else factor
+                )
