@@ -6,7 +6,8 @@ from solver.solving import solve
 from solver.studies.checking import check, load_result
 from solver.studies.comparison import Comparison, compare
 from solver.studies.next_day.case import next_case
-from solver.studies.sweep import Sweep, sweep
+from solver.studies.next_day.rolling import roll
+from solver.studies.sweep import Sweep, outage_times, sweep
 from solver.studies.tradeoff import tradeoff
 from solver.studies.tradeoff_front import Tradeoff
 
@@ -22,6 +23,8 @@ __all__ = [
     "compare",
     "load_result",
     "next_case",
+    "outage_times",
+    "roll",
     "solve",
     "sweep",
     "tradeoff",

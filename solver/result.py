@@ -119,6 +119,14 @@ class Iteration(Frozen):
     cost: float
 
 
+class EarlierPlan(Frozen):
+    """What a re-plan replaces: the whole day's set-points, by the title of their column."""
+
+    set_points: dict[str, tuple[str | float | None, ...]]
+    past: int
+    """How many of its intervals had passed."""
+
+
 class Result(Frozen):
     format: int = 1
     version: str = VERSION
@@ -160,6 +168,7 @@ class Result(Frozen):
     notes: tuple[str, ...] = ()
     history: tuple[Sample, ...] = ()
     iterations: tuple[Iteration, ...] = ()
+    earlier_plan: EarlierPlan | None = None
 
     @property
     def is_feasible(self) -> bool:
@@ -189,7 +198,7 @@ class Result(Frozen):
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
         case = self.case.to_dict()
-        for name in ("solved_at", "load_to_shed", "other_prices"):
+        for name in ("solved_at", "load_to_shed", "other_prices", "earlier_plan"):
             if fields[name] in (None, []):
                 del fields[name]
         if case["format"] < 3:

@@ -1,7 +1,7 @@
 """Opening and saving cases."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -118,16 +118,17 @@ def load_with(
     series: Mapping[str, FilePath],
     options: Options,
     schedule: Path | None = None,
+    headed_files: Sequence[FilePath] = (),
 ) -> Case:
     """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
     draft = read_draft(
         source, Options(options.notify, options.decimal, keeps_network=options.keeps_network)
     )
-    draft = with_files(draft, tables, series, options, schedule)
+    draft = with_files(draft, tables, series, options, schedule, headed_files)
     try:
         return from_dict(draft)
     except InputError as error:
-        files = [source, *tables.values(), *series.values()]
+        files = [source, *tables.values(), *series.values(), *headed_files]
         raise error.within(" with ".join(map(str, files))) from None
 
 

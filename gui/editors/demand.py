@@ -10,10 +10,10 @@ from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.state.document import Document
 from gui.widgets.controls import button, spin
+from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import DISTINCT, INK
 from solver.physics.arrays.system import System
 from systems import Case, InputError
 from systems.model.case import Draft

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 
 from gui.state.document import Document, Editable
 from gui.widgets.controls import decimal_sign, tooltip
+from gui.widgets.looks.theme import BAD
 from gui.widgets.overrides import qt_override
 from gui.widgets.tables.models import (
     ALIGNMENT,
@@ -20,7 +21,6 @@ from gui.widgets.tables.models import (
     TableModel,
     narrow,
 )
-from gui.widgets.theme import BAD
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.case.access import as_number, is_point

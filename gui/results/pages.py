@@ -8,15 +8,16 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from gui.results.figures import outputs, prices, search, water
 from gui.results.page import Page
+from gui.state.methods import in_screen_words
 from gui.state.view import View
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, scrolled, split, stack
 from gui.widgets.findings import FindingList
+from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.models import RowsModel
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import cell_text, facts, price_caveats
 from solver.export.tables import iteration_rows
 from solver.schedules.columns import violation_cell
@@ -218,7 +219,9 @@ class ChecksPage(Page):
             found.append(
                 (Problem("The audit recomputed this schedule, and it keeps every limit."), GOOD)
             )
-        found += [(Problem(f"{name}: {cell_text(value)}"), None) for name, value in facts(result)]
+        for name, value in facts(result):
+            said = cell_text(value) if name == "Case" else in_screen_words(cell_text(value))
+            found.append((Problem(f"{name}: {said}"), None))
         self.findings.show_findings(found + [(Problem(v.message), BAD) for v in result.violations])
 
 

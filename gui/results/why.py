@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from gui.results.figures.prices import incremental_cost, merit_order
 from gui.results.page import Page
 from gui.widgets.controls import label, row, scrolled, spin, split, stack
+from gui.widgets.looks.theme import DOUBTFUL, MOST_TOLD_APART
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DOUBTFUL, MOST_TOLD_APART
 from solver import Result
 from solver.audit.binding import binding_limits
 from solver.audit.explanation import Incremental, incremental_costs, prices_at_plant

@@ -1,11 +1,10 @@
-"""The File menu's work: opening, saving, importing and exporting."""
+"""The File menu's work: opening, saving and importing."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -13,16 +12,14 @@ import solver
 import systems
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
-from gui.dialogs.next_day import NextDayDialog
+from gui.dialogs.importing.morning import MorningDialog, series_in
 from gui.shell.recovery import Recovery
 from gui.state.origin import Origin, fingerprint_of
 from gui.state.session import Session
 from gui.widgets import prompts
 from gui.widgets.preferences import preferences, remember_file
-from solver.audit.summary import export_warnings
-from solver.export.workbook import write_xlsx
-from solver.schedules.table import schedule_rows
-from solver.studies.network.losses import NetworkLosses, network_losses
+from gui.widgets.waiting import Stopped, waited_for
+from solver.studies.network.losses import network_losses
 from systems.files.disk import read_bytes
 from systems.loading import (
     TABLE_SUFFIXES,
@@ -136,6 +133,7 @@ class Files:
         self._document.start(draft, origin if is_own else Origin(source=path.name))
         self._remember(source if is_example else str(path))
         if result:
+            self._document.origin.earlier_plan = result.earlier_plan
             self._session.record(result)
         self._document.noticed.emit(list(dict.fromkeys(notices)))
         return True
@@ -196,6 +194,28 @@ class Files:
             prompts.save_as(self._window, "Save the case", self._document.stem, writers) is not None
         )
 
+    def take_all(self, paths: Sequence[Path]) -> None:
+        """Files of series go into one window together, after any others."""
+        self._session.about_to_use_case.emit()
+        series = [path for path in paths if series_in(path, self._document.draft)]
+        together = series if len(series) > 1 else []
+        for path in (path for path in paths if path not in together):
+            self.take_dropped(path)
+        if together:
+            self._import_series(together)
+
+    def choose_and_import(self) -> None:
+        if paths := prompts.choose_files(self._window, "Import the day's files", _TABLE_FILES):
+            self._session.about_to_use_case.emit()
+            self._import_series(paths)
+
+    def _import_series(self, paths: Sequence[Path]) -> None:
+        dialog = MorningDialog(self._window, self._document.draft, paths)
+        if dialog.exec() and dialog.draft:
+            self._document.edit(dialog.draft, "Import the day's files")
+            self._document.noticed.emit(dialog.notices)
+        dialog.deleteLater()
+
     def take_dropped(self, path: Path) -> None:
         suffix = path.suffix.lower()
         is_table = suffix in TABLE_SUFFIXES or (suffix == ".m" and not _is_matpower(path))
@@ -216,6 +236,14 @@ class Files:
         source = source or prompts.choose_file(self._window, "Import a table", _TABLE_FILES)
         if not source:
             return
+        routes = series_in(source, self._document.draft) if isinstance(source, Path) else {}
+        if (
+            isinstance(source, Path)
+            and len({*routes.values()} - {None}) > 1
+            and "demand" not in routes.values()
+        ):
+            self._import_series([source])
+            return
         try:
             dialog = ImportDialog(self._window, self._document, source, self._current_table())
         except systems.InputError as error:
@@ -227,96 +255,19 @@ class Files:
         dialog.deleteLater()
 
     def losses_from_network(self) -> None:
-        session, document = self._session, self._document
-        if session.worker.is_busy:
-            prompts.show_error(self._window, "Wait for the job that is running, or stop it.")
+        window, document = self._window, self._document
+        if self._session.worker.is_busy:
+            prompts.show_error(window, "Wait for the job that is running, or stop it.")
             return
-        if not (path := prompts.choose_file(self._window, "The network", "MATPOWER cases (*.m)")):
-            return
-
-        def done(found: NetworkLosses) -> None:
-            notices = [str(check) for check in found.checks]
-            try:
-                document.edit(found.put_into(document.draft, notices.append), "Losses of a network")
-            except systems.InputError as error:
-                prompts.show_error(self._window, str(error))
-            else:
-                document.noticed.emit(notices)
-
-        session.worker.start(
-            "Running the power flow",
-            lambda _stop, _publish: network_losses(path),
-            lambda _update: None,
-            done,
-            can_stop=False,
-        )
-
-    def next_day(self) -> None:
-        if not (result := self._result("go on from", "Go on anyway")):
-            return
-        dialog, notices = NextDayDialog(self._window, result.case), list[str]()
-        hours = dialog.hours if dialog.exec() else None
-        dialog.deleteLater()
-        if hours is None:
+        if not (path := prompts.choose_file(window, "The network", "MATPOWER cases (*.m)")):
             return
         try:
-            case = solver.next_case(result, hours, notify=notices.append)
+            found = waited_for(window, "Running the power flow", partial(network_losses, path))
+            notices = [str(check) for check in found.checks]
+            document.edit(found.put_into(document.draft, notices.append), "Losses of a network")
         except systems.InputError as error:
-            prompts.show_error(self._window, str(error))
+            prompts.show_error(window, str(error))
+        except Stopped:
             return
-        if self.may_drop_edits():
-            self._document.start(case.to_dict(), is_saved=False)
-            self._document.noticed.emit(notices)
-
-    def _result(self, use: str = "export", anyway: str = "Export anyway") -> solver.Result | None:
-        """The result on show, unless there is none or the user thinks better of it."""
-        session = self._session
-        session.about_to_use_case.emit()
-        result = session.view.result
-        if result is None:
-            prompts.show_error(self._window, f"There is no result to {use}. Press Solve first.")
-            return None
-        warnings = export_warnings(result, is_out_of_date=session.is_out_of_date)
-        is_meant = not warnings or prompts.ask(self._window, "\n".join(warnings), [anyway])
-        return result if is_meant else None
-
-    def _marks(self, result: solver.Result) -> dict[str, Any]:
-        """What a workbook or a report says of where its result comes from."""
-        runs = (run.file for run in self._session.runs if run.result is result)
-        return {
-            "is_out_of_date": self._session.differs_from(result.case),
-            "file_name": next(runs, "") or self._document.origin.file_name,
-        }
-
-    def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
-        if result := self._result():
-            stem = f"{self._document.stem} {noun}"
-            prompts.save_as(
-                self._window, f"Export the {noun}", stem, {kind: partial(write, result)}
-            )
-
-    def export_csv(self) -> None:
-        if result := self._result():
-            prompts.export_csv(
-                self._window,
-                "Export the schedule",
-                f"{self._document.stem} schedule",
-                schedule_rows(result),
-            )
-
-    def export_xlsx(self) -> None:
-        def write(result: solver.Result, path: Path) -> None:
-            write_xlsx(result, path, **self._marks(result))
-
-        self._export("schedule", "Workbook (*.xlsx)", write)
-
-    def export_result(self) -> None:
-        self._export("result", "Result (*.json)", solver.Result.save)
-
-    def export_report(self) -> None:
-        from gui.results.report import write_report
-
-        def write(result: solver.Result, path: Path) -> None:
-            write_report(result, path, **self._marks(result))
-
-        self._export("report", "PDF (*.pdf)", write)
+        else:
+            document.noticed.emit(notices)

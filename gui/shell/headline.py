@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from gui.state.methods import in_screen_words
 from gui.state.session import Session
 from gui.state.view import View
 from gui.widgets.controls import button, label, scrolled, stack
-from gui.widgets.theme import BAD, DOUBTFUL, GOOD
+from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import OUT_OF_DATE, amount, headline, percent, wants_more_time
 from solver.audit.verdict import relative_gap
 
@@ -81,11 +82,16 @@ class Headline(QWidget):
             session.solve_with_load_shedding,
             "Add a very dear market that stands for unserved demand, and solve. Undo removes it.",
         )
+        self.protect = button(
+            "Add the rule",
+            session.protect_tomorrow,
+            "Add it to the case, and solve. Undo removes it.",
+        )
         texts, layout = QWidget(), QHBoxLayout(self)
         scrolled(texts, stack(QWidget(), self.main, self.caveat, margin=_MARGIN))
         layout.setContentsMargins(0, 0, _MARGIN, 0)
         layout.addWidget(texts, 1)
-        for offer in (self.keep_going, self.shed_load):
+        for offer in (self.keep_going, self.shed_load, self.protect):
             layout.addWidget(offer)
         # A height that followed the text would move the lists below from under the pointer.
         self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
@@ -106,7 +112,9 @@ class Headline(QWidget):
         if view.is_running and session.improved_at is not None:
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
-        caveats += result.explanations[:1] if result else ()
+        caveats += map(in_screen_words, result.explanations[:1] if result else ())
+        caveats += [threat.warning for threat in session.threats]
+        self.protect.setVisible(bool(session.threats))
         self.keep_going.setVisible(bool(result and wants_more_time(result) and not is_stale))
         self.shed_load.setVisible(session.can_shed_load)
         if not view.is_running and (refusal := session.refusal):
@@ -117,7 +125,7 @@ class Headline(QWidget):
                 + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
             )
         self.caveat.setText("\n".join(caveats))
-        shade = _shade_of(view, is_stale=is_stale)
+        shade = DOUBTFUL if session.threats else _shade_of(view, is_stale=is_stale)
         if shade != self._shade:
             self._shade, colours = shade, QPalette()
             colours.setColor(QPalette.ColorRole.Window, shade)

@@ -15,15 +15,17 @@ from PySide6.QtWidgets import (
 )
 
 from gui.editors.tabs import Editors
+from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.method_box import MethodBox
+from gui.shell.planning import Planning
 from gui.state.session import Session
 from gui.widgets.controls import action
-from gui.widgets.icons import icon
+from gui.widgets.looks.icons import icon
+from gui.widgets.looks.theme import THEMES, apply_theme
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences, recent_files
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import THEMES, apply_theme
 from solver.result import VERSION
 
 Keys = QKeySequence.StandardKey
@@ -39,6 +41,8 @@ class Workspace(Protocol):
     session: Session
     files: Files
     editors: Editors
+    exports: Exports
+    planning: Planning
     history: QUndoGroup
 
     def table_in_use(self) -> TableView: ...
@@ -90,11 +94,12 @@ class Menus:
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         self._add(menu, "&Import table…", files.import_table, "Ctrl+I")
+        self._add(menu, "Import the &day's files…", files.choose_and_import, "Ctrl+Shift+I")
         self._export = menu.addMenu("&Export")
-        self._add(self._export, "Schedule as &CSV…", files.export_csv, "Ctrl+E")
-        self._add(self._export, "&Workbook with charts…", files.export_xlsx)
-        self._add(self._export, "&Report as PDF…", files.export_report, "Ctrl+P")
-        self._add(self._export, "Result &file…", files.export_result)
+        self._add(self._export, "Schedule as &CSV…", self._window.exports.export_csv, "Ctrl+E")
+        self._add(self._export, "&Workbook with charts…", self._window.exports.export_xlsx)
+        self._add(self._export, "&Report as PDF…", self._window.exports.export_report, "Ctrl+P")
+        self._add(self._export, "Result &file…", self._window.exports.export_result)
         self._plots = self._export.addMenu("&Plot as PNG or SVG")
         self._plots.aboutToShow.connect(self._list_plots)
         menu.addSeparator()
@@ -141,7 +146,11 @@ class Menus:
         self._add(menu, "&Method…", self._open_methods, "Ctrl+M")
         self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
         menu.addSeparator()
-        self._add(menu, "&Next day…", self._window.files.next_day, "Ctrl+Shift+N")
+        planning = self._window.planning
+        self._add(menu, "&Re-plan from…", planning.replan, "Ctrl+R")
+        self._add(menu, "&Next day…", planning.next_day, "Ctrl+Shift+N")
+        self._add(menu, "Solve &in steps…", planning.roll)
+        self._add(menu, "&Longer intervals…", planning.lengthen_intervals)
 
     def _open_methods(self) -> None:
         self.method.setFocus()
@@ -206,7 +215,7 @@ class Menus:
 
     def _set_busy(self, is_busy: bool) -> None:
         self.actions["Solve"].setEnabled(not is_busy)
-        self.actions["Stop"].setEnabled(is_busy and self._window.session.worker.can_stop)
+        self.actions["Stop"].setEnabled(is_busy)
         self._offer_more_time()
 
     def _offer_more_time(self) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from gui.state.document import Document
 from gui.widgets.controls import button, stack
 from gui.widgets.findings import FindingList
-from gui.widgets.theme import BAD, DOUBTFUL
+from gui.widgets.looks.theme import BAD, DOUBTFUL
 from systems.model.problems import Problem
 
 _MOST_LINES = 4

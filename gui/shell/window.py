@@ -12,9 +12,11 @@ from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
 from gui.editors.tabs import Editors
 from gui.results.tabs import ResultTabs
+from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.headline import Headline, next_step
 from gui.shell.menus import Menus
+from gui.shell.planning import Planning
 from gui.shell.problems import ProblemPane
 from gui.state.session import Session
 from gui.studies.compare import ComparePage
@@ -24,11 +26,11 @@ from gui.studies.sweep import SweepPage
 from gui.studies.tradeoff import TradeoffPage
 from gui.widgets import prompts
 from gui.widgets.controls import fit_to_screen, label, split, stack
+from gui.widgets.looks.theme import THEMES, apply_theme
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import THEMES, apply_theme
 
 
 class MainWindow(QMainWindow):
@@ -54,6 +56,8 @@ class MainWindow(QMainWindow):
         self._last_side: QTabWidget = self.editors
         self.manual: Manual | None = None
         self.files = Files(self, session, lambda: self.editors.current_table)
+        self.exports = Exports(self, session)
+        self.planning = Planning(self, session, self.files, self.exports)
         self.menus = Menus(self, self)
         self._lay_out()
         self._connect()
@@ -153,8 +157,7 @@ class MainWindow(QMainWindow):
     def _show_activity(self, is_busy: bool) -> None:
         self.progress.setValue(0)
         self.progress.setVisible(is_busy)
-        worker = self.session.worker
-        activity = f"{worker.activity}. Esc stops." if worker.can_stop else f"{worker.activity}…"
+        activity = f"{self.session.worker.activity}. Esc stops."
         self.statusBar().showMessage(activity if is_busy else "")
 
     def solve(self) -> None:
@@ -203,11 +206,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Later, as the program that the file came from is frozen until the drop returns.
-        QTimer.singleShot(0, self, partial(self._take_dropped, paths))
-
-    def _take_dropped(self, paths: list[Path]) -> None:
-        for path in paths:
-            self.files.take_dropped(path)
+        QTimer.singleShot(0, self, partial(self.files.take_all, paths))
 
     @qt_override
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -1,5 +1,7 @@
 """The methods' names in words."""
 
+import re
+
 _TITLES = {
     "auto": "Automatic, with a proof",
     "lambda-gamma": "λ–γ iteration",
@@ -13,8 +15,18 @@ _TITLES = {
     "lambda-ga": "λ by genetic algorithm",
     "lambda-pso": "λ by particle swarm",
     "check": "By hand",
+    "roll": "Automatic, in steps",
 }
 
 
 def method_title(name: str) -> str:
     return _TITLES.get(name, name)
+
+
+def in_screen_words(message: str) -> str:
+    """The solver's messages name methods as the command line does."""
+    for name, title in _TITLES.items():
+        message = re.sub(
+            rf"^(Method: )?{name}(?=$| does not suit| found no)", rf"\1{title}", message
+        )
+    return re.sub(r"\bauto(?= finds one|, which takes)", "Automatic", message)

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from solver.result import EarlierPlan
 from systems import InputError
 from systems.files.disk import read_bytes
 
@@ -24,6 +25,9 @@ class Origin:
     fingerprint: str | None = None
     source: str = ""
     """The name of what was opened, where Save may not write to it."""
+
+    earlier_plan: EarlierPlan | None = None
+    """What this case is a re-plan of."""
 
     @property
     def file_name(self) -> str:

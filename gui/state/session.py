@@ -9,12 +9,14 @@ from PySide6.QtCore import QObject, Signal
 
 import solver
 from gui.state.document import Document
-from gui.state.methods import method_title
+from gui.state.methods import in_screen_words, method_title
 from gui.state.origin import Origin
 from gui.state.view import View
 from gui.state.worker import Publish, Worker
 from solver.audit.shedding import lacks_power, with_load_shedding
 from solver.audit.summary import wants_more_time
+from solver.audit.tomorrow import Threat, threats_to_tomorrow
+from solver.export.day_sheet import earlier_plan_of
 from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.result import Sample
@@ -96,7 +98,8 @@ class Session(QObject):
     def refusal(self) -> str | None:
         """Why the chosen method does not suit the case, before anyone presses Solve."""
         case, method = self.document.case, METHODS[self.method]
-        return method.refusal(System(case, self.weights)) if case and method.is_choosy else None
+        refusal = method.refusal(System(case, self.weights)) if case and method.is_choosy else None
+        return refusal and in_screen_words(refusal)
 
     @property
     def is_out_of_date(self) -> bool:
@@ -141,6 +144,9 @@ class Session(QObject):
             changes = f"a new case: {result.case.name}"
         number = last.number + 1 if last else 1
         origin = origin or self.document.origin
+        if origin.earlier_plan and not result.earlier_plan:
+            replanned = result.model_copy(update={"earlier_plan": origin.earlier_plan})
+            result = replanned if earlier_plan_of(replanned) else result
         self.runs.append(RunRecord(number, result, changes, origin, origin.file_name))
         self.runs_changed.emit()
         self.show(View.of(result))
@@ -174,6 +180,21 @@ class Session(QObject):
     def solve_with_load_shedding(self) -> None:
         if case := self.ready_case():
             self.document.edit(with_load_shedding(self.document.draft, case), "Add load shedding")
+            self._solve("auto", self.settings["auto"], self.weights, None)
+
+    @property
+    def threats(self) -> list[Threat]:
+        """Those of the result on show, to the day after it."""
+        result, operation = self.view.result, self.view.operation
+        if not (result and operation and result.is_feasible) or self.is_out_of_date:
+            return []
+        return list(threats_to_tomorrow(operation))
+
+    def protect_tomorrow(self) -> None:
+        if self.ready_case() and (rules := [threat.rule for threat in self.threats]):
+            draft, names = self.document.draft, [rule["name"] for rule in rules]
+            kept = [rule for rule in draft.get("rules", []) if rule["name"] not in names]
+            self.document.edit({**draft, "rules": [*kept, *rules]}, "Add rules for tomorrow")
             self._solve("auto", self.settings["auto"], self.weights, None)
 
     def solve(self) -> None:

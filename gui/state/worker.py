@@ -44,7 +44,7 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.activity, self.can_stop = "", True
+        self.activity = ""
         self._job: _Job | None = None
         self._frame = QTimer(self, singleShot=True)
         self._frame.timeout.connect(self._draw)
@@ -61,14 +61,11 @@ class Worker(QObject):
         work: Work,
         on_update: Publish,
         on_done: Publish,
-        *,
-        can_stop: bool = True,
     ) -> None:
         """`work` runs in the thread. `on_update` gets the latest of what it has published."""
         if self._job:
             return
         self.activity, self._on_update, self._on_done = activity, on_update, on_done
-        self.can_stop = can_stop
         self._job, self._drawn = _Job(work), None
         self._job.finished.connect(self._finish)
         self.busy_changed.emit(True)

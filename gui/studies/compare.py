@@ -15,10 +15,10 @@ from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, scrolled, spin, split, stack, tooltip
+from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Series, box
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DISTINCT, INK
 from solver.audit.summary import amount
 from solver.export import tables
 from solver.physics.arrays.basics import Array
@@ -174,7 +174,7 @@ class ComparePage(Study):
             self.tables[name].show_rows(rows(comparison) if comparison else [])
         notes = []
         if comparison and (bound := comparison.lower_bound) is not None:
-            notes.append(f"No schedule costs less than {amount(bound)}, as auto proved.")
+            notes.append(f"No schedule costs less than {amount(bound)}, as Automatic proved.")
         if comparison and comparison.was_stopped:
             notes.append("Stopped early: unfinished trials are left out.")
         self.note.setText(" ".join(notes))

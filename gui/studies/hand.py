@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QWidget
 
 import solver
 from gui.editors.demand import interval_names
@@ -14,10 +15,10 @@ from gui.state.session import Session
 from gui.studies.hand_schedule import SURPLUS, HandSchedule, as_draft
 from gui.studies.study import Study
 from gui.widgets import prompts
-from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.controls import button, label, row, scrolled, split, stack
 from gui.widgets.findings import FindingList
+from gui.widgets.looks.theme import BAD
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import BAD
 from solver.audit.summary import amount, count, money_text, percent
 from solver.schedules.columns import schedule_columns
 from solver.schedules.table import read_schedule
@@ -100,7 +101,8 @@ class HandPage(Study):
             button("Keep as a run", self.keep, "Shows it on the Result tab, ready to export."),
         )
         self.findings.hide()
-        stack(self, controls, self.verdict, split(self.table, self.findings, shares=(3, 1)))
+        panes = split(self.table, self.findings, shares=(3, 1))
+        scrolled(self, stack(QWidget(), controls, self.verdict, panes))
         self.schedule.changed.connect(self._draw)
         self.schedule.noticed.connect(session.document.noticed)
         session.document.changed.connect(self.refresh)

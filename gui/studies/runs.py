@@ -10,11 +10,11 @@ from gui.state.session import RunRecord, Session
 from gui.studies.restore import restore_inputs
 from gui.studies.study import Study
 from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.looks.theme import DISTINCT, MOST_TOLD_APART, plant_colours
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.time import over_time
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DISTINCT, MOST_TOLD_APART, plant_colours
 from solver.audit.summary import amount, percent
 
 _HINT = "Pick a run to see it again. Pick two, with Ctrl or Shift, to compare them."
@@ -37,7 +37,7 @@ def _convergence(runs: list[RunRecord]) -> Figure:
         if len(x):
             series.append(
                 Series(
-                    f"Run {run.number}: {run.result.method}",
+                    f"Run {run.number}: {method_title(run.result.method)}",
                     *held(x, y, run.result.seconds),
                     colour,
                 )

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from gui.state.session import Session
 from gui.widgets import prompts
 from gui.widgets.controls import label, stack
-from gui.widgets.theme import DOUBTFUL
+from gui.widgets.looks.theme import DOUBTFUL
 from systems import Case
 
 _TEXT = "Out of date: the case differs from the one that these figures came from."

@@ -1,62 +1,30 @@
 """The Sweep tab: one input over a range, with cost and prices against it."""
 
+from functools import partial
+
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 import solver
 from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
+from gui.studies.sweep_figures import (
+    Course,
+    courses_of,
+    input_title,
+    over_the_sweep,
+    steps_together,
+)
 from gui.widgets import prompts
 from gui.widgets.controls import button, combo, refill, row, scrolled, spin, split, stack
-from gui.widgets.plots.figure import Figure, Series
+from gui.widgets.looks.theme import BAD
+from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import BAD, DISTINCT, MOST_TOLD_APART, plant_colour
 from solver.export.tables import sweep_rows
-from solver.studies.sweep import variable_inputs
-
-_HINT = "Choose an input and its range, and press Sweep. Each step uses the toolbar's method."
-
-
-def _figures(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
-    if not sweep.steps:
-        return Figure(message=_HINT), Figure(), Figure()
-    case, x_label = sweep.steps[0].result.case, f"{sweep.vary} (%)"
-    x = np.array([100 * step.factor for step in sweep.steps])
-    cost = np.array([step.cost for step in sweep.steps], dtype=float)
-    failed = np.isnan(cost)
-    if failed.all():
-        return Figure(message="No step found a feasible schedule."), Figure(), Figure()
-    costs = [
-        Series("Cost", x[~failed], cost[~failed], DISTINCT[0], "points"),
-        Series("", x, cost, DISTINCT[0]),
-    ]
-    if failed.any():
-        floor = np.full(failed.sum(), np.nanmin(cost))
-        costs.append(
-            Series("No feasible schedule", x[failed], floor, DISTINCT[8], "cross", floor * np.nan)
-        )
-    price = np.array([step.marginal_cost for step in sweep.steps], dtype=float)
-    waters = [
-        Series(
-            plant.name,
-            x,
-            np.array([(s.water_value or {}).get(plant.name) for s in sweep.steps], dtype=float),
-            plant_colour("hydro", n),
-        )
-        for n, plant in enumerate(case.lakes[:MOST_TOLD_APART])
-    ]
-    has_prices = not np.isnan(price).all()
-    return (
-        Figure(x_label, f"Cost ({case.currency})", costs),
-        Figure(
-            x_label,
-            f"λ ({case.currency}/MWh)",
-            [Series("Mean marginal cost", x, price, DISTINCT[1])] if has_prices else [],
-        ),
-        Figure(x_label, f"γ ({case.currency}/{case.water_unit})", waters if has_prices else []),
-    )
+from solver.physics.arrays.system import System
+from solver.studies.sweep import OUTAGE, variable_inputs
 
 
 class SweepPage(Study):
@@ -67,6 +35,17 @@ class SweepPage(Study):
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
         self.steps = spin("Steps", 5, 2, 200)
         self.seconds = spin("Most seconds for each step", 3, 1, 3600, " s")
+        self.hours, self.every = (
+            spin("Out for", 4, 1, 8760, " h"),
+            spin("Starting every", 1, 1, 8760, " h"),
+        )
+        self._factors = row("from", self.low, "to", self.high, "in", self.steps, "steps")
+        self._outage = row("Out for", self.hours, "starting every", self.every)
+        self._inputs: dict[str, str] = {}
+        self.vary.currentIndexChanged.connect(self._ask)
+        self.course, self.together = combo("Compare the steps by"), Plot("The steps together")
+        self.course.currentIndexChanged.connect(self._draw_together)
+        self._courses: dict[str, Course] = {}
         self.run_button = self.start_button("Sweep")
         self.plots = [
             Plot(name)
@@ -81,20 +60,19 @@ class SweepPage(Study):
             lambda now: self._show_step(now.row())
         )
         self._prices = split(*self.plots[1:], across=True)
+        self.views = QTabWidget(documentMode=True)
+        self.views.setAccessibleName("Views of the sweep")
+        self.views.addTab(split(self.plots[0], self._prices), "Cost and prices")
+        together = stack(QWidget(), row("Show", self.course), self.together, margin=2)
+        self.views.addTab(together, "Storages and outputs")
         page = stack(
             QWidget(),
-            row("Vary", self.vary, "from", self.low, "to", self.high),
-            row(
-                "Steps",
-                self.steps,
-                "each up to",
-                self.seconds,
-                self.run_button,
-                button("Export…", self.export),
-            ),
+            row("Vary", self.vary, self._factors, self._outage),
+            row("Each step up to", self.seconds, self.run_button, button("Export…", self.export)),
             self.stale,
-            split(self.plots[0], self._prices, self.table),
+            split(self.views, self.table, shares=(5, 2)),
         )
+        self._ask()
         scrolled(self, page)
         session.document.changed.connect(self.refresh)
         session.document.opened.connect(lambda: self._draw(solver.Sweep(vary="", steps=())))
@@ -102,14 +80,34 @@ class SweepPage(Study):
 
     def refresh(self) -> None:
         if case := self.session.document.case:
-            refill(self.vary, variable_inputs(case))
+            inputs = list(variable_inputs(case))
+            inputs += [x.replace(".available", OUTAGE) for x in inputs if x.endswith(".available")]
+            self._inputs = {input_title(vary): vary for vary in inputs}
+            refill(self.vary, self._inputs)
+            self._ask()
+
+    @property
+    def _input(self) -> str:
+        return self._inputs.get(self.vary.currentText(), "")
+
+    def _ask(self) -> None:
+        self._outage.setVisible(self._input.endswith(OUTAGE))
+        self._factors.setVisible(not self._input.endswith(OUTAGE))
+
+    def _draw_together(self) -> None:
+        title = self.course.currentText()
+        course = self._courses.get(title)
+        self.together.show_figure(steps_together(self.sweep, title, course) if course else Figure())
 
     def _draw(self, sweep: solver.Sweep) -> None:
         self.sweep = sweep
-        for plot, figure in zip(self.plots, _figures(sweep), strict=True):
+        for plot, figure in zip(self.plots, over_the_sweep(sweep), strict=True):
             plot.show_figure(figure)
             plot.setVisible(bool(figure.series or figure.message))
         self._prices.setVisible(bool(self.plots[1].figure.series))
+        self._courses = courses_of(System(sweep.steps[0].result.case)) if sweep.steps else {}
+        refill(self.course, self._courses)
+        self._draw_together()
         shades = {(n, 1): BAD for n, step in enumerate(sweep.steps) if step.cost is None}
         rows = sweep_rows(sweep)
         for cells, step in zip(rows[1:], sweep.steps, strict=True):
@@ -129,32 +127,30 @@ class SweepPage(Study):
             .round(9)
             .tolist()
         )
-        vary = self.vary.currentText()
+        vary, hours, every = self._input, self.hours.value(), self.every.value()
         method = session.method
         seed = session.seed
         seconds = self.seconds.value()
         settings = session.settings[method]
+
+        run = partial(solver.sweep, case, vary, factors, method=method, settings=settings)
+        count = len(factors)
+        if vary.endswith(OUTAGE):
+            run = partial(solver.outage_times, case, vary.removesuffix(OUTAGE), hours, every=every)
+            count = max(1, round((sum(case.hours) - hours) / every) + 1)
 
         def show(sweep: solver.Sweep) -> None:
             self.stale.follow(case)
             self._draw(sweep)
 
         def update(sweep: solver.Sweep) -> None:
-            session.progressed.emit(len(sweep.steps) / len(factors))
+            session.progressed.emit(len(sweep.steps) / count)
             show(sweep)
 
         session.worker.start(
-            f"Sweeping {vary}",
-            lambda stop, publish: solver.sweep(
-                case,
-                vary,
-                factors,
-                method=method,
-                seed=seed,
-                time_limit=seconds,
-                settings=settings,
-                on_progress=publish,
-                stop=stop,
+            f"Sweeping {input_title(vary)}",
+            lambda stop, publish: run(
+                seed=seed, time_limit=seconds, on_progress=publish, stop=stop
             ),
             update,
             show,

@@ -1,18 +1,18 @@
 """The Trade-off tab: what a cleaner schedule costs."""
 
 import numpy as np
-from PySide6.QtWidgets import QTableView
+from PySide6.QtWidgets import QTableView, QWidget
 
 import solver
 from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.widgets import prompts
-from gui.widgets.controls import button, combo, refill, row, spin, split, stack
+from gui.widgets.controls import button, combo, refill, row, scrolled, spin, split, stack
+from gui.widgets.looks.theme import DISTINCT, GOOD, INK
 from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import DISTINCT, GOOD, INK
 from solver.export.tables import tradeoff_rows
 from solver.studies.tradeoff import DEFAULT_SECONDS, MAX_POINTS, NO_EMISSIONS, SEARCHES
 from systems.model.drafts import gases_of
@@ -78,8 +78,8 @@ class TradeoffPage(Study):
         self.scatter, self.parallel = Plot("Trade-off"), Plot("Parallel coordinates")
         self.table = TableView("Points of the front")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        stack(
-            self,
+        page = stack(
+            QWidget(),
             row(self.objectives, self.search, "Points", self.points, "in", self.seconds),
             row(
                 self.run_button,
@@ -92,6 +92,7 @@ class TradeoffPage(Study):
             self.stale,
             split(split(self.scatter, self.parallel, across=True), self.table, shares=(3, 2)),
         )
+        scrolled(self, page)
         self.scatter.picked.connect(self.table.selectRow)
         self.table.selectionModel().currentRowChanged.connect(lambda now: self._pick(now.row()))
         for axis in (self.across, self.up):

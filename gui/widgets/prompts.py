@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from gui.widgets.controls import decimal_sign
 from gui.widgets.preferences import preferences
+from gui.widgets.waiting import Stopped, write_while_waiting
 from solver.export.tables import Rows, write_csv
 from systems import InputError, SaveError
 
@@ -77,6 +78,12 @@ def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     )
 
 
+def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    offered = f"{kinds};;All files (*)"
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_folder()), offered)
+    return [path for name in names if (path := _remembered(name))]
+
+
 def _suffix(kind: str) -> str:
     return kind[kind.rindex("*") + 1 : -1]
 
@@ -102,6 +109,8 @@ def save_as(parent: QWidget, title: str, stem: str, writers: Mapping[str, Writer
                 continue
         try:
             writers[typed or kinds[0]](path)
+        except Stopped:
+            return None
         except (SaveError, InputError) as error:
             if not ask(parent, str(error), ["Choose another name"]):
                 return None
@@ -113,7 +122,11 @@ def export_csv(parent: QWidget, title: str, stem: str, rows: Rows) -> Path | Non
     """The first style offered is the one that Excel expects in the user's locale."""
     styles = sorted(_CSV_STYLES.items(), key=lambda style: style[1][1] != decimal_sign())
     writers = {
-        kind: partial(write_csv, rows=rows, separator=separator, decimal=decimal)
+        kind: partial(
+            write_while_waiting,
+            parent,
+            partial(write_csv, rows=rows, separator=separator, decimal=decimal),
+        )
         for kind, (separator, decimal) in styles
     }
     return save_as(parent, title, stem, writers)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.audit.prices import Prices, price_fields, price_notes
+from solver.audit.tomorrow import threats_to_tomorrow
 from solver.keys import GAS, SYSTEM
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
@@ -16,6 +17,8 @@ from solver.physics.operation import Operation
 from solver.physics.rules.user_rules import soft_limits
 from solver.result import Iteration, Result, Status, Violation
 from solver.schedules.conversion import schedule_of
+from systems.model.checks.places import interval_name
+from systems.model.fields import Column, sentence_case, units_of
 from systems.model.problems import Problem, figure, with_unit
 
 SAME_MONEY = 1e-6
@@ -57,20 +60,24 @@ def passes(operation: Operation) -> bool:
 
 
 def _violation(system: System, breach: Breach) -> Violation:
-    limit, amount = breach.limit, breach.amount
-    quantity, unit, reference = limit.rule.quantity, limit.rule.unit, limit.rule.reference
-    stated = with_unit(breach.value, unit.replace("{water}", system.case.water_unit))
-    owner = breach.owner
+    limit, amount, owner = breach.limit, breach.amount, breach.owner
+    quantity, reference = limit.rule.quantity, limit.rule.reference
+    shown = Column((), "", "", limit.rule.unit).shown(units_of(system.case))
+    stated = with_unit(breach.value * shown.scale, shown.unit)
     plant = None if owner.kind in (SYSTEM.kind, GAS) else owner.name
     interval = None if breach.interval is None else breach.interval + 1
-    when = f"{'interval' if plant else 'Interval'} {interval}" if interval else None
-    subject = ", ".join(filter(None, [plant, when]))
+    when = interval_name(system.case.times, interval - 1) if interval else ""
+    subject = ", ".join(filter(None, [plant, when])) if plant else sentence_case(when)
+
+    def size(value: float) -> str:
+        return figure(value * shown.scale)
+
     if isinstance(limit, Zone):
-        edges = f"{figure(float(limit.low))} to {figure(float(limit.high))}"
-        finding = f"is {figure(amount)} inside the prohibited zone {edges}"
+        edges = f"{size(float(limit.low))} to {size(float(limit.high))}"
+        finding = f"is {size(amount)} inside the prohibited zone {edges}"
     else:
         side = "above" if amount > 0 else "below"
-        finding = f"is {figure(abs(amount))} {side} {reference} {figure(breach.value - amount)}"
+        finding = f"is {size(abs(amount))} {side} {reference} {size(breach.value - amount)}"
     said = f"{quantity.replace('{owner}', owner.name)} {stated} {finding}"
     if limit.rule.finding:
         said = limit.rule.finding(system, breach)
@@ -141,6 +148,7 @@ def audit(
         bound = None if bound is None else min(bound, objective)
         found_gap = None if bound is None else relative_gap(objective, bound)
         status = "optimal" if found_gap is not None and found_gap <= gap else "feasible"
+        notes = (*notes, *(threat.warning for threat in threats_to_tomorrow(operation)))
         if outcome.prices:
             record |= price_fields(system, outcome.prices)
             notes = (*price_notes(system, outcome.prices), *notes)

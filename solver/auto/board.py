@@ -27,7 +27,7 @@ _CONTRADICTION = 1e-7
 _MOST_COST = 1e4
 """Scaled costs are near 1. A far dearer market drowns them in the engines' rounding, and as long
 as it is not used, a lower price for it gives the same schedule and the same bound."""
-_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 1.8
+_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 2.4
 """What finishing a result takes, in multiples of the search's own hasty dispatch."""
 _SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
 

@@ -22,8 +22,9 @@ _PAIRED_FLAGS = {
         "replace a table by a file: demand, losses, or a list such as thermal or lines; repeatable",
     ),
     "--series": (
-        "SERIES=FILE",
-        'replace one series by a file, such as "Spot price=prices.csv"; repeatable',
+        "[SERIES=]FILE",
+        'replace one series by a file, as in "Spot price=prices.csv", or each series that its '
+        "headers name; repeatable",
     ),
     "--column": (
         "FIELD=HEADER",
@@ -38,6 +39,10 @@ def pair(text: str) -> tuple[str, str]:
     if not equals or not name.strip():
         raise ArgumentTypeError(f"'{text}' is not NAME=VALUE")
     return name.strip(), value.strip()
+
+
+def _series_and_file(text: str) -> tuple[str, str]:
+    return ("", text) if "=" not in text or os.path.isfile(text) else pair(text)
 
 
 def names(text: str) -> list[str]:
@@ -69,8 +74,9 @@ def add_case(parser: ArgumentParser) -> None:
         help="a .json or .xlsx case, a PGLib-UC or MATPOWER file, or an example's name",
     )
     for flag, (metavar, meaning) in _PAIRED_FLAGS.items():
+        kind = _series_and_file if flag == "--series" else pair
         parser.add_argument(
-            flag, type=pair, action="append", default=[], metavar=metavar, help=meaning
+            flag, type=kind, action="append", default=[], metavar=metavar, help=meaning
         )
     parser.add_argument(
         "--from",
@@ -96,14 +102,25 @@ def add_case(parser: ArgumentParser) -> None:
     )
 
 
+def _add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)"
+    )
+
+
+def add_steps(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=float, metavar="S", help="seconds for each step (default: 20)"
+    )
+    _add_seed(parser)
+
+
 def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
     if one:
         parser.add_argument(
             "--method", default="auto", metavar="M", help=f"{', '.join(METHODS)} (default: auto)"
         )
-    parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)"
-    )
+    _add_seed(parser)
     parser.add_argument(
         "--set",
         type=pair,
@@ -148,7 +165,7 @@ def refuse_bad_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) ->
 
 
 def _each_once(arguments: Namespace, flag: str, noun: str) -> dict[str, str]:
-    pairs = getattr(arguments, flag)
+    pairs = [(name, value) for name, value in getattr(arguments, flag) if name]
     if len(dict(pairs)) < len(pairs):
         raise systems.InputError(f"--{flag} names the same {noun} twice")
     return dict(pairs)
@@ -183,7 +200,11 @@ def load_case(arguments: Namespace) -> systems.Case:
     schedule = getattr(arguments, "schedule", None) or ""
     refuse_bad_outputs(outputs.values(), [arguments.case, schedule, *table_files(arguments)])
     schedule_table = Path(schedule) if schedule and not schedule.lower().endswith(".json") else None
-    case = load_with(arguments.case, tables, series, table_options(arguments), schedule_table)
+    options, headed = (
+        table_options(arguments),
+        [file for name, file in arguments.series if not name],
+    )
+    case = load_with(arguments.case, tables, series, options, schedule_table, headed)
     for warning in warnings_about(case):
         warn(f"Warning: {warning}")
     return case

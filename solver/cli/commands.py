@@ -25,6 +25,7 @@ from solver.studies.comparison import MAX_JOBS
 from solver.studies.network.losses import network_losses
 from systems.examples import size_of
 from systems.loading import holds_a_result, is_foreign, locate
+from systems.model.coarser import coarser
 
 DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
 _MOST_PRINTED_CELLS = 5000
@@ -87,6 +88,21 @@ def solve(arguments: Namespace) -> int:
         else:
             say("The schedule is too large to print: write it with --csv or --xlsx.")
     return status
+
+
+def roll(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    with working() as (stop, show):
+        result = solver.roll(
+            case,
+            arguments.window,
+            arguments.keep,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            on_progress=lambda share: show(f"{share:.0%} of the horizon"),
+            stop=stop,
+        )
+    return _finish(arguments, result)
 
 
 def check(arguments: Namespace) -> int:
@@ -183,6 +199,26 @@ def sweep(arguments: Namespace) -> int:
             stop=stop,
             on_progress=lambda so_far: show(count(len(so_far.steps), "step")),
         )
+    return _finish_sweep(arguments, case, found)
+
+
+def outage(arguments: Namespace) -> int:
+    case = load_case(arguments)
+    with working() as (stop, show):
+        found = solver.outage_times(
+            case,
+            arguments.plant,
+            arguments.hours,
+            every=arguments.every,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            stop=stop,
+            on_progress=lambda so_far: show(count(len(so_far.steps), "start")),
+        )
+    return _finish_sweep(arguments, case, found)
+
+
+def _finish_sweep(arguments: Namespace, case: systems.Case, found: solver.Sweep) -> int:
     save_outputs(arguments, found.to_dict, partial(tables.sweep_rows, found))
     show_facts([("Case", case.name), ("Varied", found.vary)])
     show_table(tables.sweep_rows(found))
@@ -203,6 +239,8 @@ def convert(arguments: Namespace) -> int:
         case = systems.from_dict(found.put_into(case.to_dict(), notice))
         for comparison in found.checks:
             say(str(comparison))
+    if arguments.step is not None:
+        case = coarser(case, arguments.step)
     systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE

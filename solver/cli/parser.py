@@ -94,7 +94,16 @@ class CommandLine:
             metavar="T",
             help="the share of a limit's size that it may be off by (default: 1e-6)",
         )
-        for parser in (solve, check):
+        roll = self._add_for_case(
+            "roll", commands.roll, "solve a long case in steps that look ahead"
+        )
+        for flag, meaning in (
+            ("--window", "the hours that each step solves"),
+            ("--keep", "those of them that it keeps"),
+        ):
+            roll.add_argument(flag, type=float, required=True, metavar="H", help=meaning)
+        arguments.add_steps(roll)
+        for parser in (solve, check, roll):
             arguments.add_outputs(parser, "the schedule")
             parser.add_argument(
                 "--xlsx", type=Path, metavar="F", help="write a workbook with charts"
@@ -106,6 +115,9 @@ class CommandLine:
             "--losses", action="store_true", help="make the B matrix from a MATPOWER file's network"
         )
 
+        convert.add_argument(
+            "--step", type=float, metavar="H", help="merge the intervals into steps of H hours"
+        )
         following = self.add("next", commands.next_case, "write the case that follows a result")
         following.add_argument("result", type=Path, metavar="RESULT", help="a result file")
         following.add_argument("out", type=Path, metavar="OUT", help="the .json or .xlsx to write")
@@ -194,6 +206,19 @@ class CommandLine:
         sweep.add_argument("--time-limit", type=float, metavar="S", help="seconds for each step")
         arguments.add_method(sweep)
         arguments.add_outputs(sweep, "the steps")
+
+        outage = self._add_for_case("outage", commands.outage, "find the best time for an outage")
+        outage.add_argument("--plant", required=True, metavar="NAME", help="the plant that is out")
+        outage.add_argument("--hours", type=float, required=True, metavar="H", help="for how long")
+        outage.add_argument(
+            "--every",
+            type=float,
+            default=1.0,
+            metavar="H",
+            help="between the starts that are tried (default: 1)",
+        )
+        arguments.add_steps(outage)
+        arguments.add_outputs(outage, "the cost for each start")
 
     def run(self, words: list[str]) -> int:
         parsed = self.parser.parse_args(words)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.audit.explanation import state_of
 from solver.audit.summary import overrun_texts, verdict
+from solver.audit.tomorrow import WARNING
 from solver.export.tables import Rows
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.river import Lake
@@ -15,27 +16,14 @@ from solver.result import Result
 from solver.schedules.columns import flow_column
 from systems.model.case import Case
 from systems.model.drafts import empty_draft
+from systems.model.entry.clock import clock_times
 
 _DIGITS = 4
-_MINUTES_A_DAY = 24 * 60
 
 
 def title_of(case: Case, file_name: str = "") -> str:
     is_unnamed = case.name.strip() in ("", empty_draft()["name"])
     return file_name if is_unnamed and file_name else case.name
-
-
-def clock_times(case: Case) -> list[str]:
-    """Each interval's own label; or else when it starts, on a clock set to 00:00 at the first."""
-    if case.times:
-        return list(case.times)
-    starts = [round(60 * hours) for hours in np.cumsum([0, *case.hours[:-1]]).tolist()]
-    labels = []
-    for start in starts:
-        day, minutes = divmod(start, _MINUTES_A_DAY)
-        clock = f"{minutes // 60:02}:{minutes % 60:02}"
-        labels.append(f"day {day + 1}, {clock}" if starts[-1] >= _MINUTES_A_DAY else clock)
-    return labels
 
 
 def heading_rows(result: Result, file_name: str = "") -> Rows:
@@ -45,7 +33,8 @@ def heading_rows(result: Result, file_name: str = "") -> Rows:
         rows.append(["Solved", result.solved_at[:16].replace("T", " ")])
     rows.append(["Status", verdict(result)])
     rows += [["Overrun", text] for text in overrun_texts(result)]
-    if not case.times:
+    rows += [["Note", note] for note in result.notes if note.startswith(WARNING)]
+    if not (case.times or result.earlier_plan):
         rows.append(["Times", "The case has none, so its first interval starts at 00:00."])
     return rows
 
@@ -98,11 +87,9 @@ def set_point_rows(operation: Operation) -> Rows:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def switching_list(operation: Operation) -> Rows:
-    """Every start and stop, of a unit or a pump, in order of time. Empty if nothing can stop."""
+def switches_of(operation: Operation) -> list[tuple[int, int, str]]:
+    """Every start and stop, of a unit or a pump, in order of time: interval, row and action."""
     system, switches, pumping = operation.system, operation.switches, operation.is_pumping
-    if not system.commitments.has_states:
-        return []
     was_pumping = np.hstack([np.zeros_like(pumping[:, :1]), pumping[:, :-1]])
     events = {
         "stop": switches.chosen_stops(system),
@@ -116,9 +103,4 @@ def switching_list(operation: Operation) -> Rows:
         for order, (action, where) in enumerate(events.items())
         for row, k in np.argwhere(where).tolist()
     )
-    times = clock_times(system.case)
-    rows: Rows = [["Time", "Plant", "Action", "Set-point (MW)"]]
-    for k, _, row, action in found:
-        output = _set_points(operation, row)[k] if action.startswith("start") else None
-        rows.append([times[k], system.names[row], action, output])
-    return rows if found else [*rows, ["none", None, "nothing starts or stops", None]]
+    return [(k, row, action) for k, _, row, action in found]

@@ -1,10 +1,13 @@
 """Each kind of result as rows, header first. The terminal, window and files all show these."""
 
+import numpy as np
+
 from solver.result import Result
 from solver.studies.comparison import Comparison
-from solver.studies.sweep import Sweep
+from solver.studies.sweep import Step, Sweep
 from solver.studies.tradeoff_front import Tradeoff
 from systems.files.disk import FilePath, write_bytes
+from systems.model.entry.clock import clock_times
 from systems.tables.sources.delimited import rows_text
 
 Rows = list[list[object]]
@@ -89,14 +92,21 @@ def tradeoff_rows(tradeoff: Tradeoff) -> Rows:
     ]
 
 
+def start_of(outage: Step) -> str:
+    case = outage.result.case
+    return clock_times(case)[int(np.abs(np.cumsum([0, *case.hours[:-1]]) - outage.factor).argmin())]
+
+
 def sweep_rows(sweep: Sweep) -> Rows:
     names = [lake.name for lake in sweep.steps[0].result.case.lakes] if sweep.steps else []
-    header: list[object] = ["Factor", "Status", "Cost", "Mean marginal cost"]
+    header: list[object] = ["Out from" if sweep.is_of_outages else "Factor", "Status", "Cost"]
+    header += ["Lower bound"] * sweep.is_of_outages + ["Mean marginal cost"]
     return [[*header, *(f"{name} mean water value" for name in names), "Cause"]] + [
         [
-            step.factor,
+            start_of(step) if sweep.is_of_outages else step.factor,
             step.status,
             step.cost,
+            *[step.result.lower_bound] * sweep.is_of_outages,
             step.marginal_cost,
             *map((step.water_value or {}).get, names),
             next(iter(step.causes), None),

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from solver.audit.summary import export_warnings, facts, price_caveats
+from solver.audit.summary import column_places, export_warnings, facts, price_caveats
 from solver.audit.totals import kind_outputs
 from solver.export.contracts import contract_tables, rule_sentences
-from solver.export.control_room import heading_rows, set_point_rows, switching_list
+from solver.export.control_room import heading_rows
+from solver.export.day_sheet import changed_orders, day_rows, switching_list
+from solver.export.printed import Page, number_format, print_as_data
 from solver.export.tables import Rows, check_rows, iteration_rows
-from solver.export.totals import plant_rows, system_rows, water_rows
+from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
 from solver.result import Result
 from solver.schedules.columns import flow_column
 from solver.schedules.conversion import result_operation
@@ -50,31 +52,20 @@ class _Charts:
         return chart
 
 
-def _add_page(
-    book: Any, name: str, warnings: list[str], first: Rows, *tables: Rows
-) -> tuple[Any, int]:
-    """A sheet for reading, and its height: warnings, then tables one below the other."""
-    rows: Rows = [["Item", "Value"]]
-    rows += [["Warning", warning] for warning in warnings]
-    rows += first
-    headers = []
+def _add_figures(book: Any, name: str, rows: Rows) -> Any:
+    """Every digit is kept, and a few are shown."""
+    sheet = add_sheet(book, name, rows, [number_format(places) for places in column_places(rows)])
+    print_as_data(sheet, len(rows[0]))
+    return sheet
+
+
+def _add_page(book: Any, name: str, warnings: list[str], items: Rows, *tables: Rows) -> Page:
+    page = Page(book, name)
+    page.add_items(items, warnings)
     for table in filter(None, tables):
-        headers.append(len(rows) + 1)
-        rows += [[], *table]
-    sheet = add_sheet(book, name, rows)
-    red = book.add_format({"bold": True, "font_color": "#9c0006", "bg_color": "#ffc7ce"})
-    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
-    for row in range(1, 1 + len(warnings)):
-        sheet.set_row(row, None, red)
-    for row in headers:
-        sheet.set_row(row, None, bold)
-    width = max(map(len, rows))
-    sheet.set_column(0, 0, 34)
-    sheet.set_column(1, width - 1, 15, book.add_format({"align": "left"}))
-    sheet.freeze_panes(0, 0)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1 + width // 16, 0)
-    return sheet, len(rows)
+        page.add_table(table, TOTAL_DIGITS)
+    page.finish()
+    return page
 
 
 def _dispatch_chart(book: Any, result: Result) -> Any:
@@ -85,7 +76,7 @@ def _dispatch_chart(book: Any, result: Result) -> Any:
         name, stacked = "by kind", len(kinds)
         columns = [[f"{kind} (MW)", *outputs.tolist()] for kind, outputs in kinds.items()]
         rows = schedule_rows(result, ("hours", "demand"))
-        add_sheet(book, name, [[*row, *more] for row, *more in zip(rows, *columns, strict=True)])
+        _add_figures(book, name, [[*row, *more] for row, *more in zip(rows, *columns, strict=True)])
     charts = _Charts(book, name, result)
     demand = charts.first + 1
     chart = charts.of(range(demand + 1, demand + 1 + stacked), "MW", _STACK)
@@ -101,7 +92,7 @@ def _add_water(book: Any, result: Result) -> None:
     flows = schedule_rows(result, ("discharge", "spill"))
     levels = schedule_rows(result, ("storage", "head", "level", "net_head"))
     water = [flow + level[charts.first :] for flow, level in zip(flows, levels, strict=True)]
-    sheet, width, split = add_sheet(book, "water", water), len(water[0]), len(flows[0])
+    sheet, width, split = _add_figures(book, "water", water), len(water[0]), len(flows[0])
     unit = flow_column(result.case).unit
     sheet.insert_chart(1, width + 1, charts.of(range(charts.first, split), f"Flow ({unit})"))
     if width > split:
@@ -115,7 +106,7 @@ def _add_prices(book: Any, result: Result) -> None:
         return
     charts = _Charts(book, "prices", result)
     prices = price_rows(result)
-    sheet, beside = add_sheet(book, "prices", prices), len(prices[0]) + 1
+    sheet, beside = _add_figures(book, "prices", prices), len(prices[0]) + 1
     caveats = price_caveats(result)
     for row, caveat in enumerate(caveats, 1):
         sheet.write_string(row, beside, caveat)
@@ -133,18 +124,16 @@ def write_xlsx(
     with new_workbook(path) as book:
         items: Rows = [[name, value] for name, value in facts(result)[1:]]
         items = [*heading[:1], *items, *system_rows(operation)]
-        summary, height = _add_page(
-            book, "summary", warnings, items, plant_rows(operation), water_rows(operation)
-        )
+        totals = (rows(operation) for rows in (plant_rows, water_rows, turbine_rows))
+        summary = _add_page(book, "summary", warnings, items, *totals)
         _add_page(
-            book,
-            "control room",
-            warnings,
-            heading,
-            switching_list(operation),
-            set_point_rows(operation),
-        )
-        add_sheet(book, "schedule", schedule)
+            book, "control room", warnings, heading, day_rows(result, operation)
+        ).pin_last_header()
+        if orders := switching_list(result, operation):
+            _add_page(book, "starts and stops", warnings, heading[:1], orders)
+        if changes := changed_orders(result, operation):
+            _add_page(book, "changed orders", warnings, heading[:1], changes)
+        _add_figures(book, "schedule", schedule)
         _add_water(book, result)
         _add_prices(book, result)
         if contracts := contract_tables(result, operation):
@@ -153,5 +142,4 @@ def write_xlsx(
         add_sheet(book, "checks", check_rows(result))
         if result.iterations:
             add_sheet(book, "iterations", iteration_rows(result))
-        spot = (height + 1, 0) if height < 2 * _CHART_ROWS else (1, 9)
-        summary.insert_chart(*spot, _dispatch_chart(book, result))
+        summary.sheet.insert_chart(summary.height + 1, 0, _dispatch_chart(book, result))

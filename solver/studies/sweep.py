@@ -1,22 +1,26 @@
 """What-if: one input scaled over a range of factors."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from solver.method import StopSignal
+from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, solve
 from systems.model.case import GENERATOR_GROUPS, Case
 from systems.model.case.access import value_at
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import with_values
-from systems.model.problems import InputError, Place, quoted, suggestion
+from systems.model.entry.outages import with_outage
+from systems.model.problems import InputError, Place, figure, quoted, suggestion
 
 MAX_STEPS = 1000
+OUTAGE = ".outage"
 
 
 class Step(Frozen):
@@ -33,6 +37,10 @@ class Step(Frozen):
 class Sweep(Frozen):
     vary: str
     steps: tuple[Step, ...]
+
+    @property
+    def is_of_outages(self) -> bool:
+        return self.vary.endswith(OUTAGE)
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"steps": {"__all__": {"result"}}})
@@ -125,15 +133,67 @@ def sweep(
         raise InputError(f"This case has no {quoted(vary)} to vary{hint}")
     if not 0 < len(factors) <= MAX_STEPS or not all(0 <= factor < math.inf for factor in factors):
         raise InputError(f"A sweep takes 1 to {MAX_STEPS:,} factors, each a number of 0 or more")
+    cases = ((factor, _scaled(case, inputs[vary], factor)) for factor in factors)
+    run = partial(solve, method=method, seed=seed, time_limit=time_limit, settings=settings)
+    return _swept(vary, cases, run, on_progress, stop)
+
+
+def _swept(
+    vary: str,
+    cases: Iterable[tuple[float, Case]],
+    run: Callable[..., Result],
+    on_progress: Callable[[Sweep], None] | None,
+    stop: StopSignal | None,
+) -> Sweep:
     steps: list[Step] = []
-    for factor in factors:
-        scaled = _scaled(case, inputs[vary], factor)
-        result = solve(
-            scaled, method, seed=seed, time_limit=time_limit, settings=settings, stop=stop
-        )
+    for factor, case in cases:
+        result = run(case, stop=stop)
         if stop and stop.is_set():
             break
         steps.append(_step(factor, result))
         if on_progress:
             on_progress(Sweep(vary=vary, steps=tuple(steps)))
     return Sweep(vary=vary, steps=tuple(steps))
+
+
+def outage_spans(case: Case, hours: float, every: float) -> dict[float, range]:
+    """The intervals that are out, by the hour at which the outage starts."""
+    edges, spans = np.cumsum([0, *case.hours]), dict[float, range]()
+    if not (0 < hours <= edges[-1] + TIME_TOLERANCE and 0 < every < math.inf):
+        most = figure(edges[-1])
+        raise InputError(f"An outage lasts up to the horizon's {most} h, and starts every so many")
+    for k, start in enumerate(edges[:-1].tolist()):
+        is_due = not spans or start >= next(reversed(spans)) + every - TIME_TOLERANCE
+        if is_due and start + hours <= edges[-1] + TIME_TOLERANCE:
+            end = int(np.searchsorted(edges, start + hours - TIME_TOLERANCE))
+            spans[round(start, 9)] = range(k, max(end, k + 1))
+    return spans
+
+
+def outage_times(
+    case: Case,
+    plant: str,
+    hours: float,
+    *,
+    every: float = 1.0,
+    seed: int = 0,
+    time_limit: float | None = None,
+    on_progress: Callable[[Sweep], None] | None = None,
+    stop: StopSignal | None = None,
+) -> Sweep:
+    """The cost with a plant out for so many hours, for a start `every` so many hours.
+
+    Each step's `factor` is the hour at which the outage starts. `time_limit` is for each step.
+    """
+    inputs = variable_inputs(case := checked(case))
+    places = {
+        name.removesuffix(".available"): at[0][:2]
+        for name, at in inputs.items()
+        if name.endswith(".available")
+    }
+    if plant not in places:
+        raise InputError(f"{quoted(plant)} is no plant that can be out{suggestion(plant, places)}")
+    draft, spans = case.to_dict(), outage_spans(case, hours, every)
+    cases = ((x, from_dict(with_outage(draft, places[plant], span))) for x, span in spans.items())
+    run = partial(solve, seed=seed, time_limit=time_limit)
+    return _swept(f"{plant}{OUTAGE}", cases, run, on_progress, stop)

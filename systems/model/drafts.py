@@ -240,6 +240,11 @@ def with_loss_units(draft: Draft, units: Sequence[str], sources: Sequence[str]) 
     return with_values(draft, {("losses",): laid if units or losses.get("b00") else None})
 
 
+def is_constant(values: Sequence[Any]) -> bool:
+    """One value alone does not show that."""
+    return len(values) > 1 and all(value == values[0] for value in values)
+
+
 def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
     """Lays out every per-interval list anew from old interval numbers; None is a new interval."""
     changes: dict[Place, Any] = {}
@@ -249,6 +254,8 @@ def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
         if not values and not is_required:
             continue
         fresh = (values or [1])[-1] if column.path == ("hours",) else column.default
+        if not is_required and column.kind == "number" and None in sources and is_constant(values):
+            fresh = values[0]
         laid = [fresh if k is None else value_at(values, (k,)) for k in sources]
         changes[column.path] = laid if laid or is_required else None
     return with_values(draft, changes)

@@ -1,6 +1,6 @@
 """Several files put into a case at once, with the choices that apply to them all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from systems.tables.cells.headers import (
     likely_header_row,
     top_rows,
 )
+from systems.tables.intervals.routes import sure_routes, with_routed_series
 from systems.tables.intervals.series import series_named, with_series
 from systems.tables.parts.demand import demand_columns, demand_intervals, with_demand
 from systems.tables.reader import TABLES, columns_for, file_grid, file_grids, with_table
@@ -68,17 +69,25 @@ def with_files(
     series: Mapping[str, FilePath],
     options: Options,
     schedule: Path | None = None,
+    headed_files: Sequence[FilePath] = (),
 ) -> Draft:
-    """The draft with these tables and series replaced. A choice that fits no file is an error."""
+    """The draft with these tables and series replaced. A choice that fits no file is an error.
+
+    The headers of `headed_files` say which series they hold.
+    """
     for name in tables:
         if name not in TABLES:
             raise InputError(f"{quoted(name)} is not a table; the tables are {', '.join(TABLES)}")
-    if (options.start or options.end) and not ("demand" in tables or series or schedule):
+    if (options.start or options.end) and not (
+        "demand" in tables or series or schedule or headed_files
+    ):
         raise InputError("--from and --to need a demand table, a series or a schedule to apply to")
-    options = replace(options, dates_are_optional=bool(series or schedule))
+    options = replace(options, dates_are_optional=bool(series or schedule or headed_files))
     grids = {name: file_grid(Path(tables[name]), name, draft, options) for name in tables}
     lists = {name: file_grid(Path(series[name]), name, draft, options) for name in series}
+    several = [file_grid(Path(path), "demand", draft, options) for path in headed_files]
     timed = [
+        *several,
         *lists.values(),
         *(file_grids(schedule, "schedule", draft, Options()) if schedule else ()),
     ]
@@ -90,8 +99,12 @@ def with_files(
         fields = [
             column for name, grid in grids.items() for column in columns_for(name, grid, draft)
         ]
-        _refuse_unknown_fields(fields + (demand_columns(draft) if series else []), options)
-    coming, timeline = [series_named(name, draft).path for name in series], None
+        _refuse_unknown_fields(
+            fields + (demand_columns(draft) if series or several else []), options
+        )
+    routes = [sure_routes(grid, draft, options) for grid in several]
+    names = [*series, *(name for some in routes for name in some.values() if name)]
+    coming, timeline = [series_named(name, draft).path for name in names], None
     if len(set(coming)) < len(coming):
         raise InputError("--series names the same series twice")
     if "demand" in grids:
@@ -102,6 +115,8 @@ def with_files(
             timeline = intervals.timeline
     for name, grid in lists.items():
         draft = with_series(draft, name, grid, options, timeline)
+    for some, grid in zip(routes, several, strict=True):
+        draft = with_routed_series(draft, some, grid, options, timeline)
     for name in filter(grids.__contains__, ("losses", "case")):
         draft = with_table(draft, name, grids[name], options)
     return draft

@@ -57,6 +57,7 @@ class User:
         monkeypatch.setattr(prompts, "ask", self._answer)
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, self._choose)
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", self._choose_several)
         self.window = MainWindow()
         self.window.show()
         self.activate()
@@ -78,6 +79,9 @@ class User:
 
     def _choose(self, _parent, _title, _folder, kinds):
         return str(self.files.pop(0)), next(k for k in kinds.split(";;") if k.startswith(self.kind))
+
+    def _choose_several(self, *_how):
+        return [str(path) for path in self.files.pop(0)], ""
 
     def menu(self, name, file=None):
         self.files += [file] if file else []
@@ -118,7 +122,7 @@ class User:
 
     def drop(self, path, onto):
         files = QMimeData()
-        files.setUrls([QUrl.fromLocalFile(path)])
+        files.setUrls([QUrl.fromLocalFile(x) for x in (path if isinstance(path, list) else [path])])
         spot = onto.mapTo(self.window, onto.rect().center())
         how = (
             Qt.DropAction.CopyAction,
@@ -181,6 +185,15 @@ class User:
     def choose_method(self, name):
         box = self.window.menus.method
         box.setCurrentIndex(box.findData(name))
+
+    def choose(self, box, start):
+        """Goes down a closed list to the first entry that starts so."""
+        self.qtbot.keyClick(box, Qt.Key.Key_Home)
+        for _ in range(box.count()):
+            if box.currentText().startswith(start):
+                return
+            self.qtbot.keyClick(box, Qt.Key.Key_Down)
+        raise AssertionError(f"{start} is not offered")
 
     def toggle_fields(self, editor, topic):
         editor.fields_menu.popup(editor.mapToGlobal(editor.rect().center()))

@@ -5,38 +5,37 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QWidget
 
 from gui.dialogs.importing.choices import SERIES, Choices, in_the_windows_words, recall, remember
 from gui.dialogs.importing.pickers import ColumnPicker, RowMarker, RowPicker, raw_rows
+from gui.dialogs.importing.preview import series_figure
 from gui.editors.case import CaseModel
-from gui.editors.demand import DemandModel, demand_figure, hours_of, times_of
+from gui.editors.demand import DemandModel, demand_figure, hours_of
 from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
 from gui.editors.plants.model import PlantModel, RuleModel
 from gui.state.document import Document, Editable
 from gui.widgets.controls import button, combo, fit_to_screen, label, refill, row, split, stack
 from gui.widgets.findings import FindingList
+from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from gui.widgets.overrides import qt_override
-from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
-from gui.widgets.plots.time import over_time
 from gui.widgets.tables.models import RowsModel
 from gui.widgets.tables.view import TableView
-from gui.widgets.theme import BAD, DISTINCT, DOUBTFUL, GOOD
 from solver.audit.summary import count
 from systems import InputError, Problem
 from systems.files.decoding import Doubt, UnitlessFlow
 from systems.model.case import LISTS, Draft
-from systems.model.case.access import list_at
 from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_per_unit
-from systems.model.fields import every_interval_column, label_of
+from systems.model.fields import label_of
 from systems.model.problems import figure
 from systems.model.water_units import FLOW_EXAMPLES, cubic_metres_in
 from systems.tables.cells.grid import Grid, Options, ignore
+from systems.tables.intervals.routes import routes_of
 from systems.tables.intervals.series import series_columns_of
 from systems.tables.reader import TABLES, chosen_grid, file_grids, likely_table
 
@@ -53,21 +52,23 @@ _TYPING_PAUSE_MS = 500
 _RECALLED = "The choices are those of the last file with these headers."
 
 
-def _series_figure(draft: Draft, name: str) -> Figure:
-    column = next(
-        candidate for candidate in every_interval_column(draft) if candidate.header == name
-    ).shown(draft)
-    hours, values = hours_of(draft), np.multiply(list_at(draft, *column.path), column.scale)
-    steps = Series(column.label, *stairs(np.cumsum([0, *hours]), values), DISTINCT[0])
-    return over_time(hours, times_of(draft), column.unit, [steps])
-
-
 def _flow_units(draft: Draft) -> list[str]:
     """The first is the one proposed: the case's own."""
     volume = label_of(draft, "water_unit")
     others = (*FLOW_EXAMPLES, "l/s") if cubic_metres_in(volume) else ()
     shown = draft.get("flow_unit") if others else None
     return list(dict.fromkeys([str(shown or f"{volume}/h"), f"{volume}/h", *others]))
+
+
+def _only_series(grid: Grid, draft: Draft) -> str | None:
+    """The one series, other than the demand, that a file's headers point to."""
+    if not draft.get("hours") or likely_table(grid, draft) not in ("demand", None):
+        return None
+    try:
+        routes = set(routes_of(grid, draft, Options()).values()) - {None}
+    except InputError:
+        return None
+    return routes.pop() if len(routes) == 1 and routes != {"demand"} else None
 
 
 class ImportDialog(QDialog):
@@ -176,6 +177,9 @@ class ImportDialog(QDialog):
         except InputError:
             at = 0
         self.kind.setCurrentText(likely_table(grids[at], draft) or self._likely(grids[at], table))
+        if series := _only_series(grids[at], draft):
+            self.kind.setCurrentText(SERIES)
+            self.series.setCurrentText(series)
         self._start_over(at)
 
     def _likely(self, grid: Grid, table: str) -> str:
@@ -269,7 +273,7 @@ class ImportDialog(QDialog):
         table = self.kind.currentText()
         if table == SERIES:
             name = self.series.currentText()
-            return f"Ready to replace {name}.", _series_figure(draft, name)
+            return f"Ready to replace {name}.", series_figure(draft, name)
         if table != "demand":
             return f"Ready to replace the {table} table.", Figure()
         hours = hours_of(draft)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QToolButton, QWidget
 
 from gui.widgets.controls import stack, tooltip
+from gui.widgets.looks.theme import plant_colour
 from gui.widgets.overrides import qt_override
-from gui.widgets.theme import plant_colour
 from systems.model.case import LAKE_GROUPS, Draft
 from systems.model.case.access import number_at, records_of
 from systems.model.entry.levels import level_shown

@@ -1,9 +1,9 @@
 """What both windows are: figures on the left, and the curve that they give on the right."""
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
-from gui.widgets.controls import decimal_sign, fit_to_screen, label, split, stack
+from gui.widgets.controls import decimal_sign, dialog_buttons, fit_to_screen, label, split, stack
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from systems import InputError
@@ -36,10 +36,7 @@ class CurveDialog(QDialog):
         self.draft: Draft | None = None
         """The case with the curve applied; None while the figures give none."""
         self.plot, self.verdict = Plot("The curve that will be applied"), label()
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.apply_button = self._buttons.addButton("Apply", QDialogButtonBox.ButtonRole.AcceptRole)
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
+        self._buttons, self.apply_button = dialog_buttons(self, "Apply")
 
     def entry(self, name: str, hint: str = "") -> QLineEdit:
         made = QLineEdit(placeholderText=hint)

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from gui.editors.plant_data.dialog import CurveDialog, needed_in, number_in
 from gui.widgets.controls import combo, label, scrolled
+from gui.widgets.looks.theme import plant_colour
 from gui.widgets.plots.figure import Figure, Series
-from gui.widgets.theme import plant_colour
 from systems import InputError
 from systems.model.case import LAKE_GROUPS, OWNER_LISTS, Draft
 from systems.model.case.access import names_in, records_of

@@ -10,13 +10,19 @@ from gui.editors.plant_data.dialog import CurveDialog, needed_in
 from gui.editors.plants.pairs import PairsModel, PairsTable
 from gui.state.document import Editable
 from gui.widgets.controls import combo, label, row
+from gui.widgets.looks.theme import INK, plant_colour
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure, Series
-from gui.widgets.theme import INK, plant_colour
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.case.access import is_pair, list_at, value_at
-from systems.model.entry.heat_rates import FUEL_UNITS, HEAT_RATE_UNITS, FuelCurve, with_fuel_curve
+from systems.model.entry.heat_rates import (
+    FUEL_UNITS,
+    HEAT_RATE_UNITS,
+    FuelCurve,
+    with_fuel_curve,
+    with_fuel_unit_noted,
+)
 from systems.model.fields import Column, label_of
 
 _KINDS = {
@@ -100,6 +106,7 @@ class HeatRateDialog(CurveDialog):
         )
         price = needed_in(self.price)
         draft = with_fuel_curve(self._before, self._index, curve, price, is_fitted=is_fitted)
+        draft = with_fuel_unit_noted(draft, self._index, fuel_unit)
         outputs, fuel = np.array(curve.outputs), np.array(curve.fuel)
         series = [Series("From the table", outputs, price * fuel, INK, "points")]
         verdict = (

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from gui.editors.editor import Editor
+from gui.editors.plant_data.outage import OutageDialog
 from gui.editors.plants.form import PlantForm
 from gui.editors.plants.model import PlantModel
 from gui.editors.plants.pictures import PICTURES
@@ -16,7 +17,7 @@ from gui.widgets.controls import action, button, row, split, stack, tooltip
 from gui.widgets.plots.plot import Plot
 from solver.audit.totals import KINDS
 from systems.model import drafts
-from systems.model.case import Draft
+from systems.model.case import GENERATOR_GROUPS, Draft
 from systems.model.entry.new_station import with_river_units
 from systems.model.fields import sentence_case, topics_of
 from systems.model.links import without_plants
@@ -63,6 +64,9 @@ class PlantEditor(Editor):
             button("Duplicate", self.duplicate),
             button("Remove", self.remove),
         ]
+        if self.group in (*GENERATOR_GROUPS, "renewables"):
+            hint = "Takes the selected plant out, from one time to another."
+            edits.append(button("Outage…", self.add_outage, hint))
         details = split(self.form, picture, across=True, shares=(6, 5))
         controls = row(*edits, *more, *[fields] * bool(self._topics))
         stack(self, controls, split(self.view, details, shares=(2, 3)))
@@ -120,6 +124,15 @@ class PlantEditor(Editor):
 
         self.apply(f"Add {self._noun}", with_one_more)
         self.view.go_to(self.model.rowCount() - 1, 0)
+
+    def add_outage(self) -> None:
+        self.commit_typing()
+        if not self.model.rowCount():
+            return
+        dialog = OutageDialog(self, self.document.draft, self.group, self.current_row)
+        if dialog.exec() and (applied := dialog.draft):
+            self.apply("Add outage", lambda _draft: applied)
+        dialog.deleteLater()
 
     def duplicate(self) -> None:
         if self.model.rowCount():

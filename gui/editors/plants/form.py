@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 from gui.editors.plants.model import PlantModel
 from gui.editors.plants.pairs import CurveModel, PairsModel, PairsTable, halves_of
 from gui.widgets.controls import label, refill, tooltip
-from gui.widgets.icons import icon
+from gui.widgets.looks.icons import icon
+from gui.widgets.looks.theme import BAD
 from gui.widgets.overrides import qt_override
 from gui.widgets.tables.completion import complete_with
 from gui.widgets.tables.models import EDIT, TIP
-from gui.widgets.theme import BAD
 from systems.model.fields import BY_INTERVAL, Column, sentence_case
 
 _BY_INTERVAL_HINT = "A value for each interval, as a column on the Demand tab"

@@ -13,7 +13,7 @@ from systems.model import drafts
 from systems.model.case import Draft
 from systems.model.case.access import dict_at, value_at
 from systems.model.entry.water_worth import energy_in_water
-from systems.model.fields import Column, plant_columns, topics_of
+from systems.model.fields import Column, label_of, plant_columns, topics_of
 from systems.model.links import with_names_followed
 from systems.model.problems import Place
 from systems.model.rules.sentences import beyond_column, limit_column
@@ -46,6 +46,10 @@ class PlantModel(DraftModel):
 
     def rows_that_may_hold(self, place: Place) -> Sequence[int]:
         return [step for step in place[1:2] if isinstance(step, int)]
+
+    def value(self, row: int, column: int) -> object:
+        value = super().value(row, column)
+        return str(value).replace("_", " ") if value in self.columns[column].choices else value
 
     def _is_used(self, row: int, column: int) -> bool:
         models = self.columns[column].models
@@ -80,6 +84,8 @@ class PlantModel(DraftModel):
 
     def choices(self, row: int, column: int) -> Sequence[str]:
         choices = super().choices(row, column)
+        if self.columns[column].header == "model":
+            return [choice.replace("_", " ") for choice in choices]
         if self.columns[column].header == "downstream":
             return [name for name in choices if [name] != self._names[row : row + 1]]
         return choices
@@ -104,6 +110,33 @@ class PlantModel(DraftModel):
             if has_header(self.group, grid, draft)
             else None
         )
+
+
+class ThermalModel(PlantModel):
+    """The curve of a unit that has a fuel price is in fuel, not in money."""
+
+    def _burns_fuel(self, row: int) -> bool:
+        return value_at(self.source.draft, ("thermal", row, "fuel_price")) not in (None, 1)
+
+    def _in(self, column: Column, measure: str) -> Column:
+        money = label_of(self.source.draft, "currency")
+        if column.path[0] not in ("cost", "cost_points", "valve") or not column.unit.startswith(
+            money
+        ):
+            return column
+        return replace(column, unit=measure + column.unit.removeprefix(money))
+
+    def column_at(self, row: int, column: int) -> Column:
+        field = self.columns[column]
+        if field.header == "fuel_price":
+            return replace(field, unit=f"{label_of(self.source.draft, 'currency')} per fuel unit")
+        return self._in(field, "fuel") if self._burns_fuel(row) else field
+
+    def title(self, column: int) -> str:
+        kinds = {self._burns_fuel(row) for row in range(len(self.row_names))}
+        either = f"{label_of(self.source.draft, 'currency')} or fuel"
+        field = self._in(self.columns[column], either if len(kinds) > 1 else "fuel")
+        return field.heading if True in kinds else super().title(column)
 
 
 class ReservoirModel(PlantModel):

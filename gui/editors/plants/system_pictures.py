@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from gui.editors.plants.pictures import over_the_horizon, rises, validated, zone_bands
+from gui.widgets.looks.theme import DISTINCT, INK, plant_colour
 from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.plots.network import Branch, network_figure
-from gui.widgets.theme import DISTINCT, INK, plant_colour
 from systems.model.case import Draft, Penstock, Reserve, Reservoir, Turbine
 from systems.model.case.access import list_at, names_in, points_at, records_of, value_at
 from systems.model.entry.levels import along

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QInputDialog
 
 from gui.editors.plant_data.thermal import HeatRateDialog
 from gui.editors.plants.editor import PlantEditor
+from gui.editors.plants.model import ThermalModel
 from gui.state.document import Document
 from gui.widgets import prompts
 from gui.widgets.controls import action, button
@@ -17,7 +18,7 @@ from systems.model.problems import Place
 
 class ThermalEditor(PlantEditor):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "thermal", "unit")
+        super().__init__(document, "thermal", "unit", ThermalModel)
         self._typed: dict[str, dict[str, Any]] = {}
         document.opened.connect(self._typed.clear)
         self.fields_menu.addSeparator()

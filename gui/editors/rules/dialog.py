@@ -5,7 +5,6 @@ from __future__ import annotations
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
     QListWidget,
@@ -18,6 +17,7 @@ from gui.editors.plant_data.dialog import number_in
 from gui.widgets.controls import (
     combo,
     decimal_sign,
+    dialog_buttons,
     fit_to_screen,
     label,
     refill,
@@ -75,10 +75,7 @@ class RuleDialog(QDialog):
         for title, entry in zip(self._titles, self._entries, strict=True):
             self._form.addRow(title, entry)
             entry.textEdited.connect(self._preview)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.add_button = buttons.addButton("Add", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.add_button = dialog_buttons(self, "Add")
         sides = split(self.kinds, self._figures, across=True, shares=(2, 3))
         stack(self, sides, self.sentence, buttons, margin=10, grows=0)
         self.kinds.currentRowChanged.connect(self._offer_quantities)

@@ -7,10 +7,10 @@ import numpy as np
 from gui.results.figures.outputs import layers_of, stacked
 from gui.results.figures.prices import price_figure
 from gui.state.view import View
+from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.network import Branch, network_figure
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import DISTINCT, INK
 from solver import Result
 from solver.audit.binding import loadings, rule_states
 from solver.physics.operation import Operation

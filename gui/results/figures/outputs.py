@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from gui.state.view import View
+from gui.widgets.looks.theme import INK, MOST_TOLD_APART, PICKED, plant_colour, plant_colours
 from gui.widgets.plots.figure import Cells, Figure, Names, Series, stairs
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import INK, MOST_TOLD_APART, PICKED, plant_colour, plant_colours
 from solver.audit.explanation import state_of
 from solver.audit.summary import amount
 from solver.audit.totals import KINDS, curtailment

@@ -7,9 +7,16 @@ import numpy as np
 
 from gui.results.figures.water import lakes_shown
 from gui.state.view import View
+from gui.widgets.looks.theme import (
+    DISTINCT,
+    INK,
+    MOST_TOLD_APART,
+    PICKED,
+    plant_colour,
+    plant_colours,
+)
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import DISTINCT, INK, MOST_TOLD_APART, PICKED, plant_colour, plant_colours
 from solver import Result
 from solver.audit.explanation import Incremental
 from solver.physics.arrays.basics import Array

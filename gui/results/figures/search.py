@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gui.state.view import View
+from gui.widgets.looks.theme import DISTINCT
 from gui.widgets.plots.figure import Figure, Series, stairs
-from gui.widgets.theme import DISTINCT
 from solver.physics.arrays.basics import Array
 from solver.result import Sample
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from gui.widgets.looks.theme import INK, plant_colour
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import INK, plant_colour
 from solver import Result
 from solver.physics.operation import Operation
 from solver.schedules.columns import flow_column

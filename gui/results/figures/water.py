@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from gui.state.view import View
+from gui.widgets.looks.theme import INK, MOST_TOLD_APART, plant_colour
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
-from gui.widgets.theme import INK, MOST_TOLD_APART, plant_colour
 from solver.physics.arrays.river import Lake
 from solver.schedules.columns import flow_column
 from systems.model.case import Case

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from gui.widgets.tables.models import narrow
 from solver.audit.summary import cell_text
 
-_CELL_PADDING, _TABLE_PIXELS = 2, 10
+_CELL_PADDING, _TABLE_PIXELS, _SMALLEST_PIXELS = 2, 10, 7
 _MOST_CELLS, _LONGEST_STRETCH = 10_000, 24
 _GUTTER, _GUTTER_PIXELS = "\xa0", 12
 STYLE = f"""
@@ -40,10 +40,10 @@ def items(rows: Sequence[Sequence[object]]) -> Iterator[str]:
     yield "</table>"
 
 
-def _widths(rows: Sequence[Sequence[str]]) -> dict[int, float]:
+def _widths(rows: Sequence[Sequence[str]], pixels: int = _TABLE_PIXELS) -> dict[int, float]:
     """Of each column that holds something."""
     font = QApplication.font()
-    font.setPixelSize(_TABLE_PIXELS)
+    font.setPixelSize(pixels)
     measure, widths = QFontMetricsF(font).horizontalAdvance, {}
     for n, (title, *cells) in enumerate(zip_longest(*rows, fillvalue="")):
         if any(cells):
@@ -84,15 +84,17 @@ def table(rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
         [narrow(title) for title in rows[0]],
         *([*row, *[""] * (len(rows[0]) - len(row))] for row in rows[1:]),
     ]
-    widths = _widths(rows)
-    blocks = [[0]]
+    # Smaller type is better than a second block.
+    sizes = range(_TABLE_PIXELS, _SMALLEST_PIXELS - 1, -1)
+    pixels = next((n for n in sizes if sum(_widths(rows, n).values()) <= width - 12), sizes[0])
+    widths, blocks = _widths(rows, pixels), [[0]]
     for n in list(widths)[1:]:
         if len(blocks[-1]) > 1 and sum(widths.get(c, 0) for c in (*blocks[-1], n)) > width - 12:
             blocks.append([0])
         blocks[-1].append(n)
     for block in blocks:
         yield (
-            "<table class='data'><thead><tr>"
+            f"<table class='data' style='font-size: {pixels}px'><thead><tr>"
             + "".join(f"<th>{as_html(cells[0][n])}</th>" for n in block)
             + "</tr></thead>"
         )

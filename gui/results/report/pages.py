@@ -1,52 +1,46 @@
 """What the report says, page by page: first for the control room, then for the record."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import Qt
 from PySide6.QtGui import (
-    QAbstractTextDocumentLayout,
     QImage,
-    QPageLayout,
-    QPageSize,
-    QPainter,
-    QPdfWriter,
-    QTextBlock,
-    QTextCursor,
-    QTextDocument,
-    QTextFormat,
 )
 from PySide6.QtWidgets import QApplication
 
 from gui.results.figures import outputs, prices, search, water
-from gui.results.report.markup import STYLE, as_html, items, long_table, with_smaller_images
+from gui.results.report.markup import as_html, items, long_table
+from gui.results.report.paper import SUMMARY, page_width, write_pdf
 from gui.state.view import View
+from gui.widgets.looks.theme import MOST_TOLD_APART, palette
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
-from gui.widgets.theme import MOST_TOLD_APART, palette
 from solver import Result
 from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
 from solver.audit.totals import curtailment
 from solver.export.contracts import contract_tables, rule_sentences
-from solver.export.control_room import heading_rows, set_point_rows, switching_list, title_of
+from solver.export.control_room import heading_rows, title_of
+from solver.export.day_sheet import ORDERS, PAST, changed_orders, day_rows, switching_list
 from solver.export.tables import Rows
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
-from systems.files.disk import FilePath, write_bytes
+from systems.files.disk import FilePath
 from systems.model.case import LISTS, Case
 from systems.model.fields import interval_columns, plant_columns
 from systems.tables.cells.grid import text_of
 from systems.tables.workbook import case_tables
 
-_DOTS_PER_INCH = 96
-_FOOTER = 28
 _PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 220, 180
 _MOST_FINDINGS, _MOST_STORES = 300, 12
+_MOST_ROWS_ON_RECORD = 50
+"""A longer horizon is printed for the control room alone."""
 _MOST_CELLS_TWICE = 800
 """Past this, the schedule leaves out the outputs that the control room's table has."""
 _LONGEST_CELL, _MOST_INPUT_CELLS = 60, 2500
@@ -60,7 +54,6 @@ _BESIDE_OUTPUTS = (
     "total",
     "marginal_cost",
 )
-_NEARLY_EMPTY, _WELL_FILLED = 0.25, 0.45
 _INPUTS = {
     "thermal": "Thermal units",
     "hydro": "Hydro plants",
@@ -72,7 +65,6 @@ _INPUTS = {
     "losses": "Losses",
     "demand": "Demand",
 }
-_SUMMARY = "Summary"
 
 
 def _input_text(cell: object) -> str:
@@ -127,57 +119,13 @@ def _image_of(figure: Figure, width: int, height: int) -> QImage:
 
 
 class _Report:
-    def __init__(
-        self, result: Result, writer: QPdfWriter, warnings: Sequence[str], file_name: str
-    ) -> None:
-        self.result, self.document, self._warnings = result, QTextDocument(), warnings
-        self._operation, self._file_name = result_operation(result), file_name
+    def __init__(self, result: Result, warnings: Sequence[str], file_name: str) -> None:
+        self.result, self._warnings, self._file_name = result, warnings, file_name
+        self._operation, self._width = result_operation(result), page_width()
         self._view = View(self._operation, result.history, result)
-        self._width, self._height = writer.width(), writer.height() - _FOOTER
-        self._images: dict[str, QImage] = {}
-        self.document.documentLayout().setPaintDevice(writer)
-        self.document.setDefaultFont(QApplication.font())
-        self.document.setDefaultStyleSheet(STYLE)
+        self.images: dict[str, QImage] = {}
         parts = [*self._control_room(), *self._summary(), *self._plots(), *self._tables()]
-        html = "".join(["<body>", *parts, "</body>"])
-        pages = self._lay_out(html)
-        is_barely_begun = self._pages_to(self.document.lastBlock()) % 1 < _NEARLY_EMPTY
-        if pages > 1 and is_barely_begun and self._lay_out(with_smaller_images(html)) >= pages:
-            self._lay_out(html)
-
-    def _lay_out(self, html: str) -> int:
-        """Gives the number of pages."""
-        self.document.setHtml(html)
-        for name, image in self._images.items():
-            self.document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
-        self.document.setPageSize(QSizeF(self._width, self._height))
-        self._break_pages()
-        return self.document.pageCount()
-
-    def _pages_to(self, block: QTextBlock) -> float:
-        """How far down the document a block's first line is."""
-        self.document.pageCount()  # Qt lays out lazily, and this makes it finish.
-        top, lines = self.document.documentLayout().blockBoundingRect(block).top(), block.layout()
-        return (top + (lines.lineAt(0).y() if lines.lineCount() else 0)) / self._height
-
-    def _break_pages(self) -> None:
-        """Keeps each heading with what follows it, and the control room's pages to themselves,
-        unless that would leave one of them nearly empty."""
-        block = self.document.begin()
-        while block.isValid():
-            if block.blockFormat().headingLevel() > 1:
-                page, filled = divmod(self._pages_to(block), 1)
-                below = block.next()
-                while below.blockFormat().headingLevel():
-                    below = below.next()
-                room = (1 - filled) * self._height
-                is_stranded = room < 110 or int(self._pages_to(below)) > page
-                is_apart = block.text() == _SUMMARY and (page == 0 or filled > _WELL_FILLED)
-                if is_stranded or is_apart:
-                    style = block.blockFormat()
-                    style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
-                    QTextCursor(block).setBlockFormat(style)
-            block = block.next()
+        self.html = "".join(["<body>", *parts, "</body>"])
 
     def _control_room(self) -> Iterator[str]:
         result, (title, *about) = self.result, heading_rows(self.result, self._file_name)
@@ -185,12 +133,23 @@ class _Report:
         yield f"<h1>{as_html(title[1])}</h1>"
         yield from items([*about, ["Cost", money_text(result)]])
         yield from self._plot(outputs.dispatch(self._view))
-        if switching := switching_list(self._operation):
+        if changes := changed_orders(result, self._operation):
+            yield "<h2>Changed orders</h2>"
+            yield from long_table(table_texts(changes), self._width)
+        if switching := switching_list(result, self._operation):
             yield "<h2>Starts and stops</h2>"
             yield from long_table(table_texts(switching), self._width)
         named = _needing_no_set_point(self._operation)
-        points = _without(set_point_rows(self._operation), chain(*named.values()))
+        points = day_rows(result, self._operation)
+        if result.earlier_plan:
+            named = {}
+            for row in (row for row in points if row[-1] == PAST):
+                row[0] = f"{row[0]}*"
+        points = [row[:-1] for row in points] if points[0][-1] == ORDERS else points
+        points = _without(points, chain(*named.values()))
         yield "<h2>Set-points</h2>"
+        if result.earlier_plan:
+            yield "<p>* These intervals had passed, and show the earlier plan.</p>"
         if self._operation.power.min() < -1e-4:
             yield "<p>Below 0 a plant pumps, charges or sells.</p>"
         if len(points) == 2:
@@ -203,7 +162,7 @@ class _Report:
 
     def _summary(self) -> Iterator[str]:
         result, case = self.result, self.result.case
-        yield f"<h2>{_SUMMARY}</h2>"
+        yield f"<h2>{SUMMARY}</h2>"
         limits = [(f"{gas} limit", most) for gas, most in case.emission_limits.items()]
         about = [
             (name, text) for name, text in (("Source", case.source), ("Notes", case.notes)) if text
@@ -227,8 +186,8 @@ class _Report:
         tags = []
         for figure in (figure for figure in figures if figure.series):
             image = _image_of(figure, _PLOT_WIDTH // len(figures), height)
-            name, width = f"plot{len(self._images)}", (self._width - 16) // len(figures)
-            self._images[name] = image
+            name, width = f"plot{len(self.images)}", (self._width - 16) // len(figures)
+            self.images[name] = image
             size = f"width='{width}' height='{width * image.height() // image.width()}'"
             tags.append(f"<img src='{name}' {size}>")
         if tags:
@@ -263,10 +222,14 @@ class _Report:
             loss = ("loss",) if self.result.case.losses else ()
             schedule = schedule_rows(self.result, (*_BESIDE_OUTPUTS, *loss))
         yield "<h2>Schedule</h2>"
-        yield from long_table(table_texts(self._by_time(schedule)), self._width)
+        if len(schedule) > _MOST_ROWS_ON_RECORD:
+            yield "<p>The workbook has every interval's storages, costs, prices and inputs.</p>"
+        else:
+            yield from long_table(table_texts(self._by_time(schedule)), self._width)
         yield "<h2>Inputs</h2>"
         for name, rows in case_tables(self.result.case).items():
-            if name in _INPUTS and len(rows) > 1:
+            is_too_long = name == "demand" and len(rows) > _MOST_ROWS_ON_RECORD
+            if name in _INPUTS and len(rows) > 1 and not is_too_long:
                 rows = self._by_time(rows) if name == "demand" else rows
                 headings = _headings(self.result.case, name)
                 header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
@@ -277,34 +240,16 @@ class _Report:
                 else:
                     yield from long_table(texts, self._width)
 
-    def paint(self, writer: QPdfWriter) -> None:
-        pages, height = self.document.pageCount(), self.document.pageSize().height()
-        context = QAbstractTextDocumentLayout.PaintContext()
-        context.palette = palette(dark=False)
-        with QPainter(writer) as painter:
-            for page in range(pages):
-                if page:
-                    writer.newPage()
-                context.clip = QRectF(0, page * height, self._width, height)
-                painter.save()
-                painter.translate(0, -page * height)
-                painter.setClipRect(context.clip)
-                self.document.documentLayout().draw(painter, context)
-                painter.restore()
-                footer = f"Headrace {self.result.version} · page {page + 1} of {pages}"
-                painter.drawText(QPointF(4, height + _FOOTER - 6), footer)
+
+def report_writer(
+    result: Result, *, is_out_of_date: bool = False, file_name: str = ""
+) -> Callable[[FilePath], None]:
+    """Draws the plots, which only the window's thread may do. Any thread may call what it gives."""
+    report = _Report(result, export_warnings(result, is_out_of_date=is_out_of_date), file_name)
+    return partial(write_pdf, title_of(result.case, file_name), report.html, report.images)
 
 
 def write_report(
     result: Result, path: FilePath, *, is_out_of_date: bool = False, file_name: str = ""
 ) -> None:
-    buffer = QBuffer()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(buffer)
-    writer.setResolution(_DOTS_PER_INCH)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setPageMargins(QMarginsF(16, 16, 16, 12), QPageLayout.Unit.Millimeter)
-    writer.setTitle(title_of(result.case, file_name))
-    warnings = export_warnings(result, is_out_of_date=is_out_of_date)
-    _Report(result, writer, warnings, file_name).paint(writer)
-    write_bytes(path, bytes(buffer.data().data()))
+    report_writer(result, is_out_of_date=is_out_of_date, file_name=file_name)(path)

@@ -7,8 +7,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QLabel
 
+from gui.widgets.looks.theme import colour_in
 from gui.widgets.plots.figure import Series
-from gui.widgets.theme import colour_in
 
 _KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕", "arrow": "▶"}
 _HEIGHT_FOR_A_LINE = 90

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Label, Series
-from gui.widgets.theme import DISTINCT, INK
 from solver.audit.summary import amount
 from solver.physics.arrays.basics import Array
 

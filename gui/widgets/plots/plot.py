@@ -15,11 +15,11 @@ import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that bind
 
 from gui.widgets import prompts
 from gui.widgets.controls import action, label, stack
+from gui.widgets.looks.theme import colour_in
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.axis import Axis
 from gui.widgets.plots.figure import Cells, Figure, Series
 from gui.widgets.plots.legend import Legend
-from gui.widgets.theme import colour_in
 from systems.files.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13), "arrow": ("t2", 9)}

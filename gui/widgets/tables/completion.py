@@ -31,6 +31,12 @@ class _LastItem(QCompleter):
 
 
 def complete_with(entry: QLineEdit, words: Sequence[str]) -> None:
+    def take(text: str) -> None:
+        # Qt does this too, unless the entry lost the keyboard to the list.
+        entry.setText(text)
+        entry.setModified(True)
+
     if words:
         entry.setCompleter(completer := _LastItem(words, entry))
-        completer.activated.connect(lambda: entry.setModified(True))
+        completer.highlighted.connect(take)
+        completer.activated.connect(take)

@@ -7,7 +7,7 @@ from solver.auto.board import Board, Incumbent
 from solver.auto.engines.program import OBJECTIVE
 from solver.auto.formulation.dispatch import Dispatch
 from solver.auto.formulation.problem import Formulation
-from solver.auto.pricing.prices import ROUGHLY, prices_at
+from solver.auto.pricing.prices import EXACTLY, ROUGHLY, prices_at
 from solver.method import Stoppable
 from solver.physics.operation import Operation
 
@@ -51,6 +51,9 @@ class Finish:
             if (exact := Incumbent(operation, objective, is_polished=True)).beats(before):
                 self.best = exact
 
+    def _prices(self, model: Formulation, tolerance: float) -> Prices | None:
+        return prices_at(model, self.best.operation, self._stop, tolerance)
+
     def run(self) -> None:
         board, stop = self._board, self._stop
         if not board.is_built:
@@ -58,13 +61,15 @@ class Finish:
                 return  # The time did not even last for building the program.
             board.build()
         model = Formulation(board.run.system) if board.has_capped_costs else board.formulation
-        prices = prices_at(model, self.best.operation, stop) if self.best.is_polished else None
+        is_vast = model.system.turbines and model.program.is_large
+        prices = None
+        if self.best.is_polished or is_vast:
+            prices = self._prices(model, ROUGHLY if is_vast else EXACTLY)
         if prices is None and not stop.should_stop():
             self._dispatch(model)
-            is_vast = model.system.turbines and model.program.is_large
-            prices = None if is_vast else prices_at(model, self.best.operation, stop)
+            prices = None if is_vast else self._prices(model, EXACTLY)
         if prices is None and model.system.turbines:
-            prices = prices_at(model, self.best.operation, stop, ROUGHLY)
+            prices = self._prices(model, ROUGHLY)
         notes = () if prices else (_OUT_OF_TIME if stop.should_stop() else _NOT_PRICED,)
         self.state = Finished(self.best.operation, prices, notes)
         if _may_have_ties(model) and not stop.should_stop():

@@ -11,7 +11,7 @@ from solver.auto.pricing.sensitivity import Change, Sensitivity
 from solver.method import Stoppable
 from solver.physics.operation import Operation
 
-_ROUNDING, ROUGHLY = 1e-4, 5e-2
+EXACTLY, ROUGHLY = 1e-4, 5e-2
 
 
 def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
@@ -26,7 +26,7 @@ def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
 
 
 def prices_at(
-    formulation: Formulation, operation: Operation, stop: Stoppable, tolerance: float = _ROUNDING
+    formulation: Formulation, operation: Operation, stop: Stoppable, tolerance: float = EXACTLY
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
     program = formulation.program
@@ -55,6 +55,6 @@ def prices_at(
     return Prices(
         found,
         are_local=bool(program.zones or formulation.system.turbines) or program.has_ripples,
-        are_rough=tolerance > _ROUNDING,
+        are_rough=tolerance > EXACTLY,
         hold_states=bool(formulation.system.commitments.can_stop.any()),
     )

@@ -6,17 +6,23 @@ import re
 import numpy as np
 
 from solver.physics.arrays.commitment import TIME_TOLERANCE
-from solver.physics.operation import Operation
 from solver.result import Result
 from solver.schedules.conversion import result_operation
-from solver.studies.next_day.state import Changes, carried_rules, carried_states, carried_stores
+from solver.studies.next_day.state import (
+    Changes,
+    carried_rules,
+    carried_states,
+    carried_stores,
+    stores_of,
+    what_is_left,
+)
 from systems.files.decoding import Notify
-from systems.model.case import LAKE_GROUPS, Case, Storage
+from systems.model.case import Case
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import empty_draft, with_intervals, with_values
 from systems.model.entry.clock import times_moved
-from systems.model.problems import InputError, Place
+from systems.model.problems import InputError
 from systems.tables.cells.grid import ignore
 
 _KNOWN_FORMAT = 3
@@ -40,34 +46,9 @@ def _edge_at(edges: list[float], after: float | None) -> int:
     )
 
 
-def _what_is_left(operation: Operation, k: int, *, is_feasible: bool) -> Changes:
-    """Of water budgets and emission limits.
-
-    What a feasible schedule goes on to use differs from the remainder only by rounding. It is
-    taken instead, so that the rounding of a large total cannot make a small remainder impossible.
-    """
-    system, changes = operation.system, Changes()
-    for hydro in system.hydro:
-        if (budget := hydro.plant.water) is not None:
-            used = operation.discharge[hydro.index] * system.hours
-            left = float(used[k:].sum() if is_feasible else budget - used[:k].sum())
-            changes["hydro", hydro.index, "water"] = left if hydro.plant.pump else max(left, 0.0)
-    for gas, limit in system.case.emission_limits.items():
-        emitted = operation.by_interval(system.rates[gas])
-        left = limit - float(emitted[:k].sum())
-        changes["emission_limits", gas] = (
-            max(left, float(emitted[k:].sum())) if is_feasible else left
-        )
-    return changes
-
-
 def _targets(case: Case) -> list[str]:
     targets = [f"{plant.name} water budget" for plant in case.hydro if plant.water is not None]
-    stores = [(plant.name, plant.storage, "storage") for plant in case.lakes]
-    stores += [(battery.name, battery.energy, "energy") for battery in case.batteries]
-    targets += [
-        f"{name} final {what}" for name, store, what in stores if store and store.final is not None
-    ]
+    targets += [f"{name} final {at[-1]}" for at, name, x in stores_of(case) if x.final is not None]
     return targets + [f"{gas} limit" for gas in case.emission_limits]
 
 
@@ -84,19 +65,7 @@ def _another_horizon(case: Case, notify: Notify) -> Changes:
 
 def _final_levels(case: Case) -> Changes:
     """A schedule that ends on its targets has reached them, whatever its last digits say."""
-    stores: dict[Place, Storage | None] = {
-        (group, n, "storage"): lake.storage
-        for group in LAKE_GROUPS
-        for n, lake in enumerate(getattr(case, group))
-    }
-    stores |= {
-        ("batteries", n, "energy"): battery.energy for n, battery in enumerate(case.batteries)
-    }
-    return {
-        (*at, "initial"): store.final
-        for at, store in stores.items()
-        if store and store.final is not None
-    }
+    return {(*at, "initial"): x.final for at, _, x in stores_of(case) if x.final is not None}
 
 
 def _name_after(name: str, hours: float) -> str:
@@ -126,7 +95,7 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
     changes |= carried_rules(operation, k)
     if k < count:
         draft = with_intervals(draft, range(k, count))
-        changes |= _what_is_left(operation, k, is_feasible=is_feasible)
+        changes |= what_is_left(case, operation, k, is_exact=is_feasible)
     else:
         changes |= _another_horizon(case, notify)
         if is_feasible:

@@ -1,5 +1,6 @@
 """Where a schedule leaves each plant, reservoir and river after its first k intervals."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from solver.physics.arrays.river import Lake
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
-from systems.model.case import Commitment, Storage
+from systems.model.case import LAKE_GROUPS, Case, Commitment, Storage
 from systems.model.problems import Place
 from systems.model.rules.terms import STORED
 
@@ -96,8 +97,11 @@ def carried_stores(operation: Operation, k: int, *, is_feasible: bool) -> Change
     return changes
 
 
-def carried_rules(operation: Operation, k: int) -> Changes:
-    """The value that a change starts from, and what a total's period has used."""
+def carried_rules(operation: Operation, k: int, *, goes_on: bool = False) -> Changes:
+    """The value that a change starts from, and what a total's period has used.
+
+    With `goes_on`, the operation's end is not that of the horizon.
+    """
     system, changes = operation.system, Changes()
     for n, rule in enumerate(system.user_rules):
         record, series = rule.record, operation.terms_of(rule)
@@ -105,8 +109,37 @@ def carried_rules(operation: Operation, k: int) -> Changes:
             changes["rules", n, "before"] = float(rule.summed(series)[k - 1])
         elif record.kind == "total":
             has_ended = any(period.last == k - 1 and period.share == 1 for period in rule.periods)
+            has_ended &= bool(record.every) or not goes_on
             changes["rules", n, "before"] = 0.0 if has_ended else float(rule.value(series)[k - 1])
             if record.every:
                 passed = round(float(record.elapsed + system.edges[k]) % record.every, 9)
                 changes["rules", n, "elapsed"] = 0.0 if has_ended else passed
     return changes
+
+
+def what_is_left(case: Case, operation: Operation, k: int, *, is_exact: bool) -> Changes:
+    """Of the case's water budgets and emission limits. `is_exact` says that the operation is a
+    feasible schedule of that very case.
+
+    What a feasible schedule goes on to use differs from the remainder only by rounding. It is
+    taken instead, so that the rounding of a large total cannot make a small remainder impossible.
+    """
+    system, changes = operation.system, Changes()
+    for hydro in system.hydro:
+        if (budget := case.hydro[hydro.index].water) is not None:
+            used = operation.discharge[hydro.index] * system.hours
+            left = float(used[k:].sum() if is_exact else budget - used[:k].sum())
+            changes["hydro", hydro.index, "water"] = left if hydro.plant.pump else max(left, 0.0)
+    for gas, limit in case.emission_limits.items():
+        emitted = operation.by_interval(system.rates[gas])
+        left = limit - float(emitted[:k].sum())
+        changes["emission_limits", gas] = max(left, float(emitted[k:].sum())) if is_exact else left
+    return changes
+
+
+def stores_of(case: Case) -> Iterator[tuple[Place, str, Storage]]:
+    """Each storage and battery's energy, with its place and its owner's name."""
+    for group, field in (*((group, "storage") for group in LAKE_GROUPS), ("batteries", "energy")):
+        for n, owner in enumerate(getattr(case, group)):
+            if store := getattr(owner, field):
+                yield (group, n, field), owner.name, store

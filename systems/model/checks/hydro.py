@@ -12,15 +12,16 @@ def _hydro_models(draft: Draft) -> Findings:
         model = plant.get("model")
         if model not in ("fixed_head", "variable_head", "cascade"):
             continue
+        kind = model.replace("_", "-")
         for name, field in HydroPlant.model_fields.items():
             is_set = plant.get(name, field.default) not in (field.default, [])
             label = field_of((*at, name))
             if model in extras(field).get("needed_by", ()) and not is_set:
-                yield (*at, name), f"a {model} plant needs {label}"
+                yield (*at, name), f"a {kind} plant needs {label}"
             elif is_set and model not in extras(field).get("models", (model,)):
-                yield (*at, name), f"a {model} plant has no {label}: clear it, or change the model"
+                yield (*at, name), f"a {kind} plant has no {label}: clear it, or change the model"
         if model != "cascade" and "discharge" not in plant and not plant.get("discharge_points"):
-            yield (*at, "discharge"), f"a {model} plant needs discharge or discharge_points"
+            yield (*at, "discharge"), f"a {kind} plant needs discharge or discharge_points"
         if "storage" in plant or model == "cascade":
             continue
         if "water" not in plant:
@@ -42,7 +43,10 @@ def _rivers(draft: Draft) -> Findings:
             yield place, complaint + suggestion(below, plants.keys() - {name})
             continue
         if plants[below][1].get("model") == "variable_head":
-            yield place, f"downstream plant {below} is variable_head, which cannot receive water"
+            yield (
+                place,
+                f"downstream plant {below} has a variable head, and so cannot receive water",
+            )
         elif "storage" not in plants[below][1] and plants[below][0][0] == "hydro":
             yield place, f"downstream plant {below} has no storage to receive the water"
         course = {name: None}

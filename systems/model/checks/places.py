@@ -1,12 +1,12 @@
 """Names a place in a case as an engineer would say it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
 from systems.model.case import LISTS, Case, Draft
-from systems.model.case.access import records_of, value_at
+from systems.model.case.access import list_at, records_of, value_at
 from systems.model.fields import NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
 
@@ -52,13 +52,20 @@ def record_holding(place: Place) -> type[BaseModel] | None:
     return record
 
 
+def interval_name(times: Sequence[object] | None, k: int) -> str:
+    """By its time, if it has one."""
+    time = times[k] if times and k < len(times) else None
+    return f"at {time}" if time and isinstance(time, str) else f"interval {k + 1}"
+
+
 def subject_of(draft: Draft, place: Place) -> str:
     """What a place belongs to: a plant, an interval, the losses or the case."""
     parts = []
     if len(place) > 1 and place[0] in LISTS and isinstance(place[1], int):
         parts.append(plant_label(draft, str(place[0]), place[1]))
     if (interval := interval_of(place)) is not None:
-        parts.append(f"{'interval' if parts else 'Interval'} {interval + 1}")
+        when = interval_name(list_at(draft, "times") if place[0] != "times" else (), interval)
+        parts.append(when if parts else sentence_case(when))
     return ", ".join(parts) or ("Losses" if place[:1] == ("losses",) else "Case")
 
 

@@ -15,6 +15,7 @@ from systems.model.case import (
     Reservoir,
 )
 from systems.model.case.access import as_number, dict_at, list_at
+from systems.model.checks.places import interval_name
 from systems.model.checks.station_slips import station_slips
 from systems.model.drafts import with_values
 from systems.model.problems import Place, Problem, figure, with_unit
@@ -86,7 +87,7 @@ def _demand(case: Case) -> Iterator[Problem]:
 def _rivers(case: Case) -> Iterator[Problem]:
     for index, plant in enumerate(case.hydro):
         if np.any(plant.inflow or 0) and not plant.storage and not plant.head_factor:
-            complaint = "inflow has no effect on a fixed_head plant with no storage"
+            complaint = "inflow has no effect on a fixed-head plant with no storage"
             yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "inflow", 0))
     for at, lake in _lakes(case):
         if lake.delay and not lake.downstream:
@@ -143,7 +144,11 @@ def _deratings(case: Case) -> Iterator[Problem]:
         available = np.atleast_1d(plant.available or 0)
         for k in np.flatnonzero((available > 0) & (available < plant.p_min))[:1].tolist():
             varies = isinstance(plant.available, tuple)
-            when = f"in interval {k + 1}" if varies else "throughout"
+            when = (
+                f"in {interval_name(case.times, k)}".replace("in at ", "at ")
+                if varies
+                else "throughout"
+            )
             yield Problem(
                 f"{plant.name}: available output {figure(available[k])} MW is below the minimum "
                 f"output of {figure(plant.p_min)} MW, so it is out {when}",

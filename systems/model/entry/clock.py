@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 
+from systems.model.case import Case
 from systems.model.problems import InputError, quoted
 
 _CLOCKS = ("%H:%M", "%H:%M:%S")
@@ -15,6 +16,7 @@ _STYLES = (
     *_DATES,
 )
 _OFFSET = re.compile(r"(?<=:\d\d) ?(?:Z|[+-]\d\d:?\d\d)$")
+_MINUTES_A_DAY = 24 * 60
 _CLOCK_CHANGE = timedelta(hours=1)
 
 
@@ -58,3 +60,16 @@ def times_moved(labels: Sequence[str], hours: Sequence[float]) -> list[str] | No
         except OverflowError:
             return None
     return list(found.pop()) if len(found) == 1 else None
+
+
+def clock_times(case: Case) -> list[str]:
+    """Each interval's own label; or else when it starts, on a clock set to 00:00 at the first."""
+    if case.times:
+        return list(case.times)
+    starts = [round(60 * hours) for hours in accumulate(case.hours[:-1], initial=0.0)]
+    labels = []
+    for start in starts:
+        day, minutes = divmod(start, _MINUTES_A_DAY)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}"
+        labels.append(f"day {day + 1}, {clock}" if starts[-1] >= _MINUTES_A_DAY else clock)
+    return labels

@@ -44,9 +44,12 @@ _LOAD = (
     "|fabbisogno|zapotrzebowanie|obciazenie|belasting|verbruik|forbru|kulutus|нагрузк|потреблен"
     "|(?<![a-z])(?:pd|pl|nd|tsd|charge)(?![a-z])"
 )
+WIND = "wind(?!ow)|eolien|eolic"
+SUN = "solar|solaire|photovolt|(?<![a-z])(?:pv|sun)(?![a-z])"
 WITHIN_HEADERS = {
     "demand": re.compile(_LOAD),
     "price": re.compile("price|preis|prix|precio|prezzo|preco|prijs|pris|cena|lmp|lbmp|rrp|mcp"),
+    "available": re.compile(f"{WIND}|{SUN}"),
     "inflow": re.compile("flow|discharge|zufluss|abfluss|debit|apport|caudal|vazao|portata"),
 }
 """Words that mark a field's column, wherever in a longer header they stand."""

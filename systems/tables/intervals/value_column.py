@@ -16,14 +16,15 @@ _SAMPLE = 200
 _LARGEST_ID = 100
 
 
-def _holds_amounts(table: Table, at: int) -> bool:
+def holds_amounts(table: Table, at: int) -> bool:
     """Whether it is a column of numbers that neither tell the time nor count the rows."""
     cells = [table.grid.cell(row, at) for row in table.rows[:_SAMPLE]]
     numbers = [number_in(cell) or 0.0 for cell in cells if is_number(cell) and not read_stamp(cell)]
     if 2 * len(numbers) < sum(cell is not None for cell in cells) or not numbers:
         return False
     is_count = len(numbers) > 1 and numbers[0] in (0, 1) and counts_on(numbers)
-    return not is_count and not role_of(table.header_of(at)) and at not in table.left_out
+    is_amount = not is_count or bool(_unit(table, at))
+    return is_amount and not role_of(table.header_of(at)) and at not in table.left_out
 
 
 def _unit(table: Table, at: int) -> str:
@@ -64,7 +65,7 @@ def _ask(table: Table, column: Column, candidates: list[int]) -> InputError:
 def find_value_column(table: Table, column: Column, *, is_optional: bool = False) -> None:
     """Takes the one column that could be it, and refuses where there are several."""
     field = str(column.path[-1])
-    amounts = [at for at in table.extra if table.header_of(at) and _holds_amounts(table, at)]
+    amounts = [at for at in table.extra if table.header_of(at) and holds_amounts(table, at)]
     worded = [at for at in amounts if _is_worded_as(table, at, field) and _suits(table, at, column)]
     if column in table.found:
         powers = [at for at in amounts if POWER_UNIT.match(split_unit(table.header_of(at))[1])]
@@ -75,6 +76,7 @@ def find_value_column(table: Table, column: Column, *, is_optional: bool = False
     if not worded and has_other_values and is_optional:
         return
     unlike = [name for name in WITHIN_HEADERS if name != field and column.unit == "MW"]
+    unlike = [name for name in unlike if name != "available" or field == "demand"]
     candidates = worded or [
         at
         for at in amounts

@@ -1,12 +1,15 @@
 """The demand table: times, hours, demand, reserve and the lists of the plants."""
 
+import math
 from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
+from systems.files.decoding import Notify
 from systems.model.case import Draft
 from systems.model.case.access import as_number, list_at, value_at
-from systems.model.drafts import scaled, with_values
+from systems.model.drafts import is_constant, scaled, with_values
+from systems.model.entry.clock import times_from
 from systems.model.fields import Column, every_interval_column, interval_columns
 from systems.model.limits import size_excess
 from systems.model.problems import InputError, Place, figure, listed
@@ -36,6 +39,26 @@ def demand_intervals(
     return intervals
 
 
+def held_over_the_case(intervals: Intervals, draft: Draft, title: str, notify: Notify) -> Intervals:
+    """An hourly forecast for a day of quarter-hours keeps the quarter-hours."""
+    own, given = list_at(draft, "hours"), intervals.series.get(("hours",), [])
+    parts, rest = divmod(len(own), len(given) or 1)
+    is_even = len(set(own)) == len(set(given)) == 1 and as_number(own[0]) is not None
+    if rest or parts < 2 or not is_even or not math.isclose(parts * own[0], given[0]):
+        return intervals
+    series = {
+        place: [x for x in values for _ in range(parts)]
+        for place, values in intervals.series.items()
+    }
+    if times := series.get(("times",)):
+        try:
+            series["times",] = times_from(times[0], own)
+        except InputError:
+            return intervals
+    notify(f"{title}: each value is held over {parts} of the case's intervals")
+    return Intervals({**series, ("hours",): own})
+
+
 def with_demand(
     draft: Draft, intervals: Intervals, title: str, options: Options, coming: Container[Place] = ()
 ) -> Draft:
@@ -61,6 +84,9 @@ def with_demand(
             continue
         if column.default == 0 and not any(old):
             series[column.path] = None
+        elif len(old) != count and is_constant(old):
+            series[column.path] = old[:1] * count
+            options.notify(f"{title}: {column.header} never changes, so it was carried over")
         elif len(old) != count and not options.keep_bad_cells:
             raise InputError(
                 f"{title}: it has {count} intervals and no column '{column.header}', and the "

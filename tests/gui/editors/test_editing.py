@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QInputDialog
 
 import systems
-from gui.widgets.theme import BAD
+from gui.widgets.looks.theme import BAD
 from systems.files.json_file import write_json
 from tests.builders import changed
 

@@ -94,7 +94,7 @@ def test_points_are_edited_as_a_small_table(user, window, mixed):
     points = field(user, editor, "cost_points")
     user.type(points, 3, "Output", "90")
     assert user.cell(editor.view, 0, "cost_points").endswith("80 = 600; 90 = ?")
-    user.type(points, 3, "Cost", "750")
+    user.type(points, 3, "Fuel", "750")
     assert window.document.case.thermal[0].cost_points[2:] == ((80, 600), (90, 750))
     user.paste(points, 0, 0, "MW\t$/h\n10\t110\n50\t320\n")
     assert window.document.case.thermal[0].cost_points[:2] == ((10, 110), (50, 320))

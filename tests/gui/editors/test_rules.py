@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
 from pytest import approx
 
 from systems.model.case import LISTS
@@ -87,11 +86,10 @@ def test_terms_are_completed_keep_their_unit_and_follow_a_renamed_plant(user, wi
     window.editors.rules.view.go_to(0, 0)
     user.fill(entry, "H2 release - 0.5 h1 rel")
     popup = entry.completer().popup()
-    user.click_row(popup, 0)
-    QApplication.processEvents()
+    qtbot.keyClick(popup, Qt.Key.Key_Down)
     assert entry.text() == "H2 release - 0.5 H1 release"
+    qtbot.keyClick(popup, Qt.Key.Key_Return)
     user.activate()
-    qtbot.keyClick(entry, Qt.Key.Key_Return)
     user.type(user.show(window.editors.plants["reservoirs"]).view, 0, "name", "Tarn")
     assert user.cell(view, 0, "terms") == "H2 release - 0.5 Tarn release"
     assert window.document.case.turbines[0].reservoir == "Tarn"

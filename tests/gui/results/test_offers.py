@@ -4,7 +4,7 @@ from PySide6.QtGui import QPalette
 from pytest import approx
 
 import systems
-from gui.widgets.theme import BAD, DOUBTFUL, GOOD
+from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from tests.builders import case
 
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from pytest import approx
 
 import solver
-from gui.results.report import pages as report
-from gui.widgets.theme import PICKED, plant_colour
+from gui.results.report import paper
+from gui.widgets.looks.theme import PICKED, plant_colour
 from resources import help_folder
 from systems.files.json_file import write_json
 from tests.builders import case, unit
@@ -172,7 +172,7 @@ def test_the_report_starts_with_the_control_room_and_strands_no_heading(
     user, mixed, tmp_path, monkeypatch, example
 ):
     made = []
-    monkeypatch.setattr(report._Report, "paint", lambda self, _to: made.append(measured(self)))
+    monkeypatch.setattr(paper._Paper, "paint", lambda self, _to: made.append(measured(self)))
 
     def measured(pages):
         block, found = pages.document.begin(), {}

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from gui.results.report import pages as report
+from gui.results.report import paper
 
 EXPORTS = {
     "Schedule as CSV": "out.csv",
@@ -33,7 +33,7 @@ def sheet(path, name):
 def test_a_doubtful_export_asks_first_and_says_so_at_the_top(user, tmp_path, monkeypatch, warning):
     texts = []
     monkeypatch.setattr(
-        report._Report, "paint", lambda self, _to: texts.append(self.document.toPlainText())
+        paper._Paper, "paint", lambda self, _to: texts.append(self.document.toPlainText())
     )
     user.solve("textbook-pair")
     set_demand(user, "9000")
@@ -46,7 +46,7 @@ def test_a_doubtful_export_asks_first_and_says_so_at_the_top(user, tmp_path, mon
         user.menu(name)
         assert (tmp_path / file).exists()
     assert texts[0].startswith(warning)
-    first = sheet(tmp_path / "out.xlsx", "summary")[1]
+    first = sheet(tmp_path / "out.xlsx", "summary")[0]
     assert first[0] == "Warning" and first[1].startswith(warning)
 
 

@@ -181,11 +181,11 @@ def test_plots_save_as_png_and_svg(user, window, tmp_path):
 
 
 def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_path, monkeypatch):
-    from gui.results.report import pages as report
+    from gui.results.report import paper
 
-    texts, paint = [], report._Report.paint
+    texts, paint = [], paper._Paper.paint
     monkeypatch.setattr(
-        report._Report,
+        paper._Paper,
         "paint",
         lambda self, to: (texts.append(self.document.toPlainText()), paint(self, to)),
     )

@@ -90,6 +90,8 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     do("Undo")
     assert document.case.demand == (1200, 1500)
     do("Redo")
+    user.in_next_dialog(lambda dialog: user.click(dialog.import_button))
+    do("Import the day's files", [tmp_path / "load.csv"])
     do("Save")
     do("New")
     assert document.case is None
@@ -127,6 +129,20 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
         for n in range(tabs.count()):
             do(tabs.tabText(n))
             assert tabs.widget(n).isVisible() == (tabs.tabText(n) not in ("On/off", "Limits"))
+    for name in ("Hydro station", "Rule", "Solve in steps", "Longer intervals", "Re-plan from"):
+        left_open = user.in_next_dialog(lambda _dialog: None)
+        do(name)
+        assert len(left_open) == 1
+        user.activate()
+    for name, group in (
+        ("Reservoir", "reservoirs"),
+        ("Kind of reserve", "reserves"),
+        ("Bus", "buses"),
+        ("Line", "lines"),
+    ):
+        do(name)
+        assert len(document.draft[group]) == 1
+        document.undo_stack.undo()
     user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
     do("Next day")
     assert document.case.thermal[0].p_initial > 0
@@ -137,7 +153,7 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
         do(theme)
         assert window.menus.actions[theme].isChecked()
     for name, page in {
-        "Help for this tab": "methods.md",
+        "Help for this tab": "model.md",
         "Your first schedule": "first-schedule.md",
         "Lab exercises": "labs.md",
     }.items():

@@ -4,7 +4,7 @@ from pytest import approx
 
 import solver
 import systems
-from gui.widgets.theme import BAD
+from gui.widgets.looks.theme import BAD
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
 
@@ -24,7 +24,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
     assert window.headline.main.text().startswith("169,637.60")
     user.click_row(page.table, 1, Qt.KeyboardModifier.ControlModifier)
     assert page.verdict.text() == "Run 2 costs 2,024.44 $ less than run 1 (-1.193%)."
-    assert list(series(page.convergence)) == ["Run 1: auto", "Run 2: auto"]
+    assert list(series(page.convergence)) == [f"Run {n}: Automatic, with a proof" for n in (1, 2)]
     assert series(page.difference)["H1"].y[::2].sum() == approx(1000 / 12 / 4.97, abs=1e-3)
     user.click_row(page.table, 0)
     user.click(page.restore_button)
@@ -36,7 +36,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
 def test_a_sweep_plots_marks_and_exports(user, window, tmp_path):
     user.open("textbook-pair")
     page = user.show(window.sweep)
-    page.vary.setCurrentText("H1.water")
+    user.choose(page.vary, "H1 water budget")
     for control, value in ((page.low, 50), (page.high, 150), (page.steps, 3)):
         control.setValue(value)
     user.click(page.run_button)

@@ -9,13 +9,15 @@ import systems
 from solver.audit.binding import binding_limits
 from solver.audit.explanation import incremental_costs
 from solver.audit.summary import facts
-from solver.export.control_room import clock_times, heading_rows, set_point_rows, switching_list
+from solver.export.control_room import heading_rows, set_point_rows
+from solver.export.day_sheet import switching_list
 from solver.export.tables import write_csv
 from solver.export.totals import plant_rows, system_rows, water_rows
 from solver.export.workbook import write_xlsx
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
 from solver.studies.sweep import _scaled, variable_inputs
+from systems.model.entry.clock import clock_times
 from tests.builders import case, unit
 from tests.mixed_day import CASE, COST, POWER, mixed_day
 
@@ -98,7 +100,7 @@ def test_the_control_room_gets_set_points_and_what_starts_and_stops():
         ["off", 50, 70, "out"],
         [-10, 20, "off", "off"],
     )
-    assert switching_list(operation)[1:] == [
+    assert switching_list(mixed_day(), operation)[1:] == [
         ["06:00", "Lake", "start pumping", -10],
         ["07:00", "Lake", "stop pumping", None],
         ["07:00", "Gas", "start", 50],
@@ -113,8 +115,8 @@ def test_the_control_room_sheet_is_rounded_dated_and_named_for_its_file(tmp_path
     write_xlsx(result, tmp_path / "out.xlsx", file_name="monday.json")
     book = CalamineWorkbook.from_path(tmp_path / "out.xlsx")
     rows = book.get_sheet_by_name("control room").to_python()
-    assert rows[1][:2] == ["Case", "monday.json"]
-    assert rows[2][:2] == ["Solved", result.solved_at[:16].replace("T", " ")]
+    assert rows[0][:2] == ["Case", "monday.json"]
+    assert rows[1][:2] == ["Solved", result.solved_at[:16].replace("T", " ")]
     assert rows[-1][:3] == ["12:00", 685.7, 875.6]
     assert heading_rows(mixed_day(), "monday.json")[0] == ["Case", "Mixed day"]
     assert clock_times(case([1] * 3, hours=[0.25, 24, 1]))[1:] == ["day 1, 00:15", "day 2, 00:15"]

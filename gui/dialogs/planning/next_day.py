@@ -2,9 +2,9 @@
 
 from itertools import accumulate
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from gui.widgets.controls import combo, label, row, stack
+from gui.widgets.controls import combo, dialog_buttons, label, row, stack
 from systems import Case
 
 _CARRIED = (
@@ -29,12 +29,7 @@ class NextDayDialog(QDialog):
         self.after.currentIndexChanged.connect(self._explain)
         self.after.setCurrentIndex(len(self._edges) - 1)
         self._explain()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.make_button = buttons.addButton(
-            "Make the case", QDialogButtonBox.ButtonRole.AcceptRole
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.make_button = dialog_buttons(self, "Make the case")
         stack(
             self, row("Start after", self.after), label(_CARRIED), self._series, buttons, margin=12
         )

@@ -1,0 +1,1 @@
+"""Tomorrow, the rest of today, and the week."""

@@ -1,0 +1,79 @@
+"""The Export menu's work."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+import solver
+from gui.state.session import Session
+from gui.widgets import prompts
+from gui.widgets.waiting import write_while_waiting
+from solver.audit.summary import export_warnings
+from solver.export.workbook import write_xlsx
+from solver.schedules.table import schedule_rows
+
+
+class Exports:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session, self._document = window, session, session.document
+
+    def result_to(self, use: str = "export", anyway: str = "Export anyway") -> solver.Result | None:
+        """The result on show, unless there is none or the user thinks better of it."""
+        session = self._session
+        session.about_to_use_case.emit()
+        result = session.view.result
+        if result is None:
+            prompts.show_error(self._window, f"There is no result to {use}. Press Solve first.")
+            return None
+        warnings = export_warnings(result, is_out_of_date=session.is_out_of_date)
+        is_meant = not warnings or prompts.ask(self._window, "\n".join(warnings), [anyway])
+        return result if is_meant else None
+
+    def _marks(self, result: solver.Result) -> dict[str, Any]:
+        """What a workbook or a report says of where its result comes from."""
+        runs = (run.file for run in self._session.runs if run.result is result)
+        return {
+            "is_out_of_date": self._session.differs_from(result.case),
+            "file_name": next(runs, "") or self._document.origin.file_name,
+        }
+
+    def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
+        if result := self.result_to():
+            stem = f"{self._document.stem} {noun}"
+            prompts.save_as(
+                self._window, f"Export the {noun}", stem, {kind: partial(write, result)}
+            )
+
+    def export_csv(self) -> None:
+        if result := self.result_to():
+            prompts.export_csv(
+                self._window,
+                "Export the schedule",
+                f"{self._document.stem} schedule",
+                schedule_rows(result),
+            )
+
+    def export_xlsx(self) -> None:
+        def write(result: solver.Result, path: Path) -> None:
+            write_while_waiting(
+                self._window, partial(write_xlsx, result, **self._marks(result)), path
+            )
+
+        self._export("schedule", "Workbook (*.xlsx)", write)
+
+    def export_result(self) -> None:
+        def write(result: solver.Result, path: Path) -> None:
+            write_while_waiting(self._window, result.save, path)
+
+        self._export("result", "Result (*.json)", write)
+
+    def export_report(self) -> None:
+        from gui.results.report import report_writer
+
+        def write(result: solver.Result, path: Path) -> None:
+            write_while_waiting(self._window, report_writer(result, **self._marks(result)), path)
+
+        self._export("report", "PDF (*.pdf)", write)

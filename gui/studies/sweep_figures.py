@@ -1,0 +1,123 @@
+"""A sweep's costs and prices, and its steps' schedules side by side."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import solver
+from gui.widgets.looks.theme import DISTINCT, MOST_TOLD_APART, plant_colour
+from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.time import over_time
+from solver.audit.totals import KINDS
+from solver.export.tables import start_of
+from solver.physics.arrays.basics import Array
+from solver.physics.arrays.system import System
+from solver.physics.operation import Operation
+from solver.schedules.conversion import result_operation
+
+_WORDS = {
+    "water": "water budget",
+    "available": "availability",
+    "min": "minimum",
+    "max": "maximum",
+    "outage": "outage: best time",
+}
+Course = Callable[[Operation], tuple[Array, Array]]
+_HINT = "Choose an input and its range, and press Sweep. Each step uses the toolbar's method."
+
+
+def input_title(vary: str) -> str:
+    name, _, field = vary.rpartition(".")
+    return (
+        f"{name} {_WORDS.get(field, field)}" if name else {"inflow": "every inflow"}.get(vary, vary)
+    )
+
+
+def over_the_sweep(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
+    if not sweep.steps:
+        return Figure(message=_HINT), Figure(), Figure()
+    case, is_timed = sweep.steps[0].result.case, sweep.is_of_outages
+    x_label = "Start of the outage (h)" if is_timed else f"{input_title(sweep.vary)} (%)"
+    x = np.array([step.factor * (1 if is_timed else 100) for step in sweep.steps])
+    cost = np.array([step.cost for step in sweep.steps], dtype=float)
+    failed = np.isnan(cost)
+    if failed.all():
+        return Figure(message="No step found a feasible schedule."), Figure(), Figure()
+    costs = [
+        Series("Cost", x[~failed], cost[~failed], DISTINCT[0], "points"),
+        Series("", x, cost, DISTINCT[0]),
+    ]
+    if failed.any():
+        floor = np.full(failed.sum(), np.nanmin(cost))
+        costs.append(
+            Series("No feasible schedule", x[failed], floor, DISTINCT[8], "cross", floor * np.nan)
+        )
+    if is_timed:
+        best = int(np.nanargmin(cost))
+        name = f"Cheapest found: from {start_of(sweep.steps[best])}"
+        costs.append(Series(name, x[[best]], cost[[best]], DISTINCT[1], "star"))
+        bounds = np.array([step.result.lower_bound for step in sweep.steps], dtype=float)
+        costs.append(Series("Lower bound", x, bounds, DISTINCT[2], "dashed"))
+    price = np.array([step.marginal_cost for step in sweep.steps], dtype=float)
+    waters = [
+        Series(
+            plant.name,
+            x,
+            np.array([(s.water_value or {}).get(plant.name) for s in sweep.steps], dtype=float),
+            plant_colour("hydro", n),
+        )
+        for n, plant in enumerate(case.lakes[:MOST_TOLD_APART])
+    ]
+    has_prices = not np.isnan(price).all()
+    return (
+        Figure(x_label, f"Cost ({case.currency})", costs),
+        Figure(
+            x_label,
+            f"λ ({case.currency}/MWh)",
+            [Series("Mean marginal cost", x, price, DISTINCT[1])] if has_prices else [],
+        ),
+        Figure(x_label, f"γ ({case.currency}/{case.water_unit})", waters if has_prices else []),
+    )
+
+
+def _output(rows: slice, operation: Operation) -> tuple[Array, Array]:
+    return stairs(operation.system.edges, operation.power[rows].sum(axis=0))
+
+
+def _stored(index: int, operation: Operation) -> tuple[Array, Array]:
+    lake = operation.system.lakes[index]
+    assert lake.storage
+    volumes = np.append(lake.storage.initial, operation.storage[index])
+    if lake.levels and len(lake.levels.x) > 1:
+        return operation.system.edges, lake.levels(volumes)
+    return operation.system.edges, volumes
+
+
+def courses_of(system: System) -> dict[str, Course]:
+    """What can be compared between steps, by its label."""
+    courses: dict[str, Course] = {}
+    for lake in (lake for lake in system.lakes if lake.storage):
+        has_levels = lake.levels and len(lake.levels.x) > 1
+        what = "level (m)" if has_levels else f"storage ({system.case.water_unit})"
+        courses[f"{lake.owner.name} {what}"] = partial(_stored, lake.index)
+    for group, rows in system.rows.items():
+        if rows.stop - rows.start > 1:
+            courses[f"{KINDS[group]} together (MW)"] = partial(_output, rows)
+    for row, name in enumerate(system.names):
+        courses[f"{name} output (MW)"] = partial(_output, slice(row, row + 1))
+    return courses
+
+
+def steps_together(sweep: solver.Sweep, title: str, course: Course) -> Figure:
+    """Of many steps, a few that are evenly spread."""
+    steps = [step for step in sweep.steps if step.cost is not None]
+    if not steps:
+        return Figure()
+    shown = np.unique(np.linspace(0, len(steps) - 1, len(DISTINCT) // 2 + 1).round().astype(int))
+    series = []
+    for step, colour in zip((steps[n] for n in shown), DISTINCT, strict=False):
+        name = f"from {start_of(step)}" if sweep.is_of_outages else f"{100 * step.factor:g}%"
+        series.append(Series(name, *course(result_operation(step.result)), colour))
+    case = steps[0].result.case
+    return over_time(case.hours, case.times, title, series)
