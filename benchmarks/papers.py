@@ -9,7 +9,7 @@ import solver
 import systems
 from benchmarks.options import examples_of_format
 from benchmarks.reporting import header, row
-from solver.studies.comparison import DEFAULT_METHODS
+from solver.studies.comparing.comparison import DEFAULT_METHODS
 
 RUNS = [
     ("dms-pso", "fixed-head-valve", 50, 200, 10, "65,310"),

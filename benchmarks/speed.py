@@ -15,7 +15,7 @@ from solver.audit.verdict import Outcome, audit
 from solver.method import Run
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
-from solver.population.search import Arena, PopulationSettings
+from solver.population.arena import Arena
 
 SECONDS, POPULATION = 5.0, 100
 Objective = Callable[[Array], float]

@@ -4,7 +4,7 @@ from solver.method import Progress
 from solver.result import Result, Schedule, Violation
 from solver.solving import solve
 from solver.studies.checking import check, load_result
-from solver.studies.comparison import Comparison, compare
+from solver.studies.comparing.comparison import Comparison, compare
 from solver.studies.next_day.case import next_case
 from solver.studies.next_day.rolling import roll
 from solver.studies.sweep import Sweep, outage_times, sweep

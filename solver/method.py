@@ -13,6 +13,7 @@ from solver.audit.verdict import Outcome
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Sample
+from solver.scenes import Scene
 from systems.model.case import FORMAT, GROUPS, Case
 from systems.model.case.usage import given_fields, newer_field
 from systems.model.checks.validation import complaint_about
@@ -42,6 +43,11 @@ class Settings(BaseModel):
             return cls.model_validate(values)
         except ValidationError as failure:
             raise InputError(Problem(cls._explain(e), e["loc"]) for e in failure.errors()) from None
+
+    def changes(self, *but: str) -> str:
+        """Those that are not at their defaults, such as "f=0.9, cr=0.5"."""
+        changed = self.model_dump(exclude_defaults=True, exclude=set(but)).items()
+        return ", ".join(f"{k}={f'{x:g}' if isinstance(x, float) else x}" for k, x in changed)
 
     @classmethod
     def _explain(cls, error: Mapping[str, Any]) -> str:
@@ -110,6 +116,7 @@ class Run:
         stop: StopSignal | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         start: Start | None = None,
+        watch: Callable[[Scene], None] | None = None,
     ) -> None:
         self.system, self.rng, self.start = system, np.random.default_rng(seed), start
         self._started = time.perf_counter()
@@ -118,10 +125,12 @@ class Run:
         self._samples: list[Sample] = []
         self._latest: list[Sample] = []
         self._reports, self._stride = 0, 1
+        self._watch, self.is_watched = watch, watch is not None
+        self._paused_at: float | None = None
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return (self._paused_at or time.perf_counter()) - self._started
 
     @property
     def remaining(self) -> float:
@@ -142,6 +151,14 @@ class Run:
     @property
     def history(self) -> tuple[Sample, ...]:
         return (*self._samples, *self._latest)
+
+    def show(self, scene: Callable[[], Scene]) -> None:
+        """The watcher may hold the run for as long as it likes, and the clock waits."""
+        if self._watch:
+            self._paused_at = time.perf_counter()
+            self._watch(scene())
+            self._started += time.perf_counter() - self._paused_at
+            self._paused_at = None
 
     def report(self, operation: Callable[[], Operation] | None, **figures: float | None) -> None:
         finite = {name: x for name, x in figures.items() if x is not None and math.isfinite(x)}

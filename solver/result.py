@@ -108,15 +108,19 @@ class Sample(Frozen):
     bound: float | None = None
     violation: float = 0.0
     empires: int | None = None
+    error: float | None = None
+    """Of a λ method, whose `best` is its iterate: the largest error in water, or else in MW."""
 
 
 class Iteration(Frozen):
-    """One outer iteration of a coordination-equation method."""
+    """One outer iteration of a λ method; or with no hydro plants, one step of its search for λ."""
 
     water_value: dict[str, float]
     marginal_cost: tuple[float, ...]
     water_error: dict[str, float]
     cost: float
+    balance_error: float | None = None
+    """With no hydro plants: the largest of output less loss and demand, in MW."""
 
 
 class EarlierPlan(Frozen):
@@ -197,6 +201,9 @@ class Result(Frozen):
     def to_dict(self) -> dict[str, Any]:
         fields = self.model_dump(mode="json", exclude={"history"})
         history = [sample.model_dump(exclude_defaults=True) for sample in self.history]
+        fields["iterations"] = [
+            row.model_dump(mode="json", exclude_none=True) for row in self.iterations
+        ]
         case = self.case.to_dict()
         for name in ("solved_at", "load_to_shed", "other_prices", "earlier_plan"):
             if fields[name] in (None, []):

@@ -13,8 +13,9 @@ from solver.method import Progress, Run, Start, StopSignal
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
-from solver.registry import method_named
+from solver.registry import MethodChoice, method_named
 from solver.result import VERSION, Result
+from solver.scenes import Scene
 from solver.schedules.conversion import operation_of
 from systems.model.case import Case
 from systems.model.checks.validation import from_dict
@@ -69,7 +70,7 @@ def _start_from(earlier: Result, system: System) -> Start | None:
 
 def solve(
     case: Case,
-    method: str = "auto",
+    method: MethodChoice = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -79,6 +80,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: StopSignal | None = None,
     start: Result | None = None,
+    watch: Callable[[Scene], None] | None = None,
 ) -> Result:
     """Schedules a case, and audits the schedule.
 
@@ -86,6 +88,9 @@ def solve(
     "NOx": 2} apply to the raw totals. Setting `stop`, a `threading.Event`, ends the solve with
     the best schedule so far. `auto` goes on from the schedule of `start`, an earlier result, and
     from its bound too if the case is the same. Raises `InputError` if the request cannot be run.
+
+    `method` may also be a function `search(problem, rng)`, or a .py file that has one. `watch` is
+    shown each step of a teaching method.
     """
     chosen = method_named(method)
     limits = {name: x for name, x in (("time_limit", time_limit), ("gap", gap)) if x is not None}
@@ -95,14 +100,14 @@ def solve(
     if refusal := chosen.refusal(system):
         raise InputError(refusal)
     earlier = _start_from(start, system) if start else None
-    run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress, earlier)
+    run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress, earlier, watch)
     outcome = chosen.run(run, typed)
     if not outcome.causes and not passes(outcome.operation):
         if causes := first_few(arithmetic_causes(system)):
             outcome = replace(outcome, causes=causes, proved_infeasible=True)
         elif chosen is not AUTO:
             advice = (
-                f"{method} found no schedule that keeps every limit, and that proves nothing. "
+                f"{chosen.name} found no schedule that keeps every limit, and that proves nothing. "
                 "auto finds one, or says why there is none."
             )
             outcome = replace(outcome, notes=(advice, *outcome.notes))
@@ -113,7 +118,7 @@ def solve(
     return audit(
         outcome,
         gap=getattr(typed, "gap", 0.0),
-        method=method,
+        method=chosen.name,
         seed=seed,
         settings=typed.model_dump(),
         seconds=run.seconds,

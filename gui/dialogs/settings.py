@@ -1,5 +1,6 @@
 """A method's settings form, made from its typed settings."""
 
+from collections.abc import Container, Mapping
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -15,12 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.state.methods import method_title
+from gui.state.methods import Variant, method_title
 from gui.state.session import Session
 from gui.widgets.controls import combo, decimal_sign, fit_to_screen, label, spin, stack
 from gui.widgets.overrides import qt_override
 from solver.export.settings import choices_of, range_of
-from solver.registry import METHODS
 from solver.solving import scaled_weights
 from systems import InputError
 from systems.tables.cells.grid import text_of
@@ -59,16 +59,18 @@ def _get(control: QWidget) -> Any:
         return control.text().strip() or None
 
 
-class SettingsDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session) -> None:
+class _MethodForm(QDialog):
+    def __init__(self, parent: QWidget, session: Session, method: str, *left_out: str) -> None:
         super().__init__(parent)
-        self._session, self._method = session, METHODS[session.method]
-        self.setWindowTitle(f"Settings: {method_title(session.method)}")
-        form = QWidget()
-        self._grid = QGridLayout(form)
+        self._session, self._key, self._method = session, method, session.methods[method]
+        self.setWindowTitle(f"Settings: {method_title(method)}")
+        self._form = QWidget()
+        self._grid = QGridLayout(self._form)
         self._grid.setColumnStretch(2, 1)
         self.controls: dict[str, QWidget] = {}
         for name, field in self._method.settings.model_fields.items():
+            if name in left_out:
+                continue
             self.controls[name] = _control(field)
             is_typed = isinstance(self.controls[name], QLineEdit)
             self._add(
@@ -76,19 +78,11 @@ class SettingsDialog(QDialog):
                 self.controls[name],
                 f"{field.description} ({range_of(field)})" if is_typed else str(field.description),
             )
-        self.seed = spin("Seed", min(session.seed, 2**31 - 1), 0, 2**31 - 1)
-        self._add("Seed", self.seed, "One seed gives one result.")
-        gases = session.document.case.gases if session.document.case else ()
-        self.weights = {name: QLineEdit() for name in ("cost", *gases) if gases}
-        for name, control in self.weights.items():
-            self._add(
-                f"Weight on {name}",
-                control,
-                "Its part in the sum that is minimised, on the raw total.",
-            )
+
+    def _lay_out(self) -> None:
         self._grid.setRowStretch(self._grid.rowCount(), 1)
         scroll = QScrollArea(widgetResizable=True)
-        scroll.setWidget(form)
+        scroll.setWidget(self._form)
         self.error = label(bold=True)
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.RestoreDefaults)
         self.buttons.accepted.connect(self.accept)
@@ -97,7 +91,6 @@ class SettingsDialog(QDialog):
         stack(
             self, label(self._method.summary), scroll, self.error, self.buttons, margin=10, grows=1
         )
-        self._fill(session.settings[session.method], session.weights)
         fit_to_screen(self, QSize(780, min(540, 140 + 40 * self._grid.rowCount())))
 
     def _add(self, title: str, control: QWidget, meaning: str) -> None:
@@ -109,15 +102,78 @@ class SettingsDialog(QDialog):
         for column, widget in enumerate((name, control, label(meaning))):
             self._grid.addWidget(widget, at, column)
 
-    def _fill(self, values: dict[str, Any], weights: dict[str, float] | None) -> None:
-        for name, field in self._method.settings.model_fields.items():
-            _set(self.controls[name], values.get(name, field.default))
+    def _fill(self, values: Mapping[str, Any]) -> None:
+        for name, control in self.controls.items():
+            _set(control, values.get(name, self._method.settings.model_fields[name].default))
+
+    def reset(self) -> None:
+        self._fill({})
+
+    def _typed(self) -> dict[str, Any]:
+        values = {name: _get(control) for name, control in self.controls.items()}
+        return self._method.settings.from_values(values).model_dump()
+
+    def _take(self) -> None:
+        """Raises `InputError`."""
+        raise NotImplementedError
+
+    @qt_override
+    def accept(self) -> None:
+        try:
+            self._take()
+        except InputError as error:
+            self.error.setText(str(error))
+        else:
+            super().accept()
+
+
+class VariantDialog(_MethodForm):
+    """A method's settings under a name, for a comparison, whose budget sets the search's length."""
+
+    def __init__(
+        self, parent: QWidget, session: Session, variant: Variant, taken: Container[str]
+    ) -> None:
+        fields = session.methods[variant.method].settings.model_fields
+        budget = ("iterations", "evaluations") if {"polish", "evaluations"} & {*fields} else ()
+        super().__init__(parent, session, variant.method, *budget)
+        self.variant, self._taken, self.name = variant, taken, QLineEdit(variant.name)
+        self._add("Name", self.name, "Its name in the tables and plots.")
+        self._lay_out()
+        self._fill(variant.settings)
+
+    def _take(self) -> None:
+        if not (name := self.name.text().strip()) or name in self._taken:
+            raise InputError("Give it a name that no other has.")
+        self.variant = Variant(name, self._key, self._typed())
+
+
+class SettingsDialog(_MethodForm):
+    """For Solve: the chosen method's settings, the seed and the weights."""
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, session, session.method)
+        self.seed = spin("Seed", min(session.seed, 2**31 - 1), 0, 2**31 - 1)
+        self._add("Seed", self.seed, "One seed gives one result.")
+        gases = session.document.case.gases if session.document.case else ()
+        self.weights = {name: QLineEdit() for name in ("cost", *gases) if gases}
+        for name, control in self.weights.items():
+            self._add(
+                f"Weight on {name}",
+                control,
+                "Its part in the sum that is minimised, on the raw total.",
+            )
+        self._lay_out()
+        self._fill(session.settings[session.method])
+        self._fill_weights(session.weights)
+
+    def _fill_weights(self, weights: dict[str, float] | None) -> None:
         for name, control in self.weights.items():
             _set(control, (weights or {"cost": 1}).get(name, 0))
 
     def reset(self) -> None:
+        super().reset()
         self.seed.setValue(0)
-        self._fill({}, None)
+        self._fill_weights(None)
 
     def _typed_weights(self) -> dict[str, float] | None:
         case = self._session.document.case
@@ -128,18 +184,8 @@ class SettingsDialog(QDialog):
             raise InputError(f"The weight on {bad[0]} is not a number")
         return weights if weights and scaled_weights(case, weights) != {"cost": 1} else None
 
-    @qt_override
-    def accept(self) -> None:
-        try:
-            typed = self._method.settings.from_values(
-                {name: _get(c) for name, c in self.controls.items()}
-            )
-            weights = self._typed_weights()
-        except InputError as error:
-            self.error.setText(str(error))
-            return
-        session = self._session
-        session.settings[self._method.name] = typed.model_dump()
+    def _take(self) -> None:
+        session, typed, weights = self._session, self._typed(), self._typed_weights()
+        session.settings[self._key] = typed
         session.seed, session.weights = self.seed.value(), weights
         session.choice_changed.emit()
-        super().accept()

@@ -130,13 +130,12 @@ class ConvergencePage(PlotPage):
     first_share = 2
 
     def __init__(self) -> None:
-        violation = partial(search.search_state, field="violation", name="Violation")
         empires = partial(search.search_state, field="empires", name="Empires")
         super().__init__(
             "Convergence",
             {
                 "Convergence": search.convergence,
-                "Remaining violation": violation,
+                "Remaining violation": search.remaining_violation,
                 "Empires": empires,
             },
         )

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
+from gui.dialogs.own_method import new_method, open_method
 from gui.editors.tabs import Editors
 from gui.shell.exports import Exports
 from gui.shell.files import Files
@@ -100,7 +101,7 @@ class Menus:
         self._add(self._export, "&Workbook with charts…", self._window.exports.export_xlsx)
         self._add(self._export, "&Report as PDF…", self._window.exports.export_report, "Ctrl+P")
         self._add(self._export, "Result &file…", self._window.exports.export_result)
-        self._plots = self._export.addMenu("&Plot as PNG or SVG")
+        self._plots = self._export.addMenu("&Plot")
         self._plots.aboutToShow.connect(self._list_plots)
         menu.addSeparator()
         self._add(menu, "&Quit", self._frame.close, "Ctrl+Q")
@@ -145,6 +146,8 @@ class Menus:
         self._add(menu, "S&top", session.worker.stop, "Esc")
         self._add(menu, "&Method…", self._open_methods, "Ctrl+M")
         self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
+        self._add(menu, "Ne&w method…", partial(new_method, self._frame, session))
+        self._add(menu, "&Open method…", partial(open_method, self._frame, session))
         menu.addSeparator()
         planning = self._window.planning
         self._add(menu, "&Re-plan from…", planning.replan, "Ctrl+R")

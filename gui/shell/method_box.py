@@ -9,7 +9,6 @@ from gui.state.session import Session
 from gui.widgets.controls import tooltip
 from gui.widgets.overrides import qt_override
 from solver.physics.arrays.system import System
-from solver.registry import METHODS
 
 _WIDEST_LIST = 760
 
@@ -20,23 +19,27 @@ class MethodBox(QComboBox):
         self._session, self._items = session, QStandardItemModel(self)
         self.setAccessibleName("Method")
         self.setModel(self._items)
-        self.setMaxVisibleItems(len(METHODS))
-        for name in METHODS:
-            self.addItem(method_title(name), name)
+        self.setMaxVisibleItems(2 * len(session.methods))
+        self._list_new_methods()
+        session.methods_changed.connect(self._list_new_methods)
         self.setFixedWidth(self.sizeHint().width())
         self.currentIndexChanged.connect(lambda: session.choose(self.currentData()))
         session.choice_changed.connect(self._show_choice)
 
+    def _list_new_methods(self) -> None:
+        for name in list(self._session.methods)[self.count() :]:
+            self.addItem(method_title(name), name)
+
     def _show_choice(self) -> None:
         method = self._session.method
         self.setCurrentIndex(self.findData(method))
-        self.setToolTip(tooltip(f"The method: {METHODS[method].summary}"))
+        self.setToolTip(tooltip(f"The method: {self._session.methods[method].summary}"))
 
     def _judge(self, *, with_reasons: bool) -> None:
         """Only when the user turns to the list, as a large case takes a moment."""
         case = self._session.document.case
         system = System(case, self._session.weights) if case else None
-        for n, (name, method) in enumerate(METHODS.items()):
+        for n, (name, method) in enumerate(self._session.methods.items()):
             item, obstacle = self._items.item(n), method.obstacle_in(system) if system else None
             item.setEnabled(not obstacle)
             item.setToolTip(tooltip(f"{obstacle or method.summary}\nOn the command line: {name}"))
@@ -58,5 +61,5 @@ class MethodBox(QComboBox):
     @qt_override
     def hidePopup(self) -> None:
         super().hidePopup()
-        for n, name in enumerate(METHODS):
+        for n, name in enumerate(self._session.methods):
             self.setItemText(n, method_title(name))

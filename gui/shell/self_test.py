@@ -17,6 +17,7 @@ from gui.dialogs.importing import ImportDialog
 from gui.results.report import write_report
 from gui.shell.application import application
 from gui.shell.window import MainWindow
+from gui.widgets.plots.saving import write_plot
 from solver.audit.summary import headline
 from solver.cli.terminal import say, warn
 from solver.export.tables import write_csv
@@ -149,7 +150,7 @@ class _Driver:
         window.editors.show_editor(window.editors.hydro)
         window.results.setCurrentWidget(window.results.dispatch)
         _pause(200)
-        window.results.dispatch.plots[0].save(self.folder / "plot.svg")
+        write_plot(window.results.dispatch.plots[0], self.folder / "plot.svg")
         _expect(b"<path" in (self.folder / "plot.svg").read_bytes(), "plots")
         if screenshot and not window.grab().save(str(screenshot), "PNG"):
             raise systems.SaveError(f"{screenshot} could not be saved")

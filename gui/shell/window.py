@@ -19,10 +19,11 @@ from gui.shell.menus import Menus
 from gui.shell.planning import Planning
 from gui.shell.problems import ProblemPane
 from gui.state.session import Session
-from gui.studies.compare import ComparePage
-from gui.studies.hand import HandPage
+from gui.studies.compare.page import ComparePage
+from gui.studies.hand.page import HandPage
+from gui.studies.lab.page import WatchPage
 from gui.studies.runs import RunsPage
-from gui.studies.sweep import SweepPage
+from gui.studies.sweep.page import SweepPage
 from gui.studies.tradeoff import TradeoffPage
 from gui.widgets import prompts
 from gui.widgets.controls import fit_to_screen, label, split, stack
@@ -44,9 +45,10 @@ class MainWindow(QMainWindow):
         self.headline, self.results = Headline(session), ResultTabs()
         self.runs, self.hand, self.sweep = RunsPage(session), HandPage(session), SweepPage(session)
         self.compare, self.tradeoff = ComparePage(session), TradeoffPage(session)
-        self.studies = QTabWidget()
+        self.watch, self.studies = WatchPage(session), QTabWidget()
         self.studies.setAccessibleName("Result and studies")
-        for page in (self.results, self.runs, self.hand, self.sweep, self.compare, self.tradeoff):
+        studies = (self.runs, self.hand, self.sweep, self.compare, self.tradeoff, self.watch)
+        for page in (self.results, *studies):
             self.studies.addTab(page, page.title)
         self.history = QUndoGroup(self)
         for editable in (self.hand.schedule, self.document):
@@ -161,6 +163,9 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage(activity if is_busy else "")
 
     def solve(self) -> None:
+        if self.studies.currentWidget() is self.watch and self.session.method != "auto":
+            self.watch.start()
+            return
         if self.studies.currentWidget() is not self.runs:
             self.studies.setCurrentWidget(self.results)
         self.session.solve()

@@ -1,12 +1,17 @@
 """The methods' names in words."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 _TITLES = {
     "auto": "Automatic, with a proof",
     "lambda-gamma": "λ–γ iteration",
     "priority-list": "Priority list",
     "dynamic-programming": "Dynamic programming",
+    "lagrangian": "Lagrangian relaxation",
     "pso": "Particle swarm",
     "dms-pso": "Dynamic multi-swarm",
     "de": "Differential evolution",
@@ -20,7 +25,8 @@ _TITLES = {
 
 
 def method_title(name: str) -> str:
-    return _TITLES.get(name, name)
+    """An own method goes by its file's path."""
+    return _TITLES.get(name) or Path(name).name
 
 
 def in_screen_words(message: str) -> str:
@@ -30,3 +36,12 @@ def in_screen_words(message: str) -> str:
             rf"^(Method: )?{name}(?=$| does not suit| found no)", rf"\1{title}", message
         )
     return re.sub(r"\bauto(?= finds one|, which takes)", "Automatic", message)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with settings of its own, under a name."""
+
+    name: str
+    method: str
+    settings: Mapping[str, Any]

@@ -2,7 +2,10 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -18,13 +21,17 @@ from solver.audit.summary import wants_more_time
 from solver.audit.tomorrow import Threat, threats_to_tomorrow
 from solver.export.day_sheet import earlier_plan_of
 from solver.physics.arrays.system import System
-from solver.registry import METHODS
+from solver.registry import METHODS, method_named
 from solver.result import Sample
+from solver.scenes import Scene
 from systems import Case, InputError
 from systems.model.changes import changes_between
 
 _MOST_LIVE_SAMPLES = 800
 _LONGEST_LIMIT = 1e6
+
+Watcher = Callable[[threading.Event, Scene], None]
+"""Called in the solver's thread, with the solve's stop signal."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Session(QObject):
     plant_selected = Signal(str)
     runs_changed = Signal()
     choice_changed = Signal()
+    methods_changed = Signal()
     about_to_use_case = Signal()
     progressed = Signal(float)
     """The share of the job that is done."""
@@ -62,6 +70,8 @@ class Session(QObject):
         super().__init__(parent)
         self.document, self.worker = Document(self), Worker(self)
         self.method, self.seed = "auto", 0
+        self.methods = dict(METHODS)
+        """With each file that the user has named since the window opened, by its path."""
         self.settings: dict[str, dict[str, Any]] = {name: {} for name in METHODS}
         self.weights: dict[str, float] | None = None
         self.view = View()
@@ -94,10 +104,16 @@ class Session(QObject):
         self.method = method
         self.choice_changed.emit()
 
+    def add_method(self, path: Path) -> None:
+        self.methods[str(path)] = method_named(path)
+        self.settings.setdefault(str(path), {})
+        self.methods_changed.emit()
+        self.choose(str(path))
+
     @property
     def refusal(self) -> str | None:
         """Why the chosen method does not suit the case, before anyone presses Solve."""
-        case, method = self.document.case, METHODS[self.method]
+        case, method = self.document.case, self.methods[self.method]
         refusal = method.refusal(System(case, self.weights)) if case and method.is_choosy else None
         return refusal and in_screen_words(refusal)
 
@@ -197,7 +213,7 @@ class Session(QObject):
             self.document.edit({**draft, "rules": [*kept, *rules]}, "Add rules for tomorrow")
             self._solve("auto", self.settings["auto"], self.weights, None)
 
-    def solve(self) -> None:
+    def solve(self, watcher: Watcher | None = None) -> None:
         if not self.ready_case():
             return
         if refusal := self.refusal:
@@ -206,7 +222,7 @@ class Session(QObject):
         settings, last = self.settings[self.method], self.view.result
         # After an edit the last schedule is a good start, unless the answer must repeat exactly.
         helps = last and last.is_feasible and self.is_out_of_date and not settings.get("nodes")
-        self._solve(self.method, settings, self.weights, last if helps else None)
+        self._solve(self.method, settings, self.weights, last if helps else None, watcher)
 
     def _solve(
         self,
@@ -214,11 +230,12 @@ class Session(QObject):
         settings: dict[str, Any],
         weights: dict[str, float] | None,
         start: solver.Result | None,
+        watcher: Watcher | None = None,
     ) -> None:
         case, seed = self.document.case, self.seed
         assert case
         try:
-            typed = METHODS[method].settings.from_values(settings)
+            typed = self.methods[method].settings.from_values(settings)
         except InputError as error:
             self.refused.emit(str(error))
             return
@@ -242,11 +259,14 @@ class Session(QObject):
                 on_progress=on_progress,
                 stop=stop,
                 start=start,
+                watch=partial(watcher, stop) if watcher else None,
             )
 
         def update(progress: solver.Progress) -> None:
             sample = progress.sample
             by_count = (sample.iteration or 0) / getattr(typed, "iterations", 1)
+            if budget := getattr(typed, "evaluations", None):
+                by_count = (sample.evaluations or 0) / budget
             self.progressed.emit(max(by_count, sample.seconds / (typed.time_limit or float("inf"))))
             self.show(
                 View(

@@ -8,6 +8,7 @@ from PySide6.QtGui import QUndoCommand
 from gui.state.origin import Origin
 from gui.state.session import RunRecord, Session
 from gui.widgets.overrides import qt_override
+from solver.registry import METHODS
 from systems.model.case import Draft
 
 _OTHER_CASE = "This run is of another case, so Save asks for a name. Undo returns to the last one."
@@ -60,8 +61,8 @@ def restore_inputs(session: Session, run: RunRecord) -> None:
     document, result = session.document, run.result
     origin = document.origin if _is_of_the_open_case(run, session) else Origin()
     draft = result.case.to_dict() if session.differs_from(result.case) else document.draft
-    # A schedule made by hand has no method of its own to restore.
-    has_method = result.method in session.settings
+    # Only a bundled method is restored: a result must never make a file run.
+    has_method = result.method in METHODS
     method = result.method if has_method else session.method
     settings, seed, weights = session.settings[method], session.seed, session.weights
     before = _Inputs(document.draft, document.origin, session.method, settings, seed, weights)

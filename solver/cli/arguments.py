@@ -118,7 +118,10 @@ def add_steps(parser: ArgumentParser) -> None:
 def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
     if one:
         parser.add_argument(
-            "--method", default="auto", metavar="M", help=f"{', '.join(METHODS)} (default: auto)"
+            "--method",
+            default="auto",
+            metavar="M",
+            help=f"{', '.join(METHODS)}, or your own FILE.py (default: auto)",
         )
     _add_seed(parser)
     parser.add_argument(

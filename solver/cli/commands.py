@@ -21,7 +21,8 @@ from solver.export.settings import setting_rows
 from solver.export.workbook import write_xlsx
 from solver.registry import METHODS, method_named
 from solver.schedules.table import schedule_rows
-from solver.studies.comparison import MAX_JOBS
+from solver.studies.comparing.comparison import MAX_JOBS
+from solver.studies.comparing.entries import Entry
 from solver.studies.network.losses import network_losses
 from systems.examples import size_of
 from systems.loading import holds_a_result, is_foreign, locate
@@ -121,10 +122,11 @@ def check(arguments: Namespace) -> int:
 
 def compare(arguments: Namespace) -> int:
     case, given = load_case(arguments), dict(arguments.set)
-    fields = {name: method_named(name).settings.model_fields for name in arguments.methods}
+    entries = map(Entry.of, arguments.methods)
+    fields = {entry.name: entry.method.settings.model_fields for entry in entries}
     if unused := [key for key in given if not any(key in names for names in fields.values())]:
         raise systems.InputError(f"None of these methods has a setting '{unused[0]}'")
-    if "iterations" in given:
+    if {"iterations", "evaluations"} & {*given}:
         raise systems.InputError("The budget sets the iterations: use --evaluations")
     settings = {
         name: {key: given[key] for key in given if key in names} for name, names in fields.items()

@@ -11,7 +11,7 @@ from solver.cli import arguments, commands
 from solver.cli.terminal import drop_output, warn
 from solver.physics.limit import TOLERANCE
 from solver.result import VERSION
-from solver.studies.comparison import DEFAULT_METHODS
+from solver.studies.comparing.comparison import DEFAULT_METHODS
 from solver.studies.tradeoff import DEFAULT_SECONDS, SEARCHES
 from systems import InputError, SaveError
 from systems.log import log_failure
@@ -134,7 +134,8 @@ class CommandLine:
             type=arguments.names,
             default=DEFAULT_METHODS,
             metavar="A,B",
-            help=f"the methods (default: {','.join(DEFAULT_METHODS)})",
+            help="methods, variants such as de:f=0.9:cr=0.5, or your own FILE.py "
+            f"(default: {','.join(DEFAULT_METHODS)})",
         )
         compare.add_argument(
             "--trials", type=int, default=10, metavar="N", help="trials of each (default: 10)"

@@ -12,6 +12,7 @@ from solver.physics.arrays.basics import Indexes, Mask
 from solver.physics.arrays.system import System
 from solver.physics.laws.histories import Histories, every_state, traced
 from solver.physics.operation import Operation
+from solver.scenes import Paths, TrellisScene
 from systems.model.problems import InputError
 
 MOST_FREE_UNITS = 12
@@ -84,6 +85,7 @@ def _run(run: Run, settings: DynamicSettings) -> Outcome:
     search = _Search(run, settings)
     fleet, kept = search.fleet, Histories.at_start(run.system)
     steps: list[tuple[Mask, Indexes]] = []
+    trellis: list[Paths] = []
     for k in range(len(run.system.hours)):
         run.report(None, iteration=k)
         reached = search.advanced(kept, k)
@@ -97,6 +99,8 @@ def _run(run: Run, settings: DynamicSettings) -> Outcome:
             return handed_in(run, fleet.operation(on), note)
         kept = reached
         steps.append((kept.on, kept.parent))
+        trellis.append(Paths(kept.on, kept.cost, kept.parent))
+        run.show(lambda: TrellisScene(tuple(trellis)))
     operation = fleet.operation(traced(run.system, steps, int(kept.cost.argmin())))
     return handed_in(run, operation, _story(operation, settings.paths))
 

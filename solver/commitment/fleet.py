@@ -53,6 +53,13 @@ def obstacle(system: System) -> str | None:
     return None
 
 
+def _filled(price: Array, widths: Array, slopes: Array, rises: Array) -> Array:
+    """How much of each piece has an incremental cost below the price."""
+    with np.errstate(all="ignore"):
+        reached: Array = (price - slopes) / rises
+    return np.fmin(np.fmax(reached, 0.0), widths)
+
+
 class Fleet:
     def __init__(self, system: System) -> None:
         self.system = system
@@ -83,20 +90,33 @@ class Fleet:
         fits: Mask = (ceiling @ on >= self.least_capacity[k]) & (floor @ on <= self.most_floor[k])
         return fits
 
-    def dispatch(self, on: Mask, when: slice) -> Array:
-        """Outputs at equal incremental cost: of one set an interval, or many in one interval."""
-        floor, ceiling = self.system.floor[:, when], self.system.ceiling[:, when]
-        limits = floor[self._unit], ceiling[self._unit]
+    def _pieces(self, when: slice) -> tuple[Array, Array, Array]:
+        """Between the units' limits: each smooth piece's width, first slope, and slope's rise."""
+        limits = self.system.floor[self._unit, when], self.system.ceiling[self._unit, when]
         starts, ends = np.clip(self._starts, *limits), np.clip(self._ends, *limits)
-        widths, rises = np.where(on[self._unit], ends - starts, 0.0), self._rises[:, when]
-        slopes = self._slopes[:, when] + rises * (starts - self._starts)
-        power = np.where(on, floor, 0.0)
+        rises = self._rises[:, when]
+        return ends - starts, self._slopes[:, when] + rises * (starts - self._starts), rises
+
+    def outputs_at(self, price: Array) -> Array:
+        """What pays each unit best, if it is on."""
+        widths, slopes, rises = self._pieces(slice(None))
+        power = np.minimum(self.system.floor, self.system.ceiling)
+        np.add.at(power, self._unit, _filled(price, widths, slopes, rises))
+        return power
+
+    def dispatch(self, on: Mask, when: slice) -> Array:
+        return self.priced_dispatch(on, when)[0]
+
+    def priced_dispatch(self, on: Mask, when: slice) -> tuple[Array, Array]:
+        """Outputs at equal incremental cost, and that cost: of one set of units an interval, or of
+        many sets in one interval."""
+        widths, slopes, rises = self._pieces(when)
+        widths = np.where(on[self._unit], widths, 0.0)
+        power = np.where(on, self.system.floor[:, when], 0.0)
         needed = self.system.demand[when] - power.sum(axis=0)
 
         def filled(price: Array) -> Array:
-            with np.errstate(all="ignore"):
-                reached: Array = (price - slopes) / rises
-            return np.fmin(np.fmax(reached, 0.0), widths)
+            return _filled(price, widths, slopes, rises)
 
         dearest = (slopes + rises * widths).max(axis=0)
         high = dearest + np.abs(dearest) + (np.abs(slopes).max(initial=0.0) or 1.0)
@@ -111,7 +131,7 @@ class Fleet:
         left, total = needed - below.sum(axis=0), room.sum(axis=0)
         share = np.divide(left, total, out=np.zeros_like(left), where=total > 0)
         np.add.at(power, self._unit, below + room * np.clip(share, 0.0, 1.0))
-        return power
+        return power, np.clip(high, slopes.min(axis=0), dearest)
 
     def operation(self, on: Mask) -> Operation:
         spill = np.zeros((0, len(self.system.hours)))

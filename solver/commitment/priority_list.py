@@ -1,5 +1,7 @@
 """Commits the units in order of their average cost at full load."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.audit.verdict import Outcome
@@ -9,6 +11,7 @@ from solver.physics.arrays.basics import Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation
+from solver.scenes import ListScene
 from systems.model.problems import figure
 
 _MOST_NAMED = 10
@@ -37,6 +40,10 @@ class _Plan:
         self._was_on[row], self._since[row] = True, self._since_before[row]
         return True
 
+    def scene(self, k: int) -> ListScene:
+        fleet = self.fleet
+        return ListScene(self.on[:, : k + 1].copy(), fleet.ranking(k), fleet.average_cost[:, k])
+
     def decide(self, k: int) -> None:
         system, rules, fleet = self.system, self.rules, self.fleet
         floor, ceiling = system.floor[:, k], system.ceiling[:, k]
@@ -63,13 +70,15 @@ class _Plan:
         self.on[:, k], self._was_on, self._floors[k] = on, on, least
 
 
-def listed_states(fleet: Fleet, stop: Stoppable) -> Mask:
+def listed_states(fleet: Fleet, stop: Stoppable, watched: Run | None = None) -> Mask:
     """If it is stopped, every unit that may run is on from there."""
     plan = _Plan(fleet)
     for k in range(len(fleet.system.hours)):
         if stop.should_stop():
             break
         plan.decide(k)
+        if watched:
+            watched.show(partial(plan.scene, k))
     return plan.on
 
 
@@ -91,7 +100,7 @@ def _the_list(fleet: Fleet) -> str:
 
 def _run(run: Run, _settings: Settings) -> Outcome:
     fleet = Fleet(run.system)
-    return handed_in(run, fleet.operation(listed_states(fleet, run)), _the_list(fleet))
+    return handed_in(run, fleet.operation(listed_states(fleet, run, run)), _the_list(fleet))
 
 
 PRIORITY_LIST = Method(

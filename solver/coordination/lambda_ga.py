@@ -13,7 +13,7 @@ from solver.coordination.outer import (
     coordinate,
     tolerance_setting,
 )
-from solver.coordination.trials import Trials, bisected
+from solver.coordination.trials import Trials, centre_of_search
 from solver.method import Method, Run, setting
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.system import System
@@ -76,7 +76,7 @@ def _bred(strings: Indexes, settings: LambdaGaSettings, rng: np.random.Generator
 
 def _search(run: Run, settings: LambdaGaSettings, equations: Equations) -> Trials:
     trials, rng = Trials(equations), run.rng
-    centre = bisected(equations, lossless=True, precision=1e-3).blend()[0]
+    centre = centre_of_search(equations, settings.start_lambda)
     reach = np.maximum(np.abs(centre), 0.1 * equations.price)
     demand = np.maximum(run.system.demand, 1e-3 * run.system.power_scale)
     strings = rng.integers(1 << settings.bits, size=(settings.population, len(demand)))

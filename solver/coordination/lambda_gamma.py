@@ -1,5 +1,7 @@
 """The classical λ-γ iteration."""
 
+from functools import partial
+
 from solver.audit.verdict import Outcome
 from solver.coordination.equations import obstacle
 from solver.coordination.outer import CoordinationSettings, coordinate
@@ -8,7 +10,7 @@ from solver.method import Method, Run
 
 
 def _run(run: Run, settings: CoordinationSettings) -> Outcome:
-    return coordinate(run, settings, bisected)
+    return coordinate(run, settings, partial(bisected, start=settings.start_lambda))
 
 
 LAMBDA_GAMMA = Method(

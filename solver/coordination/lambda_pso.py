@@ -15,7 +15,7 @@ from solver.coordination.outer import (
     coordinate,
     tolerance_setting,
 )
-from solver.coordination.trials import Trials, bisected
+from solver.coordination.trials import Trials, centre_of_search
 from solver.method import Method, Run
 
 _CLOSE_ENOUGH = 1e-4
@@ -30,7 +30,7 @@ class LambdaPsoSettings(CoordinationSettings):
 
 def _search(run: Run, settings: LambdaPsoSettings, equations: Equations) -> Trials:
     trials, rng = Trials(equations), run.rng
-    centre = bisected(equations, lossless=True, precision=1e-3).blend()[0]
+    centre = centre_of_search(equations, settings.start_lambda)
     reach = np.maximum(np.abs(centre), 0.1 * equations.price) / 2
     low, high = centre - reach, centre + reach
     demand = np.maximum(run.system.demand, 1e-3 * run.system.power_scale)

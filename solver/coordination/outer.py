@@ -1,7 +1,7 @@
 """The outer loop, which moves each water value γ until the water budgets are met."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -22,11 +22,13 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.physics.laws.water import head_factors
 from solver.physics.operating import operate
+from solver.physics.operation import Operation, shortfall
 from solver.repair.encoding import Encoding
 from solver.repair.inverses import output_for
 from solver.result import Iteration
+from solver.scenes import LambdaScene, LambdaStep
 
-_LONGEST_STEP = 0.5
+_LONGEST_STEP, _MOST_TRIALS_LISTED = 0.5, 100
 _EQUATION_ERROR = 2e-3
 _OWN_PRICES = (
     f"{PRICE_NOTE}they are the method's own λ and γ, at a schedule that is only near the optimum. "
@@ -54,6 +56,16 @@ class CoordinationSettings(Settings):
         le=5,
     )
     tolerance: float = tolerance_setting(1e-8)
+    start_lambda: float | None = setting(
+        None,
+        "Starting λ",
+        "Where each search for λ starts. By default, from the limits.",
+        ge=-1e9,
+        le=1e9,
+    )
+    start_gamma: float | None = setting(
+        None, "Starting γ", "For every hydro plant. By default, an estimate.", gt=0, le=1e12
+    )
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,7 @@ class _State:
     flow: Array
     error: Array
     """The water used beyond each budget, as a share of it."""
+    steps: tuple[LambdaStep, ...]
 
 
 def _budgets(system: System) -> Array:
@@ -103,10 +116,11 @@ class _Coordinator:
 
     def state(self, water_value: Array, flow: Array) -> _State:
         equations = Equations(self.system, water_value, flow)
-        price, power = self.search(equations).blend()
+        trials = self.search(equations)
+        price, power = trials.blend()
         flow = equations.discharge(power)
         error = (flow @ self.system.hours - self._budgets) / self._sizes
-        return _State(water_value, price, power.T, flow, error)
+        return _State(water_value, price, power.T, flow, error, tuple(trials.steps))
 
     def _moved(self, state: _State, step: Array) -> _State:
         return self.state(state.water_value * (1 + step), state.flow)
@@ -158,41 +172,56 @@ def _prices(run: Run, state: _State) -> tuple[Prices, tuple[str, ...]]:
     return Prices(found), (_OWN_PRICES,)
 
 
+def _list(run: Run, table: list[Iteration], state: _State) -> Operation:
+    """Adds an iterate to the table and the plots as it is, with whatever errors it has."""
+    system, names = run.system, [hydro.plant.name for hydro in run.system.hydro]
+    raw = operate(system, state.power, np.zeros_like(state.flow))
+    used_beyond = np.nan_to_num(raw.discharge @ system.hours - _budgets(system))
+    surplus = -np.nan_to_num(shortfall(system, raw.power, system.demand))
+    row = Iteration(
+        water_value=dict(zip(names, state.water_value.tolist(), strict=True)),
+        marginal_cost=tuple(state.price.tolist()),
+        water_error=dict(zip(names, used_beyond.tolist(), strict=True)),
+        cost=float(raw.total(system.rates[COST])),
+        balance_error=None if names else float(surplus[np.abs(surplus).argmax()]),
+    )
+    table.append(row)
+    run.report(
+        lambda: raw,
+        iteration=len(table),
+        best=float(raw.objective),
+        violation=float(infeasibility(raw)[0]),
+        error=float(np.abs(used_beyond if names else surplus).max()),
+    )
+    return raw
+
+
 def coordinate(
     run: Run, settings: CoordinationSettings, search: Callable[[Equations], Trials]
 ) -> Outcome:
     system = run.system
     coordinator, encoding = _Coordinator(run, settings, search), Encoding(system)
-    names = [hydro.plant.name for hydro in system.hydro]
-    state = best_state = coordinator.state(*_start(system))
+    water_value, flow = _start(system)
+    if settings.start_gamma is not None:
+        water_value = np.full_like(water_value, settings.start_gamma)
+    state = best_state = coordinator.state(water_value, flow)
     table: list[Iteration] = []
     best, best_rank = encoding.low, (np.inf, np.inf)
-    while True:
-        raw = operate(system, state.power, np.zeros_like(state.flow))
-        used_beyond = raw.discharge @ system.hours - _budgets(system)
-        table.append(
-            Iteration(
-                water_value=dict(zip(names, state.water_value.tolist(), strict=True)),
-                marginal_cost=state.price.tolist(),
-                water_error=dict(zip(names, np.nan_to_num(used_beyond).tolist(), strict=True)),
-                cost=float(raw.total(system.rates[COST])),
-            )
-        )
+    for iteration in range(1, settings.iterations + 1):
+        for count in range(1, len(state.steps) + 1) if run.is_watched else ():
+            run.show(partial(LambdaScene, iteration, state.water_value, state.steps[:count]))
+        # With no water to price there is one outer iteration, so the trials of λ are listed.
+        for step in () if system.hydro else state.steps[:_MOST_TRIALS_LISTED]:
+            nearest = np.take_along_axis(step.prices, np.abs(step.errors).argmin(0)[None], 0)[0]
+            _list(run, table, replace(state, price=nearest, power=step.power))
+        raw = _list(run, table, state)
         position = encoding.repaired(encoding.position(raw)[None])[0]
         repaired = encoding.operation(position)
         rank = (float(infeasibility(repaired)[0]), float(repaired.objective))
         error = float(np.abs(state.error).max(initial=0.0))
         if rank <= best_rank or (error <= settings.tolerance and not rank[0]):
             best, best_rank, best_state = position, rank, state
-        shown = partial(encoding.operation, best)
-        run.report(
-            shown,
-            iteration=len(table),
-            best=best_rank[1],
-            violation=best_rank[0],
-            mean=float(raw.objective),
-        )
-        if error <= settings.tolerance or len(table) >= settings.iterations or run.should_stop():
+        if error <= settings.tolerance or iteration == settings.iterations or run.should_stop():
             break
         state = coordinator.advanced(state)
     if error > settings.tolerance:
@@ -200,6 +229,6 @@ def coordinate(
             f"The water error was still {error:.2g} after {len(table)} iterations; "
             "the best schedule was repaired."
         )
-        return Outcome(shown(), notes=(note,), iterations=tuple(table))
+        return Outcome(encoding.operation(best), notes=(note,), iterations=tuple(table))
     prices, notes = _prices(run, best_state)
-    return Outcome(shown(), prices=prices, notes=notes, iterations=tuple(table))
+    return Outcome(encoding.operation(best), prices=prices, notes=notes, iterations=tuple(table))

@@ -4,8 +4,10 @@ import numpy as np
 
 from solver.coordination.equations import Equations
 from solver.physics.arrays.basics import Array
+from solver.scenes import LambdaStep
 
-_MOST_STEPS = 100
+_MOST_STEPS, _MOST_VALUES_KEPT = 100, 2_000_000
+_FIRST_STEP, _MOST_DOUBLINGS = 0.1, 40
 
 
 class Trials:
@@ -17,6 +19,7 @@ class Trials:
         self.price = np.full((2, count), np.nan)
         self.miss = np.full((2, count), np.inf)
         self._power = np.stack([equations.low, equations.high])
+        self.steps: list[LambdaStep] = []
 
     @property
     def is_bracketed(self) -> Array:
@@ -37,6 +40,9 @@ class Trials:
             better = (miss < self.miss[side]) | ties
             self.miss[side, better], self.price[side, better] = miss[better], price[better]
             self._power[side, better] = power[best, every][better]
+        if len(self.steps) * prices.size < _MOST_VALUES_KEPT:
+            nearest = power[np.abs(error).argmin(axis=0), every]
+            self.steps.append(LambdaStep(prices, error, self.price.copy(), nearest.T))
         return error
 
     def blend(self) -> tuple[Array, Array]:
@@ -49,15 +55,41 @@ class Trials:
         return prices[0] + share * (prices[1] - prices[0]), power
 
 
-def bisected(equations: Equations, *, lossless: bool = False, precision: float = 1e-12) -> Trials:
+def _walk_from(trials: Trials, start: float) -> None:
+    """As by hand: λ moves toward the balance, in steps that double, until it has gone past."""
+    price = np.full(len(trials.equations.low), start)
+    step = _FIRST_STEP * max(abs(start), _FIRST_STEP * trials.equations.price)
+    for _ in range(_MOST_DOUBLINGS):
+        error = trials.errors(price[None])[0]
+        if trials.is_bracketed.all():
+            return
+        price, step = np.where(trials.is_bracketed, price, price - np.sign(error) * step), 2 * step
+
+
+def centre_of_search(equations: Equations, start: float | None) -> Array:
+    """By default, the λ that balances without losses."""
+    if start is not None:
+        return np.full(len(equations.low), start)
+    return bisected(equations, lossless=True, precision=1e-3).blend()[0]
+
+
+def bisected(
+    equations: Equations,
+    *,
+    lossless: bool = False,
+    precision: float = 1e-12,
+    start: float | None = None,
+) -> Trials:
     """Each step tries the bracket's middle, which is safe, and its secant point, which is fast."""
     trials = Trials(equations, lossless=lossless)
     low, high = equations.price_range()
+    if start is not None:
+        _walk_from(trials, start)
     for widening in (0.0, 1.0, 10.0, 1000.0):
-        reach = widening * equations.price
-        trials.errors(np.stack([low - reach, high + reach]))
         if trials.is_bracketed.all():
             break
+        reach = widening * equations.price
+        trials.errors(np.stack([low - reach, high + reach]))
     for _ in range(_MOST_STEPS):
         secant = trials.blend()[0]
         is_open = trials.miss.min(axis=0) > precision * equations.system.power_scale

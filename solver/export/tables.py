@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from solver.audit.summary import amount
 from solver.result import Result
-from solver.studies.comparison import Comparison
+from solver.studies.comparing.comparison import Comparison, MethodSummary
 from solver.studies.sweep import Step, Sweep
 from solver.studies.tradeoff_front import Tradeoff
 from systems.files.disk import FilePath, write_bytes
@@ -30,13 +31,14 @@ def iteration_rows(result: Result) -> Rows:
     header: list[object] = ["Iteration"]
     header += [f"{name} γ ({case.currency}/{case.water_unit})" for name in names]
     header += [f"{name} water error ({case.water_unit})" for name in names]
-    header += [f"Cost ({case.currency})"]
+    header += [*["Balance error (MW)"] * (not names), f"Cost ({case.currency})"]
     header += [f"λ {k} ({case.currency}/MWh)" for k in range(1, len(case.hours) + 1)]
     return [header] + [
         [
             n,
             *map(row.water_value.get, names),
             *map(row.water_error.get, names),
+            *[row.balance_error] * (not names),
             row.cost,
             *row.marginal_cost,
         ]
@@ -44,9 +46,20 @@ def iteration_rows(result: Result) -> Rows:
     ]
 
 
+def _infeasible_text(summary: MethodSummary) -> str | None:
+    failed = [trial for trial in summary.trials if trial.infeasible_cost is not None]
+    if not failed:
+        return None
+    cheapest = min(failed, key=lambda trial: trial.infeasible_cost or 0.0)
+    return (
+        f"{len(failed)} not feasible. The cheapest of those costs "
+        f"{amount(cheapest.infeasible_cost or 0.0)}, but {cheapest.violation}"
+    )
+
+
 def comparison_rows(comparison: Comparison) -> Rows:
     header: list[object] = ["Method", "Best", "Mean", "Worst", "Std. dev.", "Feasible", "Trials"]
-    return [[*header, "Seconds", "Mean above bound (%)"]] + [
+    return [[*header, "Seconds", "Mean above bound (%)", "Changed settings", "Note"]] + [
         [
             f"{name} + polish" if summary.settings.get("polish") else name,
             summary.best,
@@ -57,16 +70,20 @@ def comparison_rows(comparison: Comparison) -> Rows:
             len(summary.trials),
             round(summary.seconds, 2),
             None if summary.above_bound is None else round(100 * summary.above_bound, 4),
+            summary.changed_settings or None,
+            _infeasible_text(summary),
         ]
         for name, summary in comparison.methods.items()
     ]
 
 
 def trial_rows(comparison: Comparison) -> Rows:
-    rows: Rows = [["Method", "Seed", "Status", "Cost", "Seconds", "Evaluations"]]
-    for name, summary in comparison.methods.items():
-        rows += [[name, t.seed, t.status, t.cost, t.seconds, t.evaluations] for t in summary.trials]
-    return rows
+    header: list[object] = ["Method", "Seed", "Status", "Cost", "Seconds", "Evaluations"]
+    return [[*header, "Cost, not feasible", "Violation"]] + [
+        [name, t.seed, t.status, t.cost, t.seconds, t.evaluations, t.infeasible_cost, t.violation]
+        for name, summary in comparison.methods.items()
+        for t in summary.trials
+    ]
 
 
 def rank_rows(comparison: Comparison) -> Rows:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.method import setting
-from solver.physics.arrays.basics import Array
+from solver.physics.arrays.basics import Array, Indexes
 from solver.population.pso import Swarm, SwarmSettings
 from solver.population.search import iterations_setting
 
@@ -31,21 +31,31 @@ class DmsPso(Swarm[DmsPsoSettings]):
     """Dynamic multi-swarm: small sub-swarms, redrawn at random, and then one swarm."""
 
     settings_type = DmsPsoSettings
-    _steps = 0
+    group_name = "Sub-swarm"
+    _steps, _is_split = 0, False
+
+    def _leading(self) -> Indexes:
+        """The member with the best memory in each sub-swarm."""
+        ranked = self.own_fitness.argsort(kind="stable")
+        _, firsts = np.unique(self._subswarm[ranked], return_index=True)
+        leading: Indexes = ranked[firsts]
+        return leading
+
+    def groups(self) -> tuple[Indexes, Indexes] | None:
+        return (self._subswarm, self._leading()) if self._is_split else None
 
     def _subswarm_leaders(self) -> Array:
         if self._steps % self.settings.regroup == 0:
             count = max(1, self.size // self.settings.subswarm)
             self._subswarm = self.rng.permutation(self.size) % count
         self._steps += 1
-        ranked = self.own_fitness.argsort(kind="stable")
-        _, firsts = np.unique(self._subswarm[ranked], return_index=True)
-        leaders: Array = self.own_best[ranked[firsts][self._subswarm]]
+        leaders: Array = self.own_best[self._leading()[self._subswarm]]
         return leaders
 
     def step(self, progress: float) -> None:
         settings = self.settings
-        leaders = self._subswarm_leaders() if progress < settings.local_share else self.arena.best
+        self._is_split = progress < settings.local_share
+        leaders = self._subswarm_leaders() if self._is_split else self.arena.best
         velocity = self.pulled(progress, settings.c1, settings.c2, leaders)
         self.fly(
             np.clip(velocity, -settings.speed_down * self.width, settings.speed_up * self.width)

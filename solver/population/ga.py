@@ -32,6 +32,13 @@ class Ga(Search[GaSettings]):
     """Genetic algorithm: tournaments, blend crossover, mutation and elitism."""
 
     settings_type = GaSettings
+    move_name = "Parent to child"
+
+    def begin(self) -> None:
+        self._mothers = self.position
+
+    def moves(self, before: Array) -> tuple[Array, Array]:
+        return self._mothers, self.position
 
     def _parents(self) -> Array:
         rivals = self.rng.integers(self.size, size=(self.size, self.settings.tournament))
@@ -52,4 +59,5 @@ class Ga(Search[GaSettings]):
         elite = self.fitness.argsort(kind="stable")[: settings.elite]
         worst = fitness.argsort(kind="stable")[self.size - settings.elite :]
         children[worst], fitness[worst] = self.position[elite], self.fitness[elite]
-        self.position, self.fitness = children, fitness
+        mothers[worst] = children[worst]
+        self.position, self.fitness, self._mothers = children, fitness, mothers

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.method import setting
-from solver.physics.arrays.basics import Array
+from solver.physics.arrays.basics import Array, Indexes
 from solver.population.search import (
     PopulationSettings,
     Search,
@@ -45,6 +45,10 @@ class Ica(Search[IcaSettings]):
     """Imperialist competition: colonies move to their imperialists, and empires vie for them."""
 
     settings_type = IcaSettings
+    move_name, group_name = "Move", "Empire"
+
+    def groups(self) -> tuple[Indexes, Indexes]:
+        return self._founded[self.empire], self.rulers
 
     def begin(self) -> None:
         count = max(1, round(self.settings.imperialists * self.size))
@@ -54,12 +58,17 @@ class Ica(Search[IcaSettings]):
         self.empire = np.empty(self.size, dtype=np.intp)
         self.empire[ranked[:count]] = np.arange(count)
         self.empire[colonies] = np.searchsorted(ends[:-1], np.arange(len(colonies)) + 0.5)
+        self._founded = np.arange(count)
+        """Each empire's first number, which the watcher knows it by when others have fallen."""
         self._crown()
 
     def _crown(self) -> None:
         """Makes each empire's best country its imperialist, which is the swap of the method."""
         ranked = self.fitness.argsort(kind="stable")
-        _, firsts, numbers = np.unique(self.empire[ranked], return_index=True, return_inverse=True)
+        left, firsts, numbers = np.unique(
+            self.empire[ranked], return_index=True, return_inverse=True
+        )
+        self._founded = self._founded[left]
         self.empire[ranked], self.rulers, self.empires = numbers, ranked[firsts], len(firsts)
 
     def _assimilated(self) -> Array:

@@ -22,6 +22,11 @@ SettingsT = TypeVar("SettingsT", bound=SwarmSettings)
 class Swarm(Search[SettingsT]):
     """What both swarms share: velocities, and each particle's own best."""
 
+    move_name = "Velocity"
+
+    def moves(self, before: Array) -> tuple[Array, Array]:
+        return self.position, self.position + self.velocity
+
     def begin(self) -> None:
         self.velocity = np.zeros_like(self.position)
         self.own_best, self.own_fitness = self.position.copy(), self.fitness.copy()

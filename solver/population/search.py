@@ -4,15 +4,12 @@ from abc import ABC, abstractmethod
 from functools import partial
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-import numpy as np
-
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
-from solver.physics.arrays.basics import Array
-from solver.physics.arrays.system import System
-from solver.physics.constraints import infeasibility
-from solver.repair.encoding import Encoding, obstacle
-from solver.repair.windows import output_window
+from solver.physics.arrays.basics import Array, Indexes
+from solver.population.arena import MOST_WATCHED, Arena
+from solver.repair.encoding import obstacle
+from solver.scenes import PopulationScene
 from systems.model.problems import InputError
 
 MAX_POPULATION_VALUES = 20_000_000
@@ -44,64 +41,12 @@ class PopulationSettings(Settings):
     polish: bool = setting(False, "Polish", "Hand the final schedule to IPOPT; the result says so.")
 
 
-def _worth_of_stores(system: System) -> float:
-    """Roughly, the value of all the water and energy that a schedule can move."""
-    hourly = sum(abs(battery.energy.value) * battery.p_max for battery in system.case.batteries)
-    for lake in system.lakes:
-        if lake.storage:
-            hourly += abs(lake.storage.value) * (lake.flow_scale + np.abs(lake.inflow).mean())
-    return float(system.objective.money * hourly * system.edges[-1])
-
-
-def _most_traded(system: System) -> float:
-    """The money at stake if every market trades all that it can."""
-    hourly = (np.abs(system.price) * np.abs(output_window(system)).max(axis=0)).sum(axis=0)
-    return float(system.objective.money * hourly @ system.hours)
-
-
-class Arena:
-    """Judges candidates, and remembers the best one ever seen. Lower fitness is better."""
-
-    def __init__(self, run: Run, settings: PopulationSettings) -> None:
-        system = run.system
-        self.encoding, self.rng = Encoding(system), run.rng
-        self.low, self.high = self.encoding.low, self.encoding.high
-        if settings.population * len(self.low) > MAX_POPULATION_VALUES:
-            raise InputError(
-                f"A population of {settings.population:,} is too large for memory: this case has "
-                f"{len(self.low):,} decisions, so the most is "
-                f"{MAX_POPULATION_VALUES // len(self.low):,}"
-            )
-        self._repairs = settings.constraints == "repair"
-        scale = system.total_scale(system.objective) + _worth_of_stores(system)
-        self._penalty = settings.penalty * scale / len(system.hours)
-        # Far above any feasible objective, so that what repair could not fix ranks last.
-        self._barrier = 1000 * (scale + _most_traded(system))
-        self.evaluations = 0
-        self.best, self.best_fitness = self.low, np.inf
-        self.best_objective = self.best_violation = self.mean_objective = np.inf
-
-    def judge(self, positions: Array) -> tuple[Array, Array]:
-        """The positions as they are kept, and their fitness."""
-        if self._repairs:
-            positions = self.encoding.repaired(positions)
-        else:
-            positions = np.clip(positions, self.low, self.high)
-        with np.errstate(all="ignore"):
-            operation = self.encoding.operation(positions)
-            objective = operation.objective
-            violation, squares = infeasibility(operation, trusted=True)
-        if self._repairs:
-            fitness = np.where(violation > 0, self._barrier * (1 + violation), objective)
-        else:
-            fitness = objective + self._penalty * squares
-        self.evaluations += len(positions)
-        self.mean_objective = float(objective.mean())
-        winner = fitness.argmin()
-        if fitness[winner] < self.best_fitness:
-            self.best, self.best_fitness = positions[winner].copy(), fitness[winner]
-            self.best_objective, self.best_violation = objective[winner], violation[winner]
-        return positions, fitness
+def _refuse_oversize(population: int, decisions: int) -> None:
+    if population * decisions > MAX_POPULATION_VALUES:
+        raise InputError(
+            f"A population of {population:,} is too large for memory: this case has "
+            f"{decisions:,} decisions, so the most is {MAX_POPULATION_VALUES // decisions:,}"
+        )
 
 
 SettingsT = TypeVar("SettingsT", bound=PopulationSettings)
@@ -112,6 +57,7 @@ class Search(ABC, Generic[SettingsT]):
 
     settings_type: ClassVar[type[PopulationSettings]]
     empires: int | None = None
+    move_name, group_name = "Trial move", ""
 
     def __init__(self, arena: Arena, settings: SettingsT) -> None:
         self.arena, self.settings, self.rng = arena, settings, arena.rng
@@ -129,25 +75,47 @@ class Search(ABC, Generic[SettingsT]):
     def uniform(self) -> Array:
         return self.rng.random(self.position.shape)
 
+    def moves(self, before: Array) -> tuple[Array, Array]:
+        """Where each of the watcher's arrows starts and ends."""
+        return before, self.arena.tried
+
+    def groups(self) -> tuple[Indexes, Indexes] | None:
+        """Each member's group, and each group's leader."""
+        return None
+
+    def _scene(self, iteration: int, before: Array) -> PopulationScene:
+        def shown(values: Array) -> Array:
+            return values[:MOST_WATCHED].copy()
+
+        start, end = self.moves(before)
+        groups, leaders = self.groups() or (None, None)
+        return PopulationScene(
+            iteration,
+            shown(self.position),
+            shown(self.fitness),
+            self.arena.best,
+            (shown(start), shown(end)),
+            self.move_name,
+            self.arena.spreads_with(self.position),
+            self.group_name,
+            None if groups is None else groups[:MOST_WATCHED].copy(),
+            leaders,
+        )
+
     @classmethod
     def run(cls, run: Run, settings: SettingsT) -> Outcome:
-        arena = Arena(run, settings)
+        arena = Arena(run, settings.penalty if settings.constraints == "penalty" else None)
+        _refuse_oversize(settings.population, len(arena.low))
         search = cls(arena, settings)
         for iteration in range(settings.iterations + 1):
+            before = search.position.copy() if run.is_watched else search.position
             if iteration:
                 search.step((iteration - 1) / max(1, settings.iterations - 1))
-            run.report(
-                partial(arena.encoding.operation, arena.best),
-                iteration=iteration,
-                evaluations=arena.evaluations,
-                best=arena.best_objective,
-                mean=arena.mean_objective,
-                violation=arena.best_violation,
-                empires=search.empires,
-            )
+            arena.report(iteration, search.empires)
+            run.show(partial(search._scene, iteration, before))
             if run.should_stop():
                 break
-        outcome = Outcome(arena.encoding.operation(arena.best), evaluations=arena.evaluations)
+        outcome = arena.outcome()
         if settings.polish:
             from solver.auto.polish import polished
 

@@ -45,11 +45,11 @@ def convergence(view: View) -> Figure:
             message="This schedule has no search to show." if view.result else view.live_placeholder
         )
     by_time = samples[0].iteration is None
-    series = []
+    series, is_iterate = [], samples[0].error is not None
     for field, name, colour in (
         ("mean", "Mean", DISTINCT[1]),
         ("bound", "Lower bound", DISTINCT[2]),
-        ("best", "Best", DISTINCT[0]),
+        ("best", "Iterate" if is_iterate else "Best", DISTINCT[0]),
     ):
         x, y = trace(samples, field, by_time=by_time)
         if len(x):
@@ -67,7 +67,7 @@ def convergence(view: View) -> Figure:
         objective_label(view),
         series,
         x_range=(0, samples[-1].seconds) if by_time else None,
-        y_range=y_range,
+        y_range=None if is_iterate else y_range,
     )
 
 
@@ -77,3 +77,12 @@ def search_state(view: View, field: str, name: str) -> Figure:
     return Figure(
         "Iteration", name, [Series(name, x, y, DISTINCT[3])] if is_shown else (), has_legend=False
     )
+
+
+def remaining_violation(view: View) -> Figure:
+    """For a λ method, its iterate's error in the user's own unit."""
+    if not (view.operation and view.samples and view.samples[0].error is not None):
+        return search_state(view, "violation", "Violation")
+    case = view.operation.system.case
+    name = f"Water error ({case.water_unit})" if case.hydro else "Balance error (MW)"
+    return search_state(view, "error", name)

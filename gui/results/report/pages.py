@@ -6,19 +6,19 @@ from functools import partial
 from itertools import chain
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize
 from PySide6.QtGui import (
     QImage,
 )
-from PySide6.QtWidgets import QApplication
 
 from gui.results.figures import outputs, prices, search, water
 from gui.results.report.markup import as_html, items, long_table
 from gui.results.report.paper import SUMMARY, page_width, write_pdf
 from gui.state.view import View
-from gui.widgets.looks.theme import MOST_TOLD_APART, palette
+from gui.widgets.looks.theme import MOST_TOLD_APART
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
+from gui.widgets.plots.saving import lay_out
 from solver import Result
 from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
 from solver.audit.totals import curtailment
@@ -105,13 +105,7 @@ def _needing_no_set_point(operation: Operation) -> dict[str, list[str]]:
 
 def _image_of(figure: Figure, width: int, height: int) -> QImage:
     plot = Plot("")
-    plot.setPalette(palette(dark=False))
-    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    plot.show_figure(figure)
-    plot.resize(width, height)
-    plot.show()
-    plot.image()  # The axes find their widths while they are first painted.
-    QApplication.sendPostedEvents()
+    lay_out(plot, figure, QSize(width, height))
     image = plot.image()
     plot.close()
     plot.deleteLater()

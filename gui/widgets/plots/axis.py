@@ -34,7 +34,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.update()
 
     def _room_for(self, texts: Iterable[str]) -> float:
-        metrics = QFontMetrics(QApplication.font())
+        metrics = QFontMetrics(self.style["tickFont"] or QApplication.font())
         if self.orientation == "left":
             return metrics.height() - 2
         lines = (line for text in texts for line in text.split("\n"))

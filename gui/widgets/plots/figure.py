@@ -22,6 +22,8 @@ class Series:
     """An area is filled down to 0. A band is a closed outline, filled faintly."""
     readings: ArrayLike | None = None
     """What hovering reads at each x, where that is not y."""
+    pattern: int = 0
+    """Above 0, the dashes or the symbol that tell it apart without colour."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,13 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Contours:
+    """Values over the whole of a figure's ranges, the lowest row first. Lower is darker."""
+
+    values: Array
+
+
+@dataclass(frozen=True)
 class Label:
     """A text in a diagram."""
 
@@ -79,6 +88,7 @@ class Figure:
     x_names: Names | None = None
     y_names: Names | None = None
     cells: Cells | None = None
+    contours: Contours | None = None
     labels: Sequence[Label] = ()
     """With labels it is a diagram, and has no axes."""
 
@@ -90,3 +100,9 @@ def stairs(edges: ArrayLike, values: ArrayLike) -> tuple[Array, Array]:
 
 def box(left: float, right: float, bottom: float, top: float) -> tuple[list[float], list[float]]:
     return [left, right, right, left, left], [bottom, bottom, top, top, bottom]
+
+
+def strokes(x: ArrayLike, y: ArrayLike, to_x: ArrayLike, to_y: ArrayLike) -> tuple[Array, Array]:
+    """Separate straight lines as one series. NaN lifts the pen."""
+    gap = np.full(np.shape(y), np.nan)
+    return np.column_stack([x, to_x, gap]).ravel(), np.column_stack([y, to_y, gap]).ravel()

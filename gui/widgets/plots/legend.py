@@ -3,22 +3,46 @@
 from collections.abc import Sequence
 from html import escape
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtCore import QBuffer, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen
 from PySide6.QtWidgets import QLabel
 
 from gui.widgets.looks.theme import colour_in
 from gui.widgets.plots.figure import Series
+from gui.widgets.plots.patterns import dashes_of, glyph_of
 
-_KEYS = {"line": "━", "dashed": "╍", "points": "●", "star": "★", "cross": "✕", "arrow": "▶"}
-_HEIGHT_FOR_A_LINE = 90
+_KEYS = {"line": "━", "dashed": "╍", "star": "★", "cross": "✕", "arrow": "▶"}
+_HEIGHT_FOR_A_LINE, _SAMPLE = 90, QSize(30, 8)
 _LAST_KEPT = 2
 """The last entries are such things as the demand and λ, which matter more than one more plant."""
+
+
+def _sample(series: Series, colour: QColor) -> str:
+    """A piece of the line or the area itself, as no letter looks like its dashes or its edge."""
+    image, buffer = QImage(_SAMPLE * 4, QImage.Format.Format_ARGB32), QBuffer()
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        if series.style == "area":
+            painter.setPen(QPen(Qt.GlobalColor.black, 4))
+            painter.setBrush(colour)
+            painter.drawRect(image.rect().adjusted(image.width() // 2, 0, 0, 0))
+        else:
+            pen = QPen(colour, 8 if series.style == "line" else 4)
+            pen.setDashPattern(dashes_of(series) or [1e3, 1.0])
+            painter.setPen(pen)
+            painter.drawLine(0, image.height() // 2, image.width(), image.height() // 2)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    data = bytes(buffer.data().toBase64().data()).decode()
+    size = f"width='{_SAMPLE.width()}' height='{_SAMPLE.height()}'"
+    return f"<img src='data:image/png;base64,{data}' {size}>"
 
 
 def _entry(series: Series, colours: QPalette) -> str:
     colour, key = colour_in(colours, series.colour), _KEYS.get(series.style, "■")
     name = f" {escape(series.name)}".replace(" ", "&nbsp;")
+    if series.pattern and series.style in ("line", "dashed", "area"):
+        return f"<nobr>{_sample(series, colour)}{name}</nobr>"
+    key = glyph_of(series) if series.style == "points" else key
     return f"<span style='color: {colour.name()}'>{key}</span>{name}"
 
 

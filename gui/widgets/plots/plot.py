@@ -1,43 +1,30 @@
 """Draws a figure with pyqtgraph."""
 
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPoint, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QImage, QPainter, QPalette, QResizeEvent, QStatusTipEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QImage, QPalette, QResizeEvent, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
+from gui.widgets.plots.patterns import dashes_of, symbol_of
+from gui.widgets.plots.pixels import cell_pixels, contour_pixels
 from gui.widgets.plots.readings import read_off
+from gui.widgets.plots.saving import SavePlotDialog
 
 import pyqtgraph as pg  # isort: skip - after PySide6, so that it uses that binding
 
-from gui.widgets import prompts
 from gui.widgets.controls import action, label, stack
 from gui.widgets.looks.theme import colour_in
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.axis import Axis
-from gui.widgets.plots.figure import Cells, Figure, Series
+from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.plots.legend import Legend
-from systems.files.disk import write_bytes
 
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13), "arrow": ("t2", 9)}
 _MOST_SMOOTH_POINTS = 1200
 _CLICK_PIXELS = 14
-_CELL_COLUMNS, _MOST_SPACED_ROWS = 2000, 40
-
-
-def _pixels(cells: Cells) -> Any:
-    """Columns in proportion to the intervals' hours, and a gap between rows that are few."""
-    pixels, hours = cells.colours, np.diff(cells.edges)
-    if np.ptp(hours) > 1e-9:
-        middles = np.linspace(0, cells.edges[-1], 2 * _CELL_COLUMNS + 1)[1::2]
-        pixels = pixels[:, np.searchsorted(cells.edges, middles) - 1]
-    if len(pixels) <= _MOST_SPACED_ROWS:
-        pixels = np.repeat(pixels, 12, axis=0)
-        pixels[::12] = pixels[11::12] = 0
-    return pixels
 
 
 def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
@@ -73,7 +60,7 @@ class Plot(QWidget):
         self._layout: Any = stack(self, self.legend, self._message, margin=3, grows=1).layout()
         self.setMinimumHeight(125)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.addAction(action(self, "Save plot as PNG or SVG…", self.save_as))
+        self.addAction(action(self, "Save plot…", self.save_as))
 
     def prepare(self) -> None:
         """Makes the axes on first use: most plots are behind tabs, and each costs a moment."""
@@ -112,16 +99,22 @@ class Plot(QWidget):
         colour = colour_in(self.palette(), series.colour)
         if series.style in _SYMBOLS:
             symbol, size = _SYMBOLS[series.style]
+            symbol = symbol_of(series) if series.style == "points" else symbol
             item.setData(
                 x=x, y=y, symbol=symbol, size=size, brush=colour, pen=self.palette().base().color()
             )
             return
-        x, y = (x, y) if series.style == "band" else _thinned(x, y)
+        is_curve = series.style != "band" and not np.isnan(x).any()
+        x, y = _thinned(x, y) if is_curve else (x, y)
         is_smooth = len(x) <= _MOST_SMOOTH_POINTS and series.style != "area"
         # Pens wider than a pixel are slow on long curves.
         scale = max(self._pen_scale, self.devicePixelRatioF()) if is_smooth else 1
         pen = pg.mkPen(colour, width=scale * (2 if is_smooth and series.style == "line" else 1))
         pen.setStyle(Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine)
+        if series.pattern and series.style == "area":
+            pen = pg.mkPen(self.palette().text().color(), width=self._pen_scale / 2)
+        elif dashes := dashes_of(series):
+            pen.setDashPattern(dashes)
         level = {"area": 0.0, "band": "enclosed"}.get(series.style)
         colour.setAlpha(70 if series.style == "band" else 255)
         item.setData(
@@ -135,6 +128,7 @@ class Plot(QWidget):
         ground.setAlpha(200)
         for mark in (mark for mark in figure.labels if mark.text):
             self._texts.append(pg.TextItem(mark.text, ink, anchor=(0.5, -0.12), fill=ground))
+            self._texts[-1].setFont(self.font())
             self._texts[-1].setPos(mark.x, mark.y)
             self._view.addItem(self._texts[-1], ignoreBounds=True)
         for side in ("left", "bottom"):
@@ -151,7 +145,7 @@ class Plot(QWidget):
         ink, y_label = self.palette().text().color(), self._fitting(figure.y_label)
         keys = [(series.name, series.colour, series.style) for series in figure.series]
         marks = (figure.x_ticks, figure.x_names, figure.y_names)
-        decor = (figure.x_label, y_label, marks, ink.name(), keys, self.size())
+        decor = (figure.x_label, y_label, marks, ink.name(), keys, self.size(), self.font())
         if decor == self._decor:
             return
         self._decor = decor
@@ -161,6 +155,8 @@ class Plot(QWidget):
             axis = self._view.getAxis(side)
             axis.setPen(self.palette().placeholderText().color())
             axis.setTextPen(ink)
+            axis.setTickFont(self.font())
+            axis.label.setFont(self.font())
             axis.setLabel(escape(text), color=ink.name())
             axis.resizeEvent()  # Only this centres a label whose text has changed.
         bottom, ticks = self._view.getAxis("bottom"), list(figure.x_ticks or ())
@@ -187,9 +183,13 @@ class Plot(QWidget):
             self._draw(self._item_for(n, series), series)
         self._drop_items_from(len(figure.series))
         self._write_labels(figure)
-        self._image.setVisible(figure.cells is not None)
+        self._image.setVisible(bool(figure.cells or figure.contours))
+        if figure.contours and figure.x_range and figure.y_range:
+            (left, right), (bottom, top) = figure.x_range, figure.y_range
+            self._image.setImage(contour_pixels(figure.contours), levels=(0, 255))
+            self._image.setRect(left, bottom, right - left, top - bottom)
         if cells := figure.cells:
-            self._image.setImage(_pixels(cells), levels=(0, 255))
+            self._image.setImage(cell_pixels(cells), levels=(0, 255))
             self._image.setRect(0, -0.5, cells.edges[-1], len(cells.colours))
         self._decorate(figure)
         self._view.enableAutoRange()
@@ -256,23 +256,7 @@ class Plot(QWidget):
         self.show_figure(self.figure)
         return image
 
-    def save(self, path: Path) -> None:
-        from PySide6.QtSvg import QSvgGenerator
-
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        if path.suffix.lower() == ".svg":
-            generator = QSvgGenerator()
-            generator.setOutputDevice(buffer)
-            generator.setSize(self.size())
-            generator.setViewBox(self.rect())
-            generator.setResolution(self.logicalDpiX())
-            with QPainter(generator) as painter:
-                self.render(painter, QPoint())
-        else:
-            self.image().save(buffer, "PNG")  # type: ignore[call-overload]
-        write_bytes(path, bytes(buffer.data().data()))
-
     def save_as(self) -> None:
-        writers = {"PNG image (*.png)": self.save, "SVG drawing (*.svg)": self.save}
-        prompts.save_as(self, "Save plot", self.accessibleName(), writers)
+        dialog = SavePlotDialog(self, self.figure, Plot(self.accessibleName()))
+        dialog.exec()
+        dialog.deleteLater()

@@ -22,6 +22,7 @@ from gui.widgets.controls import action, decimal_sign
 from gui.widgets.overrides import qt_override
 from gui.widgets.tables.completion import complete_with
 from gui.widgets.tables.frozen import FrozenColumn
+from gui.widgets.tables.latex import latex_table
 from gui.widgets.tables.models import Index, RowsModel, TableModel
 from gui.widgets.tables.selection import SelectingView
 from systems import InputError
@@ -84,6 +85,7 @@ class TableView(SelectingView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._add("Copy", self.copy, QKeySequence.StandardKey.Copy)
         self._add("Copy with headers", lambda: self.copy(with_headers=True), "Ctrl+Shift+C")
+        self._add("Copy as LaTeX", self.copy_as_latex, "Ctrl+Shift+L")
         if self.table.is_editable:
             self._add("Paste", self.paste, QKeySequence.StandardKey.Paste)
             self._add("Fill down", self.fill_down, "Ctrl+D")
@@ -191,6 +193,22 @@ class TableView(SelectingView):
         rows += [[self.table.value(row, c) for c in columns] for row in self.selected_rows()]
         QGuiApplication.clipboard().setText(
             rows_text(rows, "\t", decimal_sign()).replace("\r\n", "\n")
+        )
+
+    def copy_as_latex(self) -> None:
+        """As shown: the selection, or the whole table if no more than one cell is selected."""
+        table, spots = self.table, self.selected_spots()
+        rows, columns = self.selected_rows(), sorted({column for _, column in spots})
+        takes_rows = self.selectionBehavior() == QTableView.SelectionBehavior.SelectRows
+        if len(rows if takes_rows else spots) < 2:
+            rows = list(range(table.rowCount()))
+            columns = [n for n in range(table.columnCount()) if not self.isColumnHidden(n)]
+        texts = [[str(table.data(table.index(row, n)) or "") for n in columns] for row in rows]
+        are_numbers = [
+            any(isinstance(table.value(row, n), int | float) for row in rows) for n in columns
+        ]
+        QGuiApplication.clipboard().setText(
+            latex_table([[table.title(n) for n in columns], *texts], are_numbers)
         )
 
     def paste(self) -> None:

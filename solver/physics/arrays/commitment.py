@@ -1,5 +1,7 @@
 """When thermal units and hydro plants may be on, and what a change of state takes."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from solver.physics.arrays.basics import Array, Mask, column
@@ -25,6 +27,8 @@ class Commitments:
         self.stop_limit = column((rule.stop_limit for rule in rules), np.inf)
         self.start_cost = column(rule.start_cost for rule in rules)
         self.stop_cost = column(rule.stop_cost for rule in rules)
+        steps = zip_longest(*(rule.cold_starts for rule in rules), fillvalue=(np.nan, 0.0))
+        self._cold_starts = [np.array(step).T[..., None] for step in steps]
         self.initial_hours = column((rule.initial_hours for rule in rules), np.nan)
         pumps = [getattr(plant, "pump", None) is not None for plant in plants]
         self.has_pump: Mask = column(pumps) > 0
@@ -66,9 +70,8 @@ class Commitments:
     def start_costs(self, hours_off: Array) -> Array:
         """For hours shaped (..., generator, interval)."""
         costs = self.start_cost + np.zeros_like(hours_off)
-        for row, rule in enumerate(self.rules):
-            if rule.cold_starts:
-                costs[..., row, :] = start_cost(rule, hours_off[..., row, :])
+        for hours, cost in self._cold_starts:
+            costs = np.where(hours_off + TIME_TOLERANCE >= hours, cost, costs)
         return costs
 
 

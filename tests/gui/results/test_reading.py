@@ -80,6 +80,7 @@ def test_the_on_off_chart_shows_output_starts_pumping_and_outages(user, window, 
 
 
 def test_water_is_in_the_flow_unit_and_why_says_what_is_off(user, window, mixed):
+    window.resize(1366, 720)
     flows = user.show(window.results.water).plots[0]
     assert flows.figure.y_label == "Discharge (m³/s)"
     assert series(flows)["Lake"].y[::2] == approx([-1, 4, 0, 0])

@@ -9,7 +9,7 @@ import systems
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.repair.encoding import Encoding
-from solver.studies.comparison import DEFAULT_METHODS
+from solver.studies.comparing.comparison import DEFAULT_METHODS
 from tests import plain_model, plain_rules
 from tests.builders import case, reservoir, unit
 from tests.random_real_cases import random_real_case

@@ -12,8 +12,8 @@ import systems
 from solver.audit.binding import binding_limits
 from solver.audit.explanation import incremental_costs
 from solver.schedules.conversion import result_operation
+from solver.studies.comparing.rank_test import holm, mann_whitney
 from solver.studies.nearest import nearest_feasible
-from solver.studies.rank_test import holm, mann_whitney
 from tests.builders import case, changed_case, unit
 
 TIMES = {"methods": {"__all__": {"seconds": True, "trials": {"__all__": {"seconds"}}}}}

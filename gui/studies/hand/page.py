@@ -12,7 +12,7 @@ import solver
 from gui.editors.demand import interval_names
 from gui.editors.draft_model import DraftModel
 from gui.state.session import Session
-from gui.studies.hand_schedule import SURPLUS, HandSchedule, as_draft
+from gui.studies.hand.schedule import SURPLUS, HandSchedule, as_draft
 from gui.studies.study import Study
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, scrolled, split, stack

@@ -9,7 +9,7 @@ import solver
 from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
-from gui.studies.sweep_figures import (
+from gui.studies.sweep.figures import (
     Course,
     courses_of,
     input_title,
