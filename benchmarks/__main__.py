@@ -7,8 +7,18 @@ import platform
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-NAMES = ("optimality", "scale", "papers", "speed", "fronts", "reading", "window")
-NAMES_WITH_OPTIONS = ("realistic", "commitment", "optimality", "bounds", "ablation")
+NAMES = (
+    "optimality",
+    "scale",
+    "rolling",
+    "papers",
+    "teaching",
+    "speed",
+    "fronts",
+    "reading",
+    "window",
+)
+NAMES_WITH_OPTIONS = ("realistic", "stations", "commitment", "optimality", "bounds", "ablation")
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
 
 
@@ -43,13 +53,19 @@ def main() -> int:
     import systems
     from benchmarks.families import FAMILIES
     from benchmarks.made_up import KINDS
-    from benchmarks.options import Options, pglib_files
+    from benchmarks.options import Options, format_3_files, pglib_files
     from benchmarks.variations import VARIATIONS
 
     parser = _parser(list(FAMILIES))
     given = parser.parse_intermixed_args()
     cases = [word for word in given.words if word not in ALL_NAMES]
-    if unknown := set(cases) - {*systems.EXAMPLES, *pglib_files(), *KINDS, *VARIATIONS}:
+    if unknown := set(cases) - {
+        *systems.EXAMPLES,
+        *pglib_files(),
+        *format_3_files(),
+        *KINDS,
+        *VARIATIONS,
+    }:
         parser.error(f"there is no benchmark or case named {min(unknown)}")
     families = given.family or list(FAMILIES)
     options = Options(
@@ -64,7 +80,7 @@ def main() -> int:
     names = [word for word in given.words if word in ALL_NAMES]
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     faults = 0
-    for name in names or (("commitment", "optimality") if cases else ALL_NAMES):
+    for name in names or (("stations", "commitment", "optimality") if cases else ALL_NAMES):
         benchmark = importlib.import_module(f"benchmarks.{name}")
         if name in NAMES_WITH_OPTIONS:
             faults += benchmark.main(options)

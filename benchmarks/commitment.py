@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import solver
@@ -37,12 +38,14 @@ def _headrace(path: Path, limit: float) -> tuple[solver.Result, float]:
     return result, time.perf_counter() - started
 
 
-def _scip(path: Path, limit: float) -> tuple[PeerAnswer, float]:
-    from benchmarks.peers.scip import Scip  # Imported here, it weighs on this process alone.
+def direct(engine: str, path: Path, limit: float) -> tuple[PeerAnswer, float]:
+    from benchmarks.peers.scip import Highs, Scip  # Imported here, they weigh on no other process.
 
     started = time.perf_counter()
     case = systems.load(path)
-    answer = Scip().solve(case, limit - (time.perf_counter() - started))
+    answer = (Scip() if engine == "SCIP" else Highs()).solve(
+        case, limit - (time.perf_counter() - started)
+    )
     return answer, time.perf_counter() - started
 
 
@@ -53,7 +56,7 @@ def _egret(path: Path, limit: float) -> tuple[PeerAnswer, float]:
 
 
 @dataclass(frozen=True)
-class _Contest:
+class Contest:
     path: Path
     limit: float
     peer_name: str
@@ -65,14 +68,14 @@ class _Contest:
         return 1.5 * self.limit + 30
 
 
-def _contests(scale: float) -> dict[str, _Contest]:
+def _contests(scale: float) -> dict[str, Contest]:
     contests = {
-        name: _Contest(systems.EXAMPLES[name].path, 20 * scale, "SCIP", _scip)
+        name: Contest(systems.EXAMPLES[name].path, 20 * scale, "SCIP", partial(direct, "SCIP"))
         for name in examples_of_format(2)
     }
     for name, path in pglib_files().items():
         limit = 300 if name.startswith("ferc") else 60
-        contests[name] = _Contest(path, limit * scale, "Egret", _egret)
+        contests[name] = Contest(path, limit * scale, "Egret", _egret)
     return contests
 
 
@@ -111,7 +114,7 @@ def _failure_cell(failure: Failed) -> str:
     return str(failure).splitlines()[-1].replace("|", "/")[:60]
 
 
-def _peer_cells(contest: _Contest, ours: _Ours | None) -> list[str]:
+def _peer_cells(contest: Contest, ours: _Ours | None) -> list[str]:
     with Worker() as worker:
         try:
             answer, seconds = worker.call(
@@ -126,7 +129,7 @@ def _peer_cells(contest: _Contest, ours: _Ours | None) -> list[str]:
     return [*cells, _megabytes(worker), reached]
 
 
-def _our_cells(contest: _Contest, early: float, referee: Referee) -> tuple[_Ours | None, list[str]]:
+def _our_cells(contest: Contest, early: float, referee: Referee) -> tuple[_Ours | None, list[str]]:
     with Worker() as worker:
         try:
             ours = _Ours(
@@ -146,8 +149,11 @@ def _our_cells(contest: _Contest, early: float, referee: Referee) -> tuple[_Ours
 
 
 def main(options: Options) -> int:
+    return hold(_contests(options.scale), options)
+
+
+def hold(contests: dict[str, Contest], options: Options) -> int:
     """Gives the number of Headrace's solves that failed, or that the referee refuses."""
-    contests = _contests(options.scale)
     if not (names := options.chosen(list(contests))):
         return 0
     early, referee, failures = _EARLY * options.scale, Referee(), 0
@@ -163,5 +169,5 @@ def main(options: Options) -> int:
         row(f"`{name}`", f"{contest.limit:g}", *cells)
     print("\n† fails the audit.")
     if not pglib_files():
-        print("The PGLib-UC files are left out: there is no ../shared/outside/pglib-uc.")
+        print("Other people's files are left out: there is no ../shared/outside.")
     return failures + referee.refusals

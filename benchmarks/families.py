@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from tests import plain_model
+from tests.format_3.random_systems import grid, stations
 from tests.random_cases import random_case
 from tests.random_real_cases import random_real_case, schedule_of
 
@@ -143,4 +144,6 @@ FAMILIES: dict[str, Callable[[int], Drawn]] = {
     "real-linear": partial(_real, linear=True),
     "real": partial(_real, linear=False),
     "format-1": _format_1,
+    "stations": lambda seed: (stations(seed, 1 + seed % 3, 1 + seed // 3 % 3), None),
+    "grid": lambda seed: (grid(seed, 2 + seed % 3), None),
 }

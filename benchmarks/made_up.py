@@ -5,6 +5,7 @@ Rivers start in a steady state and fleets have spare capacity, so a draw is feas
 
 import math
 import random
+from collections.abc import Callable
 from typing import Any
 
 Json = dict[str, Any]
@@ -288,4 +289,176 @@ def year(seed: int) -> Json:
     )
 
 
-KINDS = {"utility": utility, "fleet": fleet, "river-week": river_week, "year": year}
+def stations(r: Draw, count: int, first_flow: float, price: float) -> Json:
+    """Reservoirs with one to three turbines. The large ones have a water value, not a target."""
+    reservoirs, turbines, penstocks, chain = [], [], [], lakes(r, count, first_flow)
+    full = 40 + sum(head + 3 for *_, head in chain)
+    for n, (lake, flow, head) in enumerate(chain):
+        store, depth = lake["storage"], 0.2 * head if n % 4 == 0 else 4
+        shares = (0, 0.15, 0.4, 0.7, 1)
+        lake["levels"] = [
+            [round(x * store["max"], 4), round(full - depth * (1 - x**0.7), 2)] for x in shares
+        ]
+        most, tail = flow * HOURLY * r.uniform(1.9, 2.4), round(full - head, 2)
+        lake["tailwater"] = [
+            [0, tail],
+            [round(most, 4), round(tail + 0.9, 2)],
+            [round(10 * most, 4), round(tail + 4, 2)],
+        ]
+        if n % 4 == 0:
+            worth = round(price * sum(9.81e-3 * 0.85 * h / HOURLY for *_, h in chain[n:]), -1)
+            store |= {
+                "value": 1.08 * worth,
+                "value_steps": [[round(0.997 * store.pop("final"), 4), worth]],
+            }
+        sizes = r.choice(
+            [(0.6, 0.4), (0.5, 0.5), (0.35, 0.35, 0.3)] if n % 4 != 2 else [(1,), (0.5, 0.5)]
+        )
+        names = [f"{lake['name']}{letter}" for letter in "abc"[: len(sizes)]]
+        for name, share in zip(names, sizes, strict=True):
+            top, best = round(most * share, 4), r.between(0.91, 0.94, 3)
+            curve = [
+                (0.3, best - 0.13),
+                (0.5, best - 0.045),
+                (0.7, best - 0.008),
+                (0.85, best),
+                (1, best - 0.02),
+            ]
+            heads = ((round(0.8 * head), 0.012), (head, 0)) if n % 4 == 0 else ((None, 0),)
+            points = [
+                [round(x * top, 4), round(e - drop, 3), h][: 3 if h else 2]
+                for h, drop in heads
+                for x, e in curve
+            ]
+            rating = round(9.81e-3 * 0.87 * head * top / HOURLY, 1)
+            turbine = {
+                "name": name,
+                "reservoir": lake["name"],
+                "p_min": round(0.2 * rating, 1),
+                "p_max": rating,
+            }
+            turbine |= {
+                "q_min": points[0][0],
+                "q_max": top,
+                "efficiency": 0.98,
+                "efficiency_points": points,
+            }
+            turbine["commitment"] = {
+                "initial_hours": 5,
+                "start_cost": round(3 * rating),
+                "start_minutes": 5,
+            }
+            turbines.append(
+                turbine
+                | ({"zones": [[round(0.4 * rating, 1), round(0.55 * rating, 1)]]} if n == 0 else {})
+            )
+        penstocks.append(
+            {
+                "name": f"{lake['name']} penstock",
+                "turbines": names,
+                "flow": round(most, 4),
+                "loss": round(0.03 * head, 1),
+            }
+        )
+        reservoirs.append(lake)
+        full -= head + r.between(-0.5, 3)
+    return {"reservoirs": reservoirs, "turbines": turbines, "penstocks": penstocks}
+
+
+def valley(seed: int, count: int = 96, step: float = 0.25) -> Json:
+    """The utility's day with stations, a licence, a gas contract, a weak line and reserves."""
+    r = Draw(seed, count, step)
+    water, units = stations(r, 3, r.uniform(22, 34), 70), gas_plants(r)
+    for engine in units[1:]:
+        engine["bus"], engine["commitment"]["start_minutes"] = "Town", 8
+    flow = round(sum(lake["inflow"][0] for lake in water["reservoirs"][:2]), 6)
+    water["reservoirs"][2]["release_min"] = round(0.4 * flow, 4)
+
+    def terms(quantity: str, *names: str) -> list[Json]:
+        return [{"of": name, "quantity": quantity} for name in names]
+
+    ramp, size = round(0.6 * flow, 4), units[0]["p_max"]
+    rules = [
+        {
+            "name": "Outflow ramp",
+            "kind": "change",
+            "terms": terms("release", "H2"),
+            "min": -ramp,
+            "max": ramp,
+            "before": flow,
+        },
+        {
+            "name": "Level ramp",
+            "kind": "change",
+            "terms": terms("level", "H2"),
+            "min": -0.15,
+            "max": 0.15,
+            "penalty": 50000,
+        },
+        {
+            "name": "Gas nomination",
+            "kind": "total",
+            "terms": terms("fuel", "CCGT"),
+            "every": 24,
+            "min": 100 * size,
+            "max": 135 * size,
+        },
+        {
+            "name": "Engine starts",
+            "kind": "total",
+            "terms": terms("starts", "Engine 1", "Engine 2"),
+            "max": 4,
+        },
+        {
+            "name": "Steady output",
+            "kind": "change",
+            "terms": terms("power", "CCGT"),
+            "min": 0,
+            "max": 0,
+            "penalty": 1,
+        },
+    ]
+    reserves = [
+        {"name": "Spinning", "need": 15, "penalty": 500},
+        {"name": "Down", "direction": "down", "need": 8, "penalty": 500},
+        {
+            "name": "Fast start",
+            "minutes": 15,
+            "standby": True,
+            "price": [max(0, round(x / 9, 2)) for x in r.prices(70)],
+            "sell_max": 20,
+        },
+    ]
+    buses = [{"name": "Main"}, {"name": "Town", "demand": r.load(72)}]
+    lines = [{"name": "Town line", "from": "Main", "to": "Town", "limit": 60}]
+    wind, tie = (
+        {"name": "Wind", "available": r.wind(50)},
+        {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50},
+    )
+    peak = 0.45 * sum(t["p_max"] for t in water["turbines"]) + size - 35
+    rest = {"rules": rules, "reserves": reserves, "buses": buses, "lines": lines}
+    return r.case(
+        f"Valley {seed}", peak, thermal=units, renewables=[wind], markets=[tie], **water, **rest
+    )
+
+
+def long_river(seed: int) -> Json:
+    """A week in hours: 6 to 8 stations that sell on a market."""
+    r = Draw(seed, 168, 1)
+    water = stations(r, r.randint(6, 8), r.uniform(60, 100), 55)
+    return r.case(
+        f"Long river {seed}",
+        0,
+        markets=[{"name": "Spot", "price": r.prices(60), "sell_max": 5000}],
+        **water,
+    )
+
+
+KINDS: dict[str, Callable[[int], Json]] = {
+    "utility": utility,
+    "fleet": fleet,
+    "river-week": river_week,
+    "year": year,
+    "valley": valley,
+    "long-river": long_river,
+}

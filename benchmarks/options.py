@@ -31,3 +31,7 @@ def pglib_files() -> dict[str, Path]:
     paths = (SHARED / "outside" / "pglib-uc").glob("*.json")
     by_size = sorted(paths, key=lambda path: (path.stat().st_size // 100_000, path.name))
     return {path.stem: path for path in by_size}
+
+
+def format_3_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((SHARED / "outside" / "format-3").glob("*.json"))}

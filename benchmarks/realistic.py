@@ -87,7 +87,7 @@ def _peer_cells(draws: list[Json], limit: float, trials: list[_Trial]) -> list[s
     with ThreadPoolExecutor(2) as pool:  # SCIP uses one core, so two run at a time.
         answers = list(pool.map(_theirs, draws, [limit] * len(draws)))
     ratios = [
-        answer.audited.cost / trial.result.cost
+        1 + (answer.audited.cost - trial.result.cost) / abs(trial.result.cost)
         for answer, trial in zip(answers, trials, strict=True)
         if answer.audited and answer.audited.is_feasible and trial.result.is_feasible
     ]

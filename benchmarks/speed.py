@@ -16,6 +16,7 @@ from solver.method import Run
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.population.arena import Arena
+from solver.population.search import PopulationSettings
 
 SECONDS, POPULATION = 5.0, 100
 Objective = Callable[[Array], float]
@@ -51,7 +52,9 @@ def _peer(
     case: systems.Case, search: Callable[[Objective, Arena], None], constraints: str
 ) -> tuple[solver.Result, float]:
     """The peer is handed our physics, one schedule a call, which is how it takes an objective."""
-    arena = Arena(Run(System(case)), PopulationSettings.from_values({"constraints": constraints}))
+    arena = Arena(
+        Run(System(case)), PopulationSettings().penalty if constraints == "penalty" else None
+    )
     _, seconds = timed(partial(search, lambda x: float(arena.judge(x[None])[1][0]), arena))
     return audit(
         Outcome(arena.encoding.operation(arena.best)), method="peer"

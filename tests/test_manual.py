@@ -17,6 +17,7 @@ from solver.audit.summary import headline
 from solver.coordination.equations import Equations
 from solver.coordination.trials import bisected
 from solver.physics.arrays.system import System
+from solver.population.own import TEMPLATE
 from solver.schedules.conversion import result_operation
 from systems.model.drafts import empty_draft, with_values
 from systems.tables.cells.grid import Options
@@ -33,7 +34,7 @@ def page(name):
 
 
 def answers(lab):
-    text = page("labs").partition("## Answers")[2].split("### ")[lab]
+    text = page("answers").split("## Lab ")[lab]
     return [" ".join(answer.split()) for answer in re.split(r"\n\d\. ", text)[1:]]
 
 
@@ -154,6 +155,14 @@ def test_lab_4():
     assert f"{penalised.methods['de'].feasible} of 10" in said[1]
     best = solver.solve(case)
     assert best.status == "optimal" and f"{best.cost:,.2f} $" in said[2]
+    names, _, outputs = (
+        x.strip("| ").split(" | ") for x in re.findall(r"^\|.*", page("labs"), re.M)
+    )
+    printed = solver.check(
+        case, {"power": {n: [float(x)] for n, x in zip(names, outputs, strict=True)}}
+    )
+    assert f"{printed.cost:,.2f} $" in said[2] and printed.cost < best.cost
+    assert [v.plant for v in printed.violations] == [None, "T13"]
 
 
 def test_lab_5():
@@ -172,10 +181,48 @@ def test_lab_5():
         operation = result_operation(result)
         return f"{operation.by_interval(operation.system.objective)[:intervals].sum():,.2f} $"
 
-    assert spent(searched, 4) in said[2] and spent(best, 4) in said[2]
-    assert f"{spent(listed, 3)}, against {spent(best, 3)}" in said[3]
-    paths = int(re.search(r"It takes (\d+)", said[4])[1])
+    assert spent(searched, 4) in said[3] and spent(best, 4) in said[3]
+    assert f"{spent(listed, 3)}, against {spent(best, 3)}" in said[4]
+    paths = int(re.search(r"It takes (\d+)", said[2])[1])
     fewer, enough = (
         solver.solve(case, "dynamic-programming", settings={"paths": n}) for n in (paths - 1, paths)
     )
     assert fewer.cost > enough.cost == pytest.approx(best.cost)
+
+
+def test_lab_6():
+    case, said = systems.load("take-or-pay"), answers(6)
+    before = solver.solve(case)
+    after = solver.solve(changed(case, {("rules", 0, side): 45_000 for side in ("min", "max")}))
+    assert f"{before.cost:,.2f} $" in said[0] and f"{before.cost - after.cost:.2f} $" in said[2]
+    assert f"{before.rule_prices['Gas contract'][0]:.4f} $" in said[1]
+
+
+def test_lab_7():
+    case, said = systems.load("three-buses"), answers(7)
+    before, after = solver.solve(case), solver.solve(changed(case, {("lines", 1, "limit"): 101}))
+    north, south, city = (prices[2] for prices in before.bus_prices.values())
+    assert f"North has {north:g}, South {south:g} and City {city:g}" in said[0]
+    assert f"saves {before.cost - after.cost:g} $" in said[2]
+
+
+def test_lab_8():
+    case, said = systems.load("two-turbines"), answers(8)
+    schedule, lossless = (
+        solver.solve(x, gap=0.02).schedule
+        for x in (case, changed(case, {("penstocks", 0, "loss"): 0}))
+    )
+    for name, flows in schedule.discharge.items():
+        assert f"at {np.median([x for x in flows if x]) / 0.0036:.4g} m³/s" in said[0], name
+    alone = np.flatnonzero(np.subtract(schedule.on["Large"], schedule.on["Small"])) + 1
+    assert f"intervals {alone[0]} to {alone[-1]}" in said[1]
+    assert lossless.on["Large"] == lossless.on["Small"]
+
+
+def test_lab_9(tmp_path):
+    for name, step in (("short", "0.02"), ("long", "0.2")):
+        (tmp_path / f"{name}.py").write_text(TEMPLATE.replace("0.02", step), encoding="utf-8")
+    found = solver.compare(systems.load("dispatch-13"), [*sorted(tmp_path.glob("*.py")), "de"])
+    short, long = (found.methods[name].mean for name in ("short", "long"))
+    assert found.rank_tests[-1].verdict in answers(9)[1]
+    assert f"from {short:,.0f} $ to {long:,.0f} $" in answers(9)[2]

@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from solver.result import VERSION
+from tools.installer import make_setup
 
 ROOT = Path(__file__).resolve().parents[1]
 DIST = ROOT / "dist"
@@ -64,6 +65,8 @@ def main() -> int:
     if not is_one_file:
         archive = _zipped(folder)
         print(f"{archive}: {_megabytes(archive)}", flush=True)
+    if os.name == "nt" and not is_one_file:
+        print(make_setup(folder, VERSION) or "NSIS is not installed, so there is no setup program.")
     with TemporaryDirectory() as elsewhere:
         return subprocess.call([str(folder / "headrace-cli"), "self-test"], cwd=elsewhere)
 

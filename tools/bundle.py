@@ -76,7 +76,7 @@ def data_files(root: Path) -> list[tuple[str, str]]:
     return [
         (str(root / "systems" / "library"), "systems/library"),
         (str(root / "resources" / "icon.png"), "resources"),
-        (str(root / "docs" / "*.md"), "resources/help"),
+        *((str(root / "docs" / f"*.{kind}"), "resources/help") for kind in ("md", "png")),
     ]
 
 

@@ -1,9 +1,9 @@
 """Builds and tests the Windows program under Wine. For a maintainer on Debian, as root.
 
-    python tools/wine.py SCRATCH --mirror URL [build] [portable] [test]
+    python -m tools.wine SCRATCH --mirror URL [build] [portable] [setup] [test]
 
-It needs debootstrap and xvfb, and URL is the Debian mirror of your apt sources. What it sets up
-in SCRATCH is kept for the next run. The program ends up in SCRATCH/windows/headrace/dist.
+It needs debootstrap, nsis and xvfb, and URL is the Debian mirror of your apt sources. What it
+sets up in SCRATCH is kept for the next run. The program is made in SCRATCH/windows/headrace/dist.
 """
 
 import argparse
@@ -15,6 +15,9 @@ import sys
 import tarfile
 import zipfile
 from pathlib import Path
+
+from solver.result import VERSION
+from tools.installer import make_setup
 
 ROOT = Path(__file__).resolve().parents[1]
 # Later Qt needs icuuc.dll and later numpy needs crealf. Windows has both, and Wine neither.
@@ -98,13 +101,34 @@ def wine(scratch: Path, folder: str, *command: str) -> None:
         sys.exit(f"Failed under Wine: {' '.join(command)}")
 
 
+def _try_the_setup(scratch: Path) -> None:
+    """Installs silently, twice, runs the program, and removes it. The user's own file must stay."""
+    if not (setup := make_setup(scratch / "windows" / "headrace" / "dist" / "Headrace", VERSION)):
+        sys.exit("NSIS is not installed.")
+    for _ in range(2):
+        wine(scratch, "", f"/{setup.relative_to(scratch)}", "/S")
+    user = scratch / "root" / ".wine" / "drive_c" / "users" / "root" / "AppData"
+    folder = user / "Local" / "Programs" / "Headrace"
+    (entry,) = user.rglob("Start Menu/Programs/Headrace.lnk")
+    inside = f"/{folder.relative_to(scratch)}"
+    wine(scratch, "", f"{inside}/headrace-cli.exe", "self-test")
+    (mine := folder / "my case.json").touch()
+    # Run from elsewhere and told its folder, the uninstaller does not end before its work does.
+    shutil.copy(folder / "Uninstall.exe", scratch / "windows")
+    place = "_?=C:\\users\\root\\AppData\\Local\\Programs\\Headrace"
+    wine(scratch, "", "/windows/Uninstall.exe", "/S", place)
+    if entry.exists() or list(folder.iterdir()) != [mine]:
+        sys.exit(f"The uninstaller left the wrong files in {folder}.")
+    print("The setup program and its uninstaller work.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("scratch", type=Path)
     parser.add_argument("--mirror", required=True)
-    parser.add_argument("steps", nargs="*", default=["build", "portable", "test"])
+    parser.add_argument("steps", nargs="*", default=["build", "portable", "setup", "test"])
     arguments = parser.parse_intermixed_args()
     scratch = arguments.scratch.resolve()
     work, python = scratch / "windows", "/windows/python/python.exe"
@@ -126,6 +150,8 @@ def main() -> None:
                 "--screenshot",
                 f"{program}.png",
             )
+    if "setup" in arguments.steps:
+        _try_the_setup(scratch)
     if "test" in arguments.steps:
         wine(scratch, "headrace", python, "-m", "pytest", "-q")
 

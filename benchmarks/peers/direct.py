@@ -2,11 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 import solver
+from benchmarks.peers.contracts import keep_network, keep_reserves, keep_rule
 from benchmarks.peers.generator import Generator
-from benchmarks.peers.terms import Engine, Json, Term, at, curve, is_number, is_zero, tabulated
+from benchmarks.peers.stations import Reservoir, Turbine
+from benchmarks.peers.terms import (
+    Engine,
+    Json,
+    Term,
+    at,
+    curve,
+    is_number,
+    is_zero,
+    piecewise,
+    tabulated,
+)
 from benchmarks.peers.water import Hydro, levels, stored_cost
+from solver.physics.operation import shortfall
+from solver.schedules.conversion import result_operation
 from systems import Case
 
 
@@ -23,11 +38,19 @@ class DirectModel:
             Generator(engine, data, unit, gives_reserve=True) for unit in data.get("thermal", ())
         ]
         self.hydro = [Hydro(engine, data, plant) for plant in data.get("hydro", ())]
-        self.generators = [*thermal, *self.hydro]
+        self.turbines = [Turbine(engine, data, plant) for plant in data.get("turbines", ())]
+        reservoirs = [Reservoir(engine, data, x, self.turbines) for x in data.get("reservoirs", ())]
+        lakes: list[Any] = [*self.hydro, *reservoirs]
+        self.lakes = {lake.plant["name"]: lake for lake in lakes}
+        self.generators = [*thermal, *self.hydro, *self.turbines]
+        self.outputs |= {turbine.plant["name"]: turbine.power for turbine in self.turbines}
+        self.flows: list[dict[str, Term]] = []
         self.cost = sum(
             [
                 *map(self._burn, thermal),
                 *map(self._release, self.hydro),
+                *(lake.keep_water(self._above(lake.plant["name"])) for lake in reservoirs),
+                keep_reserves(engine, data, self.generators),
                 *(generator.switching_cost() for generator in self.generators),
                 *map(self._harvest, data.get("renewables", ())),
                 *map(self._store, data.get("batteries", ())),
@@ -36,8 +59,38 @@ class DirectModel:
         )
         for k in range(len(self.hours)):
             self._balance(k)
+        penstocks = [
+            (pipe, [t for t in self.turbines if t.plant["name"] in pipe["turbines"]])
+            for pipe in data.get("penstocks", ())
+        ]
+        for lake in reservoirs:
+            below = self.lakes.get(lake.plant.get("downstream"))
+            lake.keep_heads(below if isinstance(below, Reservoir) else None, penstocks)
+        for rule in data.get("rules", ()):
+            self.cost = self.cost + keep_rule(engine, rule, self.hours, self._quantity)
         for gas, most in data.get("emission_limits", {}).items():
             engine.require(sum(self.emitted[gas]) <= most)
+
+    def _above(self, name: str) -> list[Any]:
+        return [lake for lake in self.lakes.values() if lake.plant.get("downstream") == name]
+
+    def _quantity(self, owner: str, name: str, k: int) -> Term:
+        """Those that the benchmarks' rules use."""
+        if name in ("storage", "level"):
+            lake = self.lakes[owner]
+            return lake.level_at(lake.volumes[k + 1]) if name == "level" else lake.volumes[k + 1]
+        if name == "power":
+            return self.outputs[owner][k]
+        if owner in self.lakes and name in ("release", "spill", "discharge"):
+            return getattr(self.lakes[owner], name)[k]
+        unit = next(unit for unit in self.generators if unit.plant["name"] == owner)
+        if name != "fuel":
+            return getattr(unit, name.removesuffix("s"))[k]
+        plant, running = unit.plant, (unit.power[k], unit.on[k])
+        points, span = plant.get("cost_points", [[0, 0]]), (plant["p_min"], plant["p_max"])
+        return curve(plant.get("cost", {}), *running) + piecewise(
+            self.engine, points, span, *running
+        )
 
     def _burn(self, unit: Generator) -> Term:
         engine, plant, cost = self.engine, unit.plant, 0.0
@@ -75,7 +128,7 @@ class DirectModel:
     def _release(self, hydro: Hydro) -> Term:
         name = hydro.plant["name"]
         self.outputs[name] = hydro.output
-        return hydro.keep_water([h for h in self.hydro if h.plant.get("downstream") == name])
+        return hydro.keep_water(self._above(name))
 
     def _priced(self, plant: Json, limits: list[tuple[float, float]]) -> Term:
         power = self.outputs[plant["name"]] = [self.engine.switched(1, *span) for span in limits]
@@ -114,8 +167,16 @@ class DirectModel:
         )
         for line, first in zip(losses.get("b", ()), lossy, strict=True):
             loss = loss + sum(b * first * p for b, p in zip(line, lossy, strict=True) if b)
-        made = sum(power[k] for power in self.outputs.values())
-        self.engine.require(made - loss == self.data["demand"][k])
+        if buses := self.case.buses:
+            at_bus: dict[str, Term] = defaultdict(float)
+            for plant in self.case.plants:
+                bus = plant.bus or buses[0].name
+                at_bus[bus] = at_bus[bus] + self.outputs[plant.name][k]
+            load = self.data["demand"][k] + loss
+            self.flows.append(keep_network(self.engine, self.data, at_bus, load, k))
+        else:
+            made = sum(power[k] for power in self.outputs.values())
+            self.engine.require(made - loss == self.data["demand"][k])
         if "reserve" in self.data:
             held = sum(generator.reserve[k] for generator in self.generators)
             self.engine.require(held >= self.data["reserve"][k])
@@ -130,14 +191,25 @@ class DirectModel:
             if hydro.plant["model"] == "cascade":
                 discharge[hydro.plant["name"]] = values(hydro.discharge)
                 del power[hydro.plant["name"]]
+        for turbine in self.turbines:
+            discharge[turbine.plant["name"]] = values(turbine.discharge)
+            del power[turbine.plant["name"]]
         schedule = {
+            "flow": {x.name: values([f[x.name] for f in self.flows]) for x in self.case.lines},
             "power": power,
             "discharge": discharge,
-            "spill": {hydro.plant["name"]: values(hydro.spill) for hydro in self.hydro},
+            "spill": {name: values(lake.spill) for name, lake in self.lakes.items()},
             "on": {
                 generator.plant["name"]: [round(state) for state in values(generator.on)]
                 for generator in self.generators
                 if generator.can_stop
             },
         }
+        result = solver.check(self.case, schedule)
+        if result.is_feasible or not (self.turbines and self.case.markets) or self.case.buses:
+            return result
+        # The engine keeps the turbines' law only to its tolerance. A market takes up the rest.
+        operation, market = result_operation(result), self.case.markets[0].name
+        missing = shortfall(operation.system, operation.power, operation.system.demand)
+        power[market] = (power[market] + missing).tolist()
         return solver.check(self.case, schedule)

@@ -31,6 +31,10 @@ class Generator:
         if "reserve" in case and plant.get("gives_reserve", gives_reserve):
             reach = plant.get("ramp_up", math.inf) * case.get("reserve_minutes", 10) / 60
             self.reserve = [engine.variable(0, min(reach, plant["p_max"])) for _ in every]
+        self.reserve_down: list[Term] = [0.0] * len(self.hours)
+        if "reserves" in case:
+            self.reserve = [engine.variable(0, plant["p_max"]) for _ in every]
+            self.reserve_down = [engine.variable(0, plant["p_max"]) for _ in every]
         for k in every:
             self._keep_ceilings(k)
             self._keep_ramps(k)
@@ -59,6 +63,9 @@ class Generator:
         top, most = self.power[k] + self.reserve[k], self.most[k]
         if not is_zero(self.reserve[k]):
             self.engine.require(top <= most * self.on[k])
+        if not is_zero(self.reserve_down[k]):
+            least = max(self.plant["p_min"], at(self.plant, "required", k))
+            self.engine.require(self.power[k] - self.reserve_down[k] >= least * self.on[k])
         if (limit := self.rules.get("start_limit", math.inf)) < most:
             self.engine.require(top <= most * self.on[k] - (most - limit) * self.start[k])
         limit = self.rules.get("stop_limit", math.inf)
@@ -81,7 +88,7 @@ class Generator:
             self.engine.require(self.power[k] + self.reserve[k] - before <= room)
         if "ramp_down" in plant:
             room = plant["ramp_down"] * self.hours[k] * stays_on + most_before * self.stop[k]
-            self.engine.require(before - self.power[k] <= room)
+            self.engine.require(before - self.power[k] + self.reserve_down[k] <= room)
 
     def _recent(self, k: int, hours: float, *, starts: bool) -> list[Term]:
         """The starts, or stops, less than so many hours before interval k begins."""

@@ -1,8 +1,11 @@
 """SCIP on the direct model."""
 
 import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import highspy
 import pyscipopt
 
 from benchmarks.peers.answer import PeerAnswer
@@ -74,4 +77,31 @@ class Scip(Engine):
             None if model.isInfinity(abs(bound)) else bound,
             is_proved=model.getStatus() in ("optimal", "gaplimit"),
             is_infeasible=model.getStatus() == "infeasible",
+        )
+
+
+class Highs(Scip):
+    """HiGHS on the direct model of a linear case, which SCIP only writes down."""
+
+    def solve(self, case: Case, seconds: float) -> PeerAnswer:
+        deadline, model, highs = time.perf_counter() + seconds, self.model, highspy.Highs()
+        direct = DirectModel(self, case)
+        model.setObjective(direct.cost)
+        highs.setOptionValue("output_flag", False)
+        with TemporaryDirectory() as folder:
+            model.writeProblem(path := str(Path(folder, "direct.mps")), verbose=False)
+            highs.readModel(path)
+        highs.setOptionValue("mip_rel_gap", 1e-6)
+        highs.setOptionValue("time_limit", max(deadline - time.perf_counter(), 0.0))
+        highs.run()
+        if not highs.getSolution().value_valid:
+            return PeerAnswer(None)
+        found = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+        solution = model.createSol()
+        for variable in model.getVars():
+            model.setSolVal(solution, variable, found.get(variable.name, 0.0))
+        return PeerAnswer(
+            direct.audited(lambda term: model.getSolVal(solution, term)),
+            highs.getInfo().mip_dual_bound,
+            is_proved=highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
         )

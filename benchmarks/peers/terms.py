@@ -76,7 +76,7 @@ def curve_size(terms: Json, x: float) -> float:
     return float(curve({name: abs(term) for name, term in terms.items()}, abs(x)))
 
 
-def _interpolated(points: Pairs, x: float) -> float:
+def interpolated(points: Pairs, x: float) -> float:
     lines = list(pairwise(points))
     if not lines:
         return points[0][1]
@@ -85,17 +85,33 @@ def _interpolated(points: Pairs, x: float) -> float:
 
 
 def tabulated(engine: Engine, plant: Json, field: str, power: Term, on: Term) -> Term:
-    """The value of a plant's points at its output, by filling the segments in order."""
+    """The value of a plant's points at its output."""
     if not (points := plant.get(field)):
         return 0.0
-    low, high = plant["p_min"], plant["p_max"]
+    span = plant["p_min"], plant["p_max"]
+    return piecewise(engine, points, span, power, on, is_cost=field == "cost_points")
+
+
+def piecewise(
+    engine: Engine,
+    points: Pairs,
+    span: tuple[float, float],
+    power: Term,
+    on: Term = 1,
+    *,
+    is_cost: bool = False,
+) -> Term:
+    """A convex cost fills its segments in order by itself. Anything else needs binaries."""
+    low, high = span
+    if is_number(power):
+        return interpolated(points, power) * on
     outputs = sorted({low, high, *(p for p, _ in points if low < p < high)})
     widths = [b - a for a, b in pairwise(outputs)]
-    values = [_interpolated(points, p) for p in outputs]
+    values = [interpolated(points, p) for p in outputs]
     slopes = [(b - a) / width for (a, b), width in zip(pairwise(values), widths, strict=True)]
     filled = [engine.switched(on, 0, width) for width in widths]
     engine.require(power == low * on + sum(filled))
-    fills_itself = field == "cost_points" and slopes == sorted(slopes)
+    fills_itself = is_cost and slopes == sorted(slopes)
     if not fills_itself:
         for i in range(1, len(filled)):
             is_reached = engine.binary()

@@ -1,6 +1,7 @@
 """A hydro plant: its turbines, its pump and its lake."""
 
 from itertools import product
+from typing import Any
 
 from benchmarks.peers.generator import Generator
 from benchmarks.peers.terms import (
@@ -56,6 +57,25 @@ def stored_cost(store: Json, held: list[Term]) -> Term:
     return -store.get("value", 0) * (held[-1] - held[0])
 
 
+def arriving(lake: Any, k: int) -> Term:
+    """The volume that reaches the plant below in an interval."""
+    delay, earlier = lake.plant.get("delay", 0), lake.plant.get("release_before", 0)
+    releases = [
+        (lake.begins[j], lake.begins[j + 1], lake.discharge[j] + lake.spill[j])
+        for j in range(k + 1)
+    ]
+    end = 0.0
+    for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
+        releases.append((end - hours, end, rate))
+        end -= hours
+    volume = 0.0
+    for start, end, rate in releases:
+        overlap = min(end + delay, lake.begins[k + 1]) - max(start + delay, lake.begins[k])
+        if overlap > 0:
+            volume = volume + overlap * rate
+    return volume
+
+
 class Hydro(Generator):
     def __init__(self, engine: Engine, case: Json, plant: Json) -> None:
         super().__init__(engine, case, plant, gives_reserve=False)
@@ -98,30 +118,12 @@ class Hydro(Generator):
         draw = self.engine.switched(is_pumping, pump.get("p_min", 0), pump["p_max"])
         return draw, curve(pump["flow"], draw, is_pumping)
 
-    def arriving(self, k: int) -> Term:
-        """The volume that reaches the plant below in an interval."""
-        delay, earlier = self.plant.get("delay", 0), self.plant.get("release_before", 0)
-        releases = [
-            (self.begins[j], self.begins[j + 1], self.discharge[j] + self.spill[j])
-            for j in range(k + 1)
-        ]
-        end = 0.0
-        for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
-            releases.append((end - hours, end, rate))
-            end -= hours
-        volume = 0.0
-        for start, end, rate in releases:
-            overlap = min(end + delay, self.begins[k + 1]) - max(start + delay, self.begins[k])
-            if overlap > 0:
-                volume = volume + overlap * rate
-        return volume
-
-    def keep_water(self, above: list["Hydro"]) -> Term:
+    def keep_water(self, above: list[Any]) -> Term:
         """States the plant's laws and limits, and gives the cost of the water that it uses up."""
         engine, plant = self.engine, self.plant
         releases = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
         gains = [
-            hours * (self.inflow[k] - releases[k]) + sum(other.arriving(k) for other in above)
+            hours * (self.inflow[k] - releases[k]) + sum(arriving(other, k) for other in above)
             for k, hours in enumerate(self.hours)
         ]
         volumes = levels(engine, plant["storage"], gains) if "storage" in plant else []

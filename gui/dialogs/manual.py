@@ -10,12 +10,16 @@ from resources import help_folder
 PAGES = (
     "first-schedule.md",
     "day.md",
+    "stations.md",
+    "rules.md",
     "window.md",
     "model.md",
     "methods.md",
     "tables.md",
     "files.md",
     "labs.md",
+    "answers.md",
+    "installing.md",
     "command-line.md",
     "reference.md",
     "benchmarks.md",
@@ -45,6 +49,7 @@ class Manual(QDialog):
         self._contents.currentRowChanged.connect(self._show_row)
         self.browser.setAccessibleName("Page")
         self.browser.setOpenLinks(False)
+        self.browser.setSearchPaths([str(folder)])
         self.browser.anchorClicked.connect(lambda url: self.open_page(url.path()))
         stack(self, split(self._contents, self.browser, across=True, shares=(2, 7)))
         fit_to_screen(self, QSize(940, 540))

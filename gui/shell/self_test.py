@@ -22,6 +22,7 @@ from solver.audit.summary import headline
 from solver.cli.terminal import say, warn
 from solver.export.tables import write_csv
 from solver.export.workbook import write_xlsx
+from solver.population.own import TEMPLATE
 from solver.schedules.table import schedule_rows
 from systems.log import log_failure
 
@@ -29,6 +30,30 @@ _PATIENCE_SECONDS = 180
 # From Wood and Wollenberg's data, and from Walters and Sheble's; both optima are proved.
 _TEXTBOOK_COST, _VALVE_COST = 169_637.60, 8_234.0717
 _COMMITMENT_COST = 74_004.64
+_STATION = {
+    "name": "A station",
+    "water_unit": "m³",
+    "hours": [1, 1],
+    "demand": [50, 50],
+    "buses": [{"name": "Town"}, {"name": "Dam"}],
+    "lines": [{"name": "Link", "from": "Dam", "to": "Town", "limit": [10, 60]}],
+    "thermal": [{"name": "Gas", "p_min": 0, "p_max": 60, "cost": {"linear": 100}}],
+    "reservoirs": [
+        {
+            "name": "Lake",
+            "storage": {"initial": 1e6, "min": 0, "max": 1e6},
+            "levels": [[0, 100]],
+            "tailwater": 0,
+        }
+    ],
+    "turbines": [
+        {"name": "G", "reservoir": "Lake", "bus": "Dam", "p_min": 0, "p_max": 60}
+        | {"q_max": 3e5, "efficiency": 0.9}
+    ],
+    "rules": [{"name": "Licence", "terms": [{"of": "Lake", "quantity": "release"}], "max": 72_000}],
+}
+# The line holds the station to 10 MW in the first hour, and the licence to 20 m³/s in the second.
+_STATION_COST = 100 * (100 - 10 - 9.81e-3 * 0.9 * 100 * 20)
 
 
 class Failed(Exception):
@@ -108,16 +133,31 @@ class _Driver:
             f"units start and stop: {headline(result)}",
         )
 
+    def station(self) -> None:
+        document = self.window.document
+        document.start(_STATION)
+        result = self.solve()
+        _expect(
+            math.isclose(result.cost, _STATION_COST, rel_tol=1e-6) and result.status == "optimal",
+            f"a station with a rule and a line: {headline(result)}",
+        )
+
     def process_pool(self) -> None:
-        page = self.window.compare
+        """With a method from a file."""
+        page, path = self.window.compare, self.folder / "climber.py"
+        path.write_text(TEMPLATE, encoding="utf-8")
+        self.window.session.add_method(path)
         for control, value in ((page.trials, 2), (page.evaluations, 400), (page.jobs, 2)):
             control.setValue(value)
         page.start()
         self.finish_job()
         _expect(
-            page.comparison and all(m.feasible == 2 for m in page.comparison.methods.values()),
-            "the process pool",
+            page.comparison
+            and {"climber", "de"}
+            <= {n for n, m in page.comparison.methods.items() if m.feasible == 2},
+            "a method from a file, compared on two processes",
         )
+        self.window.session.choose("auto")
 
     def exports(self) -> None:
         result, folder = self.solve("cascade"), self.folder
@@ -179,6 +219,7 @@ def run_self_test(screenshot: Path | None) -> int:
             driver.engines()
             driver.process_pool()
             driver.commitment()
+            driver.station()
             driver.exports()
             driver.pictures(screenshot)
         except Failed as failure:

@@ -3,10 +3,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEvent, QLocale, QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QEvent, QLocale, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QMenu, QMessageBox, QPushButton
 
 from gui.shell.application import application
 from gui.shell.window import MainWindow
@@ -157,7 +157,8 @@ class User:
         self.click(next(b for b in page.findChildren(QPushButton) if b.text() == text))
 
     def click(self, button):
-        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+        spot = QPoint(8, button.height() // 2) if isinstance(button, QCheckBox) else QPoint()
+        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton, pos=spot)
 
     def click_row(self, view, row, modifier=Qt.KeyboardModifier.NoModifier):
         spot = view.visualRect(view.model().index(row, 0)).center()
@@ -194,6 +195,13 @@ class User:
                 return
             self.qtbot.keyClick(box, Qt.Key.Key_Down)
         raise AssertionError(f"{start} is not offered")
+
+    def click_entrant(self, name, *, on_its_tick=False):
+        entrants = self.window.compare.entrants
+        entrants.scrollToItem(item := entrants.item_of(name))
+        spot = entrants.visualItemRect(item).center()
+        spot.setX(10 if on_its_tick else 50)
+        self.qtbot.mouseClick(entrants.viewport(), Qt.MouseButton.LeftButton, pos=spot)
 
     def toggle_fields(self, editor, topic):
         editor.fields_menu.popup(editor.mapToGlobal(editor.rect().center()))

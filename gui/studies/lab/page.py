@@ -25,8 +25,6 @@ _FRAME_MS, _DIGITS, _MOST_DECISIONS = 40, 7, 2000
 
 
 class WatchPage(Study):
-    help_page = "labs.md"
-
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Watch")
         self.stale = StaleMark(session)

@@ -129,8 +129,8 @@ def test_methods_that_do_not_suit_are_greyed_with_the_reason(user, window):
 
 def test_compare_greys_them_too(user, window):
     user.open("pumped-storage")
-    ticks = user.show(window.compare).methods
-    assert ticks["auto"].isEnabled() and not ticks["pso"].isEnabled()
+    item_of = user.show(window.compare).entrants.item_of
+    assert item_of("pso").isDisabled() and not item_of("auto").isDisabled()
     user.click(window.compare.run_button)
     assert user.message() == "Tick at least one method that suits the case."
 

@@ -168,12 +168,13 @@ def test_a_result_file_reopens_with_its_plots(user, window, tmp_path):
     assert user.show(window.results.water).levels[0].figure.series[0].y[-1] == approx(60_000)
 
 
-def test_plots_save_as_png_and_svg(user, window, tmp_path):
+def test_plots_save_in_colour_too(user, window, tmp_path):
     user.solve("textbook-pair")
     user.show(window.results.dispatch)
     QApplication.processEvents()
     for name in ("plot.png", "plot.svg"):
         user.files.append(tmp_path / name)
+        user.in_next_dialog(lambda d: [*map(user.click, (d.in_grey, d.with_data, d.save_button))])
         user.pick("&File", "&Export", "&Plot", "Dispatch")
     image = QImage(str(tmp_path / "plot.png"))
     assert image.pixelColor(image.width() // 3, image.height() * 3 // 4).name() == "#d55e00"

@@ -74,7 +74,7 @@ def test_every_tab_fits_a_small_screen(user, window, name):
     for page in [
         *window.editors.by_table.values(),
         *window.results.pages,
-        *map(window.studies.widget, range(6)),
+        *map(window.studies.widget, range(window.studies.count())),
     ]:
         user.show(page)
         size = window.minimumSizeHint()

@@ -114,6 +114,10 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     do("Keep going")
     user.wait()
     assert window.session.view.result.status == "optimal"
+    do("New method", tmp_path / "mine.py")
+    user.choose_method("auto")
+    do("Open method", tmp_path / "mine.py")
+    assert window.menus.method.currentText() == "mine.py"
     user.choose_method("lambda-gamma")
     assert user.solve().is_feasible
 

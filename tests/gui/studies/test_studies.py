@@ -110,8 +110,8 @@ def test_a_papers_table_is_audited(user, window, shared):
 def test_compare_shows_tables_boxes_and_bands(user, window, tmp_path):
     user.open("dispatch-3")
     page = user.show(window.compare)
-    for name, tick in page.methods.items():
-        tick.setChecked(name in ("de", "ga"))
+    for name in ("pso", "dms-pso", "ica"):
+        user.click_entrant(name, on_its_tick=True)
     for control, value in ((page.trials, 3), (page.evaluations, 500), (page.jobs, 2)):
         control.setValue(value)
     user.click(page.run_button)
@@ -188,8 +188,8 @@ def test_a_case_without_gases_is_sent_to_a_menu_that_exists(user, window):
 def test_auto_alone_is_compared_without_a_convergence_plot(user, window):
     user.open("textbook-pair")
     page = user.show(window.compare)
-    for name, tick in page.methods.items():
-        tick.setChecked(name == "auto")
+    for name in ("pso", "dms-pso", "de", "ga", "ica", "auto"):
+        user.click_entrant(name, on_its_tick=True)
     for control in (page.trials, page.jobs):
         control.setValue(1)
     user.click(page.run_button)

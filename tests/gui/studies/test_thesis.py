@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from pytest import approx
 
@@ -12,14 +11,6 @@ import solver
 import systems
 from gui.shell.window import MainWindow
 from gui.widgets.preferences import preferences
-
-
-def click_entrant(user, page, name, *, on_its_tick=False):
-    page.entrants.scrollToItem(item := page.entrants.item_of(name))
-    box = page.entrants.visualItemRect(item)
-    spot = box.center()
-    spot.setX(box.left() + (10 if on_its_tick else 50))
-    user.qtbot.mouseClick(page.entrants.viewport(), Qt.MouseButton.LeftButton, pos=spot)
 
 
 def test_a_new_method_runs_and_is_read_again_each_time(user, window, tmp_path):
@@ -60,8 +51,8 @@ def test_a_named_variant_and_its_infeasible_trials(user, window):
     user.open("dispatch-13")
     page = user.show(window.compare)
     for name in ("pso", "dms-pso", "ga", "ica"):
-        click_entrant(user, page, name, on_its_tick=True)
-    click_entrant(user, page, "de")
+        user.click_entrant(name, on_its_tick=True)
+    user.click_entrant("de")
 
     def vary(dialog):
         user.fill(dialog.name, "as in the paper")
@@ -84,7 +75,7 @@ def test_a_named_variant_and_its_infeasible_trials(user, window):
     median = next(s for s in page.convergence.figure.series if s.name == "de").y[-1]
     assert median == approx(np.median([trial.cost for trial in plain.trials]), rel=1e-12)
     assert plain.above_bound == approx(plain.mean / page.comparison.lower_bound - 1)
-    click_entrant(user, page, "as in the paper")
+    user.click_entrant("as in the paper")
     user.click_button(page, "Remove variant")
     assert [variant.name for variant in page.entrants.chosen] == ["de"]
 

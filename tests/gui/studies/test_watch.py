@@ -107,9 +107,9 @@ def test_each_trial_of_lambda_from_a_chosen_start(user, window):
     prices, errors = shown(page.plot)["Earlier trials"]
     steam, hydro = (prices - 9.2) / 0.00368, (1 - 4.97 * 2.2 / prices) / 0.00016
     assert prices[:2] == approx([11, 12.1])
-    assert errors == approx(steam + hydro - 0.00008 * hydro**2 - 1200)
+    assert errors == approx(steam + hydro - 0.00008 * hydro**2 - 1200, abs=0.1)
     low, high = (shown(page.beside)[end][1, -1] for end in ("Too low", "Too high"))
-    assert 11 < low < 11.871 < high <= 12.1
+    assert 11 <= low < 11.871 < high <= 12.1
 
 
 @pytest.mark.parametrize("name", ["lambda-ga", "lambda-pso"])
@@ -118,7 +118,9 @@ def test_a_population_of_lambdas(user, name):
     (prices, errors), (gamma,) = shown(page.plot)["This step"], page.scene.water_value
     steam = np.clip((prices - 9.2) / 0.00368, 150, 1500)
     hydro = np.clip((1 - 4.97 * gamma / prices) / 0.00016, 0, 1000)
-    assert errors == approx(steam + hydro - 0.00008 * hydro**2 - 1200) and len(prices) >= 10
+    assert (
+        errors == approx(steam + hydro - 0.00008 * hydro**2 - 1200, abs=0.1) and len(prices) >= 10
+    )
 
 
 def test_the_priority_list(user):

@@ -33,7 +33,7 @@ def random_fleet(seed, count=3, intervals=6):
         {
             "name": "Fleet",
             "hours": rng.choice([0.5, 1, 2], intervals).tolist(),
-            "demand": rng.uniform(50, 45 * count, intervals).round().tolist(),
+            "demand": rng.uniform(16 * count, 45 * count, intervals).round().tolist(),
             "reserve": [10] * intervals,
             "thermal": units,
         }

@@ -1,0 +1,152 @@
+"""A reservoir and its turbines, on the exact law. Turbines with pumps are left out."""
+
+from itertools import accumulate, pairwise
+from typing import Any
+
+from benchmarks.peers.generator import Generator
+from benchmarks.peers.terms import Engine, Json, Term, at, interpolated, piecewise
+from benchmarks.peers.water import arriving, levels
+from systems.model.water_units import cubic_metres_in
+
+_FAR = 1e4
+"""Metres: more than any head."""
+
+
+class Turbine(Generator):
+    def __init__(self, engine: Engine, case: Json, plant: Json) -> None:
+        super().__init__(engine, case, plant, gives_reserve=True)
+        self.flows = plant.get("q_min", 0), plant["q_max"]
+        self.discharge = [engine.switched(on, *self.flows) for on in self.on]
+        volume = cubic_metres_in(case["water_unit"])
+        assert volume and "pump" not in plant
+        self._factor = 9.81e-3 * plant.get("efficiency", 1) * volume / 3600
+        self._curves: dict[float, list[list[float]]] = {}
+        for flow, share, *head in plant.get("efficiency_points") or [[0, 1]]:
+            self._curves.setdefault(head[0] if head else 0, []).append([flow, share])
+
+    def _weights(self, head: Term, span: tuple[float, float]) -> dict[float, Term]:
+        """Of each head's curve."""
+        heads = sorted(self._curves)
+        if len(heads) == 1:
+            return {heads[0]: 1.0}
+        ends = [-_FAR, *heads, _FAR]
+        return {
+            own: piecewise(
+                self.engine,
+                [[h, min(max(h, heads[0]), heads[-1]) == own] for h in ends],
+                span,
+                head,
+            )
+            for own in heads
+        }
+
+    def keep_law(self, k: int, head: Term, span: tuple[float, float]) -> None:
+        engine, plant, on, flow = self.engine, self.plant, self.on[k], self.discharge[k]
+        engine.avoid(self.power[k], on, plant["p_min"], plant["p_max"], plant.get("zones", ()))
+        engine.avoid(flow, on, *self.flows, plant.get("discharge_zones", ()))
+        weights = self._weights(head, span)
+
+        def law(flow: Term, on: Term) -> Term:
+            curves = (
+                weight * piecewise(engine, self._curves[own], self.flows, flow, on)
+                for own, weight in weights.items()
+            )
+            share = engine.variable(0, 1.5)
+            engine.require(share == sum(curves))
+            return self._factor * share * head * flow
+
+        engine.require(self.power[k] == law(flow, on))
+        if not isinstance(self.reserve[k], float):
+            engine.require(self.power[k] + self.reserve[k] <= law(self.flows[1], on))
+            engine.require(self.power[k] - self.reserve_down[k] >= law(self.flows[0], on))
+
+
+def _worth(store: Json, volume: Term) -> list[Term]:
+    """The lines of which the lowest is the water's worth."""
+    steps = [[0, store.get("value", 0)], *store.get("value_steps", ())]
+    starts = accumulate((v * (b - a) for (a, v), (b, _) in pairwise(steps)), initial=0)
+    return [start + value * (volume - a) for start, (a, value) in zip(starts, steps, strict=True)]
+
+
+class Reservoir:
+    def __init__(self, engine: Engine, case: Json, plant: Json, turbines: list[Turbine]) -> None:
+        self.engine, self.plant, self.hours = engine, plant, case["hours"]
+        self.turbines = [t for t in turbines if t.plant["reservoir"] == plant["name"]]
+        self.begins, every = [0.0, *accumulate(self.hours)], range(len(self.hours))
+        self.discharge = [sum(turbine.discharge[k] for turbine in self.turbines) for k in every]
+        self.spill = [engine.variable(0, plant.get("spill_max", 0)) for _ in every]
+        self.release = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
+        store = plant["storage"]
+        self._span = min(store.get("min", 0), store["initial"]), max(store["max"], store["initial"])
+        self.heights = [interpolated(plant["levels"], volume) for volume in self._span]
+
+    def level_at(self, volume: Term) -> Term:
+        return piecewise(self.engine, self.plant["levels"], self._span, volume)
+
+    def _in_the_river(self) -> tuple[float, Term]:
+        """At the start and at the end."""
+        delay, earlier = self.plant.get("delay", 0), self.plant.get("release_before", 0)
+        first = 0.0
+        for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
+            first, delay = first + rate * min(hours, delay), max(delay - hours, 0)
+        gains = (h * self.release[k] - arriving(self, k) for k, h in enumerate(self.hours))
+        return first, first + sum(gains)
+
+    def keep_water(self, above: list[Any]) -> Term:
+        """Gives the cost of the water that it uses up."""
+        engine, plant, store = self.engine, self.plant, self.plant["storage"]
+        gains = []
+        for k, hours in enumerate(self.hours):
+            engine.require(self.release[k] >= at(plant, "release_min", k))
+            arrivals = sum(arriving(other, k) for other in above)
+            gains.append(hours * (at(plant, "inflow", k) - self.release[k]) + arrivals)
+        self.volumes = levels(engine, store, gains)
+        share = {"start": 0, "mean": 0.5, "end": 1}[plant.get("volume_at", "mean")]
+        self.levels = [
+            self.level_at(b if share == 1 else a + share * (b - a) if share else a)
+            for a, b in pairwise(self.volumes)
+        ]
+        rivers = [other._in_the_river() for other in above if isinstance(other, Reservoir)]
+        worth = engine.variable(None, None)
+        for line in _worth(store, self.volumes[-1] + sum(last for _, last in rivers)):
+            engine.require(worth <= line)
+        return min(_worth(store, store["initial"] + sum(first for first, _ in rivers))) - worth
+
+    def _tail(self, k: int, below: "Reservoir | None") -> tuple[Term, list[float]]:
+        """With the lowest and the highest that it can be."""
+        engine, points = self.engine, self.plant.get("tailwater")
+        tails, heights = ([below.levels[k]], [below.heights]) if below else ([], [])
+        if points is not None:
+            points = points if isinstance(points, list) else [[0, points]]
+            most = sum(t.flows[1] for t in self.turbines) + self.plant.get("spill_max", 0)
+            tails.append(piecewise(engine, points, (0, most), self.release[k]))
+            heights.append([interpolated(points, flow) for flow in (0, most)])
+        span = [max(ends) for ends in zip(*heights, strict=True)]
+        if len(tails) == 1:
+            return tails[0], span
+        tail, is_first = engine.variable(*span), engine.binary()
+        for own, (lowest, _), is_other in zip(
+            tails, heights, (1 - is_first, is_first), strict=True
+        ):
+            engine.require(tail >= own)
+            engine.require(tail <= own + (span[1] - lowest) * is_other)
+        return tail, span
+
+    def keep_heads(
+        self, below: "Reservoir | None", penstocks: list[tuple[Json, list[Turbine]]]
+    ) -> None:
+        for k in range(len(self.hours)) if self.turbines else ():
+            tail, (lowest, highest) = self._tail(k, below)
+            for turbine in self.turbines:
+                loss, most_loss = 0.0, 0.0
+                for pipe, through in (pair for pair in penstocks if turbine in pair[1]):
+                    flow, size = (
+                        sum(t.discharge[k] for t in through),
+                        pipe["loss"] / pipe["flow"] ** 2,
+                    )
+                    loss = loss + size * flow * flow
+                    most_loss += size * sum(t.flows[1] for t in through) ** 2
+                span = self.heights[0] - highest - most_loss, self.heights[1] - lowest
+                head = self.engine.variable(*span)
+                self.engine.require(head == self.levels[k] - tail - loss)
+                turbine.keep_law(k, head, span)
