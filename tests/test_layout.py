@@ -1,6 +1,7 @@
 """The released surface, and the shape of the source."""
 
 import json
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import grimp
@@ -28,13 +29,13 @@ def test_files_are_short_and_few_stand_loose_beside_folders():
     assert (long, crowded) == ([], [])
 
 
-def test_no_two_files_import_each_other():
+def test_no_chain_of_imports_is_a_circle():
     graph = grimp.build_graph(*PACKAGES, cache_dir=None)
-    imports = {(a, b) for a in graph.modules for b in graph.find_modules_directly_imported_by(a)}
-    assert [(a, b) for a, b in imports if (b, a) in imports] == []
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    assert len(list(TopologicalSorter(imports).static_order())) == len(SOURCES)
 
 
-def test_the_physics_and_the_formulation_have_the_same_rules():
+def test_the_physics_and_the_formulation_have_rule_files_of_the_same_names():
     physics, formulation = (
         {path.name for path in (ROOT / "solver" / folder / "rules").glob("*.py")}
         for folder in ("physics", "auto/formulation")

@@ -1,7 +1,12 @@
 ; The setup program: for one user, with no administrator's rights. /S makes it silent.
 ; tools/installer.py gives VERSION, SOURCE, ICON, LICENCE and OUTPUT.
 
-Unicode true
+; Some builds of NSIS can make a 64-bit setup program, which a Wine with no 32-bit part can run.
+!if /FileExists "${NSISDIR}/Stubs/zlib_solid-amd64-unicode"
+  Target amd64-unicode
+!else
+  Unicode true
+!endif
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID zlib

@@ -52,7 +52,7 @@ def _dialogs(window: MainWindow, folder: Path) -> None:
 
 def main(folder: Path) -> None:
     window = MainWindow()
-    window.resize(1300, 720)
+    window.resize(1366, 720)
     window.show()
     editors, results = window.editors, window.results
     _solve(window, "valley")

@@ -156,4 +156,4 @@ class Editors(QTabWidget):
         answers = [f"Rename it to {meant}", "Remove it"] if meant else ["Remove it"]
         if answer := prompts.ask(self, f"The field '{name}' has no cell in the editors.", answers):
             moved = {(*place[:-1], str(meant)): value} if answer != answers[-1] else {}
-            document.edit(with_values(document.draft, {place: None, **moved}), "Mend field")
+            document.edit(with_values(document.draft, {place: None, **moved}), "Fix field")

@@ -56,7 +56,7 @@ def _parallel(found: solver.Tradeoff, picked: int | None) -> Figure:
         series.append(Series("Shown", axes, shares[picked], INK))
     ticks = [(float(n), name) for n, name in enumerate(found.ranges)]
     return Figure(
-        "", "Above its least (% of range)", series, x_ticks=ticks, x_range=(-0.3, len(low) - 0.7)
+        "", "Above its minimum (% of range)", series, x_ticks=ticks, x_range=(-0.3, len(low) - 0.7)
     )
 
 
@@ -70,9 +70,7 @@ class TradeoffPage(Study):
         self._picked: int | None = None
         self.objectives, self.search = combo("Objectives"), combo("Search", SEARCHES)
         self.points = spin("Points", 20, 2, MAX_POINTS)
-        self.seconds = spin(
-            "Most seconds for the whole front", int(DEFAULT_SECONDS), 1, 86_400, " s"
-        )
+        self.seconds = spin("Time limit for the whole front", int(DEFAULT_SECONDS), 1, 86_400, " s")
         self.across, self.up = combo("Horizontal axis"), combo("Vertical axis")
         self.run_button = self.start_button("Find the front")
         self.scatter, self.parallel = Plot("Trade-off"), Plot("Parallel coordinates")

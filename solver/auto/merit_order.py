@@ -65,7 +65,7 @@ def lengthened(system: System, row: int, wanted: Mask) -> Mask:
 
 
 def _reach(system: System, row: int, on: Mask) -> Array:
-    """The most output in each interval, as the ramp from each start allows."""
+    """The maximum output in each interval, as the ramp from each start allows."""
     rules, edges, reach = system.commitments, system.edges, np.where(on, system.ceiling[row], 0.0)
     ramp = min(system.ramp_up[row, 0], _FASTEST)
     for begin, end in runs_of(on):

@@ -40,7 +40,7 @@ def _refuse_oversize(system: System, settings: DynamicSettings) -> None:
     states = 2**free if settings.states == "all" else free + 1
     most = _MOST_VALUES // (states * (len(system.hours) + 4) * len(system.names))
     if settings.paths > most:
-        advice = f"the most is {most}" if most else "use priority-list or auto"
+        advice = f"the maximum is {most}" if most else "use priority-list or auto"
         raise InputError(
             f"With paths = {settings.paths}, {states:,} states in each of {len(system.hours):,} "
             f"intervals are too many for memory: {advice}."

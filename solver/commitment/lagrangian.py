@@ -24,7 +24,9 @@ _WORTH_TRIMMING = 0.02
 
 
 class LagrangianSettings(Settings):
-    iterations: int = setting(100, "Iterations", "The most updates of λ.", ge=1, le=100_000)
+    iterations: int = setting(
+        100, "Iterations", "The maximum number of updates of λ.", ge=1, le=100_000
+    )
     step: float = setting(
         1.0, "Step size", "A step is this × (primal − dual) / |subgradient|².", gt=0, le=2
     )

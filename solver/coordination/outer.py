@@ -46,7 +46,9 @@ def tolerance_setting(default: float) -> Any:
 
 
 class CoordinationSettings(Settings):
-    iterations: int = setting(300, "Outer iterations", "The most updates of γ.", ge=1, le=100_000)
+    iterations: int = setting(
+        300, "Outer iterations", "The maximum number of updates of γ.", ge=1, le=100_000
+    )
     acceleration: Literal["newton", "fuzzy", "fixed"] = acceleration_setting("newton")
     factor: float = setting(
         0.1,

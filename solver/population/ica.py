@@ -22,7 +22,7 @@ class IcaSettings(PopulationSettings):
     )
     beta: float = setting(2.0, "Reach β", "A colony moves up to β times the distance.", gt=0, le=4)
     gamma: float = setting(
-        math.pi / 4, "Deflection γ", "The most that its path turns, in radians.", ge=0, le=1.5
+        math.pi / 4, "Deflection γ", "The largest turn of its path, in radians.", ge=0, le=1.5
     )
     xi: float = setting(
         0.1, "Colony weight ξ", "The colonies' part in an empire's cost.", ge=0, le=1

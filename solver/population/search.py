@@ -45,7 +45,7 @@ def _refuse_oversize(population: int, decisions: int) -> None:
     if population * decisions > MAX_POPULATION_VALUES:
         raise InputError(
             f"A population of {population:,} is too large for memory: this case has "
-            f"{decisions:,} decisions, so the most is {MAX_POPULATION_VALUES // decisions:,}"
+            f"{decisions:,} decisions, so the maximum is {MAX_POPULATION_VALUES // decisions:,}"
         )
 
 

@@ -22,7 +22,12 @@ _POWER_OF_TEN = re.compile(
     r"\s*[x×*]?\s*(?:10(?:\^|\*\*)(\d)|1e\+?0?(\d)|1((?:[ ,]?0)+))\s*[x×*·]?"
 )
 _RAISED_DIGIT = re.compile("(?<=10)([⁰¹²³⁴⁵⁶⁷⁸⁹])")
-_NAMED_FLOWS = {r"cfs|cusecs?": "ft3/s", r"kcfs": "1000 ft3/s", r"cms|cumecs?": "m3/s"}
+_NAMED_FLOWS = {
+    r"cfs|cusecs?": "ft3/s",
+    r"kcfs": "1000 ft3/s",
+    r"cms|cumecs?": "m3/s",
+    r"lps|ls\^?[-−]1": "l/s",
+}
 TIME_UNITS = {
     "s|secs?|seconds?": 1 / 3600,
     "mins?|minute[sn]?": 1 / 60,

@@ -2,6 +2,7 @@
 
 import random
 from itertools import product
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -126,3 +127,9 @@ def test_a_reservoirs_water_value_is_the_worth_of_one_more_unit(seed):
     )
     other = solver.solve(systems.from_dict(wetter), gap=1e-3, start=result)
     assert result.water_value["Upper"][0] == approx((result.cost - other.cost) / step, rel=2e-3)
+
+
+def test_the_bound_holds_where_the_efficiency_curves_of_two_heads_cross():
+    case = systems.load(Path(__file__).parents[1] / "samples/faults/efficiency-curves-cross.json")
+    result = solver.solve(case)
+    assert (result.status, result.cost) == ("optimal", approx(992.729, abs=1e-3))

@@ -27,7 +27,7 @@ from systems.model.fields import Column, label_of
 
 _KINDS = {
     "average": "Each rate is all the fuel over all the output, at that output.",
-    "incremental": "The first row is the least output, with its average rate. Each other rate "
+    "incremental": "The first row is the minimum output, with its average rate. Each other rate "
     "holds from the output above it to its own.",
 }
 _SHAPES = ("points, joined by straight lines", "a fitted quadratic")
@@ -59,7 +59,7 @@ class HeatRateDialog(CurveDialog):
 
     def _halves(self) -> list[Column]:
         return [
-            Column((), "output", "output", "MW", "From the least output to the most."),
+            Column((), "output", "output", "MW", "From the minimum output to the maximum."),
             Column((), "heat rate", "heat rate", self.unit.currentText(), "Type or paste them."),
         ]
 

@@ -153,7 +153,7 @@ class HandPage(Study):
                 "Fill in every cell, paste or import a schedule, or copy the result."
             )
         else:
-            self.verdict.setText("Mend the case's problems first.")
+            self.verdict.setText("Fix the case's problems first.")
 
     def _take(self, result: solver.Result, name: str) -> None:
         self.schedule.edit(as_draft(result.schedule, result.case, with_stated_power=False), name)

@@ -34,7 +34,7 @@ class SweepPage(Study):
         self.vary = combo("Input to vary")
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
         self.steps = spin("Steps", 5, 2, 200)
-        self.seconds = spin("Most seconds for each step", 3, 1, 3600, " s")
+        self.seconds = spin("Time limit for each step", 3, 1, 3600, " s")
         self.hours, self.every = (
             spin("Out for", 4, 1, 8760, " h"),
             spin("Starting every", 1, 1, 8760, " h"),

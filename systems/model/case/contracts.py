@@ -82,7 +82,7 @@ class Reserve(Record):
         "price", "{currency}/MWh", "What each MW sold earns in an hour.", 0.0, varies=True
     )
     sell_max: AmountSeries = about(
-        "maximum sale", "MW", "The most that can be sold, beyond the need.", 0.0, varies=True
+        "maximum sale", "MW", "The maximum that can be sold, beyond the need.", 0.0, varies=True
     )
     plants: tuple[Text, ...] = about(
         "held by",

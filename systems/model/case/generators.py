@@ -54,14 +54,14 @@ class Generator(Plant):
     p_min: Amount = about(
         "minimum output",
         "MW",
-        "The least output while on: P ≥ p_min.",
+        "The minimum output while on: P ≥ p_min.",
         topic="limits",
         aliases=["lower limit"],
     )
     p_max: Amount = about(
         "maximum output",
         "MW",
-        "The most output: P ≤ p_max.",
+        "The maximum output: P ≤ p_max.",
         topic="limits",
         aliases=["upper limit"],
     )

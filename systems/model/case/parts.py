@@ -34,8 +34,8 @@ class Storage(Record):
     """A reservoir's water, or a battery's energy."""
 
     initial: Number = about("initial", "{water}", "What is stored before the first interval.")
-    min: Number = about("minimum", "{water}", "The least stored at the end of any interval.")
-    max: Number = about("maximum", "{water}", "The most stored at the end of any interval.")
+    min: Number = about("minimum", "{water}", "The minimum stored at the end of any interval.")
+    max: Number = about("maximum", "{water}", "The maximum stored at the end of any interval.")
     final: Number | None = about("final", "{water}", "What to end on; free if empty.", None)
     value: Number = about(
         "value of",
@@ -76,10 +76,10 @@ class Commitment(Record):
     )
     stop_cost: Amount = about("stop cost", "{currency}", "The cost of a stop.", 0.0)
     start_limit: Amount | None = about(
-        "start limit", "MW", "The most output in the first interval on.", None
+        "start limit", "MW", "The maximum output in the first interval on.", None
     )
     stop_limit: Amount | None = about(
-        "stop limit", "MW", "The most output in the last interval on.", None
+        "stop limit", "MW", "The maximum output in the last interval on.", None
     )
     start_minutes: Amount | None = about(
         "start time",
@@ -91,8 +91,8 @@ class Commitment(Record):
 
 
 class Pump(Record):
-    p_min: Amount = about("minimum draw", "MW", "The least power drawn while pumping.", 0.0)
-    p_max: Amount = about("maximum draw", "MW", "The most power drawn while pumping.")
+    p_min: Amount = about("minimum draw", "MW", "The minimum power drawn while pumping.", 0.0)
+    p_max: Amount = about("maximum draw", "MW", "The maximum power drawn while pumping.")
     flow: Curve = about(
         "flow",
         "",

@@ -52,7 +52,7 @@ class Case(Record):
         None,
     )
     emission_limits: dict[str, Number] = about(
-        "emission limit", "", "The most of a gas over the horizon: Σ rate × hours ≤ limit.", {}
+        "emission limit", "", "The maximum of a gas over the horizon: Σ rate × hours ≤ limit.", {}
     )
     thermal: tuple[ThermalUnit, ...] = about("thermal units", "", "Any number.", ())
     hydro: tuple[HydroPlant, ...] = about("hydro plants", "", "Any number.", ())

@@ -53,7 +53,7 @@ class FuelCurve:
         """From outputs and heat rates. Of incremental rates, the first row holds the average rate
         at the least output, and each other the rate from the output before it to its own."""
         if len(rows) < 2:
-            raise InputError("Give at least two rows: the least output, and the most.")
+            raise InputError("Give at least two rows: the minimum output, and the maximum.")
         rows = list(rows) if is_incremental else sorted(rows)
         outputs = [output for output, _ in rows]
         if min(min(row) for row in rows) <= 0:

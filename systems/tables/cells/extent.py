@@ -69,6 +69,16 @@ class _Extent:
                     captions.append(row)
         self.leave_out(captions, "this was taken for a caption")
 
+    def drop_comments(self) -> None:
+        """Rows just below the header that start with # and hold no number, but for one of units."""
+        grid, comments = self.grid, []
+        for row in self.rows[:-1]:
+            texts = [grid.text(row, at) for at in grid.filled(row)]
+            if not texts[0].startswith("#") or any(map(is_number, texts)):
+                break
+            comments += [] if any(is_unit(x) or is_flow(x) for x in texts[1:]) else [row]
+        self.leave_out(comments, "this was taken for a comment")
+
     def drop_second_table(self) -> None:
         """It starts at a row of words that stands apart, or repeats a part of the header."""
         grid, first = self.grid, self._columns[0]
@@ -122,6 +132,7 @@ def data_rows(grid: Grid, header: int, notify: Notify, *, is_timed: bool) -> lis
     extent = _Extent(grid, header, notify)
     repeats = extent.drop_repeated_headers()
     if is_timed and len(grid.filled(header)) > 1:
+        extent.drop_comments()
         extent.drop_captions([header, *repeats])
         extent.drop_second_table()
     extent.drop_notes(is_timed=is_timed)

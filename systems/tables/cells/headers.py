@@ -170,8 +170,13 @@ def _row_of_words(grid: Grid) -> int | None:
     ]
 
     def rank(row: int) -> tuple[bool, int, int]:
-        units = sum(is_unit(text) for text in rows[row])
-        return 2 * units <= len(rows[row]), len(rows[row]), -row if last is None else row
+        units = sum(is_unit(text) or is_flow(text) for text in rows[row])
+        is_remark = rows[row][0] == "#" and units > 0
+        return (
+            2 * units <= len(rows[row]) and not is_remark,
+            len(rows[row]),
+            -row if last is None else row,
+        )
 
     best = max(worded, key=rank, default=None)
     if best is None:

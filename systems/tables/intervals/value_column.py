@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from systems.model.fields import Column
 from systems.model.problems import InputError, listed, quoted
-from systems.tables.cells.headers import plain_letters, split_unit, unit_within
+from systems.tables.cells.headers import is_flow, plain_letters, split_unit, unit_within
 from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.table import Table
 from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit
@@ -19,6 +19,9 @@ _LARGEST_ID = 100
 def holds_amounts(table: Table, at: int) -> bool:
     """Whether it is a column of numbers that neither tell the time nor count the rows."""
     cells = [table.grid.cell(row, at) for row in table.rows[:_SAMPLE]]
+    if len(table.rows) > _SAMPLE and not any(map(is_number, cells)):
+        # A gauge may have begun to record late.
+        cells = [table.grid.cell(row, at) for row in table.rows[-_SAMPLE:]]
     numbers = [number_in(cell) or 0.0 for cell in cells if is_number(cell) and not read_stamp(cell)]
     if 2 * len(numbers) < sum(cell is not None for cell in cells) or not numbers:
         return False
@@ -56,9 +59,12 @@ def _looks_like_an_id(table: Table, column: Column) -> bool:
 
 def _ask(table: Table, column: Column, candidates: list[int]) -> InputError:
     headers = [table.header_of(at) for at in candidates]
+    field = str(column.path[-1])
+    is_likely = column in table.found or _is_worded_as(table, candidates[0], field)
+    example = headers[0] if is_likely or _unit(table, candidates[0]) else "HEADER"
     return InputError(
         f"{table.grid.where(table.header)}: which column holds {column.header}? It could be "
-        f'{listed(headers)}. Choose with --column "{column.header}={headers[0]}", or rename it'
+        f'{listed(headers)}. Choose with --column "{column.header}={example}", or rename it'
     )
 
 
@@ -83,7 +89,9 @@ def find_value_column(table: Table, column: Column, *, is_optional: bool = False
         if _suits(table, at, column)
         and not any(_is_worded_as(table, at, name) for name in unlike if name != "demand")
     ]
-    if not worded:
+    if not worded and (flows := [at for at in candidates if is_flow(_unit(table, at))]):
+        candidates = flows
+    elif not worded:
         with_units = [at for at in candidates if unit_within(table.header_of(at))]
         constants = [at for at in candidates if _is_constant(table, at) and at not in with_units]
         candidates = [at for at in candidates if at not in constants] or candidates

@@ -1,6 +1,7 @@
 """Gauges, forecasts and price files: no unit and no clock is guessed."""
 
 import json
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -153,3 +154,28 @@ def test_a_daily_header_may_be_spaced_or_spelt_otherwise(old, new, tmp_path):
     (path := tmp_path / "in.csv").write_text(text.replace(old, new, 1))
     case = systems.load(FOLDER / "roomy.json", {"demand": path})
     assert_holds(case.to_dict(), EXPECTED["header_for_each_day.csv"]["expect"])
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        (["date,tmax,rain,Q", "#,°C,mm/day,m³/s"], "{day},1.5,0.5,{flow}"),
+        (["date,Discharge[ls-1]"], "{day},{flow}000"),
+        (["date,Flow (m3/s)", "#", "# Measured at the weir, with thanks"], "{day},{flow}"),
+        (
+            ["date;rain[mm];Discharge[m3 s-1]", *(f"{1700 + n}-01-01;0.5;nan" for n in range(300))],
+            "{day};0.5;{flow}",
+        ),
+    ],
+)
+def test_a_gauge_with_remarks_below_its_header_or_a_late_start(tmp_path, head, row):
+    days = [date(2020, 1, 1) + timedelta(n) for n in range(200)]
+    lines = [*head, *(row.format(day=day, flow=day.day + 9) for day in days)]
+    (tmp_path / "gauge.csv").write_text("\n".join(lines), encoding="utf-8")
+    lake = {"name": "L", "levels": [[0, 1]], "storage": {"initial": 0, "min": 0, "max": 1e9}}
+    case = {"name": "x", "water_unit": "m³", "hours": [24, 24], "demand": [0, 0]}
+    case |= {"markets": [{"name": "M", "price": 1, "buy_max": 1}], "reservoirs": [lake]}
+    systems.save(systems.from_dict(case), path := tmp_path / "case.json")
+    series = {"L inflow": tmp_path / "gauge.csv"}
+    read = systems.load(path, series=series, start="2020-01-02", end="2020-01-03")
+    assert read.reservoirs[0].inflow == (11 * 3600, 12 * 3600)

@@ -31,8 +31,8 @@ from solver.physics.operation import Operation
 
 PRODUCT = np.array([[0, 0.5], [0.5, 0]])
 _LEAST_METRES = 0.01
-_SAMPLES, _MARGIN = 17, 0.005
-"""Sampled so often in each stretch, a parabola's range is within this share of its size."""
+_SAMPLES, _MARGIN = 17, 0.01
+"""Between so many samples, a parabola strays by at most 1/128 of the largest of them."""
 
 
 def _level(model: Statement, lake: Lake) -> Sum:

@@ -90,10 +90,16 @@ def test_a_demand_that_only_the_tolerance_meets_gets_no_false_bound(excess, monk
     schedule = solver.solve(systems.from_dict(data)).schedule
     data["demand"][2] = capacity + excess
     always_by_plants(monkeypatch)
-    case = systems.from_dict(data)
+    case, bounds, raise_bound = systems.from_dict(data), [], root.Root.raise_bound
+
+    def noted(self, bound):
+        bounds.append(self.program.natural(bound))
+        raise_bound(self, bound)
+
+    monkeypatch.setattr(root.Root, "raise_bound", noted)
     known, result = solver.check(case, schedule), solver.solve(case, settings={"nodes": 300})
-    assert known.is_feasible
-    assert result.lower_bound is None or result.lower_bound <= known.cost
+    assert known.is_feasible and result.status != "infeasible"
+    assert 0.9 * known.cost < max(x for x in bounds if x < np.inf) <= known.cost
 
 
 def test_specks_in_an_envelope_do_not_end_the_proof(monkeypatch):
