@@ -210,3 +210,17 @@ def test_any_text_of_terms_is_read_or_refused_and_a_reading_reads_back():
             readings += 1
             assert read_terms(terms_text(terms, known, repr), known, float) == terms, text
     assert 100 < readings < 3900
+
+
+@pytest.mark.parametrize("end", ["Total,9", "```"])
+def test_a_total_or_a_fence_below_the_reserves_is_no_reserve(tmp_path, end):
+    (path := tmp_path / "kinds.csv").write_text(f"name,need\nA,6\nB,3\n{end}\n", encoding="utf-8")
+    case = systems.load("three-buses", {"reserves": path})
+    assert [(kind.name, kind.need) for kind in case.reserves] == [("A", 6), ("B", 3)]
+
+
+def test_the_units_of_a_table_of_pairs_may_be_in_capitals(tmp_path):
+    text = 'NAME,"LEVELS (HM³, M)",TAILWATER,STORAGE INITIAL,STORAGE MIN,STORAGE MAX\n'
+    text += "Lake,0 = 590; 12 = 615,480,9,2,12"
+    (path := tmp_path / "lakes.csv").write_text(text, encoding="utf-8")
+    assert systems.load("two-turbines", {"reservoirs": path}).reservoirs[0].levels[1] == (12, 615)

@@ -108,7 +108,7 @@ class _Extent:
             is_labelled = _is_words(self.grid.cell(self.rows[0], filled[0]))
             return is_timed and is_apart and not is_labelled and not SUMMARY_LABEL.fullmatch(text)
         is_sentence = len(text.split()) >= _WORDS_IN_A_SENTENCE
-        return is_apart or is_sentence or text.lower().startswith(("#", "source", "note"))
+        return is_apart or is_sentence or text.lower().startswith(("#", "```", "source", "note"))
 
     def drop_notes(self, *, is_timed: bool) -> None:
         """Rows of words at the end. Those after an empty row stand apart, all of them."""

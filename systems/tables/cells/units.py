@@ -128,7 +128,8 @@ def column_factor(given: str, column: Column, notify: Notify = ignore) -> float:
         first, _, second = (part.strip() for part in given.rpartition(","))
         if not first and _in_cubic_metres(second):
             first, second = second, ""
-        if second not in ("", column.second_unit, *_SAME_UNITS.get(column.second_unit, ())):
+        known = ("", column.second_unit, *_SAME_UNITS.get(column.second_unit, ()))
+        if second.casefold() not in map(str.casefold, known):
             raise BadCell(f"is in '{given}': give it in {column.units}")
         return unit_factor(first, column.unit, notify)
     if column.first_unit and ("," in given or given == column.first_unit):

@@ -162,12 +162,24 @@ def _is_curve(column: Column) -> bool:
     return len(column.path) > 1 or column.kind == "pairs"
 
 
+def _drop_a_last_total(table: Table) -> None:
+    """Of buses, reserves and the like: its label is one word, and each of its numbers is a sum."""
+    last, name = len(table.rows) - 1, table.column("name")
+    if table.options.is_own_workbook or not (name and table.last_is_labelled_total()):
+        return
+    columns = (table.rough_numbers(column) for column in table.found if column.kind == "number")
+    sums = [_sums_up(x, last, list(range(last))) for x in columns if not math.isnan(x[last])]
+    if sums and all(sums) and " " not in text_of(table.cells(name)[last]):
+        table.drop_totals_row(table.rows[last])
+
+
 def drop_plant_totals(table: Table) -> None:
     """A plant may be named Total, so the row's numbers must look like a summary as well."""
     name, low, high = map(table.column, ("name", "p_min", "p_max"))
     high = high or table.column("available") or table.column("buy_max")
     low = low or high
     if not (name and low and high):
+        _drop_a_last_total(table)
         return
     labels = [text_of(cell) for cell in table.cells(name)]
     suspects = [n for n, label in enumerate(labels) if not label or SUMMARY_LABEL.fullmatch(label)]

@@ -14,6 +14,9 @@ _Way = list[tuple[int, float]]
 """Lines, each with 1 if it is passed from its start to its end, and else −1."""
 
 
+_NEARLY_WHOLE = 1e-4
+
+
 def _loss_range(model: Statement) -> Range:
     system = model.system
     sizes = np.abs(model.program.range_of(model.power)).max(axis=0)
@@ -105,6 +108,27 @@ def _state_losses(model: Statement, network: Network, balances: Indexes) -> None
     program.add_linear(balances, loss, -network.shares)
 
 
+def _state_counts(model: Statement, network: Network) -> None:
+    """Where its lines cannot supply a bus, so many of its own plants must be on.
+
+    The balance implies that, but a relaxation would meet it with a small part of one plant.
+    """
+    program = model.program
+    lacking = network.loads + network.shares * _loss_range(model)[0]
+    np.subtract.at(lacking, network.end, network.high)
+    np.add.at(lacking, network.start, network.low)
+    most = program.range_of(model.power)[1]
+    steady = [row for row in range(len(most)) if row not in model.states]
+    np.subtract.at(lacking, network.bus_of[steady], most[steady])
+    for bus in np.flatnonzero((lacking > 0).any(axis=1)).tolist():
+        rows = [row for row in model.states if network.bus_of[row] == bus]
+        if rows and (largest := most[rows].max()) > 0:
+            counts = np.ceil(lacking[bus] / largest - _NEARLY_WHOLE)
+            when, key = np.flatnonzero(counts > 0), Key("plants on", network.buses[bus])
+            limits = program.rows(key, when, 1.0, counts[when], np.inf)
+            program.add_linear(limits, np.array([model.states[row].on[when] for row in rows]), 1.0)
+
+
 def state(model: Statement) -> None:
     system, program = model.system, model.program
     if not (network := system.network):
@@ -131,3 +155,5 @@ def state(model: Statement) -> None:
     if system.case.losses:
         _state_losses(model, network, balances)
     _state_loops(model, network)
+    if model.states and not model.eased:
+        _state_counts(model, network)
