@@ -129,6 +129,8 @@ class EarlierPlan(Frozen):
     set_points: dict[str, tuple[str | float | None, ...]]
     past: int
     """How many of its intervals had passed."""
+    day: dict[str, Any] | None = None
+    """The case of the whole day, which the next day is a copy of."""
 
 
 class Result(Frozen):

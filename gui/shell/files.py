@@ -64,13 +64,12 @@ class Files:
         self.recovery = Recovery(session.document)
         self._document.paste_needs_choices.connect(self.import_table)
 
-    def may_drop_edits(self) -> bool:
+    def may_drop_edits(self, reason: str = "") -> bool:
         self._session.about_to_use_case.emit()
         if not self._document.is_modified:
             return True
-        answer = prompts.ask(
-            self._window, "The case has changes that are not saved.", ["Save", "Discard"]
-        )
+        question = f"The case has changes that are not saved. {reason}".strip()
+        answer = prompts.ask(self._window, question, ["Save", "Discard"])
         return answer == "Discard" or (answer == "Save" and self.save())
 
     def new(self) -> None:

@@ -17,6 +17,7 @@ from systems import InputError
 from systems.model.coarser import coarser
 
 _LONGEST_STEP = 8760.0
+_NEW_CASE = "The new case is made from its result either way. Save this one as well?"
 
 
 class Planning:
@@ -37,7 +38,7 @@ class Planning:
         except InputError as error:
             prompts.show_error(self._window, str(error))
             return
-        if self._files.may_drop_edits():
+        if self._files.may_drop_edits(_NEW_CASE):
             self._document.start(case.to_dict(), is_saved=False)
             self._document.noticed.emit(notices)
 
@@ -50,7 +51,7 @@ class Planning:
             )
             return
         dialog = ReplanDialog(self._window, result)
-        if dialog.exec() and dialog.draft and self._files.may_drop_edits():
+        if dialog.exec() and dialog.draft and self._files.may_drop_edits(_NEW_CASE):
             origin = Origin(earlier_plan=dialog.earlier_plan())
             self._document.start(dialog.draft, origin, is_saved=False)
             self._session.solve()

@@ -46,10 +46,10 @@ class ProblemPane(QWidget):
         findings: list[tuple[Problem, QColor | None]] = [
             (headed("Problem", problem), BAD) for problem in document.problems
         ]
+        findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
         # Below many problems, a notice would be out of sight.
         at = len(findings) if len(findings) < _MOST_LINES else 1
         findings[at:at] = [(Problem(f"Notice: {notice}"), None) for notice in self._notices]
-        findings += [(headed("Warning", warning), DOUBTFUL) for warning in document.warnings]
         self.findings.show_findings(findings)
         self._beside.setVisible(bool(self._notices))
         self.setVisible(bool(findings))

@@ -136,6 +136,12 @@ class Board:
         gap = relative_gap(best.objective, bound) if best else None
         return gap is not None and gap <= self.target
 
+    @property
+    def is_restating(self) -> bool:
+        """Whether the search finds a large station's schedules by itself, from its best one."""
+        is_large = bool(self.run.system.turbines) and self.program.is_large
+        return is_large and self.nodes is None and self.best is not None
+
     def is_wider_than(self, gap: float) -> bool:
         best = self.best
         return best is None or best.objective - self.bound > gap * abs(best.objective)

@@ -1,6 +1,7 @@
 """Whole states from a relaxation's fractional ones, with no further solve."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,17 +23,26 @@ def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
         x[model.pumping[row]] *= ~on
 
 
-def _gathered(model: Formulation, x: Array) -> Array:
-    """Two turbines of a station that are each half on become one that is on."""
-    x, system = x.copy(), model.system
+def _alike(model: Formulation, *, with_twins: bool) -> Iterator[dict[int, float]]:
+    """Plants that can stand in for one another, by row, each with its size."""
+    system, twins = model.system, dict[str, dict[int, float]]()
     for lake in system.lakes:
-        own = [m for m in lake.machines if m.row in model.states and not m.plant.pump]
-        own.sort(key=lambda machine: -x[model.states[machine.row].on].mean())
-        if len(own) < 2:
-            continue
-        on = np.array([model.states[machine.row].on for machine in own])
+        own = (m for m in lake.machines if m.row in model.states and not m.plant.pump)
+        yield {machine.row: machine.flow_scale for machine in own}
+    for row, unit in enumerate(system.case.thermal if with_twins else ()):
+        if row in model.states:
+            twins.setdefault(unit.model_dump_json(exclude={"name"}), {})[row] = 1.0
+    yield from twins.values()
+
+
+def _gathered(model: Formulation, x: Array, *, with_twins: bool) -> Array:
+    """Two turbines of a station that are each half on become one that is on."""
+    x = x.copy()
+    for group in (group for group in _alike(model, with_twins=with_twins) if len(group) > 1):
+        rows = sorted(group, key=lambda row: -x[model.states[row].on].mean())
+        on = np.array([model.states[row].on for row in rows])
         is_open = (x[on] > _TRICKLE) & (x[on] < _NEARLY)
-        sizes = np.array([[machine.flow_scale] for machine in own])
+        sizes = np.array([[group[row]] for row in rows])
         before = np.cumsum(sizes * is_open, axis=0) - sizes
         shares = np.clip(((x[on] * sizes * is_open).sum(axis=0) - before) / sizes, 0.0, 1.0)
         x[on] = np.where(is_open, shares, x[on])
@@ -41,7 +51,8 @@ def _gathered(model: Formulation, x: Array) -> Array:
 
 def states_above(model: Formulation, x: Array, threshold: float) -> Array:
     """Each plant is on wherever its state is above the threshold, and for as long as it must."""
-    x = _gathered(model, x)
+    # Without stations, twins are counted, and so come gathered already.
+    x = _gathered(model, x, with_twins=bool(model.system.turbines))
     rounded = x.copy()
     for row, states in model.states.items():
         # Whatever a plant with a pump generates, it must first have pumped.

@@ -73,7 +73,7 @@ def _first_commitment(board: Board) -> None:
     else:
         board.ended.wait(_HEAD_START_SECONDS)
     # Rounding the relaxation nearly always gives a schedule, far sooner than a diagnosis.
-    while board.is_rounding and not board.should_stop():
+    while board.is_rounding and not (board.is_restating or board.should_stop()):
         board.run_errands()
         board.ended.wait(POLL_SECONDS)
     board.run_errands()

@@ -61,7 +61,9 @@ def plan_before(result: Result, operation: Operation, past: int) -> EarlierPlan:
     """For a re-plan that starts after so many of the result's own intervals."""
     columns = {title: cells for title, *cells in zip(*day_rows(result, operation), strict=True)}
     already = len(columns["Time"]) - len(result.case.hours)
-    return EarlierPlan.model_validate({"set_points": columns, "past": already + past})
+    earlier = earlier_plan_of(result)
+    day = earlier.day if earlier else result.case.to_dict()
+    return EarlierPlan.model_validate({"set_points": columns, "past": already + past, "day": day})
 
 
 def switching_list(result: Result, operation: Operation) -> Rows:

@@ -69,7 +69,7 @@ def _names_of(path: Path, routes: dict[str, str | None]) -> list[str]:
 
 def _read(path: Path, draft: Draft) -> tuple[Grid, dict[str, str | None]]:
     grid = file_grid(path, "demand", draft, Options())
-    routes = dict(list(routes_of(grid, draft, Options()).items())[:_MOST_COLUMNS])
+    routes = dict(list(routes_of(grid, draft, Options(), path.stem).items())[:_MOST_COLUMNS])
     known, names = {column.header for column in series_columns_of(draft)}, _names_of(path, routes)
     for header in routes:
         for key in (_key(names[1:], header), _key(names, header)):
@@ -208,12 +208,20 @@ class MorningDialog(QDialog):
         if self.draft:
             count = len(list_at(self.draft, "demand"))
             ready = f"Ready to replace {len(targets)} series, of {count:,} intervals."
-            found.append((Problem(ready), GOOD))
             try:
                 from_dict(self.draft)
+                found.append((Problem(ready), GOOD))
             except InputError as error:
+                found.append(
+                    (Problem(f"{ready} The case will then have these problems:"), DOUBTFUL)
+                )
                 found += [(problem, DOUBTFUL) for problem in error.problems]
         self.notices = list(dict.fromkeys(self._worded(x) for x in notices if _is_news(x)))
+        found += [
+            (Problem(f"{file.path.name} is not used. Choose where its columns go."), DOUBTFUL)
+            for file in self.files
+            if file.routes and not any(file.routes.values())
+        ]
         found[:0] = [(Problem(self._worded(error)), BAD) for error in errors]
         found += [(Problem(x), DOUBTFUL if isinstance(x, Doubt) else None) for x in self.notices]
         self.findings.show_findings(found)

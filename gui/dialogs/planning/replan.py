@@ -131,7 +131,8 @@ class ReplanDialog(QDialog):
                 draft = with_metered_output(
                     draft, place[:2], None if is_off else needed_in(entry) or None
                 )
-        return with_values(draft, {("times",): self._times[self._past :]})
+        labels: dict[Place, object] = {("times",): self._times[self._past :]}
+        return with_values(draft, {**labels, ("name",): self._result.case.name})
 
     def earlier_plan(self) -> EarlierPlan:
         return plan_before(self._result, result_operation(self._result), self._past)

@@ -32,9 +32,8 @@ def _readable(series: Sequence[Series]) -> tuple[float, float] | None:
     values = values[np.isfinite(values)]
     middle = float(values.mean())
     is_flat = np.ptp(values) < 1e-3 * abs(middle) + 1e-9
-    return (
-        (middle - 0.1 * abs(middle) - 1e-6, middle + 0.1 * abs(middle) + 1e-6) if is_flat else None
-    )
+    spare = 0.1 * abs(middle) if abs(middle) > 1e-9 else 1.0
+    return (middle - spare, middle + spare) if is_flat else None
 
 
 def price_figure(

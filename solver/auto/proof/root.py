@@ -198,7 +198,7 @@ class Root(Standing):
                 break
             if (
                 self.program.is_large
-                and not board.errands
+                and not (board.errands or board.is_restating)
                 and self.board.is_wider_than(_WORTH_A_DIVE)
             ):
                 board.hand_over(partial(self._thresholds.offer_each, answer.x, _FIRST_THRESHOLDS))
@@ -221,7 +221,12 @@ class Root(Standing):
         x, suits_simplex = None, width <= (_MANY_COLUMNS if has_stores else _MOST_COLUMNS)
         if self.program.is_large:
             x = self._tighten(self._by_interior_points, 2 if suits_simplex else _MOST_ROUNDS)
-        if x is not None and self._has_few_plants and board.nodes is None:
+        if (
+            x is not None
+            and self._has_few_plants
+            and board.nodes is None
+            and not board.is_restating
+        ):
             settle = self._thresholds.settle_main_plants
             board.hand_over(partial(settle, self._milp.copy(), self.planes.interval, x))
         if x is None or suits_simplex:
@@ -232,6 +237,8 @@ class Root(Standing):
         if self._simplex:
             self._simplex.add_rows_of(self._milp)
         if self.suits_a_tree and self.program.is_large and board.nodes is None and board.best:
+            return
+        if board.is_restating:
             return
         twin = self._simplex and self._simplex.copy(self._milp)
         board.hand_over(partial(self._round, self._milp.copy(), x, twin))
@@ -272,4 +279,5 @@ class Root(Standing):
         """The node with the weakest bound is the likeliest to hold a better schedule."""
         if (x := tree.weakest) is not None and not self.board.errands:
             self.board.relaxed = x
-            self.board.hand_over(partial(self._round, self._milp.copy(), x, None))
+            if not self.board.is_restating:
+                self.board.hand_over(partial(self._round, self._milp.copy(), x, None))

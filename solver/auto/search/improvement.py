@@ -31,6 +31,7 @@ def improve(board: Board, between_turns: Callable[[], None]) -> None:
     while searches and board.best and not board.should_stop():
         board.run_errands()
         between_turns()
+        restatement.try_a_new_way()
         turn = spent.index(min(spent))
         before, started = board.best.objective, board.run.seconds
         while board.run.seconds < started + _TURN_SECONDS and not board.should_stop():

@@ -1,10 +1,13 @@
 """Solves the relaxation again around the best schedule, and rounds that.
 
 The relaxation of a station gives each turbine the best head that its lake could have. Around a
-schedule the heads are nearly right, so other turbines, and other hours, come out on top.
+schedule the heads are nearly right, so the estimate's cost is close to the true one. The plants are
+rounded a few at a time, the largest first, and the rest adjust after each.
 """
 
+import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,73 +17,121 @@ from solver.auto.engines.linear import solve_relaxed
 from solver.auto.engines.milp import Milp
 from solver.auto.rounding_rules import states_above
 from solver.physics.arrays.basics import Array, sums_by
-from solver.physics.operation import Operation
 
-_THRESHOLDS = (0.35, 0.5, 0.15, 0.4, 0.22, 0.6, 0.08)
-_SAFER = 0.1
+_THRESHOLDS = ((0.4,), (0.5, 0.3), (0.42, 0.2), (0.6, 0.35), (0.26, 0.12))
+"""Those that each try chooses among."""
+_SAFER, _FOR_THE_MAIN_PLANT = (0.1, 0.01), (0.5, 0.75, 0.25)
 _BATCHES, _MOST_COLUMNS_FOR_BATCHES = 3, 20_000
+_WORTH_A_DISPATCH = 2e-4
+_MOST_FAILURES = 2
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    milp: Milp
+    cost: float = math.inf
+    x: Array | None = None
+    """A point of the plain program."""
 
 
 class Restatement:
     def __init__(self, board: Board) -> None:
-        self.board, self._tries, self._failures = board, 0, 0
+        self.board, self._model, self._tries, self._failures = board, board.formulation, 0, 0
+        system, states = board.run.system, board.formulation.states
+        self._stations = [
+            rows
+            for lake in system.upstream_first
+            if (rows := [m.row for m in lake.machines if m.row in states and lake.levels])
+        ]
+        self._others = sorted(
+            states.keys() - {row for rows in self._stations for row in rows},
+            key=lambda row: -system.p_max[row, 0],
+        )
+        self._main_ways: set[bytes] = set()
+        """The days of the largest other plant that have been tried."""
 
     @property
     def applies(self) -> bool:
-        return bool(self.board.run.system.turbines and self.board.formulation.states)
+        return bool(self.board.run.system.turbines and self._model.states)
 
     @property
     def is_spent(self) -> bool:
-        return self._failures >= 2
+        return self._failures >= _MOST_FAILURES
 
-    def _held(self, milp: Milp, x: Array, rows: Iterable[int]) -> Milp:
-        """With these plants' states as the point x of the whole program has them."""
-        (low, high), counted, model = milp.limits, self.board.counted, self.board.formulation
-        on = np.array([model.states[row].on for row in rows], dtype=np.intp).ravel()
+    def _solved(self, milp: Milp, x: Array, rows: Iterable[int]) -> _Estimate:
+        """With these plants' states as x has them."""
+        board, counted, (low, high) = self.board, self.board.counted, milp.limits
+        on = np.array([self._model.states[row].on for row in rows], dtype=np.intp).ravel()
         # Twins share a column, which counts those that are on.
         counts = sums_by(counted.place[on], np.round(x[on]), len(low))
         low[counted.place[on]] = high[counted.place[on]] = counts[counted.place[on]]
-        return milp.within(low, high)
+        held = milp.within(low, high)
+        if board.should_stop():
+            return _Estimate(held)
+        answer = solve_relaxed(held, self._interval, board.remaining, board)
+        if answer.x is None:
+            return _Estimate(held)
+        return _Estimate(held, counted.program.natural(answer.objective), counted.spread(answer.x))
 
-    def _batches(self, count: int) -> list[list[int]]:
-        """The turbines that may stop, by stations from the top of the river down."""
-        model = self.board.formulation
-        stations = [
-            rows
-            for lake in model.system.upstream_first
-            if (rows := [m.row for m in lake.machines if m.row in model.states and lake.levels])
-        ]
-        parts = np.array_split(np.arange(len(stations)), max(1, min(count, len(stations))))
-        return [[row for n in part for row in stations[n]] for part in parts]
+    def _rounded(self, now: _Estimate, rows: list[int], thresholds: tuple[float, ...]) -> _Estimate:
+        """By the cheapest of the thresholds, or else by a safer one."""
+        assert now.x is not None
+        on = np.array([self._model.states[row].on for row in rows])
+        tried: dict[bytes, _Estimate] = {}
+        for share in (*thresholds, *_SAFER):
+            if share in _SAFER and any(each.x is not None for each in tried.values()):
+                break
+            x = states_above(self._model, now.x, share)
+            if x[on].tobytes() not in tried:
+                tried[x[on].tobytes()] = self._solved(now.milp, x, rows)
+        return min(tried.values(), key=lambda each: each.cost)
 
-    def around(self, schedule: Operation) -> None:
-        """Keeps its other plants' states. Stations are rounded in turn, and the rest adjust."""
-        board, counted, model = self.board, self.board.counted, self.board.formulation
-        program = counted.program
-        planes = Planes(program, (program.box_low, program.box_high), counted.point(schedule))
-        is_slow = len(program.lower) > _MOST_COLUMNS_FOR_BATCHES
-        batches = self._batches(1 if is_slow else _BATCHES)
-        others = model.states.keys() - {row for batch in batches for row in batch}
-        milp = self._held(planes.milp, model.point(schedule), others)
-        threshold, self._tries = _THRESHOLDS[self._tries % len(_THRESHOLDS)], self._tries + 1
+    def _main_plant(self) -> list[int]:
+        """The largest other plant, unless it has a twin."""
+        place, states = self.board.counted.place, self._model.states
+        rows = self._others[:1]
+        return [row for row in rows if np.count_nonzero(place == place[states[row].on[0]]) == 1]
 
-        def solved(milp: Milp) -> Array | None:
-            if board.should_stop():
-                return None
-            x = solve_relaxed(milp, planes.interval, board.remaining, board).x
-            return None if x is None else counted.spread(x)
+    def _new_way(self) -> Array | None:
+        """A day for the main plant that the proof's tree suggests, and that is yet to be tried."""
+        relaxed, main = self.board.relaxed, self._main_plant()
+        for share in _FOR_THE_MAIN_PLANT[: 1 + self._failures] if main else ():
+            if relaxed is not None:
+                x = states_above(self._model, self.board.counted.spread(relaxed), share)
+                if (way := x[self._model.states[main[0]].on].tobytes()) not in self._main_ways:
+                    self._main_ways.add(way)
+                    return x
+        return None
 
-        if (x := solved(milp)) is None:
+    def _around(self, best: Incumbent, way: Array | None) -> None:
+        """With `way`, the main plant runs as that has it, and else as it does now."""
+        board, program, model = self.board, self.board.counted.program, self._model
+        box, own = (program.box_low, program.box_high), model.point(best.operation)
+        planes = Planes(program, box, board.counted.point(best.operation))
+        is_slow, self._interval = len(program.lower) > _MOST_COLUMNS_FOR_BATCHES, planes.interval
+        main = self._others if is_slow else self._main_plant()
+        parts = np.array_split(np.arange(len(self._stations)), 1 if is_slow else _BATCHES)
+        batches = [[row for row in self._others if row not in main]]
+        batches += [[row for n in part for row in self._stations[n]] for part in parts]
+        thresholds = _THRESHOLDS[self._tries % len(_THRESHOLDS)]
+        to_beat = best.objective - _WORTH_A_DISPATCH * abs(best.objective)
+        for row in self._main_plant():
+            self._main_ways.add(own[model.states[row].on].tobytes())
+        now = self._solved(planes.milp, own if way is None else way, main)
+        if now.cost >= to_beat:
             return
-        for rows in batches[:-1]:
-            for share in (threshold, _SAFER):
-                held = self._held(milp, states_above(model, x, share), rows)
-                if (found := solved(held)) is not None:
-                    milp, x = held, found
-                    break
-        if board.polish(states_above(model, x, threshold)) is None and board.best is None:
-            board.polish(states_above(model, x, _SAFER))
+        self._tries += 1
+        for rows in filter(None, [] if is_slow else batches):
+            now = self._rounded(now, rows, (0.5,) if rows is batches[0] else thresholds)
+            if now.cost >= to_beat:
+                return
+        assert now.x is not None
+        board.polish(states_above(model, now.x, thresholds[-1]), is_near=not is_slow)
+
+    def try_a_new_way(self) -> None:
+        if self.applies and (best := self.board.best) and (way := self._new_way()) is not None:
+            self._around(best, way)
 
     def step(self, best: Incumbent) -> None:
-        self.around(best.operation)
+        self._around(best, self._new_way() if self._tries else None)
         self._failures = self._failures + 1 if self.board.best is best else 0

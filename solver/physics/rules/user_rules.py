@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.physics.arrays.basics import Array, Range
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.system import System
-from solver.physics.limit import Breach, Limit, Rule, SizedLimit
+from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, SizedLimit
 from solver.physics.operation import Operation
+from solver.physics.ranges import output_range
 from solver.physics.wording import Spell, rule_column
+from systems.model.case import Term
 from systems.model.problems import Problem, with_unit
 
 _VALUES = {"each": "its value", "change": "its change", "total": "its total"}
@@ -31,17 +34,23 @@ def _finding(system: System, breach: Breach) -> str:
 
 def _fix(system: System, breach: Breach) -> Problem:
     rule, amounts = _rule_of(system, breach), np.abs(breach.amounts)
+    return _advice(system, rule, amounts, is_above=breach.amount > 0)
+
+
+def _advice(
+    system: System, rule: UserRule, amounts: Array, *, is_above: bool, how: str = ""
+) -> Problem:
     if rule.record.kind == "change":
         amounts = amounts / system.hours
     for period in rule.periods:
         amounts[period.first : period.last + 1] = amounts[period.last] / period.share
     column = rule_column(system.case, rule.record)
-    verb, side = ("Raise", "max") if breach.amount > 0 else ("Lower", "min")
+    verb, side = ("Raise", "max") if is_above else ("Lower", "min")
     return Problem(
-        f"The rule {breach.owner.name} cannot be kept in {Spell.of(system.case, amounts).when}. "
-        f"{verb} its {side}imum by {with_unit(amounts.max() * column.scale, column.unit)}, "
+        f"The rule {rule.owner.name} cannot be kept in {Spell.of(system.case, amounts).when}. "
+        f"{verb} its {side}imum by {how}{with_unit(amounts.max() * column.scale, column.unit)}, "
         "or give it a penalty.",
-        (*system.place_of(breach.owner), side),
+        (*system.place_of(rule.owner), side),
     )
 
 
@@ -66,3 +75,38 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
 def soft_limits(operation: Operation) -> Iterator[Limit]:
     rules = operation.system.user_rules
     return (measured(operation, rule) for rule in rules if rule.record.penalty)
+
+
+def _term_range(system: System, term: Term) -> Range:
+    """In each interval. Only what follows from a plant's own limits is known."""
+    index, unknown = system.index_of(term)[1], np.full(len(system.hours), np.inf)
+    if term.quantity == "power":
+        low, high = output_range(system)
+        return low[index], high[index]
+    if term.quantity not in ("on", "fuel"):
+        return -unknown, unknown
+    running = np.ones((2, 1))
+    if term.quantity == "fuel":
+        running = np.array(system.fuel_of(index).range(system.p_min[index], system.p_max[index]))
+    may_run, must_run = ~system.commitments.held_off[index], system.commitments.held_on[index]
+    low, high = running * may_run
+    return np.where(must_run, low, np.minimum(low, 0)), np.where(
+        must_run, high, np.maximum(high, 0)
+    )
+
+
+def causes(system: System) -> Iterator[Problem]:
+    """A rule that its terms cannot keep, even with each at its own limit."""
+    for rule in system.user_rules:
+        if rule.record.penalty or rule.record.kind == "change":
+            continue
+        ends = [np.array(_term_range(system, term)) for term in rule.record.terms]
+        ends = [
+            x[::-1] if t.factor < 0 else x for t, x in zip(rule.record.terms, ends, strict=True)
+        ]
+        least, most = (rule.value([x[side] for x in ends]) for side in (0, 1))
+        size = rule.size([np.where(np.isfinite(x), np.abs(x), 0).max(axis=0) for x in ends])
+        for side, excess in ((-1, rule.low - most), (1, least - rule.high)):
+            excess = np.where(excess > 10 * TOLERANCE * size, excess, 0.0)
+            if excess.any():
+                yield _advice(system, rule, excess, is_above=side > 0, how="at least ")

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from solver.physics.arrays.commitment import TIME_TOLERANCE
+from solver.physics.arrays.system import System
 from solver.result import Result
 from solver.schedules.conversion import result_operation
 from solver.studies.next_day.state import (
@@ -18,10 +19,12 @@ from solver.studies.next_day.state import (
 )
 from systems.files.decoding import Notify
 from systems.model.case import Case
+from systems.model.case.access import list_at, value_at
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import empty_draft, with_intervals, with_values
 from systems.model.entry.clock import times_moved
+from systems.model.fields import every_interval_column, interval_columns
 from systems.model.problems import InputError
 from systems.tables.cells.grid import ignore
 
@@ -52,10 +55,33 @@ def _targets(case: Case) -> list[str]:
     return targets + [f"{gas} limit" for gas in case.emission_limits]
 
 
+def _whole_day(result: Result) -> Case:
+    """A re-plan holds only the rest of a day. It gets the whole day's series and totals back."""
+    if not (result.earlier_plan and result.earlier_plan.day):
+        return result.case
+    day, draft = from_dict(result.earlier_plan.day), result.case.to_dict()
+    own, count = day.to_dict(), len(day.hours)
+    series = {column.header: value_at(own, column.path) for column in every_interval_column(own)}
+    changes: Changes = {
+        column.path: series.get(column.header, values[:1] * count)
+        for column in interval_columns(draft)
+        if (values := list_at(draft, *column.path))
+    }
+    budgets = {plant.name: plant.water for plant in day.hydro}
+    for n, plant in enumerate(result.case.hydro):
+        changes["hydro", n, "water"] = budgets.get(plant.name, plant.water)
+    for gas, limit in result.case.emission_limits.items():
+        changes["emission_limits", gas] = day.emission_limits.get(gas, limit)
+    return from_dict(with_values(draft, {**changes, ("times",): own.get("times")}))
+
+
 def _another_horizon(case: Case, notify: Notify) -> Changes:
     times = times_moved(case.times, case.hours) if case.times else None
     copied = "The times, the demand" if case.times and not times else "The demand"
     notify(f"{copied} and every other series are copies of the last horizon's: replace them.")
+    is_out = System(case).commitments.is_out
+    if out := [plant.name for row, plant in enumerate(case.generators) if is_out[row].any()]:
+        notify(f"Outages were copied too. Check the available output of {', '.join(out)}.")
     if targets := _targets(case):
         notify(
             f"These targets are still the last horizon's, so set them again: {', '.join(targets)}."
@@ -97,6 +123,8 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
         draft = with_intervals(draft, range(k, count))
         changes |= what_is_left(case, operation, k, is_exact=is_feasible)
     else:
+        case = _whole_day(result)
+        draft, edges[k] = case.to_dict(), sum(case.hours)
         changes |= _another_horizon(case, notify)
         if is_feasible:
             changes |= _final_levels(case)

@@ -8,6 +8,7 @@ from systems.model.case import Case, Draft
 from systems.model.case.access import list_at, number_at, points_at, records_of, value_at
 from systems.model.entry.efficiency import KILOWATTS
 from systems.model.entry.levels import level_shown
+from systems.model.fields import label_of
 from systems.model.water_units import cubic_metres_in
 
 
@@ -47,3 +48,16 @@ def energy_in_water(draft: Draft, index: int) -> float | None:
         reservoir = _named(draft, reservoir.get("downstream"))
     volume = cubic_metres_in(str(draft.get("water_unit", Case.model_fields["water_unit"].default)))
     return KILOWATTS * metres * volume / 3.6e6 if volume and metres > 0 else None
+
+
+def flow_rating(draft: Draft, turbine: Any) -> float | None:
+    """A little over the MW of a turbine that runs alone, at its best efficiency and full flow."""
+    head = gross_head(draft, _named(draft, value_at(turbine, ("reservoir",))), "max")
+    flow, volume = number_at(turbine, "q_max"), cubic_metres_in(label_of(draft, "water_unit"))
+    if not (head and flow and volume):
+        return None
+    for _, pipe in records_of(draft, "penstocks"):
+        if value_at(turbine, ("name",)) in list_at(pipe, "turbines"):
+            head -= (number_at(pipe, "loss") or 0) * (flow / (number_at(pipe, "flow") or flow)) ** 2
+    most = KILOWATTS * best_efficiency(turbine) * head * flow * volume / 3.6e6
+    return float(f"{1.0006 * most:.4g}")

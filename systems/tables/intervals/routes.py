@@ -70,7 +70,9 @@ def _likely(header: str, columns: list[Column], draft: Draft) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def routes_of(grid: Grid, draft: Draft, options: Options) -> dict[str, str | None]:
+def routes_of(
+    grid: Grid, draft: Draft, options: Options, file_name: str = ""
+) -> dict[str, str | None]:
     """For each header over amounts, its series; None where that cannot be told."""
     columns, timing = series_columns_of(draft), [INTERVAL, TIME, every_interval_column({})[0]]
     options = replace(options, notify=ignore, columns={})
@@ -83,6 +85,8 @@ def routes_of(grid: Grid, draft: Draft, options: Options) -> dict[str, str | Non
     ]
     named = {header: found[0].header for header in headers if (found := index.find_named(header))}
     guessed = {h: _likely(h, columns, draft) for h in headers if h and h not in named}
+    if len(guessed) == 1 and not named and file_name:
+        guessed = {h: x or _likely(f"{file_name} {h}", columns, draft) for h, x in guessed.items()}
     taken = [*named.values(), *guessed.values()]
     guessed = {h: series if taken.count(series) == 1 else None for h, series in guessed.items()}
     return {header: (named | guessed)[header] for header in headers if header}

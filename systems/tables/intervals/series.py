@@ -95,7 +95,7 @@ def _fitted(
         verb = "held or averaged"
     return _resampled(
         values, lengths_given, wanted, lead
-    ), f"has other steps, so its values were {verb}"
+    ), f"has intervals of another length, so its values were {verb}"
 
 
 def _read(

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from systems.model.case import Draft
-from systems.model.case.access import list_at, number_at, records_of, value_at
+from systems.model.case.access import list_at, number_at, points_at, records_of, value_at
 from systems.model.drafts import with_values
 from systems.model.entry.efficiency import as_shares, flow_for
-from systems.model.entry.water_worth import gross_head
+from systems.model.entry.levels import LEVEL_FIELDS, level_shown
+from systems.model.entry.water_worth import flow_rating, gross_head
 from systems.model.fields import Column, label_of
 from systems.model.problems import InputError, Place, figure
 from systems.model.water_units import cubic_metres_in
@@ -153,7 +155,7 @@ def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Co
     points = sorted(as_shares([*zip(*columns, strict=True)]), key=lambda p: (p[2:], p[0]))
     if "efficiency_points" not in turbine and (whole := turbine.pop("efficiency", None)):
         block.notify(
-            f"The table replaces the efficiency of {whole}. "
+            f"{turbine.get('name')}: the table replaces the efficiency of {whole}. "
             "If it is the turbine's alone, type the generator's efficiency there."
         )
     if first == "output":
@@ -167,8 +169,29 @@ def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Co
         "q_max": min(high, number_at(turbine, "q_max") or high),
     }
     if any(turbine.get(name) != limit for name, limit in limits.items()):
-        block.notify("The turbine's limits on discharge were set within the table's range.")
-    return with_values(draft, {at[:2]: {**turbine, **limits, "efficiency_points": points}})
+        block.notify(f"{turbine.get('name')}: its limits on discharge were set within the table.")
+    pasted = with_values(draft, {at[:2]: {**turbine, **limits, "efficiency_points": points}})
+    old, new = (flow_rating(each, value_at(each, at[:2])) for each in (draft, pasted))
+    # A maximum that was only worked out from the flow goes on following it.
+    if old and new and math.isclose(old, number_at(turbine, "p_max") or 0, rel_tol=2e-3):
+        block.notify(f"{turbine.get('name')}: its maximum output is now {figure(new)} MW.")
+        return with_values(pasted, {(*at[:2], "p_max"): new})
+    return pasted
+
+
+def _keeping_levels(before: Draft, after: Draft, at: Place, options: Options) -> Draft:
+    """A licence and a gauge give levels, so those stay, and the storages follow the new table."""
+    old, new = (value_at(draft, at) for draft in (before, after))
+    levels = {field: x for field in LEVEL_FIELDS if (x := level_shown(old, field)) is not None}
+    if all(level_shown(new, field) == level for field, level in levels.items()):
+        return after
+    heights, name = [level for _, level in points_at(new, "levels")], new.get("name")
+    is_covered = heights and all(min(heights) <= x <= max(heights) for x in levels.values())
+    if len(points_at(old, "levels")) < 2 or not is_covered:
+        options.notify(f"{name}: its storages were kept, so its levels changed. Check them.")
+        return after
+    options.notify(f"{name}: its levels were kept, so its storages changed with the new table.")
+    return with_values(after, {(*at, "level", field): level for field, level in levels.items()})
 
 
 def with_pasted_curve(
@@ -179,6 +202,6 @@ def with_pasted_curve(
     if at[-1] == "efficiency_points":
         return _with_efficiency(draft, at, block, halves)
     read = block.by_kind(halves)
-    return with_values(
-        draft, {at: sorted(map(list, zip(*(read[h.label] for h in halves), strict=True)))}
-    )
+    points = sorted(map(list, zip(*(read[half.label] for half in halves), strict=True)))
+    pasted = with_values(draft, {at: points})
+    return _keeping_levels(draft, pasted, at[:2], options) if at[-1] == "levels" else pasted

@@ -146,3 +146,22 @@ def test_prices_have_a_table(user, window, tmp_path):
     solve_the_shift(user, tmp_path, batteries=[], demand=[100, 100, 150, 100])
     table = user.show(window.results.prices).table.table
     assert [row[-1] for row in table.rows] == approx([20, 20, 50, 20])
+
+
+def test_the_day_after_a_trip_is_a_whole_day_with_no_outage(user, window, tmp_path):
+    solve_the_shift(user, tmp_path, batteries=[], demand=[70, 80, 90, 100])
+
+    def trip(dialog):
+        user.choose(dialog.time, "10:00")
+        user.choose(dialog.outages["Coal"], "out for")
+        user.click(dialog.solve_button)
+
+    user.in_next_dialog(trip)
+    user.menu("Re-plan from")
+    user.wait()
+    user.answers.append("Discard")
+    user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
+    user.menu("Next day")
+    case = window.document.case
+    assert (case.demand, case.times[0], case.name) == ((70, 80, 90, 100), "12:00", "Shift, 4 h on")
+    assert (case.thermal[0].available, case.thermal[1].p_initial) == (None, approx(100))

@@ -135,3 +135,12 @@ def test_an_hourly_forecast_keeps_the_cases_quarter_hours(user, window, tmp_path
     case = window.document.case
     assert (case.hours, case.times[5]) == ((0.25,) * 96, "2026-03-02 01:15")
     assert (case.demand[3:5], case.renewables[0].available[3:5]) == ((200, 201), (3, 4))
+
+
+def test_gauge_files_with_one_header_go_by_their_names(user, tmp_path):
+    open_the_day(user, tmp_path)
+    names, seen = ("inflow_Upper.csv", "inflow_Lower.csv", "weir.csv"), []
+    user.in_next_dialog(lambda d: seen.extend([[f.routes for f in d.files], d.findings.texts()]))
+    user.menu("Import the day's files", [table(tmp_path, x, "Flow (m3/s)", 5, 7) for x in names])
+    assert [x["Flow (m3/s)"] for x in seen[0]] == ["Upper inflow", "Lower inflow", None]
+    assert "weir.csv is not used. Choose where its columns go." in seen[1]

@@ -193,7 +193,7 @@ def test_the_studies_write_their_json(headrace, tmp_path):
     )
     de = read_json(out)["methods"]["de"]
     assert (read_json(out)["lower_bound"], de["feasible"]) == (approx(8234.07, abs=0.02), 2)
-    assert de["trials"][1].keys() == {"seed", "status", "cost", "seconds", "evaluations"}
+    assert de["trials"][1].keys() >= {"seed", "status", "cost", "seconds", "evaluations", "history"}
     headrace(
         *["tradeoff", "four-objectives", "--objectives", "cost,SO2", "--points", "4", "--json"], out
     )

@@ -149,7 +149,7 @@ def test_a_search_too_large_is_refused_with_a_way_on():
         systems.InputError, match=r"100 units .* at most 12\. Set states to priority"
     ):
         solver.solve(hundred, "dynamic-programming")
-    with pytest.raises(systems.InputError, match=r"too many for memory: the most is 174\."):
+    with pytest.raises(systems.InputError, match=r"too many for memory: the maximum is 174\."):
         solver.solve(systems.load("commit-10"), "dynamic-programming", settings={"paths": 1000})
     assert solver.solve(hundred, "dynamic-programming", settings={"states": "priority"}).is_feasible
 

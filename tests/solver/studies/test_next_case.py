@@ -51,7 +51,8 @@ def test_at_the_end_series_are_copies_and_the_targets_are_named():
     after = solver.next_case(solver.check(own, {"power": POWER}), notify=notices.append)
     assert (after.demand, after.hydro[0].water) == (own.demand, 25_200)
     assert after.times[:2] == ("2026-03-01 00:30", "2026-03-01 01:30")
-    assert notices[1].endswith("set them again: Lake water budget.")
+    assert notices[1].endswith("Check the available output of Gas.")
+    assert notices[2].endswith("set them again: Lake water budget.")
 
 
 def test_a_final_storage_that_is_met_is_the_next_initial_one_exactly():
