@@ -20,6 +20,8 @@ def reservoir_figure(draft: Draft, index: int) -> Figure:
         return Figure(message="Add a reservoir, and fill in its level table and its levels.")
     store, colour = lake.storage, plant_colour("hydro", len(list_at(draft, "hydro")) + index)
     volumes = sorted({store.min, store.max, *(volume for volume, _ in lake.levels)})
+    if len(volumes) == 1:
+        return Figure(message=f"No storage: the level stays at {lake.levels[0][1]:g} m.")
     levels = [along(lake.levels, volume) for volume in volumes]
     limits = [store.min, store.max]
     series = [

@@ -52,6 +52,8 @@ def test_plant_data_makes_stations_and_the_river_leads_to_them(user, window):
     assert window.problems.texts() == []
     river = editors.hydro_tab.river
     assert river.parts["reservoirs", 0].text() == "Tarn · 590.00 m"
+    user.click(river.parts["reservoirs", 1])
+    assert "stays at 500 m" in editors.plants["reservoirs"].plot.figure.message
     user.click(river.parts["turbines", 2])
     turbines = editors.plants["turbines"]
     assert turbines.isVisible() and turbines.current_row == 2
