@@ -209,7 +209,7 @@ def test_lab_7():
 def test_lab_8():
     case, said = systems.load("two-turbines"), answers(8)
     schedule, lossless = (
-        solver.solve(x, gap=0.02).schedule
+        solver.solve(x, gap=0.0025, time_limit=3).schedule
         for x in (case, changed(case, {("penstocks", 0, "loss"): 0}))
     )
     for name, flows in schedule.discharge.items():

@@ -13,6 +13,7 @@ from solver.auto.engines.program import Solution
 from solver.auto.formulation.dispatch import Dispatch
 from solver.auto.formulation.problem import Formulation
 from solver.auto.formulation.state_rules import StateRules
+from solver.auto.formulation.statement import StationsAs
 from solver.auto.formulation.symmetry.families import Counted
 from solver.method import Run
 from solver.physics.arrays.basics import Array
@@ -27,6 +28,8 @@ _CONTRADICTION = 1e-7
 _MOST_COST = 1e4
 """Scaled costs are near 1. A far dearer market drowns them in the engines' rounding, and as long
 as it is not used, a lower price for it gives the same schedule and the same bound."""
+_MOST_FOR_A_TIGHT_OUTLINE = 500
+"""Turbines × intervals."""
 _DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 2.4
 """What finishing a result takes, in multiples of the search's own hasty dispatch."""
 _SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
@@ -51,6 +54,14 @@ class Incumbent:
         if self.is_polished == other.is_polished:
             return self.objective < other.objective - same / 100
         return self.objective < other.objective + (same if self.is_polished else -same)
+
+
+def _suits_a_tight_outline(outline: Formulation) -> bool:
+    """It takes twice as long to solve. Where thermal units stop, more branching gains more."""
+    system = outline.system
+    if outline.program.is_large and system.commitments.can_stop[system.thermal].any():
+        return False
+    return len(system.turbines) * outline.count <= _MOST_FOR_A_TIGHT_OUTLINE
 
 
 class Board:
@@ -79,12 +90,14 @@ class Board:
         formulation = Formulation(self.run.system)
         self.has_capped_costs = caps_costs and formulation.program.cap_costs(_MOST_COST)
         counted = self.exact = Counted(formulation)
-        outline = (
-            Formulation(self.run.system, is_outline=True) if self.run.system.turbines else None
-        )
-        if outline:
-            self.has_capped_costs |= caps_costs and outline.program.cap_costs(_MOST_COST)
-            counted = Counted(outline, formulation)
+        system, outline = self.run.system, None
+        if system.turbines:
+            outline = for_bound = Formulation(system, stations=StationsAs.OUTLINE)
+            if _suits_a_tight_outline(outline):
+                for_bound = Formulation(system, stations=StationsAs.TIGHT_OUTLINE)
+            for model in {outline, for_bound} if caps_costs else ():
+                self.has_capped_costs |= model.program.cap_costs(_MOST_COST)
+            counted = Counted(for_bound, formulation)
         self.formulation, self.program, self.counted = formulation, formulation.program, counted
         # Without a cycle, the engines are freed here and not later, on the window's thread.
         self.local = Dispatch(formulation, weakref.proxy(self), outline)

@@ -24,7 +24,7 @@ from solver.auto.formulation.rules import (
     water,
     zones,
 )
-from solver.auto.formulation.statement import Statement
+from solver.auto.formulation.statement import Statement, StationsAs
 from solver.auto.formulation.stations import outline
 from solver.physics.arrays.basics import Array
 from solver.physics.arrays.river import Hydro
@@ -63,7 +63,7 @@ def _state_rivers(model: Statement) -> None:
 
 
 def _state_stations(model: Statement) -> None:
-    (outline if model.is_outline else stations).state(model)
+    (stations if model.stations is StationsAs.EXACT else outline).state(model)
 
 
 PARTS: list[Callable[[Statement], None]] = [
@@ -100,11 +100,11 @@ class Formulation(Statement):
         *,
         eased: Collection[str] = (),
         nearest_to: Operation | None = None,
-        is_outline: bool = False,
+        stations: StationsAs = StationsAs.EXACT,
     ) -> None:
         scale = 1.0 if eased or nearest_to else _objective_scale(system)
         money = 0.0 if eased or nearest_to else system.objective.money
-        super().__init__(system, scale, eased, money=money, is_outline=is_outline)
+        super().__init__(system, scale, eased, money=money, stations=stations)
         for state in PARTS:
             state(self)
         if nearest_to:

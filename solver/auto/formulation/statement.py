@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +33,14 @@ EASE = {
 }
 
 
+class StationsAs(Enum):
+    """By their exact law, or enclosed. The tight outline adds each lake's energy balance."""
+
+    EXACT = auto()
+    OUTLINE = auto()
+    TIGHT_OUTLINE = auto()
+
+
 @dataclass(frozen=True)
 class States:
     """The variables of a plant that is on or off, and its limits in each interval while on."""
@@ -56,10 +65,10 @@ class Statement:
         eased: Collection[str],
         *,
         money: float,
-        is_outline: bool,
+        stations: StationsAs,
     ) -> None:
-        self.money, self.is_outline = money, is_outline
-        """The weight on costs other than fuel; and whether stations are only enclosed."""
+        self.money, self.stations = money, stations
+        """The first is the weight on costs other than fuel."""
         self.system, self.eased, self.count = system, eased, len(system.hours)
         self.program, self.every = Program(objective_scale), np.arange(self.count)
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)

@@ -5,7 +5,7 @@ import numpy as np
 from solver.auto.engines.terms import Worth
 from solver.auto.formulation.curves.points import add_points
 from solver.auto.formulation.curves.stretches import Sum, along_points, around
-from solver.auto.formulation.statement import Statement
+from solver.auto.formulation.statement import Statement, StationsAs
 from solver.keys import LAKE, RULE_PRICE, Key
 from solver.physics.arrays.basics import Array, Indexes, sums_by
 from solver.physics.arrays.contracts import UserRule
@@ -84,7 +84,8 @@ def _level_by_storage(model: Statement, rule: UserRule) -> Sum | None:
     storage times the curve's least slope, so a ramp on the one is a ramp on the other."""
     term, *others = rule.record.terms
     is_ramp = rule.record.kind == "change" and (rule.low <= 0).all() and (rule.high >= 0).all()
-    if not (model.is_outline and is_ramp and term.quantity == "level") or others:
+    is_outline = model.stations is not StationsAs.EXACT
+    if not (is_outline and is_ramp and term.quantity == "level") or others:
         return None
     lake = model.system.lakes[model.system.index_of(term)[1]]
     assert lake.levels and lake.storage

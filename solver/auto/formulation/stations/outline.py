@@ -19,8 +19,8 @@ from solver.auto.formulation.curves.enclosure import Enclosure
 from solver.auto.formulation.curves.hulls import lines_above, lines_below
 from solver.auto.formulation.curves.stretches import Sum
 from solver.auto.formulation.rules.stations import PRODUCT, may_fall_with_flow
-from solver.auto.formulation.statement import Statement
-from solver.auto.formulation.stations import heads
+from solver.auto.formulation.statement import Statement, StationsAs
+from solver.auto.formulation.stations import energy, heads
 from solver.keys import Key
 from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.river import Lake, Runner
@@ -29,7 +29,8 @@ from solver.physics.operation import Operation
 
 _TOLERANCE = 4e-4
 """Of an output or a head: an error that is not worth another row."""
-_MOST_LINES, _MOST_TANGENTS = 6, 4
+_MOST_LINES, _MOST_TANGENTS, _MOST_DRAWS = 6, 4, 3
+Terms = list[tuple[Indexes, Array | float]]
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,14 @@ def _level(model: Statement, lake: Lake) -> Sum:
 
 
 class _Station:
-    def __init__(self, model: Statement, lake: Lake, levels: dict[int, Sum]) -> None:
-        system, self._model, self._lake = model.system, model, lake
+    def __init__(
+        self,
+        model: Statement,
+        lake: Lake,
+        levels: dict[int, Sum],
+        balances: dict[int, energy.Balance],
+    ) -> None:
+        system, self._model, self._lake, self._balances = model.system, model, lake, balances
         self._turbines = [turbine for turbine in system.turbines if turbine.lake == lake.index]
         self._all = tuple(turbine.index for turbine in self._turbines)
         self._most, self._levels = heads.most_through(model, self._all), levels
@@ -127,6 +134,15 @@ class _Station:
         flow: Array = np.maximum(operation.discharge[list(machines)], 0.0).sum(axis=0)
         return flow
 
+    def _read_spare(self, turbine: Runner, operation: Operation) -> Array:
+        own = (
+            loss(self._flow(operation, loss.machines))
+            for loss in self._losses
+            if turbine.index in loss.machines
+        )
+        spare = operation.net_head[turbine.index] + sum(own) - self._low
+        return np.where(operation.on[turbine.row], np.clip(spare, 0.0, self._high - self._low), 0.0)
+
     def _spare_head(self, turbine: Runner) -> Indexes:
         """H above its least, while the turbine is on."""
         model, system, row, lake = self._model, self._model.system, turbine.row, self._lake
@@ -147,19 +163,7 @@ class _Station:
         if states:
             model.program.put_on_switch(spare, states.on, (0.0, span))
             model.inequalities(key, scale, (spare, 1.0), (states.on, -span))
-
-        def read(operation: Operation) -> Array:
-            own = (
-                loss(self._flow(operation, loss.machines))
-                for loss in self._losses
-                if turbine.index in loss.machines
-            )
-            spare_head = np.clip(
-                operation.net_head[turbine.index] + sum(own) - self._low, 0.0, span
-            )
-            return np.where(operation.on[row], spare_head, 0.0)
-
-        model.follow(spare, read)
+        model.follow(spare, partial(self._read_spare, turbine))
         return spare
 
     def _tangents(
@@ -260,6 +264,8 @@ class _Station:
         if states:
             program.put_on_switch(made, states.on, (least, most))
             program.row_switch.update(zip(rows.tolist(), states.on.tolist(), strict=True))
+        if self._lake.index in self._balances:
+            self._state_draw(turbine, hull, spare, [*used, (made, -base)])
         for slope, intercept in lines_below(
             hull.flows, hull.least_power, 100 * _TOLERANCE * scale, 2
         ):
@@ -276,7 +282,40 @@ class _Station:
                 model.inequalities(key, scale, (down, 1.0), (power, -1.0)), row, hull.least_power[0]
             )
 
+    def _state_draw(self, turbine: Runner, hull: Enclosure, spare: Indexes, rest: Terms) -> None:
+        """The product of w and the spare head needs as much of q times that, from the lake."""
+        model, row, span = self._model, turbine.row, self._high - self._low
+        key, scale = model.key("drawn energy", row), turbine.flow_scale * float(span.max())
+        drawn = model.program.variables(key, model.every, scale, (0, turbine.q_limits[1] * span))
+        model.follow(
+            drawn, lambda it: self._flow(it, (turbine.index,)) * self._read_spare(turbine, it)
+        )
+        tolerance = 10 * _TOLERANCE * float(hull.per_metre.max())
+        for slope, intercept in lines_above(hull.flows, hull.per_metre, tolerance, _MOST_DRAWS):
+            terms = (drawn, -slope), (spare, -intercept)
+            model.inequalities(key, model.power_scale(row), *rest, *terms)
+        model.program.add_linear(self._balances[self._lake.index].rows, drawn, model.system.hours)
+
+    def _state_tail_energy(self, balance: energy.Balance) -> None:
+        """The spare head is at most the lake's ℓ, and what a low tail adds to it."""
+        model, lake, hours = self._model, self._lake, self._model.system.hours
+        added = self._high - self._low - balance.span
+        below = model.system.reservoir_below(lake)
+        lower = self._balances.get(below.index) if below else None
+        is_direct = not (
+            model.system.case.lakes[lake.index].delay
+            or self._rise
+            or any(t.plant.pump for t in self._turbines)
+        )
+        if lower and is_direct and (lower.least >= self._tail).all():
+            # The water that leaves here at the lower lake's level arrives there at that level.
+            model.program.add_linear(balance.rows, lower.arrived[lake.index], 1.0)
+        flows = np.array([model.turbined[index] for index in self._all])
+        model.program.add_linear(balance.rows, flows, -hours * added)
+
     def state(self) -> None:
+        if balance := self._balances.get(self._lake.index):
+            self._state_tail_energy(balance)
         lost = self._lost_power()
         for turbine in self._turbines:
             self._state_turbine(turbine, lost[turbine.index])
@@ -285,6 +324,11 @@ class _Station:
 def state(model: Statement) -> None:
     lakes = [lake for lake in model.system.lakes if lake.levels]
     levels = {lake.index: _level(model, lake) for lake in lakes}
+    balances = {
+        lake.index: energy.Balance(model, lake, levels[lake.index])
+        for lake in lakes
+        if model.stations is StationsAs.TIGHT_OUTLINE and energy.is_worth_stating(model, lake)
+    }
     for lake in lakes:
         if lake.machines:
-            _Station(model, lake, levels).state()
+            _Station(model, lake, levels, balances).state()
