@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import pytest
 
 import solver
 import systems
@@ -81,3 +82,19 @@ def test_the_energy_balance_tightens_the_bound_of_a_deep_lake(monkeypatch):
     monkeypatch.setattr("solver.auto.board._MOST_FOR_A_TIGHT_OUTLINE", 0)
     plain = solver.solve(case, settings={"nodes": 1})
     assert plain.lower_bound < tight.lower_bound <= min(plain.cost, tight.cost)
+
+
+@pytest.mark.parametrize(
+    "flow",
+    [
+        {"linear": -0.003},
+        {"const": -0.08, "linear": 0.003},
+        {"const": 3.9, "linear": -0.4, "quad": 0.01},
+    ],
+)
+def test_a_pump_that_would_release_water_is_refused(flow):
+    data = stations(1, 1, 1)
+    data["reservoirs"][0]["delay"] = 0
+    data["turbines"][0]["pump"] = {"p_min": 10, "p_max": 30, "flow": flow}
+    with pytest.raises(systems.InputError, match="G0: the pump's flow falls below 0"):
+        systems.from_dict(data)

@@ -58,6 +58,15 @@ def _rivers(draft: Draft) -> Findings:
             yield place, f"the river runs in a loop: {' → '.join([*course, name])}"
 
 
+def _least_pumped(plant: Draft) -> float:
+    const, linear, quad = (
+        number_at(plant, "pump", "flow", term) or 0.0 for term in ("const", "linear", "quad")
+    )
+    low, high = (number_at(plant, "pump", limit) or 0.0 for limit in ("p_min", "p_max"))
+    turn = min(max(-linear / (2 * quad), low), high) if quad else low
+    return min(const + draw * (linear + quad * draw) for draw in (low, high, turn))
+
+
 def _pumps(draft: Draft) -> Findings:
     reservoirs = {str(lake.get("name")): (at, lake) for at, lake in plants_of(draft, "reservoirs")}
     for at, plant in plants_of(draft, "hydro", "turbines"):
@@ -76,6 +85,9 @@ def _pumps(draft: Draft) -> Findings:
         if number_at(plant, "pump", "flow", "const") and not number_at(plant, "pump", "p_min"):
             complaint = "a pump flow with a constant term needs a pump p_min above 0"
             yield (*at, "pump", "p_min"), f"{complaint}, or it would lift water with no power"
+        elif at[0] == "turbines" and _least_pumped(plant) < 0:
+            complaint = "the pump's flow falls below 0 between its least and its most power"
+            yield (*at, "pump", "flow", "linear"), f"{complaint}. Give it as a positive amount"
 
 
 def hydro_faults(draft: Draft) -> Findings:

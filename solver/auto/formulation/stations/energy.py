@@ -119,9 +119,9 @@ class Balance:
         self.arrived = {each.above.index: self._state_arrivals(each) for each in self._arrivals}
         """By the lake above: the volume from its machines, times ℓ."""
         self._rise.add_to(model, self.rows, -self._gained)
-        for machine in (machine for machine in lake.machines if machine.plant.pump):
-            pumped = [(model.turbined[machine.index], 1.0), (model.discharge[machine.index], -1.0)]
-            Sum([*pumped]).add_to(model, self.rows, -hours * self.span)
+        for index in (machine.index for machine in lake.machines if machine.plant.pump):
+            pumped = Sum([(model.turbined[index], 1.0), (model.discharge[index], -1.0)])
+            pumped.add_to(model, self.rows, -hours * self.span)
         self._state_store()
         if lake.head_at == 1:
             self._state_gain_from_a_late_head()

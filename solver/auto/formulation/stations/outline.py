@@ -290,6 +290,7 @@ class _Station:
         model.follow(
             drawn, lambda it: self._flow(it, (turbine.index,)) * self._read_spare(turbine, it)
         )
+        # These lines are the first of those that hold w, so they stay above it.
         tolerance = 10 * _TOLERANCE * float(hull.per_metre.max())
         for slope, intercept in lines_above(hull.flows, hull.per_metre, tolerance, _MOST_DRAWS):
             terms = (drawn, -slope), (spare, -intercept)
