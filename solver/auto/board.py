@@ -30,7 +30,7 @@ _MOST_COST = 1e4
 as it is not used, a lower price for it gives the same schedule and the same bound."""
 _MOST_FOR_A_TIGHT_OUTLINE = 500
 """Turbines × intervals."""
-_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 2.4
+_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 3.4
 """What finishing a result takes, in multiples of the search's own hasty dispatch."""
 _SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
 
@@ -280,7 +280,10 @@ class Board:
         to_beat = self.best.objective if self.best and self.program.is_large else math.inf
         solution = self.local.polish(x, idle_rows, hastily=True, is_near=is_near, to_beat=to_beat)
         if solution and solution.has_converged:
-            self._dispatch_seconds = self.run.seconds - started
+            taken = self.run.seconds - started
+            # A station's finish starts on the schedule, and so skips the outline's solve.
+            is_from_outline = bool(self.run.system.turbines) and not is_near
+            self._dispatch_seconds = taken / 3 if is_from_outline else taken
         objective = self.offer_solution(solution, is_local_optimum=True)
         if solution is None or not solution.has_converged or objective == math.inf:
             return None

@@ -75,6 +75,8 @@ class Statement:
         self.generation = np.zeros_like(self.power[system.generators])
         """The same as the power, but for a plant with a pump."""
         self.states: dict[int, States] = {}
+        self.shortfalls: list[Indexes] = []
+        """Of each reserve that has a penalty."""
         self.pumping: dict[int, Indexes] = {}
         self.reserve: dict[int, Indexes] = {}
         self.reserve_down: dict[int, Indexes] = {}

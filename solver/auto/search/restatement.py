@@ -23,6 +23,7 @@ _THRESHOLDS = ((0.4,), (0.5, 0.3), (0.42, 0.2), (0.6, 0.35), (0.26, 0.12))
 _SAFER, _FOR_THE_MAIN_PLANT = (0.1, 0.01), (0.5, 0.75, 0.25)
 _BATCHES, _MOST_COLUMNS_FOR_BATCHES = 3, 20_000
 _WORTH_A_DISPATCH = 2e-4
+_SHORT, _WORTH_A_MEND, _FOR_RESERVE = 1e-4, 3e-3, 0.02
 _MOST_FAILURES = 2
 
 
@@ -40,7 +41,7 @@ class Restatement:
         system, states = board.run.system, board.formulation.states
         self._stations = [
             rows
-            for lake in system.upstream_first
+            for lake in reversed(system.upstream_first)
             if (rows := [m.row for m in lake.machines if m.row in states and lake.levels])
         ]
         self._others = sorted(
@@ -84,7 +85,22 @@ class Restatement:
             x = states_above(self._model, now.x, share)
             if x[on].tobytes() not in tried:
                 tried[x[on].tobytes()] = self._solved(now.milp, x, rows)
-        return min(tried.values(), key=lambda each: each.cost)
+        best = min(tried.values(), key=lambda each: each.cost)
+        return self._with_reserve(now, best, rows)
+
+    def _with_reserve(self, now: _Estimate, rounded: _Estimate, rows: list[int]) -> _Estimate:
+        """A plant that was a little on may have held reserve. It goes on where that is now short."""
+        model = self._model
+        if now.x is None or rounded.x is None or not model.shortfalls:
+            return rounded
+        is_short = ((rounded.x - now.x)[np.array(model.shortfalls)] > _SHORT).any(axis=0)
+        if rounded.cost - now.cost < _WORTH_A_MEND * abs(now.cost) or not is_short.any():
+            return rounded
+        on = np.array([model.states[row].on for row in rows])
+        x = now.x.copy()
+        x[on] = np.where(is_short, np.maximum(x[on], rounded.x[on]), rounded.x[on])
+        mended = self._solved(now.milp, states_above(model, x, _FOR_RESERVE), rows)
+        return min(rounded, mended, key=lambda each: each.cost)
 
     def _main_plant(self) -> list[int]:
         """The largest other plant, unless it has a twin."""
@@ -133,5 +149,5 @@ class Restatement:
             self._around(best, way)
 
     def step(self, best: Incumbent) -> None:
-        self._around(best, self._new_way() if self._tries else None)
+        self._around(best, self._new_way())
         self._failures = self._failures + 1 if self.board.best is best else 0

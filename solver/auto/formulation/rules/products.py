@@ -114,6 +114,7 @@ def _need(model: Statement, n: int, product: Product) -> None:
         )
         program.add_linear(rows, short, 1.0)
         model.charge(short, penalty * hours)
+        model.shortfalls.append(short)
         model.follow(short, lambda it: product.short(it.product_totals[n]))
     if model.money and (most := product.wanted - product.need).any():
         sold = program.variables(Key("sold", owner), model.every, scale, (0, most))
