@@ -30,9 +30,10 @@ _MOST_COST = 1e4
 as it is not used, a lower price for it gives the same schedule and the same bound."""
 _MOST_FOR_A_TIGHT_OUTLINE = 500
 """Turbines × intervals."""
-_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 3.4
+_DISPATCHES_TO_BE_EXACT, _DISPATCHES_FOR_TIES, _DISPATCHES_FOR_STATIONS = 3.5, 1.0, 2.4
 """What finishing a result takes, in multiples of the search's own hasty dispatch."""
-_SECONDS_A_VARIABLE, _MARGIN_TO_FINISH, _MOST_KEPT_BACK = 5e-6, 1.4, 0.4
+_SECONDS_A_VARIABLE, _SECONDS_A_VARIABLE_WITH_STATIONS = 5e-6, 9e-5
+_MARGIN_TO_FINISH, _MOST_KEPT_BACK = 1.4, 0.4
 
 
 class ContradictedProof(Exception):
@@ -120,9 +121,10 @@ class Board:
             needed = _MARGIN_TO_FINISH * self.finish_seconds
         else:
             dispatches = _DISPATCHES_FOR_TIES + (0 if best.is_polished else _DISPATCHES_TO_BE_EXACT)
-            dispatches = _DISPATCHES_FOR_STATIONS if run.system.turbines else dispatches
-            needed = dispatches * self._dispatch_seconds
-            needed += _SECONDS_A_VARIABLE * len(self.program.lower)
+            each = _SECONDS_A_VARIABLE
+            if run.system.turbines:
+                dispatches, each = _DISPATCHES_FOR_STATIONS, _SECONDS_A_VARIABLE_WITH_STATIONS
+            needed = dispatches * self._dispatch_seconds + each * len(self.program.lower)
         return run.remaining - min(needed, _MOST_KEPT_BACK * (run.seconds + run.remaining))
 
     @property
@@ -281,9 +283,10 @@ class Board:
         solution = self.local.polish(x, idle_rows, hastily=True, is_near=is_near, to_beat=to_beat)
         if solution and solution.has_converged:
             taken = self.run.seconds - started
-            # A station's finish starts on the schedule, and so skips the outline's solve.
-            is_from_outline = bool(self.run.system.turbines) and not is_near
-            self._dispatch_seconds = taken / 3 if is_from_outline else taken
+            if self.run.system.turbines:
+                # Their dispatch is far slower from a poor start, which a finish never has.
+                taken = min(taken if is_near else taken / 2, self._dispatch_seconds or math.inf)
+            self._dispatch_seconds = taken
         objective = self.offer_solution(solution, is_local_optimum=True)
         if solution is None or not solution.has_converged or objective == math.inf:
             return None

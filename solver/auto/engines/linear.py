@@ -11,7 +11,7 @@ from solver.physics.arrays.basics import Array, Indexes
 
 _MANY_COLUMNS = 2500
 _NARROW_BAND, _SHORT_REACH = 110, 2
-_NEAR = 1e-4
+_NEAR, _NEAR_IF_FEASIBLE, _FEASIBLE = 1e-4, 3e-4, 1e-7
 
 
 def for_interior_points(milp: Milp, interval: Indexes) -> Milp | None:
@@ -38,10 +38,14 @@ def by_interior_points(milp: Milp) -> Answer:
     from solver.auto.engines.piqp import solve_qp
 
     answer = solve_qp(milp, tolerance=1e-6)
-    if answer.duals is None:
+    if answer.x is None or answer.duals is None:
         return Answer()
-    bound = milp.bound_from(answer.duals)
-    if not abs(answer.objective - bound) < _NEAR * (1 + abs(bound)):
+    bound, values = milp.bound_from(answer.duals), milp.row_values(answer.x)
+    allowed, (low, high) = _NEAR * (1 + abs(bound)), milp.row_limits
+    if np.maximum(low - values, values - high).max(initial=0.0) < _FEASIBLE:
+        # PIQP may stall just short of the optimum. Costs and earnings can cancel in the total.
+        allowed = _NEAR_IF_FEASIBLE * (1 + np.abs(milp.costs * answer.x).sum())
+    if not abs(answer.objective - bound) < allowed:
         return Answer()
     return replace(answer, bound=bound, is_finished=True)
 

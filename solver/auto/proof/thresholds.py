@@ -51,7 +51,9 @@ class Thresholds:
             on, answers = states[int(np.argmax(doubts))].on, []
             ways = (states_above(self._model, plain, share)[on] for share in _FOR_A_MAIN_PLANT)
             for way in dict.fromkeys(map(tuple, ways)):
-                if board.should_stop() or not board.is_wider_than(_WORTH_SETTLING):
+                if board.should_stop() or board.is_restating:
+                    return
+                if not board.is_wider_than(_WORTH_SETTLING):
                     return
                 low, high = (edge.copy() for edge in milp.limits)
                 low[counted.place[on]] = high[counted.place[on]] = way

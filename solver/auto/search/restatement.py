@@ -2,7 +2,8 @@
 
 The relaxation of a station gives each turbine the best head that its lake could have. Around a
 schedule the heads are nearly right, so the estimate's cost is close to the true one. The plants are
-rounded a few at a time, the largest first, and the rest adjust after each.
+rounded a few at a time, and the rest adjust after each: the largest unit first, and then the
+stations from the lowest up, so that those above can still supply the water.
 """
 
 import math
@@ -22,8 +23,11 @@ _THRESHOLDS = ((0.4,), (0.5, 0.3), (0.42, 0.2), (0.6, 0.35), (0.26, 0.12))
 """Those that each try chooses among."""
 _SAFER, _FOR_THE_MAIN_PLANT = (0.1, 0.01), (0.5, 0.75, 0.25)
 _BATCHES, _MOST_COLUMNS_FOR_BATCHES = 3, 20_000
-_WORTH_A_DISPATCH = 2e-4
-_SHORT, _WORTH_A_MEND, _FOR_RESERVE = 1e-4, 3e-3, 0.02
+_WORTH_A_DISPATCH, _WORTH_A_MEND, _WORTH_A_SAFER_TRY = 2e-4, 3e-3, 0.015
+"""Shares of the cost."""
+_SURE, _FOR_RESERVE, _AS_IT_WAS = 0.9, 0.02, 1e-3
+"""Of a state."""
+_SHORT = 1e-4
 _MOST_FAILURES = 2
 
 
@@ -59,14 +63,20 @@ class Restatement:
     def is_spent(self) -> bool:
         return self._failures >= _MOST_FAILURES
 
-    def _solved(self, milp: Milp, x: Array, rows: Iterable[int]) -> _Estimate:
+    def _share_of_cost(self, share: float) -> float:
+        assert self.board.best
+        return share * (1 + abs(self.board.best.objective))
+
+    def _solved(self, now: _Estimate, x: Array, rows: Iterable[int]) -> _Estimate:
         """With these plants' states as x has them."""
-        board, counted, (low, high) = self.board, self.board.counted, milp.limits
+        board, counted, (low, high) = self.board, self.board.counted, now.milp.limits
         on = np.array([self._model.states[row].on for row in rows], dtype=np.intp).ravel()
         # Twins share a column, which counts those that are on.
         counts = sums_by(counted.place[on], np.round(x[on]), len(low))
         low[counted.place[on]] = high[counted.place[on]] = counts[counted.place[on]]
-        held = milp.within(low, high)
+        held = now.milp.within(low, high)
+        if now.x is not None and np.abs(now.x - x)[on].max() < _AS_IT_WAS:
+            return _Estimate(held, now.cost, now.x)
         if board.should_stop():
             return _Estimate(held)
         answer = solve_relaxed(held, self._interval, board.remaining, board)
@@ -80,27 +90,41 @@ class Restatement:
         on = np.array([self._model.states[row].on for row in rows])
         tried: dict[bytes, _Estimate] = {}
         for share in (*thresholds, *_SAFER):
-            if share in _SAFER and any(each.x is not None for each in tried.values()):
+            least = min((each.cost for each in tried.values()), default=math.inf)
+            is_costly = least - now.cost > self._share_of_cost(_WORTH_A_SAFER_TRY)
+            if share in _SAFER and least < math.inf and not (is_costly and share == _SAFER[0]):
                 break
             x = states_above(self._model, now.x, share)
             if x[on].tobytes() not in tried:
-                tried[x[on].tobytes()] = self._solved(now.milp, x, rows)
+                tried[x[on].tobytes()] = self._solved(now, x, rows)
         best = min(tried.values(), key=lambda each: each.cost)
         return self._with_reserve(now, best, rows)
 
     def _with_reserve(self, now: _Estimate, rounded: _Estimate, rows: list[int]) -> _Estimate:
-        """A plant that was a little on may have held reserve. It goes on where that is now short."""
+        """A plant that was partly on may have held reserve. It runs where that is now short."""
         model = self._model
         if now.x is None or rounded.x is None or not model.shortfalls:
             return rounded
         is_short = ((rounded.x - now.x)[np.array(model.shortfalls)] > _SHORT).any(axis=0)
-        if rounded.cost - now.cost < _WORTH_A_MEND * abs(now.cost) or not is_short.any():
+        if rounded.cost - now.cost < self._share_of_cost(_WORTH_A_MEND) or not is_short.any():
             return rounded
         on = np.array([model.states[row].on for row in rows])
         x = now.x.copy()
         x[on] = np.where(is_short, np.maximum(x[on], rounded.x[on]), rounded.x[on])
-        mended = self._solved(now.milp, states_above(model, x, _FOR_RESERVE), rows)
+        mended = self._solved(now, states_above(model, x, _FOR_RESERVE), rows)
         return min(rounded, mended, key=lambda each: each.cost)
+
+    def _with_sure_turbines(self, milp: Milp, own: Array) -> Milp:
+        """Held on where schedule and relaxation agree, as an estimate favours being partly on."""
+        counted, relaxed, (low, high) = self.board.counted, self.board.relaxed, milp.limits
+        rows = [row for station in self._stations for row in station]
+        if relaxed is None or not rows:
+            return milp
+        on = np.concatenate([self._model.states[row].on for row in rows])
+        is_sure = (own[on] > 0.5) & (counted.spread(relaxed)[on] > _SURE)
+        columns = counted.place[on[is_sure]]
+        low[columns] = np.bincount(columns)[columns]
+        return milp.within(low, high)
 
     def _main_plant(self) -> list[int]:
         """The largest other plant, unless it has a twin."""
@@ -133,7 +157,8 @@ class Restatement:
         to_beat = best.objective - _WORTH_A_DISPATCH * abs(best.objective)
         for row in self._main_plant():
             self._main_ways.add(own[model.states[row].on].tobytes())
-        now = self._solved(planes.milp, own if way is None else way, main)
+        now = _Estimate(self._with_sure_turbines(planes.milp, own))
+        now = self._solved(now, own if way is None else way, main)
         if now.cost >= to_beat:
             return
         self._tries += 1

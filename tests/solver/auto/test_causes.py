@@ -21,16 +21,20 @@ def number_before(unit_text, sentence):
     return float(re.search(rf"([\d,.]+) {unit_text}", sentence)[1].replace(",", ""))
 
 
-def test_after_a_trip_the_load_that_is_named_is_enough_to_shed():
+def test_after_a_trip_less_reserve_or_less_load_is_enough_as_named():
     result = solver.solve(trip := fault("unit-trip"), time_limit=600)
     assert result.status == "infeasible" and len(result.causes) <= 3
     assert re.match(r"Intervals 25\.12\.2026 \d\d:\d\d( to|,) \d\d:\d\d", result.causes[0])
-    assert number_before("MWh", result.causes[0]) == approx(result.load_to_shed, rel=1e-3)
+    shed, short = (next(c for c in result.causes if w in c) for w in ("demand is", "reserve is"))
+    assert number_before("MWh", shed) == approx(result.load_to_shed, rel=1e-3)
     assert result.load_to_shed <= 63
-    served = np.sum(list(result.schedule.power.values()), axis=0).tolist()
-    assert solver.check(
-        systems.from_dict(trip.to_dict() | {"demand": served}), result.schedule
-    ).is_feasible
+    less = np.zeros(len(trip.demand))
+    less[[v.interval - 1 for v in result.violations]] = number_before("MW", short) + 1e-4
+    assert np.count_nonzero(less) == 3
+    for field in ("reserve", "demand"):
+        data = trip.to_dict()
+        data[field] = np.maximum(np.array(data[field]) - less, 0.0).tolist()
+        assert solver.solve(systems.from_dict(data), gap=0.5).is_feasible
 
 
 def test_a_minimum_release_that_is_too_high_is_named_with_a_change_that_works():

@@ -1,0 +1,50 @@
+"""Rounding a valley's turbines around a schedule, and the linear solves that it leans on."""
+
+from dataclasses import replace
+
+import numpy as np
+from pytest import approx
+
+import systems
+from benchmarks.made_up import valley
+from solver.auto.board import Board
+from solver.auto.engines import piqp
+from solver.auto.engines.linear import by_interior_points
+from solver.auto.engines.milp import Milp
+from solver.auto.proof.root import Root
+from solver.auto.search.restatement import Restatement
+from solver.method import Run
+from solver.physics.arrays.system import System
+
+
+def costs_and_earnings(most):
+    """Buys 100 at 1 and sells up to `most` at 1, and must sell 100."""
+    milp = Milp()
+    milp.rows(-np.inf, np.inf)  # The objective.
+    columns = milp.columns([100.0, 0.0], [200.0, most])
+    milp.add(milp.rows([100.0], [np.inf]), columns[1:], 1.0)
+    return milp.aiming_at(np.array([1.0, -1.0]))
+
+
+def test_a_feasible_solve_that_stalls_near_the_optimum_keeps_its_point_and_bound(monkeypatch):
+    milp = costs_and_earnings(most=101.0)
+    exact = piqp.solve_qp(milp)
+    stalled = replace(exact, x=np.array([100.0, 100.99]), objective=-0.99, is_finished=False)
+    monkeypatch.setattr(piqp, "solve_qp", lambda *_, **__: stalled)
+    answer = by_interior_points(milp)
+    assert answer.x is stalled.x
+    assert answer.bound == approx(-1.0, abs=1e-6)
+
+
+def test_an_infeasible_program_has_no_answer():
+    assert by_interior_points(costs_and_earnings(most=99.0)).x is None
+
+
+def test_turbines_that_hold_reserve_are_not_rounded_off():
+    board = Board(Run(System(systems.from_dict(valley(3, count=24, step=1.0)))), 0.0, None)
+    board.build()
+    program = board.counted.program
+    Root(board, (program.box_low, program.box_high)).relax_and_round()
+    board.run_errands()
+    Restatement(board).step(board.best)
+    assert not board.is_wider_than(0.03)
