@@ -54,7 +54,6 @@ class Planes:
         """Of each column. The one that is always 1 has −1."""
         self._covers: Covers | None = None
         self._plain_height = milp.height
-        milp.has_envelopes = not self.is_exact
         for term, columns in self._terms:
             self._enclose(term, columns, near)
 

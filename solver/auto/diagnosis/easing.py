@@ -107,7 +107,6 @@ class Easing:
             self,
             gap=max(PROOF_MARGIN / 10, _CLOSE_ENOUGH * self.bound / 2),
             choices=start,
-            may_presolve=self.program.is_large,
             options=SEARCHING,
         )
         self.bound = max(self.bound, answer.bound)

@@ -29,7 +29,7 @@ SEARCHING: Mapping[str, object] = {
     "mip_find_analytic_centre": False,
 }
 PROVING: Mapping[str, object] = {
-    # Cuts and restarts pay in one long solve, and the other thread finds its schedules.
+    # Cuts pay in one long solve, and the other thread finds its schedules.
     **SEARCHING,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rins": False,
@@ -166,8 +166,8 @@ def solve_milp(
 ) -> Answer:
     """`gap` is absolute. It starts from a solution, or from one's whole numbers, `choices`.
 
-    HiGHS's presolve cuts the optimum off in about one in 400 programs that hold envelopes. It is
-    faster, so a search may use it, but the bound is then withheld.
+    HiGHS's presolve cuts the optimum off in about one in 400 programs that hold envelopes, and
+    in some linear ones. A search may use it, but the bound is then withheld.
     """
     if not len(milp.whole_columns):
         return solve_lp(milp, seconds, stop)
@@ -188,7 +188,7 @@ def solve_milp(
         set_option(highs, "mip_max_nodes", nodes)
     liaison = liaison or Liaison()
     _listen(highs, milp, stop, liaison)
-    if (may_presolve and milp.has_envelopes) or not milp.is_well_scaled:
+    if may_presolve or not milp.is_well_scaled:
         return replace(_run(highs, seconds, stop, _ignore), bound=-math.inf)
     return _run(
         highs,

@@ -164,7 +164,6 @@ class Milp:
             assert held is not None
             amounts = matrix.values[gone] * held[matrix.columns[gone]]
             taken = sums_by(matrix.rows[gone], amounts, self.height)
-        part.has_envelopes = self.has_envelopes
         part._columns, part.width = [np.hstack(self._columns)[:, columns]], int(columns.sum())
         part.rows(-np.inf, np.inf)
         part.rows(*((edge - taken)[rows] for edge in self.row_limits))

@@ -102,7 +102,6 @@ class PolygonRounds(Standing):
             gap=gap,
             choices=None if x is None else self.relaxation.choices(x),
             liaison=self._liaison(milp) if board.formulation.states else Liaison(self.raise_bound),
-            may_presolve=is_exact,
             options=PROVING if is_exact and len(milp.whole_columns) > _FEW_WHOLE else LIGHT,
             nodes=self._nodes,
         )

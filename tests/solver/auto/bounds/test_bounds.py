@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import solver
 import systems
+from benchmarks.families import FAMILIES
 from solver.auto.bounds.boxes import tightened
 from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.bounds.envelope import Envelope, Shape
@@ -100,6 +101,12 @@ def test_random_cases_against_brute_force(seed):
 def test_presolve_does_not_hide_the_optimum():
     result = solver.solve(systems.from_dict(random_case(1018)[0]), settings={"nodes": 400})
     assert result.lower_bound <= 3052.85
+
+
+def test_presolve_does_not_hide_the_optimum_of_a_linear_case():
+    result = solver.solve(systems.from_dict(FAMILIES["linear-twins"](241)[0]))
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(8393.125)  # SCIP's, and not 8,455.625.
 
 
 @given(st.integers(0, 100_000))
