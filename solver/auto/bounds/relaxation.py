@@ -85,7 +85,6 @@ class Relaxation(Pieces):
         milp, pieces = self._base.copy(), self.pieces
         if not pieces:
             return milp
-        milp.has_envelopes = True
         x, y, cell = map(np.concatenate, zip(*(p.envelope.vertices for p in pieces), strict=True))
         self._owner = np.repeat(
             np.arange(len(pieces)), [len(p.envelope.vertices[0]) for p in pieces]

@@ -58,7 +58,6 @@ class Milp:
         self._rows: list[Array] = []
         self._entries: list[tuple[Any, Any, Any]] = []
         self.width = self.height = 0
-        self.has_envelopes = False
         self._matrix: Matrix | None = None
 
     @classmethod

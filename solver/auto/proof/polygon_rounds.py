@@ -93,7 +93,7 @@ class PolygonRounds(Standing):
 
     def _solved(self, gap: float) -> Answer:
         board, milp, x = self.board, self.relaxation.milp(), self.best_point()
-        remaining, is_exact = board.remaining, not milp.has_envelopes
+        remaining, is_exact = board.remaining, not self.relaxation.pieces
         takes_all = is_exact or self._nodes or remaining < 2 * self._seconds
         return solve_milp(
             milp,

@@ -48,8 +48,9 @@ class Restatement:
             for lake in reversed(system.upstream_first)
             if (rows := [m.row for m in lake.machines if m.row in states and lake.levels])
         ]
+        self._turbines = [row for rows in self._stations for row in rows]
         self._others = sorted(
-            states.keys() - {row for rows in self._stations for row in rows},
+            states.keys() - {*self._turbines},
             key=lambda row: -system.p_max[row, 0],
         )
         self._main_ways: set[bytes] = set()
@@ -117,10 +118,9 @@ class Restatement:
     def _with_sure_turbines(self, milp: Milp, own: Array) -> Milp:
         """Held on where schedule and relaxation agree, as an estimate favours being partly on."""
         counted, relaxed, (low, high) = self.board.counted, self.board.relaxed, milp.limits
-        rows = [row for station in self._stations for row in station]
-        if relaxed is None or not rows:
+        if relaxed is None or not self._turbines:
             return milp
-        on = np.concatenate([self._model.states[row].on for row in rows])
+        on = np.concatenate([self._model.states[row].on for row in self._turbines])
         is_sure = (own[on] > 0.5) & (counted.spread(relaxed)[on] > _SURE)
         columns = counted.place[on[is_sure]]
         low[columns] = np.bincount(columns)[columns]

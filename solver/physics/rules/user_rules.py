@@ -77,11 +77,11 @@ def soft_limits(operation: Operation) -> Iterator[Limit]:
     return (measured(operation, rule) for rule in rules if rule.record.penalty)
 
 
-def _term_range(system: System, term: Term) -> Range:
+def _term_range(system: System, term: Term, outputs: Range) -> Range:
     """In each interval. Only what follows from a plant's own limits is known."""
     index, unknown = system.index_of(term)[1], np.full(len(system.hours), np.inf)
     if term.quantity == "power":
-        low, high = output_range(system)
+        low, high = outputs
         return low[index], high[index]
     if term.quantity not in ("on", "fuel"):
         return -unknown, unknown
@@ -97,10 +97,13 @@ def _term_range(system: System, term: Term) -> Range:
 
 def causes(system: System) -> Iterator[Problem]:
     """A rule that its terms cannot keep, even with each at its own limit."""
+    if not system.user_rules:
+        return
+    outputs = output_range(system)
     for rule in system.user_rules:
         if rule.record.penalty or rule.record.kind == "change":
             continue
-        ends = [np.array(_term_range(system, term)) for term in rule.record.terms]
+        ends = [np.array(_term_range(system, term, outputs)) for term in rule.record.terms]
         ends = [
             x[::-1] if t.factor < 0 else x for t, x in zip(rule.record.terms, ends, strict=True)
         ]

@@ -18,3 +18,8 @@ def as_shares(points: Sequence[Sequence[float]]) -> list[list[float]]:
 def flow_for(megawatts: float, efficiency: float, head: float) -> float:
     """In m³/s."""
     return 1000 * megawatts / (KILOWATTS * efficiency * head)
+
+
+def rating_for(output: float) -> float:
+    """A maximum output in four figures, with a margin so that rounding never puts it below."""
+    return float(f"{1.0006 * output:.4g}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from systems.model.case import Draft
 from systems.model.case.access import list_at, number_at, points_at, value_at
 from systems.model.drafts import with_values
-from systems.model.entry.efficiency import KILOWATTS
+from systems.model.entry.efficiency import KILOWATTS, rating_for
 from systems.model.entry.levels import along
 from systems.model.fields import label_of, plant_columns
 from systems.model.problems import InputError, Place, figure, quoted
@@ -129,7 +129,7 @@ def with_station(draft: Draft, data: StationData) -> Draft:
         "reservoir": data.name,
         "p_min": 0,
         # A little over, so that it is the flow that limits the turbine.
-        "p_max": float(f"{data.output(data.level_max, data.flow_max) * 1.0006:.4g}"),
+        "p_max": rating_for(data.output(data.level_max, data.flow_max)),
         "q_min": _per_hour(draft, data.flow_min),
         "q_max": _per_hour(draft, data.flow_max),
         "efficiency": converted(data.efficiency, 0.01),

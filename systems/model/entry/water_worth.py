@@ -6,7 +6,7 @@ from typing import Any
 
 from systems.model.case import Case, Draft
 from systems.model.case.access import list_at, number_at, points_at, records_of, value_at
-from systems.model.entry.efficiency import KILOWATTS
+from systems.model.entry.efficiency import KILOWATTS, rating_for
 from systems.model.entry.levels import level_shown
 from systems.model.fields import label_of
 from systems.model.water_units import cubic_metres_in
@@ -60,4 +60,4 @@ def flow_rating(draft: Draft, turbine: Any) -> float | None:
         if value_at(turbine, ("name",)) in list_at(pipe, "turbines"):
             head -= (number_at(pipe, "loss") or 0) * (flow / (number_at(pipe, "flow") or flow)) ** 2
     most = KILOWATTS * best_efficiency(turbine) * head * flow * volume / 3.6e6
-    return float(f"{1.0006 * most:.4g}")
+    return rating_for(most)
