@@ -14,7 +14,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.repair.encoding import Encoding

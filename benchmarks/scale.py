@@ -13,7 +13,7 @@ import systems
 from benchmarks.reporting import header, row, timed
 from benchmarks.synthetic import large_case
 from solver.audit.summary import percent
-from solver.auto.formulation.problem import Formulation
+from solver.formulation.problem import Formulation
 from solver.physics.arrays.system import System
 
 

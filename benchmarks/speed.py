@@ -11,9 +11,9 @@ from scipy.optimize import differential_evolution
 import solver
 import systems
 from benchmarks.reporting import header, row, timed
+from solver.arrays import Array
 from solver.audit.verdict import Outcome, audit
 from solver.method import Run
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.population.arena import Arena
 from solver.population.search import PopulationSettings

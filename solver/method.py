@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from solver.audit.verdict import Outcome
+from solver.optimize.work import Stoppable
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Sample
@@ -64,10 +65,6 @@ class StopSignal(Protocol):
     """What a caller hands in, such as a `threading.Event`."""
 
     def is_set(self) -> bool: ...
-
-
-class Stoppable(Protocol):
-    def should_stop(self) -> bool: ...
 
 
 @dataclass(frozen=True)

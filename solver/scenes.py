@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.arrays import Array, Indexes, Mask
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from contextlib import ExitStack, contextmanager
 from unittest import mock
 
 _SIZES = (
-    "solver.auto.engines.program._MANY_VARIABLES",
-    "solver.auto.engines.linear._MANY_COLUMNS",
-    "solver.auto.engines.local._MANY_VARIABLES",
-    "solver.auto.engines.local._MANY_LINEAR_VARIABLES",
+    "solver.optimize.program._MANY_VARIABLES",
+    "solver.optimize.engines.linear._MANY_COLUMNS",
+    "solver.optimize.engines.local._MANY_VARIABLES",
+    "solver.optimize.engines.local._MANY_LINEAR_VARIABLES",
     "solver.auto.finish.ties._MANY_COLUMNS",
 )
 

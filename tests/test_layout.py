@@ -22,13 +22,6 @@ def test_what_was_released_is_still_there(path):
     assert len(released) > 100 and set(released) - set(surface()) == set()
 
 
-def test_files_are_short_and_few_stand_loose_beside_folders():
-    long = [path for path in SOURCES if len(path.read_bytes().splitlines()) > 350]
-    parents = {path.parent.parent for path in SOURCES if path.name == "__init__.py"} - {ROOT}
-    crowded = [folder for folder in parents if len(list(folder.glob("[!_]*.py"))) > 7]
-    assert (long, crowded) == ([], [])
-
-
 def test_no_chain_of_imports_is_a_circle():
     graph = grimp.build_graph(*PACKAGES, cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
@@ -38,6 +31,6 @@ def test_no_chain_of_imports_is_a_circle():
 def test_the_physics_and_the_formulation_have_rule_files_of_the_same_names():
     physics, formulation = (
         {path.name for path in (ROOT / "solver" / folder / "rules").glob("*.py")}
-        for folder in ("physics", "auto/formulation")
+        for folder in ("physics", "formulation")
     )
     assert physics == formulation

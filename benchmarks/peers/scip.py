@@ -11,7 +11,7 @@ import pyscipopt
 from benchmarks.peers.answer import PeerAnswer
 from benchmarks.peers.direct import DirectModel
 from benchmarks.peers.terms import Engine, Pairs, Term, is_number
-from solver.physics.arrays.curves import allowed_spans
+from solver.arrays import allowed_spans
 from systems import Case
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.keys import LAKE, LINE
-from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System

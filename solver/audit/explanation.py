@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.binding import gain_of, nearness
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.river import Hydro, Machine, Runner
 from solver.physics.arrays.system import System
 from solver.physics.laws.stations import station_heads

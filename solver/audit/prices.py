@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.keys import BUS_PRICE, EMISSION_PRICE, MARGINAL_COST, RESERVE_PRICE, WATER_VALUE, Key
-from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.wording import intervals_text
 from solver.result import PRICE_FIELDS, OtherPrice

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.river import Lake
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation

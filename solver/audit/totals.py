@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.rates import COST
 from solver.physics.operation import Operation
 

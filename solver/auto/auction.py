@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.auto.merit_order import merit_prices
-from solver.method import Stoppable
-from solver.physics.arrays.basics import Array, Mask
+from solver.optimize.work import Stoppable
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
 from solver.physics.operation import losses

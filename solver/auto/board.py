@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.verdict import passes, relative_gap
-from solver.auto.engines.program import Solution
-from solver.auto.formulation.dispatch import Dispatch
-from solver.auto.formulation.problem import Formulation
-from solver.auto.formulation.state_rules import StateRules
-from solver.auto.formulation.statement import StationsAs
-from solver.auto.formulation.symmetry.families import Counted
+from solver.formulation.dispatch import Dispatch
+from solver.formulation.problem import Formulation
+from solver.formulation.state_rules import StateRules
+from solver.formulation.statement import StationsAs
+from solver.formulation.symmetry.families import Counted
 from solver.method import Run
-from solver.physics.arrays.basics import Array
+from solver.optimize.program import Solution
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation
 from solver.repair.encoding import Encoding, obstacle

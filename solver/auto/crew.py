@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.auto.board import Board
-from solver.method import Stoppable
+from solver.optimize.work import Stoppable
 
 POLL_SECONDS = 0.02
 _HEARTBEAT_SECONDS = 0.25

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask
+from solver.arrays import Array, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation

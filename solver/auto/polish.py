@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from solver.audit.verdict import Outcome, passes
-from solver.auto.engines.local import LocalSolver
-from solver.auto.formulation.problem import Formulation
-from solver.auto.pricing.prices import prices_at
+from solver.auto.prices import prices_at
+from solver.formulation.problem import Formulation
 from solver.method import Run
+from solver.optimize.engines.local import LocalSolver
 from solver.physics.limit import AIM
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.auto.formulation.problem import Formulation
+from solver.arrays import Array, Mask
 from solver.auto.merit_order import lengthened
-from solver.physics.arrays.basics import Array, Mask
+from solver.formulation.problem import Formulation
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.river import Hydro
 from solver.physics.wording import runs_of

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.arrays import Range
 from solver.audit.causes import first_few
 from solver.audit.verdict import Outcome
 from solver.auto.board import Board, Incumbent
-from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.certificate import lagrangian_bound, termwise_bound
 from solver.auto.crew import POLL_SECONDS, Crew
 from solver.auto.diagnosis.remedies import Diagnosis
 from solver.auto.finish.result import Finish, Finished, better_to_report, is_clearly_cheaper
 from solver.auto.search.first_commitment import commit_by_merit
 from solver.method import Overtime, Run
-from solver.physics.arrays.basics import Range
+from solver.optimize.relaxations.boxes import tightened
+from solver.optimize.relaxations.certificate import lagrangian_bound, termwise_bound
 from solver.physics.constraints import arithmetic_causes, infeasibility
 from systems.model.problems import Problem
 

@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from solver.arrays import Indexes, Mask
 from solver.audit.verdict import Outcome
 from solver.commitment.fleet import Fleet, obstacle
 from solver.commitment.priority_list import handed_in, listed_states
 from solver.method import Method, Overtime, Run, Settings, setting
-from solver.physics.arrays.basics import Indexes, Mask
 from solver.physics.arrays.system import System
 from solver.physics.laws.histories import Histories, every_state, traced
 from solver.physics.operation import Operation

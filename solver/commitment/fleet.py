@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.arrays import Array, Indexes, Mask
 from solver.method import field_beyond
-from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.arrays.system import System
 from solver.physics.limit import AIM
 from solver.physics.operating import operate

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from solver.arrays import Mask
 from solver.audit.verdict import Outcome
 from solver.commitment.fleet import Fleet, obstacle
-from solver.method import Method, Run, Settings, Stoppable
-from solver.physics.arrays.basics import Mask
+from solver.method import Method, Run, Settings
+from solver.optimize.work import Stoppable
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.constraints import infeasibility
 from solver.physics.operation import Operation

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.method import field_beyond
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.curves import quadratic, quadratic_range
 from solver.physics.arrays.system import System
 from solver.physics.laws.water import head_factors

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 
 
 def infer(error: Array, peaks: Sequence[float], verdicts: Sequence[float]) -> Array:

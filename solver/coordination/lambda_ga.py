@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from solver.arrays import Array, Indexes
 from solver.audit.verdict import Outcome
 from solver.coordination.equations import Equations, obstacle
 from solver.coordination.outer import (
@@ -15,7 +16,6 @@ from solver.coordination.outer import (
 )
 from solver.coordination.trials import Trials, centre_of_search
 from solver.method import Method, Run, setting
-from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.system import System
 from systems.model.problems import InputError
 

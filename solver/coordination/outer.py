@@ -7,16 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.prices import PRICE_NOTE, Price, Prices
 from solver.audit.verdict import Outcome
-from solver.auto.formulation.problem import Formulation
-from solver.auto.pricing.prices import prices_at
+from solver.auto.prices import prices_at
 from solver.coordination.equations import Equations, typical_price
 from solver.coordination.fuzzy import acceleration_change
 from solver.coordination.trials import Trials
+from solver.formulation.problem import Formulation
 from solver.keys import MARGINAL_COST, WATER_VALUE, Key
 from solver.method import Run, Settings, setting
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.coordination.equations import Equations
-from solver.physics.arrays.basics import Array
 from solver.scenes import LambdaStep
 
 _MOST_STEPS, _MOST_VALUES_KEPT = 100, 2_000_000

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.explanation import state_of
 from solver.audit.summary import overrun_texts, verdict
 from solver.audit.tomorrow import WARNING
 from solver.export.tables import Rows
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.river import Lake
 from solver.physics.operation import Operation
 from solver.result import Result

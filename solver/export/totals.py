@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.totals import Totals
 from solver.export.tables import Rows
-from solver.physics.arrays.basics import Array
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 

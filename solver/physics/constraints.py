@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.physics.limit import AIM, TOLERANCE, Limit, Rule
 from solver.physics.operation import Operation

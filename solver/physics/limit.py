@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.keys import Key, Owner
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.physics.wording import Spell, column_at
 from systems.model.problems import Problem, with_unit

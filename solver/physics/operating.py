@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask
+from solver.arrays import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.laws.stations import net_heads, turbine_flow
 from solver.physics.laws.water import cascade_power, discharge_for, releases, water_gained

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.arrays import Array, Mask, Range, at_start
 from solver.keys import LAKE
-from solver.physics.arrays.basics import Array, Mask, Range, at_start
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Hydro, Lake

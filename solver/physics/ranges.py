@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Mask, Range
+from solver.arrays import Mask, Range
 from solver.physics.arrays.curves import quadratic_range
 from solver.physics.arrays.river import Hydro, Lake, Machine
 from solver.physics.arrays.system import System

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask, Range, at_start
+from solver.arrays import Array, Mask, Range, at_start
 from solver.physics.arrays.system import System
 
 PUMPING = -1e-6

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask
+from solver.arrays import Array, Mask
 from systems.model.case import Case, Rule
 from systems.model.checks.places import plant_column_at
 from systems.model.fields import Column, sentence_case, units_of

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.verdict import Outcome
 from solver.method import Run
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.repair.encoding import Encoding

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
+from solver.arrays import Indexes, Mask
 from solver.method import setting
-from solver.physics.arrays.basics import Indexes, Mask
 from solver.population.search import PopulationSettings, Search
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.arrays import Array, Indexes
 from solver.method import setting
-from solver.physics.arrays.basics import Array, Indexes
 from solver.population.pso import Swarm, SwarmSettings
 from solver.population.search import iterations_setting
 

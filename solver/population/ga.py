@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.method import setting
-from solver.physics.arrays.basics import Array
 from solver.population.search import PopulationSettings, Search
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from solver.arrays import Array, Indexes
 from solver.method import setting
-from solver.physics.arrays.basics import Array, Indexes
 from solver.population.search import (
     PopulationSettings,
     Search,

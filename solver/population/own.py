@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.arrays import Array
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
-from solver.physics.arrays.basics import Array
 from solver.population.arena import MOST_WATCHED, Arena
 from solver.repair.encoding import obstacle
 from solver.scenes import PopulationScene

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.constraints import infeasibility
 from solver.repair.encoding import Encoding
 from systems.model.entry.clock import clock_times

@@ -4,8 +4,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.method import setting
-from solver.physics.arrays.basics import Array
 from solver.population.search import PopulationSettings, Search, between, population_setting
 
 

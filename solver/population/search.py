@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from functools import partial
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
+from solver.arrays import Array, Indexes
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
-from solver.physics.arrays.basics import Array, Indexes
 from solver.population.arena import MOST_WATCHED, Arena
 from solver.repair.encoding import obstacle
 from solver.scenes import PopulationScene

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.repair.fitting import fit_flows
 from systems.model.case import Battery

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, at_start
-from solver.physics.arrays.curves import allowed_spans
+from solver.arrays import Array, allowed_spans, at_start, span_around
 from solver.physics.arrays.system import System
 from solver.physics.operation import losses, shortfall
 from solver.physics.states import reserve_held
-from solver.repair.fitting import share_of_room, span_around
+from solver.repair.fitting import share_of_room
 from solver.repair.windows import ramp_steps
 
 _LOSS_PASSES = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.physics.operating import decisions_of, operate
 from solver.physics.operation import Operation, shortfall

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 
 ROUNDING = 1e-13
 
@@ -10,16 +10,6 @@ ROUNDING = 1e-13
 def share_of_room(step: Array) -> Array:
     """A step held within 0 and 1. With no room it comes as NaN or an infinity of either sign."""
     return np.fmin(np.fmax(step, 0.0), 1.0)
-
-
-def span_around(values: Array, spans: Array, low: Array, high: Array) -> tuple[Array, Array]:
-    """The nearest of the allowed spans to each value, cut to its window [low, high]."""
-    starts = np.maximum(spans[:, 0], np.asarray(low)[..., None])
-    ends = np.minimum(spans[:, 1], np.asarray(high)[..., None])
-    inner = values[..., None]
-    distance = np.where(starts <= ends, np.maximum(starts - inner, inner - ends), np.inf)
-    nearest = spans[distance.argmin(axis=-1)]
-    return np.clip(nearest[..., 0], low, high), np.clip(nearest[..., 1], low, high)
 
 
 def _from_the_end(accumulate: np.ufunc, values: Array) -> Array:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Range
+from solver.arrays import Array, Range
 from solver.physics.arrays.curves import OutputCurve
 from systems.model.case import Curve, PowerCurve
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
-from solver.physics.arrays.curves import allowed_spans
+from solver.arrays import Array, allowed_spans, span_around
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.laws.water import (
@@ -15,7 +14,7 @@ from solver.physics.laws.water import (
     head_factors,
     water_gained,
 )
-from solver.repair.fitting import ROUNDING, fit_flows, span_around
+from solver.repair.fitting import ROUNDING, fit_flows
 from solver.repair.inverses import cascade_flows, output_along
 from solver.repair.windows import Ramps
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Range, at_start
+from solver.arrays import Array, Range, at_start
 from solver.physics.arrays.system import System
 
 

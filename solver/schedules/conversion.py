@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, with_gaps
+from solver.arrays import Array, with_gaps
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from solver.physics.operation import Operation

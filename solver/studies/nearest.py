@@ -17,8 +17,8 @@ _SECONDS = 10.0
 
 def nearest_feasible(case: Case, schedule: Schedule, stop: StopSignal | None = None) -> Result:
     """Least squares on the decisions, in MW. With zones or states it is a local least."""
-    from solver.auto.engines.local import LocalSolver
-    from solver.auto.formulation.problem import Formulation
+    from solver.formulation.problem import Formulation
+    from solver.optimize.engines.local import LocalSolver
 
     system = System(case)
     given = operation_of(system, schedule)

@@ -8,9 +8,9 @@ import pytest
 import solver
 import systems
 from solver.audit.verdict import passes
-from solver.auto.engines.linearisation import Linearisation
-from solver.auto.formulation.problem import Formulation
-from solver.auto.formulation.statement import StationsAs
+from solver.formulation.problem import Formulation
+from solver.formulation.statement import StationsAs
+from solver.optimize.linearisation import Linearisation
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from tests.format_3.random_systems import stations

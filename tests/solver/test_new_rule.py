@@ -8,10 +8,10 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import solver
-from solver.auto.engines.terms import Worth
-from solver.auto.formulation import problem
 from solver.export.workbook import write_xlsx
+from solver.formulation import problem
 from solver.keys import Key, Owner
+from solver.optimize.terms import Worth
 from solver.physics import constraints
 from solver.physics.limit import Limit, Rule, ease
 from solver.schedules.columns import violation_cell

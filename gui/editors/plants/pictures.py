@@ -11,7 +11,7 @@ from gui.editors.demand import hours_of, times_of
 from gui.widgets.looks.theme import INK, plant_colour
 from gui.widgets.plots.figure import Figure, Series, box, stairs
 from gui.widgets.plots.time import over_time
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.curves import OutputCurve, Points, quadratic
 from solver.physics.arrays.rates import COST, Rate
 from solver.physics.laws.water import cascade_curve

@@ -9,10 +9,10 @@ from gui.state.view import View
 from gui.widgets.looks.theme import INK, MOST_TOLD_APART, PICKED, plant_colour, plant_colours
 from gui.widgets.plots.figure import Cells, Figure, Names, Series, stairs
 from gui.widgets.plots.time import over_time
+from solver.arrays import Array, Indexes
 from solver.audit.explanation import state_of
 from solver.audit.summary import amount
 from solver.audit.totals import KINDS, curtailment
-from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.operation import Operation
 
 _CURTAILED, _PUMPING, _OUT = "#d5e8c8", "#8e4fc2", "#8a8a8a"

@@ -18,8 +18,8 @@ from gui.widgets.looks.theme import (
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
 from solver import Result
+from solver.arrays import Array
 from solver.audit.explanation import Incremental
-from solver.physics.arrays.basics import Array
 
 
 def edges_of(result: Result) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from gui.state.view import View
 from gui.widgets.looks.theme import DISTINCT
 from gui.widgets.plots.figure import Figure, Series, stairs
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.result import Sample
 
 

@@ -6,7 +6,7 @@ import solver
 from gui.results.figures.search import close_up
 from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Series, box
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.studies.comparing.comparison import MethodSummary
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from gui.studies.lab.picture import Picture
 from gui.widgets.looks.theme import DISTINCT, PICKED
 from gui.widgets.plots.figure import Figure, Names, Series, strokes
+from solver.arrays import Mask
 from solver.audit.summary import amount
 from solver.export.tables import Rows
-from solver.physics.arrays.basics import Mask
 from solver.physics.arrays.system import System
 from solver.scenes import ListScene, Paths, TrellisScene
 

@@ -9,9 +9,9 @@ import solver
 from gui.widgets.looks.theme import DISTINCT, MOST_TOLD_APART, plant_colour
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
+from solver.arrays import Array
 from solver.audit.totals import KINDS
 from solver.export.tables import start_of
-from solver.physics.arrays.basics import Array
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation

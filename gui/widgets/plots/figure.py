@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Label, Series
+from solver.arrays import Array
 from solver.audit.summary import amount
-from solver.physics.arrays.basics import Array
 
 MOST_BUSES = 150
 _MOST_LABELLED = 12

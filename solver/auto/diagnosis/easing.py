@@ -10,13 +10,13 @@ from collections.abc import Collection
 
 import numpy as np
 
+from solver.arrays import Array, Range
 from solver.auto.board import Board
-from solver.auto.bounds.boxes import tightened
-from solver.auto.engines.program import OBJECTIVE, Solution
-from solver.auto.formulation.dispatch import Dispatch
-from solver.auto.formulation.problem import Formulation
 from solver.auto.rounding_rules import states_above
-from solver.physics.arrays.basics import Array, Range
+from solver.formulation.dispatch import Dispatch
+from solver.formulation.problem import Formulation
+from solver.optimize.program import OBJECTIVE, Solution
+from solver.optimize.relaxations.boxes import tightened
 from solver.physics.operation import Operation
 
 PROOF_MARGIN = 1e-6
@@ -79,9 +79,9 @@ class Easing:
 
     def by_planes(self, branching_seconds: float) -> None:
         """Quick at any size: the linear relaxation, its rounding, and then some branching."""
-        from solver.auto.bounds.planes import Planes
-        from solver.auto.engines.highs import SEARCHING, solve_milp
-        from solver.auto.engines.linear import solve_relaxed
+        from solver.optimize.engines.highs import SEARCHING, solve_milp
+        from solver.optimize.engines.linear import solve_relaxed
+        from solver.optimize.relaxations.planes import Planes
 
         planes, x = Planes(self.program, self._box()), None
         for _ in range(_ROUNDS_OF_PLANES):
@@ -115,8 +115,8 @@ class Easing:
 
     def by_polygons(self) -> None:
         """Goes on until the bound is above zero, or nothing is left to tighten."""
-        from solver.auto.bounds.relaxation import Relaxation
-        from solver.auto.engines.highs import solve_milp
+        from solver.optimize.engines.highs import solve_milp
+        from solver.optimize.relaxations.polygons import Relaxation
 
         relaxation, seconds = Relaxation(self.program, *self._box()), _ROUND_SECONDS
         while not self.should_stop() and self.bound <= PROOF_MARGIN:

@@ -8,7 +8,7 @@ from solver.audit.causes import first_few, fixes
 from solver.audit.verdict import Outcome, passes
 from solver.auto.board import Board
 from solver.auto.diagnosis.easing import PROOF_MARGIN, Easing
-from solver.auto.formulation.statement import EASE
+from solver.formulation.statement import EASE
 from solver.physics.operation import Operation, shortfall
 
 _KINDS_ALONE = ("rule", "demand", "line", "release", "target", "reserve", "storage")

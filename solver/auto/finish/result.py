@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from solver.audit.prices import PRICE_NOTE, Prices
 from solver.auto.board import Board, Incumbent
-from solver.auto.engines.program import OBJECTIVE
-from solver.auto.formulation.dispatch import Dispatch
-from solver.auto.formulation.problem import Formulation
-from solver.auto.pricing.prices import EXACTLY, ROUGHLY, prices_at
-from solver.method import Stoppable
+from solver.auto.prices import EXACTLY, ROUGHLY, prices_at
+from solver.formulation.dispatch import Dispatch
+from solver.formulation.problem import Formulation
+from solver.optimize.program import OBJECTIVE
+from solver.optimize.work import Stoppable
 from solver.physics.operation import Operation
 
 _OUT_OF_TIME = (

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.auto.engines.highs import solve_lp
-from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import OBJECTIVE
 from solver.method import Run
+from solver.optimize.engines.highs import solve_lp
+from solver.optimize.engines.milp import Milp
+from solver.optimize.program import OBJECTIVE
 from solver.physics.operation import Operation
 from solver.physics.rules.products import caps
 

@@ -8,16 +8,16 @@ import math
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.audit.verdict import passes
-from solver.auto.engines.highs import Answer, solve_lp
-from solver.auto.engines.linearisation import Linearisation, curved_variables
-from solver.auto.engines.milp import Milp
-from solver.auto.engines.program import OBJECTIVE, Program
-from solver.auto.engines.restriction import restricted
-from solver.auto.engines.terms import Kind
-from solver.auto.formulation.problem import Formulation
-from solver.method import Stoppable
-from solver.physics.arrays.basics import Array, Mask
+from solver.formulation.problem import Formulation
+from solver.optimize.engines.highs import Answer, solve_lp
+from solver.optimize.engines.milp import Milp
+from solver.optimize.linearisation import Linearisation, curved_variables
+from solver.optimize.program import OBJECTIVE, Program
+from solver.optimize.restriction import restricted
+from solver.optimize.terms import Kind
+from solver.optimize.work import Stoppable
 from solver.physics.operation import Operation
 
 _NO_PRICE = 3e-6
@@ -75,7 +75,7 @@ class _Ties:
     def _multipliers(self, steps: Milp, program: Program) -> Array | None:
         low, high = steps.limits
         if np.count_nonzero(low < high) > _MANY_COLUMNS:
-            from solver.auto.engines.piqp import is_narrow, solve_qp
+            from solver.optimize.engines.piqp import is_narrow, solve_qp
 
             if is_narrow(steps, program.interval):
                 # A little curvature keeps the steps small, and changes no multiplier of an optimum.

@@ -2,12 +2,12 @@
 
 from functools import partial
 
+from solver.arrays import Array, Range
 from solver.auto.board import Board
-from solver.auto.bounds.blocks import Blocks
-from solver.auto.bounds.relaxation import Relaxation
-from solver.auto.engines.highs import solve_lp
 from solver.auto.proof.standing import Standing
-from solver.physics.arrays.basics import Array, Range
+from solver.optimize.engines.highs import solve_lp
+from solver.optimize.relaxations.blocks import Blocks
+from solver.optimize.relaxations.polygons import Relaxation
 
 _LP_ROUNDS, _SWEEPS = 4, 6
 _WORTH_A_SWEEP = 0.04

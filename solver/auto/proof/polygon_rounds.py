@@ -2,13 +2,14 @@
 
 import math
 
+from solver.arrays import Array, Range
 from solver.auto.board import Board
-from solver.auto.bounds.relaxation import Relaxation
-from solver.auto.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
-from solver.auto.engines.milp import Milp
-from solver.auto.formulation.symmetry.families import Counted
 from solver.auto.proof.standing import Standing
-from solver.physics.arrays.basics import Array, Range
+from solver.formulation.symmetry.families import Counted
+from solver.formulation.symmetry.twins import ordered_outputs
+from solver.optimize.engines.highs import LIGHT, PROVING, Answer, Liaison, solve_lp, solve_milp
+from solver.optimize.engines.milp import Milp
+from solver.optimize.relaxations.polygons import Relaxation
 
 _LP_ROUNDS = 8
 _STRICTEST = 1e-5
@@ -23,7 +24,7 @@ class PolygonRounds(Standing):
     def __init__(self, board: Board, box: Range, counted: Counted | None = None) -> None:
         super().__init__(board, counted)
         self.relaxation = Relaxation(self.program, *box)
-        self.relaxation.order_twins()
+        self.relaxation.keep_in_order(ordered_outputs(self.program))
         self._is_fitted = False
         self._handed_in: object = None
         self._strictness, self._share, self._seconds = 1.0, 0.05, _FIRST_ROUND_SECONDS

@@ -8,9 +8,26 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from solver.arrays import Array, Range, sums_by
 from solver.auto.auction import hold_auction, suits_an_auction
 from solver.auto.board import Board
-from solver.auto.bounds.dive import (
+from solver.auto.merit_order import merit_prices
+from solver.auto.proof.standing import Standing
+from solver.auto.proof.thresholds import Thresholds
+from solver.auto.proof.tree import Tree
+from solver.formulation.structure import links_plants
+from solver.keys import BALANCE, RESERVE
+from solver.optimize.engines.highs import Answer, Liaison, solve_milp
+from solver.optimize.engines.linear import (
+    Afresh,
+    by_interior_points,
+    for_interior_points,
+    solve_relaxed,
+)
+from solver.optimize.engines.milp import Milp
+from solver.optimize.engines.simplex import Simplex
+from solver.optimize.relaxations.decomposition import Decomposition, plants_of
+from solver.optimize.relaxations.dive import (
     CAREFUL,
     HASTY,
     WHOLE,
@@ -18,25 +35,8 @@ from solver.auto.bounds.dive import (
     dive_along_time,
     dive_in_part,
 )
-from solver.auto.bounds.planes import Planes
-from solver.auto.bounds.plants import Decomposition, plants_of
-from solver.auto.engines.highs import Answer, Liaison, solve_milp
-from solver.auto.engines.linear import (
-    Afresh,
-    by_interior_points,
-    for_interior_points,
-    solve_relaxed,
-)
-from solver.auto.engines.milp import Milp
-from solver.auto.engines.simplex import Simplex
-from solver.auto.engines.structure import links_plants
-from solver.auto.engines.terms import Kind
-from solver.auto.merit_order import merit_prices
-from solver.auto.proof.standing import Standing
-from solver.auto.proof.thresholds import Thresholds
-from solver.auto.proof.tree import Tree
-from solver.keys import BALANCE, RESERVE
-from solver.physics.arrays.basics import Array, Range, sums_by
+from solver.optimize.relaxations.planes import Planes
+from solver.optimize.terms import Kind
 from solver.physics.limit import TOLERANCE
 
 _MANY_COLUMNS, _MOST_COLUMNS = 8_000, 60_000

@@ -1,9 +1,9 @@
 """Where a proof stands, in the units of the program that it bounds."""
 
+from solver.arrays import Array
 from solver.audit.verdict import SAME_MONEY
 from solver.auto.board import Board
-from solver.auto.formulation.symmetry.families import Counted
-from solver.physics.arrays.basics import Array
+from solver.formulation.symmetry.families import Counted
 
 _PLANE_TOLERANCE = 1e-4
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from solver.arrays import Range
 from solver.auto.board import Board
-from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.narrowing import narrowed
 from solver.auto.proof.by_blocks import ByBlocks
 from solver.auto.proof.polygon_rounds import PolygonRounds
 from solver.auto.proof.root import Root
-from solver.physics.arrays.basics import Range
+from solver.optimize.relaxations.boxes import tightened
+from solver.optimize.relaxations.narrowing import narrowed
 
 _FIRST_SHARE, _LEAST_FIRST_SECONDS = 0.15, 2.5
 """How long the whole program has to itself."""

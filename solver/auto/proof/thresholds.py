@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from solver.arrays import Array, Indexes
 from solver.auto.auction import Auction
 from solver.auto.board import Board
-from solver.auto.engines.linear import solve_relaxed
-from solver.auto.engines.milp import Milp
 from solver.auto.rounding_rules import states_above, states_with_water
-from solver.physics.arrays.basics import Array, Indexes
+from solver.optimize.engines.linear import solve_relaxed
+from solver.optimize.engines.milp import Milp
 
 _FOR_AN_AUCTION = (0.1, 0.0)
 _FAR_OFF = 0.1

@@ -12,13 +12,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solver.arrays import Array, Indexes, Range
 from solver.auto.board import Board
-from solver.auto.bounds.dive import WHOLE
-from solver.auto.bounds.planes import Planes
-from solver.auto.engines.linear import Afresh
-from solver.auto.engines.simplex import Simplex
 from solver.auto.proof.standing import Standing
-from solver.physics.arrays.basics import Array, Indexes, Range
+from solver.optimize.engines.linear import Afresh
+from solver.optimize.engines.simplex import Simplex
+from solver.optimize.relaxations.dive import WHOLE
+from solver.optimize.relaxations.planes import Planes
 
 Branchings = tuple[tuple[int, float, float], ...]
 """Columns, each with its new limits."""

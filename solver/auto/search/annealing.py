@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from solver.arrays import Array, Indexes
 from solver.auto.board import Board, Incumbent
-from solver.auto.pricing.prices import prices_at
+from solver.auto.prices import prices_at
 from solver.auto.search.group_dispatch import GroupDispatch
-from solver.physics.arrays.basics import Array, Indexes
 from solver.physics.arrays.rates import Rate
 from solver.physics.operating import decisions_of, operate
 

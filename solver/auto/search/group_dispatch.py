@@ -7,7 +7,7 @@ cheapest path through them that keeps the ramps is a large step for little work.
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes, at_start
+from solver.arrays import Array, Indexes, at_start
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation, delivered_share, shortfall

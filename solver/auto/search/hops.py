@@ -5,8 +5,8 @@ Water ties all intervals together, so one hop can pay only once the whole day ha
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.auto.board import Board, Incumbent
-from solver.physics.arrays.basics import Array
 
 _HEAT = 0.03
 """The typical rise in cost accepted at the start, as a share of one ripple's height."""

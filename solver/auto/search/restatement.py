@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Array, sums_by
 from solver.auto.board import Board, Incumbent
-from solver.auto.bounds.planes import Planes
-from solver.auto.engines.linear import solve_relaxed
-from solver.auto.engines.milp import Milp
 from solver.auto.rounding_rules import states_above
-from solver.physics.arrays.basics import Array, sums_by
+from solver.optimize.engines.linear import solve_relaxed
+from solver.optimize.engines.milp import Milp
+from solver.optimize.relaxations.planes import Planes
 
 _THRESHOLDS = ((0.4,), (0.5, 0.3), (0.42, 0.2), (0.6, 0.35), (0.26, 0.12))
 """Those that each try chooses among."""

@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.auto.board import Board, Incumbent
-from solver.auto.bounds.planes import Planes
-from solver.auto.engines.highs import SEARCHING, solve_milp
-from solver.auto.engines.structure import has_long_memory
 from solver.auto.search.annealing import stretch
-from solver.physics.arrays.basics import Array, Mask
+from solver.formulation.structure import has_long_memory
+from solver.optimize.engines.highs import SEARCHING, solve_milp
+from solver.optimize.relaxations.planes import Planes
 
 _STEP_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.06, 0.5, 20.0
 _FIRST_SIZE = 300.0

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.arrays import Array, Indexes, Mask
 from solver.auto.board import Board, Incumbent
 from solver.auto.search.supply import Running, Supply
-from solver.physics.arrays.basics import Array, Indexes, Mask
 from solver.physics.laws.histories import Histories, every_state, traced
 from solver.physics.operating import decisions_of, operate
 from solver.physics.operation import Operation

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.arrays import Array, Indexes, Mask
 
 _DENSE_BUSES = 250
 _SMALL_PIVOT = 1e-3

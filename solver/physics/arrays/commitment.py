@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask, column
+from solver.arrays import Array, Mask, column
 from systems.model.case import Commitment, Generator
 from systems.model.problems import figure
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.arrays import Array, Mask, at_start, column, with_gaps
 from solver.keys import PRODUCT, RULE, Owner
-from solver.physics.arrays.basics import Array, Mask, at_start, column, with_gaps
 from systems.model.case import Case, Reserve, Rule
 from systems.model.rules.periods import periods_of
 from systems.model.rules.terms import STORED

@@ -1,11 +1,11 @@
 """Curves of one variable: quadratics, tabulated points, and the two together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes, Range
+from solver.arrays import Array, Indexes, Range
 from systems.model.case import Curve
 
 
@@ -17,17 +17,6 @@ def quadratic_range(curve: Curve, low: Array, high: Array) -> tuple[Array, Array
     vertex = np.clip(-curve.linear / (2 * curve.quad), low, high) if curve.quad else low
     a, b, c = (quadratic(curve, x) for x in (low, high, vertex))
     return np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-
-
-def allowed_spans(low: float, high: float, zones: Iterable[tuple[float, float]]) -> Array:
-    """What the zones leave of [low, high], as (start, end) rows. A span may be one point."""
-    spans = []
-    for start, end in sorted(zones):
-        if start < end and low < end and start < high:
-            if low <= start:
-                spans.append((low, start))
-            low = end
-    return np.array([*spans, (low, high)] if low <= high else spans).reshape(-1, 2)
 
 
 @dataclass(frozen=True)

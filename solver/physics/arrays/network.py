@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.arrays import Array, Indexes, Mask, components, with_gaps
 from solver.keys import BUS, LINE, Owner
 from solver.physics.arrays.angles import Angles
-from solver.physics.arrays.basics import Array, Indexes, Mask, components, with_gaps
 from systems.model.case import Case
 
 BASE_MVA = 100.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes, column, series
+from solver.arrays import Array, Indexes, column, series
 from solver.physics.arrays.curves import Points
 from systems.model.case import EmissionCurve, ThermalUnit
 

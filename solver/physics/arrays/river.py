@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.arrays import Array, Indexes, at_start, series
 from solver.keys import LAKE, Owner
-from solver.physics.arrays.basics import Array, Indexes, at_start, series
 from solver.physics.arrays.curves import OutputCurve, Points, quadratic
 from solver.physics.arrays.stations import Law
 from systems.model.case import Case, Curve, HydroPlant, Pump, Reservoir, Storage, Turbine

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.curves import Points
 from systems.model.case import Case, Turbine
 from systems.model.entry.efficiency import KILOWATTS

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from solver.arrays import Array, Range, column, series
 from solver.keys import BUS, LAKE, LINE, PRODUCT, RULE, Owner
-from solver.physics.arrays.basics import Array, Range, column, series
 from solver.physics.arrays.commitment import Commitments
 from solver.physics.arrays.contracts import Product, UserRule
 from solver.physics.arrays.curves import OutputCurve, Points

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Indexes, Mask
+from solver.arrays import Array, Indexes, Mask
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, at_start, column
+from solver.arrays import Array, at_start, column
 from solver.physics.arrays.system import System
 
 

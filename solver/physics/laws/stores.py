@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, column
+from solver.arrays import Array, column
 from solver.physics.arrays.system import System
 from systems.model.case import Storage
 

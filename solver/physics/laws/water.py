@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Mask, at_start
+from solver.arrays import Array, Mask, at_start
 from solver.physics.arrays.curves import quadratic
 from solver.physics.arrays.river import Hydro, Lake
 from solver.physics.arrays.system import System

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.arrays import Array, Mask
 from solver.keys import SYSTEM
-from solver.physics.arrays.basics import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, beyond
 from solver.physics.operation import Operation, losses, shortfall

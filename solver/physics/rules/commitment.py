@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 from solver.physics.limit import (

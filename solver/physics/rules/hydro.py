@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.physics.arrays.curves import allowed_spans
+from solver.arrays import allowed_spans
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Limit, Rule, Zone, ease

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.network import Network
 from solver.physics.arrays.system import System
 from solver.physics.limit import Breach, Limit, Rule, SizedLimit, ease, plants_beyond

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.physics.laws.room import energy_room, standby_room
 from solver.physics.limit import Bound, Breach, Limit, Rule, SizedLimit, beyond

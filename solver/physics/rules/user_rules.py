@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, Range
+from solver.arrays import Array, Range
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, SizedLimit

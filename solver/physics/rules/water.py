@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from solver.physics.arrays.basics import Array, at_start
+from solver.arrays import Array, at_start
 from solver.physics.arrays.river import Lake
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, StoreLimit, ease

@@ -79,7 +79,7 @@ def network_losses(path: FilePath, notify: Notify = ignore) -> NetworkLosses:
     The dispatch and its AC power flow are solved together, which is where solving them in turn
     settles. Raises `InputError` if they have no solution.
     """
-    from solver.auto.engines.ipopt import sole_use
+    from solver.optimize.engines.ipopt import sole_use
     from solver.studies.network.power_flow import PowerFlow
 
     network = read_network(path, notify)

@@ -7,7 +7,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from solver.physics.arrays.basics import components
+from solver.arrays import components
 from systems.formats import matpower as mp
 from systems.formats.matpower import Matrix, Network
 from systems.model.problems import InputError

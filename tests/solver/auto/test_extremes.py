@@ -11,11 +11,11 @@ from pytest import approx
 import solver
 import systems
 from solver.auto.board import Board
-from solver.auto.bounds.certificate import lagrangian_bound
 from solver.auto.diagnosis.remedies import Diagnosis
-from solver.auto.engines import highs
-from solver.auto.formulation.problem import Formulation
+from solver.formulation.problem import Formulation
 from solver.method import Run
+from solver.optimize.engines import highs
+from solver.optimize.relaxations.certificate import lagrangian_bound
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
 from tests.builders import case, fault, reservoir, unit

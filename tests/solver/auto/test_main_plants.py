@@ -5,10 +5,10 @@ import numpy as np
 import systems
 from benchmarks.made_up import KINDS
 from solver.auto.board import Board
-from solver.auto.bounds.planes import Planes
-from solver.auto.engines.linear import solve_relaxed
 from solver.auto.proof.thresholds import Thresholds
 from solver.method import Run
+from solver.optimize.engines.linear import solve_relaxed
+from solver.optimize.relaxations.planes import Planes
 from solver.physics.arrays.system import System
 
 

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 import solver
 import systems
 from benchmarks.families import FAMILIES
-from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.certificate import lagrangian_bound
-from solver.auto.bounds.envelope import Envelope, Shape
-from solver.auto.bounds.relaxation import Relaxation
-from solver.auto.engines.highs import solve_milp
-from solver.auto.formulation.problem import Formulation
+from solver.formulation.problem import Formulation
+from solver.formulation.symmetry.twins import ordered_outputs
 from solver.method import Run
+from solver.optimize.engines.highs import solve_milp
+from solver.optimize.relaxations.boxes import tightened
+from solver.optimize.relaxations.certificate import lagrangian_bound
+from solver.optimize.relaxations.envelope import Envelope, Shape
+from solver.optimize.relaxations.polygons import Relaxation
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.repair.encoding import Encoding
@@ -63,7 +64,7 @@ def relaxation_bounds(system, rounds=3):
     """With no schedule in hand, so that none can mask a wrong bound."""
     program = Formulation(system).program
     relaxation = Relaxation(program, *tightened(program, program.box_low, program.box_high))
-    relaxation.order_twins()
+    relaxation.keep_in_order(ordered_outputs(program))
     for _ in range(rounds):
         answer = solve_milp(relaxation.milp(), 20, Run(system), gap=1e-7, nodes=300)
         assert not answer.is_infeasible

@@ -12,14 +12,14 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.bounds.blocks import Blocks
-from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.narrowing import narrowed
-from solver.auto.bounds.relaxation import Relaxation
-from solver.auto.engines.highs import solve_lp, solve_milp
-from solver.auto.formulation.problem import Formulation
-from solver.auto.formulation.symmetry.families import Counted, families_of
+from solver.formulation.problem import Formulation
+from solver.formulation.symmetry.families import Counted, families_of
 from solver.method import Run
+from solver.optimize.engines.highs import solve_lp, solve_milp
+from solver.optimize.relaxations.blocks import Blocks
+from solver.optimize.relaxations.boxes import tightened
+from solver.optimize.relaxations.narrowing import narrowed
+from solver.optimize.relaxations.polygons import Relaxation
 from solver.physics.arrays.system import System
 from solver.physics.constraints import infeasibility
 from solver.physics.operating import operate

@@ -9,14 +9,14 @@ from pytest import approx
 import solver
 import systems
 from solver.auto.board import Board
-from solver.auto.bounds.boxes import tightened
-from solver.auto.bounds.planes import Planes
-from solver.auto.bounds.supports import OfMany, OfOne, OfTwo
-from solver.auto.engines.highs import solve_lp
-from solver.auto.engines.linear import by_interior_points
-from solver.auto.formulation.problem import Formulation
 from solver.auto.proof.root import Root
+from solver.formulation.problem import Formulation
 from solver.method import Run
+from solver.optimize.engines.highs import solve_lp
+from solver.optimize.engines.linear import by_interior_points
+from solver.optimize.relaxations.boxes import tightened
+from solver.optimize.relaxations.planes import Planes
+from solver.optimize.relaxations.supports import OfMany, OfOne, OfTwo
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import operation_of
 from tests.builders import case, unit

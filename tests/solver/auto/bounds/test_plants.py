@@ -6,13 +6,13 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.bounds import plants
-from solver.auto.bounds.relaxation import Relaxation
-from solver.auto.engines.highs import solve_lp
-from solver.auto.engines.structure import links_plants
-from solver.auto.formulation.problem import Formulation
 from solver.auto.proof import root
+from solver.formulation.problem import Formulation
+from solver.formulation.structure import links_plants
 from solver.method import Run
+from solver.optimize.engines.highs import solve_lp
+from solver.optimize.relaxations import decomposition
+from solver.optimize.relaxations.polygons import Relaxation
 from solver.physics.arrays.system import System
 from tests.random_real_cases import random_real_case
 from tests.solver.auto.brute_force import least_cost, patterns
@@ -40,13 +40,15 @@ def in_parts(data, seed):
     milp = Relaxation(program, program.box_low, program.box_high).milp()
     ties = np.flatnonzero(links_plants(program))
     prices = np.random.default_rng(seed).standard_normal(len(ties))
-    parts = plants.Decomposition(milp, ties, plants.plants_of(milp, ties), prices, run)
+    parts = decomposition.Decomposition(
+        milp, ties, decomposition.plants_of(milp, ties), prices, run
+    )
     return parts, milp, program, solve_lp(milp, 10, run)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_round_bounds_the_least_cost_and_the_last_meets_the_whole(seed, monkeypatch):
-    monkeypatch.setattr(plants, "_COLUMNS_A_GROUP", [1, 5000][seed % 2])
+    monkeypatch.setattr(decomposition, "_COLUMNS_A_GROUP", [1, 5000][seed % 2])
     data = few_patterns(seed)
     (parts, milp, program, whole), least = in_parts(data, seed), least_cost(data)
     for _ in range(300):
@@ -75,9 +77,11 @@ def test_a_solve_by_plants_ends_as_one_of_the_whole_does(name, monkeypatch):
     case, settings, rounded = systems.load(name), {"nodes": 5000}, []
     whole = solver.solve(case, settings=settings)
     always_by_plants(monkeypatch)
-    marginal = plants.Decomposition.marginal
+    marginal = decomposition.Decomposition.marginal
     monkeypatch.setattr(
-        plants.Decomposition, "marginal", lambda *given: rounded.append(1) or marginal(*given)
+        decomposition.Decomposition,
+        "marginal",
+        lambda *given: rounded.append(1) or marginal(*given),
     )
     result = solver.solve(case, settings=settings)
     assert rounded and (result.status, result.cost) == ("optimal", approx(whole.cost))

@@ -8,12 +8,12 @@ from pytest import approx
 import systems
 from benchmarks.made_up import valley
 from solver.auto.board import Board
-from solver.auto.engines import piqp
-from solver.auto.engines.linear import by_interior_points
-from solver.auto.engines.milp import Milp
 from solver.auto.proof.root import Root
 from solver.auto.search.restatement import Restatement
 from solver.method import Run
+from solver.optimize.engines import piqp
+from solver.optimize.engines.linear import by_interior_points
+from solver.optimize.engines.milp import Milp
 from solver.physics.arrays.system import System
 
 

@@ -1,0 +1,189 @@
+"""The scheduling problem as a program: the list of its parts."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.formulation.curves.points import add_points
+from solver.formulation.rules import (
+    balance,
+    batteries,
+    commitment,
+    emissions,
+    hydro,
+    markets,
+    network,
+    outputs,
+    products,
+    pumps,
+    ramps,
+    reserve,
+    stations,
+    user_rules,
+    water,
+    zones,
+)
+from solver.formulation.statement import Statement, StationsAs
+from solver.formulation.stations import outline
+from solver.optimize.program import OBJECTIVE
+from solver.physics.arrays.river import Hydro
+from solver.physics.arrays.system import System
+from solver.physics.operating import operate
+from solver.physics.operation import Operation
+
+_DUST = 1e-10
+"""IPOPT stays this far inside a limit of 0."""
+
+
+def _objective_scale(system: System) -> float:
+    """What moving a typical plant for one interval costs, so that slopes are near 1."""
+    high = np.minimum(system.p_max, system.power_scale)[system.thermal]
+    slopes = np.abs(system.objective.slope(np.array([high / 2, high]))).ravel()
+    if not slopes.any():
+        prices = system.objective.money * np.abs(system.price)
+        slopes = np.append(prices[prices > 0], [] if prices.any() else 1.0)
+    # The lower median, as a unit that stands for load shedding is priced far above the rest.
+    typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
+    return float(typical * system.power_scale * system.hours.mean())
+
+
+def _state_rivers(model: Statement) -> None:
+    for lake in model.system.upstream_first:
+        fitted = [machine for machine in lake.machines if isinstance(machine, Hydro)]
+        for machine in lake.machines:
+            hydro.state_flows(model, machine)
+            if isinstance(machine, Hydro):
+                hydro.state_fixed_head(model, machine)
+            pumps.state(model, machine)
+        water.state(model, lake)
+        for plant in fitted:
+            hydro.state_variable_head(model, plant)
+            hydro.state_cascade(model, plant)
+
+
+def _state_stations(model: Statement) -> None:
+    (stations if model.stations is StationsAs.EXACT else outline).state(model)
+
+
+PARTS: list[Callable[[Statement], None]] = [
+    commitment.state_switches,
+    outputs.state,
+    zones.state,
+    markets.state,
+    batteries.state,
+    reserve.state,
+    products.state_holdings,
+    commitment.state_ceilings,
+    ramps.state,
+    emissions.state,
+    _state_rivers,
+    products.state_needs,
+    balance.state,
+    network.state,
+    balance.state_capacity,
+    _state_stations,
+    user_rules.state,
+]
+"""Each states its variables and rows, and may use the variables of those before it.
+
+Every decision comes before the stations, so it has the same place in an outline as in the whole.
+"""
+
+
+class Formulation(Statement):
+    """The objective is the system's, or else the distance from `nearest_to`."""
+
+    def __init__(
+        self,
+        system: System,
+        *,
+        eased: Collection[str] = (),
+        nearest_to: Operation | None = None,
+        stations: StationsAs = StationsAs.EXACT,
+    ) -> None:
+        scale = 1.0 if eased or nearest_to else _objective_scale(system)
+        money = 0.0 if eased or nearest_to else system.objective.money
+        super().__init__(system, scale, eased, money=money, stations=stations)
+        for state in PARTS:
+            state(self)
+        if nearest_to:
+            self._aim_at(nearest_to)
+        elif not eased:
+            self._state_costs()
+        self.program.close()
+
+    def _state_costs(self) -> None:
+        system, rate = self.system, self.system.objective
+        self.add_total(OBJECTIVE, rate)
+        for row, (points, factor) in rate.points.items():
+            add_points(self, OBJECTIVE, row, points, factor * system.hours)
+        commitment.state_costs(self, rate.money)
+        self.charge(self.power, system.price * system.hours)
+
+    def _aim_at(self, target: Operation) -> None:
+        """Outputs count in MW; a flow counts as the same share of its plant's size."""
+        program, scale = self.program, self.program.scale
+        self._aim, self._pull = self.point(target), np.zeros_like(scale)
+        self._pull[self.power] = (scale[self.power] / self.system.power_scale) ** 2
+        for machine in self.system.machines:
+            power, lake = self.power[machine.row], self.system.lake_of(machine)
+            if lake.index in self.spill:
+                self._pull[self.spill[lake.index]] = self._pull[power]
+            if machine.is_by_discharge:
+                self._pull[self.discharge[machine.index]] = self._pull[power]
+                self._pull[power] = 0.0
+        every = np.arange(len(scale))
+        program.add_curve(OBJECTIVE, every, self._pull / scale**2)
+        program.add_linear(OBJECTIVE, every, -2 * self._pull * self._aim / scale)
+
+    def distance(self, operation: Operation) -> float:
+        return float(self._pull @ (self.point(operation) - self._aim) ** 2)
+
+    def operation(self, x: Array) -> Operation:
+        system, program, x = self.system, self.program, self.fitted(x)
+        values = np.clip(x, program.lower, program.upper) * program.scale
+        values[np.abs(x) < _DUST] = 0.0
+        decisions = np.clip(values[self.power], system.floor, system.ceiling)
+        if "plant" in self.eased:
+            decisions = np.clip(
+                values[self.power], system.p_min, np.maximum(system.ceiling, system.p_min)
+            )
+        on = ~system.commitments.is_out
+        for row, states in self.states.items():
+            on[row] = x[states.on] > 0.5
+            decisions[row, ~on[row]] = 0.0
+        for machine in system.machines:
+            row, plant = machine.row, machine.plant
+            if machine.is_by_discharge:
+                flow = np.clip(values[self.turbined[machine.index]], *machine.q_limits)
+                decisions[row] = np.where(on[row], flow, 0.0)
+            if plant.pump:
+                draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
+                decisions[row] -= np.where(x[self.pumping[row]] > 0.5, draw, 0.0)
+        spill = np.zeros((len(system.lakes), self.count))
+        for index, variables in self.spill.items():
+            spill[index] = np.minimum(values[variables], system.lakes[index].spill_max)
+        flow = values[self.flow]
+        if system.network and not self.eased:
+            flow[~system.network.is_tie] = np.nan
+        with np.errstate(all="ignore"):
+            return operate(system, decisions, spill, on=on, flow=flow, held=self._holdings(values))
+
+    def _holdings(self, values: Array) -> Array:
+        """Any that are beyond what is wanted are let go, in proportion."""
+        held = np.zeros((len(self.system.products), *self.power.shape))
+        for number, row, x in self.held:
+            held[number, row] += values[x]
+        for product, own in zip(self.system.products, held, strict=True):
+            own *= np.minimum(product.wanted / np.maximum(own.sum(axis=0), _DUST), 1.0)
+        return held
+
+    def fitted(self, x: Array) -> Array:
+        """The decisions of a point of an outline, or of the whole, as a point of this program."""
+        width = len(self.program.lower)
+        return np.pad(x[:width], (0, max(0, width - len(x))))
+
+    def settled(self, x: Array) -> Array:
+        """A point with whole numbers that agree with its outputs, as a relaxation's may not."""
+        return self.point(self.operation(x)) if self.program.has_held or self.system.turbines else x

@@ -1,0 +1,256 @@
+"""A program while the rules state themselves in it, and the variables that they share."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.arrays import Array, Indexes, Mask, Range
+from solver.keys import WATER_VALUE, Key
+from solver.optimize.program import HORIZON, OBJECTIVE, Program
+from solver.optimize.terms import Worth
+from solver.physics.arrays.rates import Rate
+from solver.physics.arrays.river import Lake
+from solver.physics.arrays.system import System
+from solver.physics.operation import Operation
+from solver.physics.ranges import kept_within, storage_ranges
+from systems.model.case import Curve
+
+_MOST_SLACK = 1e4
+# The price for passing each kind of limit, for a typical size of it. A target
+# comes cheapest, as that is what a user can most readily change.
+EASE = {
+    "target": 1.0,
+    "reserve": 1.0,
+    "rule": 1.0,
+    "release": 2.0,
+    "line": 2.5,
+    "demand": 3.0,
+    "storage": 10.0,
+    "plant": 30.0,
+}
+
+
+class StationsAs(Enum):
+    """By their exact law, or enclosed. The tight outline adds each lake's energy balance."""
+
+    EXACT = auto()
+    OUTLINE = auto()
+    TIGHT_OUTLINE = auto()
+
+
+@dataclass(frozen=True)
+class States:
+    """The variables of a plant that is on or off, and its limits in each interval while on."""
+
+    on: Indexes
+    start: Indexes
+    stop: Indexes
+    """1 in the first interval that is off."""
+    ceiling: Array
+    first_ceiling: Array
+    """If it starts there; `last_ceiling` is if it stops after."""
+    last_ceiling: Array
+
+
+class Statement:
+    """The `eased` kinds of limit may be passed at a price, which is then the whole objective."""
+
+    def __init__(
+        self,
+        system: System,
+        objective_scale: float,
+        eased: Collection[str],
+        *,
+        money: float,
+        stations: StationsAs,
+    ) -> None:
+        self.money, self.stations = money, stations
+        """The first is the weight on costs other than fuel."""
+        self.system, self.eased, self.count = system, eased, len(system.hours)
+        self.program, self.every = Program(objective_scale), np.arange(self.count)
+        self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
+        self.generation = np.zeros_like(self.power[system.generators])
+        """The same as the power, but for a plant with a pump."""
+        self.states: dict[int, States] = {}
+        self.shortfalls: list[Indexes] = []
+        """Of each reserve that has a penalty."""
+        self.pumping: dict[int, Indexes] = {}
+        self.reserve: dict[int, Indexes] = {}
+        self.reserve_down: dict[int, Indexes] = {}
+        """What a running plant holds upward, and downward: each is a sum of (part, interval)."""
+        self.held: list[tuple[int, int, Indexes]] = []
+        """A kind of reserve, a plant's row, and a part of what that holds of it."""
+        self.flow = np.zeros((0, self.count), dtype=np.intp)
+        self.energy: dict[int, Indexes] = {}
+        """By a battery's row, since the start."""
+        self.segments: dict[int, tuple[Array, Indexes]] = {}
+        """The edges of the straight pieces of a plant's points, and how far it is along each."""
+        self.turbined: dict[int, Indexes] = {}
+        """The same as the discharge, but for a plant with a pump."""
+        self.discharge: dict[int, Indexes] = {}
+        """By machine. The next three are by lake."""
+        self.spill: dict[int, Indexes] = {}
+        self.release: dict[int, Indexes] = {}
+        self.volume: dict[int, Indexes] = {}
+        self.leeway = _MOST_SLACK if {*eased} & {"target", "storage", "plant"} else 0.0
+        self.storage_ranges = storage_ranges(system, self.leeway)
+        self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
+
+    @property
+    def switches(self) -> Indexes:
+        """Whether each plant is on, and then whether each pump is: (switch, interval)."""
+        every = [*(states.on for states in self.states.values()), *self.pumping.values()]
+        return np.array(every, dtype=np.intp).reshape(-1, self.count)
+
+    def key(self, quantity: str, row: int) -> Key:
+        """Of the plant in that row."""
+        return Key(quantity, self.system.owners[row])
+
+    def power_scale(self, row: int) -> float:
+        system = self.system
+        size = max(system.p_max[row, 0], -system.p_min[row, 0])
+        return float(np.clip(size, 1e-3 * system.power_scale, system.power_scale))
+
+    def inequalities(
+        self,
+        key: Key,
+        scale: float,
+        *terms: tuple[Indexes, Array | float],
+        intervals: Indexes | None = None,
+        where: Mask | None = None,
+    ) -> Indexes:
+        """Σ factor · variable ≤ 0, in every interval or in those given; and only `where` said."""
+        intervals = self.every if intervals is None else intervals
+        kept = np.arange(len(intervals)) if where is None else np.flatnonzero(where)
+        if not len(kept):
+            return kept
+        rows = self.program.rows(key, intervals[kept], scale, -np.inf, 0.0)
+        for variables, factor in terms:
+            varies = isinstance(factor, np.ndarray) and factor.size > 1
+            factors = np.take(factor, kept) if varies else factor
+            self.program.add_linear(rows, variables[..., kept], factors)
+        return rows
+
+    def switched(
+        self,
+        key: Key,
+        switch: Indexes,
+        scale: float,
+        limits: tuple[ArrayLike, ArrayLike],
+        implied: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
+    ) -> Indexes:
+        """Variables that are 0 where a switch is 0, and else within limits. Other rows must hold
+        them at 0 on a side that has no limit."""
+        low, high = (np.broadcast_to(edge, self.count) for edge in limits)
+        either = np.minimum(low, 0.0), np.maximum(high, 0.0)
+        x = self.program.variables(
+            key,
+            self.every,
+            scale,
+            either,
+            (np.minimum(implied[0], 0.0), np.maximum(implied[1], 0.0)),
+        )
+        self.program.put_on_switch(x, switch, (low, high))
+        self.inequalities(key, scale, (x, 1.0), (switch, -high), where=np.isfinite(high))
+        self.inequalities(key, scale, (x, -1.0), (switch, low), where=np.isfinite(low) & (low != 0))
+        return x
+
+    def defined(
+        self, key: Key, scale: float, implied: Range, read: Callable[[Operation], Array]
+    ) -> tuple[Indexes, Indexes]:
+        """Variables, and the rows in which each equals whatever is added to them."""
+        x = self.program.variables(key, self.every, scale, implied=implied)
+        rows = self.program.equations(key, self.every, scale, 0.0)
+        self.program.add_linear(rows, x, -1.0)
+        self.follow(x, read)
+        return x, rows
+
+    def charge(self, x: Indexes, price: Array | float) -> None:
+        self.program.add_linear(OBJECTIVE, x, self.money * price)
+
+    def storage_range(self, lake: Lake) -> Range:
+        """At each interval's end, in any schedule that the program admits."""
+        assert lake.storage
+        free = self.storage_ranges[lake.index]
+        if "storage" in self.eased:
+            return free
+        return kept_within(lake.storage, free, to_the_end="target" not in self.eased)
+
+    def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
+        if states := self.states.get(plant):
+            self.program.add_linear(rows, states.on, amounts)
+        else:
+            self.program.add_constant(rows, amounts)
+
+    def follow(self, variables: Indexes, values: Callable[[Operation], Array]) -> None:
+        """Says what some variables are in any schedule."""
+        self._readers.append((variables, values))
+
+    def point(self, operation: Operation) -> Array:
+        values = np.zeros_like(self.program.scale)
+        for variables, read in self._readers:
+            values[variables] = read(operation)
+        scaled: Array = np.nan_to_num(values / self.program.scale)
+        return scaled
+
+    def soften(self, rows: Indexes, kind: str, *, is_one_number: bool = False) -> None:
+        """Says that a diagnosis may relax these rows, as one of the kinds of `EASE`.
+
+        A limit that is one number in the case must move as far as its worst interval needs.
+        """
+        if not len(rows):
+            return
+        program, hours = self.program, self.system.hours
+        quantity, owner = key = program.key_of_row(int(rows[0]))
+        program.easings[key] = kind
+        if kind not in self.eased:
+            return
+        scale = float(program.row_scale[rows[0]])
+        intervals = HORIZON if is_one_number else program.row_interval[rows]
+        weights = np.where(intervals < 0, 1.0, hours[intervals] / hours.mean())
+        for sign in (1.0, -1.0):
+            limits = (0, np.inf), (0, _MOST_SLACK * scale)
+            slack = program.variables(Key(f"{quantity} eased", owner), intervals, scale, *limits)
+            program.add_linear(rows, slack, sign)
+            program.add_linear(OBJECTIVE, slack, weights * EASE[kind] / scale)
+
+    def limited(
+        self, key: Key, scale: float, limits: tuple[ArrayLike, ArrayLike], implied: Range, kind: str
+    ) -> Indexes:
+        """Variables whose limits a diagnosis may relax. They are rows only while it does."""
+        program, is_limited = self.program, any(np.isfinite(limit).any() for limit in limits)
+        if is_limited:
+            program.easings[key] = kind
+        if kind not in self.eased or not is_limited:
+            return program.variables(key, self.every, scale, limits, implied)
+        x = program.variables(key, self.every, scale, implied=implied)
+        for low, high in ((limits[0], np.inf), (-np.inf, limits[1])):
+            if np.isfinite(low).any() or np.isfinite(high).any():
+                rows = program.rows(key, self.every, scale, low, high)
+                program.add_linear(rows, x, 1.0)
+                self.soften(rows, kind, is_one_number=np.size(low) == np.size(high) == 1)
+        return x
+
+    def price_water(self, lake: Lake, rows: Indexes, intervals: Indexes, step: float = 1.0) -> None:
+        """One more unit of the lake's water in each interval raises that row's limits by `step`."""
+        key = Key(WATER_VALUE, lake.owner)
+        self.program.price(key, "{currency}/{water}", Worth.VALUE, rows, step, intervals)
+
+    def add_total(self, row: int, rate: Rate) -> None:
+        """Adds Σ rate × hours to a row, but for the rate's points."""
+        program, hours, power = self.program, self.system.hours, self.power[self.system.thermal]
+        program.add_linear(row, power, hours * rate.linear)
+        program.add_curve(
+            row, power, hours * rate.quad, (hours * rate.ripple, rate.frequency, rate.origin)
+        )
+        for amplitude, growth in rate.exponentials:
+            program.add_exponential(row, power, hours * amplitude, growth)
+        for unit, constant in enumerate(hours * rate.const):
+            self.add_while_on(row, unit, constant)
+
+    def add_quadratic(self, rows: Indexes, x: Indexes, curve: Curve) -> None:
+        self.program.add_linear(rows, x, curve.linear)
+        self.program.add_curve(rows, x, curve.quad)

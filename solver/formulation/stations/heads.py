@@ -1,0 +1,48 @@
+"""How far a station's levels and heads can range, and the storage that counts for its head."""
+
+import numpy as np
+
+from solver.arrays import Range
+from solver.formulation.curves.stretches import Sum
+from solver.formulation.statement import Statement
+from solver.physics.arrays.river import Lake
+
+
+def head_storage(model: Statement, lake: Lake) -> Sum:
+    assert lake.storage
+    volume, early = model.volume[lake.index], np.where(model.every > 0, 1 - lake.head_at, 0.0)
+    return Sum([(volume, lake.head_at), (np.roll(volume, 1), early)], lake.storage.initial)
+
+
+def level_range(model: Statement, lake: Lake) -> Range:
+    assert lake.levels
+    return lake.levels.range(*head_storage(model, lake).range(model))
+
+
+def tailwater_range(model: Statement, lake: Lake) -> Range:
+    if not lake.tailwater:
+        return np.full(model.count, -np.inf), np.full(model.count, -np.inf)
+    return lake.tailwater.range(*np.maximum(model.program.range_of(model.release[lake.index]), 0.0))
+
+
+def below_range(model: Statement, lake: Lake) -> Range:
+    """Of the level of the reservoir downstream."""
+    below = model.system.reservoir_below(lake)
+    return level_range(model, below) if below else (np.full(model.count, -np.inf),) * 2
+
+
+def gross_head_range(model: Statement, lake: Lake) -> Range:
+    (low, high), tails = (
+        level_range(model, lake),
+        np.maximum(tailwater_range(model, lake), below_range(model, lake)),
+    )
+    return low - tails[1], high - tails[0]
+
+
+def most_through(model: Statement, machines: tuple[int, ...]) -> float:
+    return sum(model.system.machines[index].q_limits[1] for index in machines)
+
+
+def most_loss(model: Statement, machine: int) -> float:
+    conduits = (c for c in model.system.conduits if machine in c.machines)
+    return sum(c.loss * most_through(model, c.machines) ** 2 for c in conduits)

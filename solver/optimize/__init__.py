@@ -1,0 +1,1 @@
+"""Mathematical programming: programs, engines and relaxations. It knows no power system."""
