@@ -11,8 +11,9 @@ from gui.state.session import Session
 from gui.state.view import View
 from gui.widgets.controls import button, label, scrolled, stack
 from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
-from solver.audit.summary import OUT_OF_DATE, amount, headline, percent, wants_more_time
+from solver.audit.summary import OUT_OF_DATE, amount, headline, nearness, wants_more_time
 from solver.audit.verdict import relative_gap
+from solver.physics.arrays.rates import COST
 
 _LINES, _MARGIN = 3, 4
 _NO_RESULT = QColor(128, 128, 128, 30)
@@ -27,7 +28,11 @@ def _live_text(view: View) -> str:
     if sample.violation:
         parts.append("not yet feasible")
     if gap is not None:
-        parts.append(f"within {percent(gap)} of the best possible")
+        system = view.operation.system if view.operation else None
+        if system and system.weights == {COST: 1.0}:
+            parts.append(nearness(gap, sample.best, system.case.currency))
+        else:
+            parts.append(nearness(gap))
     return " · ".join(parts)
 
 

@@ -1,6 +1,7 @@
 """A result in plain words, for the terminal, the window and the report alike."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -16,7 +17,7 @@ LOCAL_PRICES = (
     "These prices are local: with valve points, zones or turbines they hold for small changes only."
 )
 OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
-_GOOD_GAP = 0.01
+_GOOD_GAP, _PROVED = 0.01, 1e-6
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
@@ -36,7 +37,7 @@ def amount(value: float) -> str:
 
 def percent(share: float) -> str:
     """Two digits, rounded up, so that a claim of "within" is never too strong."""
-    if share <= 1e-6:
+    if share <= _PROVED:
         return "0.0001%"
     places = max(0, 1 - math.floor(math.log10(share * 100)))
     text = f"{math.ceil(share * 100 * 10**places - 1e-9) / 10**places:.{places}f}"
@@ -45,6 +46,18 @@ def percent(share: float) -> str:
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def nearness(gap: float, cost: float = 0.0, currency: str = "") -> str:
+    """A share of a small net cost says little, so the gap is given in money too, rounded up."""
+    money = gap * abs(cost)
+    if gap <= _PROVED or not money:
+        return f"within {percent(gap)} of the best possible"
+    places = 0 if money >= 100 else 2
+    number = f"{math.ceil(money * 10**places - 1e-9) / 10**places:,.{places}f}"
+    is_sign = bool(currency) and unicodedata.category(currency[-1]) == "Sc"
+    in_money = f"{currency}{number}" if is_sign else f"{number} {currency}".rstrip()
+    return f"within {percent(gap)} ({in_money}) of the best possible"
 
 
 def verdict(result: Result) -> str:
@@ -56,8 +69,9 @@ def verdict(result: Result) -> str:
         return f"{finding} · this one breaks {broken}"
     if result.gap is None:
         return "feasible · not proved to be near the best"
-    measure = " weighted sum" if result.is_weighted else ""
-    return f"{result.status} · within {percent(result.gap)} of the best possible{measure}"
+    if result.is_weighted:
+        return f"{result.status} · {nearness(result.gap)} weighted sum"
+    return f"{result.status} · {nearness(result.gap, result.cost, result.case.currency)}"
 
 
 def wants_more_time(result: Result) -> bool:
