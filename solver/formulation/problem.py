@@ -1,11 +1,13 @@
 """The scheduling problem as a program: the list of its parts."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.formulation.curves.points import add_points
+from solver.formulation.reach import within_reach
 from solver.formulation.rules import (
     balance,
     batteries,
@@ -36,13 +38,23 @@ _DUST = 1e-10
 """IPOPT stays this far inside a limit of 0."""
 
 
+def _water_prices(system: System) -> list[float]:
+    """Roughly what a MWh of each station costs in the stored water that it uses."""
+    prices = []
+    for turbine in system.turbines:
+        lake, (_, flow) = system.lake_of(turbine), turbine.q_limits
+        if lake.storage and lake.storage.value and turbine.plant.p_max:
+            prices.append(abs(lake.storage.value) * flow / turbine.plant.p_max)
+    return prices
+
+
 def _objective_scale(system: System) -> float:
     """What moving a typical plant for one interval costs, so that slopes are near 1."""
     high = np.minimum(system.p_max, system.power_scale)[system.thermal]
     slopes = np.abs(system.objective.slope(np.array([high / 2, high]))).ravel()
     if not slopes.any():
-        prices = system.objective.money * np.abs(system.price)
-        slopes = np.append(prices[prices > 0], [] if prices.any() else 1.0)
+        markets = [np.median(row[row > 0]) for row in np.abs(system.price) if row.any()]
+        slopes = system.objective.money * np.array([*markets, *_water_prices(system)] or [1.0])
     # The lower median, as a unit that stands for load shedding is priced far above the rest.
     typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
     return float(typical * system.power_scale * system.hours.mean())
@@ -102,6 +114,7 @@ class Formulation(Statement):
         nearest_to: Operation | None = None,
         stations: StationsAs = StationsAs.EXACT,
     ) -> None:
+        self._given, system = system, within_reach(system)
         scale = 1.0 if eased or nearest_to else _objective_scale(system)
         money = 0.0 if eased or nearest_to else system.objective.money
         super().__init__(system, scale, eased, money=money, stations=stations)
@@ -168,7 +181,12 @@ class Formulation(Statement):
         if system.network and not self.eased:
             flow[~system.network.is_tie] = np.nan
         with np.errstate(all="ignore"):
-            return operate(system, decisions, spill, on=on, flow=flow, held=self._holdings(values))
+            held = self._holdings(values)
+            return operate(self._given, decisions, spill, on=on, flow=flow, held=held)
+
+    def point(self, operation: Operation) -> Array:
+        is_own = operation.system is self.system
+        return super().point(operation if is_own else replace(operation, system=self.system))
 
     def _holdings(self, values: Array) -> Array:
         """Any that are beyond what is wanted are let go, in proportion."""

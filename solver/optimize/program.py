@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Array, Indexes, Mask, Range, allowed_spans, span_around
+from solver.arrays import Array, Indexes, Mask, Range, allowed_spans, span_around, sums_by
 from solver.keys import Key
 from solver.optimize.terms import Crossings, Form, Growing, Kind, Priced, Terms, Worth
 
@@ -23,6 +23,8 @@ ALWAYS = -1
 HORIZON = np.array([-1])
 """The intervals of a total, which belongs to none."""
 _MANY_VARIABLES = 2500
+_FAR = 1e3
+"""Scaled amounts are near 1."""
 _ACROSS = 1e-8
 """Less than this on the other side of a crossing is rounding."""
 
@@ -112,6 +114,45 @@ class Program:
         """Ends the building. From here on, any thread may read it."""
         for terms in (self.linear, self.curves, self.exponentials):
             terms.drop_zeros()
+        with np.errstate(all="ignore"):
+            self._drop_far_limits()
+
+    def _drop_far_limits(self) -> None:
+        """A limit that nothing comes near only upsets the interior-point engines."""
+        row, x, count = self.linear.row, self.linear.variable, len(self.row_low)
+        ends = self.linear.coefficients[0] * np.array([self.box_low[x], self.box_high[x]])
+        least, most = self.curved_range(self.box_low, self.box_high)
+        least += sums_by(row, ends.min(axis=0), count)
+        most += sums_by(row, ends.max(axis=0), count)
+        self.row_low[self.row_low < least - _FAR] = -np.inf
+        self.row_high[self.row_high > most + _FAR] = np.inf
+        self.lower[self.lower < self.box_low - _FAR] = -np.inf
+        self.upper[self.upper > self.box_high + _FAR] = np.inf
+
+    def curved_range(self, low: Array, high: Array) -> Range:
+        """Of each row's terms that are not linear, within a box."""
+        count = len(self.row_low)
+        least, most = np.zeros((2, count))
+
+        def add(rows: Indexes, a: Array, b: Array) -> None:
+            least[:] += np.bincount(rows, np.minimum(a, b), count)
+            most[:] += np.bincount(rows, np.maximum(a, b), count)
+
+        x, quad = self.curves.variable, self.curves.coefficients[0]
+        nearest = np.clip(0.0, low[x], high[x])
+        add(self.curves.row, quad * nearest**2, quad * np.maximum(low[x] ** 2, high[x] ** 2))
+        x, (amplitude, rate) = self.exponentials.variable, self.exponentials.coefficients
+        ends = amplitude * np.exp(rate * np.array([low[x], high[x]]))
+        while_off = np.where(self.switch[x] == ALWAYS, ends[0], 0.0)
+        ends = np.vstack([ends, while_off])
+        add(self.exponentials.row, ends.min(axis=0), ends.max(axis=0))
+        for form in self.forms:
+            centre, reach = (high + low)[form.variables] / 2, (high - low)[form.variables] / 2
+            slope = centre @ form.matrix
+            middle = (slope * centre).sum(axis=1)
+            spread = ((2 * np.abs(slope) + reach @ np.abs(form.matrix)) * reach).sum(axis=1)
+            add(form.rows, middle - spread, middle + spread)
+        return least, most
 
     def put_on_switch(
         self, x: Indexes, switch: Indexes, while_on: tuple[ArrayLike, ArrayLike]

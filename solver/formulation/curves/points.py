@@ -8,25 +8,40 @@ from solver.keys import Key
 from solver.optimize.terms import Crossings, Kind
 from solver.physics.arrays.curves import Points
 
+_NARROW = 0.01
+"""Of its variable's scale."""
+
 
 def add_crossing(
     model: Statement, key: Key, kind: Kind, ahead: Indexes, behind: Indexes, *, is_rest_full: bool
 ) -> Indexes:
     """Binaries that let `ahead` leave 0 only while `behind` is full, or else empty."""
-    program, scale = model.program, float(model.program.scale[ahead[0]])
+    program = model.program
+    scale_ahead, scale_behind = (float(program.scale[x[0]]) for x in (ahead, behind))
     most_ahead, most_behind = (
         float(program.upper[x[0]] * program.scale[x[0]]) for x in (ahead, behind)
     )
     binary = program.variables(key, model.every, 1.0, (0, 1), kind=kind)
-    opening = model.inequalities(key, scale, (ahead, 1.0), (binary, -most_ahead))
+    opening = model.inequalities(key, scale_ahead, (ahead, 1.0), (binary, -most_ahead))
     closing = model.inequalities(
-        key, scale, (behind, -1.0 if is_rest_full else 1.0), (binary, most_behind)
+        key, scale_behind, (behind, -1.0 if is_rest_full else 1.0), (binary, most_behind)
     )
     if not is_rest_full:
         program.add_constant(closing, -most_behind)
     rest = float(program.upper[behind[0]]) if is_rest_full else 0.0
     program.crossings.append(Crossings(binary, ahead, behind, rest, np.array([opening, closing])))
     return binary
+
+
+def add_pieces(model: Statement, key: Key, widths: Array, scale: float) -> Indexes:
+    """(piece, interval). A narrow one has its own scale, or the tolerance would swallow it."""
+    scales = np.minimum(scale, np.where(widths > 0, widths / _NARROW, scale))
+    return np.array(
+        [
+            model.program.variables(key, model.every, own, (0, width))
+            for width, own in zip(widths, scales.tolist(), strict=True)
+        ]
+    )
 
 
 def state_pieces(model: Statement, row: int, points: Points, *, is_cost: bool) -> None:
@@ -36,7 +51,7 @@ def state_pieces(model: Statement, row: int, points: Points, *, is_cost: bool) -
     if len(edges) < 3:
         return
     widths, key = np.diff(edges), model.key("piece", row)
-    pieces = np.array([program.variables(key, model.every, scale, (0, width)) for width in widths])
+    pieces = add_pieces(model, key, widths, scale)
     rows = program.equations(key, model.every, scale, 0.0)
     program.add_linear(rows, model.generation[row], -1.0)
     program.add_linear(rows, pieces, 1.0)

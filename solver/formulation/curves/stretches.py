@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array, Indexes, Mask, Range
-from solver.formulation.curves.points import add_crossing
+from solver.formulation.curves.points import add_crossing, add_pieces
 from solver.formulation.statement import Statement
 from solver.keys import Key
 from solver.optimize.terms import Kind
@@ -34,6 +34,11 @@ class Sum:
         for x, own in self.terms:
             model.program.add_linear(rows, x, factor * own)
         model.program.add_constant(rows, factor * np.asarray(self.constant))
+
+    def scale(self, model: Statement) -> float:
+        """That of its largest term."""
+        sizes = (np.abs(factor * model.program.scale[x]).max() for x, factor in self.terms)
+        return float(max(sizes, default=0.0)) or 1.0
 
     def range(self, model: Statement) -> Range:
         low, high = np.zeros((2, model.count)) + self.constant
@@ -68,15 +73,16 @@ class Stretches:
     ) -> "Stretches":
         """A corner is lazy if the stretch before it is the better, and so fills first anyway."""
         program, widths = model.program, np.diff(edges)
-        scale = float(edges[-1] - edges[0]) or 1.0
-        parts = np.array([program.variables(key, model.every, scale, (0, w)) for w in widths])
+        scale = min(float(edges[-1] - edges[0]) or np.inf, whole.scale(model))
+        parts = add_pieces(model, key, widths, scale)
         rows = program.equations(key, model.every, scale, 0.0)
         whole.add_to(model, rows, -1.0)
         program.add_linear(rows, parts, 1.0)
         model.add_while_on(rows, plant, edges[0])
         model.follow(parts, lambda it: np.clip(read(it) - edges[:-1, None], 0.0, widths[:, None]))
         if states := model.states.get(plant):
-            model.inequalities(key, scale, (parts[0], 1.0), (states.on, -widths[0]))
+            first = float(program.scale[parts[0, 0]])
+            model.inequalities(key, first, (parts[0], 1.0), (states.on, -widths[0]))
         kinds = np.where(np.broadcast_to(is_lazy, len(parts) - 1), Kind.LAZY, Kind.WHOLE)
         binaries = [
             add_crossing(model, key, Kind(kind), ahead, behind, is_rest_full=True)

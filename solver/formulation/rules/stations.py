@@ -246,7 +246,9 @@ def _state_room(model: Statement, turbine: Runner, head: _Head) -> None:
         ends = _sampled_range(edge, turbine.law.head_edges(head.low, head.high), with_zero=True)
         far = 1.1 * float(np.abs(ends).max() + turbine.plant.p_max)
         if may_fall_with_flow(turbine, head.low, head.high):
-            _excuse_no_room(model, turbine, rows, held, far, partial(_room_of, turbine, sign, flow))
+            _excuse_no_room(
+                model, turbine, rows, held, far, sign, partial(_room_of, turbine, sign, flow)
+            )
         elif sign < 0 and row in model.states:
             program.add_linear(rows, model.states[row].on, 1.1 * ends[1])
             program.add_constant(rows, -1.1 * ends[1])
@@ -266,15 +268,20 @@ def _excuse_no_room(
     rows: Indexes,
     held: Indexes,
     far: float,
+    sign: float,
     room: Callable[[Operation], Array],
 ) -> None:
     """Where the room is negative, a turbine holds none of a product, but less of `reserve`."""
     program, row, scale = model.program, turbine.row, model.power_scale(turbine.row)
     key = model.key("no room", row)
     if model.system.products:
-        has_none = program.variables(key, model.every, 1.0, (0, 1), kind=Kind.WHOLE)
-        program.add_linear(rows, has_none, -far)
-        program.add_constant(model.inequalities(key, scale, (held, 1.0), (has_none, far)), -far)
+        lack, total = (program.variables(key, model.every, scale, (0, far)) for _ in range(2))
+        program.add_linear(rows, lack, -1.0)
+        model.inequalities(key, scale, (held, 1.0), (total, -1.0))
+        has_none = add_crossing(model, key, Kind.LAZY, lack, total, is_rest_full=False)
+        own = [n for n, product in enumerate(model.system.products) if product.is_up == (sign > 0)]
+        model.follow(lack, lambda it: np.maximum(-room(it), 0.0))
+        model.follow(total, lambda it: it.held[own, row].sum(axis=0) * it.on[row])
         model.follow(has_none, lambda it: (room(it) < 0).astype(float))
         return
     lack = program.variables(key, model.every, scale, (0, np.inf), (0, far))

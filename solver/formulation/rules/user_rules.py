@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Array, Indexes, sums_by
+from solver.arrays import Array, Indexes, Range, at_start, sums_by
 from solver.formulation.curves.points import add_points
 from solver.formulation.curves.stretches import Sum, along_points, around
 from solver.formulation.statement import Statement, StationsAs
@@ -125,6 +125,14 @@ def _state_overruns(model: Statement, rule: UserRule, rows: Indexes, most: Array
         model.follow(beyond, read)
 
 
+def _price(model: Statement, rule: UserRule, rows: Indexes, when: Indexes) -> None:
+    slots = np.arange(len(when)) if rule.periods else when
+    count, key = len(rule.periods) or model.count, Key(RULE_PRICE, rule.owner)
+    model.program.price(
+        key, "{currency} a unit", Worth.WIDENING, rows, 1 / rule.weight[when], slots, count
+    )
+
+
 def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None:
     program, factors, when = model.program, rule.factors(), np.flatnonzero(rule.applies)
     terms = [
@@ -133,10 +141,7 @@ def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None
         for x, own in sum_.terms
     ]
     given = rule.value([np.zeros(model.count) + quantity.constant for quantity in quantities])
-    scale = (
-        max((float(np.abs(factor * program.scale[x]).max()) for x, factor in terms), default=0.0)
-        or 1.0
-    )
+    scale = Sum([*terms]).scale(model)
     limits = (rule.low - given)[when], (rule.high - given)[when]
     rows = program.rows(Key("rule", rule.owner), when, scale, *limits)
     limit, source, signs = _entries(rule, model.count)
@@ -145,11 +150,7 @@ def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None
     place = np.searchsorted(when, limit)
     for x, factor in terms:
         program.add_linear(rows[place], x[source], signs * factor[source])
-    slots = np.arange(len(when)) if rule.periods else when
-    count, key = len(rule.periods) or model.count, Key(RULE_PRICE, rule.owner)
-    program.price(
-        key, "{currency} a unit", Worth.WIDENING, rows, 1 / rule.weight[when], slots, count
-    )
+    _price(model, rule, rows, when)
     if rule.record.penalty is None:
         model.soften(rows, "rule")
     elif len(rows):
@@ -157,6 +158,32 @@ def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None
         _state_overruns(
             model, rule, rows, sums_by(place, sizes[source], len(when)) + np.abs(given[when])
         )
+
+
+def _term_range(model: Statement, term: Term) -> Range:
+    """Of a quantity that needs no variables of its own to be known, or of a level."""
+    system = model.system
+    kind, index = system.index_of(term)
+    if term.quantity == "level" and (levels := system.lakes[index].levels):
+        return levels.range(*model.storage_range(system.lakes[index]))
+    if kind == LAKE or term.quantity in UNITS.keys() - {"fuel"}:
+        return _quantity(model, term).range(model)
+    return np.full(model.count, -np.inf), np.full(model.count, np.inf)
+
+
+def _can_bind(model: Statement, rule: UserRule) -> bool:
+    terms, signs = rule.record.terms, [term.factor > 0 for term in rule.record.terms]
+    ranges = [_term_range(model, term) for term in terms]
+    most = [high if is_up else low for is_up, (low, high) in zip(signs, ranges, strict=True)]
+    least = [low if is_up else high for is_up, (low, high) in zip(signs, ranges, strict=True)]
+    with np.errstate(invalid="ignore"):
+        low, high = rule.value(least), rule.value(most)
+        if rule.record.kind == "change":
+            low, high = rule.summed(least), rule.summed(most)
+            low, high = low - at_start(high, rule.before), high - at_start(low, rule.before)
+        margin = high - low + 1e-6 * np.abs([low, high]).max(axis=0)
+        is_clear = (rule.low < low - 0.1 * margin) & (high + 0.1 * margin < rule.high)
+    return not is_clear[rule.applies].all()
 
 
 def state(model: Statement) -> None:
@@ -168,7 +195,9 @@ def state(model: Statement) -> None:
         return known[term.of, term.quantity]
 
     for rule in model.system.user_rules:
-        if model.money or rule.record.penalty is None:
+        if not _can_bind(model, rule):
+            _price(model, rule, model.every[:0], model.every[:0])
+        elif model.money or rule.record.penalty is None:
             stand_in = _level_by_storage(model, rule)
             _state_rule(
                 model, rule, [stand_in] if stand_in else [*map(quantity, rule.record.terms)]

@@ -15,7 +15,7 @@ from solver.optimize.program import OBJECTIVE, Program
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
 MAGNIFIED, ROWS_MAGNIFIED = 1000.0, 10.0
-_LARGEST_ENTRY, _SPECK = 1e7, 1e-8
+_LARGEST_ENTRY, _SPECK, _NARROWEST = 1e7, 1e-8, 2e-6
 _ALWAYS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 
 
@@ -222,7 +222,14 @@ class Milp:
     @property
     def is_well_scaled(self) -> bool:
         """If not, HiGHS's tolerances swallow real amounts, and its bound proves nothing."""
-        return all(np.abs(values).max(initial=0) < _LARGEST_ENTRY for *_, values in self._entries)
+        matrix, (low, high) = self.matrix(), self.limits
+        sizes, widths = np.abs(matrix.values), (high - low)[matrix.columns]
+        # HiGHS takes such a column for fixed, which does harm where it moves its row.
+        is_lost = (widths < _NARROWEST) & (sizes * widths > _NARROWEST)
+        return (
+            bool(max(sizes.max(initial=0), np.abs(matrix.costs).max()) < _LARGEST_ENTRY)
+            and not is_lost.any()
+        )
 
     @property
     def whole_columns(self) -> Indexes:

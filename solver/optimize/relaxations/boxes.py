@@ -2,39 +2,14 @@
 
 import numpy as np
 
-from solver.arrays import Array, Indexes, Range
-from solver.optimize.program import ALWAYS, OBJECTIVE, Program
+from solver.arrays import Array, Range
+from solver.optimize.program import OBJECTIVE, Program
 from solver.optimize.terms import Kind
 
 _PASSES = 40
 _MOST_WORK = 2_000_000
 """Passes times terms. A very large program gets few passes, or none."""
 _ROUNDING = 1e-10
-
-
-def _nonlinear_range(program: Program, low: Array, high: Array) -> Range:
-    count = len(program.row_low)
-    least, most = np.zeros((2, count))
-
-    def add(rows: Indexes, a: Array, b: Array) -> None:
-        least[:] += np.bincount(rows, np.minimum(a, b), count)
-        most[:] += np.bincount(rows, np.maximum(a, b), count)
-
-    x, quad = program.curves.variable, program.curves.coefficients[0]
-    nearest = np.clip(0.0, low[x], high[x])
-    add(program.curves.row, quad * nearest**2, quad * np.maximum(low[x] ** 2, high[x] ** 2))
-    x, (amplitude, rate) = program.exponentials.variable, program.exponentials.coefficients
-    ends = amplitude * np.exp(rate * np.array([low[x], high[x]]))
-    while_off = np.where(program.switch[x] == ALWAYS, ends[0], 0.0)
-    ends = np.vstack([ends, while_off])
-    add(program.exponentials.row, ends.min(axis=0), ends.max(axis=0))
-    for form in program.forms:
-        centre, reach = (high + low)[form.variables] / 2, (high - low)[form.variables] / 2
-        slope = centre @ form.matrix
-        middle = (slope * centre).sum(axis=1)
-        spread = ((2 * np.abs(slope) + reach @ np.abs(form.matrix)) * reach).sum(axis=1)
-        add(form.rows, middle - spread, middle + spread)
-    return least, most
 
 
 def tightened(program: Program, low: Array, high: Array) -> Range:
@@ -47,7 +22,7 @@ def tightened(program: Program, low: Array, high: Array) -> Range:
     for _ in range(min(_PASSES, _MOST_WORK // max(len(row), 1))):
         ends = factor * low[x], factor * high[x]
         own_least, own_most = np.minimum(*ends), np.maximum(*ends)
-        least, most = _nonlinear_range(program, low, high)
+        least, most = program.curved_range(low, high)
         size = np.bincount(row, np.abs(own_least) + np.abs(own_most), count)
         margin = _ROUNDING * (1 + size + np.abs(least) + np.abs(most))
         above = program.row_high - least - np.bincount(row, own_least, count) + margin
