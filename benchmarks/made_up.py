@@ -454,6 +454,43 @@ def long_river(seed: int) -> Json:
     )
 
 
+def basin(seed: int) -> Json:
+    """A day in half hours: up to nine stations of like, narrow turbines meet a load alone."""
+    r = Draw(seed, 48, 0.5)
+    water = stations(r, r.choice([1, 3, 6, 9]), r.uniform(300, 700), 55)
+    turbines: list[Json] = []
+    for lake, penstock in zip(water["reservoirs"], water["penstocks"], strict=True):
+        model = next(
+            turbine for turbine in water["turbines"] if turbine["reservoir"] == lake["name"]
+        )
+        count, least = r.randint(4 if len(water["reservoirs"]) == 1 else 2, 6), r.uniform(0.5, 0.8)
+        scale = penstock["flow"] / count / model["q_max"]
+        top, rating = round(model["q_max"] * scale, 4), round(model["p_max"] * scale, 1)
+        points = [[round(q * scale, 4), *rest] for q, *rest in model["efficiency_points"]]
+        limits = {
+            "p_min": round(0.8 * least * rating, 1),
+            "p_max": rating,
+            "q_min": round(least * top, 4),
+            "q_max": top,
+        }
+        penstock["turbines"] = [f"{lake['name']}{letter}" for letter in "abcdef"[:count]]
+        turbine = {
+            "reservoir": lake["name"],
+            "efficiency": 0.98,
+            "efficiency_points": points,
+            **limits,
+        }
+        turbines += [
+            turbine | {"name": name, "commitment": {"start_cost": r.choice([0, 3]) * rating}}
+            for name in penstock["turbines"][:1]
+        ]
+        turbines += [turbines[-1] | {"name": name} for name in penstock["turbines"][1:]]
+    ratings = [each["p_max"] for each in turbines]
+    peak = r.uniform(0.45, 0.7) * sum(ratings)
+    short = {"name": "Unserved", "price": 3000, "buy_max": round(peak)}
+    return r.case(f"Basin {seed}", peak, markets=[short], **water | {"turbines": turbines})
+
+
 KINDS: dict[str, Callable[[int], Json]] = {
     "utility": utility,
     "fleet": fleet,
@@ -461,4 +498,5 @@ KINDS: dict[str, Callable[[int], Json]] = {
     "year": year,
     "valley": valley,
     "long-river": long_river,
+    "basin": basin,
 }

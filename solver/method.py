@@ -93,6 +93,10 @@ class Overtime:
     def should_stop(self) -> bool:
         return time.perf_counter() > self._earliest and self._stop.should_stop()
 
+    @property
+    def remaining(self) -> float:
+        return max(self._earliest - time.perf_counter(), self._stop.remaining)
+
 
 @dataclass(frozen=True)
 class Start:
@@ -132,11 +136,6 @@ class Run:
     @property
     def remaining(self) -> float:
         return self._time_limit - self.seconds
-
-    @property
-    def share_left(self) -> float:
-        """Of the time limit; 1 if there is none."""
-        return 1 - self.seconds / self._time_limit
 
     @property
     def was_stopped(self) -> bool:

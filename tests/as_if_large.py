@@ -4,7 +4,7 @@ from contextlib import ExitStack, contextmanager
 from unittest import mock
 
 _SIZES = (
-    "solver.optimize.program._MANY_VARIABLES",
+    "solver.auto.plan.LARGE",
     "solver.optimize.engines.linear._MANY_COLUMNS",
     "solver.optimize.engines.local._MANY_VARIABLES",
     "solver.optimize.engines.local._MANY_LINEAR_VARIABLES",

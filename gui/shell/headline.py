@@ -12,7 +12,7 @@ from gui.state.view import View
 from gui.widgets.controls import button, label, scrolled, stack
 from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from solver.audit.summary import OUT_OF_DATE, amount, headline, nearness, wants_more_time
-from solver.audit.verdict import relative_gap
+from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
 
 _LINES, _MARGIN = 3, 4

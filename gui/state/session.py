@@ -221,7 +221,8 @@ class Session(QObject):
             return
         settings, last = self.settings[self.method], self.view.result
         # After an edit the last schedule is a good start, unless the answer must repeat exactly.
-        helps = last and last.is_feasible and self.is_out_of_date and not settings.get("nodes")
+        must_repeat = settings.get("nodes") or settings.get("work")
+        helps = last and last.is_feasible and self.is_out_of_date and not must_repeat
         self._solve(self.method, settings, self.weights, last if helps else None, watcher)
 
     def _solve(

@@ -16,7 +16,9 @@ from systems.model.problems import listed
 PRICE_NOTE = "Prices: "
 """How every note on prices begins, so that it can be shown beside them."""
 _HELD_STATES = f"{PRICE_NOTE}each plant is held on, off or pumping, so they leave out starts."
-_ROUGH = f"{PRICE_NOTE}the schedule is near a local optimum, not on it, so they are approximate."
+_ROUGH = (
+    f"{PRICE_NOTE}they are approximate, as small changes could still make the schedule cheaper."
+)
 _MOST_SPANS = 40
 
 

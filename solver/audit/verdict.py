@@ -9,6 +9,7 @@ import numpy as np
 from solver.audit.prices import Prices, price_fields, price_notes
 from solver.audit.tomorrow import threats_to_tomorrow
 from solver.keys import GAS, SYSTEM
+from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
@@ -20,9 +21,6 @@ from solver.schedules.conversion import schedule_of
 from systems.model.checks.places import interval_name
 from systems.model.fields import Column, sentence_case, units_of
 from systems.model.problems import Problem, figure, with_unit
-
-SAME_MONEY = 1e-6
-"""A schedule this close to its bound has a gap of 0, even where it costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -90,14 +88,6 @@ def _violation(system: System, breach: Breach) -> Violation:
         amount=amount,
         message=f"{subject or 'Horizon'}: {said}",
     )
-
-
-def relative_gap(objective: float, bound: float) -> float | None:
-    if objective - bound <= SAME_MONEY:
-        return 0.0
-    if objective == 0:
-        return None
-    return (objective - bound) / abs(objective)
 
 
 def _cost_parts(operation: Operation) -> dict[str, float]:

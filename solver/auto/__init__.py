@@ -1,7 +1,13 @@
 """`auto`: the best schedule that can be found, and a proof of how good it is."""
 
+import math
+import os
+import sys
+
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
+
+_WORK_OF_A_ROOT, _WORK_OF_A_NODE = 0.3, 0.005
 
 
 class AutoSettings(Settings):
@@ -11,20 +17,46 @@ class AutoSettings(Settings):
     gap: float = setting(
         1e-6, "Gap", "Stop once the cost is proved within this share of the best.", ge=0, le=1
     )
+    workers: int | None = setting(
+        None,
+        "Workers",
+        "How many tasks run at once. Empty means one for each core, as far as memory allows.",
+        ge=1,
+        le=64,
+    )
+    work: float | None = setting(
+        None,
+        "Work limit",
+        "Stop after this much search; a unit takes about a second. "
+        "With one worker, the answer then repeats exactly.",
+        gt=0,
+        le=1e7,
+    )
     nodes: int | None = setting(
         None,
         "Node limit",
-        "Stop after this much branching, and use one thread: the answer then repeats exactly.",
+        "Stop after the work of about this much branching, and use one worker: "
+        "the answer then repeats exactly.",
         ge=1,
         le=10**9,
     )
 
 
+def _cores() -> int:
+    """Those that this process may use."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _run(run: Run, settings: AutoSettings) -> Outcome:
     # The engines take a moment to load, and most commands never need them.
-    from solver.auto.strategy import solve_globally
+    from solver.auto.solve import solve_globally
 
-    return solve_globally(run, settings.gap, settings.nodes)
+    workers, work = settings.workers or _cores(), settings.work or math.inf
+    if settings.nodes:
+        workers, work = 1, min(work, _WORK_OF_A_ROOT + _WORK_OF_A_NODE * settings.nodes)
+    return solve_globally(run, settings.gap, workers, work)
 
 
 AUTO = Method(

@@ -1,14 +1,17 @@
-"""Plants in order of their cost: a rough commitment, and rough prices, to start from."""
+"""Rough commitments that keep the minimum times: by the plants' order of cost, or by rounding."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from solver.arrays import Array, Mask
+from solver.formulation.problem import Formulation
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.physics.wording import runs_of
 
-_FASTEST = 1e9
+_FASTEST, _NEARLY, _TRICKLE = 1e9, 0.999, 1e-3
 _SHORTEST_RUN = 4.0
 """The hours over which a start is taken to be paid off."""
 
@@ -114,3 +117,41 @@ def merit_prices(system: System) -> Array:
     need = system.demand - system.ceiling[system.rows["renewables"]].sum(axis=0)
     prices: Array = costs[order[np.minimum((supply < need).sum(axis=0), len(order) - 1)]]
     return prices
+
+
+def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
+    x[model.states[row].on] = on = lengthened(model.system, row, wanted)
+    if row in model.pumping:
+        x[model.pumping[row]] *= ~on
+
+
+def _alike(model: Formulation) -> Iterator[dict[int, float]]:
+    """Machines that can stand in for one another, by row, each with its size."""
+    for lake in model.system.lakes:
+        own = (m for m in lake.machines if m.row in model.states and not m.plant.pump)
+        yield {machine.row: machine.flow_scale for machine in own}
+
+
+def _gathered(model: Formulation, x: Array) -> Array:
+    """Two turbines of a station that are each half on become one that is on."""
+    x = x.copy()
+    for group in (group for group in _alike(model) if len(group) > 1):
+        rows = sorted(group, key=lambda row: -x[model.states[row].on].mean())
+        on = np.array([model.states[row].on for row in rows])
+        is_open = (x[on] > _TRICKLE) & (x[on] < _NEARLY)
+        sizes = np.array([[group[row]] for row in rows])
+        before = np.cumsum(sizes * is_open, axis=0) - sizes
+        shares = np.clip(((x[on] * sizes * is_open).sum(axis=0) - before) / sizes, 0.0, 1.0)
+        x[on] = np.where(is_open, shares, x[on])
+    return x
+
+
+def states_above(model: Formulation, x: Array, threshold: float) -> Array:
+    """Each plant is on wherever its state is above the threshold, and for as long as it must."""
+    x = _gathered(model, x)
+    rounded = x.copy()
+    for row, states in model.states.items():
+        # Whatever a plant with a pump generates, it must first have pumped.
+        least = max(threshold, 0.5) if row in model.pumping else threshold
+        _set_states(model, rounded, row, x[states.on] > least)
+    return rounded

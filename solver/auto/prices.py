@@ -6,12 +6,12 @@ from solver.audit.prices import Price, Prices
 from solver.formulation.problem import Formulation
 from solver.optimize.pricing.moves import moves_at
 from solver.optimize.pricing.sensitivity import Change, Sensitivity
-from solver.optimize.program import Program
+from solver.optimize.program import Program, Solution
 from solver.optimize.terms import Priced, Worth
 from solver.optimize.work import Stoppable
 from solver.physics.operation import Operation
 
-EXACTLY, ROUGHLY = 1e-4, 5e-2
+_EXACTLY, _ROUGH_ERROR = 1e-4, 2e-3
 
 
 def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
@@ -26,10 +26,15 @@ def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
 
 
 def prices_at(
-    formulation: Formulation, operation: Operation, stop: Stoppable, tolerance: float = EXACTLY
+    formulation: Formulation,
+    operation: Operation,
+    stop: Stoppable,
+    tolerance: float = _EXACTLY,
+    solution: Solution | None = None,
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
     program = formulation.program
+    errors = 0.0 if solution is None or solution.slope_errors is None else solution.slope_errors
     by_key = {
         key: _changes(program, priced, formulation.count) for key, priced in program.priced.items()
     }
@@ -40,7 +45,7 @@ def prices_at(
     changes = [change for some in by_key.values() for change in some]
     rows = np.array([row for change in changes for row, _ in change])
     try:
-        moves = moves_at(program, formulation.point(operation), rows)
+        moves = moves_at(program, formulation.point(operation), rows, errors)
         slopes, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
     except ArithmeticError:
         return None
@@ -55,6 +60,6 @@ def prices_at(
     return Prices(
         found,
         are_local=bool(program.zones or formulation.system.turbines) or program.has_ripples,
-        are_rough=tolerance > EXACTLY,
+        are_rough=bool(max(tolerance, np.max(np.abs(errors))) > _ROUGH_ERROR),
         hold_states=bool(formulation.system.commitments.can_stop.any()),
     )

@@ -10,11 +10,12 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Array, Mask
-from solver.audit.verdict import Outcome, relative_gap
+from solver.audit.verdict import Outcome
 from solver.commitment.alone import cheapest_days
 from solver.commitment.fleet import Fleet, obstacle
 from solver.commitment.priority_list import listed_states
 from solver.method import Method, Overtime, Run, Settings, setting
+from solver.optimize.state import relative_gap
 from solver.physics.constraints import infeasibility
 from solver.scenes import DualScene
 

@@ -1,11 +1,11 @@
 """The scheduling problem as a program: the list of its parts."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, Indexes, Range, column
 from solver.formulation.curves.points import add_points
 from solver.formulation.reach import within_reach
 from solver.formulation.rules import (
@@ -26,14 +26,16 @@ from solver.formulation.rules import (
     water,
     zones,
 )
-from solver.formulation.statement import Statement, StationsAs
+from solver.formulation.statement import Near, Statement, StationsAs
 from solver.formulation.stations import outline
+from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from solver.physics.operation import Operation
 
+_MOST_ROUNDING = 5e-10
 _DUST = 1e-10
 """IPOPT stays this far inside a limit of 0."""
 
@@ -60,6 +62,22 @@ def _objective_scale(system: System) -> float:
     return float(typical * system.power_scale * system.hours.mean())
 
 
+def _rounding_of(hydro: Hydro, power: Array, flow: Array) -> Array:
+    """What to add to an output so that it gives its discharge exactly. On a steep piece of the
+    curve, an engine's rounding of the output would be a real amount of water."""
+    assert hydro.curve
+    reach, miss = _MOST_ROUNDING * hydro.plant.p_max, flow - hydro.curve(power)
+    slopes = np.array([hydro.curve.slope(power + side * reach) for side in (-1, 0, 1)])
+    with np.errstate(all="ignore"):
+        steps = np.nan_to_num(miss / slopes).clip(-reach, reach)
+    steps = np.vstack(
+        [0 * miss, np.clip(power + steps, hydro.plant.p_min, hydro.plant.p_max) - power]
+    )
+    best = np.abs(hydro.curve(power + steps) - flow).argmin(axis=0)
+    nearest: Array = np.take_along_axis(steps, best[None], axis=0)[0]
+    return nearest
+
+
 def _state_rivers(model: Statement) -> None:
     for lake in model.system.upstream_first:
         fitted = [machine for machine in lake.machines if isinstance(machine, Hydro)]
@@ -75,7 +93,12 @@ def _state_rivers(model: Statement) -> None:
 
 
 def _state_stations(model: Statement) -> None:
-    (stations if model.stations is StationsAs.EXACT else outline).state(model)
+    if model.near:
+        outline.state_estimate(model)
+    elif model.stations in (StationsAs.TABLES, StationsAs.PIECES):
+        stations.state(model)
+    elif model.system.turbines:
+        outline.state_relaxation(model)
 
 
 PARTS: list[Callable[[Statement], None]] = [
@@ -112,12 +135,13 @@ class Formulation(Statement):
         *,
         eased: Collection[str] = (),
         nearest_to: Operation | None = None,
-        stations: StationsAs = StationsAs.EXACT,
+        stations: StationsAs | Near = StationsAs.TABLES,
+        ranges: Mapping[Key, Range] | None = None,
     ) -> None:
         self._given, system = system, within_reach(system)
         scale = 1.0 if eased or nearest_to else _objective_scale(system)
         money = 0.0 if eased or nearest_to else system.objective.money
-        super().__init__(system, scale, eased, money=money, stations=stations)
+        super().__init__(system, scale, eased, money=money, stations=stations, ranges=ranges or {})
         for state in PARTS:
             state(self)
         if nearest_to:
@@ -171,6 +195,13 @@ class Formulation(Statement):
             if machine.is_by_discharge:
                 flow = np.clip(values[self.turbined[machine.index]], *machine.q_limits)
                 decisions[row] = np.where(on[row], flow, 0.0)
+            elif (
+                row in self.segments
+                and isinstance(machine, Hydro)
+                and not machine.plant.head_factor
+            ):
+                flow = values[self.turbined[machine.index]]
+                decisions[row] += on[row] * _rounding_of(machine, decisions[row], flow)
             if plant.pump:
                 draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
                 decisions[row] -= np.where(x[self.pumping[row]] > 0.5, draw, 0.0)
@@ -196,6 +227,22 @@ class Formulation(Statement):
         for product, own in zip(self.system.products, held, strict=True):
             own *= np.minimum(product.wanted / np.maximum(own.sum(axis=0), _DUST), 1.0)
         return held
+
+    def _by_lake(self, variables: dict[int, Indexes], x: Array) -> Array:
+        values = np.zeros((len(self.system.lakes), self.count))
+        for index, own in variables.items():
+            values[index] = x[own] * self.program.scale[own]
+        return values
+
+    def storages(self, x: Array) -> Array:
+        stores = (lake.storage for lake in self.system.lakes)
+        initial = column(store.initial if store else None for store in stores)
+        return initial + self._by_lake(self.volume, x)
+
+    def around(self, x: Array, energy_price: Array) -> Near:
+        flows = np.array([self.discharge[machine.index] for machine in self.system.machines])
+        spill = np.maximum(self._by_lake(self.spill, x), 0.0)
+        return Near(self.storages(x), spill, x[flows] * self.program.scale[flows], energy_price)
 
     def fitted(self, x: Array) -> Array:
         """The decisions of a point of an outline, or of the whole, as a point of this program."""

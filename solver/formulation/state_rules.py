@@ -8,12 +8,13 @@ import numpy as np
 
 from solver.arrays import Array, sums_by
 from solver.formulation.problem import Formulation
+from solver.formulation.structure import owners_of
 from solver.optimize.engines.milp import Milp
 from solver.optimize.linearisation import curved_rows
 from solver.optimize.program import ALWAYS, OBJECTIVE
 from solver.optimize.work import Stoppable
 
-_ROUNDING, _SECONDS = 1e-8, 1.0
+_ROUNDING, _WHOLE, _MOST_WORK = 1e-8, 1e-6, 2.0
 _DEARER_TO_STOP = 3.0
 """One more plant on seldom makes a schedule impossible."""
 
@@ -23,6 +24,8 @@ class StateRules:
         program, self._on = model.program, model.switches.ravel()
         changes = [x for states in model.states.values() for x in (states.start, states.stop)]
         self._kept = np.concatenate([self._on, *changes])
+        owners = owners_of(program)[1]
+        self._plants = owners[program.variable_key[self._kept]]
         column = np.full(len(program.lower), -1)
         column[self._kept] = np.arange(len(self._kept))
         self._milp = milp = Milp()
@@ -54,15 +57,24 @@ class StateRules:
 
     def nearest(self, x: Array, stop: Stoppable) -> Array:
         """The point with as few states changed as may be. Its starts must agree with its states."""
-        from solver.optimize.engines.highs import SEARCHING, solve_milp
+        from solver.optimize.engines.highs import solve_lp, solve_milp
 
         if (self._milp.row_values(x[self._kept]) >= self._milp.row_limits[0]).all():
             return x
         costs = np.zeros(self._milp.width)
         costs[: len(self._on)] = np.where(x[self._on] > 0.5, -_DEARER_TO_STOP, 1.0)
-        milp = self._milp.aiming_at(costs)
-        found = solve_milp(milp, _SECONDS, stop, gap=0.5, may_presolve=True, options=SEARCHING).x
-        mended = x.copy()
-        if found is not None:
+        milp, mended = self._milp.aiming_at(costs), x.copy()
+        if (found := solve_lp(milp, stop).x) is None:
+            return mended
+        is_open = np.abs(found - found.round()) > _WHOLE
+        # First only the plants that the relaxation leaves undecided, which is far quicker.
+        for is_free in (np.isin(self._plants, self._plants[is_open]), is_open | True):
+            if is_open.any():
+                part = milp.part(is_free, milp.rows_with(is_free), costs, found.round())
+                own = solve_milp(part, stop, gap=0.5, most_work=_MOST_WORK, may_presolve=True).x
+                if own is None:
+                    continue
+                found[is_free] = own
             mended[self._kept] = found.round()
+            break
         return mended

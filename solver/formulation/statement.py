@@ -1,6 +1,6 @@
 """A program while the rules state themselves in it, and the variables that they share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Array, Indexes, Mask, Range
 from solver.keys import WATER_VALUE, Key
-from solver.optimize.program import HORIZON, OBJECTIVE, Program
+from solver.optimize.program import ALWAYS, HORIZON, OBJECTIVE, Program
 from solver.optimize.terms import Worth
 from solver.physics.arrays.rates import Rate
 from solver.physics.arrays.river import Lake
@@ -34,11 +34,24 @@ EASE = {
 
 
 class StationsAs(Enum):
-    """By their exact law, or enclosed. The tight outline adds each lake's energy balance."""
-
-    EXACT = auto()
+    TABLES = auto()
+    """The exact law, for a dispatch and its prices."""
+    PIECES = auto()
+    """The exact law with a binary at each corner, which polygons can enclose."""
     OUTLINE = auto()
+    """A linear relaxation."""
     TIGHT_OUTLINE = auto()
+    """The same with each lake's energy balance, which takes longer to solve."""
+
+
+@dataclass(frozen=True)
+class Near:
+    """A point around which stations are estimated. It need not be a schedule."""
+
+    storage: Array
+    spill: Array
+    discharge: Array
+    energy_price: Array
 
 
 @dataclass(frozen=True)
@@ -65,12 +78,19 @@ class Statement:
         eased: Collection[str],
         *,
         money: float,
-        stations: StationsAs,
+        stations: StationsAs | Near,
+        ranges: Mapping[Key, Range],
     ) -> None:
         self.money, self.stations = money, stations
         """The first is the weight on costs other than fuel."""
+        self.near = stations if isinstance(stations, Near) else None
+        self.has_tables = bool(system.turbines) and stations is StationsAs.TABLES
+        self.has_energy_balances = stations is StationsAs.TIGHT_OUTLINE
         self.system, self.eased, self.count = system, eased, len(system.hours)
-        self.program, self.every = Program(objective_scale), np.arange(self.count)
+        self.program, self.every = (
+            Program(objective_scale, known_ranges=ranges),
+            np.arange(self.count),
+        )
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
         self.generation = np.zeros_like(self.power[system.generators])
         """The same as the power, but for a plant with a pump."""
@@ -239,13 +259,35 @@ class Statement:
         key = Key(WATER_VALUE, lake.owner)
         self.program.price(key, "{currency}/{water}", Worth.VALUE, rows, step, intervals)
 
+    def _add_ripple_tables(self, row: int, rate: Rate) -> None:
+        """The steps that follow tables know no ripple, but take each valve point for a corner."""
+        for unit in np.flatnonzero(rate.ripple.any(axis=1)).tolist():
+            frequency, origin = rate.frequency[unit, 0], rate.origin[unit, 0]
+            arches = np.arange(min((self.system.p_max[unit, 0] - origin) * frequency / np.pi, 1e3))
+            self.program.add_table(
+                np.full(self.count, row),
+                [self.power[unit]],
+                lambda p, frequency=frequency, origin=origin: np.abs(
+                    np.sin(frequency * (p - origin))
+                ),
+                [origin + arches * np.pi / frequency],
+                self.system.hours * rate.ripple[unit],
+                switch=self.switch_of(unit),
+            )
+
+    def switch_of(self, plant: int) -> Indexes | int:
+        return self.states[plant].on if plant in self.states else ALWAYS
+
     def add_total(self, row: int, rate: Rate) -> None:
         """Adds Σ rate × hours to a row, but for the rate's points."""
         program, hours, power = self.program, self.system.hours, self.power[self.system.thermal]
         program.add_linear(row, power, hours * rate.linear)
-        program.add_curve(
-            row, power, hours * rate.quad, (hours * rate.ripple, rate.frequency, rate.origin)
-        )
+        if self.has_tables:
+            program.add_curve(row, power, hours * rate.quad)
+            self._add_ripple_tables(row, rate)
+        else:
+            ripples = hours * rate.ripple, rate.frequency, rate.origin
+            program.add_curve(row, power, hours * rate.quad, ripples)
         for amplitude, growth in rate.exponentials:
             program.add_exponential(row, power, hours * amplitude, growth)
         for unit, constant in enumerate(hours * rate.const):

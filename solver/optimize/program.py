@@ -7,6 +7,7 @@ Every variable and row has a key and an interval, so the rest of `auto` can ask 
 """
 
 import copy
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Array, Indexes, Mask, Range, allowed_spans, span_around, sums_by
 from solver.keys import Key
+from solver.optimize.tables import Table
 from solver.optimize.terms import Crossings, Form, Growing, Kind, Priced, Terms, Worth
 
 OBJECTIVE = 0
@@ -22,7 +24,8 @@ ALWAYS = -1
 """Stands for the switch of something that has none."""
 HORIZON = np.array([-1])
 """The intervals of a total, which belongs to none."""
-_MANY_VARIABLES = 2500
+AT_A_LIMIT = 3e-6
+"""A scaled value this close to a limit or a corner is at it."""
 _FAR = 1e3
 """Scaled amounts are near 1."""
 _ACROSS = 1e-8
@@ -37,6 +40,8 @@ class Solution:
     has_converged: bool
     is_optimum: bool = True
     """False for a point that keeps the rows, but was not taken all the way to a local optimum."""
+    slope_errors: Array | None = None
+    """It is a local optimum exactly, if each variable's upward and downward cost change so much."""
 
 
 @dataclass
@@ -48,6 +53,8 @@ class Program:
     """quad·x² + |ripple·sin(frequency·(x − origin))|; ripples stand in the objective alone."""
     exponentials: Terms = field(default_factory=lambda: Terms(2))
     forms: list[Form] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    """Only a local solve can follow these. No relaxation takes a program that has them."""
     zones: dict[int, list[tuple[float, float]]] = field(default_factory=dict)
     clipped: dict[int, int] = field(default_factory=dict)
     """Rows `terms − output = limit` that mean output = max(0, terms − limit), with each output."""
@@ -57,6 +64,8 @@ class Program:
     priced: dict[Key, Priced] = field(default_factory=dict)
     easings: dict[Key, str] = field(default_factory=dict)
     """The limits that a diagnosis may relax, each with its kind."""
+    known_ranges: Mapping[Key, Range] = field(default_factory=dict)
+    """Of variables yet to be stated, in natural units. They narrow what each implies."""
     keys: dict[Key, int] = field(default_factory=dict)
     """Numbered in order. `variable_key` and `row_key` hold these numbers."""
 
@@ -83,6 +92,20 @@ class Program:
     def variables_of(self, key: Key) -> Indexes:
         return np.flatnonzero(self.variable_key == self.keys.get(key, -1))
 
+    def taken_from(self, other: "Program", x: Array) -> Array:
+        """A point with the values that another program's has under the same keys, and else 0."""
+        point = np.zeros(len(self.lower))
+        theirs, own = (np.argsort(each.variable_key, kind="stable") for each in (other, self))
+        their_ends, own_ends = (
+            np.cumsum(np.bincount(each.variable_key, minlength=len(each.keys)))
+            for each in (other, self)
+        )
+        sources, targets = np.split(theirs, their_ends), np.split(own, own_ends)
+        for key, n in self.keys.items():
+            if key in other.keys and len(source := sources[other.keys[key]]) == len(targets[n]):
+                point[targets[n]] = x[source] * other.scale[source] / self.scale[targets[n]]
+        return point
+
     def rows_of(self, key: Key) -> Indexes:
         return np.flatnonzero(self.row_key == self.keys.get(key, -1))
 
@@ -98,6 +121,8 @@ class Program:
         """One for each of the intervals. An `implied` range only tightens relaxations: as a limit
         it would take a share of the multipliers."""
         lower, upper, low, high = (np.divide(x, scale) for x in (*limits, *implied))
+        if known := self.known_ranges.get(key):
+            low, high = np.fmax(low, known[0] / scale), np.fmin(high, known[1] / scale)
         # A range that overflowed is NaN, and says nothing.
         low, high = np.fmin(np.fmax(low, lower), upper), np.fmax(np.fmin(high, upper), lower)
         self._variables.extend(intervals.shape, lower, upper, low, high, scale, lower, upper)
@@ -152,6 +177,8 @@ class Program:
             middle = (slope * centre).sum(axis=1)
             spread = ((2 * np.abs(slope) + reach @ np.abs(form.matrix)) * reach).sum(axis=1)
             add(form.rows, middle - spread, middle + spread)
+        for table in self.tables:
+            least[table.rows], most[table.rows] = -np.inf, np.inf
         return least, most
 
     def put_on_switch(
@@ -225,14 +252,39 @@ class Program:
     ) -> None:
         self.exponentials.add(row, x, amplitude / self.row_scale[row], rate * self.scale[x])
 
-    def add_form(
-        self, rows: Indexes, arguments: Indexes, matrix: Array, *, has_slow_factor: bool = False
-    ) -> None:
+    def add_form(self, rows: Indexes, arguments: Indexes, matrix: Array) -> None:
         """`arguments` is (argument, row), and `matrix` is symmetric."""
         if matrix.any():
             scale = self.scale[arguments[:, 0]]
             scaled = matrix * np.outer(scale, scale) / self.row_scale[rows[0]]
-            self.forms.append(Form(rows, arguments.T, scaled, has_slow_factor))
+            self.forms.append(Form(rows, arguments.T, scaled))
+
+    def add_table(
+        self,
+        rows: Indexes,
+        arguments: Sequence[Indexes],
+        function: Callable[..., Array],
+        corners: Sequence[Array],
+        factor: Array | float = 1.0,
+        *,
+        switch: Indexes | int = ALWAYS,
+        weighs_itself: bool = False,
+    ) -> None:
+        scales = [float(self.scale[x[0]]) for x in arguments]
+
+        def of_scaled(*scaled: Array) -> Array:
+            return function(*(x * scale for x, scale in zip(scaled, scales, strict=True)))
+
+        table = Table(
+            rows,
+            np.column_stack(arguments),
+            np.broadcast_to(switch, rows.shape),
+            factor / self.row_scale[rows],
+            of_scaled,
+            tuple(own / scale for own, scale in zip(corners, scales, strict=True)),
+            weighs_itself,
+        )
+        self.tables.append(table)
 
     def forbid(self, x: Indexes, zones: tuple[tuple[float, float], ...]) -> None:
         if zones:
@@ -249,11 +301,6 @@ class Program:
             spans = allowed_spans(-np.inf, np.inf, shared)
             lower[at], upper[at] = span_around(x[at], spans, lower[at], upper[at])
         return lower, upper
-
-    @property
-    def is_large(self) -> bool:
-        """Then polygons and IPOPT are too slow to be the main tools, though ripples need them."""
-        return len(self.lower) > _MANY_VARIABLES and not self.has_ripples
 
     def with_idle_rows(self, x: Array, idle_rows: list[int] | None = None) -> Self:
         """With some clipped rows held at no output; by default, those that give none at x."""
@@ -273,6 +320,9 @@ class Program:
             settled[crossings.binary] = ahead > behind
             is_across[crossings.binary] = np.minimum(ahead, behind) > _ACROSS
         return settled, is_across
+
+    def scaled(self, objective: float) -> float:
+        return (objective - self.offset) / self.objective_scale
 
     def natural(self, objective: float) -> float:
         return objective * self.objective_scale + self.offset
@@ -319,6 +369,5 @@ class Program:
 
     @property
     def is_linear(self) -> bool:
-        return not (
-            len(self.curves.row) or len(self.exponentials.row) or self.forms or self.clipped
-        )
+        has_terms_of_one = len(self.curves.row) or len(self.exponentials.row)
+        return not (has_terms_of_one or self.forms or self.tables or self.clipped)

@@ -36,15 +36,20 @@ def held_limits(program: Program, x: Array, is_loose: Mask | None = None) -> tup
     return lower, upper
 
 
-def _is_curved(program: Program, is_free: Mask) -> tuple[Mask, Mask]:
+def _is_curved(program: Program, lower: Array, upper: Array) -> tuple[Mask, Mask]:
     """The rows that have a nonlinear term, and those in which such a term can still change."""
     ever, still = np.zeros((2, len(program.row_low)), dtype=bool)
+    is_free = lower < upper
     for terms in (program.curves, program.exponentials):
         ever[terms.row] = True
         still[terms.row[is_free[terms.variable]]] = True
     for form in program.forms:
         ever[form.rows] = True
         still[form.rows[is_free[form.variables].any(axis=1)]] = True
+    for table in program.tables:
+        is_on = (table.switch == ALWAYS) | (upper[table.switch] > 0.5)
+        ever[table.rows[is_on]] = True
+        still[table.rows[is_on & is_free[table.variables].any(axis=1)]] = True
     ever[[OBJECTIVE, *program.clipped]] = True
     return ever, still
 
@@ -54,7 +59,7 @@ def _simplify(program: Program, lower: Array, upper: Array) -> Mask | None:
 
     IPOPT needs room inside its rows. Gives the rows that remain; None if they cannot be kept.
     """
-    count, is_curved = len(program.row_low), _is_curved(program, lower < upper)[0]
+    count, is_curved = len(program.row_low), _is_curved(program, lower, upper)[0]
     remains = np.ones(count, dtype=bool)
     row, x, factor = program.linear.row, program.linear.variable, program.linear.coefficients[0]
     for _ in range(_PASSES):
@@ -100,7 +105,7 @@ def restricted(program: Program, x: Array, is_loose: Mask | None = None) -> Rest
     if is_outside.any() or (remains := _simplify(program, lower, upper)) is None:
         return None
     is_free = lower < upper
-    has_free = _is_curved(program, is_free)[1]
+    has_free = _is_curved(program, lower, upper)[1]
     has_free[program.linear.row[is_free[program.linear.variable]]] = True
     remains &= has_free
     remains[OBJECTIVE] = True
@@ -119,6 +124,13 @@ def restricted(program: Program, x: Array, is_loose: Mask | None = None) -> Rest
         Form(new_row[form.rows[kept]], form.variables[kept], form.matrix)
         for form in program.forms
         if (kept := remains[form.rows]).any()
+    ]
+    part.tables = [
+        table.only(kept, new_row)
+        for table in program.tables
+        if (
+            kept := remains[table.rows] & ((table.switch == ALWAYS) | (x[table.switch] > 0.5))
+        ).any()
     ]
     part.zones = {}
     part.clipped = {int(new_row[row]): p for row, p in program.clipped.items() if remains[row]}

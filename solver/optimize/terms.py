@@ -84,8 +84,6 @@ class Form:
     rows: Indexes
     variables: Indexes
     matrix: Array
-    has_slow_factor: bool = False
-    """Whether it is a switched product whose second variable, a head, moves slowly."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,10 @@ import systems
 from solver.audit.verdict import passes
 from solver.formulation.problem import Formulation
 from solver.formulation.statement import StationsAs
+from solver.method import Run
+from solver.optimize.engines.highs import solve_lp
 from solver.optimize.linearisation import Linearisation
+from solver.optimize.relaxations.planes import Planes
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from tests.format_3.random_systems import stations
@@ -76,12 +79,16 @@ def test_every_feasible_schedule_keeps_every_row_of_the_tight_outline():
     assert tried > 200 and with_balances > 150
 
 
-def test_the_energy_balance_tightens_the_bound_of_a_deep_lake(monkeypatch):
+def test_the_energy_balance_tightens_the_bound_of_a_deep_lake():
     case = systems.load("two-turbines")
-    tight = solver.solve(case, settings={"nodes": 1})
-    monkeypatch.setattr("solver.auto.board._MOST_FOR_A_TIGHT_OUTLINE", 0)
-    plain = solver.solve(case, settings={"nodes": 1})
-    assert plain.lower_bound < tight.lower_bound <= min(plain.cost, tight.cost)
+
+    def bound_with(stations):
+        program = Formulation(System(case), stations=stations).program
+        milp = Planes(program, (program.box_low, program.box_high)).milp
+        return program.natural(solve_lp(milp, Run(System(case))).objective)
+
+    cost = solver.solve(case, settings={"nodes": 1}).cost
+    assert bound_with(StationsAs.OUTLINE) < bound_with(StationsAs.TIGHT_OUTLINE) <= cost
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from gui.widgets.looks.theme import DISTINCT, INK
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
 from solver.audit.summary import amount, percent
-from solver.audit.verdict import relative_gap
 from solver.export.tables import Rows
+from solver.optimize.state import relative_gap
 from solver.physics.arrays.system import System
 from solver.scenes import DualScene, LambdaScene
 

@@ -1,30 +1,31 @@
-"""Finishes the best schedule, in steps that each leave a result fit to be reported."""
+"""Finishes the best schedule, in stages that each leave a result fit to be reported."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from solver.audit.prices import PRICE_NOTE, Prices
-from solver.auto.board import Board, Incumbent
-from solver.auto.prices import EXACTLY, ROUGHLY, prices_at
-from solver.formulation.dispatch import Dispatch
+import numpy as np
+
+from solver.arrays import Array
+from solver.audit.prices import PRICE_NOTE
+from solver.audit.verdict import Outcome
+from solver.auto.prices import prices_at
+from solver.auto.problem import CaseProblem, audited
 from solver.formulation.problem import Formulation
-from solver.optimize.program import OBJECTIVE
-from solver.optimize.work import Stoppable
-from solver.physics.operation import Operation
+from solver.optimize.engines.local import FREE_STEPS, LocalSolver
+from solver.optimize.findings import Candidate, Report
+from solver.optimize.program import OBJECTIVE, Program
+from solver.optimize.scheduler import Turn
+from solver.optimize.state import State
+from solver.optimize.terms import Kind
 
-_OUT_OF_TIME = (
+UNFINISHED = (
     "The solve ended before this schedule could be dispatched exactly and priced. Allow more time."
 )
 _NOT_PRICED = f"{PRICE_NOTE}none could be worked out for this schedule."
-_WORTH_MORE_THAN_PRICES = 2e-3
-"""A schedule that is cheaper by this share is reported, even if there is no time to finish it."""
-
-
-@dataclass(frozen=True)
-class Finished:
-    operation: Operation
-    prices: Prices | None = None
-    notes: tuple[str, ...] = (_OUT_OF_TIME,)
-    is_complete: bool = False
+_WORK_OF_A_STEP, _WORK_OF_PRICES = 9e-6, 2e-5
+"""For each variable."""
+_SHARE_FOR_STEPS, _FEWEST_STEPS = 0.08, 4
+"""The first is of the time limit."""
+_MOST_TURNS, _WORTH_A_TURN, _AT_THE_CORNER = 6, 1e-9, 3e-6
 
 
 def _may_have_ties(model: Formulation) -> bool:
@@ -34,61 +35,65 @@ def _may_have_ties(model: Formulation) -> bool:
     return not {*model.power.ravel().tolist()} <= {*curved.tolist()}
 
 
+def _turned(program: Program, x: Array) -> Array:
+    """On the other side of each corner that it stands on, and that a solve cannot cross."""
+    turned = x.copy()
+    for crossing in program.crossings:
+        distance = np.maximum(x[crossing.ahead], np.abs(x[crossing.behind] - crossing.rest))
+        is_held = program.kind[crossing.binary] == Kind.WHOLE
+        at = crossing.binary[(distance < _AT_THE_CORNER) & is_held]
+        turned[at] = 1 - np.round(x[at])
+    return turned
+
+
 class Finish:
-    """Of the schedule that is the best when it is made."""
+    def __init__(self, problem: CaseProblem, time_limit: float) -> None:
+        self._problem, program = problem, problem.formulation.program
+        size, self._steps = len(program.lower), FREE_STEPS
+        if program.tables:
+            self._steps = int(
+                min(_SHARE_FOR_STEPS * time_limit / (_WORK_OF_A_STEP * size), FREE_STEPS)
+            )
+            self._steps *= self._steps >= _FEWEST_STEPS
+        steps = self._steps if program.tables else 1 if program.is_linear else 5
+        self.expected_work = size * (
+            _WORK_OF_A_STEP * steps + _WORK_OF_PRICES * (0.2 + bool(program.tables))
+        )
 
-    def __init__(self, board: Board, best: Incumbent, stop: Stoppable) -> None:
-        self._board, self.best, self._stop = board, best, stop
-        self.state = Finished(best.operation)
-        """Another thread may read it at any moment."""
+    def is_ready(self, state: State) -> bool:
+        return state.best is not None and not (state.report and state.report.of is state.best)
 
-    def _dispatch(self, model: Formulation) -> None:
-        board, before = self._board, self.best
-        solution = Dispatch(model, self._stop).polish(model.point(before.operation))
-        if solution and solution.has_converged:
-            operation = model.operation(solution.x)
-            objective = board.offer(operation, is_polished=solution.is_optimum)
-            if (exact := Incumbent(operation, objective, is_polished=True)).beats(before):
-                self.best = exact
+    def _dispatched(
+        self, turn: Turn, model: Formulation, best: Candidate, *, turns: bool
+    ) -> Candidate:
+        solver = LocalSolver(model.program, turn)
+        for _ in range(_MOST_TURNS if turns else 1):
+            before, x = best, model.point(best.schedule)
+            solution = solver.polish(_turned(model.program, x) if turns else x, steps=self._steps)
+            if solution and solution.has_converged:
+                found = audited(model.operation(solution.x), solution)
+                best = found if found.is_feasible and found.beats(best) else best
+            if best.objective > before.objective - _WORTH_A_TURN * abs(before.objective):
+                break
+        turn.report(best)
+        return best
 
-    def _prices(self, model: Formulation, tolerance: float) -> Prices | None:
-        return prices_at(model, self.best.operation, self._stop, tolerance)
-
-    def run(self) -> None:
-        board, stop = self._board, self._stop
-        if not board.is_built:
-            if not board.is_solved:
-                return  # The time did not even last for building the program.
-            board.build()
-        model = Formulation(board.run.system) if board.has_capped_costs else board.formulation
-        is_vast = model.system.turbines and model.program.is_large
-        prices = None
-        if self.best.is_polished or is_vast:
-            prices = self._prices(model, ROUGHLY if is_vast else EXACTLY)
-        if prices is None and not stop.should_stop():
-            self._dispatch(model)
-            prices = None if is_vast else self._prices(model, EXACTLY)
-        if prices is None and model.system.turbines:
-            prices = self._prices(model, ROUGHLY)
-        notes = () if prices else (_OUT_OF_TIME if stop.should_stop() else _NOT_PRICED,)
-        self.state = Finished(self.best.operation, prices, notes)
-        if _may_have_ties(model) and not stop.should_stop():
+    def step(self, turn: Turn) -> None:
+        problem, best = self._problem, turn.state.best
+        assert best
+        model = Formulation(problem.system) if problem.has_capped_costs else problem.formulation
+        if not best.is_polished and (self._steps or not best.solution):
+            best = self._dispatched(turn, model, best, turns=False)
+        prices = prices_at(model, best.schedule, turn, solution=best.solution)
+        for turns in (False, True):
+            if prices is None and not turn.should_stop():
+                best = self._dispatched(turn, model, best, turns=turns)
+                prices = prices_at(model, best.schedule, turn, solution=best.solution)
+        outcome = Outcome(best.schedule, prices=prices, notes=() if prices else (_NOT_PRICED,))
+        turn.report(Report(best, outcome))
+        if _may_have_ties(model) and not turn.should_stop():
             from solver.auto.finish.ties import calmest_of_equals
 
             # Prices are slopes of the least cost, so equal schedules share them.
-            calmest = calmest_of_equals(model, self.best.operation, stop)
-            self.state = replace(self.state, operation=calmest)
-        self.state = replace(self.state, is_complete=not stop.should_stop())
-
-
-def is_clearly_cheaper(schedule: Operation, other: Operation) -> bool:
-    saving = other.objective - schedule.objective
-    return bool(saving > _WORTH_MORE_THAN_PRICES * abs(schedule.objective))
-
-
-def better_to_report(latest: Finished, earlier: Finished | None) -> Finished:
-    if earlier is None or earlier.prices is None or (latest.is_complete and latest.prices):
-        return latest
-    if latest.prices and not earlier.is_complete:
-        return latest
-    return latest if is_clearly_cheaper(latest.operation, earlier.operation) else earlier
+            calmest = calmest_of_equals(model, best.schedule, turn)
+            turn.report(Report(best, replace(outcome, operation=calmest)))

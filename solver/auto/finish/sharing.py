@@ -1,6 +1,5 @@
 """Shares out the reserve of a schedule that gives none."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -37,5 +36,5 @@ def with_reserve_shared_out(operation: Operation) -> Operation:
         milp.add(rows, sold, -1.0)
         milp.add(OBJECTIVE, short, penalty / dearest)
         milp.add(OBJECTIVE, sold, -product.price / dearest)
-    x = solve_lp(milp, math.inf, Run(system), precisely=True).x
+    x = solve_lp(milp, Run(system), precisely=True).x
     return operation if x is None else replace(operation, held=np.maximum(x[held], 0.0))

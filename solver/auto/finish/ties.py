@@ -4,8 +4,6 @@ The multipliers of an optimum say what every other optimum shares with it: a var
 has a price stays where it is, and so does a variable on a curve that has one. The rest is free.
 """
 
-import math
-
 import numpy as np
 
 from solver.arrays import Array, Mask
@@ -13,8 +11,8 @@ from solver.audit.verdict import passes
 from solver.formulation.problem import Formulation
 from solver.optimize.engines.highs import Answer, solve_lp
 from solver.optimize.engines.milp import Milp
-from solver.optimize.linearisation import Linearisation, curved_variables
-from solver.optimize.program import OBJECTIVE, Program
+from solver.optimize.linearisation import Linearisation, curved_variables, nearest_corners
+from solver.optimize.program import AT_A_LIMIT, OBJECTIVE, Program
 from solver.optimize.restriction import restricted
 from solver.optimize.terms import Kind
 from solver.optimize.work import Stoppable
@@ -36,8 +34,8 @@ def _optimum(milp: Milp, stop: Stoppable) -> Answer:
     is_free = low < high
     if not is_free.any():
         return Answer(low, duals=np.zeros(milp.height))
-    rows = np.bincount(matrix.rows[is_free[matrix.columns]], minlength=milp.height) > 0
-    answer = solve_lp(milp.part(is_free, rows, matrix.costs, low), math.inf, stop, precisely=True)
+    rows = milp.rows_with(is_free)
+    answer = solve_lp(milp.part(is_free, rows, matrix.costs, low), stop, precisely=True)
     if answer.x is None or answer.duals is None:
         return Answer()
     x, duals = low.copy(), np.zeros(milp.height)
@@ -65,7 +63,10 @@ class _Ties:
         (low, high), (row_low, row_high) = milp.limits, milp.row_limits
         low, high = np.minimum(low, 0.0), np.maximum(high, 0.0)
         is_held = program.lower == program.upper
-        is_held[program.ripples[0]] = True
+        corners = nearest_corners(program, self._x)
+        is_held[program.ripples[0]] = is_held[corners.variable[corners.distance < AT_A_LIMIT]] = (
+            True
+        )
         low[is_held] = high[is_held] = 0.0
         is_equation = row_low == row_high
         row_low, row_high = np.minimum(row_low, 0.0), np.maximum(row_high, 0.0)

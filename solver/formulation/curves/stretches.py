@@ -14,6 +14,9 @@ from solver.physics.operation import Operation
 
 Curve = Callable[[Array], Array]
 _MARGIN = 0.02
+_LEAST_RISE = 0.1
+"""Metres."""
+_ANY = np.array(-np.inf), np.array(np.inf)
 
 
 def around(span: Range, least: float) -> tuple[float, float]:
@@ -34,6 +37,11 @@ class Sum:
         for x, own in self.terms:
             model.program.add_linear(rows, x, factor * own)
         model.program.add_constant(rows, factor * np.asarray(self.constant))
+
+    def along(self, start: Array | float, value: Array | float, slope: Array | float) -> "Sum":
+        """value + slope · (this − start)"""
+        terms = [(x, np.multiply(slope, factor)) for x, factor in self.terms]
+        return Sum([*terms], value + slope * (self.constant - start))
 
     def scale(self, model: Statement) -> float:
         """That of its largest term."""
@@ -118,6 +126,35 @@ def is_concave(curve: Curve, edges: Array) -> Mask:
     return bends
 
 
+def _tabulated(
+    model: Statement,
+    key: Key,
+    whole: Sum,
+    edges: Array,
+    curve: Curve,
+    read: Callable[[Operation], Array],
+    *,
+    weighs_itself: bool,
+) -> Sum:
+    (x, factor), *others = [term for term in whole.terms if np.any(term[1])] or whole.terms
+    start, scale = float(np.mean(whole.constant)), whole.scale(model)
+    if others or np.any(np.not_equal(factor, 1)) or np.ptp(whole.constant):
+        x, rows = model.defined(key, scale, _ANY, lambda it: read(it) - start)
+        whole.along(start, 0.0, 1.0).add_to(model, rows)
+    first, size = (
+        float(curve(np.array(start))),
+        scale * np.abs(np.diff(curve(edges)) / np.diff(edges)).max(),
+    )
+    rise, rows = model.defined(
+        key, max(size, _LEAST_RISE), _ANY, lambda it: curve(read(it)) - first
+    )
+    corners = edges[1:-1] - start
+    model.program.add_table(
+        rows, [x], lambda at: curve(start + at) - first, [corners], weighs_itself=weighs_itself
+    )
+    return Sum([(rise, 1.0)], first)
+
+
 def along_points(
     model: Statement,
     key: Key,
@@ -133,8 +170,9 @@ def along_points(
     values = curve(edges)
     slopes = np.diff(values) / np.diff(edges)
     if len(slopes) == 1:
-        terms = [(x, slopes[0] * factor) for x, factor in whole.terms]
-        return Sum(terms, values[0] + slopes[0] * (whole.constant - edges[0]))
+        return whole.along(edges[0], values[0], slopes[0])
+    if model.has_tables:
+        return _tabulated(model, key, whole, edges, curve, read, weighs_itself=wants < 0)
     is_lazy = (wants * np.diff(slopes) <= 0) & bool(wants)
     parts = Stretches.of(model, key, whole, edges, read, is_lazy=is_lazy).parts
     return Sum(list(zip(parts, slopes, strict=True)), values[0])

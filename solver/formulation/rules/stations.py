@@ -30,7 +30,7 @@ from solver.physics.laws.stations import head_level
 from solver.physics.operation import Operation
 
 PRODUCT = np.array([[0, 0.5], [0.5, 0]])
-_LEAST_METRES = 0.01
+_LEAST_METRES, _SHARE_OF_HEAD = 0.01, 0.1
 _SAMPLES, _MARGIN = 17, 0.01
 """Between so many samples, a parabola strays by at most 1/128 of the largest of them."""
 
@@ -65,55 +65,25 @@ def _tailwater(model: Statement, lake: Lake) -> Sum:
 
 def _tail(model: Statement, lake: Lake, levels: Callable[[Lake], Sum]) -> Sum:
     """The higher of the tailwater and the level below."""
-    system, program = model.system, model.program
+    system = model.system
     own, other = heads.tailwater_range(model, lake), heads.below_range(model, lake)
     below = system.reservoir_below(lake)
     if not below or (own[0] >= other[1]).all():
         return _tailwater(model, lake)
     if (other[0] >= own[1]).all():
         return levels(below)
-    key, (least, most) = (
-        Key("tail", lake.owner),
-        around((own[0] - other[1], own[1] - other[0]), _LEAST_METRES),
-    )
-    above, under = (
-        program.variables(key, model.every, most - least, (0, x)) for x in (most, -least)
-    )
-    rows = program.equations(key, model.every, most - least, 0.0)
-    Sum([(above, 1.0), (under, -1.0), *levels(below).terms], levels(below).constant).add_to(
-        model, rows
-    )
-    _tailwater(model, lake).add_to(model, rows, -1.0)
-    is_above = add_crossing(model, key, Kind.LAZY, above, under, is_rest_full=False)
+    level, tailwater, key = levels(below), _tailwater(model, lake), Key("tail", lake.owner)
 
-    def parts(operation: Operation) -> Array:
+    def rise(operation: Operation) -> Array:
         assert lake.tailwater
-        rise = lake.tailwater(np.maximum(operation.release[lake.index], 0.0)) - head_level(
-            below, operation.storage
-        )
-        return np.array([np.maximum(rise, 0.0), np.maximum(-rise, 0.0), rise > 0])
+        release = np.maximum(operation.release[lake.index], 0.0)
+        return lake.tailwater(release) - head_level(below, operation.storage)
 
-    model.follow(np.array([above, under, is_above]), parts)
-    return Sum([(above, 1.0), *levels(below).terms], levels(below).constant)
-
-
-def _flow_through(model: Statement, conduit: Conduit) -> Indexes:
-    machines, system = list(conduit.machines), model.system
-    if len(machines) == 1:
-        return model.turbined[machines[0]]
-    key, most = (
-        Key("penstock flow", system.lake_of(system.machines[machines[0]]).owner),
-        heads.most_through(model, conduit.machines),
-    )
-    scale = sum(system.machines[index].flow_scale for index in machines)
-    flow, rows = model.defined(
-        key,
-        scale,
-        (np.zeros(1), np.array([most])),
-        lambda it: np.maximum(it.discharge[machines], 0.0).sum(axis=0),
-    )
-    model.program.add_linear(rows, np.array([model.turbined[index] for index in machines]), 1.0)
-    return flow
+    terms = [*tailwater.terms, *level.along(0.0, 0.0, -1.0).terms]
+    least, most = around((own[0] - other[1], own[1] - other[0]), _LEAST_METRES)
+    edges, whole = np.array([least, 0.0, most]), Sum(terms, tailwater.constant - level.constant)
+    above = along_points(model, key, whole, edges, lambda x: np.maximum(x, 0.0), rise, wants=-1.0)
+    return Sum([*above.terms, *level.terms], above.constant + level.constant)
 
 
 class _Head:
@@ -134,18 +104,29 @@ class _Head:
         self.middle, self._index = (self.low + self.high) / 2, turbine.index
         implied = low - self.middle, high - self.middle
         key, scale = Key("net head", lake.owner), (self.high - self.low) / 2
+        if model.has_tables:
+            scale = max(_SHARE_OF_HEAD * abs(self.high), _LEAST_METRES)
         self.rise, rows = model.defined(key, scale, implied, lambda it: self.read(it) - self.middle)
         """Above the middle."""
         level.add_to(model, rows)
         tail.add_to(model, rows, -1.0)
         model.program.add_constant(rows, -self.middle)
         for conduit, flow in flows.items():
-            model.program.add_curve(rows, flow, -conduit.loss)
+            if model.has_tables:
+                corners = [np.zeros(0)]
+                model.program.add_table(
+                    rows, [flow], np.square, corners, -conduit.loss, weighs_itself=True
+                )
+            else:
+                model.program.add_curve(rows, flow, -conduit.loss)
         self._model, self._key, self._cut = model, key, dict[bytes, Stretches]()
 
     def read(self, operation: Operation) -> Array:
         head: Array = operation.net_head[self._index]
         return head
+
+    def corners(self, turbine: Runner) -> Array:
+        return turbine.law.head_edges(self.low, self.high)[1:-1] - self.middle
 
     def stretches(self, turbine: Runner) -> Stretches:
         """Between the heads of a turbine's hill chart."""
@@ -239,7 +220,16 @@ def _state_room(model: Statement, turbine: Runner, head: _Head) -> None:
             continue
         edge = partial(turbine.law.power, flow)
         rows = model.inequalities(key, scale, (held, 1.0), (power, sign))
-        if len(turbine.law.heads) > 1:
+        if model.has_tables:
+            program.add_table(
+                rows,
+                [head.rise],
+                lambda rise, edge=edge: edge(head.middle + rise),
+                [head.corners(turbine)],
+                -sign,
+                switch=model.switch_of(row),
+            )
+        elif len(turbine.law.heads) > 1:
             head.stretches(turbine).add(rows, edge, -sign)
         else:
             Sum([(head.rise, 1.0)], head.middle).add_to(model, rows, -sign * float(edge(1.0)))
@@ -249,7 +239,7 @@ def _state_room(model: Statement, turbine: Runner, head: _Head) -> None:
             _excuse_no_room(
                 model, turbine, rows, held, far, sign, partial(_room_of, turbine, sign, flow)
             )
-        elif sign < 0 and row in model.states:
+        elif sign < 0 and row in model.states and not model.has_tables:
             program.add_linear(rows, model.states[row].on, 1.1 * ends[1])
             program.add_constant(rows, -1.1 * ends[1])
 
@@ -280,7 +270,9 @@ def _excuse_no_room(
         model.inequalities(key, scale, (held, 1.0), (total, -1.0))
         has_none = add_crossing(model, key, Kind.LAZY, lack, total, is_rest_full=False)
         own = [n for n, product in enumerate(model.system.products) if product.is_up == (sign > 0)]
-        model.follow(lack, lambda it: np.maximum(-room(it), 0.0))
+        model.follow(
+            lack, lambda it: np.maximum(-room(it), 0.0) * (it.on[row] | (not model.has_tables))
+        )
         model.follow(total, lambda it: it.held[own, row].sum(axis=0) * it.on[row])
         model.follow(has_none, lambda it: (room(it) < 0).astype(float))
         return
@@ -294,9 +286,28 @@ def _excuse_no_room(
     model.follow(held[0], lambda it: np.maximum(it.reserves[row], 0.0))
 
 
+def _state_law(model: Statement, turbine: Runner, head: _Head) -> None:
+    program, row, law = model.program, turbine.row, turbine.law
+    rows = program.equations(model.key("law", row), model.every, model.power_scale(row), 0.0)
+    program.add_linear(rows, model.generation[row], -1.0)
+    if model.has_tables:
+        program.add_table(
+            rows,
+            [model.turbined[turbine.index], head.rise],
+            lambda flow, rise: law.power(flow, head.middle + rise),
+            [law.flow_edges(*turbine.q_limits)[1:-1], head.corners(turbine)],
+            switch=model.switch_of(row),
+        )
+    else:
+        made, factor = _per_metre(model, turbine, head)
+        program.add_linear(rows, made, factor * head.middle)
+        program.add_form(rows, np.array([made, head.rise]), factor * PRODUCT)
+    model.soften(rows, "plant")
+
+
 def state(model: Statement) -> None:
-    system, program = model.system, model.program
-    flows = {conduit: _flow_through(model, conduit) for conduit in system.conduits}
+    system = model.system
+    flows = {conduit: heads.flow_through(model, conduit.machines) for conduit in system.conduits}
     known: dict[int, Sum] = {}
 
     def level(lake: Lake) -> Sum:
@@ -310,13 +321,5 @@ def state(model: Statement) -> None:
             own = {conduit: x for conduit, x in flows.items() if turbine.index in conduit.machines}
             if tuple(own) not in shared:
                 shared[tuple(own)] = _Head(model, turbine, level(lake), tail, own)
-            head, row = shared[tuple(own)], turbine.row
-            made, factor = _per_metre(model, turbine, head)
-            rows = program.equations(
-                model.key("law", row), model.every, model.power_scale(row), 0.0
-            )
-            program.add_linear(rows, made, factor * head.middle)
-            program.add_form(rows, np.array([made, head.rise]), factor * PRODUCT)
-            program.add_linear(rows, model.generation[row], -1.0)
-            model.soften(rows, "plant")
-            _state_room(model, turbine, head)
+            _state_law(model, turbine, shared[tuple(own)])
+            _state_room(model, turbine, shared[tuple(own)])

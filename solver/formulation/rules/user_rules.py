@@ -27,6 +27,9 @@ def _of_a_lake(model: Statement, lake: Lake, quantity: str) -> Sum:
     storage = Sum([(model.volume[lake.index], 1.0)], lake.storage.initial)
     if quantity == "storage" or not lake.levels:
         return storage
+    if model.near:
+        known = model.near.storage[lake.index]
+        return storage.along(known, lake.levels(known), lake.levels.slope(known))
     edges = lake.levels.edges(*around(storage.range(model), 1e-3 * model.system.volume_scale(lake)))
     key = Key("level", lake.owner)
     return along_points(model, key, storage, edges, lake.levels, lambda it: it.storage[lake.index])
@@ -84,7 +87,7 @@ def _level_by_storage(model: Statement, rule: UserRule) -> Sum | None:
     storage times the curve's least slope, so a ramp on the one is a ramp on the other."""
     term, *others = rule.record.terms
     is_ramp = rule.record.kind == "change" and (rule.low <= 0).all() and (rule.high >= 0).all()
-    is_outline = model.stations is not StationsAs.EXACT
+    is_outline = model.stations in (StationsAs.OUTLINE, StationsAs.TIGHT_OUTLINE)
     if not (is_outline and is_ramp and term.quantity == "level") or others:
         return None
     lake = model.system.lakes[model.system.index_of(term)[1]]

@@ -28,17 +28,18 @@ def _release(model: Statement, lake: Lake) -> None:
         return
     key, (low, high) = Key("release", lake.owner), discharge_range(model.system, lake, model.leeway)
     limits = -np.inf if lake.release_min is None else lake.release_min, np.inf
-    release = model.limited(key, scale, limits, (low, high + lake.spill_max), "release")
+    if lake.spill_max:
+        spill = program.variables(Key("spill", lake.owner), model.every, scale, (0, lake.spill_max))
+        model.spill[index], high = spill, high + program.range_of(spill)[1]
+        model.follow(spill, lambda operation: operation.spill[index])
+    release = model.limited(key, scale, limits, (low, high), "release")
     rows = program.equations(key, model.every, scale, 0.0)
     program.add_linear(rows, release, 1.0)
     program.add_linear(rows, _discharges(model, lake), -1.0)
     model.release[index] = release
     model.follow(release, lambda operation: operation.release[index])
     if lake.spill_max:
-        spill = program.variables(Key("spill", lake.owner), model.every, scale, (0, lake.spill_max))
         program.add_linear(rows, spill, -1.0)
-        model.spill[index] = spill
-        model.follow(spill, lambda operation: operation.spill[index])
 
 
 def _budget(model: Statement, lake: Lake) -> None:

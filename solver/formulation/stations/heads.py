@@ -1,11 +1,15 @@
 """How far a station's levels and heads can range, and the storage that counts for its head."""
 
+from functools import partial
+
 import numpy as np
 
-from solver.arrays import Range
+from solver.arrays import Array, Indexes, Range
 from solver.formulation.curves.stretches import Sum
 from solver.formulation.statement import Statement
+from solver.keys import Key
 from solver.physics.arrays.river import Lake
+from solver.physics.operation import Operation
 
 
 def head_storage(model: Statement, lake: Lake) -> Sum:
@@ -46,3 +50,25 @@ def most_through(model: Statement, machines: tuple[int, ...]) -> float:
 def most_loss(model: Statement, machine: int) -> float:
     conduits = (c for c in model.system.conduits if machine in c.machines)
     return sum(c.loss * most_through(model, c.machines) ** 2 for c in conduits)
+
+
+def total_flow(machines: tuple[int, ...], operation: Operation) -> Array:
+    """Pumped water does not count."""
+    flow: Array = np.maximum(operation.discharge[list(machines)], 0.0).sum(axis=0)
+    return flow
+
+
+def flow_through(model: Statement, machines: tuple[int, ...]) -> Indexes:
+    """Variables for the same."""
+    flows, system = np.array([model.turbined[index] for index in machines]), model.system
+    if len(machines) == 1:
+        return model.turbined[machines[0]]
+    lake = system.lake_of(system.machines[machines[0]])
+    name = "station flow" if len(machines) == len(lake.machines) else f"flow of {machines}"
+    scale = sum(system.machines[index].flow_scale for index in machines)
+    low, high = (edge.sum(axis=0) for edge in model.program.range_of(flows))
+    flow, rows = model.defined(
+        Key(name, lake.owner), scale, (low, high), partial(total_flow, machines)
+    )
+    model.program.add_linear(rows, flows, 1.0)
+    return flow

@@ -1,53 +1,34 @@
-"""Stations in outline: a small relaxation of their law, for the bound and the search.
+"""Stations in outline: straight rows that stand for their law.
 
-A turbine's net head is h = H − Σ L, where each conduit loses L = k·Q² + t·Q of the flow Q through
-it. The tailwater counts as a conduit too. For any κ, the loss of power is about D = κ·q·L, and
+Each turbine's output lies below planes in its flow q, and in E, which is q times the head that it
+has lost (`planes.py`). Over a station whose flow is Q, those add up to
 
-    P + Σ D  ≤  w(q) · (H − offset)
+    Σ E  =  Q · (the level's drop)  +  Q · (the tail's rise)  +  Σ k · (a shared penstock's flow)³
 
-holds for a curve w that is sampled here from the exact law, with a margin for what lies between the
-samples. Over a conduit Σ D = κ·Q·L(Q), which is convex, so its tangents need no binaries. Only the
-product of w and H is left, and H moves little.
+The last is convex, and the tailwater's part of the second lies above its hull. So only the levels
+are left in products. A relaxation holds those by their ranges. An estimate takes the levels from a
+known point, and puts a price on moving them.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from solver.arrays import Array, Indexes
-from solver.formulation.curves.enclosure import Enclosure
+from solver.arrays import Array, Indexes, Range
 from solver.formulation.curves.hulls import lines_above, lines_below
 from solver.formulation.curves.stretches import Sum
-from solver.formulation.rules.stations import PRODUCT, may_fall_with_flow
-from solver.formulation.statement import Statement, StationsAs
+from solver.formulation.rules.stations import may_fall_with_flow
+from solver.formulation.statement import Near, Statement
 from solver.formulation.stations import energy, heads
+from solver.formulation.stations.planes import TOLERANCE, Heads, Plane, Samples
 from solver.keys import Key
+from solver.optimize.program import OBJECTIVE
 from solver.physics.arrays.river import Lake, Runner
-from solver.physics.laws.stations import head_level
+from solver.physics.laws.stations import head_level, tail_level
 from solver.physics.operation import Operation
 
-_TOLERANCE = 4e-4
-"""Of an output or a head: an error that is not worth another row."""
-_MOST_LINES, _MOST_TANGENTS, _MOST_DRAWS = 6, 4, 3
-Terms = list[tuple[Indexes, Array | float]]
-
-
-@dataclass(frozen=True)
-class _Loss:
-    """square · Q² + slope · Q metres, for the flow Q of some turbines of one lake."""
-
-    machines: tuple[int, ...]
-    square: float
-    slope: float
-
-    def __call__(self, flow: Array | float) -> Array:
-        return np.asarray(flow * (self.square * flow + self.slope))
-
-    def tangent(self, flow: float) -> tuple[float, float]:
-        """The slope and intercept of Q · L(Q)."""
-        slope = flow * (3 * self.square * flow + 2 * self.slope)
-        return slope, float(flow * (self(flow) - slope))
+_MOST_LINES, _MOST_OWN_LINES, _CELLS = 8, 3, 256
 
 
 def _level(model: Statement, lake: Lake) -> Sum:
@@ -57,279 +38,350 @@ def _level(model: Statement, lake: Lake) -> Sum:
     low, high = storage.range(model)
     edges = lake.levels.edges(float(low.min()), float(high.max()))
     values, key = lake.levels(edges), Key("head level", lake.owner)
+    if len(edges) == 2:
+        return storage.along(edges[0], values[0], lake.levels.slope(edges[0]))
     scale = max(float(np.ptp(values)), 0.01)
     span = np.subtract(heads.level_range(model, lake), values[0])
     level = program.variables(key, model.every, scale, tuple(span))
     model.follow(level, lambda it: head_level(lake, it.storage) - values[0])
-    is_tail = any(model.system.reservoir_below(other) is lake for other in model.system.lakes)
-    for sign, lines in ((1.0, lines_above), (-1.0, lines_below))[: 1 + is_tail]:
-        for slope, intercept in lines(edges, values - values[0], 5e-3 * scale, _MOST_LINES):
+    for sign, lines in ((1.0, lines_above), (-1.0, lines_below)):
+        for slope, intercept in lines(edges, values - values[0], 2e-3 * scale, _MOST_LINES):
             rows = model.inequalities(key, scale, (level, sign))
             storage.add_to(model, rows, -sign * slope)
             program.add_constant(rows, -sign * intercept)
     return Sum([(level, 1.0)], values[0])
 
 
+def _lines_below_loss(
+    loss: Callable[[Array], Array], flows: tuple[float, float], shares: Array
+) -> list[Plane]:
+    """Below flow · loss(flow), for a loss in metres that never falls as the flow rises.
+
+    Each runs along the curve between two neighbouring `shares` of the range of flows.
+    """
+    low, high = flows
+    grid, knots = (
+        np.linspace(low, high, _CELLS + 1)[:, None],
+        (low + (high - low) * shares)[:, None],
+    )
+    slopes = np.diff(knots * loss(knots), axis=0) / (np.diff(knots, axis=0) + (low == high))
+    # Within a cell the loss is at least that at its start, which leaves a straight line.
+    at_start = loss(grid[:-1])
+    return [
+        Plane(
+            slope, np.minimum(grid[:-1] * (at_start - slope), grid[1:] * (at_start - slope)).min(0)
+        )
+        for slope in slopes
+    ]
+
+
 class _Station:
-    def __init__(
-        self,
-        model: Statement,
-        lake: Lake,
-        levels: dict[int, Sum],
-        balances: dict[int, energy.Balance],
-    ) -> None:
-        system, self._model, self._lake, self._balances = model.system, model, lake, balances
-        self._turbines = [turbine for turbine in system.turbines if turbine.lake == lake.index]
+    """What a relaxation and an estimate share."""
+
+    def __init__(self, model: Statement, lake: Lake, levels: Range, tails: Range) -> None:
+        """`tails` is the range of the tail, and `levels` that of the lake's own level."""
+        self._model, self._lake, self._tails = model, lake, tails
+        self._turbines = [t for t in model.system.turbines if t.lake == lake.index]
         self._all = tuple(turbine.index for turbine in self._turbines)
-        self._most, self._levels = heads.most_through(model, self._all), levels
-        self._tail, self._rise = self._tailwater_line()
-        squares = {self._all: 0.0} if self._rise else {}
-        for conduit in system.conduits:
+        self._most = heads.most_through(model, self._all)
+        self._gross = levels[0] - tails[1], levels[1] - tails[0]
+        self._head = max(float(np.abs(self._gross[1]).mean()), 0.01)
+        self._scale = lake.flow_scale * self._head
+        self._conduits: dict[tuple[int, ...], float] = {}
+        for conduit in model.system.conduits:
             if own := tuple(index for index in conduit.machines if index in self._all):
-                squares[own] = squares.get(own, 0.0) + conduit.loss
-        self._losses = [
-            _Loss(own, k, self._rise * (own == self._all)) for own, k in squares.items()
-        ]
-        level, below = heads.level_range(model, lake), heads.below_range(model, lake)
-        self._low = level[0] - np.maximum(self._tail, below[1])
-        self._high = np.minimum(
-            level[1] - self._tail, level[1] - below[0] + self._rise * self._most
-        )
-        """The limit on H lies between these."""
-        self._gross = heads.gross_head_range(model, lake)
-        middle = float(np.mean(self._high))
-        flows = [np.linspace(*turbine.q_limits, 12)[1:] for turbine in self._turbines]
-        self._kappa = max(
-            0.0,
-            *(
-                float(
-                    np.max(
-                        (t.law.power(q, middle) - t.law.power(q, middle - 1))
-                        / np.maximum(q, 1e-300)
-                    )
-                )
-                for t, q in zip(self._turbines, flows, strict=True)
-            ),
-        )
+                self._conduits[own] = self._conduits.get(own, 0.0) + conduit.loss
+        self._flow = heads.flow_through(model, self._all)
+        self._rows = model.inequalities(Key("lost head", lake.owner), self._scale)
+        """What the station loses is at most the turbines' E together."""
 
-    def _tailwater_line(self) -> tuple[float, float]:
-        """The tailwater is at least the first, plus the second times the turbines' flow."""
-        lake, points = self._lake, self._lake.tailwater
-        least = float(heads.tailwater_range(self._model, lake)[0].min())
-        if not points or (points.slopes < 0).any() or any(t.plant.pump for t in self._turbines):
-            return least, 0.0
-        below = self._model.system.reservoir_below(lake)
-        if not self._most or (
-            below
-            and below.storage
-            and below.levels
-            and below.levels(np.array(below.storage.initial)) > points(np.array(self._most / 2))
-        ):
-            return least, 0.0
-        edges = points.edges(0.0, self._most)
-        values = points(edges)
-        return float(values[0]), float(((values[1:] - values[0]) / edges[1:]).min())
+    def _least_tail(self, flow: Array) -> Array:
+        """For a column of the station's flows, in each interval. It never falls with the flow."""
+        raise NotImplementedError
 
-    def _flow(self, operation: Operation, machines: tuple[int, ...]) -> Array:
-        flow: Array = np.maximum(operation.discharge[list(machines)], 0.0).sum(axis=0)
-        return flow
+    def _add_loss(
+        self, name: str, most: Array | float, read: Callable[[Operation], Array]
+    ) -> Indexes:
+        model, key = self._model, Key(name, self._lake.owner)
+        loss = model.program.variables(key, model.every, self._scale, (0, most))
+        model.program.add_linear(self._rows, loss, 1.0)
+        model.follow(loss, read)
+        return loss
 
-    def _read_spare(self, turbine: Runner, operation: Operation) -> Array:
-        own = (
-            loss(self._flow(operation, loss.machines))
-            for loss in self._losses
-            if turbine.index in loss.machines
-        )
-        spare = operation.net_head[turbine.index] + sum(own) - self._low
-        return np.where(operation.on[turbine.row], np.clip(spare, 0.0, self._high - self._low), 0.0)
+    def _at_least(self, loss: Indexes, *terms: tuple[Indexes, Array | float]) -> Indexes:
+        key = Key("lost head", self._lake.owner)
+        return self._model.inequalities(key, self._scale, (loss, -1.0), *terms)
 
-    def _spare_head(self, turbine: Runner) -> Indexes:
-        """H above its least, while the turbine is on."""
-        model, system, row, lake = self._model, self._model.system, turbine.row, self._lake
-        key, span = model.key("head", row), self._high - self._low
-        scale, states = max(float(span.max()), 0.01), model.states.get(row)
-        spare = model.program.variables(key, model.every, scale, (0, span))
-        tails = [Sum([], self._tail)] if lake.tailwater else []
-        below = system.reservoir_below(lake)
-        if below and (heads.below_range(model, lake)[1] > self._tail).any():
-            flows = [(model.turbined[index], -self._rise) for index in self._all]
-            level = self._levels[below.index]
-            tails.append(Sum([*level.terms, *flows], level.constant))
-        for tail in tails:
-            rows = model.inequalities(key, scale, (spare, 1.0))
-            self._levels[lake.index].add_to(model, rows, -1.0)
-            tail.add_to(model, rows)
-            model.program.add_constant(rows, self._low)
-        if states:
-            model.program.put_on_switch(spare, states.on, (0.0, span))
-            model.inequalities(key, scale, (spare, 1.0), (states.on, -span))
-        model.follow(spare, partial(self._read_spare, turbine))
-        return spare
+    def _count_of_lines(self, rise: float, share: float, most: int) -> int:
+        """For a loss that rises by so many metres, over a share of its range of flows."""
+        return int(np.clip(np.ceil(share * np.sqrt(0.75 * rise / self._head / TOLERANCE)), 1, most))
 
-    def _tangents(
-        self, loss: _Loss, low: float, high: float, size: float
-    ) -> list[tuple[float, float]]:
-        """From the top down, where a station mostly runs."""
-        bend = self._kappa * (6 * loss.square * high + 2 * loss.slope)
-        step = np.sqrt(8 * _TOLERANCE * size / bend) if bend > 0 else np.inf
-        count = int(np.clip(np.ceil((high - low) / step), 1, _MOST_TANGENTS))
-        shares = ((np.arange(count) + 0.5) / count) ** 1.4
-        return [loss.tangent(flow) for flow in high - (high - low) * shares]
+    def _state_rising_loss(
+        self, loss: Indexes, machines: tuple[int, ...], metres: Callable[[Array], Array]
+    ) -> None:
+        """It is at least the machines' flow times `metres` of that flow."""
+        model, most = self._model, heads.most_through(self._model, machines)
+        turbines = [turbine for turbine in self._turbines if turbine.index in machines]
+        largest = max(turbine.q_limits[1] for turbine in turbines)
+        flow = self._flow if machines == self._all else heads.flow_through(model, machines)
+        if len(turbines) > 1:
+            least = min(turbine.q_limits[1] for turbine in turbines) / most
+            rise = float(metres(np.array([[most]])).max())
+            shares = np.linspace(least, 1, 1 + self._count_of_lines(rise, 1 - least, _MOST_LINES))
+            for line in _lines_below_loss(metres, (0.0, most), shares):
+                model.program.add_constant(self._at_least(loss, (flow, line.slope)), line.intercept)
+        # Each turbine loses at least what it would alone, however short the time that it is on.
+        rise = float(metres(np.array([[largest]])).max())
+        if rise < TOLERANCE * self._head:
+            return
+        shares = np.linspace(0.3, 1, 1 + self._count_of_lines(rise, 0.5, _MOST_OWN_LINES))
+        each = [_lines_below_loss(metres, turbine.q_limits, shares) for turbine in turbines]
+        for lines in zip(*each, strict=True):
+            rows = self._at_least(loss)
+            for turbine, line in zip(turbines, lines, strict=True):
+                model.program.add_linear(rows, model.turbined[turbine.index], line.slope)
+                model.add_while_on(rows, turbine.row, line.intercept)
 
-    def _lost_power(self) -> dict[int, list[Indexes]]:
-        model, kappa, lost = (
-            self._model,
-            self._kappa,
-            {index: list[Indexes]() for index in self._all},
-        )
-        for loss in self._losses:
-            turbines = [turbine for turbine in self._turbines if turbine.index in loss.machines]
-            most, size = (
-                heads.most_through(model, loss.machines),
-                sum(t.plant.p_max for t in turbines),
-            )
-            for turbine in turbines:
-                key, scale, (low, high) = (
-                    model.key("lost power", turbine.row),
-                    model.power_scale(turbine.row),
-                    turbine.q_limits,
-                )
-                x = model.program.variables(key, model.every, scale, (0, kappa * high * loss(most)))
-                model.follow(x, partial(self._lost_in, loss, turbine.index))
-                lost[turbine.index].append(x)
-                for slope, intercept in self._tangents(
-                    loss, (low + high) / 2, high, turbine.plant.p_max
-                ):
-                    rows = model.inequalities(
-                        key, scale, (model.turbined[turbine.index], kappa * slope), (x, -1.0)
-                    )
-                    model.add_while_on(rows, turbine.row, kappa * intercept)
-            flows = np.array([model.turbined[index] for index in loss.machines])
-            every = np.array([lost[index][-1] for index in loss.machines])
-            alone = min(turbine.q_limits[1] for turbine in turbines)
-            for slope, intercept in (
-                self._tangents(loss, alone, most, size / 2) if len(turbines) > 1 else ()
-            ):
-                key, scale = Key("lost power", self._lake.owner), model.power_scale(turbines[0].row)
-                rows = model.inequalities(key, scale, (flows, kappa * slope), (every, -1.0))
-                model.program.add_constant(rows, kappa * intercept)
-        return lost
+    def _state_penstocks(self) -> None:
+        for machines, k in self._conduits.items():
+            if len(machines) > 1:
+                most = k * heads.most_through(self._model, machines) ** 3
+                loss = self._add_loss("penstock loss", most, partial(_penstock_loss, machines, k))
+                self._state_rising_loss(loss, machines, lambda flow, k=k: k * flow**2)  # type: ignore[misc]
 
-    def _lost_in(self, loss: _Loss, index: int, operation: Operation) -> Array:
-        return (
-            self._kappa
-            * self._flow(operation, (index,))
-            * loss(self._flow(operation, loss.machines))
-        )
+    def _state_tail(self) -> Indexes | None:
+        (low, high), lake = self._tails, self._lake
+        if (high - low).max() < TOLERANCE * self._head:
+            return None
 
-    def _net_range(self, turbine: Runner) -> tuple[float, float]:
-        least = float(self._gross[0].min()) - heads.most_loss(self._model, turbine.index)
-        return least, max(float(self._gross[1].max()), least + 0.01)
+        def read(operation: Operation) -> Array:
+            tail = tail_level(operation.system, lake, operation.storage, operation.release)
+            return heads.total_flow(self._all, operation) * (tail - low)
 
-    def _state_turbine(self, turbine: Runner, lost: list[Indexes]) -> None:
-        model, program, row = self._model, self._model.program, turbine.row
-        flow, power, scale = (
+        loss = self._add_loss("tail loss", self._most * (high - low), read)
+        self._state_rising_loss(loss, self._all, lambda flow: self._least_tail(flow) - low)
+        return loss
+
+    def _heads_of(self, turbine: Runner) -> Heads:
+        (low, high), own = self._gross, self._conduits.get((turbine.index,), 0.0)
+        alone = sum(k for machines, k in self._conduits.items() if turbine.index in machines)
+        low = low - heads.most_loss(self._model, turbine.index)
+        # No output is negative, and so no head of a turbine that passes water.
+        low = np.maximum(low, 0.0) if turbine.q_limits[0] > 0 else low
+        return Heads(high, own, low, high - alone * turbine.q_limits[0] ** 2)
+
+    def _line_below(self, _turbine: Runner, samples: Samples) -> Plane:
+        return samples.line_below()
+
+    def _state_turbine(self, turbine: Runner) -> None:
+        model, row, own = self._model, turbine.row, self._heads_of(turbine)
+        flow, power, samples = (
             model.turbined[turbine.index],
             model.generation[row],
-            model.power_scale(row),
+            Samples(turbine, own),
         )
-        own = [loss for loss in self._losses if turbine.index in loss.machines]
-        deepest = sum(float(loss(heads.most_through(model, loss.machines))) for loss in own)
-        hull = Enclosure.of(
-            turbine, self._net_range(turbine), deepest, self._kappa, (self._low, self._high)
+        most = turbine.q_limits[1] * np.maximum(own.highest_gross - own.low, 0.0)
+        lost = model.program.variables(
+            model.key("lost head", row), model.every, turbine.flow_scale * self._head, (0, most)
         )
-        key, states = model.key("law", row), model.states.get(row)
-        least, most = float(hull.per_metre.min()), float(hull.per_metre.max())
-        made = program.variables(key, model.every, most or 1.0, (0 if states else least, most))
-        lines = lines_above(hull.flows, hull.per_metre, _TOLERANCE * most, _MOST_LINES)
-        for slope, intercept in lines:
-            model.add_while_on(
-                model.inequalities(key, most or 1.0, (made, 1.0), (flow, -slope)), row, -intercept
-            )
-        model.follow(
-            made,
-            lambda it: (
-                it.on[row]
-                * np.clip(
-                    np.min([a * it.discharge[turbine.index] + b for a, b in lines], axis=0),
-                    least,
-                    most,
-                )
-            ),
-        )
-        spare, base = self._spare_head(turbine), self._low - hull.offset
-        used = [(x, 1.0) for x in (power, *lost)]
-        rows = model.inequalities(key, scale, *used, (made, -base))
-        program.add_form(rows, np.array([made, spare]), -PRODUCT, has_slow_factor=bool(states))
-        if states:
-            program.put_on_switch(made, states.on, (least, most))
-            program.row_switch.update(zip(rows.tolist(), states.on.tolist(), strict=True))
-        if self._lake.index in self._balances:
-            self._state_draw(turbine, hull, spare, [*used, (made, -base)])
-        for slope, intercept in lines_below(
-            hull.flows, hull.least_power, 100 * _TOLERANCE * scale, 2
-        ):
-            model.add_while_on(
-                model.inequalities(key, scale, (flow, slope), (power, -1.0)), row, intercept
-            )
-        if may_fall_with_flow(turbine, *self._net_range(turbine)):
+        model.follow(lost, partial(_lost_head, turbine, own))
+        model.program.add_linear(self._rows, lost, -1.0)
+
+        def state(plane: Plane, sign: float, *terms: tuple[Indexes, Array | float]) -> None:
+            terms = (*terms, (power, sign), (flow, -sign * plane.slope), (lost, plane.weight))
+            rows = model.inequalities(model.key("law", row), model.power_scale(row), *terms)
+            model.add_while_on(rows, row, -sign * plane.intercept)
+            model.soften(rows, "plant")
+
+        for plane in samples.planes_above():
+            state(plane, 1.0)
+        below = self._line_below(turbine, samples)
+        state(below, -1.0)
+        if may_fall_with_flow(turbine, float(own.low.min()), float(own.high.max())):
             return
         if (up := model.reserve.get(row)) is not None:
-            rows = model.inequalities(key, scale, *used, (up, 1.0), (spare, -hull.per_metre[-1]))
-            model.add_while_on(rows, row, -hull.per_metre[-1] * base)
+            state(samples.plane_above_full_flow(), 1.0, (up, 1.0))
         if (down := model.reserve_down.get(row)) is not None:
-            model.add_while_on(
-                model.inequalities(key, scale, (down, 1.0), (power, -1.0)), row, hull.least_power[0]
-            )
+            floor = below.intercept + below.slope * turbine.q_limits[0]
+            state(Plane(np.zeros(1), floor), -1.0, (down, 1.0))
 
-    def _state_draw(self, turbine: Runner, hull: Enclosure, spare: Indexes, rest: Terms) -> None:
-        """The product of w and the spare head needs as much of q times that, from the lake."""
-        model, row, span = self._model, turbine.row, self._high - self._low
-        key, scale = model.key("drawn energy", row), turbine.flow_scale * float(span.max())
-        drawn = model.program.variables(key, model.every, scale, (0, turbine.q_limits[1] * span))
-        model.follow(
-            drawn, lambda it: self._flow(it, (turbine.index,)) * self._read_spare(turbine, it)
-        )
-        # These lines are the first of those that hold w, so they stay above it.
-        tolerance = 10 * _TOLERANCE * float(hull.per_metre.max())
-        for slope, intercept in lines_above(hull.flows, hull.per_metre, tolerance, _MOST_DRAWS):
-            terms = (drawn, -slope), (spare, -intercept)
-            model.inequalities(key, model.power_scale(row), *rest, *terms)
-        model.program.add_linear(self._balances[self._lake.index].rows, drawn, model.system.hours)
-
-    def _state_tail_energy(self, balance: energy.Balance) -> None:
-        """The spare head is at most the lake's ℓ, and what a low tail adds to it."""
-        model, lake, hours = self._model, self._lake, self._model.system.hours
-        added = self._high - self._low - balance.span
-        below = model.system.reservoir_below(lake)
-        lower = self._balances.get(below.index) if below else None
-        is_direct = not (
-            model.system.case.lakes[lake.index].delay
-            or self._rise
-            or any(t.plant.pump for t in self._turbines)
-        )
-        if lower and is_direct and (lower.least >= self._tail).all():
-            # The water that leaves here at the lower lake's level arrives there at that level.
-            model.program.add_linear(balance.rows, lower.arrived[lake.index], 1.0)
-        flows = np.array([model.turbined[index] for index in self._all])
-        model.program.add_linear(balance.rows, flows, -hours * added)
-
-    def state(self) -> None:
-        if balance := self._balances.get(self._lake.index):
-            self._state_tail_energy(balance)
-        lost = self._lost_power()
+    def state_turbines(self) -> None:
+        self._state_penstocks()
         for turbine in self._turbines:
-            self._state_turbine(turbine, lost[turbine.index])
+            self._state_turbine(turbine)
 
 
-def state(model: Statement) -> None:
+def _penstock_loss(machines: tuple[int, ...], k: float, operation: Operation) -> Array:
+    return k * heads.total_flow(machines, operation) ** 3
+
+
+def _lost_head(turbine: Runner, own: Heads, operation: Operation) -> Array:
+    flow = heads.total_flow((turbine.index,), operation)
+    lost: Array = flow * (
+        own.highest_gross - own.own_loss * flow**2 - operation.net_head[turbine.index]
+    )
+    return lost
+
+
+class _Relaxed(_Station):
+    def __init__(self, model: Statement, lake: Lake) -> None:
+        self._levels, self._below = heads.level_range(model, lake), heads.below_range(model, lake)
+        low, high = np.maximum(heads.tailwater_range(model, lake), self._below)
+        super().__init__(model, lake, self._levels, (low, high))
+
+    def _least_tail(self, flow: Array) -> Array:
+        points, lake = self._lake.tailwater, self._lake
+        if not points or (points.slopes < 0).any() or any(m.plant.pump for m in lake.machines):
+            return self._tails[0] + 0 * flow
+        return np.maximum(points(flow), self._tails[0])
+
+    def _state_product(self, loss: Indexes, metres: Sum, most: Array) -> None:
+        """McCormick's planes below the flow times some metres, which are from 0 to `most`."""
+        model, (low, high) = self._model, self._model.program.range_of(self._flow)
+        rows = self._at_least(loss, (self._flow, most))
+        metres.add_to(model, rows, high)
+        model.program.add_constant(rows, -high * most)
+        if low.any():
+            metres.add_to(model, self._at_least(loss), low)
+
+    def state_levels(self, levels: dict[int, Sum], balances: dict[int, energy.Balance]) -> None:
+        model, lake, (low, high) = self._model, self._lake, self._levels
+        if (high - low).max() > TOLERANCE * self._head:
+            drop = self._add_loss(
+                "level loss",
+                self._most * (high - low),
+                lambda it: heads.total_flow(self._all, it) * (high - head_level(lake, it.storage)),
+            )
+            self._state_product(drop, levels[lake.index].along(high, 0.0, -1.0), high - low)
+            if balance := balances.get(lake.index):
+                drawn = Sum([(self._flow, high - low), (drop, -1.0)])
+                drawn.add_to(model, balance.rows, model.system.hours)
+        if (rise := self._state_tail()) is not None:
+            self._state_high_tail(rise, levels, balances)
+
+    def _state_high_tail(
+        self, rise: Indexes, levels: dict[int, Sum], balances: dict[int, energy.Balance]
+    ) -> None:
+        """Spill raises the tail too, and so may the lake below."""
+        model, lake, (low, high) = self._model, self._lake, self._tails
+        if lake.tailwater and lake.index in model.spill:
+            release, (_, most) = (
+                model.release[lake.index],
+                model.program.range_of(model.release[lake.index]),
+            )
+            edges = lake.tailwater.edges(0.0, float(most.max()))
+            least = float(model.program.range_of(release)[0].min())
+            edges = np.append(min(least, 0.0), edges)
+            values = lake.tailwater(np.maximum(edges, 0.0))
+            for slope, intercept in lines_below(edges, values, TOLERANCE * self._head, 1):
+                self._state_product(rise, Sum([(release, slope)], intercept - low), high - low)
+        below = model.system.reservoir_below(lake)
+        if not below or (self._below[1] - low).max() < TOLERANCE * self._head:
+            return
+        most = np.maximum(self._below[1] - low, 0.0)
+        self._state_product(rise, levels[below.index].along(low, 0.0, 1.0), most)
+        is_direct = not model.system.case.lakes[lake.index].delay
+        if (
+            (lower := balances.get(below.index))
+            and is_direct
+            and not any(t.plant.pump for t in self._turbines)
+        ):
+            # The water that leaves here at the lower lake's level arrives there at that level.
+            arrived = lower.arrived[lake.index], 1 / model.system.hours
+            self._at_least(rise, arrived, (self._flow, lower.least - low))
+
+
+class _Estimated(_Station):
+    def __init__(self, model: Statement, lake: Lake) -> None:
+        assert model.near
+        self._near, below = model.near, model.system.reservoir_below(lake)
+        self._lake, level = lake, head_level(lake, model.near.storage)
+        self._below = (
+            head_level(below, model.near.storage) if below else np.full(model.count, -np.inf)
+        )
+        most = sum(machine.q_limits[1] for machine in lake.machines)
+        low, high = self._least_tail(np.array([[0.0], [most]]))
+        super().__init__(model, lake, (level, level), (low, np.maximum(low, high)))
+
+    def _least_tail(self, flow: Array) -> Array:
+        points, spill = self._lake.tailwater, self._near.spill[self._lake.index]
+        return np.maximum(points(flow + spill) if points else flow - np.inf, self._below)
+
+    def _line_below(self, turbine: Runner, samples: Samples) -> Plane:
+        """At its least flow it has the head of the known point, or its minimum would be too low."""
+        flows, (least, most) = np.maximum(self._near.discharge, 0.0), turbine.q_limits
+
+        def through(machines: tuple[int, ...]) -> Array:
+            flow: Array = flows[list(machines)].sum(axis=0) + (least - flows[turbine.index])
+            return flow
+
+        head = self._gross[1] + self._tails[0] - self._least_tail(through(self._all))
+        for machines, k in self._conduits.items():
+            head -= k * through(machines) ** 2 * (turbine.index in machines)
+        line = samples.line_below()
+        lift = turbine.law.power(least, head) - turbine.law.power(
+            least, self._heads_of(turbine).low
+        )
+        lift = np.maximum(lift, 0.0) / (most - least) if most > least else 0 * lift
+        return Plane(line.slope - lift, line.intercept + lift * most)
+
+    def state_levels(self) -> None:
+        """What a metre more of head would give at the known point, at the price of energy."""
+        model, lake, near = self._model, self._lake, self._near
+        self._state_tail()
+        gross, flows = self._gross[1], np.maximum(near.discharge, 0.0)
+        worth = near.energy_price * model.system.hours
+        worth = worth * sum(
+            flows[t.index] * t.law.per_metre(t.q_limits[1], gross) / (t.q_limits[1] or 1.0)
+            for t in self._turbines
+        )
+        flow = flows[list(self._all)].sum(axis=0)
+        is_drowned = self._below >= self._least_tail(flow)
+        for other, factor in (
+            (lake, -worth),
+            (model.system.reservoir_below(lake), worth * is_drowned),
+        ):
+            if other and other.levels:
+                known = other.head_storage(near.storage[other.index])
+                rise = heads.head_storage(model, other).along(known, 0.0, other.levels.slope(known))
+                rise.add_to(model, np.full(model.count, OBJECTIVE), factor)
+        if lake.tailwater and lake.index in model.spill:
+            spill = near.spill[lake.index]
+            rise = Sum([(model.spill[lake.index], 1.0)]).along(
+                spill, 0.0, lake.tailwater.slope(flow + spill)
+            )
+            rise.add_to(model, np.full(model.count, OBJECTIVE), worth * ~is_drowned)
+
+
+def state_relaxation(model: Statement) -> None:
     lakes = [lake for lake in model.system.lakes if lake.levels]
     levels = {lake.index: _level(model, lake) for lake in lakes}
     balances = {
         lake.index: energy.Balance(model, lake, levels[lake.index])
         for lake in lakes
-        if model.stations is StationsAs.TIGHT_OUTLINE and energy.is_worth_stating(model, lake)
+        if model.has_energy_balances and energy.is_worth_stating(model, lake)
     }
-    for lake in lakes:
-        if lake.machines:
-            _Station(model, lake, levels, balances).state()
+    for lake in (lake for lake in lakes if lake.machines):
+        station = _Relaxed(model, lake)
+        station.state_levels(levels, balances)
+        station.state_turbines()
+
+
+def state_estimate(model: Statement) -> None:
+    for lake in (lake for lake in model.system.lakes if lake.levels and lake.machines):
+        station = _Estimated(model, lake)
+        station.state_levels()
+        station.state_turbines()
+
+
+def level_slack(model: Statement, near: Near, values: Callable[[Key], Array]) -> dict[Key, float]:
+    """By each lake's storage: the money that a relaxed point has made of head that it lacks."""
+    slack = {}
+    for lake in (lake for lake in model.system.lakes if lake.levels and lake.machines):
+        if len(counted := values(Key("level loss", lake.owner))):
+            drop = heads.level_range(model, lake)[1] - head_level(lake, near.storage)
+            missing = lake.through_machines(np.maximum(near.discharge, 0.0)) * drop - counted
+            constant = next(t.law.constant for t in model.system.turbines if t.lake == lake.index)
+            money = constant * np.abs(near.energy_price * model.system.hours * missing)
+            slack[Key("storage", lake.owner)] = float(money.sum())
+    return slack

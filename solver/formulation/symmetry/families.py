@@ -42,11 +42,13 @@ def families_of(model: Formulation) -> list[list[Unit]]:
     is_wrong = _bends_the_wrong_way(program)
     # Dealing out keeps a unit's minimum times, but no ramp, and no other rule across time.
     is_lost = links_intervals(program, among=program.kind == Kind.CONTINUOUS)
-    is_lost |= links_intervals(program) & ~rows_owned_by(program, ["thermal"])
+    is_lost |= links_intervals(program) & ~rows_owned_by(program, ["thermal", "turbines"])
 
     def can_be_counted(unit: Unit) -> bool:
         row, rules = system.row_of(unit.owner), system.commitments
-        is_plain = rules.can_stop[row, 0] and not rules.is_out[row].any()
+        is_plain = rules.can_stop[row, 0] and not (
+            rules.is_out[row].any() or rules.has_pump[row, 0]
+        )
         return bool(is_plain) and not (is_wrong[unit.variables].any() or is_lost[unit.rows].any())
 
     return [units for units in twins if can_be_counted(units[0])]
@@ -55,22 +57,20 @@ def families_of(model: Formulation) -> list[list[Unit]]:
 def _summed(program: Program, families: list[list[Unit]]) -> tuple[Program, Indexes]:
     """With each family's variables replaced by their sums; and where each variable went."""
     first = np.arange(len(program.lower))
-    copies, row_copies = np.ones(len(first)), np.ones(len(program.row_low))
+    first_row = np.arange(len(program.row_low))
     for head, *others in families:
-        copies[head.variables] = row_copies[head.rows] = 1 + len(others)
         for unit in others:
-            first[unit.variables] = head.variables
-            copies[unit.variables] = row_copies[unit.rows] = 0
-    kept, kept_rows = copies > 0, row_copies > 0
-    new, new_row = (np.cumsum(kept) - 1)[first], np.cumsum(kept_rows) - 1
+            first[unit.variables], first_row[unit.rows] = head.variables, head.rows
+    kept, kept_rows = first == np.arange(len(first)), first_row == np.arange(len(first_row))
+    new, new_row = (np.cumsum(kept) - 1)[first], (np.cumsum(kept_rows) - 1)[first_row]
     summed = copy.copy(program)
     for name in ("lower", "upper", "box_low", "box_high"):
-        setattr(summed, name, getattr(program, name)[kept] * copies[kept])
+        setattr(summed, name, sums_by(new, getattr(program, name), kept.sum()))
     for name in ("scale", "on_low", "on_high", "variable_key", "interval", "kind"):
         setattr(summed, name, getattr(program, name)[kept])
     summed.switch = np.where(program.switch == ALWAYS, ALWAYS, new[program.switch])[kept]
     for name in ("row_low", "row_high"):
-        setattr(summed, name, getattr(program, name)[kept_rows] * row_copies[kept_rows])
+        setattr(summed, name, sums_by(new_row, getattr(program, name), kept_rows.sum()))
     for name in ("row_scale", "row_key", "row_interval"):
         setattr(summed, name, getattr(program, name)[kept_rows])
     summed.linear, summed.curves, summed.exponentials = (
@@ -99,12 +99,15 @@ def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
     """Each member's states, from the family's numbers on, started and stopped."""
     rules = system.commitments.rules[rows[0]]
     on, starts, stops = np.round(counts).astype(int)
-    initial = rules.initial_hours
-    is_on = np.arange(len(rows)) < (on[0] if initial is None else len(rows) if initial > 0 else 0)
-    since = np.full(len(rows), -np.inf if initial is None else -abs(initial))
+    initial = system.commitments.initial_hours[rows, 0]
+    is_on = np.where(np.isnan(initial), np.arange(len(rows)) < on[0], initial > 0)
+    since = -np.nan_to_num(np.abs(initial), nan=np.inf)
     states = np.zeros((len(rows), len(on)), dtype=bool)
     for k, now in enumerate(system.edges[:-1]):
-        spent = now - since
+        spent, change = now - since, on[k] - is_on.sum()
+        # A rounded point's starts and stops need not agree with its counts.
+        swaps = min(starts[k], stops[k], is_on.sum(), on[k], len(rows) - max(on[k], is_on.sum()))
+        starts[k], stops[k] = swaps + max(change, 0), swaps + max(-change, 0)
         longest_on = np.argsort(np.where(is_on, since, np.inf), kind="stable")[: stops[k]]
         # Of those that are cheapest to start, the ones that would be the first to go cold.
         is_ready = ~is_on & (spent >= rules.min_down - TIME_TOLERANCE)
@@ -115,12 +118,10 @@ def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
     return states
 
 
-class Counted:
+class Aggregated:
     """A program in which each family is one unit; the plain one, where there are none."""
 
-    def __init__(self, plain: Formulation, whole: Formulation | None = None) -> None:
-        """`whole` is the exact program, if `plain` is an outline."""
-        self._whole = whole or plain
+    def __init__(self, plain: Formulation) -> None:
         self._plain, families = plain, families_of(plain)
         self.has_families = bool(families)
         self._members = [[plain.system.row_of(unit.owner) for unit in units] for units in families]
@@ -131,16 +132,24 @@ class Counted:
         switches = self.place[plain.switches]
         self.switches: Indexes = switches[np.sort(np.unique(switches[:, 0], return_index=True)[1])]
 
+    def summed(self, plain: Array) -> Array:
+        return sums_by(self.place, plain, len(self.program.lower))
+
     def point(self, operation: Operation) -> Array:
-        return sums_by(self.place, self._plain.point(operation), len(self.program.lower))
+        return self.summed(self._plain.point(operation))
+
+    def shared_equally(self, x: Array) -> Array:
+        """As a point of the plain program."""
+        plain: Array = (x[: len(self.program.lower)] / np.bincount(self.place))[self.place]
+        return plain
 
     def spread(self, x: Array) -> Array:
-        """As a point of the plain program. A count of 2.4 puts two units on, and a third 0.4 on."""
-        plain: Array = (x[: len(self.program.lower)] / np.bincount(self.place))[self.place]
+        """The same, but a count of 2.4 puts two units on, and a third 0.4 on."""
+        plain = self.shared_equally(x)
         for rows in self._members:
             on = np.array([self._plain.states[row].on for row in rows])
             plain[on] = np.clip(x[self.place[on]] - np.arange(len(rows))[:, None], 0.0, 1.0)
-        return self._whole.fitted(plain)
+        return plain
 
     def operation(self, x: Array) -> Operation:
         model, plain = self._plain, x[self.place]
@@ -152,6 +161,10 @@ class Counted:
             plain[np.array([model.states[row].on for row in rows])] = on
             shares = on / np.maximum(on.sum(axis=0), 1)
             plain[model.power[rows]] *= shares
+            if rows[0] >= model.system.thermal.stop:
+                plain[[model.turbined[model.system.machine_in(row).index] for row in rows]] *= (
+                    shares
+                )
             for _, row, held in (holding for holding in model.held if holding[1] in rows):
                 is_running = any(
                     held[0] in parts.get(row, ()) for parts in (model.reserve, model.reserve_down)

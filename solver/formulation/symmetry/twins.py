@@ -26,19 +26,18 @@ class Unit:
 
 
 def _candidates(program: Program) -> list[list[Unit]]:
-    """Thermal units, grouped by a few sums that twins must share."""
+    """Thermal units and turbines, grouped by a few sums that twins must share."""
     owners, of_key = owners_of(program)
     owner, linear = of_key[program.variable_key], program.linear
     sums = np.column_stack(
         [
             np.bincount(owner, minlength=len(owners)),
-            sums_by(owner, np.minimum(program.upper, 1e9), len(owners)),
             sums_by(owner[linear.variable], np.abs(linear.coefficients[0]), len(owners)),
         ]
     )
     alike: dict[bytes, list[int]] = {}
     for n, (kind, _) in enumerate(owners):
-        if kind == "thermal":
+        if kind in ("thermal", "turbines"):
             alike.setdefault(sums[n].round(9).tobytes(), []).append(n)
     groups = [group for group in alike.values() if len(group) > 1]
     if not groups:
@@ -66,7 +65,11 @@ def _likeness(program: Program, unit: Unit) -> bytes:
     facts += (program.on_low, program.on_high, program.interval, program.kind)  # type: ignore[assignment]
     parts = [fact[unit.variables] for fact in facts]
     parts += [np.where(switch == ALWAYS, -2, place[switch])]
-    parts += [program.row_low[unit.rows], program.row_high[unit.rows]]
+    rows = unit.rows
+    if unit.owner.kind == "turbines":
+        # Like turbines seldom end a day alike. Their sum is a relaxation all the same.
+        rows = rows[~np.isin(rows, program.rows_of(Key("on", unit.owner)))]
+    parts += [program.row_low[rows], program.row_high[rows]]
     for terms in (program.linear, program.curves, program.exponentials):
         at = np.flatnonzero(place[terms.variable] >= 0)
         table = np.vstack(
@@ -118,7 +121,7 @@ def ordered_outputs(program: Program) -> list[tuple[int, int]]:
     links = links_intervals(program) if twins else np.zeros(0, dtype=bool)
     for units in twins:
         has_switch = (program.switch[units[0].variables] != ALWAYS).any()
-        if not (has_switch or links[units[0].rows].any()):
+        if units[0].owner.kind == "thermal" and not (has_switch or links[units[0].rows].any()):
             outputs = [program.variables_of(Key("power", unit.owner)).tolist() for unit in units]
             pairs += (pair for a, b in pairwise(outputs) for pair in zip(a, b, strict=True))
     return pairs

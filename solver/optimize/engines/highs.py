@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.optimize.engines.milp import MAGNIFIED, ROWS_MAGNIFIED, Milp, run, set_option
-from solver.optimize.work import Stoppable
+from solver.optimize.work import Stoppable, count_work, work_done
 
 LIGHT: Mapping[str, object] = {
     # For small programs that are solved many times over, and whose heuristic is the polish.
@@ -29,7 +29,7 @@ SEARCHING: Mapping[str, object] = {
     "mip_find_analytic_centre": False,
 }
 PROVING: Mapping[str, object] = {
-    # Cuts pay in one long solve, and the other thread finds its schedules.
+    # Cuts pay in one long solve, and other tasks find its schedules.
     **SEARCHING,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rins": False,
@@ -38,7 +38,9 @@ PROVING: Mapping[str, object] = {
 }
 _MOST_UNWATCHED_COLUMNS = 60_000
 """A smaller linear program ends soon, and sooner with no callback at each pivot."""
+_WORK_OF_A_SOLVE, _WORK_OF_A_CHECK = 4e-4, 1e-3
 _Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt)
 DOUBTFUL = (_Status.kInfeasible, _Status.kUnknown, _Status.kNotset, _Status.kSolveError)
 
 
@@ -49,20 +51,15 @@ class Answer:
     bound: float = -math.inf
     is_infeasible: bool = False
     is_finished: bool = False
-    nodes: int = 0
     duals: Array | None = None
     """Of a linear program: what the objective gains as each row's limits rise."""
 
 
-def _ignore(_news: Any) -> None:
-    pass
-
-
 @dataclass(frozen=True)
-class Liaison:
-    """How a long solve and the rest of the work tell each other what they have found."""
+class Callbacks:
+    """How a long solve and the other tasks tell each other what they have found."""
 
-    on_bound: Callable[[float], None] = _ignore
+    on_bound: Callable[[float], None] | None = None
     on_solution: Callable[[Array], None] | None = None
     better_choices: Callable[[], Array | None] | None = None
     """The whole numbers of a better solution from elsewhere, once."""
@@ -73,58 +70,32 @@ def duals_of(solution: Any) -> Array:
     return duals
 
 
-def _run(
-    highs: Any, seconds: float, stop: Stoppable, watch: Callable[[Any], None] | None = None
-) -> Answer:
-    def interrupt(event: Any) -> None:
-        if stop.should_stop():
-            event.interrupt()
+def count_pivots(highs: Any, pivots: int) -> None:
+    count_work(_WORK_OF_A_SOLVE * (1 + highs.getNumNz() / 2000) + pivots * work_of_a_pivot(highs))
 
-    set_option(highs, "time_limit", max(seconds, 1e-3))
-    if watch:
-        highs.cbMipInterrupt += interrupt
-        highs.cbMipInterrupt += watch
-    elif highs.getNumCol() > _MOST_UNWATCHED_COLUMNS:
-        highs.cbSimplexInterrupt += interrupt
-        highs.cbIpmInterrupt += interrupt
-    run(highs)
-    is_small = highs.getNumCol() <= _MOST_UNWATCHED_COLUMNS
-    if highs.getModelStatus() in DOUBTFUL and is_small and not (watch or stop.should_stop()):
-        # Presolve can lose a feasible set that is a single point.
-        highs.clearSolver()
-        set_option(highs, "presolve", "off")
-        run(highs)
+
+def work_of_a_pivot(highs: Any) -> float:
+    return 1e-5 + 6e-9 * float(highs.getNumCol() + highs.getNumRow())
+
+
+def _answer(highs: Any, *, has_whole_numbers: bool) -> Answer:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Answer(is_infeasible=True, is_finished=True)
     is_finished = status == _Status.kOptimal
-    if not is_finished and not (
-        watch and status in (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
-    ):
+    if not (is_finished or (has_whole_numbers and status in _CUT_SHORT)):
         return Answer()
     objective = info.objective_function_value / MAGNIFIED
-    bound = info.mip_dual_bound / MAGNIFIED if watch else objective
-    bound = bound if math.isfinite(bound) else -math.inf
-    if not highs.getSolution().value_valid or not math.isfinite(objective):
+    bound = info.mip_dual_bound / MAGNIFIED if has_whole_numbers else objective
+    bound, solution = bound if math.isfinite(bound) else -math.inf, highs.getSolution()
+    if not solution.value_valid or not math.isfinite(objective):
         return Answer(bound=bound)
-    return Answer(
-        np.array(highs.getSolution().col_value),
-        objective,
-        bound,
-        False,
-        is_finished,
-        info.mip_node_count,
-        None if watch else duals_of(highs.getSolution()),
-    )
+    duals = None if has_whole_numbers else duals_of(solution)
+    return Answer(np.array(solution.col_value), objective, bound, False, is_finished, duals)
 
 
 def solve_lp(
-    milp: Milp,
-    seconds: float,
-    stop: Stoppable,
-    choices: Array | None = None,
-    *,
-    precisely: bool = False,
+    milp: Milp, stop: Stoppable, choices: Array | None = None, *, precisely: bool = False
 ) -> Answer:
     """The program with its whole numbers relaxed, or fixed at `choices`."""
     if (highs := milp.loaded(relaxed=True)) is None:
@@ -133,66 +104,85 @@ def solve_lp(
         set_option(highs, "primal_feasibility_tolerance", 1e-9)
     if choices is not None:
         highs.changeColsBounds(len(choices), milp.whole_columns, choices, choices)
-    answer = _run(highs, seconds, stop)
+    set_option(highs, "time_limit", max(stop.remaining, 1e-3))
+    if is_large := milp.width > _MOST_UNWATCHED_COLUMNS:
+        highs.cbSimplexInterrupt += lambda event: stop.should_stop() and event.interrupt()
+    run(highs)
+    if highs.getModelStatus() in DOUBTFUL and not (is_large or stop.should_stop()):
+        # Presolve can lose a feasible set that is a single point.
+        highs.clearSolver()
+        set_option(highs, "presolve", "off")
+        run(highs)
+    count_pivots(highs, highs.getInfo().simplex_iteration_count)
+    answer = _answer(highs, has_whole_numbers=False)
     return answer if milp.is_well_scaled else replace(answer, bound=-math.inf)
 
 
-def _listen(highs: Any, milp: Milp, stop: Stoppable, liaison: Liaison) -> None:
+def _listen(
+    highs: Any, milp: Milp, stop: Stoppable, callbacks: Callbacks, most_work: float
+) -> None:
+    work_of_a_check, until = (
+        _WORK_OF_A_CHECK * (1 + highs.getNumNz() / 3000),
+        work_done() + most_work,
+    )
+
+    def check(event: Any) -> None:
+        if callbacks.on_bound:
+            callbacks.on_bound(event.data_out.mip_dual_bound / MAGNIFIED)
+        count_work(work_of_a_check)
+        if stop.should_stop() or work_done() > until:
+            event.interrupt()
+
     def hand_in(event: Any) -> None:
-        choices = liaison.better_choices() if liaison.better_choices else None
-        if choices is not None and (x := solve_lp(milp, math.inf, stop, choices).x) is not None:
+        choices = callbacks.better_choices() if callbacks.better_choices else None
+        if choices is not None and (x := solve_lp(milp, stop, choices).x) is not None:
             event.data_in.setSolution(x)
 
-    if on_solution := liaison.on_solution:
+    highs.cbMipInterrupt += check
+    if on_solution := callbacks.on_solution:
         highs.cbMipImprovingSolution += lambda event: on_solution(
             np.array(event.data_out.mip_solution)
         )
-    if liaison.better_choices:
+    if callbacks.better_choices:
         highs.cbMipUserSolution += hand_in
 
 
 def solve_milp(
     milp: Milp,
-    seconds: float,
     stop: Stoppable,
     *,
     gap: float,
+    most_work: float = math.inf,
     choices: Array | None = None,
-    start: Array | None = None,
-    liaison: Liaison | None = None,
-    nodes: int | None = None,
+    callbacks: Callbacks | None = None,
     may_presolve: bool = False,
     options: Mapping[str, object] = LIGHT,
 ) -> Answer:
-    """`gap` is absolute. It starts from a solution, or from one's whole numbers, `choices`.
+    """`gap` is absolute. It starts from the solution whose whole numbers are `choices`.
 
     HiGHS's presolve cuts the optimum off in about one in 400 programs that hold envelopes, and
     in some linear ones. A search may use it, but the bound is then withheld.
     """
     if not len(milp.whole_columns):
-        return solve_lp(milp, seconds, stop)
+        return solve_lp(milp, stop)
     if (highs := milp.loaded(relaxed=False)) is None:
         return Answer()
     # Left to complete a start itself, HiGHS would report that smaller problem's bounds as well.
-    start = start if choices is None else solve_lp(milp, seconds, stop, choices).x
-    if start is not None:
+    if choices is not None and (start := solve_lp(milp, stop, choices).x) is not None:
         highs.setSolution(milp.width, np.arange(milp.width), start)
     settings = {
         **options,
         "mip_abs_gap": gap * MAGNIFIED,
         "presolve": "on" if may_presolve else "off",
+        "time_limit": max(stop.remaining, 1e-3),
     }
     for name, value in settings.items():
         set_option(highs, name, value)
-    if nodes is not None:
-        set_option(highs, "mip_max_nodes", nodes)
-    liaison = liaison or Liaison()
-    _listen(highs, milp, stop, liaison)
-    if may_presolve or not milp.is_well_scaled:
-        return replace(_run(highs, seconds, stop, _ignore), bound=-math.inf)
-    return _run(
-        highs,
-        seconds,
-        stop,
-        lambda event: liaison.on_bound(event.data_out.mip_dual_bound / MAGNIFIED),
+    proves, callbacks = not may_presolve and milp.is_well_scaled, callbacks or Callbacks()
+    _listen(
+        highs, milp, stop, callbacks if proves else replace(callbacks, on_bound=None), most_work
     )
+    run(highs)
+    count_pivots(highs, 0)
+    answer = _answer(highs, has_whole_numbers=True)
+    return answer if proves else replace(answer, bound=-math.inf)

@@ -1,4 +1,4 @@
-"""Step 1: the smooth problem that is left once the discrete choices are fixed, by IPOPT."""
+"""The smooth problem that is left once the discrete choices are fixed, by IPOPT."""
 
 import threading
 from typing import Any
@@ -10,7 +10,7 @@ from solver.arrays import Array
 from solver.optimize.engines.casadi_plugins import preload
 from solver.optimize.engines.derivatives import Products, Stopped, Waves, nlp_functions
 from solver.optimize.program import OBJECTIVE, Program, Solution
-from solver.optimize.work import Stoppable
+from solver.optimize.work import Stoppable, count_work
 
 # Neither CasADi's expressions nor MUMPS may be used from two threads at once.
 _ENGINE = threading.Lock()
@@ -103,6 +103,10 @@ class SmoothProblem:
         # IPOPT refuses more equations than variables, even where some equations repeat others.
         equations = np.count_nonzero(program.row_low == program.row_high) + len(program.clipped)
         self._spare = max(0, 1 + int(equations - np.count_nonzero(program.lower < program.upper)))
+        entries = len(program.linear.row) + sum(
+            f.variables.size * len(f.matrix) for f in program.forms
+        )
+        self._work_of_an_iteration = 2e-4 + 4e-7 * entries
         self._solvers: dict[bool, Any] = {}
         self._functions: tuple[Any, dict[str, Any]] | None = None
 
@@ -165,8 +169,9 @@ class SmoothProblem:
                 lbg=row_low[1:],
                 ubg=row_high[1:],
             )
-            has_converged = solver.stats()["success"]
+            has_converged, iterations = (solver.stats()[name] for name in ("success", "iter_count"))
             x, multipliers, objective = (found[name].full().ravel() for name in ("x", "lam_g", "f"))
+        count_work((iterations + 5) * self._work_of_an_iteration)
         if not (np.isfinite(x).all() and np.isfinite(multipliers).all()):
             return None
         program = self.program

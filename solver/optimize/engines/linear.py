@@ -9,7 +9,8 @@ from solver.optimize.engines.highs import Answer, solve_lp
 from solver.optimize.engines.milp import Milp
 from solver.optimize.work import Stoppable
 
-_MANY_COLUMNS = 2500
+_MANY_COLUMNS = 4000
+"""With the rows."""
 _NARROW_BAND, _SHORT_REACH = 110, 2
 _NEAR, _NEAR_IF_FEASIBLE, _FEASIBLE = 1e-4, 3e-4, 1e-7
 
@@ -19,7 +20,7 @@ def for_interior_points(milp: Milp, interval: Indexes) -> Milp | None:
 
     A fleet's minimum times make the band wide, and seldom bind, so they are left out.
     """
-    if milp.width <= _MANY_COLUMNS:
+    if milp.width + milp.height <= _MANY_COLUMNS:
         return None
     from solver.optimize.engines.piqp import is_narrow, reaches
 
@@ -50,11 +51,11 @@ def by_interior_points(milp: Milp) -> Answer:
     return replace(answer, bound=bound, is_finished=True)
 
 
-def solve_relaxed(milp: Milp, interval: Indexes, seconds: float, stop: Stoppable) -> Answer:
+def solve_relaxed(milp: Milp, interval: Indexes, stop: Stoppable) -> Answer:
     """Its bound comes from its multipliers, and so holds whatever an engine's presolve has done."""
     if narrow := for_interior_points(milp, interval):
         return by_interior_points(narrow)
-    answer = solve_lp(milp, seconds, stop)
+    answer = solve_lp(milp, stop)
     return answer if answer.duals is None else replace(answer, bound=milp.bound_from(answer.duals))
 
 
@@ -67,7 +68,7 @@ class Afresh:
     def limit(self, columns: Indexes, low: Array, high: Array) -> None:
         self._limits[0][columns], self._limits[1][columns] = low, high
 
-    def solve(self, _seconds: float) -> Answer:
+    def solve(self) -> Answer:
         narrow = for_interior_points(self._milp.within(*self._limits), self._interval)
         return by_interior_points(narrow) if narrow else Answer()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ import numpy as np
 from solver.arrays import Array, Mask
 from solver.optimize.linearisation import Linearisation
 from solver.optimize.program import OBJECTIVE, Program, Solution
-from solver.optimize.restriction import Restriction, restricted
+from solver.optimize.restriction import restricted
 from solver.optimize.terms import Kind
 from solver.optimize.work import Stoppable
 
@@ -22,7 +21,7 @@ _MANY_VARIABLES = 700
 """With more that can move, IPOPT is slow."""
 _MANY_LINEAR_VARIABLES = 6000
 """With more that can move, the simplex method is slow on a river."""
-_HASTY_STEPS, _ROUGH_STEPS = 3, 2
+FREE_STEPS = 30
 _WIDE_FORM = 8
 _CROSSING_ROUNDS = 4
 
@@ -40,13 +39,15 @@ def _linear_part(program: Program) -> Milp:
 def _linear_optimum(program: Program, stop: Stoppable) -> Solution | None:
     from solver.optimize.engines.highs import solve_lp
 
-    answer = solve_lp(_linear_part(program), math.inf, stop, precisely=True)
+    answer = solve_lp(_linear_part(program), stop, precisely=True)
     if answer.x is None or answer.duals is None:
         return None
     return Solution(answer.x, -answer.duals, program.natural(answer.objective), has_converged=True)
 
 
 def _suits_steps(program: Program) -> bool:
+    if program.tables:
+        return True
     many = _MANY_LINEAR_VARIABLES if program.is_linear else _MANY_VARIABLES
     if program.has_ripples or np.count_nonzero(program.lower < program.upper) <= many:
         return False
@@ -58,10 +59,10 @@ def _suits_steps(program: Program) -> bool:
 class LocalSolver:
     """Each engine is loaded on first use, as many a case needs only one."""
 
-    def __init__(self, program: Program, stop: Stoppable, *, starts_near: bool = False) -> None:
-        self.program, self._stop, self._starts_near = program, stop, starts_near
+    def __init__(self, program: Program, stop: Stoppable) -> None:
+        self.program, self._stop = program, stop
         # With a wide B matrix and no choices, one IPOPT solve is both the schedule and the proof.
-        is_wide = any(len(form.matrix) > _WIDE_FORM for form in program.forms)
+        is_wide = not program.tables and any(len(f.matrix) > _WIDE_FORM for f in program.forms)
         self._takes_steps = not (program.has_whole_numbers or is_wide) and _suits_steps(program)
         self._is_smooth = not (program.has_held or program.is_linear or self._takes_steps)
         """Whether IPOPT takes the program as it stands."""
@@ -75,13 +76,13 @@ class LocalSolver:
         if self._takes_steps:
             from solver.optimize.engines.sequential import solve_in_steps
 
-            return solve_in_steps(self.program, start, self._stop)
+            return solve_in_steps(self.program, start, self._stop, FREE_STEPS)
         return self._smooth.solve_plain(start) if self._is_smooth else None
 
     def polish(
-        self, start: Array, idle_rows: list[int] | None = None, *, hastily: bool = False
+        self, start: Array, idle_rows: list[int] | None = None, steps: int = FREE_STEPS
     ) -> Solution | None:
-        """`idle_rows` are the clipped rows that give 0. A hasty solve may stop short of optimal.
+        """`idle_rows` are the clipped rows that give 0. With few `steps` it may stop short.
 
         A battery may change direction, and an output may cross a point of its curve. Such a
         crossing is held only where a solution has been on both sides of it at once.
@@ -89,61 +90,46 @@ class LocalSolver:
         if self._is_smooth:
             return self._smooth.polish(start, idle_rows)
         program = self.program
-        solution, has_chosen_sides = self._with_loose_crossings(start, idle_rows, hastily)
-        if solution and solution.has_converged:
-            before = program.natural(Linearisation.at(program, start).value[OBJECTIVE])
-            if not has_chosen_sides or solution.objective < before:
-                return solution
-        held = self._solved(restricted(program, start), start, idle_rows, hastily)
+        solution, has_chosen_sides = self._with_loose_crossings(start, idle_rows, steps)
+        if solution and not (solution.has_converged and has_chosen_sides):
+            return solution
+        before = program.natural(Linearisation.at(program, start).value[OBJECTIVE])
+        if solution and solution.objective < before:
+            return solution
+        held = self._solved(start, None, idle_rows, steps)
         found = [each for each in (held, solution) if each and each.has_converged]
         return min(found, key=lambda each: each.objective, default=held)
 
-    def solve(
-        self,
-        start: Array,
-        is_loose: Mask,
-        idle_rows: list[int] | None = None,
-        *,
-        hastily: bool = False,
-    ) -> Solution | None:
-        """One solve, with every choice held but the loose crossings."""
-        return self._solved(restricted(self.program, start, is_loose), start, idle_rows, hastily)
-
-    def rough(self, start: Array) -> Solution | None:
-        """Near the best point with these states, though perhaps across corners and off the laws."""
+    def across_corners(self, start: Array) -> Solution | None:
+        """Near the best point with these states, with every crossing relaxed."""
         is_loose = np.zeros(len(start), dtype=bool)
         for crossings in self.program.crossings:
             is_loose[crossings.binary] = True
-        left = restricted(self.program, start, is_loose)
-        if left and _suits_steps(left.program):
-            from solver.optimize.engines.sequential import solve_in_steps
-
-            smooth = left.program.with_idle_rows(start)
-            return solve_in_steps(smooth, start, self._stop, most_steps=_ROUGH_STEPS)
-        return self._solved(left, start, None, hastily=True)
+        is_held = (self.program.kind[is_loose] == Kind.WHOLE).any()
+        return self._solved(start, is_loose, None, steps=1) if is_held else None
 
     def _with_loose_crossings(
-        self, start: Array, idle_rows: list[int] | None, hastily: bool
+        self, start: Array, idle_rows: list[int] | None, steps: int
     ) -> tuple[Solution | None, bool]:
         """The solution, and whether it took a guess at the side of some crossing."""
         program, x = self.program, start.copy()
         is_loose = program.kind == Kind.LAZY
-        for rounds_left in reversed(range(_CROSSING_ROUNDS if is_loose.any() else 0)):
-            solution = self.solve(x, is_loose, idle_rows, hastily=hastily)
+        for tries in range(_CROSSING_ROUNDS if is_loose.any() else 0):
+            solution = self._solved(x, is_loose, idle_rows, steps)
             if solution is None or not solution.has_converged:
-                break
+                return (None if tries or not program.tables else solution), False
             settled, is_across = program.settled_crossings(solution.x)
             if not (is_across & is_loose).any():
-                has_guessed = rounds_left < _CROSSING_ROUNDS - 1
-                return replace(solution, x=np.where(is_loose, settled, solution.x)), has_guessed
+                return replace(solution, x=np.where(is_loose, settled, solution.x)), tries > 0
             x[is_loose] = settled[is_loose]
-            is_loose &= ~is_across & (rounds_left > 1)
+            is_loose &= ~is_across & (tries < _CROSSING_ROUNDS - 2)
         return None, False
 
     def _solved(
-        self, left: Restriction | None, start: Array, idle_rows: list[int] | None, hastily: bool
+        self, start: Array, is_loose: Mask | None, idle_rows: list[int] | None, steps: int
     ) -> Solution | None:
-        if left is None or self._stop.should_stop():
+        """One solve, with every choice held but the loose crossings."""
+        if self._stop.should_stop() or not (left := restricted(self.program, start, is_loose)):
             return None
         program = left.program
         if idle_rows is not None:
@@ -152,8 +138,7 @@ class LocalSolver:
             from solver.optimize.engines.sequential import solve_in_steps
 
             smooth = program.with_idle_rows(start, idle_rows)
-            steps = (_HASTY_STEPS - self._starts_near) if hastily else None
-            return solve_in_steps(smooth, start, self._stop, steps, is_near=self._starts_near)
+            return solve_in_steps(smooth, start, self._stop, steps)
         if program.is_linear:
             return _linear_optimum(program, self._stop)
         from solver.optimize.engines.ipopt import SmoothProblem

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from solver.arrays import Array, Indexes, Mask, Range, sums_by
 from solver.optimize.linearisation import Linearisation
 from solver.optimize.program import OBJECTIVE, Program
+from solver.optimize.work import count_work
 
 # Rows and the objective come scaled to about 1, and HiGHS's tolerances are absolute. These make
 # them small beside a gap of 1e-6, yet leave rows enough room that rounding cuts off no point.
@@ -109,6 +110,11 @@ class Milp:
             twin._rows = [np.array(row_limits)]
         return twin
 
+    def with_whole(self, is_whole: Mask) -> "Milp":
+        twin = self.within(*self.limits)
+        twin._columns[0][2] = is_whole
+        return twin
+
     def aiming_at(self, costs: Array) -> "Milp":
         """The same program, with another objective."""
         matrix, twin = self.matrix(), self.copy()
@@ -133,6 +139,7 @@ class Milp:
             costs = sums_by(columns[is_cost], values[is_cost], self.width)
             kept = ~is_cost & (values != 0)
             self._matrix = Matrix(costs, rows[kept], columns[kept], values[kept])
+            count_work(1e-4 + 1e-7 * len(flat))
         return self._matrix
 
     @property
@@ -171,11 +178,9 @@ class Milp:
         part.add(OBJECTIVE, np.arange(part.width), costs[columns])
         return part
 
-    def rest(self, is_free: Mask, held: Array) -> "Milp":
-        """What is left to decide when all other columns are held."""
+    def rows_with(self, columns: Mask) -> Mask:
         matrix = self.matrix()
-        rows = np.bincount(matrix.rows[is_free[matrix.columns]], minlength=self.height) > 0
-        return self.part(is_free, rows, matrix.costs, held)
+        return np.bincount(matrix.rows[columns[matrix.columns]], minlength=self.height) > 0
 
     @property
     def costs(self) -> Array:
@@ -218,6 +223,15 @@ class Milp:
         least = reduced * np.where(reduced > 0, low, np.where(reduced < 0, high, 0.0))
         terms = np.append(duals * side, least)
         return float(terms.sum() - 1e-12 * np.abs(terms).sum())
+
+    def limits_within(self, duals: Array, cutoff: float) -> Range:
+        """Of the points that cost at most `cutoff`, by the reduced costs of any multipliers."""
+        (low, high), reduced = self.limits, self.reduced_costs(self.sides(duals)[0])
+        spare = max(cutoff - self.bound_from(duals), 0.0)
+        with np.errstate(all="ignore"):
+            reach = np.where(np.abs(reduced) > 1e-9, spare / np.abs(reduced) + 1e-3, np.inf)
+            rises = np.fmin(high, np.where(reduced > 0, low + reach, high))
+            return np.fmax(low, np.where(reduced < 0, high - reach, low)), rises
 
     @property
     def is_well_scaled(self) -> bool:

@@ -17,11 +17,13 @@ from solver.optimize.engines.casadi_plugins import preload
 from solver.optimize.engines.highs import Answer
 from solver.optimize.engines.milp import Milp
 from solver.optimize.linearisation import Entries
+from solver.optimize.work import count_work
 
 _WIDEST_BAND = 250
 """PIQP's work grows with the cube of the band, and it cannot be stopped."""
-_MOST_ITERATIONS = 70
+_MOST_ITERATIONS = 120
 """It takes 15 to 40 where there is a solution."""
+_WORK_OF_AN_ENTRY = 4e-6
 _SETTING_UP = threading.Lock()
 
 
@@ -77,7 +79,7 @@ def solve_qp(milp: Milp, hessian: Entries | None = None, tolerance: float = 1e-1
         "max_iter": _MOST_ITERATIONS,
         "eps_abs": tolerance,
         "eps_rel": tolerance / 100,
-        "eps_duality_gap_abs": tolerance,
+        "eps_duality_gap_abs": 100 * tolerance,
         "eps_duality_gap_rel": tolerance / 100,
     }
     with _SETTING_UP:
@@ -95,6 +97,7 @@ def solve_qp(milp: Milp, hessian: Entries | None = None, tolerance: float = 1e-1
         lba=row_low[is_used].tolist(),
         uba=row_high[is_used].tolist(),
     )
+    count_work(_WORK_OF_AN_ENTRY * (200 + width + is_used.sum() + kept.sum() + bent.sum()))
     x[is_free], duals[is_used] = found["x"].nonzeros(), np.negative(found["lam_a"].nonzeros())
     if not (np.isfinite(x).all() and np.isfinite(duals).all()):
         return Answer()

@@ -1,89 +1,179 @@
-"""A large smooth program, by a sequence of convex quadratic programs.
+"""A large or tabulated program, by a sequence of convex quadratic programs.
 
 The laws of rivers and losses are nearly straight, so a few full steps reach the optimum. That is
-several times faster than IPOPT, and it soon shows when the states that are held admit no schedule.
+several times faster than IPOPT. Each curved row may be missed at a high price, so where the held
+states admit no schedule, the steps still end on a point that shows which rows fail.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from solver.arrays import Array, sums_by
+from solver.arrays import Array, Indexes, sums_by
 from solver.optimize.engines.milp import Milp
 from solver.optimize.engines.piqp import solve_qp
 from solver.optimize.linearisation import (
     Linearisation,
     curved_rows,
     curved_variables,
+    nearest_corners,
     upward_curvature,
 )
-from solver.optimize.program import OBJECTIVE, Program, Solution
+from solver.optimize.program import AT_A_LIMIT, OBJECTIVE, Program, Solution
+from solver.optimize.tables import Corners
 from solver.optimize.work import Stoppable
 
-_MOST_STEPS = 40
-_FEASIBLE, _STATIONARY = 2e-10, 1e-5
+_LAST_STEPS = 10
+_NEARLY_FEASIBLE = 1e-8
+"""This will do where the steps can get no nearer."""
+_FEASIBLE, _STATIONARY, _MISSED = 2e-10, 1e-5, 1e-6
 _PRICE_OF_A_MISS = 30.0
-"""For missing a curved row, as a multiple of the largest cost."""
-_FIRST_DAMPING = 0.1
+"""As a multiple of the largest cost."""
+_FIRST_DAMPING, _MOST_DAMPING = 0.5, 1e4
+_FADING, _LEAST_WEIGHT = 0.25, 1e-4
+_NO_MISS, _SMALL_VIOLATION = 1e-9, 1e-4
+_ROUGH, _EXACT = 1e-7, 1e-10
+_WORTH_A_CORNER, _LONGEST_STEP = 1e-6, 10.0
+
+
+def _add_misses(milp: Milp, rows: Indexes) -> Indexes:
+    price, sides = _PRICE_OF_A_MISS * max(1.0, np.abs(milp.costs).max()), milp.row_limits
+    short, over = (rows[np.isfinite(side[rows])] for side in sides)
+    misses = milp.columns(np.zeros(len(short) + len(over)), np.inf)
+    milp.add(np.append(short, over), misses, np.repeat([1.0, -1.0], [len(short), len(over)]))
+    milp.add(OBJECTIVE, misses, price)
+    return misses
+
+
+def _within_corners(milp: Milp, corners: Corners) -> Milp:
+    (low, high), ahead = milp.limits, corners.is_ahead
+    np.maximum.at(low, corners.variable[~ahead], -corners.distance[~ahead])
+    np.minimum.at(high, corners.variable[ahead], corners.distance[ahead])
+    return milp.within(low, high)
+
+
+def _add_corners(milp: Milp, corners: Corners, multipliers: Array) -> tuple[Indexes, Array]:
+    """A step past a corner pays for the change of slope there, as it pays for curvature.
+
+    A corner that bends the other way only gives more than the step foresaw. This gives the
+    columns of the steps beyond, and a curvature for each that stands for the later corners.
+    """
+    room = np.where(corners.is_ahead, *(edge[corners.variable] for edge in milp.limits[::-1]))
+    costs = multipliers[corners.row] * corners.jump
+    kept = (costs > _WORTH_A_CORNER) & (np.abs(room) > corners.distance)
+    beyond = milp.columns(0.0, np.minimum(np.abs(room), _LONGEST_STEP)[kept])
+    rows = milp.rows(-np.inf, corners.distance[kept])
+    milp.add(rows, corners.variable[kept], np.where(corners.is_ahead[kept], 1.0, -1.0))
+    milp.add(rows, beyond, -1.0)
+    milp.add(OBJECTIVE, beyond, costs[kept])
+    return beyond, (costs / corners.spacing)[kept]
+
+
+def _slope_errors(program: Program, x: Array, here: Linearisation, multipliers: Array) -> Array:
+    """The least changes to each variable's slope of cost, upward and downward, with which no
+    move from x would gain. They differ only on a corner that bends the wrong way."""
+    presses = np.where(multipliers > 0, program.row_high - here.value, here.value - program.row_low)
+    multipliers = np.append(1.0, np.where(presses <= AT_A_LIMIT, multipliers, 0.0)[1:])
+    slopes, corners = here.gradient(multipliers, len(x)), nearest_corners(program, x)
+    jumps = multipliers[corners.row] * corners.jump * (corners.distance <= AT_A_LIMIT)
+    upward = slopes + sums_by(corners.variable, jumps * corners.is_ahead, len(x))
+    downward = slopes - sums_by(corners.variable, jumps * ~corners.is_ahead, len(x))
+    least = np.where(x < program.upper - AT_A_LIMIT, -upward, -np.inf)
+    most = np.where(x > program.lower + AT_A_LIMIT, -downward, np.inf)
+    both = np.minimum(np.maximum(least, 0.0), most)
+    return np.array([np.maximum(both, least), both])
+
+
+class _Steps:
+    def __init__(self, program: Program, start: Array) -> None:
+        self._program, self._rows = program, curved_rows(program)
+        self._moving = np.flatnonzero(curved_variables(program) & (program.lower < program.upper))
+        self.x = np.clip(start, program.lower, program.upper)
+        self.here = Linearisation.at(program, self.x)
+        self.multipliers = np.append(1.0, np.zeros(len(program.row_low) - 1))
+        self.missed = self.unforeseen = np.inf
+        """The second is the largest error of the last step's model in any slope."""
+        self._learnt, self._last_step = np.zeros((2, len(self._moving)))
+        """Curvature that steps have shown to be missing from their model, by swinging."""
+
+    def _weights(self) -> Array:
+        """How much each variable matters to the curved rows, so that all are damped alike."""
+        here = self.here
+        worth = np.abs(self.multipliers[here.row] * here.slope) * np.isin(here.row, self._rows)
+        return sums_by(here.variable, worth, len(self.x))[self._moving] + _LEAST_WEIGHT
+
+    def take(self, damping: float, *, is_ending: bool) -> bool:
+        """False if even the straight rows seem to have no solution."""
+        program, x, before, moving = self._program, self.x, self.here, self._moving
+        milp, corners = Milp.of_steps(program, x, before), nearest_corners(program, x)
+        is_even = is_ending or self.missed == np.inf
+        damping_of_each = self._learnt + damping * (1.0 if is_even else self._weights())
+        if is_ending and self.missed < _NO_MISS and before.violation(program) < _SMALL_VIOLATION:
+            milp = _within_corners(milp, corners)
+        misses = _add_misses(milp, self._rows)
+        beyond, later_corners = _add_corners(milp, corners, self.multipliers)
+        first, second, bends = upward_curvature(program, x, before, self.multipliers)
+        alone, own = np.append(moving, beyond), np.append(damping_of_each, later_corners)
+        hessian = np.append(first, alone), np.append(second, alone), np.append(bends, own)
+        # A long step is soon corrected, and PIQP spends half its time on the last digits.
+        tolerance = float(np.clip(1e-3 * self.unforeseen, _EXACT, _ROUGH))
+        answer = solve_qp(milp, hessian, _EXACT if is_ending else tolerance)
+        if answer.x is None or answer.duals is None:
+            return False
+        step, self.missed = answer.x[: len(x)], float(answer.x[misses].sum())
+        if not answer.is_finished and before.violation(program, step) > self.missed + _MISSED:
+            return False
+        self.x = np.clip(x + step, program.lower, program.upper)
+        self.here = Linearisation.at(program, self.x)
+        self.multipliers = np.append(1.0, -answer.duals[1 : len(program.row_low)])
+        foreseen = before.gradient(self.multipliers, len(x))
+        foreseen += sums_by(first, bends * step[second], len(x))
+        surprise = (self.here.gradient(self.multipliers, len(x)) - foreseen)[moving]
+        step = step[moving]
+        if program.tables:
+            # A slope jumps at a corner, however short the step that lands on it.
+            surprise = np.clip(surprise, -np.abs(step), np.abs(step))
+        self.unforeseen = float(np.abs(surprise - damping_of_each * step).max(initial=0.0))
+        self.unforeseen += 0.0 if answer.is_finished else _STATIONARY
+        self._learn(step, surprise)
+        return True
+
+    def _learn(self, step: Array, surprise: Array) -> None:
+        last, self._last_step = self._last_step, step
+        swings = (step * last < 0) & (2 * np.abs(step) > np.abs(last)) & (np.abs(step) > _MISSED)
+        missing = np.divide(surprise, step, out=np.zeros_like(step), where=swings)
+        self._learnt = np.where(swings, np.maximum(2 * self._learnt, missing), self._learnt / 2)
 
 
 def solve_in_steps(
-    program: Program,
-    start: Array,
-    stop: Stoppable,
-    free_steps: int | None = None,
-    most_steps: int = _MOST_STEPS,
-    *,
-    is_near: bool = False,
+    program: Program, start: Array, stop: Stoppable, free_steps: int
 ) -> Solution | None:
-    """After `free_steps`, the steps are damped more and more, so that they end on the laws.
-
-    None if there seems to be no solution.
-    """
-    free_steps = free_steps or _MOST_STEPS - 10
-    width, rows = len(start), curved_rows(program)
-    moving = np.flatnonzero(curved_variables(program))
-    x = np.clip(start, program.lower, program.upper)
-    multipliers = np.zeros(len(program.row_low))
-    multipliers[OBJECTIVE] = 1.0
-    here, missed_before = Linearisation.at(program, x), np.inf
-    # With no multipliers yet the first step knows no curvature, and would leave a good start.
-    damping = _FIRST_DAMPING if is_near else 0.0
-    for count in range(most_steps):
+    """After `free_steps`, or at the optimum, the steps are damped so that they end on the rows."""
+    steps, missed_before = _Steps(program, start), np.inf
+    multipliers, unforeseen, violation = steps.multipliers, np.inf, np.inf
+    # With no multipliers yet the first step knows no corners, and would leave a good start.
+    damping, is_ending = _FIRST_DAMPING if program.tables else 0.0, False
+    for count in range(1, free_steps + _LAST_STEPS):
         if stop.should_stop():
             break
-        milp = Milp.of_steps(program, x, here)
-        # A straight line through a far point may admit no solution where the curve does.
-        price = _PRICE_OF_A_MISS * max(1.0, np.abs(milp.costs).max())
-        for sign in (1.0, -1.0):
-            slack = milp.columns(np.zeros(len(rows)), np.inf)
-            milp.add(rows, slack, sign)
-            milp.add(OBJECTIVE, slack, price)
-        first, second, bends = upward_curvature(program, x, multipliers)
-        damped = np.append(first, moving), np.append(second, moving)
-        answer = solve_qp(milp, (*damped, np.append(bends, np.full(len(moving), damping))))
-        if answer.x is None or answer.duals is None:
-            return None
-        step, missed = answer.x[:width], float(answer.x[width:].sum())
-        before, x = here, np.clip(x + step, program.lower, program.upper)
-        here, multipliers = Linearisation.at(program, x), -answer.duals
-        multipliers[OBJECTIVE] = 1.0
-        violation = here.violation(program)
-        is_astray = not answer.is_finished and before.violation(program, step) > missed + 1e-6
-        if is_astray or missed > max(missed_before / 2, 1e-6):
-            return None
-        missed_before = missed if missed > 1e-6 else np.inf
-        # What the step's model got wrong about the slopes is all that a further step could gain.
-        foreseen = before.gradient(multipliers, width) + sums_by(first, bends * step[second], width)
-        surprise = here.gradient(multipliers, width) - foreseen
-        surprise[moving] -= damping * step[moving]
-        largest = np.abs(surprise[program.lower < program.upper]).max()
-        is_optimum = answer.is_finished and largest < _STATIONARY
-        if violation < _FEASIBLE and (is_optimum or count >= free_steps):
-            objective = program.natural(here.value[OBJECTIVE])
-            return Solution(x, multipliers, objective, has_converged=True, is_optimum=is_optimum)
-        if is_near and not count:
-            damping = 0.0
-        elif count + 1 >= free_steps or is_optimum:
-            damping = 100 * damping or _FIRST_DAMPING
-    return Solution(x, multipliers, program.natural(here.value[OBJECTIVE]), has_converged=False)
+        if not steps.take(damping, is_ending=is_ending):
+            if count == 1:
+                return None
+            break
+        if steps.missed > max(missed_before / 2, _MISSED):
+            break
+        missed_before = steps.missed if steps.missed > _MISSED else np.inf
+        if not is_ending:
+            multipliers, unforeseen = steps.multipliers, steps.unforeseen
+        violation = steps.here.violation(program)
+        is_ending = count >= free_steps or unforeseen < _STATIONARY
+        if is_ending and violation < _FEASIBLE:
+            break
+        holding = min(max(10 * damping, 0.3 / max(violation, _FEASIBLE)), _MOST_DAMPING)
+        damping = holding if is_ending else _FADING * damping
+    has_converged = is_ending and violation < _NEARLY_FEASIBLE
+    objective = program.natural(steps.here.value[OBJECTIVE])
+    errors = _slope_errors(program, steps.x, steps.here, multipliers) if has_converged else None
+    return Solution(
+        steps.x, multipliers, objective, has_converged, unforeseen < _STATIONARY, errors
+    )

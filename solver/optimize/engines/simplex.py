@@ -7,13 +7,15 @@ import highspy
 import numpy as np
 
 from solver.arrays import Array, Indexes, Mask
-from solver.optimize.engines.highs import DOUBTFUL, Answer, duals_of
+from solver.optimize.engines.highs import DOUBTFUL, Answer, count_pivots, duals_of, work_of_a_pivot
 from solver.optimize.engines.milp import MAGNIFIED, ROWS_MAGNIFIED, Milp, run, set_option
 from solver.optimize.program import OBJECTIVE
-from solver.optimize.work import Stoppable
+from solver.optimize.work import Stoppable, work_done
 
 _Status = highspy.HighsModelStatus
-_SLICE_SECONDS = 4.0
+_WORK_AT_A_TIME = 1.0
+"""A callback at each pivot would queue for the interpreter behind other threads."""
+_MOST_PRESOLVED_WORK = 10.0
 _DEVEX = 1
 """HiGHS's usual pivot rule works out its weights afresh whenever the rows or the basis change."""
 
@@ -60,6 +62,7 @@ class Lp:
         if highs.getModelStatus() in DOUBTFUL:
             highs.clearSolver()
             run(highs)
+        count_pivots(highs, highs.getInfo().simplex_iteration_count)
         if highs.getModelStatus() == _Status.kInfeasible:
             return None
         if highs.getModelStatus() != _Status.kOptimal:
@@ -82,7 +85,7 @@ class Simplex:
             # After presolve, a solve that is cut short has no multipliers to show.
             set_option(self._highs, "presolve", "off")
 
-    def start_from(self, rows: Indexes, prices: Array, seconds: float) -> None:
+    def start_from(self, rows: Indexes, prices: Array) -> None:
         """Solves first with some rows bought off at guessed prices, and then keeps them again.
 
         Without the rows that tie all plants together each plant is a small program of its own,
@@ -92,20 +95,19 @@ class Simplex:
         free, each = np.full(count, np.inf), np.arange(count)
         entries = np.full(count, ROWS_MAGNIFIED)
         highs.addCols(count, prices * MAGNIFIED, -free, free, count, each, rows - 1, entries)
-        self.solve(seconds)
+        self.solve()
         self.limit(self._width + each, np.zeros(count), np.zeros(count))
 
-    def start_presolved(self, seconds: float) -> None:
+    def start_presolved(self) -> None:
         """A first solve, which presolve makes two or three times as fast."""
         set_option(self._highs, "presolve", "on")
         set_option(self._highs, "simplex_strategy", 1)
-        set_option(self._highs, "time_limit", max(seconds, 1e-3))
-        run(self._highs)
+        self._run(_MOST_PRESOLVED_WORK)
         set_option(self._highs, "presolve", "off")
 
-    def copy(self, milp: Milp) -> "Simplex":
-        """Of the same program, for another thread. It starts from this one's basis."""
-        twin = Simplex(milp, self._stop)
+    def copy(self, milp: Milp, stop: Stoppable) -> "Simplex":
+        """Of the same program, for another task. It starts from this one's basis."""
+        twin = Simplex(milp, stop)
         spare = np.zeros(self._highs.getNumCol() - self._width)
         if len(spare):
             # Those of `start_from`, which a basis may still hold.
@@ -155,26 +157,33 @@ class Simplex:
         self._highs.changeColsCost(self._width, np.arange(self._width), costs * MAGNIFIED)
         set_option(self._highs, "simplex_strategy", 4)
 
-    def solve(self, seconds: float, cutoff: float = math.inf) -> Answer:
-        """If time runs out, it gives where it stood, and another call goes on from there.
+    def _run(self, work: float) -> None:
+        highs = self._highs
+        set_option(highs, "time_limit", highs.getRunTime() + max(self._stop.remaining, 1e-3))
+        set_option(highs, "simplex_iteration_limit", math.ceil(work / work_of_a_pivot(highs)))
+        run(highs)
+        count_pivots(highs, highs.getInfo().simplex_iteration_count)
+
+    def solve(self, most_work: float = math.inf, cutoff: float = math.inf) -> Answer:
+        """If the work runs out, it gives where it stood, and another call goes on from there.
 
         It gives up once the objective is sure to pass `cutoff`.
         """
-        highs = self._highs
+        highs, until = self._highs, work_done() + most_work
         set_option(highs, "objective_bound", cutoff * MAGNIFIED)
-        deadline = highs.getRunTime() + max(seconds, 1e-3)
-        # In slices: a callback at each pivot would queue for the interpreter behind other threads.
         while not self._stop.should_stop():
-            set_option(highs, "time_limit", min(deadline, highs.getRunTime() + _SLICE_SECONDS))
-            run(highs)
-            if highs.getModelStatus() != _Status.kTimeLimit or highs.getRunTime() >= deadline:
+            self._run(min(_WORK_AT_A_TIME, most_work))
+            if highs.getModelStatus() != _Status.kIterationLimit or work_done() >= until:
                 break
         else:
             return Answer()
         status, solution = highs.getModelStatus(), highs.getSolution()
         if status == _Status.kInfeasible:
             return Answer(is_infeasible=True, is_finished=True)
-        if status not in (_Status.kOptimal, _Status.kTimeLimit) or not solution.dual_valid:
+        if (
+            status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kIterationLimit)
+            or not solution.dual_valid
+        ):
             return Answer()
         objective = highs.getObjectiveValue() / MAGNIFIED
         is_finished = status == _Status.kOptimal

@@ -4,9 +4,8 @@ The rows that tie blocks together (ramps, storages, minimum times) are priced in
 instead of kept. For any prices of the right signs, the blocks' least costs add up to a bound.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -102,43 +101,36 @@ class Blocks:
             float(paid[block.first : block.last + 1].sum()) - block.bound for block in self.blocks
         ]
 
-    def jobs(self, gap: float, seconds: float, known: Array) -> list[Callable[[], None]]:
-        """One for each block that has changed, for any thread to do; the most promising first.
+    def solve(self, gap: float, most_work: float, known: Array) -> Iterator[None]:
+        """Each block that has changed, the most promising first. It yields after each.
 
-        `gap` and `seconds` are for one interval, and `known` is a point of the program.
+        `gap` and `most_work` are for one interval, and `known` is a point of the program.
         """
-        milp, costs, interval, x = self._milp, self._costs(), self._interval, self.x
+        milp, costs, interval = self._milp, self._costs(), self._interval
         choices = np.zeros(milp.width)
         choices[milp.whole_columns] = self._relaxation.choices(known)
-
-        def solve(block: _Block, columns: Mask, rows: Mask) -> None:
-            part, allowed = milp.part(columns, rows, costs), gap * block.length
-            start = choices[columns][part.whole_columns]
-            answer = solve_milp(
-                part,
-                seconds * block.length,
-                self._stop,
-                gap=allowed,
-                choices=start,
-                options=_OPTIONS,
-            )
-            block.bound, block.solved_as = max(block.bound, answer.bound), (part.width, allowed)
-            if answer.x is not None:
-                x[columns] = answer.x
-
-        jobs: list[Callable[[], None]] = []
         for owed, block in sorted(
             zip(self._owed(known), self.blocks, strict=True),
             key=lambda pair: -pair[0] / pair[1].length,
         ):
             columns = (interval < 0) | ((block.first <= interval) & (interval <= block.last))
-            is_as_before = (
-                block.solved_as[0] == columns.sum() and block.solved_as[1] < 3 * gap * block.length
+            (width, last_gap), allowed = block.solved_as, gap * block.length
+            is_as_before = width == columns.sum() and last_gap < 3 * allowed
+            if is_as_before or (width and abs(owed) < allowed) or self._stop.should_stop():
+                continue
+            part = milp.part(columns, self._inside(block.first, block.last), costs)
+            answer = solve_milp(
+                part,
+                self._stop,
+                gap=allowed,
+                most_work=most_work * block.length,
+                choices=choices[columns][part.whole_columns],
+                options=_OPTIONS,
             )
-            is_paid = block.solved_as[0] and abs(owed) < gap * block.length
-            if not (is_as_before or is_paid):
-                jobs.append(partial(solve, block, columns, self._inside(block.first, block.last)))
-        return jobs
+            block.bound, block.solved_as = max(block.bound, answer.bound), (part.width, allowed)
+            if answer.x is not None:
+                self.x[columns] = answer.x
+            yield
 
     def refine(self, tolerance: float) -> None:
         """Tightens the envelopes where the blocks landed."""

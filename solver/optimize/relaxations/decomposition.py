@@ -127,8 +127,8 @@ class Decomposition:
                 return None
             group.simplex.aim_at(costs[group.columns])
             if not self._rounds and not self._stop.should_stop():
-                group.simplex.start_presolved(math.inf)
-            answer = group.simplex.solve(math.inf)
+                group.simplex.start_presolved()
+            answer = group.simplex.solve()
             if answer.x is None or answer.duals is None:
                 return None
             x[group.columns], duals[group.rows] = answer.x, answer.duals[1:]
@@ -152,7 +152,7 @@ class Decomposition:
         reach, count = self._unit * self._reach, len(self._ties)
         costs = [self._best_prices + reach, reach - self._best_prices]
         self._master.aim_at(np.concatenate([*costs, *(past.costs for past in self._rounds)]))
-        answer = self._master.solve(math.inf)
+        answer = self._master.solve()
         if answer.x is None or answer.duals is None:
             return False
         self._prices, self._paid = np.split(answer.duals[1:], [count])

@@ -14,7 +14,7 @@ from solver.optimize.work import Stoppable
 
 _ROUNDING = 1e-5
 _YIELDS = 0.6
-_SECONDS_A_SOLVE = 1.0
+_WORK_OF_A_SOLVE = 1.0
 
 
 def narrowed(relaxation: Relaxation, cutoff: float, stop: Stoppable) -> Range:
@@ -34,7 +34,7 @@ def narrowed(relaxation: Relaxation, cutoff: float, stop: Stoppable) -> Range:
             aim = np.zeros(milp.width)
             aim[variable] = sign
             simplex.aim_at(aim)
-            if (duals := simplex.solve(_SECONDS_A_SOLVE).duals) is not None:
+            if (duals := simplex.solve(_WORK_OF_A_SOLVE).duals) is not None:
                 reached = sign * (milp.bound_from(duals, aim) - _ROUNDING)
                 edge[variable] = np.clip(reached, low[variable], high[variable])
         return float((high[variable] - low[variable]) / before) if before > 0 else 1.0

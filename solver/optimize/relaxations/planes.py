@@ -17,11 +17,12 @@ from solver.optimize.program import ALWAYS, OBJECTIVE, Program
 from solver.optimize.relaxations.covers import Covers
 from solver.optimize.relaxations.supports import Curved, OfMany, OfOne, OfTwo, Plane
 from solver.optimize.terms import Form, Kind
+from solver.optimize.work import count_work
 
+PLANE_TOLERANCE = 1e-4
+"""The error in one curved term that is worth another plane."""
 _BELOW, _ABOVE = 1.0, -1.0
 _ROUNDING = 1e-9
-_TRUST = 0.02
-"""How far an estimate lets a head rise, as a share of its range."""
 _LOSS_MARGIN = 0.02
 """How far an estimate lets a form of many variables rise above its tangent, as a share of it."""
 
@@ -44,7 +45,6 @@ class Planes:
         terms = [*self._terms_of_one(), *map(self._term_of_form, program.forms)]
         if near is not None:
             near = np.append(near, 1.0)
-            self._slow_rows = {int(form.rows[0]) for form in program.forms if form.has_slow_factor}
             terms = [self._straightened(term, near) for term in terms]
         self._terms = [(term, self._column_for(term)) for term in terms if len(term.row)]
         self._state_zones()
@@ -108,11 +108,6 @@ class Planes:
         if runs.any():  # Where a plant is off, its neighbours in time say how it would run.
             known = near[term.variables][runs] / on[runs, None]
             at = np.column_stack([np.interp(each, each[runs], values) for values in known.T])
-        if int(term.row[0]) in self._slow_rows:
-            # Or a plant that is half on would have the highest head of its whole range.
-            rows = self.milp.rows(-np.inf, np.zeros(len(each)))
-            self.milp.add(rows, term.variables[:, 1], 1.0)
-            self.milp.add(rows, term.switch, -at[:, 1] - _TRUST * (term.high - term.low)[:, 1])
         cross = 2 * term.matrix[0, 1]
         slopes, constant = cross * at[:, ::-1], -cross * at.prod(axis=1)
         self.milp.add(term.row[:, None], term.variables, slopes)
@@ -201,6 +196,7 @@ class Planes:
     def refine(self, solution: Array, tolerance: float) -> bool:
         """Adds the planes and covers that a solution is beyond. False if there are none."""
         height = self.milp.height
+        count_work(1e-3 + 4e-7 * height)
         for whole, columns in self._terms:
             on, x = solution[whole.switch], self._arguments(whole, solution)
             miss = on * whole.value(x) - solution[columns]

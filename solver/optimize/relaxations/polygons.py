@@ -11,7 +11,9 @@ from solver.arrays import Array, Indexes
 from solver.optimize.engines.milp import Milp
 from solver.optimize.program import OBJECTIVE
 from solver.optimize.relaxations.pieces import Piece, Pieces
+from solver.optimize.work import count_work
 
+_WORK_OF_A_PIECE = 1e-4
 _NEAR = np.array([-0.25, -0.08, -0.02, 0.0, 0.02, 0.08, 0.25])
 
 
@@ -85,6 +87,7 @@ class Relaxation(Pieces):
         milp, pieces = self._base.copy(), self.pieces
         if not pieces:
             return milp
+        count_work(_WORK_OF_A_PIECE * len(pieces))
         x, y, cell = map(np.concatenate, zip(*(p.envelope.vertices for p in pieces), strict=True))
         self._owner = np.repeat(
             np.arange(len(pieces)), [len(p.envelope.vertices[0]) for p in pieces]

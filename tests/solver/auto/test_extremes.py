@@ -10,16 +10,17 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.board import Board
-from solver.auto.diagnosis.remedies import Diagnosis
+from solver.auto.searches.starts import Smooth
 from solver.formulation.problem import Formulation
 from solver.method import Run
 from solver.optimize.engines import highs
+from solver.optimize.findings import Bound
 from solver.optimize.relaxations.certificate import lagrangian_bound
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
 from tests.builders import case, fault, reservoir, unit
 from tests.random_cases import random_case
+from tests.tasks import bound_by, dispatched, planned, problem_of, with_plan
 
 PAIR = [unit("A", 10, 0.01, p_min=10), unit("B", 12, 0.02, p_min=10)]
 
@@ -40,16 +41,12 @@ def test_a_limit_that_stands_for_none_changes_nothing(huge):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_huge_limits_never_prove_a_feasible_case_infeasible(seed, monkeypatch):
+def test_huge_limits_never_prove_a_feasible_case_infeasible(seed):
     data = random_case(seed)[0]
     for plant in data.get("hydro", []):
         plant["q_max" if plant["model"] == "cascade" else "p_max"] = 1e7
-    # With no schedule allowed in, nothing but the proof itself can hold it back.
-    monkeypatch.setattr(Board, "offer", lambda *_, **__: np.inf)
-    board = Board(Run(System(systems.from_dict(data)), time_limit=0.5), 1e-6, None)
-    board.build()
-    Diagnosis(board).run()
-    assert not board.proved_infeasible
+    problem = problem_of(systems.from_dict(data))
+    assert bound_by(problem, planned(problem, "diagnosis")) < np.inf
 
 
 def test_multipliers_that_cancel_prove_nothing_false():
@@ -118,15 +115,19 @@ def test_storage_limits_hold_the_head_and_so_give_a_bound():
     assert 0.8 * result.cost <= result.lower_bound <= result.cost
 
 
-def test_a_contradicted_bound_is_dropped_and_logged(home):
+def test_a_contradicted_bound_is_dropped_and_logged(home, monkeypatch):
     best = solver.solve(case([100], PAIR))
-    board = Board(Run(System(best.case)), 1e-6, None)
-    board.build()
-    for bound in (best.cost - 1, best.cost + 1):
-        board.raise_bound(bound)
-    board.offer(result_operation(best))
+
+    def prove_too_much(_task, turn):
+        turn.report(Bound(best.cost - 1))
+        turn.report(Bound(best.cost + 1))
+
+    monkeypatch.setattr(Smooth, "step", prove_too_much)
+    with with_plan(lambda _jobs: []):
+        result = solver.solve(best.case)
     log = home / "headrace.log"
-    assert board.bound == best.cost - 1 and "ContradictedProof" in log.read_text(encoding="utf-8")
+    assert (result.status, result.lower_bound) == ("feasible", best.cost - 1)
+    assert "ContradictedProof" in log.read_text(encoding="utf-8")
     log.unlink()
 
 
@@ -152,10 +153,10 @@ def test_a_stop_ends_the_building_of_derivatives(monkeypatch):
         made.append(arguments)
         return sparsity(*arguments)
 
-    board = Board(Run(System(systems.load("cascade")), stop=stop), 1e-6, None)
-    board.build()
+    problem = problem_of(systems.load("cascade"))
+    local = problem.solver_of(Run(problem.system, stop=stop))
     monkeypatch.setattr(casadi, "Sparsity", stop_at_the_first)
-    assert board.local.solve_plain(board.formulation.point(board.best_guess)) is None
+    assert local.solve_plain(problem.formulation.point(problem.repair.halfway)) is None
     assert len(made) == 1
 
 
@@ -165,15 +166,14 @@ def test_a_start_whose_idle_plant_is_needed_has_no_polish():
     plant["storage"] = {"initial": 100, "min": 0, "max": 200}
     needy = case([10], [unit(p_min=5, commitment={})], hydro=[plant])
     idle = solver.check(needy, {"power": {"T1": [0]}, "discharge": {"H": [1]}})
-    board = Board(Run(System(needy)), 1e-6, None)
-    board.build()
-    assert board.polish(board.formulation.point(result_operation(idle))) is None
+    assert dispatched(problem_of(needy), result_operation(idle)) is None
 
 
-def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
+def test_an_option_that_highs_rejects_is_an_error(monkeypatch, home):
     monkeypatch.setitem(highs.LIGHT, "no_such_option", True)
-    with pytest.raises(RuntimeError, match="does not take the option no_such_option"):
-        solver.solve(systems.load("dispatch-3"))
+    result = solver.solve(systems.load("dispatch-3"), settings={"nodes": 1})
+    assert any("“polygons” failed" in note for note in result.notes)
+    assert "does not take the option no_such_option" in (home / "headrace.log").read_text("utf-8")
 
 
 def test_a_solve_that_is_stopped_at_once_still_gives_its_first_schedule():

@@ -8,14 +8,16 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto import strategy
-from solver.auto.board import Board
-from solver.method import Run
+from solver.auto import solve as auto_solve
+from solver.auto.problem import audited
+from solver.auto.searches.starts import Smooth
+from solver.optimize.findings import Bound
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from systems.model.drafts import with_values
 from tests.as_if_large import as_if_large
 from tests.builders import case, changed_case, fault, reservoir, unit
+from tests.tasks import with_plan
 
 FLAT_PRICE = [{"name": "Spot", "price": 20, "buy_max": 500}]
 
@@ -82,31 +84,19 @@ def test_a_unique_optimum_does_not_move():
 def test_a_search_that_ends_on_its_first_guess_is_still_dispatched_and_priced(monkeypatch):
     pair = systems.load("textbook-pair")
     best = solver.solve(pair)
-    monkeypatch.setattr(strategy._Solve, "search", lambda solve: solve.board.build())
-    result = solver.solve(pair, time_limit=600)
+    monkeypatch.setattr(Smooth, "step", lambda *_: None)
+    with with_plan(lambda _jobs: []):
+        result = solver.solve(pair, time_limit=600)
     assert (result.cost, result.marginal_cost) == (approx(best.cost), approx(best.marginal_cost))
 
 
-def test_time_is_kept_back_for_finishing():
-    board = Board(Run(System(case([100])), time_limit=1000), 1e-6, None)
-    board.build()
-    board.polish(board.formulation.point(board.best_guess))
-    board.finish_seconds = 100
-    assert 100 < board.run.remaining - board.remaining < 200
-
-
 def test_a_schedule_that_passes_only_by_the_tolerance_keeps_the_bound(monkeypatch):
-    def search(solve):
-        solve.board.build()
-        solve.board.raise_bound(1090)
-        solve.board.offer(
-            operate(solve.board.run.system, np.array([[100.00005]]), np.zeros((0, 1)))
-        )
-        assert solve.board.best is None
-
-    monkeypatch.setattr(strategy, "_first_schedule", lambda _board: None)
-    monkeypatch.setattr(strategy._Solve, "search", search)
-    result = solver.solve(case([100]), time_limit=600)
+    nearly = operate(System(case([100])), np.array([[100.00005]]), np.zeros((0, 1)))
+    monkeypatch.setattr(auto_solve, "by_repair", lambda *_: audited(nearly))
+    monkeypatch.setattr(Smooth, "step", lambda _task, turn: turn.report(Bound(1090)))
+    assert not audited(nearly).is_feasible
+    with with_plan(lambda _jobs: []):
+        result = solver.solve(case([100]), time_limit=600)
     assert (result.status, result.lower_bound) == ("feasible", 1090)
 
 

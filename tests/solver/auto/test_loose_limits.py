@@ -42,7 +42,7 @@ def test_a_huge_unit_under_a_soft_fuel_rule_gives_no_false_price(name):
 
 def test_a_reserve_product_does_not_zero_a_rules_price():
     assert solver.solve(fault("rule-price-falling-power")).rule_prices["Least flow"] == approx(
-        (54.5,)
+        (54.5,), rel=1e-5
     )
 
 

@@ -1,26 +1,16 @@
 """A day on which the relaxation runs the gas plant a tenth on all night."""
 
-import numpy as np
-
 import systems
 from benchmarks.made_up import KINDS
-from solver.auto.board import Board
-from solver.auto.proof.thresholds import Thresholds
-from solver.method import Run
-from solver.optimize.engines.linear import solve_relaxed
-from solver.optimize.relaxations.planes import Planes
-from solver.physics.arrays.system import System
+from solver.optimize.scheduler import Job
+from solver.optimize.tasks.fixing import AllAtOnce
+from solver.optimize.tasks.rounding import Rounding
+from tests.tasks import planned, problem_of, run_jobs
 
 
 def test_settling_the_gas_plant_first_beats_rounding_all_at_once():
-    board = Board(Run(System(systems.from_dict(KINDS["utility"](179831)))), 1e-6, None)
-    board.build()
-    program, thresholds = board.counted.program, Thresholds(board)
-    planes = Planes(program, (program.box_low, program.box_high))
-    x = solve_relaxed(planes.milp, planes.interval, np.inf, board).x
-    planes.refine(x, 1e-5)
-    x = solve_relaxed(planes.milp, planes.interval, np.inf, board).x
-    thresholds.offer_each(x, (0.05,))
-    at_once = board.best.objective
-    thresholds.settle_main_plants(planes.milp, planes.interval, x)
-    assert board.best.objective < 0.97 * at_once
+    problem = problem_of(systems.from_dict(KINDS["utility"](179831)))
+    root = run_jobs(problem, planned(problem, "relaxation")).root
+    at_once = run_jobs(problem, [Job("at once", Rounding([[AllAtOnce(0.05)]]))], root)
+    main_first = run_jobs(problem, planned(problem, "thresholds"), root)
+    assert main_first.best.objective < 0.97 * at_once.best.objective

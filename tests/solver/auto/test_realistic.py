@@ -9,8 +9,8 @@ from pytest import approx
 import solver
 import systems
 from benchmarks import made_up, variations
-from solver.auto import auction
 from solver.auto.merit_order import lengthened
+from solver.auto.searches import auction
 from solver.method import Run
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate

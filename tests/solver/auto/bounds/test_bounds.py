@@ -66,7 +66,7 @@ def relaxation_bounds(system, rounds=3):
     relaxation = Relaxation(program, *tightened(program, program.box_low, program.box_high))
     relaxation.keep_in_order(ordered_outputs(program))
     for _ in range(rounds):
-        answer = solve_milp(relaxation.milp(), 20, Run(system), gap=1e-7, nodes=300)
+        answer = solve_milp(relaxation.milp(), Run(system), gap=1e-7, most_work=1)
         assert not answer.is_infeasible
         yield program.natural(answer.bound)
         if answer.x is not None:

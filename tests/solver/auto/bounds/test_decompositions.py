@@ -1,6 +1,6 @@
 """Blocks, narrowed ranges, counted twins and unfinished solves, against schedules known to exist.
 
-The bounds are taken with no schedule on a board, so that none can mask a wrong one.
+The bounds are taken with no schedule in hand, so that none can mask a wrong one.
 """
 
 import itertools
@@ -13,7 +13,7 @@ from pytest import approx
 import solver
 import systems
 from solver.formulation.problem import Formulation
-from solver.formulation.symmetry.families import Counted, families_of
+from solver.formulation.symmetry.families import Aggregated, families_of
 from solver.method import Run
 from solver.optimize.engines.highs import solve_lp, solve_milp
 from solver.optimize.relaxations.blocks import Blocks
@@ -44,14 +44,13 @@ def relaxed(data):
 def test_blocks_of_any_length_bound_the_cost_at_any_prices(make, seed):
     best, x, relaxation, run = relaxed(make(seed, intervals=4)[0])
     program, rng = relaxation.program, np.random.default_rng(seed)
-    prices = solve_lp(relaxation.milp(), 10, run).duals[: len(program.row_low)]
+    prices = solve_lp(relaxation.milp(), run).duals[: len(program.row_low)]
     prices += rng.choice([0, 0.02]) * rng.standard_normal(len(prices))
     blocks, bounds = Blocks(relaxation, prices, run), []
     for longest in (1, 2, 4):
         blocks.merge(longest, x)
         bounds.append(blocks.bound)
-        for job in blocks.jobs(1e-6, 10, x):
-            job()
+        list(blocks.solve(1e-6, 10, x))
         bounds.append(blocks.bound)
         blocks.refine(1e-6)
     assert np.isfinite(bounds[1]) and (np.diff(bounds[1:]) > -1e-7).all()
@@ -66,8 +65,7 @@ def test_blocks_close_on_the_cost_once_the_ramp_is_inside_one():
     blocks, costs = Blocks(relaxation, np.zeros(1), run), []
     for longest in (1, 2, 3):
         blocks.merge(longest, x)
-        for job in blocks.jobs(1e-9, 10, x):
-            job()
+        list(blocks.solve(1e-9, 10, x))
         costs.append(relaxation.program.natural(blocks.bound))
     assert costs[0] == approx(3500, rel=1e-3) and costs[0] < costs[1] < costs[2] == approx(
         best.cost
@@ -78,7 +76,7 @@ def test_blocks_close_on_the_cost_once_the_ramp_is_inside_one():
 def test_any_multipliers_bound_a_linear_relaxation_and_its_own_meet_it(seed):
     _, _, relaxation, run = relaxed(random_real_case(seed)[0])
     milp, rng = relaxation.milp(), np.random.default_rng(seed)
-    answer = solve_lp(milp, 10, run)
+    answer = solve_lp(milp, run)
     assert milp.bound_from(answer.duals) == approx(answer.objective, abs=1e-5)
     for size in (1e-4, 1e-2, 1):
         duals = answer.duals + size * rng.standard_normal(milp.height)
@@ -139,9 +137,9 @@ def least_over_every_pattern(system):
 def test_counted_twins_cost_what_the_best_of_every_pattern_does(seed):
     system = System(twins_case(seed))
     least, model = least_over_every_pattern(system), Formulation(system)
-    program = Counted(model).program
+    program = Aggregated(model).program
     milp = Relaxation(program, program.box_low, program.box_high).milp()
-    bound = program.natural(solve_milp(milp, 10, Run(system), gap=1e-9).bound)
+    bound = program.natural(solve_milp(milp, Run(system), gap=1e-9).bound)
     assert list(map(len, families_of(model))) == [3] and 0.98 * least <= bound <= least + 1e-5
     result = solver.solve(system.case)
     assert (result.status, result.cost) == ("optimal", approx(least))

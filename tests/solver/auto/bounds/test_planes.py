@@ -8,8 +8,6 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.board import Board
-from solver.auto.proof.root import Root
 from solver.formulation.problem import Formulation
 from solver.method import Run
 from solver.optimize.engines.highs import solve_lp
@@ -17,11 +15,14 @@ from solver.optimize.engines.linear import by_interior_points
 from solver.optimize.relaxations.boxes import tightened
 from solver.optimize.relaxations.planes import Planes
 from solver.optimize.relaxations.supports import OfMany, OfOne, OfTwo
+from solver.optimize.scheduler import Job, Role
+from solver.optimize.tasks.tree import Tree
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import operation_of
 from tests.builders import case, unit
 from tests.random_real_cases import random_real_case, schedule_of
 from tests.solver.auto.brute_force import least_cost, patterns
+from tests.tasks import bound_by, planned, problem_of, run_jobs
 
 TERMS = 20
 
@@ -85,9 +86,9 @@ def test_a_cover_stops_a_unit_from_being_half_on():
     model = Formulation(system)
     program = model.program
     planes = Planes(program, (program.box_low, program.box_high))
-    before = solve_lp(planes.milp, 10, Run(system))
+    before = solve_lp(planes.milp, Run(system))
     assert planes.refine(before.x, 1e-6)
-    after = solve_lp(planes.milp, 10, Run(system))
+    after = solve_lp(planes.milp, Run(system))
     assert program.natural(before.objective) < 1500
     assert program.natural(after.objective) == approx(1800)
 
@@ -96,17 +97,11 @@ def test_a_cover_stops_a_unit_from_being_half_on():
 def test_the_tree_and_the_interior_point_method_never_pass_the_least_cost(seed):
     draws = (random_real_case(draw, linear=True)[0] for draw in range(100 * seed, 100 * seed + 100))
     data = next(data for data in draws if 1 < len(patterns(data)) <= 30)
-    least, board = least_cost(data), Board(Run(System(systems.from_dict(data))), 0.0, None)
-    board.build()
-    program = board.counted.program
-    # Errands are never run here, so no schedule can mask a wrong bound.
-    rounding = Root(board, (program.box_low, program.box_high))
-    inside = by_interior_points(rounding.planes.milp)
-    rounding.relax_and_round()
-    root, tree = board.bound, rounding.tree()
-    while tree.can_rise:
-        tree.branch()
-    assert program.natural(inside.bound) <= root + 1e-6 * (1 + abs(root))
-    assert root <= board.bound <= least + 1e-7 * (1 + abs(least))
+    least, problem = least_cost(data), problem_of(systems.from_dict(data))
+    program, state = problem.relaxed.program, run_jobs(problem, planned(problem, "relaxation"))
+    inside = by_interior_points(Planes(program, problem.relaxed.box).milp)
+    bound = bound_by(problem, [Job("tree", Tree(), Role.PROOF)], state.root, *state.bounds)
+    assert program.natural(inside.bound) <= state.bound + 1e-6 * (1 + abs(state.bound))
+    assert state.bound <= bound <= least + 1e-7 * (1 + abs(least))
     if not (program.zones or program.crossings):
-        assert board.bound == approx(least, rel=1e-5, abs=1e-3)
+        assert bound == approx(least, rel=1e-5, abs=1e-3)

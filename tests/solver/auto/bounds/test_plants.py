@@ -6,16 +6,18 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.proof import root
+from solver.auto import plan
 from solver.formulation.problem import Formulation
 from solver.formulation.structure import links_plants
 from solver.method import Run
 from solver.optimize.engines.highs import solve_lp
 from solver.optimize.relaxations import decomposition
 from solver.optimize.relaxations.polygons import Relaxation
+from solver.optimize.tasks import root
 from solver.physics.arrays.system import System
 from tests.random_real_cases import random_real_case
 from tests.solver.auto.brute_force import least_cost, patterns
+from tests.tasks import bound_by, planned, problem_of
 
 SEEDS = range(16)
 
@@ -28,8 +30,8 @@ def few_patterns(seed):
 
 
 def always_by_plants(monkeypatch):
-    monkeypatch.setattr(root, "_MOST_COLUMNS", 20)
-    monkeypatch.setattr(root, "_PLANTS_AN_INTERVAL", 0)
+    monkeypatch.setattr(plan, "MOST_COLUMNS", 20)
+    monkeypatch.setattr(plan, "_PLANTS_AN_INTERVAL", 0)
     monkeypatch.setattr(root, "_LARGEST_PLANT", 1)
 
 
@@ -43,7 +45,7 @@ def in_parts(data, seed):
     parts = decomposition.Decomposition(
         milp, ties, decomposition.plants_of(milp, ties), prices, run
     )
-    return parts, milp, program, solve_lp(milp, 10, run)
+    return parts, milp, program, solve_lp(milp, run)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -68,7 +70,7 @@ def test_holding_some_plants_at_the_optimum_leaves_the_optimum_to_the_rest(seed)
     data = few_patterns(seed)
     (_, milp, _, whole), run = in_parts(data, seed), Run(System(systems.from_dict(data)))
     is_free = np.random.default_rng(seed).random(milp.width) < 0.6
-    rest = solve_lp(milp.rest(is_free, whole.x), 10, run)
+    rest = solve_lp(milp.part(is_free, milp.rows_with(is_free), milp.costs, whole.x), run)
     assert rest.objective == approx((milp.costs * whole.x)[is_free].sum(), abs=1e-6)
 
 
@@ -94,16 +96,12 @@ def test_a_demand_that_only_the_tolerance_meets_gets_no_false_bound(excess, monk
     schedule = solver.solve(systems.from_dict(data)).schedule
     data["demand"][2] = capacity + excess
     always_by_plants(monkeypatch)
-    case, bounds, raise_bound = systems.from_dict(data), [], root.Root.raise_bound
-
-    def noted(self, bound):
-        bounds.append(self.program.natural(bound))
-        raise_bound(self, bound)
-
-    monkeypatch.setattr(root.Root, "raise_bound", noted)
+    case = systems.from_dict(data)
+    problem = problem_of(case)
+    bound = bound_by(problem, planned(problem, "relaxation"))
     known, result = solver.check(case, schedule), solver.solve(case, settings={"nodes": 300})
     assert known.is_feasible and result.status != "infeasible"
-    assert 0.9 * known.cost < max(x for x in bounds if x < np.inf) <= known.cost
+    assert 0.9 * known.cost < bound <= known.cost
 
 
 def test_specks_in_an_envelope_do_not_end_the_proof(monkeypatch):

@@ -4,13 +4,12 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.board import Board
 from solver.method import Run
-from solver.physics.arrays.system import System
 from solver.schedules.conversion import operation_of
 from systems.model.drafts import with_values
 from tests.differences import near
 from tests.random_real_cases import random_real_case
+from tests.tasks import problem_of
 
 STEP = 0.002
 OFF_UNDER_A_GAS_LIMIT = 1154
@@ -20,10 +19,9 @@ def held_cost(data, schedule, k, change):
     demand = data["demand"][k] + change / data["hours"][k]
     if demand < 0:
         return None
-    system = System(systems.from_dict(with_values(data, {("demand", k): demand})))
-    board = Board(Run(system), 0.0, None)
-    board.build()
-    found = board.local.polish(board.formulation.point(operation_of(system, schedule)))
+    problem = problem_of(systems.from_dict(with_values(data, {("demand", k): demand})))
+    x = problem.formulation.point(operation_of(problem.system, schedule))
+    found = problem.solver_of(Run(problem.system)).polish(x)
     return found.objective if found and found.has_converged else None
 
 

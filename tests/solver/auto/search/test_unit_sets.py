@@ -8,12 +8,13 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.board import Board
-from solver.auto.search.supply import Supply
-from solver.auto.search.unit_sets import UnitSets
-from solver.method import Run
+from solver.auto.problem import audited
+from solver.auto.searches.supply import Supply
+from solver.auto.searches.unit_sets import UnitSets
+from solver.optimize.scheduler import Job
 from solver.physics.arrays.system import System
 from solver.schedules.conversion import result_operation
+from tests.tasks import problem_of, run_jobs
 
 
 def rippled_case(seed):
@@ -44,13 +45,11 @@ def test_a_table_holds_the_cheapest_sharing_of_each_total(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_with_every_unit_free_one_step_reaches_the_proved_optimum(seed):
     case = rippled_case(seed)
-    proved, board = solver.solve(case, gap=1e-5), Board(Run(System(case)), 1e-6, None)
-    board.build()
+    proved, problem = solver.solve(case, gap=1e-5), problem_of(case)
     data = case.to_dict()
     smooth = data | {"thermal": [unit | {"valve": None} for unit in data["thermal"]]}
     start = solver.check(case, solver.solve(systems.from_dict(smooth)).schedule)
-    board.offer(result_operation(start), is_polished=True)
-    search, first = UnitSets(board), board.best
-    assert search.applies and proved.status == "optimal" and first.objective > proved.cost + 10
-    search.step(first)
-    assert board.best.objective == approx(proved.cost, abs=3)
+    first = audited(result_operation(start))
+    assert proved.status == "optimal" and first.objective > proved.cost + 10
+    state = run_jobs(problem, [Job("sets", UnitSets(problem, np.random.default_rng(0)))], first)
+    assert state.best.objective == approx(proved.cost, abs=3)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from solver.arrays import Array, Indexes
-from solver.auto.search.group_dispatch import resting_points
+from solver.auto.searches.group_dispatch import resting_points
 from solver.physics.arrays.system import System
 
 Running = tuple[tuple[int, float, float], ...]

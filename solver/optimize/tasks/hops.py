@@ -6,17 +6,22 @@ Water ties all intervals together, so one hop can pay only once the whole day ha
 import numpy as np
 
 from solver.arrays import Array
-from solver.auto.board import Board, Incumbent
+from solver.optimize.findings import Model
+from solver.optimize.problem import offer
+from solver.optimize.scheduler import Turn
+from solver.optimize.state import State
+from solver.optimize.work import count_work
 
 _HEAT = 0.03
 """The typical rise in cost accepted at the start, as a share of one ripple's height."""
+_WORK_OF_A_HOP = 1e-3
 _AT_THE_EDGE = 1e-5
 _SHARE_OF_ZONES, _SHARE_OF_PAIRS = 0.7, 0.35
 
 
 class Hops:
-    def __init__(self, board: Board) -> None:
-        self.board, self.rng, self.program = board, board.run.rng, board.program
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        self._model, self.rng, self.program = model, rng, model.program
         self._rippled, (heights, frequencies, _) = self.program.ripples
         self._periods = np.pi / frequencies
         self._heat = _HEAT * self.program.objective_scale * heights.sum() / max(len(heights), 1)
@@ -24,10 +29,8 @@ class Hops:
         self._started_from = np.inf
         """The cost of the best schedule when the walk last set out from it."""
 
-    @property
-    def applies(self) -> bool:
-        has_choices = bool(self.program.zones or len(self._rippled))
-        return has_choices and bool(self.board.run.system.machines) and not self.program.is_large
+    def is_ready(self, state: State) -> bool:
+        return state.best is not None
 
     def _across_zones(self, x: Array) -> list[tuple[int, float]]:
         """Each variable that presses on a zone, and the zone's other edge."""
@@ -51,13 +54,13 @@ class Hops:
             x[self._rippled[chosen]] += signs * self._periods[chosen]
         return np.clip(x, self.program.lower, self.program.upper)
 
-    def step(self, best: Incumbent) -> None:
-        board, run = self.board, self.board.run
-        if best.objective < self._started_from:
-            self._x = board.point(best)
-            self._cost = self._started_from = best.objective
-        if (x := board.polish(self._hopped())) is None:
-            return
-        cost = float(board.formulation.operation(x).objective)
-        if cost < self._cost + self._heat * run.share_left * self.rng.exponential():
-            self._x, self._cost = x, cost
+    def step(self, turn: Turn) -> None:
+        while (best := turn.state.best) and not turn.should_stop():
+            if best.objective < self._started_from:
+                self._x = self._model.point(best.schedule)
+                self._cost = self._started_from = best.objective
+            count_work(_WORK_OF_A_HOP)
+            found = offer(turn, self._model, self._hopped())
+            heat = self._heat * turn.share_left * self.rng.exponential()
+            if found and found.objective < self._cost + heat:
+                self._x, self._cost = self._model.point(found.schedule), found.objective

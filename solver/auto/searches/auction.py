@@ -9,7 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array, Mask
-from solver.auto.merit_order import merit_prices
+from solver.auto.merit_order import merit_prices, states_above
+from solver.auto.problem import CaseProblem
+from solver.auto.searches.starts import best_guess, dispatch
+from solver.keys import BALANCE, RESERVE, Key
+from solver.optimize.scheduler import Turn
+from solver.optimize.state import State
 from solver.optimize.work import Stoppable
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
@@ -29,7 +34,7 @@ _FIRST_STEP, _LEAST_STEP, _MOST_STEP, _GROW, _SHRINK = 0.1, 5e-3, 10.0, 1.25, 0.
 
 
 @dataclass(frozen=True)
-class Auction:
+class _Prices:
     energy_prices: Array
     reserve_prices: Array
     share_on: Array
@@ -177,7 +182,7 @@ def _left_to_thermal_units(system: System) -> Array:
     return np.maximum(left, 0.0)
 
 
-def hold_auction(system: System, stop: Stoppable) -> Auction:
+def hold_auction(system: System, stop: Stoppable) -> _Prices:
     fleet, demand = _Fleet(system), _left_to_thermal_units(system)
     needs = np.array([demand, 0 * demand if system.reserve is None else system.reserve])
     prices = np.array([merit_prices(system), 0 * demand])
@@ -200,4 +205,31 @@ def hold_auction(system: System, stop: Stoppable) -> Auction:
         move[0] += move[1]
         prices, short_before = prices + move, short
     mean_prices, share_on = (np.mean(each, axis=0) for each in zip(*recent, strict=True))
-    return Auction(mean_prices[0], mean_prices[1], share_on)
+    return _Prices(mean_prices[0], mean_prices[1], share_on)
+
+
+class Auction:
+    """More and more of the units that chose to run are put on, until they can serve the demand."""
+
+    def __init__(self, problem: CaseProblem) -> None:
+        self._problem = problem
+        self._held: _Prices | None = None
+
+    def prices(self, stop: Stoppable) -> dict[Key, Array]:
+        self._held = hold_auction(self._problem.system, stop)
+        return {BALANCE: self._held.energy_prices, RESERVE: self._held.reserve_prices}
+
+    def is_ready(self, _state: State) -> bool:
+        return self._held is not None
+
+    def step(self, turn: Turn) -> None:
+        assert self._held
+        problem, model = self._problem, self._problem.formulation
+        x = model.point(best_guess(turn.state, problem.repair))
+        for row, states in model.states.items():
+            if row < len(self._held.share_on):
+                x[states.on] = self._held.share_on[row]
+        for threshold in (0.1, 0.0):
+            found = dispatch(turn, problem, model.operation(states_above(model, x, threshold)))
+            if found and found.is_feasible:
+                return

@@ -12,13 +12,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.arrays import Array, Indexes, Range
-from solver.auto.board import Board
-from solver.auto.proof.standing import Standing
+from solver.arrays import Array, Range
 from solver.optimize.engines.linear import Afresh
 from solver.optimize.engines.simplex import Simplex
-from solver.optimize.relaxations.dive import WHOLE
-from solver.optimize.relaxations.planes import Planes
+from solver.optimize.findings import Relaxed
+from solver.optimize.problem import bound_of, gaps
+from solver.optimize.relaxations.planes import PLANE_TOLERANCE
+from solver.optimize.scheduler import Turn
+from solver.optimize.state import State
+from solver.optimize.tasks.fixing import WHOLE
+from solver.optimize.work import work_done
 
 Branchings = tuple[tuple[int, float, float], ...]
 """Columns, each with its new limits."""
@@ -26,6 +29,8 @@ Branchings = tuple[tuple[int, float, float], ...]
 _NEIGHBOURS = np.hanning(17)
 """A state in the middle of a long undecided stretch settles many of its neighbours."""
 _MEMORY = 0.6
+_FIRST_SPELL, _LONGER = 0.7, 1.3
+"""After each spell of work, the weakest node is put up to be rounded."""
 
 
 @dataclass(order=True)
@@ -35,31 +40,26 @@ class Node:
     x: Array = field(compare=False)
 
 
-class Tree(Standing):
-    def __init__(
-        self,
-        board: Board,
-        planes: Planes,
-        simplex: Simplex | Afresh,
-        states: Indexes,
-        sizes: Array,
-        root: Array | None = None,
-    ) -> None:
-        """`states` is (plant, interval), and `sizes` has one value a plant. `root` is the solution
-        of the whole relaxation, if that is known."""
-        super().__init__(board)
-        self.planes, self.simplex, self._states = planes, simplex, states
-        self._limits = planes.milp.limits
-        self._untried = np.argsort(sizes, kind="stable").tolist()
-        self._gains = np.zeros(len(states))
+class _Nodes:
+    def __init__(self, turn: Turn, root: Relaxed) -> None:
+        self._turn, self.planes, self._states = turn, root.planes.copy(), root.model.switches
+        self._program, milp = root.model.program, self.planes.milp
+        self.simplex: Simplex | Afresh = Afresh(milp, self.planes.interval)
+        if root.simplex:
+            self.simplex = root.simplex.copy(milp, turn)
+        self._limits = milp.limits
+        self._untried = np.argsort(
+            root.model.sizes[self._states].max(axis=1), kind="stable"
+        ).tolist()
+        self._gains = np.zeros(len(self._states))
         """What a branching on each plant has lately added to the bound."""
-        self._open: list[Node] = []
+        self._open = [
+            Node(
+                milp.bound_from(np.pad(root.duals, (0, milp.height - len(root.duals)))), (), root.x
+            )
+        ]
         self._closed = math.inf
         """The least bound of the nodes that are branched no further."""
-        if root is None:
-            self._visit((), -math.inf)
-        else:
-            self._open = [Node(self.scaled(board.bound), (), root)]
 
     @property
     def bound(self) -> float:
@@ -75,15 +75,16 @@ class Tree(Standing):
             low[column], high[column] = max(low[column], least), min(high[column], most)
         return low, high
 
-    @property
-    def weakest(self) -> Array | None:
-        return self._open[0].x if self._open else None
+    def weakest(self, root: Relaxed) -> Relaxed:
+        """The node with the weakest bound is the likeliest to hold a better schedule."""
+        node = self._open[0]
+        return Relaxed(root.model, self.planes.copy(), node.x, root.duals, is_root=False)
 
     def _visit(self, branchings: Branchings, bound: float) -> float:
         """Solves a node, whose parent has this bound, and gives its own."""
         (low, high), columns = self._limits_after(branchings), self._states.ravel()
         self.simplex.limit(columns, low[columns], high[columns])
-        answer = self.simplex.solve(self.board.remaining)
+        answer = self.simplex.solve()
         milp = self.planes.milp.within(low, high)
         if answer.is_infeasible and self.simplex.proves_infeasible(milp):
             return math.inf
@@ -93,7 +94,7 @@ class Tree(Standing):
             self._closed = min(self._closed, bound)
             return bound
         heapq.heappush(self._open, Node(bound, branchings, answer.x))
-        if self.planes.refine(answer.x, self.plane_tolerance()):
+        if self.planes.refine(answer.x, PLANE_TOLERANCE):
             self.simplex.add_rows_of(self.planes.milp)
         return bound
 
@@ -110,7 +111,10 @@ class Tree(Standing):
         plant = int(np.argmax(most * (self._gains + 1e-12)))
         untried = [other for other in self._untried if most[other]]
         # A plant that pays is used up before the next is tried.
-        if untried and most[plant] * self._gains[plant] < 0.02 * self.gaps()[0]:
+        if (
+            untried
+            and most[plant] * self._gains[plant] < 0.02 * gaps(self._program, self._turn.state)[0]
+        ):
             plant = untried[-1]
         return plant, int(doubt[plant].argmax()), float(most[plant])
 
@@ -124,10 +128,27 @@ class Tree(Standing):
         floor = math.floor(node.x[column])
         sides = (column, -math.inf, floor), (column, floor + 1, math.inf)
         bounds = [self._visit((*node.branchings, side), node.bound) for side in sides]
-        less, more = sorted(min(bound - node.bound, self.gaps()[0]) for bound in bounds)
+        less, more = sorted(
+            min(bound - node.bound, gaps(self._program, self._turn.state)[0]) for bound in bounds
+        )
         gain = (0.85 * less + 0.15 * more) / doubt
         if plant in self._untried:
             self._untried.remove(plant)
             self._gains[plant] = gain
         self._gains[plant] = _MEMORY * self._gains[plant] + (1 - _MEMORY) * gain
-        self.raise_bound(self.bound)
+        self._turn.report(bound_of(self._program, self.bound))
+
+
+class Tree:
+    def is_ready(self, state: State) -> bool:
+        return state.root is not None
+
+    def step(self, turn: Turn) -> None:
+        assert turn.state.root
+        root, spell, last = turn.state.root, _FIRST_SPELL, work_done()
+        nodes = _Nodes(turn, root)
+        while nodes.can_rise and not turn.should_stop():
+            if work_done() > last + spell:
+                turn.report(nodes.weakest(root))
+                spell, last = _LONGER * spell, work_done()
+            nodes.branch()

@@ -7,14 +7,10 @@ from pytest import approx
 
 import systems
 from benchmarks.made_up import valley
-from solver.auto.board import Board
-from solver.auto.proof.root import Root
-from solver.auto.search.restatement import Restatement
-from solver.method import Run
 from solver.optimize.engines import piqp
 from solver.optimize.engines.linear import by_interior_points
 from solver.optimize.engines.milp import Milp
-from solver.physics.arrays.system import System
+from tests.tasks import planned, problem_of, run_jobs
 
 
 def costs_and_earnings(most):
@@ -41,10 +37,6 @@ def test_an_infeasible_program_has_no_answer():
 
 
 def test_turbines_that_hold_reserve_are_not_rounded_off():
-    board = Board(Run(System(systems.from_dict(valley(3, count=24, step=1.0)))), 0.0, None)
-    board.build()
-    program = board.counted.program
-    Root(board, (program.box_low, program.box_high)).relax_and_round()
-    board.run_errands()
-    Restatement(board).step(board.best)
-    assert not board.is_wider_than(0.03)
+    problem = problem_of(systems.from_dict(valley(3, count=24, step=1.0)))
+    jobs = planned(problem, "relaxation", "thresholds", "rounding", "sweeps")
+    assert not run_jobs(problem, jobs, work=2).is_wider_than(0.03)

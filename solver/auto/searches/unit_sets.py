@@ -4,40 +4,36 @@ With valve points, a better commitment pays only once every other unit has moved
 searches that hold most outputs cannot see. Without ramps each interval can be dispatched alone.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from solver.arrays import Array, Indexes, Mask
-from solver.auto.board import Board, Incumbent
-from solver.auto.search.supply import Running, Supply
+from solver.auto.problem import CaseProblem
+from solver.auto.searches.starts import dispatch
+from solver.auto.searches.supply import Running, Supply
+from solver.optimize.scheduler import Turn
+from solver.optimize.state import State
+from solver.optimize.work import count_work
 from solver.physics.laws.histories import Histories, every_state, traced
 from solver.physics.operating import decisions_of, operate
 from solver.physics.operation import Operation
 
-_CELLS, _MOST_UNITS = 4000, 40
-"""With more units than this, a cell is too wide for the valve points of each."""
+_CELLS = 4000
+_WORK_OF_A_STATE = 1e-4
 _FREE_UNITS, _PATHS = 7, 8
 
 
 class UnitSets:
-    def __init__(self, board: Board) -> None:
-        self.board, self.rng, self.system = board, board.run.rng, board.run.system
+    def __init__(self, problem: CaseProblem, rng: np.random.Generator) -> None:
+        self._problem, self.rng, self.system = problem, rng, problem.system
         self._rows = np.arange(self.system.thermal.stop)
         self._is_free = self.system.commitments.is_free
         self._switchable = np.flatnonzero(self._is_free[self._rows].any(axis=1))
 
-    @property
-    def applies(self) -> bool:
-        rate = self.system.objective
-        is_by_interval = not (rate.varies or self.system.has_ramps)
-        is_small = len(self._switchable) > 0 and len(self._rows) <= _MOST_UNITS
-        return bool(rate.ripple.any()) and is_by_interval and is_small
+    def is_ready(self, state: State) -> bool:
+        return state.best is not None
 
-    @cached_property
-    def _supply(self) -> Supply:
-        """On a grid that suits the best schedule when it is first needed."""
-        rate, power = self.system.objective, self.board.best_guess.thermal_power
+    def _grid_for(self, power: Array) -> Supply:
+        rate = self.system.objective
         step = float(power.sum(axis=0).max() or 1.0) / _CELLS
         price = float(np.median(rate.linear + 2 * rate.quad * power))
         return Supply(self.system, step, _CELLS + _CELLS // 10, price)
@@ -71,12 +67,13 @@ class UnitSets:
             found.append((costs.min(initial=np.inf), cell - part, part))
         return found
 
-    def _cheapest_states(self, now: Operation, free: Indexes) -> Mask | None:
+    def _cheapest_states(self, turn: Turn, now: Operation, free: Indexes) -> Mask | None:
         kept, steps = Histories.at_start(self.system), []
         for k, hours in enumerate(self.system.hours):
             states = self._states(now, free, k)
             costs = hours * np.array([cost for cost, *_ in self._shares(now, free, states, k)])
-            reached = kept.advanced(states, costs, _PATHS, self.board.should_stop)
+            reached = kept.advanced(states, costs, _PATHS, turn.should_stop)
+            count_work(_WORK_OF_A_STATE * states.shape[1])
             if reached is None or not len(reached.cost):
                 return None
             kept = reached
@@ -93,12 +90,15 @@ class UnitSets:
                 decisions[rows[on[rows, k]], k] = self._supply.outputs(running, int(cell))
         return decisions
 
-    def step(self, best: Incumbent) -> None:
-        now = best.operation
+    def step(self, turn: Turn) -> None:
+        assert turn.state.best
+        now = turn.state.best.schedule
+        if not turn.work:
+            self._supply = self._grid_for(now.thermal_power)
         # A unit that already switches is likelier to be near the margin.
         weights = 1 + 3 * np.diff(now.on[self._switchable]).any(axis=1)
         order = np.argsort(self.rng.exponential(size=len(self._switchable)) / weights)
         free = np.sort(self._switchable[order[:_FREE_UNITS]])
-        if (on := self._cheapest_states(now, free)) is not None:
+        if (on := self._cheapest_states(turn, now, free)) is not None:
             operation = operate(self.system, self._decisions(now, free, on), now.spill, on=on)
-            self.board.polish(self.board.formulation.point(operation))
+            dispatch(turn, self._problem, operation)

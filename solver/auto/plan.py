@@ -1,0 +1,207 @@
+"""Which tasks `auto` runs on a case. Every choice by its size or its kind is made here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solver.auto.diagnosis.remedies import Diagnosis, Remedies
+from solver.auto.problem import CaseProblem
+from solver.auto.searches.annealing import Annealing
+from solver.auto.searches.auction import Auction, suits_an_auction
+from solver.auto.searches.starts import MeritOrder
+from solver.auto.searches.ties import ties_of
+from solver.auto.searches.unit_sets import UnitSets
+from solver.formulation.statement import StationsAs
+from solver.formulation.structure import has_long_memory
+from solver.optimize.scheduler import Job, Role, Task
+from solver.optimize.tasks.blocks import ByBlocks
+from solver.optimize.tasks.fixing import (
+    CAREFUL,
+    HASTY,
+    AllAtOnce,
+    AlongTime,
+    Diving,
+    MainPlants,
+    OnAnEstimate,
+    Order,
+    Whole,
+)
+from solver.optimize.tasks.hops import Hops
+from solver.optimize.tasks.polygons import Polygons
+from solver.optimize.tasks.ranges import Narrowing
+from solver.optimize.tasks.root import MOST_COLUMNS, Root, Rounds
+from solver.optimize.tasks.rounding import Rounding
+from solver.optimize.tasks.tree import Tree
+from solver.optimize.tasks.windows import Neighbourhoods, Sweeps
+
+LARGE, _VAST = 2500, 30_000
+"""Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
+_MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
+_FEW_PLANTS, _FEW_STATES = 16, 60
+_PLANTS_AN_INTERVAL = 3
+"""Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
+_MOST_UNITS_IN_SETS = 40
+_POOR_GAP, _FAIR_GAP = 0.04, 0.02
+"""A quick rounding is worth its time only while the gap is wider."""
+_BYTES_OF_A_VARIABLE, _BYTES_FOR_SEARCHES = 5e3, 1e9
+"""Each copy of a search holds a model and an engine of its own."""
+_EASY_CASE = 0.15
+"""The work in which the proof alone settles an easy case."""
+_FIRST = ("smooth solve", "merit order", "relaxation")
+_PROOFS = ("narrowing", "tree", "polygons", "blocks")
+
+
+class _Planner:
+    def __init__(self, problem: CaseProblem, rng: np.random.Generator, workers: int) -> None:
+        self.problem, self.system, self._rng, self._workers = problem, problem.system, rng, workers
+        self.program = program = problem.formulation.program
+        self.size = len(program.lower)
+        # Ripples need polygons and IPOPT at any size.
+        self.is_large = self.size > LARGE and not program.has_ripples
+        self.has_stations = bool(self.system.turbines)
+        self.has_states = bool(problem.formulation.states)
+        self.has_thermal_states = bool(self.system.commitments.can_stop[self.system.thermal].any())
+        self.is_linear = program.is_linear and not program.zones
+        self.goes_along_time = self.has_stations or (self.is_large and not self.has_states)
+
+    @property
+    def has_few_plants(self) -> bool:
+        return self.has_stations or len(self.problem.relaxed.switches) <= _FEW_PLANTS
+
+    @property
+    def has_stores(self) -> bool:
+        keys = self.problem.relaxed.program.keys
+        return any(key.quantity in ("storage", "energy") for key in keys)
+
+    def generator(self) -> np.random.Generator:
+        return self._rng.spawn(1)[0]
+
+    def rounds(self) -> Rounds:
+        model = self.problem.relaxed
+        width = len(model.program.lower) + len(model.program.curves.row)
+        is_fleet = len(model.switches) >= _PLANTS_AN_INTERVAL * len(self.system.hours)
+        # A store makes each pivot of the simplex method dear.
+        widest = _MOST_FOR_A_SIMPLEX_WITH_STORES if self.has_stores else MOST_COLUMNS
+        suits_simplex = width <= widest and not (self.has_stations and self.is_large)
+        return Rounds(
+            by_plants=is_fleet and width > MOST_COLUMNS and not self.system.network,
+            by_interior_points=0 if not self.is_large else 2 if suits_simplex else 8,
+            by_simplex=8 if suits_simplex else 0,
+            worth_another=2e-3 if self.has_stations else 1e-4,
+        )
+
+    def relaxation(self) -> Iterator[Job]:
+        problem = self.problem
+        auction = Auction(problem) if suits_an_auction(self.system) and self.is_large else None
+        states = len(problem.formulation.states) * len(self.system.hours)
+        if states > _FEW_STATES and not self.has_stations:
+            yield Job("merit order", MeritOrder(problem), Role.OPENING)
+        root = Root(problem.relaxed, ties_of(problem, auction), self.rounds())
+        yield Job("relaxation", root, Role.OPENING, after=("smooth solve",))
+        if auction:
+            yield Job("auction", auction, Role.OPENING)
+
+    def roundings(self) -> Iterator[Job]:
+        problem, after = self.problem, ("thresholds", "relaxation")
+        thermal = [row for row in problem.formulation.states if row < self.system.thermal.stop]
+        main, estimate = MainPlants(problem.relaxed.places_of(thermal)), OnAnEstimate(problem)
+        care = HASTY if self.is_large and not self.is_linear else CAREFUL
+        each: list[list[Order]] = [[AllAtOnce(share)] for share in (0.05, 0.5, 0.3)]
+        if self.goes_along_time:
+            quick: list[list[Order]] = [each[2], [main, *each[2]]] if thermal else [each[2]]
+            dive: list[Order] = [main, estimate, AlongTime(Diving(0.2, 1e-4), 400, 0.5)]
+            # With thermal states, the dive is only for want of any schedule.
+            rounding = Rounding([dive], worth_a_try=math.inf if thermal else 0)
+            yield Job("thresholds", Rounding(quick), Role.OPENING)
+            yield Job("rounding", rounding, Role.OPENING, after=after)
+        elif not self.is_large:
+            yield Job("rounding", Rounding([[Whole(care)]]), Role.OPENING, after=after)
+        elif self.has_few_plants:
+            thresholds = Rounding([each[0], [main, *each[0]]], worth_a_try=_FAIR_GAP)
+            rounding = Rounding([[main, estimate, AlongTime(HASTY, 700)]], worth_a_try=_FAIR_GAP)
+            yield Job("thresholds", thresholds, Role.OPENING)
+            yield Job("rounding of nodes", Rounding(each), share=0.5, after=after, repeats=True)
+            yield Job("rounding", rounding, after=after, repeats=True)
+        else:
+            is_vast = self.size > MOST_COLUMNS
+            whole = AlongTime(care, 700) if self.has_stores else Whole(CAREFUL if is_vast else care)
+            rounding = Rounding([[whole]] if is_vast else [*each, [whole]])
+            yield Job("thresholds", Rounding(each[:1], worth_a_try=_POOR_GAP), Role.OPENING)
+            yield Job("rounding", rounding, Role.OPENING, after=after)
+
+    def proofs(self) -> Iterator[Job]:
+        problem, model, program = self.problem, self.problem.relaxed, self.program
+        if self.has_stations and not self.has_thermal_states:
+            yield Job("narrowing", Narrowing(problem), Role.PROOF, 2.0, (*_FIRST, "rounding"))
+        elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
+            yield Job("tree", Tree(), Role.PROOF, 2.0, _FIRST)
+        after = (*_FIRST, "tree" if self.is_large else "rounding")
+        if self.has_stations and not self.is_large:
+            yield Job("polygons of the hulls", Polygons(model), Role.PROOF, 1.0, after)
+        is_slow = self.has_stations or len(model.program.lower) > _MOST_IN_POLYGONS
+        if self.is_large and is_slow and not self.is_linear:
+            return
+        narrows = not program.has_choices and not self.has_stations
+        yield Job("polygons", Polygons(problem.exact, narrows=narrows), Role.PROOF, 2.0, after)
+        if problem.has_capped_costs:
+            uncapped = Polygons(CaseProblem(self.system, problem.repair, caps_costs=False).exact)
+            yield Job("polygons at full prices", uncapped, Role.PROOF, 2.0, (*after, "polygons"))
+        has_curves = not (program.is_linear or self.has_stations)
+        if program.has_choices and has_curves and len(self.system.hours) > 1:
+            yield Job("blocks", ByBlocks(model), Role.PROOF, 2.0, after, waits=1.0)
+
+    def copies(self, name: str, search: Callable[[], Task], after: str) -> Iterator[Job]:
+        """One for each worker, as far as memory allows. The last waits for the proof's worker."""
+        room = int(_BYTES_FOR_SEARCHES / (_BYTES_OF_A_VARIABLE * self.size))
+        count = max(1, min(self._workers, room))
+        for n in range(count):
+            first = (after, *_FIRST, *_PROOFS) if 0 < n == self._workers - 1 else (after,)
+            yield Job(name, search(), share=2.0, after=first, repeats=True, waits=_EASY_CASE)
+
+    def searches(self) -> Iterator[Job]:
+        problem, system, program = self.problem, self.system, self.program
+        movable = np.count_nonzero((system.p_min < system.p_max)[system.thermal])
+        has_fixed_ripples = bool(system.objective.ripple.any()) and not system.objective.varies
+        if has_fixed_ripples and movable > 1:
+            # Annealing holds the water still, so it can do everything only where there is none.
+            annealing, share = Annealing(problem, self.generator()), 1 if system.machines else 3
+            yield Job("annealing", annealing, share=share, waits=_EASY_CASE)
+        has_local_optima = program.zones or program.has_ripples
+        if has_local_optima and system.machines and not (self.is_large or self.has_stations):
+            yield Job("hops", Hops(problem.exact, self.generator()), waits=_EASY_CASE)
+        suits_sets = system.thermal.stop <= _MOST_UNITS_IN_SETS and not system.has_ramps
+        if has_fixed_ripples and suits_sets and system.commitments.is_free[system.thermal].any():
+            sets = UnitSets(problem, self.generator())
+            yield Job("unit sets", sets, repeats=True, waits=_EASY_CASE)
+        if self.goes_along_time and program.has_choices:
+            yield from self.copies("sweeps", lambda: Sweeps(problem, self.generator()), "rounding")
+        elif self.has_states and not program.has_ripples:
+            reach = 800 if has_long_memory(program) else 0
+            yield from self.copies(
+                "neighbourhoods",
+                lambda: Neighbourhoods(problem, self.generator(), reach),
+                "thresholds",
+            )
+
+    def jobs(self) -> Iterator[Job]:
+        problem = self.problem
+        if self.size <= _VAST and not (self.is_large and self.has_thermal_states):
+            problem.outline = StationsAs.TIGHT_OUTLINE
+        if self.is_large:
+            problem.steps = 2 if self.size > _VAST and self.has_stations else 4
+        if self.has_states or self.is_large or self.has_stations:
+            yield from self.relaxation()
+            if self.program.has_choices:
+                yield from self.roundings()
+        yield from self.proofs()
+        yield from self.searches()
+        diagnosis = Diagnosis(problem, is_large=self.is_large)
+        yield Job("diagnosis", diagnosis, Role.PROOF, 2.0, _FIRST, waits=_EASY_CASE / 3)
+        yield Job("remedies", Remedies(diagnosis), Role.FINISH)
+
+
+def plan(problem: CaseProblem, rng: np.random.Generator, workers: int) -> list[Job]:
+    return list(_Planner(problem, rng, workers).jobs())

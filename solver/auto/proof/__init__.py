@@ -1,1 +1,0 @@
-"""Raises the bound until it meets the best schedule."""

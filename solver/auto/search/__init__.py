@@ -1,1 +1,0 @@
-"""Searches for better schedules. None of them proves a bound."""

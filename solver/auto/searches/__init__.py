@@ -1,0 +1,1 @@
+"""Ways to find schedules that know a power system. None proves a bound."""

@@ -1,0 +1,1 @@
+"""Tasks that suit any problem: each finds schedules, or raises the bound."""
