@@ -18,7 +18,7 @@ from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.models import RowsModel
 from gui.widgets.tables.view import TableView
-from solver.audit.summary import cell_text, facts, price_caveats
+from solver.audit.summary import cell_text, facts, price_caveats, violations_to_show
 from solver.export.tables import iteration_rows
 from solver.schedules.columns import violation_cell
 from solver.schedules.table import price_rows, schedule_series
@@ -221,7 +221,8 @@ class ChecksPage(Page):
         for name, value in facts(result):
             said = cell_text(value) if name == "Case" else in_screen_words(cell_text(value))
             found.append((Problem(f"{name}: {said}"), None))
-        self.findings.show_findings(found + [(Problem(v.message), BAD) for v in result.violations])
+        found += [(Problem(violation.message), BAD) for violation in violations_to_show(result)]
+        self.findings.show_findings(found)
 
 
 class IterationsPage(Page):

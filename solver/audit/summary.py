@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.audit.prices import PRICE_NOTE
 from solver.physics.wording import Spell, rule_column
-from solver.result import Result
+from solver.result import Result, Violation
 from solver.schedules.columns import price_column
 from systems.model.problems import figure
 
@@ -58,6 +58,15 @@ def nearness(gap: float, cost: float = 0.0, currency: str = "") -> str:
     is_sign = bool(currency) and unicodedata.category(currency[-1]) == "Sc"
     in_money = f"{currency}{number}" if is_sign else f"{number} {currency}".rstrip()
     return f"within {percent(gap)} ({in_money}) of the best possible"
+
+
+def has_only_a_placeholder(result: Result) -> bool:
+    """Whether the schedule only stands in for one, so that its own faults would bury the causes."""
+    return not result.is_feasible and result.method == "auto" and bool(result.explanations)
+
+
+def violations_to_show(result: Result) -> tuple[Violation, ...]:
+    return () if has_only_a_placeholder(result) else result.violations
 
 
 def verdict(result: Result) -> str:
@@ -138,6 +147,8 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Case", case.name),
         ("Method", result.method),
         ("Status", verdict(result)),
+    ]
+    of_the_schedule: list[tuple[str, str | float | None]] = [
         (f"Cost{'' if result.is_feasible else ' of this schedule'} ({money})", result.cost),
         *((f"{name} ({money})", part) for name, part in cost_parts(result)),
         *((f"Total {gas}", total) for gas, total in result.emissions.items()),
@@ -155,6 +166,9 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ("Lower bound" if result.is_weighted else f"Lower bound ({money})", result.lower_bound),
         ("Violations", len(result.violations)),
         *(("Overrun", text) for text in overrun_texts(result)),
+    ]
+    rows += [] if has_only_a_placeholder(result) else of_the_schedule
+    rows += [
         ("Seed", None if result.seed is None else str(result.seed)),
         ("Evaluations", result.evaluations),
         ("Seconds", round(result.seconds, 2) or None),

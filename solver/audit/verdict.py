@@ -128,11 +128,9 @@ def audit(
         }
         objective = float(np.nan_to_num(operation.objective))
         costs = _cost_parts(operation)
-    bound, found_gap, notes = (
-        outcome.lower_bound,
-        None,
-        (*outcome.notes, *contract_notes(operation)),
-    )
+    bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
+    if not (violations and outcome.proved_infeasible):
+        notes = (*notes, *contract_notes(operation))
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     if not violations:
         bound = None if bound is None else min(bound, objective)

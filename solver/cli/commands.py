@@ -6,7 +6,7 @@ from functools import partial
 
 import solver
 import systems
-from solver.audit.summary import amount, count, facts
+from solver.audit.summary import amount, count, facts, violations_to_show
 from solver.cli.arguments import (
     load_case,
     refuse_bad_outputs,
@@ -57,7 +57,7 @@ def _finish(arguments: Namespace, result: solver.Result) -> int:
     finally:
         show_facts(facts(result))
         show_facts(("Cause", cause) for cause in result.causes)
-        show_facts(("Violation", violation.message) for violation in result.violations)
+        show_facts(("Violation", violation.message) for violation in violations_to_show(result))
     return DONE if result.is_feasible else NOT_FEASIBLE
 
 

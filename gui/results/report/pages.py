@@ -20,7 +20,14 @@ from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.saving import lay_out
 from solver import Result
-from solver.audit.summary import cell_text, export_warnings, facts, money_text, table_texts
+from solver.audit.summary import (
+    cell_text,
+    export_warnings,
+    facts,
+    money_text,
+    table_texts,
+    violations_to_show,
+)
 from solver.audit.totals import curtailment
 from solver.export.contracts import contract_tables, rule_sentences
 from solver.export.control_room import heading_rows, title_of
@@ -168,7 +175,8 @@ class _Report:
         for rows in filter(None, (*totals, *contracts)):
             yield from long_table(table_texts(rows, TOTAL_DIGITS), self._width)
         yield "<h2>Audit</h2>"
-        findings = [*result.causes, *(violation.message for violation in result.violations)]
+        findings = [*result.causes, *(each.message for each in violations_to_show(result))]
+        findings = findings or [*result.explanations]
         if not findings:
             yield "<p>The schedule was recomputed from its decisions, and it keeps every limit.</p>"
         yield from (f"<div>{as_html(finding)}</div>" for finding in findings[:_MOST_FINDINGS])

@@ -30,12 +30,8 @@ class Elastic:
     def __init__(
         self, system: System, kinds: Collection[str], turn: Turn, most_work: float = math.inf
     ) -> None:
-        self._system, self._kinds, self._turn, self._until = (
-            system,
-            kinds,
-            turn,
-            work_done() + most_work,
-        )
+        self._system, self._kinds, self._turn = system, kinds, turn
+        self._until = work_done() + most_work
         self._model = Formulation(system, eased=kinds)
         self.least, self.bound = math.inf, 0.0
         """The smallest relaxation found, and a bound on it; each kind of limit has its weight."""
@@ -91,13 +87,15 @@ class Elastic:
     def by_planes(self, branching_work: float) -> None:
         """Quick at any size: the linear relaxation, its rounding, and then some branching."""
         from solver.optimize.engines.highs import SEARCHING, solve_milp
-        from solver.optimize.engines.linear import solve_relaxed
+        from solver.optimize.engines.linear import by_simplex, solve_relaxed
         from solver.optimize.relaxations.planes import Planes
 
         model, box = self._enclosable(StationsAs.OUTLINE)
         planes, x = Planes(model.program, box), None
         for _ in range(_ROUNDS_OF_PLANES):
             answer = solve_relaxed(planes.milp, planes.interval, self)
+            if answer.x is None and not (answer.is_infeasible or self.should_stop()):
+                answer = by_simplex(planes.milp, self)
             self.has_no_solution = answer.is_infeasible
             if answer.x is None or self.should_stop():
                 break

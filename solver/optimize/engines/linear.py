@@ -51,12 +51,15 @@ def by_interior_points(milp: Milp) -> Answer:
     return replace(answer, bound=bound, is_finished=True)
 
 
-def solve_relaxed(milp: Milp, interval: Indexes, stop: Stoppable) -> Answer:
-    """Its bound comes from its multipliers, and so holds whatever an engine's presolve has done."""
-    if narrow := for_interior_points(milp, interval):
-        return by_interior_points(narrow)
+def by_simplex(milp: Milp, stop: Stoppable) -> Answer:
+    """Its bound comes from its multipliers, and so holds whatever the presolve has done."""
     answer = solve_lp(milp, stop)
     return answer if answer.duals is None else replace(answer, bound=milp.bound_from(answer.duals))
+
+
+def solve_relaxed(milp: Milp, interval: Indexes, stop: Stoppable) -> Answer:
+    narrow = for_interior_points(milp, interval)
+    return by_interior_points(narrow) if narrow else by_simplex(milp, stop)
 
 
 class Afresh:

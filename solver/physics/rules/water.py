@@ -11,7 +11,7 @@ from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, StoreLimit, ease
 from solver.physics.operation import Operation
 from solver.physics.ranges import discharge_range, storage_ranges
-from solver.physics.wording import Spell
+from solver.physics.wording import Spell, column_at
 from systems.model.problems import Problem, with_unit
 
 
@@ -40,6 +40,11 @@ def _final_storage(system: System, lake: Lake, amount: float, change: str) -> Pr
     )
 
 
+def _starts_outside(lake: Lake, amounts: Array) -> bool:
+    store = lake.storage
+    return bool(store and amounts[0] and not store.min <= store.initial <= store.max)
+
+
 def _storage(system: System, lake: Lake, amounts: Array) -> Problem:
     """The amounts are all above the maximum, or all below the minimum."""
     assert lake.storage
@@ -49,7 +54,7 @@ def _storage(system: System, lake: Lake, amounts: Array) -> Problem:
         if amounts[spell.worst] > 0
         else ("below", "min", "Lower that limit, or give it more water")
     )
-    if amounts[0] and not storage.min <= storage.initial <= storage.max:
+    if _starts_outside(lake, amounts):
         return Problem(
             f"{name}'s initial storage of {_in_water(system, storage.initial)} is too far {side} "
             f"its {limit}imum of {_in_water(system, getattr(storage, limit))} to be within it "
@@ -60,6 +65,25 @@ def _storage(system: System, lake: Lake, amounts: Array) -> Problem:
         f"{name}, {spell.when}: storage is forced {_in_water(system, amounts[spell.worst])} "
         f"{side} its {limit}imum. {advice}.",
         (*lake.place, "storage", limit),
+    )
+
+
+def _flood(system: System, lake: Lake, amounts: Array) -> Problem:
+    """`amounts` are what it cannot hold, though it passes all that it can."""
+    case, spell, place = system.case, Spell.of(system.case, amounts), (*lake.place, "inflow")
+    passed = discharge_range(system, lake)[1] + lake.spill_max
+    k = int(np.argmax((lake.inflow - passed)[: spell.worst + 1]))
+    if lake.inflow[k] <= passed[k] or _starts_outside(lake, amounts):
+        return _storage(system, lake, amounts)
+    column = column_at(case, place)
+    inflow, most = (with_unit(x[k] * column.scale, column.unit) for x in (lake.inflow, passed))
+    if column.scale != 1:
+        inflow += f" ({with_unit(lake.inflow[k], f'{case.water_unit}/h')} in a case file)"
+    return Problem(
+        f"{lake.owner.name}, {spell.when}: a flood forces its storage "
+        f"{_in_water(system, amounts[spell.worst])} above its maximum. Its inflow reaches "
+        f"{inflow}, and it can pass {most}. Check the inflow and its unit, or allow more spill.",
+        (*place, k),
     )
 
 
@@ -146,11 +170,22 @@ def causes(system: System) -> Iterator[Problem]:
             continue
         margin += 2 * TOLERANCE**2 * max(abs(storage.min), abs(storage.max))
         emptiest, fullest = volumes[lake.index]
-        for excess, sign in ((emptiest - storage.max, 1), (storage.min - fullest, -1)):
-            if excess.max() > margin:
-                yield _storage(system, lake, sign * np.where(excess > margin, excess, 0.0))
+        # It cannot make room for a flood below its minimum, nor save for a drought above its top.
+        below, above = (
+            np.maximum.accumulate(np.maximum(beyond - margin, 0.0))
+            for beyond in (storage.min - emptiest, fullest - storage.max)
+        )
+        emptiest, fullest = emptiest + below, fullest - above
+        over, short = (
+            np.where(excess > margin, excess, 0.0)
+            for excess in (emptiest - storage.max, storage.min - fullest)
+        )
+        if over.any():
+            yield _flood(system, lake, over)
+        if short.any():
+            yield _storage(system, lake, -short)
         # From outside its limits, a missed target would only be the same fault again.
-        is_outside = max(emptiest[0] - storage.max, storage.min - fullest[0]) > margin
+        is_outside = over.any() or short.any()
         if storage.final is not None and not is_outside:
             miss = float(np.clip(storage.final, emptiest[-1], fullest[-1]) - storage.final)
             if abs(miss) > margin:

@@ -26,6 +26,7 @@ _SUSPECT_LOSS_SHARE = 0.2
 _FAR_OUTSIDE = 0.05
 """As a share of a reservoir's range."""
 _MOST_ALIKE = 10
+_LIKELY_MINUTES = 10.0
 
 
 def _capacities(case: Case) -> dict[str, float]:
@@ -93,6 +94,12 @@ def _rivers(case: Case) -> Iterator[Problem]:
         if lake.delay and not lake.downstream:
             complaint = "delay has no effect without a downstream plant"
             yield Problem(f"{lake.name}: {complaint}", (*at, "delay"))
+        elif lake.delay >= max(sum(case.hours), _LIKELY_MINUTES):
+            yield Problem(
+                f"{lake.name}: its delay of {figure(lake.delay)} h outlasts the horizon, so none "
+                f"of its water arrives. If you meant minutes, write {figure(lake.delay / 60)}",
+                (*at, "delay"),
+            )
         if lake.release_before and not (lake.downstream and lake.delay):
             complaint = "release_before has no effect without a downstream plant and a delay"
             yield Problem(f"{lake.name}: {complaint}", (*at, "release_before"))

@@ -14,6 +14,7 @@ from systems.model.water_units import cubic_metres_in
 _LEAST_EFFICIENCY = 0.3
 _SURELY_TOO_LARGE, _SURELY_TOO_SMALL = 1.25, 0.2
 """A p_max, over what the water gives. A rating that is a little off is usual."""
+_FAR_FROM_FULL_FLOW = 20.0
 
 
 def _rounded(value: float) -> str:
@@ -62,9 +63,23 @@ def _rating_slip(draft: Draft, index: int, turbine: Turbine, volume: float) -> s
     )
 
 
+def _penstock_slips(case: Case) -> Iterator[Problem]:
+    for index, penstock in enumerate(case.penstocks):
+        most = sum(t.q_max for t in case.turbines if t.name in penstock.turbines)
+        if most and not 1 / _FAR_FROM_FULL_FLOW < penstock.flow / most < _FAR_FROM_FULL_FLOW:
+            unit = f"{case.water_unit}/h"
+            yield Problem(
+                f"{penstock.name}: its loss is given at a flow of {_rounded(penstock.flow)} "
+                f"{unit}, and its turbines pass {_rounded(most)} {unit}. Is that flow in another "
+                "unit, such as m³/s?",
+                ("penstocks", index, "flow"),
+            )
+
+
 def station_slips(case: Case) -> Iterator[Problem]:
     if not case.turbines:
         return
+    yield from _penstock_slips(case)
     draft, volume = case.to_dict(), cubic_metres_in(case.water_unit) or 1.0
     for index, turbine in enumerate(case.turbines):
         if slip := _efficiency_slip(turbine):

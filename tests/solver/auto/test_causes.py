@@ -9,6 +9,9 @@ from pytest import approx
 
 import solver
 import systems
+from solver.audit.summary import facts, violations_to_show
+from solver.physics.arrays.system import System
+from solver.physics.constraints import arithmetic_causes
 from solver.physics.wording import intervals_text
 from systems.model.checks.plausibility import warnings_about
 from systems.model.drafts import with_values
@@ -105,3 +108,42 @@ def test_a_level_typed_as_the_initial_storage_is_named_before_and_after_solving(
     assert "initial storage 412.5 lies far outside" in warning.message
     result = solver.solve(slip)
     assert result.cause_places == (warning.place,) and "initial storage" in result.causes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("flood", "H3, intervals 11 to 17: a flood"),
+        ("tiny-flood", "H3, interval 2: a flood"),
+        ("inflow-m3s", "6,215.9 m³/s (22.3772 hm³/h in a case file)"),
+        ("drought", "H3, intervals 1 to 24: it cannot keep to its minimum release"),
+        ("release-min-m3s", "it cannot keep to its minimum release"),
+        ("level-rule", "The rule Summer level"),
+        ("gas-max", "The rule Gas nomination"),
+    ],
+)
+def test_an_impossible_river_gets_its_true_cause_first_and_alone(name, words):
+    result = solver.solve(fault(name), time_limit=600)
+    assert result.status == "infeasible" and words in result.causes[0]
+    assert "flood" not in words or len(result.causes) == 1
+    assert result.violations and not violations_to_show(result)
+    assert {label for label, _ in facts(result)} == {"Case", "Method", "Status", "Seed", "Seconds"}
+
+
+def test_a_lake_cannot_save_above_its_top_for_a_drought():
+    storage = {"initial": 10, "min": 0, "max": 12}
+    lake = reservoir("H", storage=storage, inflow=[50, -8, -8])
+    (cause,) = arithmetic_causes(System(case([100] * 3, hydro=[lake])))
+    assert re.match(r"H, interval 3: storage is forced (4|3\.99\d*) ", cause.message)
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "words"),
+    [
+        ("penstock-m3s", ("penstocks", 0, "flow"), "such as m³/s"),
+        ("delay-min", ("reservoirs", 0, "delay"), "If you meant minutes, write 0.75"),
+    ],
+)
+def test_a_slip_of_units_gets_its_warning(name, place, words):
+    (warning,) = warnings_about(fault(name))
+    assert warning.place == place and words in warning.message
