@@ -92,10 +92,12 @@ def moves_at(
     here = Linearisation.at(program, x)
     value, (row, variable, slopes) = here.value, _slopes_each_way(program, x, here)
     lower, upper = held_limits(program, x)
-    may_rise, may_fall = x < upper - AT_A_LIMIT, x > lower + AT_A_LIMIT
+    # Damped steps end further from a limit that presses only lightly.
+    near = 10 * AT_A_LIMIT if program.tables else AT_A_LIMIT
+    may_rise, may_fall = x < upper - near, x > lower + near
     is_equation = program.row_low == program.row_high
-    at_high = is_equation | (value >= program.row_high - AT_A_LIMIT)
-    at_low = is_equation | (value <= program.row_low + AT_A_LIMIT)
+    at_high = is_equation | (value >= program.row_high - near)
+    at_low = is_equation | (value <= program.row_low + near)
 
     binds = at_high | at_low
     rivals = _crossable(program, x, binds)

@@ -17,6 +17,8 @@ from solver.optimize.tasks.fixing import AlongTime, Branching, Chooser, Diving, 
 from solver.optimize.work import work_done
 
 _FIRST_COLUMNS, _GROWTH, _WORK_OF_A_COLUMN = 500, 1.25, 4e-4
+_MOST_COLUMNS, _QUICKLY = 20_000, 0.1
+"""A search of the whole horizon that ends with less work than this has nothing more to find."""
 _SWEEP_GAP, _WORTH_ANOTHER = 1e-3, 0.01
 _FIRST_SIZE = 300.0
 _LEAST_WORK, _MOST_WORK, _SHARE_OF_WORK = 0.5, 20.0, 0.04
@@ -50,17 +52,16 @@ class Sweeps:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng, self._failures = problem, rng, 0
+        self._exhausted: Candidate | None = None
 
     def is_ready(self, state: State) -> bool:
-        return state.best is not None and state.root is not None
+        return state.best is not None and state.best is not self._exhausted and bool(state.root)
 
     def step(self, turn: Turn) -> None:
         best, rng = turn.state.best, self._rng
         assert best
-        fixing, columns = (
-            _around(turn, self._problem, best),
-            _FIRST_COLUMNS * _GROWTH**self._failures,
-        )
+        fixing, started = _around(turn, self._problem, best), work_done()
+        columns = min(_FIRST_COLUMNS * _GROWTH ** min(self._failures, 99), _MOST_COLUMNS)
         choose: Chooser = Diving(0.1, 2e-5, rng.uniform(0.2, 0.6))
         if self._failures % 2:
             choose = Branching(columns * _WORK_OF_A_COLUMN, _SWEEP_GAP, LIGHT)
@@ -69,11 +70,11 @@ class Sweeps:
         if np.abs(fixing.x[fixing.sizes > 0] - before).max(initial=0.0) > 0.5:
             offer(turn, fixing.model, fixing.x)
         assert turn.state.best
-        gain, still_open = (
-            best.objective - turn.state.best.objective,
-            best.objective - turn.state.bound,
-        )
-        self._failures += gain < _WORTH_ANOTHER * still_open
+        gain = best.objective - turn.state.best.objective
+        is_whole = self._failures % 2 and columns >= len(fixing.x)
+        if is_whole and gain <= 0 and work_done() - started < _QUICKLY:
+            self._exhausted = best
+        self._failures += gain < _WORTH_ANOTHER * (best.objective - turn.state.bound)
 
 
 def _doubt(on: Array, relaxed: Array) -> Array:
@@ -125,11 +126,8 @@ class Neighbourhoods:
 
     def _neighbourhood(self, fixing: Fixing, state: State, kind: str) -> tuple[Mask, Mask]:
         """The choices that are open, and the columns that may adjust."""
-        planes, switches, (low, high) = (
-            fixing.planes,
-            fixing.model.switches,
-            fixing.planes.milp.limits,
-        )
+        planes, switches = fixing.planes, fixing.model.switches
+        low, high = planes.milp.limits
         may_move, count = (low < high)[switches].any(axis=1), switches.shape[1]
         on, relaxed = fixing.x[switches], state.relaxed
         there = relaxed.x[relaxed.model.switches] if relaxed else on
