@@ -45,10 +45,10 @@ def _water_values(
     values = result.water_value or {}
     value = net = np.array(values[system.lake_of(hydro).owner.name], dtype=float)[k]
     for below in system.lakes:
-        for reach in (reach for reach in below.reaches if reach.above == hydro.lake):
-            leaves = reach.source == k
-            later = np.array(values[below.owner.name], dtype=float)[reach.target[leaves]]
-            net = net - later @ reach.overlap[leaves] / system.hours[k]
+        for arc in (arc for arc in below.arcs_in if arc.above == hydro.lake):
+            leaves = arc.source == k
+            later = np.array(values[below.owner.name], dtype=float)[arc.target[leaves]]
+            net = net - later @ arc.overlap[leaves] / system.hours[k]
     return _known(value), _known(net)
 
 

@@ -46,7 +46,7 @@ def _released_by(operation: Operation, above: int, times: Array) -> Array:
 
 def _threat(operation: Operation, lake: Lake) -> Threat | None:
     system, records = operation.system, operation.system.case.lakes
-    delays = {reach.above: records[reach.above].delay for reach in lake.reaches}
+    delays = {arc.above: records[arc.above].delay for arc in lake.arcs_in}
     end, lacking = system.edges[-1], _least_release(operation, lake) - lake.inflow[-1]
     if not (
         delays

@@ -84,9 +84,9 @@ class _Reach:
         system, horizon = self._system, float(self._system.edges[-1])
         water = [0.0] * len(system.lakes)
         for lake in system.upstream_first:
-            own = float(np.abs(lake.inflow) @ system.hours)
+            own = float(np.abs(lake.supply).sum())
             own += horizon * sum(map(_most_lifted, lake.machines))
-            own += sum(water[reach.above] + reach.earlier.sum() for reach in lake.reaches)
+            own += sum(water[arc.above] for arc in lake.arcs_in)
             is_plain = lake.storage and not any(map(self._may_gain_water, lake.machines))
             stored = abs(lake.storage.initial - lake.storage.min) if lake.storage else 0.0
             passed = horizon * sum(map(self._most_discharge, lake.machines))

@@ -5,7 +5,7 @@ import numpy as np
 from solver.arrays import Array, Mask
 from solver.physics.arrays.system import System
 from solver.physics.laws.stations import net_heads, turbine_flow
-from solver.physics.laws.water import cascade_power, discharge_for, releases, water_gained
+from solver.physics.laws.water import cascade_power, discharge_for, releases
 from solver.physics.operation import Operation, losses
 from solver.physics.states import usual_states
 
@@ -26,8 +26,7 @@ def _storages(system: System, release: Array) -> Array:
     storage = np.zeros_like(release)
     for lake in system.lakes:
         if lake.storage:
-            let_out = system.hours * release[..., lake.index, :]
-            change = water_gained(system, lake, release) - let_out
+            change = lake.gain(release)
             storage[..., lake.index, :] = lake.storage.initial + np.cumsum(change, axis=-1)
     return storage
 

@@ -6,7 +6,6 @@ from solver.arrays import Mask, Range
 from solver.physics.arrays.curves import quadratic_range
 from solver.physics.arrays.river import Hydro, Lake, Machine
 from solver.physics.arrays.system import System
-from solver.physics.laws.water import water_gained
 from systems.model.case import Curve, Storage
 
 
@@ -173,8 +172,7 @@ def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
         least[index], most[index] = discharge_range(system, lake, leeway)
         most[index] += lake.spill_max
         if storage := lake.storage:
-            falls = np.cumsum(water_gained(system, lake, least) - system.hours * most[index])
-            rises = np.cumsum(water_gained(system, lake, most) - system.hours * least[index])
+            falls, rises = np.cumsum([lake.gain(least, most), lake.gain(most, least)], axis=1)
             ranges[index] = storage.initial + falls, storage.initial + rises
     return ranges
 

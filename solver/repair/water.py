@@ -12,7 +12,6 @@ from solver.physics.laws.water import (
     curve_volume,
     discharge_for,
     head_factors,
-    water_gained,
 )
 from solver.repair.fitting import ROUNDING, fit_flows
 from solver.repair.inverses import cascade_flows, output_along
@@ -34,7 +33,7 @@ class _Reservoir:
         needed = hydro.plant.release_min
         self._needed = None if needed is None else np.array(needed)
         if storage := hydro.plant.storage:
-            gained = water_gained(system, system.lake_of(hydro), release)
+            gained = system.lake_of(hydro).gain(release)  # Its own release is still 0.
             self.supply = storage.initial + np.cumsum(gained, axis=-1)
             self.least, self.most = self.supply - storage.max, self.supply - storage.min
             if storage.final is not None:

@@ -55,25 +55,19 @@ def _storage(model: Statement, lake: Lake) -> None:
     """The variable is the change from the initial storage, which may dwarf any flow."""
     if not (storage := lake.storage):
         return
-    program, hours, scale = model.program, model.system.hours, model.system.volume_scale(lake)
-    key, limits = (
-        Key("storage", lake.owner),
-        (storage.min - storage.initial, storage.max - storage.initial),
-    )
+    program, scale, key = model.program, model.system.volume_scale(lake), Key("storage", lake.owner)
+    limits = storage.min - storage.initial, storage.max - storage.initial
     emptiest, fullest = (
         model.storage_range(lake) if lake.levels else model.storage_ranges[lake.index]
     )
     implied = emptiest - storage.initial, fullest - storage.initial
     volume = model.volume[lake.index] = model.limited(key, scale, limits, implied, "storage")
     model.follow(volume, lambda operation: operation.storage[lake.index] - storage.initial)
-    gained = hours * lake.inflow + sum(reach.earlier for reach in lake.reaches)
-    rows = program.equations(Key("water balance", lake.owner), model.every, scale, gained)
+    rows = program.equations(Key("water balance", lake.owner), model.every, scale, lake.supply)
     program.add_linear(rows, volume, 1.0)
     program.add_linear(rows[1:], volume[:-1], -1.0)
-    program.add_linear(rows, model.release[lake.index], hours)
-    for reach in lake.reaches:
-        arriving = model.release[reach.above][reach.source]
-        program.add_linear(rows[reach.target], arriving, -reach.overlap)
+    for arc in lake.arcs:
+        program.add_linear(rows[arc.target], model.release[arc.above][arc.source], -arc.overlap)
     model.price_water(lake, rows, model.every)
     state_final(model, key, volume, storage)
     _worth(model, lake, storage)
@@ -83,11 +77,11 @@ def _worth(model: Statement, lake: Lake, storage: Storage) -> None:
     """Water that is still on its way from a reservoir counts with the storage."""
     hours, parts = model.system.hours, [(model.volume[lake.index][-1:], np.ones(1))]
     first, arrived = storage.initial, 0.0
-    for reach in lake.reaches:
-        if reach.on_its_way is not None:
-            late = np.maximum(hours - sums_by(reach.source, reach.overlap, model.count), 0.0)
-            parts.append((model.release[reach.above], np.where(late > 1e-12 * hours, late, 0.0)))
-            first, arrived = first + reach.on_its_way, arrived + float(reach.earlier.sum())
+    for arc in lake.arcs_in:
+        if arc.on_its_way is not None:
+            late = np.maximum(hours - sums_by(arc.source, arc.overlap, model.count), 0.0)
+            parts.append((model.release[arc.above], np.where(late > 1e-12 * hours, late, 0.0)))
+            first, arrived = first + arc.on_its_way, arrived + float(arc.earlier.sum())
 
     def left(operation: Operation) -> Array:
         later = in_transit(model.system, lake, operation.release)[1]

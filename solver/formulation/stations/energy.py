@@ -19,7 +19,7 @@ from solver.formulation.statement import Statement
 from solver.formulation.stations import heads
 from solver.keys import Key
 from solver.physics.arrays.curves import Points
-from solver.physics.arrays.river import Lake, Reach
+from solver.physics.arrays.river import Arc, Lake
 from solver.physics.laws.stations import head_level
 from solver.physics.operation import Operation
 
@@ -61,7 +61,7 @@ def is_worth_stating(model: Statement, lake: Lake) -> bool:
     if not (lake.levels and lake.machines) or (lake.levels.slopes < 0).any():
         return False
     low, high = heads.level_range(model, lake)
-    lakes = [lake, *(model.system.lakes[reach.above] for reach in lake.reaches)]
+    lakes = [lake, *(model.system.lakes[arc.above] for arc in lake.arcs_in)]
     is_bounded = all(np.isfinite(_flow_range(model, each)).all() for each in lakes)
     head = abs(float(heads.gross_head_range(model, lake)[1].max()))
     return is_bounded and float((high - low).max()) > _WORTH_STATING * head
@@ -72,15 +72,15 @@ class _Arrivals:
     """The volumes that come down a reach from the machines above, without their spill."""
 
     model: Statement
-    reach: Reach
+    arc: Arc
 
     @property
     def above(self) -> Lake:
-        return self.model.system.lakes[self.reach.above]
+        return self.model.system.lakes[self.arc.above]
 
     def of(self, flow: Array) -> Array:
-        reach = self.reach
-        return sums_by(reach.target, flow[reach.source] * reach.overlap, self.model.count)
+        arc = self.arc
+        return sums_by(arc.target, flow[arc.source] * arc.overlap, self.model.count)
 
     @property
     def range(self) -> Range:
@@ -88,10 +88,8 @@ class _Arrivals:
         return self.of(low), self.of(high)
 
     def _add(self, rows: Indexes, flow: Indexes, factor: Array) -> None:
-        source, target = self.reach.source, self.reach.target
-        self.model.program.add_linear(
-            rows[target], flow[source], self.reach.overlap * factor[target]
-        )
+        source, target = self.arc.source, self.arc.target
+        self.model.program.add_linear(rows[target], flow[source], self.arc.overlap * factor[target])
 
     def add_to(self, rows: Indexes, factor: Array) -> None:
         for machine in self.above.machines:
@@ -113,8 +111,8 @@ class Balance:
         self.span, self._rise = most - self.least, Sum(level.terms, level.constant - self.least)
         hours, self._volume = model.system.hours, model.volume[lake.index]
         self._scale = float(hours.mean() * lake.flow_scale * self.span.max())
-        self._gained = hours * lake.inflow + sum(reach.earlier for reach in lake.reaches)
-        self._arrivals = [_Arrivals(model, reach) for reach in lake.reaches]
+        self._gained = lake.supply
+        self._arrivals = [_Arrivals(model, arc) for arc in lake.arcs_in]
         self.rows = model.inequalities(self._key, self._scale)
         self.arrived = {each.above.index: self._state_arrivals(each) for each in self._arrivals}
         """By the lake above: the volume from its machines, times ℓ."""

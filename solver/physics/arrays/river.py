@@ -1,4 +1,8 @@
-"""Lakes, the machines that draw on them, and the reaches of river between them."""
+"""Lakes, the machines that draw on them, and the arcs that carry water out of one and into another.
+
+A lake's `supply` and `arcs` are its water balance. The audit, the ranges, the repair and the
+program all read it from here.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,8 +34,11 @@ def arrivals_from_before(plant: Waters, edges: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Reach:
-    """The river below the lake `above`: `overlap` hours of interval `source` arrive in `target`."""
+class Arc:
+    """One end of the way that the release of the lake `above` takes.
+
+    `overlap` hours of interval `source` count in `target`. They are negative where it leaves.
+    """
 
     above: int
     source: Indexes
@@ -43,7 +50,12 @@ class Reach:
     """All that is in the river at the start; None where that is given no worth."""
 
     @classmethod
-    def below(cls, above: int, plant: Waters, edges: Array) -> "Reach":
+    def out_of(cls, lake: int, hours: Array) -> "Arc":
+        every = np.arange(len(hours))
+        return cls(lake, every, every, -hours, np.zeros_like(hours), None)
+
+    @classmethod
+    def below(cls, above: int, plant: Waters, edges: Array) -> "Arc":
         cuts = np.unique(np.concatenate([edges, np.minimum(edges + plant.delay, edges[-1])]))
         middle = (cuts[:-1] + cuts[1:]) / 2
         count = len(edges) - 1
@@ -56,7 +68,12 @@ class Reach:
             on_its_way = float(arrivals_from_before(plant, np.array([0.0, plant.delay]))[0])
         return cls(above, np.maximum(source, 0), target, overlap, earlier, on_its_way)
 
-    def arrivals(self, release: Array) -> Array:
+    @cached_property
+    def is_inward(self) -> bool:
+        return not (self.overlap < 0).any()
+
+    def volumes(self, release: Array) -> Array:
+        """What it adds to the lake in each interval, given the release above."""
         parcels = release[..., self.source] * self.overlap
         if len(self.target) > len(self.earlier):
             starts = np.searchsorted(self.target, np.arange(len(self.earlier)))
@@ -184,7 +201,8 @@ class Lake:
     inflow: Array
     spill_max: float
     release_min: Array | None
-    reaches: tuple[Reach, ...]
+    inflow_volume: Array
+    arcs: tuple[Arc, ...]
     downstream: int | None
     flow_scale: float
     levels: Points | None
@@ -204,6 +222,13 @@ class Lake:
         if not machines:
             at_hand = _flow_at_hand(case, _volume_at_hand(case, record, edges))
             flow_scale = min(at_hand, record.spill_max or at_hand) or 1.0
+        hours = np.array(case.hours)
+        inflow = _inflow(record, hours)
+        inward = [
+            Arc.below(above, other, edges)
+            for above, other in enumerate(case.lakes)
+            if other.downstream == record.name
+        ]
         return cls(
             owner=Owner(LAKE, record.name),
             index=index,
@@ -211,14 +236,11 @@ class Lake:
             machines=machines,
             storage=record.storage,
             budget=getattr(record, "water", None),
-            inflow=_inflow(record, np.array(case.hours)),
+            inflow=inflow,
             spill_max=record.spill_max,
             release_min=None if record.release_min is None else np.array(record.release_min),
-            reaches=tuple(
-                Reach.below(above, other, edges)
-                for above, other in enumerate(case.lakes)
-                if other.downstream == record.name
-            ),
+            inflow_volume=hours * inflow,
+            arcs=(*inward, Arc.out_of(index, hours)),
             downstream=names.index(record.downstream) if record.downstream else None,
             flow_scale=flow_scale,
             levels=Points.of(reservoir.levels) if reservoir else None,
@@ -227,6 +249,26 @@ class Lake:
             ),
             head_at=_HEAD_AT[record.volume_at],
         )
+
+    @cached_property
+    def arcs_in(self) -> list[Arc]:
+        return [arc for arc in self.arcs if arc.is_inward]
+
+    @cached_property
+    def supply(self) -> Array:
+        """The volume that it gains in each interval, whatever is decided."""
+        return sum((arc.earlier for arc in self.arcs), self.inflow_volume)
+
+    def gain(self, arriving: Array, leaving: Array | None = None) -> Array:
+        """Its change of storage in each interval, given every lake's release.
+
+        With the least releases `arriving` and the most `leaving`, it is the least change.
+        """
+        gain = self.inflow_volume
+        for arc in self.arcs:
+            release = arriving if arc.is_inward or leaving is None else leaving
+            gain = gain + arc.volumes(release[..., arc.above, :])
+        return gain
 
     def through_machines(self, discharge: Array) -> Array:
         """Its machines' total in each interval, given every machine's discharge."""

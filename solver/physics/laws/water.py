@@ -35,14 +35,6 @@ def releases(system: System, discharge: Array, spill: Array) -> Array:
     return release
 
 
-def water_gained(system: System, lake: Lake, release: Array) -> Array:
-    """The volume that reaches a lake in each interval, given every lake's release."""
-    gained: Array = system.hours * lake.inflow
-    for reach in lake.reaches:
-        gained = gained + reach.arrivals(release[..., reach.above, :])
-    return gained
-
-
 def heads(system: System, hydro: Hydro, flow: Array) -> Array:
     """A variable-head plant's head at the start of each interval."""
     plant = hydro.plant
@@ -77,9 +69,9 @@ def discharge_for(system: System, hydro: Hydro, power: Array, on: Mask | None = 
 def in_transit(system: System, lake: Lake, release: Array) -> tuple[float, Array | float]:
     """Water on its way to a lake from reservoirs: at the start, and at each interval's end."""
     first, later = 0.0, np.zeros(1)
-    for reach in lake.reaches:
-        if reach.on_its_way is not None:
-            above = release[..., reach.above, :]
-            first += reach.on_its_way
-            later = later + np.cumsum(system.hours * above - reach.arrivals(above), axis=-1)
+    for arc in lake.arcs_in:
+        if arc.on_its_way is not None:
+            above = release[..., arc.above, :]
+            first += arc.on_its_way
+            later = later + np.cumsum(system.hours * above - arc.volumes(above), axis=-1)
     return first, first + later
