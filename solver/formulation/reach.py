@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from solver.arrays import Array
+from solver.formulation.stations.heads import most_idle_flow
 from solver.physics.arrays.curves import quadratic_range
 from solver.physics.arrays.river import Hydro, Lake, Machine, Runner
 from solver.physics.arrays.system import System
@@ -170,7 +171,7 @@ class _Reach:
         # Its output is never negative, so its own flow cannot lose more than the whole head.
         loss = sum(c.loss for c in self._system.conduits if machine.index in c.machines)
         through = np.sqrt(max(self._highest_head(lake), 0.0) / loss) if loss else np.inf
-        return min(most, max(through, machine.q_limits[0]))
+        return min(most, max(through, machine.q_limits[0], most_idle_flow(machine)))
 
     def _battery(self, row: int, battery: Battery) -> Battery:
         store, system = battery.energy, self._system

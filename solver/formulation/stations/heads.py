@@ -8,8 +8,10 @@ from solver.arrays import Array, Indexes, Range
 from solver.formulation.curves.stretches import Sum
 from solver.formulation.statement import Statement
 from solver.keys import Key
-from solver.physics.arrays.river import Lake
+from solver.physics.arrays.river import Lake, Runner
 from solver.physics.operation import Operation
+
+_NO_EFFICIENCY = 1e-9
 
 
 def head_storage(model: Statement, lake: Lake) -> Sum:
@@ -41,6 +43,14 @@ def gross_head_range(model: Statement, lake: Lake) -> Range:
         np.maximum(tailwater_range(model, lake), below_range(model, lake)),
     )
     return low - tails[1], high - tails[0]
+
+
+def most_idle_flow(turbine: Runner) -> float:
+    """The most that it can pass with no efficiency, and so even at a negative head."""
+    flows = turbine.law.flow_edges(*turbine.q_limits)
+    return max(
+        float(flows[curve(flows) < _NO_EFFICIENCY].max(initial=0.0)) for curve in turbine.law.curves
+    )
 
 
 def most_through(model: Statement, machines: tuple[int, ...]) -> float:

@@ -125,7 +125,7 @@ class _Station:
         largest = max(turbine.q_limits[1] for turbine in turbines)
         flow = self._flow if machines == self._all else heads.flow_through(model, machines)
         if len(turbines) > 1:
-            least = min(turbine.q_limits[1] for turbine in turbines) / most
+            least = min(turbine.q_limits[1] for turbine in turbines) / (most or 1.0)
             rise = float(metres(np.array([[most]])).max())
             shares = np.linspace(least, 1, 1 + self._count_of_lines(rise, 1 - least, _MOST_LINES))
             for line in _lines_below_loss(metres, (0.0, most), shares):
@@ -166,8 +166,8 @@ class _Station:
         (low, high), own = self._gross, self._conduits.get((turbine.index,), 0.0)
         alone = sum(k for machines, k in self._conduits.items() if turbine.index in machines)
         low = low - heads.most_loss(self._model, turbine.index)
-        # No output is negative, and so no head of a turbine that passes water.
-        low = np.maximum(low, 0.0) if turbine.q_limits[0] > 0 else low
+        # No output is negative, and so no head of a turbine that makes power of its water.
+        low = np.maximum(low, 0.0) if turbine.q_limits[0] > heads.most_idle_flow(turbine) else low
         return Heads(high, own, low, high - alone * turbine.q_limits[0] ** 2)
 
     def _line_below(self, _turbine: Runner, samples: Samples) -> Plane:

@@ -147,7 +147,8 @@ class Narrowing:
         slack = {
             k: v for k, v in model.slack_by_store(node.relaxed).items() if k not in self._stubborn
         }
-        if not slack:
+        # There are no ranges if the first narrowed relaxation could not be solved.
+        if not (slack and node.ranges):
             return []
         key = max(slack, key=lambda key: slack[key])
         low, high = node.ranges[key]

@@ -14,6 +14,9 @@ from solver.physics.ranges import discharge_range, storage_ranges
 from solver.physics.wording import Spell, column_at
 from systems.model.problems import Problem, with_unit
 
+_ROUNDING = 1e-11
+"""Of the volume that a spillway could pass. One that stands for no limit dwarfs its lake."""
+
 
 def _in_water(system: System, amount: float) -> str:
     return with_unit(abs(amount), system.case.water_unit)
@@ -172,7 +175,7 @@ def causes(system: System) -> Iterator[Problem]:
         emptiest, fullest = volumes[lake.index]
         # It cannot make room for a flood below its minimum, nor save for a drought above its top.
         below, above = (
-            np.maximum.accumulate(np.maximum(beyond - margin, 0.0))
+            np.maximum.accumulate(np.maximum((1 - _ROUNDING) * beyond - margin, 0.0))
             for beyond in (storage.min - emptiest, fullest - storage.max)
         )
         emptiest, fullest = emptiest + below, fullest - above

@@ -1,0 +1,57 @@
+"""Narrowing is told of a mediocre schedule alone, and must not cut off a better one."""
+
+from dataclasses import replace
+from unittest import mock
+
+import pytest
+
+import systems
+from solver.optimize.engines.highs import Answer
+from solver.optimize.tasks import ranges
+from tests.format_3.random_systems import stations
+from tests.tasks import Blind, planned, problem_of, run_jobs
+
+
+def river(seed):
+    """With spill, and every other one with like turbines, which are counted together."""
+    data = stations(seed, 4, 1 + seed % 2)
+    for lake in data["reservoirs"]:
+        lake |= {"spill_max": 0.3, "inflow": 0.1}
+    turbine = data["turbines"][0]
+    turbine |= {"zones": [], "commitment": {"start_cost": 60}}
+    if seed % 2 == 0:
+        data["turbines"] = [turbine, turbine | {"name": "Twin"}]
+        for penstock in data["penstocks"]:
+            penstock["turbines"] = ["G0", "Twin"]
+    return systems.from_dict(data)
+
+
+def opened(seed):
+    """The problem, and what is known once its relaxation is rounded."""
+    problem = problem_of(river(seed))
+    return problem, run_jobs(problem, planned(problem, "relaxation", "thresholds", "rounding"))
+
+
+def narrowed(problem, state, worse):
+    """It reads only the cost of the schedule that it has."""
+    mediocre = replace(state.best, objective=state.best.objective + worse)
+    known = state.root, state.bounds[-1], mediocre
+    return run_jobs(problem, planned(problem, "narrowing"), *known, work=0.4, scheduler=Blind)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_ranges_and_the_bound_keep_a_better_schedule(seed):
+    problem, state = opened(seed)
+    good, gap = state.best, state.best.objective - state.bound
+    after = narrowed(problem, state, gap * (0.01 if seed % 3 else 1))
+    model = after.root.model
+    x, (low, high) = model.point(good.schedule), model.box
+    assert model is not state.root.model
+    assert (low - 1e-6 <= x).all() and (x <= high + 1e-6).all()
+    assert state.bound < after.bound <= good.objective + 1e-6
+
+
+def test_a_relaxation_that_cannot_be_solved_ends_it_quietly():
+    problem, state = opened(1)
+    with mock.patch.object(ranges, "solve_relaxed", return_value=Answer()):
+        assert narrowed(problem, state, 1.0).bound == state.bound
