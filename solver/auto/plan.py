@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -28,10 +28,12 @@ from solver.optimize.tasks.fixing import (
     OnAnEstimate,
     Order,
     Whole,
+    lacks_a_schedule,
 )
 from solver.optimize.tasks.hops import Hops
+from solver.optimize.tasks.plant_by_plant import PlantByPlant
 from solver.optimize.tasks.polygons import Polygons
-from solver.optimize.tasks.ranges import Narrowing
+from solver.optimize.tasks.ranges import Narrowing, WholeNarrowing
 from solver.optimize.tasks.root import MOST_COLUMNS, Root, Rounds
 from solver.optimize.tasks.rounding import Rounding
 from solver.optimize.tasks.tree import Tree
@@ -40,7 +42,7 @@ from solver.optimize.tasks.windows import Neighbourhoods, Sweeps
 LARGE, _VAST = 2500, 30_000
 """Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
 _MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
-_FEW_PLANTS, _FEW_STATES = 16, 60
+_FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS = 16, 60, 100
 _PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
 _MOST_UNITS_IN_SETS = 40
@@ -51,7 +53,8 @@ _BYTES_OF_A_VARIABLE, _BYTES_FOR_SEARCHES = 5e3, 1e9
 _EASY_CASE = 0.15
 """The work in which the proof alone settles an easy case."""
 _FIRST = ("smooth solve", "merit order", "relaxation")
-_PROOFS = ("narrowing", "tree", "polygons", "blocks")
+_PROOFS = ("narrowing", "tree", "branching", "polygons", "blocks")
+Search = Callable[[np.random.Generator], Task]
 
 
 class _Planner:
@@ -107,16 +110,18 @@ class _Planner:
     def roundings(self) -> Iterator[Job]:
         problem, after = self.problem, ("thresholds", "relaxation")
         thermal = [row for row in problem.formulation.states if row < self.system.thermal.stop]
-        main, estimate = MainPlants(problem.relaxed.places_of(thermal)), OnAnEstimate(problem)
+        places, estimate = problem.relaxed.places_of(thermal), OnAnEstimate(problem)
+        main = MainPlants(places)
         care = HASTY if self.is_large and not self.is_linear else CAREFUL
         each: list[list[Order]] = [[AllAtOnce(share)] for share in (0.05, 0.5, 0.3)]
         if self.goes_along_time:
-            quick: list[list[Order]] = [each[2], [main, *each[2]]] if thermal else [each[2]]
-            dive: list[Order] = [main, estimate, AlongTime(Diving(0.2, 1e-4), 400, 0.5)]
-            # With thermal states, the dive is only for want of any schedule.
-            rounding = Rounding([dive], worth_a_try=math.inf if thermal else 0)
+            # More plants on seldom fails, and a vast case has time for few tries.
+            quick: list[list[Order]] = [each[0] if self.size > _VAST and thermal else each[2]]
+            quick += [[lacks_a_schedule, *each[0]]] if thermal else []
+            dive: list[Order] = [estimate, AlongTime(Diving(0.2, 1e-4), 400, 0.5)]
+            first: list[Order] = [lacks_a_schedule, main, *dive] if thermal else dive
             yield Job("thresholds", Rounding(quick), Role.OPENING)
-            yield Job("rounding", rounding, Role.OPENING, after=after)
+            yield Job("rounding", Rounding([first]), Role.OPENING, after=after)
         elif not self.is_large:
             yield Job("rounding", Rounding([[Whole(care)]]), Role.OPENING, after=after)
         elif self.has_few_plants:
@@ -138,12 +143,14 @@ class _Planner:
             yield Job("narrowing", Narrowing(problem), Role.PROOF, 2.0, (*_FIRST, "rounding"))
         elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
             yield Job("tree", Tree(), Role.PROOF, 2.0, _FIRST)
-        after = (*_FIRST, "tree" if self.is_large else "rounding")
+        after: tuple[str, ...] = (*_FIRST, "tree" if self.is_large else "rounding")
         if self.has_stations and not self.is_large:
-            yield Job("polygons of the hulls", Polygons(model), Role.PROOF, 1.0, after)
+            yield Job("branching", WholeNarrowing(problem), Role.PROOF, 2.0, after)
         is_slow = self.has_stations or len(model.program.lower) > _MOST_IN_POLYGONS
         if self.is_large and is_slow and not self.is_linear:
             return
+        if len(self.system.turbines) * len(self.system.hours) > _FEW_TURBINE_HOURS:
+            after = (*after, "branching")
         narrows = not program.has_choices and not self.has_stations
         yield Job("polygons", Polygons(problem.exact, narrows=narrows), Role.PROOF, 2.0, after)
         if problem.has_capped_costs:
@@ -153,13 +160,20 @@ class _Planner:
         if program.has_choices and has_curves and len(self.system.hours) > 1:
             yield Job("blocks", ByBlocks(model), Role.PROOF, 2.0, after, waits=1.0)
 
-    def copies(self, name: str, search: Callable[[], Task], after: str) -> Iterator[Job]:
+    def copies(self, name: str, search: Search, *after: str) -> Iterator[Job]:
         """One for each worker, as far as memory allows. The last waits for the proof's worker."""
         room = int(_BYTES_FOR_SEARCHES / (_BYTES_OF_A_VARIABLE * self.size))
         count = max(1, min(self._workers, room))
         for n in range(count):
-            first = (after, *_FIRST, *_PROOFS) if 0 < n == self._workers - 1 else (after,)
-            yield Job(name, search(), share=2.0, after=first, repeats=True, waits=_EASY_CASE)
+            first = (*after, *_FIRST, *_PROOFS) if 0 < n == self._workers - 1 else after
+            yield Job(
+                name,
+                search(self.generator()),
+                share=2.0,
+                after=first,
+                repeats=True,
+                waits=_EASY_CASE,
+            )
 
     def searches(self) -> Iterator[Job]:
         problem, system, program = self.problem, self.system, self.program
@@ -176,15 +190,16 @@ class _Planner:
         if has_fixed_ripples and suits_sets and system.commitments.is_free[system.thermal].any():
             sets = UnitSets(problem, self.generator())
             yield Job("unit sets", sets, repeats=True, waits=_EASY_CASE)
+        if self.has_stations and self.has_thermal_states and self.is_large:
+            task = PlantByPlant(problem)
+            yield Job("plant by plant", task, share=4.0, after=("rounding",), repeats=True)
         if self.goes_along_time and program.has_choices:
-            yield from self.copies("sweeps", lambda: Sweeps(problem, self.generator()), "rounding")
+            sweeps = partial(Sweeps, problem)
+            yield from self.copies("sweeps", sweeps, "rounding", "plant by plant")
         elif self.has_states and not program.has_ripples:
             reach = 800 if has_long_memory(program) else 0
-            yield from self.copies(
-                "neighbourhoods",
-                lambda: Neighbourhoods(problem, self.generator(), reach),
-                "thresholds",
-            )
+            search = partial(Neighbourhoods, problem, columns_in_reach=reach)
+            yield from self.copies("neighbourhoods", search, "thresholds")
 
     def jobs(self) -> Iterator[Job]:
         problem = self.problem
@@ -193,9 +208,10 @@ class _Planner:
         if self.is_large:
             problem.steps = 2 if self.size > _VAST and self.has_stations else 4
         if self.has_states or self.is_large or self.has_stations:
-            yield from self.relaxation()
+            # A first rounding comes ahead of the relaxation's later rounds.
             if self.program.has_choices:
                 yield from self.roundings()
+            yield from self.relaxation()
         yield from self.proofs()
         yield from self.searches()
         diagnosis = Diagnosis(problem, is_large=self.is_large)

@@ -31,6 +31,8 @@ def prices_at(
     stop: Stoppable,
     tolerance: float = _EXACTLY,
     solution: Solution | None = None,
+    *,
+    holds_sides: bool = False,
 ) -> Prices | None:
     """None if the schedule is not a local optimum to within `tolerance`, or if `stop` is set."""
     program = formulation.program
@@ -45,7 +47,9 @@ def prices_at(
     changes = [change for some in by_key.values() for change in some]
     rows = np.array([row for change in changes for row, _ in change])
     try:
-        moves = moves_at(program, formulation.point(operation), rows, errors)
+        moves = moves_at(
+            program, formulation.point(operation), rows, errors, holds_sides=holds_sides
+        )
         slopes, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
     except ArithmeticError:
         return None
@@ -60,6 +64,6 @@ def prices_at(
     return Prices(
         found,
         are_local=bool(program.zones or formulation.system.turbines) or program.has_ripples,
-        are_rough=bool(max(tolerance, np.max(np.abs(errors))) > _ROUGH_ERROR),
+        are_rough=holds_sides or bool(max(tolerance, np.max(np.abs(errors))) > _ROUGH_ERROR),
         hold_states=bool(formulation.system.commitments.can_stop.any()),
     )

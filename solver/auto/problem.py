@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from solver.formulation.state_rules import StateRules
     from solver.optimize.relaxations.planes import Planes
 
+_GROUPS_OF_STATIONS = 3
 _MOST_COST = 1e4
 """Scaled costs are near 1. A far dearer market drowns them in the engines' rounding, and as long
 as it is not used, a lower price for it gives the same schedule and the same bound."""
@@ -141,11 +142,32 @@ class CaseModel:
         firsts = self.aggregated.place[[self.formulation.states[row].on[0] for row in rows]]
         return np.flatnonzero(np.isin(self.switches[:, 0], firsts))
 
+    @property
+    def groups(self) -> list[Indexes]:
+        """The largest thermal unit, the other units, and the stations from the lowest up, so that
+        those above can still supply the water."""
+        system, states = self._problem.system, self.formulation.states
+        thermal = [row for row in states if row < system.thermal.stop]
+        thermal.sort(key=lambda row: -system.p_max[row, 0])
+        lakes = [
+            [m.row for m in lake.machines if m.row in states] for lake in system.upstream_first
+        ]
+        lakes = [rows for rows in reversed(lakes) if rows]
+        parts = np.array_split(np.arange(len(lakes)), _GROUPS_OF_STATIONS)
+        groups = [
+            thermal[:1],
+            thermal[1:],
+            *([r for n in part for r in lakes[n]] for part in parts),
+        ]
+        return [self.switches[self.places_of(rows)].ravel() for rows in groups if rows]
+
     def point(self, schedule: Operation) -> Array:
         return self.aggregated.point(schedule)
 
-    def rounded(self, x: Array, threshold: float) -> Array:
+    def rounded(self, x: Array, threshold: float, stop: Stoppable | None = None) -> Array:
         plain = states_above(self.formulation, self.aggregated.spread(x), threshold)
+        if stop and (rules := self._problem.state_rules):
+            plain = rules.nearest(plain, stop)  # Every formulation has its switches first.
         return self.aggregated.summed(plain)
 
     def audit(self, x: Array) -> Candidate:
@@ -214,7 +236,7 @@ class CaseProblem:
         return model, planes, planes.lifted(x)
 
     @cached_property
-    def _state_rules(self) -> StateRules | None:
+    def state_rules(self) -> StateRules | None:
         from solver.formulation.state_rules import StateRules
 
         case = self.system.case
@@ -245,8 +267,8 @@ class CaseProblem:
     ) -> Candidate | None:
         """From a point of `formulation` whose whole numbers agree with its outputs."""
         model, solver, case = self.formulation, self.solver_of(stop), self.system.case
-        if self._state_rules and (mended := self._state_rules.nearest(x, stop)) is not x:
-            x = np.where(model.program.kind == Kind.CONTINUOUS, x, model.settled(mended))
+        if self.state_rules and (nearest := self.state_rules.nearest(x, stop)) is not x:
+            x = np.where(model.program.kind == Kind.CONTINUOUS, x, model.settled(nearest))
         solution = solver.polish(x, idle_rows, self.steps)
         has_failed = solution is None or not solution.has_converged
         # A rule or a line may need an output on another side of a corner than x has it.

@@ -56,16 +56,16 @@ class StateRules:
             milp.add(new_row[row[entries]], target[entries], most[entries])
 
     def nearest(self, x: Array, stop: Stoppable) -> Array:
-        """The point with as few states changed as may be. Its starts must agree with its states."""
+        """The point with as few states changed as may be."""
         from solver.optimize.engines.highs import solve_lp, solve_milp
 
         if (self._milp.row_values(x[self._kept]) >= self._milp.row_limits[0]).all():
             return x
         costs = np.zeros(self._milp.width)
         costs[: len(self._on)] = np.where(x[self._on] > 0.5, -_DEARER_TO_STOP, 1.0)
-        milp, mended = self._milp.aiming_at(costs), x.copy()
+        milp, changed = self._milp.aiming_at(costs), x.copy()
         if (found := solve_lp(milp, stop).x) is None:
-            return mended
+            return changed
         is_open = np.abs(found - found.round()) > _WHOLE
         # First only the plants that the relaxation leaves undecided, which is far quicker.
         for is_free in (np.isin(self._plants, self._plants[is_open]), is_open | True):
@@ -75,6 +75,6 @@ class StateRules:
                 if own is None:
                     continue
                 found[is_free] = own
-            mended[self._kept] = found.round()
+            changed[self._kept] = found.round()
             break
-        return mended
+        return changed

@@ -36,6 +36,10 @@ class Model(Protocol):
         """The variables that say whether something is on, or how many are: (switch, interval)."""
 
     @property
+    def groups(self) -> list[Indexes]:
+        """The switches of a few plants each, in the order in which they are best decided."""
+
+    @property
     def sizes(self) -> Array:
         """By variable: how much each switch decides, and 0 for the rest."""
 
@@ -63,8 +67,11 @@ class Model(Protocol):
 
     def point(self, schedule: Schedule) -> Array: ...
 
-    def rounded(self, x: Array, threshold: float) -> Array:
-        """With each switch on wherever it is above the threshold, and for as long as it must be."""
+    def rounded(self, x: Array, threshold: float, stop: Stoppable | None = None) -> Array:
+        """With each switch on wherever it is above the threshold, and for as long as it must be.
+
+        Given a `stop`, it also takes the time to keep what other rows ask of the switches.
+        """
 
     def audit(self, x: Array) -> Candidate:
         """The schedule of a point, as it stands."""

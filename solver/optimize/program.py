@@ -89,6 +89,10 @@ class Program:
         """In natural units."""
         return self.box_low[x] * self.scale[x], self.box_high[x] * self.scale[x]
 
+    def narrow(self, x: Indexes, most: Array) -> None:
+        """Lowers the top of an implied range, given in natural units."""
+        self.box_high[x] = np.clip(most / self.scale[x], self.box_low[x], self.box_high[x])
+
     def variables_of(self, key: Key) -> Indexes:
         return np.flatnonzero(self.variable_key == self.keys.get(key, -1))
 

@@ -30,7 +30,7 @@ _GOOD_GAIN, _MOST_CREDIT = 0.01, 4.0
 """A task that closes this share of the gap for each unit of work gets its share once more."""
 _SHARE_FOR_FINISHING = 0.1
 """Finishing early gives Stop something to show, and measures the time to keep back."""
-_MARGIN_TO_FINISH, _MOST_KEPT_BACK = 1.5, 0.35
+_MARGIN_TO_FINISH, _MOST_KEPT_BACK = 1.3, 0.35
 _LATE_GAIN = 0.3
 """A schedule that comes too late to be finished must close this share of the gap to be taken."""
 _GRACE_SECONDS = 0.6

@@ -5,9 +5,12 @@ from unittest import mock
 
 import pytest
 
+import solver
 import systems
+from benchmarks.made_up import basin
 from solver.optimize.engines.highs import Answer
 from solver.optimize.tasks import ranges
+from solver.optimize.tasks.polygons import Polygons
 from tests.format_3.random_systems import stations
 from tests.tasks import Blind, planned, problem_of, run_jobs
 
@@ -55,3 +58,21 @@ def test_a_relaxation_that_cannot_be_solved_ends_it_quietly():
     problem, state = opened(1)
     with mock.patch.object(ranges, "solve_relaxed", return_value=Answer()):
         assert narrowed(problem, state, 1.0).bound == state.bound
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ranges_that_are_narrowed_by_branching_keep_a_better_schedule(seed):
+    problem, state = opened(seed)
+    good, models = state.best, []
+    mediocre = replace(good, objective=good.objective + 0.01 * (good.objective - state.bound))
+    with mock.patch.object(ranges, "Polygons", lambda m: models.append(m) or Polygons(m)):
+        jobs = planned(problem, "branching")
+        after = run_jobs(problem, jobs, state.root, mediocre, work=3, scheduler=Blind)
+    x, (low, high) = models[-1].point(good.schedule), models[-1].box
+    assert len(models) > 1 and (low - 1e-6 <= x).all() and (x <= high + 1e-6).all()
+    assert state.bound < after.bound <= good.objective + 1e-6
+
+
+def test_a_load_between_two_numbers_of_turbines_is_proved_to_go_partly_unserved():
+    result = solver.solve(systems.from_dict(basin(6)), gap=0.15, time_limit=600)
+    assert result.status == "optimal" and max(result.schedule.power["Unserved"]) > 60

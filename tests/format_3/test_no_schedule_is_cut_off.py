@@ -56,6 +56,38 @@ def test_an_outline_for_narrow_ranges_admits_a_schedule_within_them_at_its_cost(
     assert families > 10 and dropped > 5
 
 
+def meeting_a_load(seed):
+    """The first lake's turbines, on no pump and above a minimum flow, serve a load alone."""
+    data, rng = copy.deepcopy(fitted_river(seed)[0]), np.random.default_rng(seed)
+    lake, count = data["reservoirs"][0], len(data["hours"])
+    turbine = data["turbines"][0] | {"reservoir": lake["name"], "q_min": 0.11, "commitment": {}}
+    turbine.pop("pump", None)
+    names = ["A", "B", "C"]
+    data |= {"turbines": [turbine | {"name": name} for name in names], "rules": [], "reserves": []}
+    data |= {"penstocks": [{"name": "P", "turbines": names, "loss": 2, "flow": 0.4}], "markets": []}
+    for each in data["reservoirs"]:
+        each["storage"] = {"initial": 20, "min": 0, "max": 60}
+    on = rng.random((3, count)) < 0.6
+    flows = rng.choice([0.11, 0.11, 0.15, 0.2], on.shape) * on
+    spill = np.array(
+        [each["spill_max"] * rng.choice([0, 0.3, 1], count) for each in data["reservoirs"]]
+    )
+    power = operate(System(systems.from_dict(data)), flows, spill, on=on).power
+    data["demand"] = np.maximum(power.sum(axis=0), 0).tolist()
+    return operate(System(systems.from_dict(data)), flows, spill, on=on)
+
+
+def test_a_station_that_meets_a_load_alone_keeps_its_minimum_output():
+    stated = 0
+    for operation in filter(passes, map(meeting_a_load, range(90))):
+        model = problem_of(operation.system.case).relaxed
+        assert is_admitted(model.program, model.point(operation), model.box)
+        stated += bool(
+            len(model.program.rows_of(Key("minimum output", operation.system.lakes[0].owner)))
+        )
+    assert stated > 25
+
+
 def without_limits(data, far):
     data = copy.deepcopy(data)
     for lake in data["reservoirs"]:

@@ -23,7 +23,7 @@ UNFINISHED = (
 _NOT_PRICED = f"{PRICE_NOTE}none could be worked out for this schedule."
 _WORK_OF_A_STEP, _WORK_OF_PRICES = 9e-6, 2e-5
 """For each variable."""
-_SHARE_FOR_STEPS, _FEWEST_STEPS = 0.08, 4
+_SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
 """The first is of the time limit."""
 _MOST_TURNS, _WORTH_A_TURN, _AT_THE_CORNER = 6, 1e-9, 3e-6
 
@@ -85,6 +85,9 @@ class Finish:
         if not best.is_polished and (self._steps or not best.solution):
             best = self._dispatched(turn, model, best, turns=False)
         prices = prices_at(model, best.schedule, turn, solution=best.solution)
+        if prices is None and model.program.tables:
+            # Crossing each corner that gains a little would take many slow dispatches.
+            prices = prices_at(model, best.schedule, turn, solution=best.solution, holds_sides=True)
         for turns in (False, True):
             if prices is None and not turn.should_stop():
                 best = self._dispatched(turn, model, best, turns=turns)

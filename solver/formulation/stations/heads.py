@@ -57,9 +57,16 @@ def most_through(model: Statement, machines: tuple[int, ...]) -> float:
     return sum(model.system.machines[index].q_limits[1] for index in machines)
 
 
-def most_loss(model: Statement, machine: int) -> float:
-    conduits = (c for c in model.system.conduits if machine in c.machines)
-    return sum(c.loss * most_through(model, c.machines) ** 2 for c in conduits)
+def most_loss(
+    model: Statement, machine: int, some: tuple[int, ...] = (), most: Array | float = np.inf
+) -> Array:
+    """In a machine's penstocks, if `some` machines together pass no more than `most`."""
+    loss = np.zeros(model.count)
+    for conduit in (c for c in model.system.conduits if machine in c.machines):
+        capped = tuple(index for index in conduit.machines if index in some)
+        flow = most_through(model, conduit.machines) - most_through(model, capped)
+        loss += conduit.loss * (flow + np.minimum(most_through(model, capped), most)) ** 2
+    return loss
 
 
 def total_flow(machines: tuple[int, ...], operation: Operation) -> Array:

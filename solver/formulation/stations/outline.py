@@ -27,6 +27,7 @@ from solver.optimize.program import OBJECTIVE
 from solver.physics.arrays.river import Lake, Runner
 from solver.physics.laws.stations import head_level, tail_level
 from solver.physics.operation import Operation
+from solver.physics.ranges import output_range
 
 _MOST_LINES, _MOST_OWN_LINES, _CELLS = 8, 3, 256
 
@@ -228,6 +229,62 @@ class _Relaxed(_Station):
         self._levels, self._below = heads.level_range(model, lake), heads.below_range(model, lake)
         low, high = np.maximum(heads.tailwater_range(model, lake), self._below)
         super().__init__(model, lake, self._levels, (low, high))
+        self._most_flow = self._flow_within_the_load()
+        if self._most_flow is not None:
+            model.program.narrow(self._flow, self._most_flow)
+
+    def _flow_within_the_load(self) -> Array | None:
+        """The most that it can pass, where it alone could make more than is wanted."""
+        model, system, lake = self._model, self._model.system, self._lake
+        has_losses = system.has_losses or system.b0.any() or system.b00
+        is_odd = lake.tailwater and (lake.tailwater.slopes < 0).any()
+        if model.eased or has_losses or is_odd or any(t.plant.pump for t in self._turbines):
+            return None
+        others = np.delete(output_range(system)[0], [t.row for t in self._turbines], axis=0)
+        load = system.demand - others.sum(axis=0)
+        if len(self._turbines) < 2 or load.min() > sum(t.plant.p_max for t in self._turbines):
+            return None
+        yields = [Samples(t, self._heads_of(t)).least_yield() for t in self._turbines]
+        if np.min(yields) <= 0:
+            return None
+        most: Array = np.clip(load / np.min(yields, axis=0) * (1 + 1e-9), 0.0, self._most)
+        return most
+
+    def state_minimum_output(self, level: Sum) -> None:
+        """With little flow the head is high, and so is the output of a turbine at its minimum.
+
+        That decides whether a load lies between what n turbines can make, and n + 1.
+        """
+        model, lake, most = self._model, self._lake, self._most_flow
+        if most is None:
+            return
+        tail = np.maximum(lake.tailwater(most) if lake.tailwater else -np.inf, self._below[1])
+        planes = [
+            Samples(turbine, self._heads_of(turbine)).plane_below(
+                self._levels[1] - tail - heads.most_loss(model, turbine.index, self._all, most)
+            )
+            for turbine in self._turbines
+        ]
+        per_metre = most * np.max([np.asarray(plane.weight) for plane in planes], axis=0)
+        for slope, intercept in self._rises_from_spill(most):
+            rows = model.inequalities(Key("minimum output", lake.owner), model.system.power_scale)
+            for turbine, plane in zip(self._turbines, planes, strict=True):
+                model.program.add_linear(rows, model.generation[turbine.row], -1.0)
+                model.program.add_linear(rows, model.turbined[turbine.index], plane.slope)
+                model.add_while_on(rows, turbine.row, plane.intercept)
+            level.along(self._levels[1], -intercept, 1.0).add_to(model, rows, per_metre)
+            if slope:
+                model.program.add_linear(rows, model.spill[lake.index], -per_metre * slope)
+
+    def _rises_from_spill(self, flow: Array) -> list[tuple[float, Array]]:
+        """Lines above what spill adds to the tailwater of that flow, as slopes and intercepts."""
+        points, spill = self._lake.tailwater, self._model.spill.get(self._lake.index)
+        if not points or spill is None:
+            return [(0.0, 0 * flow)]
+        most = float((flow + self._model.program.range_of(spill)[1]).max())
+        edges = points.edges(float(flow.min()), most)
+        lines = lines_above(edges, points(edges), TOLERANCE * self._head / 10, _MOST_OWN_LINES)
+        return [(slope, slope * flow + intercept - points(flow)) for slope, intercept in lines]
 
     def _least_tail(self, flow: Array) -> Array:
         points, lake = self._lake.tailwater, self._lake
@@ -364,6 +421,7 @@ def state_relaxation(model: Statement) -> None:
     for lake in (lake for lake in lakes if lake.machines):
         station = _Relaxed(model, lake)
         station.state_levels(levels, balances)
+        station.state_minimum_output(levels[lake.index])
         station.state_turbines()
 
 

@@ -114,7 +114,24 @@ class Samples:
         weight = self._weight(self.flows[-1])
         return self._above(self._power[-1:], np.zeros_like(weight), weight)
 
-    def line_below(self) -> Plane:
-        least, width = self._power.min(axis=1), self.flows[-1] - self.flows[0]
-        slope = (least[-1] - least[0]) / (width or 1.0)
+    def _line_under(self, least: Array) -> Plane:
+        slope = (least[-1] - least[0]) / (self.flows[-1] - self.flows[0] or 1.0)
         return Plane(slope, (least - slope * self._flow[:, 0]).min(axis=0) - self._margin(0.0))
+
+    def line_below(self) -> Plane:
+        return self._line_under(self._power.min(axis=1))
+
+    def plane_below(self, head: Array) -> Plane:
+        """P ≥ slope · q + intercept − weight · q · (how far the net head is below `head`)."""
+        head = np.clip(head, self._head.min(axis=0), self._head.max(axis=0))
+        heads, weight = np.vstack([self._head, head]), self._weight(self.flows[0])
+        power = self._law.power(self._flow, heads)
+        least = (power + weight * self._flow * np.maximum(head - heads, 0.0)).min(axis=1)
+        return self._line_under(least)._replace(weight=weight)
+
+    def least_yield(self) -> Array:
+        """In MW for each unit of flow."""
+        if self.flows[0] <= 0:
+            return np.zeros(self._head.shape[-1])
+        least: Array = ((self._power - self._margin(0.0)) / self._flow).min(axis=(0, 1))
+        return least

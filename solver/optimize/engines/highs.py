@@ -36,7 +36,7 @@ PROVING: Mapping[str, object] = {
     "mip_heuristic_run_rens": False,
     "mip_pscost_minreliable": 1,
 }
-_MOST_UNWATCHED_COLUMNS = 60_000
+_MOST_UNWATCHED_COLUMNS = 20_000
 """A smaller linear program ends soon, and sooner with no callback at each pivot."""
 _WORK_OF_A_SOLVE, _WORK_OF_A_CHECK = 4e-4, 1e-3
 _Status = highspy.HighsModelStatus
@@ -105,15 +105,22 @@ def solve_lp(
     if choices is not None:
         highs.changeColsBounds(len(choices), milp.whole_columns, choices, choices)
     set_option(highs, "time_limit", max(stop.remaining, 1e-3))
-    if is_large := milp.width > _MOST_UNWATCHED_COLUMNS:
-        highs.cbSimplexInterrupt += lambda event: stop.should_stop() and event.interrupt()
+    is_large, pivot = milp.width > _MOST_UNWATCHED_COLUMNS, work_of_a_pivot(highs)
+
+    def check(event: Any) -> None:
+        count_work(pivot)
+        if stop.should_stop():
+            event.interrupt()
+
+    if is_large:
+        highs.cbSimplexInterrupt += check
     run(highs)
     if highs.getModelStatus() in DOUBTFUL and not (is_large or stop.should_stop()):
         # Presolve can lose a feasible set that is a single point.
         highs.clearSolver()
         set_option(highs, "presolve", "off")
         run(highs)
-    count_pivots(highs, highs.getInfo().simplex_iteration_count)
+    count_pivots(highs, 0 if is_large else highs.getInfo().simplex_iteration_count)
     answer = _answer(highs, has_whole_numbers=False)
     return answer if milp.is_well_scaled else replace(answer, bound=-math.inf)
 

@@ -46,7 +46,7 @@ def by_interior_points(milp: Milp) -> Answer:
     if np.maximum(low - values, values - high).max(initial=0.0) < _FEASIBLE:
         # PIQP may stall just short of the optimum. Costs and earnings can cancel in the total.
         allowed = _NEAR_IF_FEASIBLE * (1 + np.abs(milp.costs * answer.x).sum())
-    if not abs(answer.objective - bound) < allowed:
+    if not (answer.is_finished or abs(answer.objective - bound) < allowed):
         return Answer()
     return replace(answer, bound=bound, is_finished=True)
 

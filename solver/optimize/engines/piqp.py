@@ -23,7 +23,9 @@ _WIDEST_BAND = 250
 """PIQP's work grows with the cube of the band, and it cannot be stopped."""
 _MOST_ITERATIONS = 120
 """It takes 15 to 40 where there is a solution."""
-_WORK_OF_AN_ENTRY = 4e-6
+_WORK_OF_AN_ENTRY, _ROUGH = 4e-6, 1e-8
+_VAST, _GAP_IF_VAST = 60_000, 1e-5
+"""With more columns, the last digits would take half of a long solve."""
 _SETTING_UP = threading.Lock()
 
 
@@ -54,10 +56,13 @@ def _sparse(shape: tuple[int, int], rows: Indexes, columns: Indexes, values: Arr
     return ca.DM(pattern, ca.DM(sums_by(places, values, len(keys)).tolist()))
 
 
-def solve_qp(milp: Milp, hessian: Entries | None = None, tolerance: float = 1e-10) -> Answer:
+def solve_qp(
+    milp: Milp, hessian: Entries | None = None, tolerance: float = 1e-10, unit: float = 1.0
+) -> Answer:
     """With the whole numbers relaxed, and ½ xᵀ · hessian · x added to the objective.
 
     A column that cannot move is left out. It must be at 0 if it has a part in the Hessian.
+    Where the solution is known to be tiny, a `unit` of about its size keeps its digits.
     """
     matrix, (low, high) = milp.matrix(), milp.limits
     is_free = low < high
@@ -82,23 +87,30 @@ def solve_qp(milp: Milp, hessian: Entries | None = None, tolerance: float = 1e-1
         "eps_duality_gap_abs": 100 * tolerance,
         "eps_duality_gap_rel": tolerance / 100,
     }
+    if tolerance > _ROUGH:
+        # With less regularisation, the factors of a long horizon lose their digits, and it stalls.
+        settings |= dict.fromkeys(("reg_lower_limit", "reg_finetune_lower_limit"), _ROUGH)
+    if width > _VAST and hessian is None:
+        settings["eps_duality_gap_rel"] = _GAP_IF_VAST
     with _SETTING_UP:
         preload("conic_piqp")
         a = _sparse((int(is_used.sum()), width), *entries)
-        h = _sparse((width, width), new_column[first[bent]], new_column[second[bent]], bends[bent])
+        places = new_column[first[bent]], new_column[second[bent]]
+        h = _sparse((width, width), *places, unit * bends[bent])
         patterns = {"a": a.sparsity(), "h": h.sparsity()}
         solver = ca.conic("step", "piqp", patterns, {"error_on_fail": False, "piqp": settings})
     found = solver(
         a=a,
         h=h,
         g=matrix.costs[is_free].tolist(),
-        lbx=low[is_free].tolist(),
-        ubx=high[is_free].tolist(),
-        lba=row_low[is_used].tolist(),
-        uba=row_high[is_used].tolist(),
+        lbx=(low[is_free] / unit).tolist(),
+        ubx=(high[is_free] / unit).tolist(),
+        lba=(row_low[is_used] / unit).tolist(),
+        uba=(row_high[is_used] / unit).tolist(),
     )
     count_work(_WORK_OF_AN_ENTRY * (200 + width + is_used.sum() + kept.sum() + bent.sum()))
-    x[is_free], duals[is_used] = found["x"].nonzeros(), np.negative(found["lam_a"].nonzeros())
+    x[is_free] = unit * np.array(found["x"].nonzeros())
+    duals[is_used] = np.negative(found["lam_a"].nonzeros())
     if not (np.isfinite(x).all() and np.isfinite(duals).all()):
         return Answer()
     is_finished = bool(solver.stats()["success"])

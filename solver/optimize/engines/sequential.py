@@ -30,6 +30,8 @@ _FEASIBLE, _STATIONARY, _MISSED = 2e-10, 1e-5, 1e-6
 _PRICE_OF_A_MISS = 30.0
 """As a multiple of the largest cost."""
 _FIRST_DAMPING, _MOST_DAMPING = 0.5, 1e4
+_HOLDING, _REACH_OF_A_LAST_STEP = 0.3, 300.0
+"""The last steps are damped by the first over the violation, and go at most the second times it."""
 _FADING, _LEAST_WEIGHT = 0.25, 1e-4
 _NO_MISS, _SMALL_VIOLATION = 1e-9, 1e-4
 _ROUGH, _EXACT = 1e-7, 1e-10
@@ -50,6 +52,15 @@ def _within_corners(milp: Milp, corners: Corners) -> Milp:
     np.maximum.at(low, corners.variable[~ahead], -corners.distance[~ahead])
     np.minimum.at(high, corners.variable[ahead], corners.distance[ahead])
     return milp.within(low, high)
+
+
+def _nearby(milp: Milp, reach: float) -> Milp:
+    """With each step within `reach`, and without the rows that such steps cannot break."""
+    matrix, (low, high) = milp.matrix(), milp.row_limits
+    most = reach * sums_by(matrix.rows, np.abs(matrix.values), milp.height)
+    rows = np.where(low < -most, -np.inf, low), np.where(high > most, np.inf, high)
+    lower, upper = np.clip(milp.limits, -reach, reach)
+    return milp.within(lower, upper, rows)
 
 
 def _add_corners(milp: Milp, corners: Corners, multipliers: Array) -> tuple[Indexes, Array]:
@@ -108,8 +119,10 @@ class _Steps:
         milp, corners = Milp.of_steps(program, x, before), nearest_corners(program, x)
         is_even = is_ending or self.missed == np.inf
         damping_of_each = self._learnt + damping * (1.0 if is_even else self._weights())
-        if is_ending and self.missed < _NO_MISS and before.violation(program) < _SMALL_VIOLATION:
-            milp = _within_corners(milp, corners)
+        unit, violation = 1.0, before.violation(program)
+        if is_ending and self.missed < _NO_MISS and violation < _SMALL_VIOLATION:
+            unit = max(violation, _HOLDING / max(damping, _HOLDING))
+            milp = _nearby(_within_corners(milp, corners), unit * _REACH_OF_A_LAST_STEP)
         misses = _add_misses(milp, self._rows)
         beyond, later_corners = _add_corners(milp, corners, self.multipliers)
         first, second, bends = upward_curvature(program, x, before, self.multipliers)
@@ -117,7 +130,9 @@ class _Steps:
         hessian = np.append(first, alone), np.append(second, alone), np.append(bends, own)
         # A long step is soon corrected, and PIQP spends half its time on the last digits.
         tolerance = float(np.clip(1e-3 * self.unforeseen, _EXACT, _ROUGH))
-        answer = solve_qp(milp, hessian, _EXACT if is_ending else tolerance)
+        if is_ending or (program.tables and self.unforeseen < _STATIONARY):
+            tolerance = min(_EXACT / unit, _ROUGH)
+        answer = solve_qp(milp, hessian, tolerance, unit)
         if answer.x is None or answer.duals is None:
             return False
         step, self.missed = answer.x[: len(x)], float(answer.x[misses].sum())
@@ -149,7 +164,7 @@ def solve_in_steps(
     program: Program, start: Array, stop: Stoppable, free_steps: int
 ) -> Solution | None:
     """After `free_steps`, or at the optimum, the steps are damped so that they end on the rows."""
-    steps, missed_before = _Steps(program, start), np.inf
+    steps, missed_before, failures = _Steps(program, start), np.inf, 0
     multipliers, unforeseen, violation = steps.multipliers, np.inf, np.inf
     # With no multipliers yet the first step knows no corners, and would leave a good start.
     damping, is_ending = _FIRST_DAMPING if program.tables else 0.0, False
@@ -159,17 +174,22 @@ def solve_in_steps(
         if not steps.take(damping, is_ending=is_ending):
             if count == 1:
                 return None
-            break
+            if not is_ending or (failures := failures + 1) > 1:
+                break
+            damping /= 30  # PIQP can stall on a step that is held very short.
+            continue
         if steps.missed > max(missed_before / 2, _MISSED):
             break
         missed_before = steps.missed if steps.missed > _MISSED else np.inf
+        # A rough step stops short of the limits that press only lightly, which decide prices.
+        was_exact = unforeseen < _STATIONARY or not program.tables
         if not is_ending:
             multipliers, unforeseen = steps.multipliers, steps.unforeseen
         violation = steps.here.violation(program)
-        is_ending = count >= free_steps or unforeseen < _STATIONARY
+        is_ending = count >= free_steps or (unforeseen < _STATIONARY and was_exact)
         if is_ending and violation < _FEASIBLE:
             break
-        holding = min(max(10 * damping, 0.3 / max(violation, _FEASIBLE)), _MOST_DAMPING)
+        holding = min(max(10 * damping, _HOLDING / max(violation, _FEASIBLE)), _MOST_DAMPING)
         damping = holding if is_ending else _FADING * damping
     has_converged = is_ending and violation < _NEARLY_FEASIBLE
     objective = program.natural(steps.here.value[OBJECTIVE])

@@ -8,6 +8,7 @@ from solver.arrays import Array, Indexes, Mask, sums_by
 from solver.optimize.linearisation import Linearisation, nearest_corners
 from solver.optimize.program import AT_A_LIMIT, OBJECTIVE, Program
 from solver.optimize.restriction import held_limits
+from solver.optimize.terms import Kind
 
 _NO_EFFECT = 1e-7
 """A slope below this is rounding, as at the top of a power curve."""
@@ -67,13 +68,16 @@ def _slopes_each_way(
     )
 
 
-def _crossable(program: Program, x: Array, binds: Mask) -> list[tuple[int, int]]:
+def _crossable(
+    program: Program, x: Array, binds: Mask, *, holds_sides: bool
+) -> list[tuple[int, int]]:
     """Frees the rows of each crossing that x stands on, and gives the rival moves there."""
     rivals: list[tuple[int, int]] = []
     for crossing in program.crossings:
         on_it = (x[crossing.ahead] <= AT_A_LIMIT) & (
             np.abs(x[crossing.behind] - crossing.rest) <= AT_A_LIMIT
         )
+        on_it &= ~(holds_sides & (program.kind[crossing.binary] == Kind.WHOLE))
         binds[crossing.rows[:, on_it]] = False
         back = crossing.behind + (len(x) if crossing.rest else 0)
         rivals += zip(crossing.ahead[on_it].tolist(), back[on_it].tolist(), strict=True)
@@ -81,12 +85,18 @@ def _crossable(program: Program, x: Array, binds: Mask) -> list[tuple[int, int]]
 
 
 def moves_at(
-    program: Program, x: Array, priced: Indexes, extra_costs: Array | float = 0.0
+    program: Program,
+    x: Array,
+    priced: Indexes,
+    extra_costs: Array | float = 0.0,
+    *,
+    holds_sides: bool = False,
 ) -> Moves:
     """Variable j rises by move j, and falls by move j + len(x).
 
     The moves after those take up a row's slack: first away from its upper limit, then its lower.
-    Only the limits of the `priced` rows will change.
+    Only the limits of the `priced` rows will change. If it `holds_sides`, no move crosses a
+    corner that bends the wrong way.
     """
     width, height = len(x), len(program.row_low)
     here = Linearisation.at(program, x)
@@ -100,7 +110,7 @@ def moves_at(
     at_low = is_equation | (value <= program.row_low + near)
 
     binds = at_high | at_low
-    rivals = _crossable(program, x, binds)
+    rivals = _crossable(program, x, binds, holds_sides=holds_sides)
     for curve_row, output in program.clipped.items():
         if x[output] > AT_A_LIMIT or (
             curve_row in program.row_switch and x[program.row_switch[curve_row]] < 0.5

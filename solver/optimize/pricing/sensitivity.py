@@ -20,6 +20,8 @@ Change = tuple[tuple[int, float], ...]
 _MOST_PASSES = 1000
 _SURE_FACTOR = 1e-3
 """Dividing by a smaller factor would magnify the schedule's rounding."""
+_MOST_MAGNIFIED = 1e8
+"""So would several such steps, one after another."""
 _SAME = 1e-9
 
 
@@ -39,15 +41,18 @@ class Sensitivity:
     def _propagate(self) -> None:
         """A move that touches one unknown multiplier limits it. Limits that meet make it known."""
         size = 1 + np.abs(self._cost)
+        move_error, row_error = np.ones(len(size)), np.zeros(len(self._low))
         for _ in range(_MOST_PASSES):
             move, row, factor = self._move, self._row, self._factor
             # A move's entries stand side by side.
             is_alone = (np.diff(move, prepend=-1) != 0) & (np.diff(move, append=-1) != 0)
             is_alone &= (np.abs(factor) > _SURE_FACTOR) & ~self._is_rival[move]
+            is_alone &= move_error[move] < _MOST_MAGNIFIED * np.abs(factor)
             limited, is_cap = row[is_alone], factor[is_alone] > 0
             limit = self._cost[move[is_alone]] / factor[is_alone]
             np.minimum.at(self._high, limited[is_cap], limit[is_cap])
             np.maximum.at(self._low, limited[~is_cap], limit[~is_cap])
+            np.maximum.at(row_error, limited, (move_error[move] / np.abs(factor))[is_alone])
             width = self._high[limited] - self._low[limited]
             met = np.unique(limited[width <= _SAME * (1 + np.abs(limit))])
             middle = (self._low[met] + self._high[met]) / 2
@@ -59,6 +64,7 @@ class Sensitivity:
             worth = factor[is_paid] * self._low[row[is_paid]]
             np.subtract.at(self._cost, move[is_paid], worth)
             np.add.at(size, move[is_paid], np.abs(worth))
+            np.add.at(move_error, move[is_paid], np.abs(factor[is_paid]) * row_error[row[is_paid]])
             left = ~(is_alone | is_paid)
             self._move, self._row, self._factor = move[left], row[left], factor[left]
             self._cost[move[is_alone]] = 0.0

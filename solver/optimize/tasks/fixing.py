@@ -16,7 +16,7 @@ from solver.optimize.engines.highs import Answer, solve_milp
 from solver.optimize.engines.linear import solve_relaxed
 from solver.optimize.engines.milp import Milp
 from solver.optimize.engines.simplex import Simplex
-from solver.optimize.findings import Model
+from solver.optimize.findings import Candidate, Model
 from solver.optimize.problem import Problem
 from solver.optimize.relaxations.planes import Planes
 from solver.optimize.scheduler import Turn
@@ -52,12 +52,21 @@ class Fixing:
         self.model, self.planes, self.x = model, planes, x
         self.sizes, self.is_fixed = sizes_of(model, planes), np.zeros(len(x), dtype=bool)
 
+    @classmethod
+    def around(cls, turn: Turn, problem: Problem, home: Candidate) -> Fixing:
+        """An estimate around a schedule, with every choice fixed as that has it."""
+        x = problem.relaxed.point(home.schedule)
+        fixing = cls(turn, *problem.estimate(problem.relaxed, x, turn.state.root))
+        fixing.is_fixed = fixing.sizes > 0
+        return fixing
+
+    @property
+    def cost(self) -> float:
+        return self.model.program.natural(float(self.planes.milp.costs @ self.x))
+
     @property
     def cost_size(self) -> float:
-        program = self.model.program
-        return (
-            abs(program.natural(float(self.planes.milp.costs @ self.x))) / program.objective_scale
-        )
+        return abs(self.cost) / self.model.program.objective_scale
 
     def solve_whole(self, tries: Sequence[Array], due: Mask) -> bool:
         """Fixes some columns as the cheapest of some points has them, and solves for the rest."""
@@ -71,6 +80,14 @@ class Fixing:
             return False
         self.x, self.is_fixed, self.simplex = best.x, is_fixed, None
         return True
+
+    def round_whole(self, columns: Indexes, thresholds: Sequence[float]) -> bool:
+        """The same, by the cheapest of some thresholds."""
+        due = np.isin(np.arange(len(self.x)), columns)
+        ways = (self.model.rounded(self.x, threshold, self.turn) for threshold in thresholds)
+        return self.solve_whole(
+            [np.where(due, _padded(way, len(due)), self.x) for way in ways], due
+        )
 
     def _part(self, is_free: Mask, in_sight: Mask) -> Milp:
         """Rows that reach out of sight are kept as well as they are now, rounding and all."""
@@ -198,6 +215,11 @@ CAREFUL, HASTY = Diving(0.2, 2e-4), Diving(0.4, 5e-3)
 Order = Callable[[Fixing], bool]
 
 
+def lacks_a_schedule(fixing: Fixing) -> bool:
+    """Put first, it keeps the orders after it for when the other ways have failed."""
+    return fixing.turn.state.best is None
+
+
 @dataclass(frozen=True)
 class AllAtOnce:
     """By a threshold, with no further solve."""
@@ -224,10 +246,8 @@ class MainPlants:
         for _ in range(min(self.count, len(switches))):
             x = fixing.x
             doubts = (np.abs(x - np.round(x)) * fixing.sizes)[switches].sum(axis=1)
-            due = np.isin(np.arange(len(x)), switches[doubts.argmax()])
-            ways = (fixing.model.rounded(x, threshold) for threshold in self.thresholds)
-            tries = [np.where(due, _padded(way, len(x)), x) for way in ways]
-            if doubts.max() < fixing.sizes.max() or not fixing.solve_whole(tries, due):
+            own = switches[doubts.argmax()]
+            if doubts.max() < fixing.sizes.max() or not fixing.round_whole(own, self.thresholds):
                 break
         return True
 

@@ -16,24 +16,41 @@ import numpy as np
 
 from solver.arrays import Array, Indexes, Range
 from solver.keys import Key
+from solver.optimize.engines.highs import solve_milp
 from solver.optimize.engines.linear import solve_relaxed
 from solver.optimize.engines.milp import Milp
 from solver.optimize.engines.simplex import Simplex
-from solver.optimize.findings import Bound, Relaxed
+from solver.optimize.findings import Bound, Model, Relaxed
 from solver.optimize.problem import Problem, bound_of
+from solver.optimize.program import Program
 from solver.optimize.relaxations.planes import Planes
+from solver.optimize.relaxations.polygons import Relaxation
 from solver.optimize.scheduler import Turn
 from solver.optimize.state import State
+from solver.optimize.tasks.polygons import Polygons
 
 Ranges = dict[Key, Range]
 _PROBES = ((0.55, -1.0), (0.55, 1.0), (0.9, -1.0), (0.25, -1.0), (0.9, 1.0), (0.25, 1.0))
 """Where in the horizon a store's highest (−1) or lowest amount is sought in the whole program."""
+_WHOLE_PROBES, _WORK_OF_A_PROBE = ((1.0, 1.0), (1.0, -1.0), (0.5, 1.0), (0.5, -1.0)), 0.5
 _MOST_SAMPLES = 16
 _YIELDS = 0.1
 """A store whose range loses less than this share at the first of them is left as it is."""
 _WORTH_TRYING, _WORTH_A_ROUND = 0.1, 0.1
 """Shares of the largest slack of any store, and of the gap."""
 _MARGIN = 1e-3
+
+
+def _cutoff(program: Program, objective: float) -> float:
+    scaled = program.scaled(objective)
+    return scaled + 1e-7 * (1 + abs(scaled))
+
+
+def _ranges_of(model: Model, box: Range | Array) -> Ranges:
+    program, count = model.program, len(model.program.lower)
+    low, high = model.tightened(box[0][:count], box[1][:count]) * program.scale
+    places = {key: program.variables_of(key) for key in model.ranged}
+    return {key: (low[at], high[at]) for key, at in places.items()}
 
 
 class _Projection:
@@ -105,8 +122,7 @@ class Narrowing:
         assert turn.state.best
         model, planes = node.relaxed.model, node.relaxed.planes
         program, milp = model.program, planes.milp.copy()
-        cutoff = program.scaled(turn.state.best.objective)
-        cutoff += 1e-7 * (1 + abs(cutoff))
+        cutoff = _cutoff(program, turn.state.best.objective)
         duals = np.pad(node.relaxed.duals, (0, milp.height - len(node.relaxed.duals)))
         box = milp.limits_within(duals, cutoff)
         milp.add(milp.rows(-np.inf, cutoff), np.arange(milp.width), milp.costs)
@@ -123,11 +139,7 @@ class Narrowing:
                 small.add_cut(duals)
         for key in (key for key in keys if key not in self._stubborn):
             small.narrow(turn, program.variables_of(key), box)
-        count = len(program.lower)
-        low, high = model.tightened(box[0][:count], box[1][:count]) * program.scale
-        return {
-            key: (low[at], high[at]) for key in model.ranged for at in [program.variables_of(key)]
-        }
+        return _ranges_of(model, box)
 
     def _solved(self, turn: Turn, ranges: Ranges, parent: _Node) -> _Node:
         model = self._problem.narrowed(ranges)
@@ -184,3 +196,43 @@ class Narrowing:
                 heapq.heappush(waiting, child)
             assert turn.state.best
             turn.report(Bound(min(waiting[0].bound, turn.state.best.objective)))
+
+
+class WholeNarrowing:
+    """For a small program: branches on it, narrows the stores' ranges by branching too, and again.
+
+    Where whole numbers make most of the cost, the linear relaxation rules out no range at all.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def is_ready(self, state: State) -> bool:
+        return state.root is not None
+
+    def _narrowed(self, turn: Turn, model: Model, best: float) -> Ranges:
+        program, box = model.program, np.array(model.box)
+        milp, cutoff = Relaxation(program, *box).milp(), _cutoff(program, best)
+        milp.add(milp.rows(-np.inf, cutoff), np.arange(milp.width), milp.costs)
+        for columns in (program.variables_of(key) for key in model.ranged):
+            for share, sign in _WHOLE_PROBES if model.stores[columns].all() else ():
+                column = columns[int(share * (len(columns) - 1))]
+                aimed = milp.aiming_at(sign * (np.arange(milp.width) == column))
+                gap, edge = 0.02 * float(np.ptp(box[:, column])), box[int(sign < 0)]
+                if gap > _MARGIN and not turn.should_stop():
+                    found = solve_milp(aimed, turn, gap=gap / 10, most_work=_WORK_OF_A_PROBE)
+                    edge[column] = sign * max(found.bound - _MARGIN, sign * edge[column])
+        return _ranges_of(model, box)
+
+    def step(self, turn: Turn) -> None:
+        assert turn.state.root
+        model, before = turn.state.root.model, -math.inf
+        while not turn.should_stop():
+            Polygons(model).step(turn)
+            best, bound = turn.state.best, turn.state.bound
+            if not best or bound - before < _WORTH_A_ROUND * (best.objective - bound):
+                return
+            model, before = (
+                self._problem.narrowed(self._narrowed(turn, model, best.objective)),
+                bound,
+            )

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.arrays import Array, Range
+from solver.optimize.engines.highs import Answer
 from solver.optimize.engines.linear import Afresh
 from solver.optimize.engines.simplex import Simplex
 from solver.optimize.findings import Relaxed
@@ -84,7 +85,7 @@ class _Nodes:
         """Solves a node, whose parent has this bound, and gives its own."""
         (low, high), columns = self._limits_after(branchings), self._states.ravel()
         self.simplex.limit(columns, low[columns], high[columns])
-        answer = self.simplex.solve()
+        answer = Answer() if self._turn.should_stop() else self.simplex.solve()
         milp = self.planes.milp.within(low, high)
         if answer.is_infeasible and self.simplex.proves_infeasible(milp):
             return math.inf

@@ -35,14 +35,6 @@ def stretch(rng: np.random.Generator, count: int, length: int) -> Indexes:
     return np.arange(max(first, 0), min(first + length, count))
 
 
-def _around(turn: Turn, problem: Problem, home: Candidate) -> Fixing:
-    """An estimate around a schedule, with every choice fixed as that has it."""
-    x = problem.relaxed.point(home.schedule)
-    fixing = Fixing(turn, *problem.estimate(problem.relaxed, x, turn.state.root))
-    fixing.is_fixed = fixing.sizes > 0
-    return fixing
-
-
 class Sweeps:
     """Each window of time in turn, and then one dispatch of them all.
 
@@ -60,7 +52,7 @@ class Sweeps:
     def step(self, turn: Turn) -> None:
         best, rng = turn.state.best, self._rng
         assert best
-        fixing, started = _around(turn, self._problem, best), work_done()
+        fixing, started = Fixing.around(turn, self._problem, best), work_done()
         columns = min(_FIRST_COLUMNS * _GROWTH ** min(self._failures, 99), _MOST_COLUMNS)
         choose: Chooser = Diving(0.1, 2e-5, rng.uniform(0.2, 0.6))
         if self._failures % 2:
@@ -149,7 +141,7 @@ class Neighbourhoods:
         assert best
         if best is not self._home:
             self._home = best
-            self._fixing = _around(turn, self._problem, best)
+            self._fixing = Fixing.around(turn, self._problem, best)
         if not (fixing := self._fixing):
             return
         home, started, size = fixing.x, work_done(), fixing.cost_size

@@ -115,7 +115,7 @@ def test_storage_limits_hold_the_head_and_so_give_a_bound():
     assert 0.8 * result.cost <= result.lower_bound <= result.cost
 
 
-def test_a_contradicted_bound_is_dropped_and_logged(home, monkeypatch):
+def test_the_bounds_of_a_contradicted_task_are_dropped_and_logged(home, monkeypatch):
     best = solver.solve(case([100], PAIR))
 
     def prove_too_much(_task, turn):
@@ -126,7 +126,7 @@ def test_a_contradicted_bound_is_dropped_and_logged(home, monkeypatch):
     with with_plan(lambda _jobs: []):
         result = solver.solve(best.case)
     log = home / "headrace.log"
-    assert (result.status, result.lower_bound) == ("feasible", best.cost - 1)
+    assert (result.status, result.lower_bound) == ("feasible", None)
     assert "ContradictedProof" in log.read_text(encoding="utf-8")
     log.unlink()
 

@@ -7,9 +7,12 @@ from pytest import approx
 
 import systems
 from benchmarks.made_up import valley
+from solver.auto.prices import prices_at
+from solver.method import Run
 from solver.optimize.engines import piqp
 from solver.optimize.engines.linear import by_interior_points
 from solver.optimize.engines.milp import Milp
+from solver.optimize.relaxations.planes import Planes
 from tests.tasks import planned, problem_of, run_jobs
 
 
@@ -40,3 +43,11 @@ def test_turbines_that_hold_reserve_are_not_rounded_off():
     problem = problem_of(systems.from_dict(valley(3, count=24, step=1.0)))
     jobs = planned(problem, "relaxation", "thresholds", "rounding", "sweeps")
     assert not run_jobs(problem, jobs, work=2).is_wider_than(0.03)
+
+
+def test_a_rough_dispatch_of_a_long_chain_of_storages_has_prices():
+    problem = problem_of(systems.from_dict(valley(7)))
+    model, run, problem.steps = problem.relaxed, Run(problem.system), 2
+    planes = Planes(model.program, model.box)
+    found = model.dispatch(model.rounded(by_interior_points(planes.milp).x, 0.05), run)
+    assert prices_at(problem.formulation, found.schedule, run, solution=found.solution)
