@@ -18,7 +18,10 @@ NAMES = (
     "reading",
     "window",
 )
-NAMES_WITH_OPTIONS = ("realistic", "stations", "commitment", "optimality", "bounds", "ablation")
+NAMES_WITH_OPTIONS = (
+    *("rivers", "realistic", "stations", "commitment", "optimality"),
+    *("workers", "bounds", "loosened", "stopped", "ablation"),
+)
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
 
 
@@ -41,8 +44,10 @@ def _parser(families: list[str]) -> argparse.ArgumentParser:
     add("words", nargs="*", metavar="NAME|CASE", help=f"{', '.join(ALL_NAMES)}; or a case")
     add("--scale", type=positive, default=1.0, help="multiplies the time limits")
     add("--no-peers", action="store_true", help="runs Headrace alone")
-    add("--seeds", type=seed_range, default=range(500), metavar="[FIRST:]END", help="for bounds")
-    add("--first-seed", type=int, help="for realistic; a fresh one by default")
+    add(
+        "--seeds", type=seed_range, default=range(500), metavar="[FIRST:]END", help="of small cases"
+    )
+    add("--first-seed", type=int, help="of made-up systems; else a fresh one")
     add("--family", action="append", choices=families, help="for bounds; repeatable")
     add("--failures", type=Path, default=Path("build/bounds"), help="where bounds writes cases")
     return parser
@@ -53,7 +58,8 @@ def main() -> int:
     import systems
     from benchmarks.families import FAMILIES
     from benchmarks.made_up import KINDS
-    from benchmarks.options import Options, format_3_files, pglib_files
+    from benchmarks.options import Options, format_3_files, fresh_seed, pglib_files
+    from benchmarks.rivers import NAMES as RIVERS
     from benchmarks.variations import VARIATIONS
 
     parser = _parser(list(FAMILIES))
@@ -64,6 +70,7 @@ def main() -> int:
         *pglib_files(),
         *format_3_files(),
         *KINDS,
+        *RIVERS,
         *VARIATIONS,
     }:
         parser.error(f"there is no benchmark or case named {min(unknown)}")
@@ -75,7 +82,7 @@ def main() -> int:
         given.seeds,
         families,
         given.failures,
-        given.first_seed,
+        given.first_seed or fresh_seed(),
     )
     names = [word for word in given.words if word in ALL_NAMES]
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -1,11 +1,16 @@
 """What the command line chose, and the cases to choose from."""
 
-from dataclasses import dataclass
+import random
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import systems
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def fresh_seed() -> int:
+    return random.randrange(1000, 1_000_000)
 
 
 @dataclass(frozen=True)
@@ -16,7 +21,10 @@ class Options:
     seeds: range
     families: list[str]
     failures: Path
-    first_seed: int | None = None
+    first_seed: int = field(default_factory=fresh_seed)
+
+    def fresh_seeds(self, count: int) -> range:
+        return range(self.first_seed, self.first_seed + count)
 
     def chosen(self, names: list[str]) -> list[str]:
         return [name for name in names if name in self.cases or not self.cases]

@@ -134,3 +134,54 @@ VARIATIONS: dict[str, Callable[[int], Json]] = {
         year_with_negative_prices,
     )
 }
+
+
+def _with_turbines(case: Json, change: Callable[[int, Json], Json]) -> Json:
+    return case | {"turbines": [t | change(n, t) for n, t in enumerate(case["turbines"])]}
+
+
+def no_market(case: Json) -> Json:
+    """Nothing may go unserved, so the demand is a little lower."""
+    return case | {"markets": [], "demand": [round(0.8 * load, 1) for load in case["demand"]]}
+
+
+def narrow_ranges(case: Json) -> Json:
+    return _with_turbines(case, lambda _, turbine: {"q_min": round(0.88 * turbine["q_max"], 4)})
+
+
+def unequal_turbines(case: Json) -> Json:
+    def resized(n: int, turbine: Json) -> Json:
+        scale = 0.7 + 0.6 * (0.618 * n % 1)
+        points = [[round(q * scale, 4), *rest] for q, *rest in turbine["efficiency_points"]]
+        limits = {x: round(turbine[x] * scale, 4) for x in ("p_min", "p_max", "q_min", "q_max")}
+        return limits | {"efficiency_points": points}
+
+    return _with_turbines(case, resized)
+
+
+def rough_zones(case: Json) -> Json:
+    def zone(_: int, turbine: Json) -> Json:
+        low, span = turbine["p_min"], turbine["p_max"] - turbine["p_min"]
+        return {"zones": [[round(low + share * span, 1) for share in (0.45, 0.65)]]}
+
+    return _with_turbines(case, zone)
+
+
+def minimum_times(case: Json) -> Json:
+    times = {"min_up": 4, "min_down": 3}
+    return _with_turbines(case, lambda _, turbine: {"commitment": turbine["commitment"] | times})
+
+
+def dry_lake(case: Json) -> Json:
+    """The top lake starts at its lowest, and has only its inflow."""
+    top, *others = case["reservoirs"]
+    storage = {name: x for name, x in top["storage"].items() if name != "final"}
+    return case | {
+        "reservoirs": [top | {"storage": storage | {"initial": storage["min"]}}, *others]
+    }
+
+
+BASIN_VARIATIONS: dict[str, Callable[[Json], Json]] = {
+    change.__name__.replace("_", "-"): change
+    for change in (no_market, narrow_ranges, unequal_turbines, rough_zones, minimum_times, dry_lake)
+}

@@ -105,3 +105,9 @@ class Highs(Scip):
             highs.getInfo().mip_dual_bound,
             is_proved=highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
         )
+
+
+class FixedHeads(Highs):
+    """The usual shortcut for a river. Its bound holds for those heads alone, and proves nothing."""
+
+    has_fixed_heads = True

@@ -10,6 +10,7 @@ from systems.model.water_units import cubic_metres_in
 
 _FAR = 1e4
 """Metres: more than any head."""
+_USUAL_FLOW = 0.6
 
 
 class Turbine(Generator):
@@ -40,6 +41,14 @@ class Turbine(Generator):
             for own in heads
         }
 
+    def _outputs_at(self, head: float, weights: dict[float, float]) -> list[list[float]]:
+        def output(flow: float) -> float:
+            share = sum(w * interpolated(self._curves[own], flow) for own, w in weights.items())
+            return float(self._factor * share * head * flow)
+
+        flows = {*self.flows, *(flow for points in self._curves.values() for flow, _ in points)}
+        return [[flow, output(flow)] for flow in sorted(flows)]
+
     def keep_law(self, k: int, head: Term, span: tuple[float, float]) -> None:
         engine, plant, on, flow = self.engine, self.plant, self.on[k], self.discharge[k]
         engine.avoid(self.power[k], on, plant["p_min"], plant["p_max"], plant.get("zones", ()))
@@ -47,6 +56,8 @@ class Turbine(Generator):
         weights = self._weights(head, span)
 
         def law(flow: Term, on: Term) -> Term:
+            if engine.has_fixed_heads:
+                return piecewise(engine, self._outputs_at(head, weights), self.flows, flow, on)
             curves = (
                 weight * piecewise(engine, self._curves[own], self.flows, flow, on)
                 for own, weight in weights.items()
@@ -102,8 +113,11 @@ class Reservoir:
             gains.append(hours * (at(plant, "inflow", k) - self.release[k]) + arrivals)
         self.volumes = levels(engine, store, gains)
         share = {"start": 0, "mean": 0.5, "end": 1}[plant.get("volume_at", "mean")]
+        first = store["initial"] if engine.has_fixed_heads else None
         self.levels = [
             self.level_at(b if share == 1 else a + share * (b - a) if share else a)
+            if first is None
+            else interpolated(plant["levels"], first)
             for a, b in pairwise(self.volumes)
         ]
         rivers = [other._in_the_river() for other in above if isinstance(other, Reservoir)]
@@ -132,9 +146,33 @@ class Reservoir:
             engine.require(tail <= own + (span[1] - lowest) * is_other)
         return tail, span
 
+    def _keep_fixed_heads(
+        self, below: "Reservoir | None", penstocks: list[tuple[Json, list[Turbine]]]
+    ) -> None:
+        """At the first levels, with the turbines at a usual share of their flow."""
+
+        def usual(turbines: list[Turbine]) -> float:
+            return float(_USUAL_FLOW * sum(turbine.flows[1] for turbine in turbines))
+
+        tails = [below.levels[0]] if below else []
+        if (points := self.plant.get("tailwater")) is not None:
+            points = points if isinstance(points, list) else [[0, points]]
+            tails.append(interpolated(points, usual(self.turbines)))
+        for turbine in self.turbines:
+            pipes = (pair for pair in penstocks if turbine in pair[1])
+            loss = sum(
+                pipe["loss"] * (usual(through) / pipe["flow"]) ** 2 for pipe, through in pipes
+            )
+            head = self.levels[0] - max(tails) - loss
+            for k in range(len(self.hours)):
+                turbine.keep_law(k, head, (head, head))
+
     def keep_heads(
         self, below: "Reservoir | None", penstocks: list[tuple[Json, list[Turbine]]]
     ) -> None:
+        if self.engine.has_fixed_heads and self.turbines:
+            self._keep_fixed_heads(below, penstocks)
+            return
         for k in range(len(self.hours)) if self.turbines else ():
             tail, (lowest, highest) = self._tail(k, below)
             for turbine in self.turbines:

@@ -12,6 +12,9 @@ Pairs = Sequence[Sequence[float]]
 
 
 class Engine(ABC):
+    has_fixed_heads = False
+    """Whether each turbine is stated at one head, which makes its law linear, and inexact."""
+
     @abstractmethod
     def variable(self, low: float | None, high: float | None) -> Term: ...
 
