@@ -139,11 +139,13 @@ class _Planner:
 
     def proofs(self) -> Iterator[Job]:
         problem, model, program = self.problem, self.problem.relaxed, self.program
+        has_tree = False
         if self.has_stations and not self.has_thermal_states:
             yield Job("narrowing", Narrowing(problem), Role.PROOF, 2.0, (*_FIRST, "rounding"))
         elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
+            has_tree = True
             yield Job("tree", Tree(), Role.PROOF, 2.0, _FIRST)
-        after: tuple[str, ...] = (*_FIRST, "tree" if self.is_large else "rounding")
+        after: tuple[str, ...] = _FIRST if self.is_large else (*_FIRST, "rounding")
         if self.has_stations and not self.is_large:
             yield Job("branching", WholeNarrowing(problem), Role.PROOF, 2.0, after)
         is_slow = self.has_stations or len(model.program.lower) > _MOST_IN_POLYGONS
@@ -152,12 +154,14 @@ class _Planner:
         if len(self.system.turbines) * len(self.system.hours) > _FEW_TURBINE_HOURS:
             after = (*after, "branching")
         narrows = not program.has_choices and not self.has_stations
-        yield Job("polygons", Polygons(problem.exact, narrows=narrows), Role.PROOF, 2.0, after)
+        has_curves = not (program.is_linear or self.has_stations or has_tree)
+        has_blocks = program.has_choices and has_curves and len(self.system.hours) > 1
+        polygons, share = Polygons(problem.exact, narrows=narrows), 0.7 if has_blocks else 2.0
+        yield Job("polygons", polygons, Role.PROOF, share, after, waits=2.0 * has_tree)
         if problem.has_capped_costs:
             uncapped = Polygons(CaseProblem(self.system, problem.repair, caps_costs=False).exact)
             yield Job("polygons at full prices", uncapped, Role.PROOF, 2.0, (*after, "polygons"))
-        has_curves = not (program.is_linear or self.has_stations)
-        if program.has_choices and has_curves and len(self.system.hours) > 1:
+        if has_blocks:
             yield Job("blocks", ByBlocks(model), Role.PROOF, 2.0, after, waits=1.0)
 
     def copies(self, name: str, search: Search, *after: str) -> Iterator[Job]:
@@ -185,7 +189,7 @@ class _Planner:
             yield Job("annealing", annealing, share=share, waits=_EASY_CASE)
         has_local_optima = program.zones or program.has_ripples
         if has_local_optima and system.machines and not (self.is_large or self.has_stations):
-            yield Job("hops", Hops(problem.exact, self.generator()), waits=_EASY_CASE)
+            yield Job("hops", Hops(problem.exact, self.generator()), share=2.0, waits=_EASY_CASE)
         suits_sets = system.thermal.stop <= _MOST_UNITS_IN_SETS and not system.has_ramps
         if has_fixed_ripples and suits_sets and system.commitments.is_free[system.thermal].any():
             sets = UnitSets(problem, self.generator())
@@ -204,7 +208,7 @@ class _Planner:
     def jobs(self) -> Iterator[Job]:
         problem = self.problem
         if self.size <= _VAST and not (self.is_large and self.has_thermal_states):
-            problem.outline = StationsAs.TIGHT_OUTLINE
+            problem.stations_as = StationsAs.TIGHT_RELAXATION
         if self.is_large:
             problem.steps = 2 if self.size > _VAST and self.has_stations else 4
         if self.has_states or self.is_large or self.has_stations:

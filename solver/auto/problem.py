@@ -15,7 +15,7 @@ from solver.audit.verdict import passes
 from solver.auto.merit_order import states_above
 from solver.formulation.problem import Formulation
 from solver.formulation.statement import Near, StationsAs
-from solver.formulation.stations.outline import level_slack
+from solver.formulation.stations.relaxation import level_slack
 from solver.formulation.symmetry.families import Aggregated
 from solver.formulation.symmetry.twins import ordered_outputs
 from solver.keys import BALANCE, Key
@@ -194,7 +194,7 @@ class CaseProblem:
         self.has_capped_costs = False
         self.formulation = self._stated(StationsAs.TABLES)
         """The one that schedules are dispatched on."""
-        self.outline, self.steps = StationsAs.OUTLINE, FREE_STEPS
+        self.stations_as, self.steps = StationsAs.RELAXATION, FREE_STEPS
         """The plan chooses these: how stations are relaxed, and how long a dispatch may take."""
         self._solvers: dict[Stoppable, LocalSolver] = {}
 
@@ -215,7 +215,7 @@ class CaseProblem:
         return self.narrowed({}) if self.system.turbines else self.exact
 
     def narrowed(self, ranges: Mapping[Key, Range]) -> CaseModel:
-        return CaseModel(self, self._stated(self.outline, ranges))
+        return CaseModel(self, self._stated(self.stations_as, ranges))
 
     def estimate(
         self, model: Model, x: Array, root: Relaxed | None

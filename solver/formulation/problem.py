@@ -27,7 +27,7 @@ from solver.formulation.rules import (
     zones,
 )
 from solver.formulation.statement import Near, Statement, StationsAs
-from solver.formulation.stations import outline
+from solver.formulation.stations import relaxation
 from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
 from solver.physics.arrays.river import Hydro
@@ -94,11 +94,11 @@ def _state_rivers(model: Statement) -> None:
 
 def _state_stations(model: Statement) -> None:
     if model.near:
-        outline.state_estimate(model)
+        relaxation.state_estimate(model)
     elif model.stations in (StationsAs.TABLES, StationsAs.PIECES):
         stations.state(model)
     elif model.system.turbines:
-        outline.state_relaxation(model)
+        relaxation.state_relaxation(model)
 
 
 PARTS: list[Callable[[Statement], None]] = [
@@ -122,7 +122,7 @@ PARTS: list[Callable[[Statement], None]] = [
 ]
 """Each states its variables and rows, and may use the variables of those before it.
 
-Every decision comes before the stations, so it has the same place in an outline as in the whole.
+Every decision comes before the stations, so it has the same place in a relaxation as in the whole.
 """
 
 
@@ -133,20 +133,22 @@ class Formulation(Statement):
         self,
         system: System,
         *,
-        eased: Collection[str] = (),
+        elastic: Collection[str] = (),
         nearest_to: Operation | None = None,
         stations: StationsAs | Near = StationsAs.TABLES,
         ranges: Mapping[Key, Range] | None = None,
     ) -> None:
         self._given, system = system, within_reach(system)
-        scale = 1.0 if eased or nearest_to else _objective_scale(system)
-        money = 0.0 if eased or nearest_to else system.objective.money
-        super().__init__(system, scale, eased, money=money, stations=stations, ranges=ranges or {})
+        scale = 1.0 if elastic or nearest_to else _objective_scale(system)
+        money = 0.0 if elastic or nearest_to else system.objective.money
+        super().__init__(
+            system, scale, elastic, money=money, stations=stations, ranges=ranges or {}
+        )
         for state in PARTS:
             state(self)
         if nearest_to:
             self._aim_at(nearest_to)
-        elif not eased:
+        elif not elastic:
             self._state_costs()
         self.program.close()
 
@@ -182,7 +184,7 @@ class Formulation(Statement):
         values = np.clip(x, program.lower, program.upper) * program.scale
         values[np.abs(x) < _DUST] = 0.0
         decisions = np.clip(values[self.power], system.floor, system.ceiling)
-        if "plant" in self.eased:
+        if "plant" in self.elastic:
             decisions = np.clip(
                 values[self.power], system.p_min, np.maximum(system.ceiling, system.p_min)
             )
@@ -209,7 +211,7 @@ class Formulation(Statement):
         for index, variables in self.spill.items():
             spill[index] = np.minimum(values[variables], system.lakes[index].spill_max)
         flow = values[self.flow]
-        if system.network and not self.eased:
+        if system.network and not self.elastic:
             flow[~system.network.is_tie] = np.nan
         with np.errstate(all="ignore"):
             held = self._holdings(values)
@@ -245,7 +247,7 @@ class Formulation(Statement):
         return Near(self.storages(x), spill, x[flows] * self.program.scale[flows], energy_price)
 
     def fitted(self, x: Array) -> Array:
-        """The decisions of a point of an outline, or of the whole, as a point of this program."""
+        """The decisions of a point of a relaxation, or of the whole, as a point of this program."""
         width = len(self.program.lower)
         return np.pad(x[:width], (0, max(0, width - len(x))))
 

@@ -21,7 +21,7 @@ from systems.model.case import Curve
 _MOST_SLACK = 1e4
 # The price for passing each kind of limit, for a typical size of it. A target
 # comes cheapest, as that is what a user can most readily change.
-EASE = {
+ELASTIC_PRICES = {
     "target": 1.0,
     "reserve": 1.0,
     "rule": 1.0,
@@ -38,9 +38,9 @@ class StationsAs(Enum):
     """The exact law, for a dispatch and its prices."""
     PIECES = auto()
     """The exact law with a binary at each corner, which polygons can enclose."""
-    OUTLINE = auto()
+    RELAXATION = auto()
     """A linear relaxation."""
-    TIGHT_OUTLINE = auto()
+    TIGHT_RELAXATION = auto()
     """The same with each lake's energy balance, which takes longer to solve."""
 
 
@@ -69,13 +69,13 @@ class States:
 
 
 class Statement:
-    """The `eased` kinds of limit may be passed at a price, which is then the whole objective."""
+    """The `elastic` kinds of limit may be passed at a price, which is then the whole objective."""
 
     def __init__(
         self,
         system: System,
         objective_scale: float,
-        eased: Collection[str],
+        elastic: Collection[str],
         *,
         money: float,
         stations: StationsAs | Near,
@@ -85,8 +85,8 @@ class Statement:
         """The first is the weight on costs other than fuel."""
         self.near = stations if isinstance(stations, Near) else None
         self.has_tables = bool(system.turbines) and stations is StationsAs.TABLES
-        self.has_energy_balances = stations is StationsAs.TIGHT_OUTLINE
-        self.system, self.eased, self.count = system, eased, len(system.hours)
+        self.has_energy_balances = stations is StationsAs.TIGHT_RELAXATION
+        self.system, self.elastic, self.count = system, elastic, len(system.hours)
         self.program, self.every = (
             Program(objective_scale, known_ranges=ranges),
             np.arange(self.count),
@@ -115,7 +115,7 @@ class Statement:
         self.spill: dict[int, Indexes] = {}
         self.release: dict[int, Indexes] = {}
         self.volume: dict[int, Indexes] = {}
-        self.leeway = _MOST_SLACK if {*eased} & {"target", "storage", "plant"} else 0.0
+        self.leeway = _MOST_SLACK if {*elastic} & {"target", "storage", "plant"} else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
 
@@ -195,9 +195,9 @@ class Statement:
         """At each interval's end, in any schedule that the program admits."""
         assert lake.storage
         free = self.storage_ranges[lake.index]
-        if "storage" in self.eased:
+        if "storage" in self.elastic:
             return free
-        return kept_within(lake.storage, free, to_the_end="target" not in self.eased)
+        return kept_within(lake.storage, free, to_the_end="target" not in self.elastic)
 
     def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
         if states := self.states.get(plant):
@@ -217,7 +217,7 @@ class Statement:
         return scaled
 
     def soften(self, rows: Indexes, kind: str, *, is_one_number: bool = False) -> None:
-        """Says that a diagnosis may relax these rows, as one of the kinds of `EASE`.
+        """Says that a diagnosis may relax these rows, as one of the kinds of `ELASTIC_PRICES`.
 
         A limit that is one number in the case must move as far as its worst interval needs.
         """
@@ -225,17 +225,17 @@ class Statement:
             return
         program, hours = self.program, self.system.hours
         quantity, owner = key = program.key_of_row(int(rows[0]))
-        program.easings[key] = kind
-        if kind not in self.eased:
+        program.elastic_kinds[key] = kind
+        if kind not in self.elastic:
             return
         scale = float(program.row_scale[rows[0]])
         intervals = HORIZON if is_one_number else program.row_interval[rows]
         weights = np.where(intervals < 0, 1.0, hours[intervals] / hours.mean())
         for sign in (1.0, -1.0):
             limits = (0, np.inf), (0, _MOST_SLACK * scale)
-            slack = program.variables(Key(f"{quantity} eased", owner), intervals, scale, *limits)
+            slack = program.variables(Key(f"{quantity} slack", owner), intervals, scale, *limits)
             program.add_linear(rows, slack, sign)
-            program.add_linear(OBJECTIVE, slack, weights * EASE[kind] / scale)
+            program.add_linear(OBJECTIVE, slack, weights * ELASTIC_PRICES[kind] / scale)
 
     def limited(
         self, key: Key, scale: float, limits: tuple[ArrayLike, ArrayLike], implied: Range, kind: str
@@ -243,8 +243,8 @@ class Statement:
         """Variables whose limits a diagnosis may relax. They are rows only while it does."""
         program, is_limited = self.program, any(np.isfinite(limit).any() for limit in limits)
         if is_limited:
-            program.easings[key] = kind
-        if kind not in self.eased or not is_limited:
+            program.elastic_kinds[key] = kind
+        if kind not in self.elastic or not is_limited:
             return program.variables(key, self.every, scale, limits, implied)
         x = program.variables(key, self.every, scale, implied=implied)
         for low, high in ((limits[0], np.inf), (-np.inf, limits[1])):

@@ -62,7 +62,7 @@ class Program:
     row_switch: dict[int, int] = field(default_factory=dict)
     """Rows in which every variable has the same switch."""
     priced: dict[Key, Priced] = field(default_factory=dict)
-    easings: dict[Key, str] = field(default_factory=dict)
+    elastic_kinds: dict[Key, str] = field(default_factory=dict)
     """The limits that a diagnosis may relax, each with its kind."""
     known_ranges: Mapping[Key, Range] = field(default_factory=dict)
     """Of variables yet to be stated, in natural units. They narrow what each implies."""

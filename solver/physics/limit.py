@@ -112,7 +112,7 @@ class Breach:
         return Key(self.limit.rule.name, self.owner)
 
 
-def ease(lower: str, upper: str, *, per_hour: bool = False) -> Callable[[System, Breach], Problem]:
+def relax(lower: str, upper: str, *, per_hour: bool = False) -> Callable[[System, Breach], Problem]:
     """The fix of a limit that two of a plant's fields set. `storage max` is `max` of `storage`."""
 
     def fix(system: System, breach: Breach) -> Problem:

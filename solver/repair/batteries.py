@@ -15,7 +15,7 @@ def _drain(battery: Battery, power: Array) -> Array:
 
 
 def repair_batteries(system: System, power: Array, low: Array, high: Array) -> None:
-    """Mends their rows in place: a battery is a reservoir with no inflow."""
+    """Repairs their rows in place: a battery is a reservoir with no inflow."""
     for row, battery in enumerate(system.case.batteries, system.rows["batteries"].start):
         store = battery.energy
         least = np.full_like(system.hours, store.initial - store.max)

@@ -82,7 +82,7 @@ class Dispatch:
         }
 
     def settle(self, power: Array) -> None:
-        """Mends the outputs in place, in order of time if there are ramps."""
+        """Repairs the outputs in place, in order of time if there are ramps."""
         if not self.system.has_ramps:
             low, high, ceiling = self._whole
             self._settle(power, low, high, ceiling, slice(None))

@@ -29,20 +29,20 @@ def is_admitted(program, x, box):
     return is_inside and Linearisation.at(program, x).violation(program) < 1e-9
 
 
-def test_an_outline_for_narrow_ranges_admits_a_schedule_within_them_at_its_cost():
+def test_a_relaxation_for_narrow_ranges_admits_a_schedule_within_them_at_its_cost():
     families = dropped = 0
     for seed in SEEDS:
         _, operation, _ = fitted_river(seed)
         assert passes(operation), seed
         problem, rng, ranges = problem_of(operation.system.case), np.random.default_rng(seed), {}
-        problem.outline = StationsAs.TIGHT_OUTLINE
+        problem.stations_as = StationsAs.TIGHT_RELAXATION
         for _ in range(2):
             model = problem.narrowed(ranges)
             program, x = model.program, model.point(operation)
             # A rule that is left out would lose its penalty.
             cost = program.natural(Linearisation.at(program, x).value[0])
             assert cost == approx(operation.objective, abs=1e-6), seed
-            # An outline may count less of the overrun of a ramp on a level.
+            # A relaxation may count less of the overrun of a ramp on a level.
             rule = operation.system.user_rules[0].owner
             overruns = program.variables_of(Key("overrun", rule))
             x[overruns] = np.minimum(x[overruns], model.box[1][overruns])
@@ -151,7 +151,7 @@ def test_a_pond_with_a_huge_spillway_is_not_flooded():
     assert (result.status, result.cost) == ("optimal", approx(-earned))
 
 
-def test_a_station_whose_turbines_can_pass_nothing_has_an_outline():
+def test_a_station_whose_turbines_can_pass_nothing_has_a_relaxation():
     lake = {"inflow": 0.3, "spill_max": 1, "tailwater": [[0, 50], [1, 55]]}
     result = solver.solve(pond(lake, {"q_max": 0}, {"q_max": 0}), settings=ONE_WORKER)
     assert (result.status, result.cost) == ("optimal", approx(0, abs=1e-6))
@@ -167,7 +167,7 @@ def idling(case, flow, spill):
 def test_a_drowned_turbine_may_turn_at_no_load():
     lake = {"inflow": 0.9, "spill_max": 0.85, "tailwater": [[0, 90], [1, 110]]}
     case = pond(lake, {"q_min": 0.05, "efficiency_points": [[0.05, 0], [0.1, 0.9], [0.2, 1]]})
-    model = Formulation(System(case), stations=StationsAs.OUTLINE)
+    model = Formulation(System(case), stations=StationsAs.RELAXATION)
     program, x = model.program, model.point(idling(case, 0.05, 0.85))
     assert is_admitted(program, x, (program.box_low, program.box_high))
 

@@ -13,13 +13,13 @@ from solver.formulation import problem
 from solver.keys import Key, Owner
 from solver.optimize.terms import Worth
 from solver.physics import constraints
-from solver.physics.limit import Limit, Rule, ease
+from solver.physics.limit import Limit, Rule, relax
 from solver.schedules.columns import violation_cell
 from solver.schedules.table import schedule_rows
 from tests.builders import case, unit
 
 CAP = 60.0
-RULE = Rule("cap", "output", "MW", "its cap of", ease("p_max", "p_max"))
+RULE = Rule("cap", "output", "MW", "its cap of", relax("p_max", "p_max"))
 STOPS = {"p_min": 20, "commitment": {"start_cost": 0}}
 RIPPLES = {"valve": {"amplitude": 5, "frequency": np.pi / 20}}
 

@@ -32,7 +32,7 @@ class Elastic:
     ) -> None:
         self._system, self._kinds, self._turn = system, kinds, turn
         self._until = work_done() + most_work
-        self._model = Formulation(system, eased=kinds)
+        self._model = Formulation(system, elastic=kinds)
         self.least, self.bound = math.inf, 0.0
         """The smallest relaxation found, and a bound on it; each kind of limit has its weight."""
         self.schedule: Operation | None = None
@@ -77,7 +77,7 @@ class Elastic:
         """No slack need pass the smallest change found so far. Every other range follows."""
         model = self._model
         if model.has_tables:
-            model = Formulation(self._system, eased=self._kinds, stations=stations)
+            model = Formulation(self._system, elastic=self._kinds, stations=stations)
         program, high = model.program, model.program.box_high.copy()
         is_slack = program.linear.row == OBJECTIVE
         slack, price = program.linear.variable[is_slack], program.linear.coefficients[0, is_slack]
@@ -90,7 +90,7 @@ class Elastic:
         from solver.optimize.engines.linear import by_simplex, solve_relaxed
         from solver.optimize.relaxations.planes import Planes
 
-        model, box = self._enclosable(StationsAs.OUTLINE)
+        model, box = self._enclosable(StationsAs.RELAXATION)
         planes, x = Planes(model.program, box), None
         for _ in range(_ROUNDS_OF_PLANES):
             answer = solve_relaxed(planes.milp, planes.interval, self)
@@ -133,7 +133,7 @@ class Elastic:
             milp = relaxation.milp()
             answer = solve_milp(milp, self, gap=PROOF_MARGIN / 10, most_work=work)
             self.bound = max(self.bound, answer.bound)
-            # Every amount may be eased, so what has no solution even then is a clash of states.
+            # Every amount may be relaxed, so what has no solution even then is a clash of states.
             is_clash = answer.is_infeasible and model.states and milp.is_well_scaled
             # With no margin to show, it takes a second solve by another route.
             if (

@@ -10,7 +10,7 @@ from solver.audit.verdict import Outcome, passes
 from solver.auto.diagnosis.elastic import PROOF_MARGIN, Elastic
 from solver.auto.problem import CaseProblem, Repair, audited
 from solver.auto.searches.starts import best_guess, dispatch
-from solver.formulation.statement import EASE
+from solver.formulation.statement import ELASTIC_PRICES
 from solver.optimize.findings import Bound, Report
 from solver.optimize.scheduler import Turn
 from solver.optimize.state import State
@@ -37,7 +37,7 @@ class Diagnosis:
 
     def step(self, turn: Turn) -> None:
         problem, work = self.problem, 0.0
-        elastic = Elastic(problem.system, EASE, turn)
+        elastic = Elastic(problem.system, ELASTIC_PRICES, turn)
         if not self.is_large:
             elastic.locally(best_guess(turn.state, problem.repair))
         while (
@@ -107,7 +107,10 @@ class Remedies:
         closest = diagnosis.closest or best_guess(turn.state, problem.repair)
         turn.report(Report(None, _outcome(alone, closest)))
         for kind in _KINDS_ALONE:
-            if kind in problem.formulation.program.easings.values() and not turn.should_stop():
+            if (
+                kind in problem.formulation.program.elastic_kinds.values()
+                and not turn.should_stop()
+            ):
                 elastic = alone[kind] = Elastic(problem.system, [kind], turn, _WORK_OF_A_KIND)
                 elastic.by_planes(_BRANCHING_WORK if kind == "demand" else _BRANCHING_WORK / 3)
                 if not (elastic.is_smallest or elastic.has_no_solution or diagnosis.is_large):
@@ -128,6 +131,6 @@ class Closest:
         guess = best_guess(turn.state, self._repair)
         outcome = Outcome(guess, proved_infeasible=True, causes=self._causes)
         turn.report(Report(None, outcome))
-        elastic = Elastic(self._system, EASE, turn, _WORK_OF_A_KIND)
+        elastic = Elastic(self._system, ELASTIC_PRICES, turn, _WORK_OF_A_KIND)
         elastic.locally(guess)
         turn.report(Report(None, replace(outcome, operation=elastic.schedule or guess)))

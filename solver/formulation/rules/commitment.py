@@ -28,7 +28,7 @@ def _useful_ceiling(system: System, row: int) -> Array:
 def _switches(model: Statement, row: int) -> States:
     system, program, rules = model.system, model.program, model.system.commitments
     key, held_on = partial(model.key, row=row), rules.held_on[row].copy()
-    if "plant" in model.eased and rules.can_stop[row, 0]:
+    if "plant" in model.elastic and rules.can_stop[row, 0]:
         held_on = rules.kept_up[row].copy()
         held_on[0] |= rules.cannot_stop_at_once[row, 0]
     may_be_on = ~rules.held_off[row]
@@ -145,9 +145,9 @@ def state_ceilings(model: Statement) -> None:
         rows = cut_by_switches(
             model, row, np.array(top), limits[0], (limits[0] - limits[1], limits[0] - limits[2])
         )
-        if "plant" not in model.eased and np.isfinite(system.ramp_up[row, 0]):
+        if "plant" not in model.elastic and np.isfinite(system.ramp_up[row, 0]):
             _start_trajectory(model, row, rows)
-        if "plant" not in model.eased and np.isfinite(system.ramp_down[row, 0]):
+        if "plant" not in model.elastic and np.isfinite(system.ramp_down[row, 0]):
             _stop_trajectory(model, row)
         edges, pieces = model.segments.get(row, (np.zeros(0), ()))
         for low, high, piece in zip(edges, edges[1:], pieces, strict=False):

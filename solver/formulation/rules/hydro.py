@@ -153,6 +153,6 @@ def state_cascade(model: Statement, hydro: Hydro) -> None:
     program.add_linear(rows, flow, curve.q + curve.vq * start)
     program.add_linear(rows, power, -1.0)
     if plant.p_min == 0 and cascade_range(hydro)[0] < 0:
-        may_idle = ("plant" in model.eased) | (model.system.floor[hydro.row] == 0)
+        may_idle = ("plant" in model.elastic) | (model.system.floor[hydro.row] == 0)
         program.clipped.update(zip(rows[may_idle].tolist(), power[may_idle].tolist(), strict=True))
     model.soften(rows, "plant")

@@ -32,7 +32,7 @@ def _most_flow(model: Statement, network: Network) -> Array:
     taken = system.gross_demand - np.minimum(low, 0.0).sum(axis=0)
     fed: Array = np.minimum(given, taken) + np.abs(_loss_range(model)).max(axis=0)
     has_rule = any(term.quantity == "flow" for rule in system.case.rules for term in rule.terms)
-    if {"demand", "line"} & {*model.eased}:
+    if {"demand", "line"} & {*model.elastic}:
         return fed + np.inf
     if network.is_tie.all() and not has_rule:
         return fed
@@ -155,5 +155,5 @@ def state(model: Statement) -> None:
     if system.case.losses:
         _state_losses(model, network, balances)
     _state_loops(model, network)
-    if model.states and not model.eased:
+    if model.states and not model.elastic:
         _state_counts(model, network)

@@ -14,7 +14,7 @@ def _switched_output(model: Statement, row: int, reach: Range) -> Indexes:
     """Its ceiling is stated with the reserve, which shares it."""
     system, program, states = model.system, model.program, model.states[row]
     floor, scale = system.floor[row], model.power_scale(row)
-    may_be_missed = "plant" in model.eased and system.commitments.can_stop[row, 0]
+    may_be_missed = "plant" in model.elastic and system.commitments.can_stop[row, 0]
     low = np.full(model.count, system.p_min[row, 0]) if may_be_missed else floor
     key, implied = model.key("power", row), (0, np.maximum(reach[1], 0.0))
     x = program.variables(key, model.every, scale, (0, states.ceiling), implied)
@@ -39,14 +39,16 @@ def _points_of(model: Statement, row: int) -> Points | None:
     if row >= system.thermal.stop:
         machine = system.machine_in(row)
         return machine.curve.points if isinstance(machine, Hydro) and machine.curve else None
-    if _is_fuel_limited(model, row) or (row in system.objective.points and not model.eased):
+    if _is_fuel_limited(model, row) or (row in system.objective.points and not model.elastic):
         return system.fuel_of(row).points
     return None
 
 
 def state(model: Statement) -> None:
     system, program = model.system, model.program
-    low, high = (system.floor, system.ceiling) if "plant" in model.eased else running_range(system)
+    low, high = (
+        (system.floor, system.ceiling) if "plant" in model.elastic else running_range(system)
+    )
     for row in range(system.generators.stop):
         limits = np.minimum(system.floor[row], system.ceiling[row]), system.ceiling[row]
         scale, reach = model.power_scale(row), (low[row], high[row])

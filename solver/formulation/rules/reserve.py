@@ -30,7 +30,7 @@ def share_room(model: Statement, row: int, held: Indexes, *, is_up: bool) -> Ind
 def _always_on(model: Statement, row: int) -> Indexes:
     system, scale = model.system, model.power_scale(row)
     # Where a ramp may be broken, a unit's reserve can be negative.
-    least = -system.p_max[row] if "plant" in model.eased else -1e-3 * scale
+    least = -system.p_max[row] if "plant" in model.elastic else -1e-3 * scale
     limits, swing = (least, system.most_reserve[row]), system.p_max[row] - system.p_min[row]
     key = model.key("reserve", row)
     reserve = model.program.variables(key, model.every, scale, limits, (least, swing))

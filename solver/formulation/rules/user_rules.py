@@ -48,7 +48,7 @@ def _rate(model: Statement, row: int, term: Term) -> Sum:
     scale = float(np.abs([low, high]).max()) or 1.0
     implied = (
         or_off(system, row, (low, high))
-        if not model.eased
+        if not model.elastic
         else (np.minimum(low, 0), np.maximum(high, 0))
     )
     x, rows = model.defined(
@@ -83,12 +83,12 @@ def _quantity(model: Statement, term: Term) -> Sum:
 
 
 def _level_by_storage(model: Statement, rule: UserRule) -> Sum | None:
-    """An outline does not hold a level to its curve. But a level changes at least as fast as the
+    """A relaxation does not hold a level to its curve. But a level changes at least as fast as the
     storage times the curve's least slope, so a ramp on the one is a ramp on the other."""
     term, *others = rule.record.terms
     is_ramp = rule.record.kind == "change" and (rule.low <= 0).all() and (rule.high >= 0).all()
-    is_outline = model.stations in (StationsAs.OUTLINE, StationsAs.TIGHT_OUTLINE)
-    if not (is_outline and is_ramp and term.quantity == "level") or others:
+    is_relaxation = model.stations in (StationsAs.RELAXATION, StationsAs.TIGHT_RELAXATION)
+    if not (is_relaxation and is_ramp and term.quantity == "level") or others:
         return None
     lake = model.system.lakes[model.system.index_of(term)[1]]
     assert lake.levels and lake.storage

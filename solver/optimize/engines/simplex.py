@@ -15,7 +15,7 @@ from solver.optimize.work import Stoppable, work_done
 _Status = highspy.HighsModelStatus
 _WORK_AT_A_TIME = 1.0
 """A callback at each pivot would queue for the interpreter behind other threads."""
-_MOST_PRESOLVED_WORK = 10.0
+_MOST_WORK_AT_A_TIME, _MOST_PRESOLVED_WORK = 4.0, 10.0
 _DEVEX = 1
 """HiGHS's usual pivot rule works out its weights afresh whenever the rows or the basis change."""
 
@@ -171,8 +171,10 @@ class Simplex:
         """
         highs, until = self._highs, work_done() + most_work
         set_option(highs, "objective_bound", cutoff * MAGNIFIED)
+        work = _WORK_AT_A_TIME
         while not self._stop.should_stop():
-            self._run(min(_WORK_AT_A_TIME, most_work))
+            self._run(min(work, most_work))
+            work = min(2 * work, _MOST_WORK_AT_A_TIME)  # Each new start sets a long solve back.
             if highs.getModelStatus() != _Status.kIterationLimit or work_done() >= until:
                 break
         else:

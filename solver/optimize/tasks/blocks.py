@@ -1,7 +1,7 @@
 """Grows blocks of time, whose bounds add up, for as long as that bound is the better one."""
 
 from solver.arrays import Array
-from solver.optimize.engines.linear import solve_relaxed
+from solver.optimize.engines.linear import by_simplex
 from solver.optimize.findings import Model
 from solver.optimize.problem import best_point, bound_of, gaps, offer
 from solver.optimize.relaxations.blocks import Blocks
@@ -35,7 +35,7 @@ class ByBlocks:
         """The multipliers of the linear relaxation."""
         duals = None
         for _ in range(_LP_ROUNDS):
-            answer = solve_relaxed(relaxation.milp(), relaxation.intervals(), turn)
+            answer = by_simplex(relaxation.milp(), turn)
             if answer.x is None or answer.duals is None:
                 break
             duals = answer.duals[: len(self._program.row_low)]
@@ -57,7 +57,7 @@ class ByBlocks:
                 return
 
     def step(self, turn: Turn) -> None:
-        model, best = self._model, best_point(self._model, turn.state)
+        model, best, rival = self._model, best_point(self._model, turn.state), turn.state.bound
         relaxation = Relaxation(self._program, *model.box)
         assert best is not None
         relaxation.fit_to(best, around=True)
@@ -68,7 +68,6 @@ class ByBlocks:
         relaxation.cut_arches(_QUARTERS)
         blocks, longest = Blocks(relaxation, prices, turn), 1
         while longest < self._count and not turn.should_stop():
-            rival = turn.state.bound
             self._sweep(turn, blocks, best)
             # Side by side, the blocks' solutions are often near a better schedule.
             offer(turn, model, blocks.x, relaxation.idle_rows(blocks.x))

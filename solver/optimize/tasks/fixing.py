@@ -23,6 +23,8 @@ from solver.optimize.scheduler import Turn
 from solver.optimize.terms import Kind
 
 WHOLE = 1e-5
+MANY_COLUMNS = 8_000
+"""Past this, the simplex method is slow from nothing, and slower from a presolved basis."""
 _SIZE_OF_A_SIDE = 1e-6
 """Sides of zones and of points are rounded after every switch."""
 _MOST_ROUNDS = 300
@@ -171,7 +173,7 @@ class Diving:
         if fixing.simplex and is_free.all():
             return fixing.simplex.copy(fixing.planes.milp, fixing.turn)
         simplex = Simplex(part, fixing.turn)
-        if simplex.is_loaded:
+        if simplex.is_loaded and part.width <= MANY_COLUMNS:
             simplex.start_presolved()
         return simplex
 

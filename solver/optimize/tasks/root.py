@@ -18,12 +18,10 @@ from solver.optimize.relaxations.decomposition import Decomposition, plants_of
 from solver.optimize.relaxations.planes import PLANE_TOLERANCE, Planes
 from solver.optimize.scheduler import Turn
 from solver.optimize.state import State
-from solver.optimize.tasks.fixing import WHOLE, sizes_of
+from solver.optimize.tasks.fixing import MANY_COLUMNS, WHOLE, sizes_of
 
 MOST_COLUMNS = 60_000
 """That the simplex method takes at all."""
-_MANY_COLUMNS = 8_000
-"""Past this, a simplex solve from nothing is slow."""
 _LARGEST_PLANT = 0.2
 """With more than this share of the columns in one plant or river, little is gained by parts."""
 _MOST_MIXES, _SETTLED = 200, 1e-5
@@ -92,7 +90,7 @@ class Root:
             self._simplex.add_rows_of(milp)
         else:
             self._simplex = Simplex(milp, turn)
-            if self._simplex.is_loaded and milp.width > _MANY_COLUMNS:
+            if self._simplex.is_loaded and milp.width > MANY_COLUMNS:
                 self._simplex.start_from(self._ties.rows, self._guessed_prices(turn))
             elif self._simplex.is_loaded:
                 self._simplex.start_presolved()

@@ -12,7 +12,7 @@ from solver.physics.limit import (
     Limit,
     Rule,
     StoreLimit,
-    ease,
+    relax,
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
@@ -32,7 +32,7 @@ BATTERY = Rule(
     "output",
     "MW",
     "its limit of",
-    ease("charge_max", "p_max"),
+    relax("charge_max", "p_max"),
     binding=("most charging", "upper limit"),
 )
 ENERGY = Rule(
@@ -40,7 +40,7 @@ ENERGY = Rule(
     "energy",
     "MWh",
     "its limit of",
-    ease("energy min", "energy max"),
+    relax("energy min", "energy max"),
     "energy",
     ("energy min", "energy max"),
 )

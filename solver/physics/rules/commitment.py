@@ -12,8 +12,8 @@ from solver.physics.limit import (
     Breach,
     Limit,
     Rule,
-    ease,
     plants_beyond,
+    relax,
 )
 from solver.physics.operation import Operation
 from solver.physics.wording import Spell
@@ -38,7 +38,7 @@ def _fix_state(system: System, breach: Breach) -> Problem:
 
 def _rule(name: str, quantity: str, unit: str, reference: str, **more: Any) -> Rule:
     field = f"commitment {name}"
-    return Rule(name, quantity, unit, reference, ease(field, field), **more)
+    return Rule(name, quantity, unit, reference, relax(field, field), **more)
 
 
 STATE = Rule("state", "", "", "", _fix_state, "on", finding=_state_finding)

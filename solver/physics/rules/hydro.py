@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import allowed_spans
 from solver.physics.arrays.river import Hydro
 from solver.physics.arrays.system import System
-from solver.physics.limit import TOLERANCE, Limit, Rule, Zone, ease
+from solver.physics.limit import TOLERANCE, Limit, Rule, Zone, relax
 from solver.physics.operation import Operation
 from solver.physics.ranges import flow_range
 from systems.model.problems import Problem
@@ -17,7 +17,7 @@ DISCHARGE = Rule(
     "discharge",
     "{water}/h",
     "its limit of",
-    ease("q_min", "q_max"),
+    relax("q_min", "q_max"),
     "discharge",
     ("least discharge", "most discharge"),
 )
@@ -26,12 +26,12 @@ DISCHARGE_ZONE = Rule(
     "discharge",
     "{water}/h",
     "",
-    ease("discharge_zones", "discharge_zones"),
+    relax("discharge_zones", "discharge_zones"),
     "discharge",
     ("zone edge", "zone edge"),
 )
 POWER_CURVE = Rule(
-    "power_curve", "output", "MW", "what its power curve gives,", ease("power", "power")
+    "power_curve", "output", "MW", "what its power curve gives,", relax("power", "power")
 )
 RULES = (DISCHARGE, DISCHARGE_ZONE, POWER_CURVE)
 

@@ -8,8 +8,8 @@ from solver.physics.arrays.system import System
 from solver.physics.limit import (
     Limit,
     Rule,
-    ease,
     plants_beyond,
+    relax,
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
@@ -19,7 +19,7 @@ MARKET = Rule(
     "purchase",
     "MW",
     "its limit of",
-    ease("sell_max", "buy_max"),
+    relax("sell_max", "buy_max"),
     binding=("most sold", "most bought"),
 )
 RENEWABLE = Rule(
@@ -27,7 +27,7 @@ RENEWABLE = Rule(
     "output",
     "MW",
     "its limit of",
-    ease("required", "available"),
+    relax("required", "available"),
     binding=("least output", "all that is available"),
 )
 RULES = (MARKET, RENEWABLE)

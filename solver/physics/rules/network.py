@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.physics.arrays.network import Network
 from solver.physics.arrays.system import System
-from solver.physics.limit import Breach, Limit, Rule, SizedLimit, ease, plants_beyond
+from solver.physics.limit import Breach, Limit, Rule, SizedLimit, plants_beyond, relax
 from solver.physics.operation import Operation
 from solver.physics.ranges import output_range
 from solver.physics.wording import Spell
@@ -32,13 +32,13 @@ def _fix_bus(system: System, breach: Breach) -> Problem:
 
 def _fix_line(system: System, breach: Breach) -> Problem:
     line = system.case.lines[system.number_of(*breach.owner) or 0]
-    return ease("limit" if line.limit_back is None else "limit_back", "limit")(system, breach)
+    return relax("limit" if line.limit_back is None else "limit_back", "limit")(system, breach)
 
 
 BUS_BALANCE = Rule("bus_balance", "supply", "MW", "its load of", _fix_bus, "demand")
 LINE = Rule("line", "flow", "MW", "its limit of", _fix_line, "flow")
 POWER_FLOW = Rule(
-    "power_flow", "flow", "MW", "what the reactances give,", ease("reactance", "reactance"), "flow"
+    "power_flow", "flow", "MW", "what the reactances give,", relax("reactance", "reactance"), "flow"
 )
 RULES = (BUS_BALANCE, LINE, POWER_FLOW)
 

@@ -8,8 +8,8 @@ from solver.physics.arrays.system import System
 from solver.physics.limit import (
     Limit,
     Rule,
-    ease,
     plants_beyond,
+    relax,
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem, figure
@@ -19,7 +19,7 @@ OUTPUT = Rule(
     "output",
     "MW",
     "its limit of",
-    ease("p_min", "p_max"),
+    relax("p_min", "p_max"),
     binding=("lower limit", "upper limit"),
 )
 AVAILABLE = Rule(
@@ -27,7 +27,7 @@ AVAILABLE = Rule(
     "output",
     "MW",
     "what is available,",
-    ease("available", "available"),
+    relax("available", "available"),
     binding=("derating", "derating"),
 )
 REQUIRED = Rule(
@@ -35,7 +35,7 @@ REQUIRED = Rule(
     "output",
     "MW",
     "what is required,",
-    ease("required", "required"),
+    relax("required", "required"),
     binding=("required output", "required output"),
 )
 RULES = (OUTPUT, AVAILABLE, REQUIRED)

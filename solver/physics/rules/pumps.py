@@ -7,7 +7,7 @@ import numpy as np
 from solver.physics.limit import (
     Limit,
     Rule,
-    ease,
+    relax,
 )
 from solver.physics.operation import Operation
 
@@ -16,7 +16,7 @@ PUMP = Rule(
     "pump's draw",
     "MW",
     "its limit of",
-    ease("pump p_min", "pump p_max"),
+    relax("pump p_min", "pump p_max"),
     binding=("least pumping", "most pumping"),
 )
 RULES = (PUMP,)

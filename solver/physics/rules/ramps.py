@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.physics.arrays.system import System
-from solver.physics.limit import Limit, Rule, ease, plants_beyond
+from solver.physics.limit import Limit, Rule, plants_beyond, relax
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
 
@@ -14,7 +14,7 @@ RAMP = Rule(
     "output",
     "MW",
     "what its ramp allows,",
-    ease("ramp_down", "ramp_up", per_hour=True),
+    relax("ramp_down", "ramp_up", per_hour=True),
     binding=("ramp down", "ramp up"),
 )
 RULES = (RAMP,)

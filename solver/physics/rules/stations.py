@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.physics.limit import Limit, Rule, ease
+from solver.physics.limit import Limit, Rule, relax
 from solver.physics.operation import Operation
 
 LAW = Rule(
@@ -12,14 +12,14 @@ LAW = Rule(
     "output",
     "MW",
     "what its discharge and head give,",
-    ease("efficiency", "efficiency"),
+    relax("efficiency", "efficiency"),
 )
 IDLE = Rule(
     "idle_discharge",
     "it is off, and its discharge",
     "{water}/h",
     "what it then passes,",
-    ease("q_min", "q_max"),
+    relax("q_min", "q_max"),
     "discharge",
 )
 RULES = (LAW, IDLE)

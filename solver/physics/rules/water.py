@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Array, at_start
 from solver.physics.arrays.river import Lake
 from solver.physics.arrays.system import System
-from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, StoreLimit, ease
+from solver.physics.limit import TOLERANCE, Breach, Limit, Rule, StoreLimit, relax
 from solver.physics.operation import Operation
 from solver.physics.ranges import discharge_range, storage_ranges
 from solver.physics.wording import Spell, column_at
@@ -115,13 +115,15 @@ FINAL_STORAGE = Rule(
     "final_storage", "final storage", "{water}", "its target of", _fix_final_storage, "storage"
 )
 WATER = Rule("water", "water used", "{water}", "its budget of", _fix_budget, "discharge")
-SPILL = Rule("spill", "spill", "{water}/h", "its limit of", ease("spill_max", "spill_max"), "spill")
+SPILL = Rule(
+    "spill", "spill", "{water}/h", "its limit of", relax("spill_max", "spill_max"), "spill"
+)
 RELEASE = Rule(
     "release",
     "discharge plus spill",
     "{water}/h",
     "its least release of",
-    ease("release_min", "release_min"),
+    relax("release_min", "release_min"),
     "discharge",
     ("least release", "least release"),
 )

@@ -10,13 +10,13 @@ from solver.physics.limit import (
     Limit,
     Rule,
     Zone,
-    ease,
+    relax,
 )
 from solver.physics.operation import Operation
 from solver.physics.wording import intervals_text
 from systems.model.problems import Problem
 
-ZONE = Rule("zone", "output", "MW", "", ease("zones", "zones"), binding=("zone edge", "zone edge"))
+ZONE = Rule("zone", "output", "MW", "", relax("zones", "zones"), binding=("zone edge", "zone edge"))
 RULES = (ZONE,)
 
 

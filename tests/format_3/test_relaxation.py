@@ -1,4 +1,4 @@
-"""An outline must admit every schedule that keeps the lakes' and the turbines' limits."""
+"""A relaxation must admit every schedule that keeps the lakes' and the turbines' limits."""
 
 import random
 
@@ -65,12 +65,12 @@ def operations(seed, count):
         yield operate(system, decisions, spills)
 
 
-def test_every_feasible_schedule_keeps_every_row_of_the_tight_outline():
+def test_every_feasible_schedule_keeps_every_row_of_the_tight_relaxation():
     tried = with_balances = 0
     for seed in range(120):
         model = None
         for operation in filter(passes, operations(seed, 8)):
-            model = model or Formulation(operation.system, stations=StationsAs.TIGHT_OUTLINE)
+            model = model or Formulation(operation.system, stations=StationsAs.TIGHT_RELAXATION)
             program, x = model.program, model.point(operation)
             assert Linearisation.at(program, x).violation(program) < 1e-9, seed
             assert (program.box_low - 1e-9 <= x).all() and (x <= program.box_high + 1e-9).all()
@@ -88,7 +88,7 @@ def test_the_energy_balance_tightens_the_bound_of_a_deep_lake():
         return program.natural(solve_lp(milp, Run(System(case))).objective)
 
     cost = solver.solve(case, settings={"nodes": 1}).cost
-    assert bound_with(StationsAs.OUTLINE) < bound_with(StationsAs.TIGHT_OUTLINE) <= cost
+    assert bound_with(StationsAs.RELAXATION) < bound_with(StationsAs.TIGHT_RELAXATION) <= cost
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Stations in outline: straight rows that stand for their law.
+"""A relaxation of the stations: straight rows that stand for their law.
 
 Each turbine's output lies below planes in its flow q, and in E, which is q times the head that it
 has lost (`planes.py`). Over a station whose flow is Q, those add up to
@@ -238,7 +238,7 @@ class _Relaxed(_Station):
         model, system, lake = self._model, self._model.system, self._lake
         has_losses = system.has_losses or system.b0.any() or system.b00
         is_odd = lake.tailwater and (lake.tailwater.slopes < 0).any()
-        if model.eased or has_losses or is_odd or any(t.plant.pump for t in self._turbines):
+        if model.elastic or has_losses or is_odd or any(t.plant.pump for t in self._turbines):
             return None
         others = np.delete(output_range(system)[0], [t.row for t in self._turbines], axis=0)
         load = system.demand - others.sum(axis=0)
