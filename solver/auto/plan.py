@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -42,7 +43,7 @@ from solver.optimize.tasks.windows import Neighbourhoods, Sweeps
 LARGE, _VAST = 2500, 30_000
 """Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
 _MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
-_FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS = 16, 60, 100
+_FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS = 16, 60, 30
 _PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
 _MOST_UNITS_IN_SETS = 40
@@ -78,6 +79,13 @@ class _Planner:
     def has_stores(self) -> bool:
         keys = self.problem.relaxed.program.keys
         return any(key.quantity in ("storage", "energy") for key in keys)
+
+    @property
+    def memory(self) -> int:
+        """The longest minimum time of a hydro plant or a turbine, in intervals."""
+        rules, rows = self.system.commitments, self.system.machine_rows
+        longest = np.maximum(rules.min_up[rows], rules.min_down[rows]).max(initial=0.0)
+        return max(1, math.ceil(longest / self.system.hours.mean()))
 
     def generator(self) -> np.random.Generator:
         return self._rng.spawn(1)[0]
@@ -118,7 +126,10 @@ class _Planner:
             # More plants on seldom fails, and a vast case has time for few tries.
             quick: list[list[Order]] = [each[0] if self.size > _VAST and thermal else each[2]]
             quick += [[lacks_a_schedule, *each[0]]] if thermal else []
-            dive: list[Order] = [estimate, AlongTime(Diving(0.2, 1e-4), 400, 0.5)]
+            dive: list[Order] = [
+                estimate,
+                AlongTime(Diving(0.2, 1e-4), 400, 0.5, memory=self.memory),
+            ]
             first: list[Order] = [lacks_a_schedule, main, *dive] if thermal else dive
             yield Job("thresholds", Rounding(quick), Role.OPENING)
             yield Job("rounding", Rounding([first]), Role.OPENING, after=after)
@@ -145,6 +156,8 @@ class _Planner:
         elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
             has_tree = True
             yield Job("tree", Tree(), Role.PROOF, 2.0, _FIRST)
+        elif self.has_stations and not self.is_large:
+            yield Job("tree", Tree(), Role.PROOF, 0.5, _FIRST, waits=_EASY_CASE)
         after: tuple[str, ...] = _FIRST if self.is_large else (*_FIRST, "rounding")
         if self.has_stations and not self.is_large:
             yield Job("branching", WholeNarrowing(problem), Role.PROOF, 2.0, after)
@@ -194,12 +207,14 @@ class _Planner:
         if has_fixed_ripples and suits_sets and system.commitments.is_free[system.thermal].any():
             sets = UnitSets(problem, self.generator())
             yield Job("unit sets", sets, repeats=True, waits=_EASY_CASE)
-        if self.has_stations and self.has_thermal_states and self.is_large:
+        if self.has_stations and self.has_thermal_states:
             task = PlantByPlant(problem)
             yield Job("plant by plant", task, share=4.0, after=("rounding",), repeats=True)
         if self.goes_along_time and program.has_choices:
             sweeps = partial(Sweeps, problem)
-            yield from self.copies("sweeps", sweeps, "rounding", "plant by plant")
+            # A large sweep is wasted on a schedule that is about to be replaced.
+            after = ("rounding", "plant by plant") if self.is_large else ("rounding",)
+            yield from self.copies("sweeps", sweeps, *after)
         elif self.has_states and not program.has_ripples:
             reach = 800 if has_long_memory(program) else 0
             search = partial(Neighbourhoods, problem, columns_in_reach=reach)

@@ -30,7 +30,7 @@ _GOOD_GAIN, _MOST_CREDIT = 0.01, 4.0
 """A task that closes this share of the gap for each unit of work gets its share once more."""
 _SHARE_FOR_FINISHING = 0.1
 """Finishing early gives Stop something to show, and measures the time to keep back."""
-_MARGIN_TO_FINISH, _MOST_KEPT_BACK = 1.3, 0.35
+_SPARE_SECONDS, _MOST_KEPT_BACK = 1.0, 0.35
 _LATE_GAIN = 0.3
 """A schedule that comes too late to be finished must close this share of the gap to be taken."""
 _GRACE_SECONDS = 0.6
@@ -297,7 +297,8 @@ class Scheduler:
         work = sum(t._work_of_a_step for t in self.turns if t.job.role is Role.FINISH)
         speed = (self._seconds_of_work + _SLICE) / (self.work + _SLICE)
         limit = self.clock.seconds + self.clock.remaining
-        return min(_MARGIN_TO_FINISH * work * speed, _MOST_KEPT_BACK * limit)
+        seconds = work * speed
+        return min(seconds + min(seconds, _SPARE_SECONDS), _MOST_KEPT_BACK * limit)
 
     def _is_over(self, overdue_since: float) -> bool:
         running = [turn for turn in self.turns if turn._is_running]

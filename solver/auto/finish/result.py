@@ -21,7 +21,7 @@ UNFINISHED = (
     "The solve ended before this schedule could be dispatched exactly and priced. Allow more time."
 )
 _NOT_PRICED = f"{PRICE_NOTE}none could be worked out for this schedule."
-_WORK_OF_A_STEP, _WORK_OF_PRICES = 9e-6, 2e-5
+_WORK_OF_A_STEP, _WORK_OF_PRICES, _WORK_OF_PRICES_WITH_TABLES = 9e-6, 1e-5, 6e-5
 """For each variable."""
 _SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
 """The first is of the time limit."""
@@ -51,14 +51,12 @@ class Finish:
         self._problem, program = problem, problem.formulation.program
         size, self._steps = len(program.lower), FREE_STEPS
         if program.tables:
-            self._steps = int(
-                min(_SHARE_FOR_STEPS * time_limit / (_WORK_OF_A_STEP * size), FREE_STEPS)
-            )
+            affordable = _SHARE_FOR_STEPS * time_limit / (_WORK_OF_A_STEP * size)
+            self._steps = int(min(affordable, FREE_STEPS))
             self._steps *= self._steps >= _FEWEST_STEPS
         steps = self._steps if program.tables else 1 if program.is_linear else 5
-        self.expected_work = size * (
-            _WORK_OF_A_STEP * steps + _WORK_OF_PRICES * (0.2 + bool(program.tables))
-        )
+        prices = _WORK_OF_PRICES_WITH_TABLES if program.tables else _WORK_OF_PRICES
+        self.expected_work = size * (_WORK_OF_A_STEP * steps + prices)
 
     def is_ready(self, state: State) -> bool:
         return state.best is not None and not (state.report and state.report.of is state.best)

@@ -295,6 +295,8 @@ class AlongTime:
     """The share of its length that the first window lacks."""
     reopens: bool = False
     """Whether choices that are fixed already are made again."""
+    memory: int = 1
+    """For how many intervals a choice may bind. It looks at least so far ahead."""
 
     def __call__(self, fixing: Fixing) -> bool:
         interval, may_choose = fixing.planes.interval, fixing.sizes > 0
@@ -302,7 +304,7 @@ class AlongTime:
         count = int(interval.max()) + 1
         length = min(max(2, self.columns * count // len(interval)), count)
         for first in range(-int(self.shift * length) * (length < count), count, length):
-            back, ahead = 0, max(1, round(self.ahead * length))
+            back, ahead = 0, max(self.memory, round(self.ahead * length))
             while True:
                 is_in_sight = interval >= max(first - back, 0)
                 due = may_choose & is_in_sight & (interval < first + length)

@@ -1,6 +1,7 @@
 """Systems that look like a user's. Each solve ends on a gap, so none depends on the clock."""
 
 import itertools
+import threading
 
 import numpy as np
 import pytest
@@ -104,3 +105,35 @@ def test_an_auction_finds_about_the_prices_of_the_optimum():
     found = auction.hold_auction(System(ten), Run(System(ten)))
     on = np.array(list(solver.solve(ten).schedule.on.values()))
     assert np.abs(found.share_on - on).mean() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("name", "gap", "most"),
+    [
+        ("far-rules", 0.012, 135_000),
+        ("poor-commitment", 0.011, 82_900),
+        ("late-schedule", 1e-6, 74_888.56),
+    ],
+)
+def test_a_schedule_that_was_once_poor_is_good(name, gap, most):
+    result = solver.solve(fault(name), gap=gap, time_limit=600)
+    assert result.cost < most and result.marginal_cost
+
+
+def test_no_load_is_shed_while_plants_are_available():
+    result = solver.solve(fault("day2-sheds"), gap=0.012, time_limit=600)
+    assert max(result.schedule.power["Load shedding"]) < 1e-6
+
+
+@pytest.mark.parametrize("change", variations.BASIN_VARIATIONS.values())
+def test_turbines_meet_a_load_alone_however_the_river_is_varied(change):
+    data, stop = change(made_up.basin(3)), threading.Event()
+    turnover = 55 * np.dot(data["demand"], data["hours"])
+
+    def watch(progress):
+        best, bound = progress.sample.best, progress.sample.bound
+        if None not in (best, bound) and best - bound < 0.05 * turnover:
+            stop.set()
+
+    result = solver.solve(systems.from_dict(data), time_limit=60, stop=stop, on_progress=watch)
+    assert stop.is_set() and result.is_feasible
