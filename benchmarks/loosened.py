@@ -31,7 +31,7 @@ def main(options: Options) -> int:
         counts.update(["cases", *found])
         for kind in found.keys() & {*_FAULTS}:
             print(f"seed {seed}: {kind}: {found[kind]}", file=sys.stderr, flush=True)
-    kinds = ("cases", "left out", *_FAULTS, "unproved")
+    kinds = ("cases", "left out", *_FAULTS, "unpriced", "unproved")
     header(*kinds)
     row(*(counts[kind] for kind in kinds))
     return sum(counts[kind] for kind in _FAULTS)

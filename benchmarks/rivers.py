@@ -1,7 +1,9 @@
 """Rivers whose turbines must meet a load, beside the fixed-head program given to HiGHS."""
 
 import json
+import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,7 +84,7 @@ def _fixed_heads(data: Json, limit: float) -> solver.Result | None:
     return solver.check(case, schedule_of(found.schedule)) if found else rough
 
 
-def _peer_cells(river: River, limit: float, ours: solver.Result) -> list[str]:
+def _peer_cells(river: River, ours: solver.Result, limit: float) -> list[str]:
     with Worker() as worker:
         try:
             theirs = worker.call(_fixed_heads, river.data, limit, patience=2 * limit + 30)
@@ -99,6 +101,7 @@ def main(options: Options) -> int:
     peer = ("fixed heads", "over Headrace") if options.with_peers else ()
     titles = ("Headrace", "gap", "of", "first schedule, s", "MB", "priced", "referee")
     header("river", "limit, s", *titles, *peer)
+    solved, rows = [], []
     for river in _rivers(options):
         limit = (60 if river.name == "shop-three-weeks" else 20) * options.scale
         with Worker() as worker:
@@ -116,6 +119,11 @@ def main(options: Options) -> int:
                 referee.verdict(result),
             ]
         failures += result.status == "not_found"
-        cells += _peer_cells(river, limit, result) if peer else []
-        row(f"`{river.name}`", f"{limit:g}", *cells)
+        solved.append((river, result, limit))
+        rows.append([f"`{river.name}`", f"{limit:g}", *cells])
+        print(*rows[-1], file=sys.stderr)
+    with ThreadPoolExecutor(2) as pool:  # HiGHS uses one core, so two run at a time.
+        theirs = pool.map(lambda each: _peer_cells(*each) if peer else [], solved)
+        for ours, cells in zip(rows, theirs, strict=True):
+            row(*ours, *cells)
     return failures + referee.refusals

@@ -121,6 +121,8 @@ def faults(plain, loose):
     )
     if not is_same or plain.schedule.on != loose.schedule.on:
         return {}
+    if plain.marginal_cost and not loose.marginal_cost:
+        return {"unpriced": loose.notes[0]}
     after = dict(_prices(loose))
     for name, before in _prices(plain):
         if before and (not after.get(name) or any(map(_differ, before, after[name]))):

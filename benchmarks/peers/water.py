@@ -88,6 +88,7 @@ class Hydro(Generator):
         pumped = [self._pump(k) for k in every]
         self.output = [p - draw for p, (draw, _) in zip(self.power, pumped, strict=True)]
         self.discharge = [q - lifted for q, (_, lifted) in zip(self.turbined, pumped, strict=True)]
+        self.release = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
 
     def _heads(self) -> Span:
         plant = self.plant
@@ -121,12 +122,13 @@ class Hydro(Generator):
     def keep_water(self, above: list[Any]) -> Term:
         """States the plant's laws and limits, and gives the cost of the water that it uses up."""
         engine, plant = self.engine, self.plant
-        releases = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
+        releases = self.release
         gains = [
             hours * (self.inflow[k] - releases[k]) + sum(arriving(other, k) for other in above)
             for k, hours in enumerate(self.hours)
         ]
         volumes = levels(engine, plant["storage"], gains) if "storage" in plant else []
+        self.volumes = volumes
         head = plant.get("head_initial")
         for k, on in enumerate(self.on):
             if "release_min" in plant:

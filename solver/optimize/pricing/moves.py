@@ -132,6 +132,10 @@ def moves_at(
     row, variable, slopes = _summed(row[matters], variable[matters], slopes[:, matters])
     is_at_a_corner = np.isin(np.arange(width), variable[slopes[0] != slopes[1]])
 
+    if not np.any(extra_costs):
+        # On a table's corner that bends the wrong way, going both ways at once would gain.
+        rivals += ((j, j + width) for j in np.flatnonzero(is_at_a_corner).tolist())
+
     # A row with one variable that can move is a limit on that variable, and needs no multiplier.
     is_limit = binds & (np.bincount(row, minlength=height) <= 1)
     is_limit[priced] = False

@@ -11,6 +11,7 @@ from solver.formulation.problem import Formulation
 from solver.formulation.reach import within_reach
 from solver.optimize.engines.milp import Milp
 from solver.physics.arrays.system import System
+from systems.model.drafts import with_values
 from tests.builders import fault
 from tests.loosened import faults, loosened, plain_case
 
@@ -85,3 +86,12 @@ def test_the_gap_is_given_in_money_too():
     assert nearness(0.0168, -90_450, "€") == "within 1.7% (€1,520) of the best possible"
     assert nearness(0.001, 4321, "NOK") == "within 0.1% (4.33 NOK) of the best possible"
     assert nearness(1e-7, 4321, "$") == "within 0.0001% of the best possible"
+
+
+def test_water_on_a_corner_of_the_level_curve_is_worth_what_one_more_unit_gains():
+    data = plain_case(976)
+    wetter = with_values(data, {("reservoirs", 0, "inflow"): 1e-3})
+    result, after = (solver.solve(systems.from_dict(x), gap=1e-4) for x in (data, wetter))
+    gain = (result.cost - after.cost) / (1e-3 * data["hours"][0])
+    assert result.water_value["Upper"] == approx((gain,), rel=1e-3)
+    assert not any("approximate" in note for note in result.notes)

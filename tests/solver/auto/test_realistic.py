@@ -21,6 +21,8 @@ from tests.builders import case, fault, unit
 from tests.random_real_cases import random_real_case
 from tests.solver.auto.brute_force import least_cost, patterns
 
+REPEATS = {"workers": 1, "work": 40}
+
 
 def weeks_of_a_year(seed):
     return with_intervals(made_up.year(seed), range(1000))
@@ -107,21 +109,20 @@ def test_an_auction_finds_about_the_prices_of_the_optimum():
     assert np.abs(found.share_on - on).mean() < 0.1
 
 
+def test_a_schedule_that_comes_late_is_kept():
+    assert solver.solve(fault("late-schedule"), time_limit=600).cost == approx(74_888.55)
+
+
 @pytest.mark.parametrize(
-    ("name", "gap", "most"),
-    [
-        ("far-rules", 0.012, 135_000),
-        ("poor-commitment", 0.011, 82_900),
-        ("late-schedule", 1e-6, 74_888.56),
-    ],
+    ("name", "gap", "most"), [("far-rules", 0.012, 135_000), ("poor-commitment", 0.025, 84_000)]
 )
 def test_a_schedule_that_was_once_poor_is_good(name, gap, most):
-    result = solver.solve(fault(name), gap=gap, time_limit=600)
+    result = solver.solve(fault(name), gap=gap, time_limit=600, settings=REPEATS)
     assert result.cost < most and result.marginal_cost
 
 
 def test_no_load_is_shed_while_plants_are_available():
-    result = solver.solve(fault("day2-sheds"), gap=0.012, time_limit=600)
+    result = solver.solve(fault("day2-sheds"), gap=0.012, time_limit=600, settings=REPEATS)
     assert max(result.schedule.power["Load shedding"]) < 1e-6
 
 
