@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.audit.prices import PRICE_NOTE
-from solver.audit.verdict import Outcome
+from solver.audit.verdict import Outcome, passes
 from solver.auto.prices import prices_at
 from solver.auto.problem import CaseProblem, audited
 from solver.formulation.problem import Formulation
@@ -16,6 +16,7 @@ from solver.optimize.program import OBJECTIVE, Program
 from solver.optimize.scheduler import Turn
 from solver.optimize.state import State
 from solver.optimize.terms import Kind
+from solver.physics.operation import Operation
 
 UNFINISHED = (
     "The solve ended before this schedule could be dispatched exactly and priced. Allow more time."
@@ -27,6 +28,7 @@ _SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
 """The first is of the time limit."""
 _QUICK_TO_PRICE = 5000
 """Variables."""
+_DUST, _SAME_COST = 1e-5, 1e-8
 _MOST_TURNS, _WORTH_A_TURN, _AT_THE_CORNER = 6, 1e-9, 3e-6
 
 
@@ -46,6 +48,19 @@ def _turned(program: Program, x: Array) -> Array:
         at = crossing.binary[(distance < _AT_THE_CORNER) & is_held]
         turned[at] = 1 - np.round(x[at])
     return turned
+
+
+def _without_dust(model: Formulation, schedule: Operation) -> Operation:
+    """An interior-point engine leaves traces of spill, which no gate could be set to."""
+    scales = np.array([lake.flow_scale for lake in model.system.lakes]).reshape(-1, 1)
+    if not ((schedule.spill > 0) & (schedule.spill < _DUST * scales)).any():
+        return schedule
+    x = model.point(schedule)
+    for spill in model.spill.values():
+        x[spill] *= x[spill] >= _DUST
+    cleared, allowed = model.operation(x), _SAME_COST * abs(schedule.objective)
+    is_as_good = passes(cleared) and cleared.objective <= schedule.objective + allowed
+    return cleared if is_as_good else schedule
 
 
 class Finish:
@@ -95,11 +110,12 @@ class Finish:
             if prices is None and not turn.should_stop():
                 best = self._dispatched(turn, model, best, turns=turns)
                 prices = prices_at(model, best.schedule, turn, solution=best.solution)
-        outcome = Outcome(best.schedule, prices=prices, notes=() if prices else (_NOT_PRICED,))
+        notes = () if prices else (_NOT_PRICED,)
+        outcome = Outcome(_without_dust(model, best.schedule), prices=prices, notes=notes)
         turn.report(Report(best, outcome))
         if _may_have_ties(model) and not turn.should_stop():
             from solver.auto.finish.ties import calmest_of_equals
 
             # Prices are slopes of the least cost, so equal schedules share them.
             calmest = calmest_of_equals(model, best.schedule, turn)
-            turn.report(Report(best, replace(outcome, operation=calmest)))
+            turn.report(Report(best, replace(outcome, operation=_without_dust(model, calmest))))

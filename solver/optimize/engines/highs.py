@@ -38,7 +38,7 @@ PROVING: Mapping[str, object] = {
 }
 _MOST_UNWATCHED_COLUMNS = 20_000
 """A smaller linear program ends soon, and sooner with no callback at each pivot."""
-_WORK_OF_A_SOLVE, _WORK_OF_A_CHECK = 4e-4, 1e-3
+_WORK_OF_A_SOLVE, _WORK_OF_A_CHECK, _PIVOTS_WITH_CUTS = 4e-4, 1e-3, 4
 _Status = highspy.HighsModelStatus
 _CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt)
 DOUBTFUL = (_Status.kInfeasible, _Status.kUnknown, _Status.kNotset, _Status.kSolveError)
@@ -128,10 +128,8 @@ def solve_lp(
 def _listen(
     highs: Any, milp: Milp, stop: Stoppable, callbacks: Callbacks, most_work: float
 ) -> None:
-    work_of_a_check, until = (
-        _WORK_OF_A_CHECK * (1 + highs.getNumNz() / 3000),
-        work_done() + most_work,
-    )
+    work_of_a_check = _WORK_OF_A_CHECK * (1 + highs.getNumNz() / 3000)
+    until = work_done() + most_work
 
     def check(event: Any) -> None:
         if callbacks.on_bound:
@@ -190,6 +188,7 @@ def solve_milp(
         highs, milp, stop, callbacks if proves else replace(callbacks, on_bound=None), most_work
     )
     run(highs)
-    count_pivots(highs, 0)
+    # Its heuristics pivot for long with no check.
+    count_pivots(highs, _PIVOTS_WITH_CUTS * max(highs.getInfo().simplex_iteration_count, 0))
     answer = _answer(highs, has_whole_numbers=True)
     return answer if proves else replace(answer, bound=-math.inf)
