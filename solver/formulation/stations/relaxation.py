@@ -360,11 +360,17 @@ class _Estimated(_Station):
         low, high = self._least_tail(np.array([[0.0], [most]]))
         super().__init__(model, lake, (level, level), (low, np.maximum(low, high)))
 
+    def _tail(self, release: Array) -> Array:
+        points = self._lake.tailwater
+        return np.maximum(points(release) if points else release - np.inf, self._below)
+
     def _least_tail(self, flow: Array) -> Array:
-        points, spill = self._lake.tailwater, self._near.spill[self._lake.index]
-        return np.maximum(points(flow + spill) if points else flow - np.inf, self._below)
+        return self._tail(flow + self._near.spill[self._lake.index])
 
     def _line_below(self, turbine: Runner, samples: Samples) -> Plane:
+        return self._line_with(self._near.spill[self._lake.index], turbine, samples)
+
+    def _line_with(self, spill: Array, turbine: Runner, samples: Samples) -> Plane:
         """At its least flow it has the head of the known point, or its minimum would be too low."""
         flows, (least, most) = np.maximum(self._near.discharge, 0.0), turbine.q_limits
 
@@ -372,7 +378,7 @@ class _Estimated(_Station):
             flow: Array = flows[list(machines)].sum(axis=0) + (least - flows[turbine.index])
             return flow
 
-        head = self._gross[1] + self._tails[0] - self._least_tail(through(self._all))
+        head = self._gross[1] + self._tails[0] - self._tail(through(self._all) + spill)
         for machines, k in self._conduits.items():
             head -= k * through(machines) ** 2 * (turbine.index in machines)
         line = samples.line_below()
@@ -381,6 +387,26 @@ class _Estimated(_Station):
         )
         lift = np.maximum(lift, 0.0) / (most - least) if most > least else 0 * lift
         return Plane(line.slope - lift, line.intercept + lift * most)
+
+    def state_minimum_output(self) -> None:
+        """Spill raises the tail, and so lowers the minimum output. A point may spill for no other
+        reason, and then that minimum must not be had without the spill."""
+        model, lake, spill = self._model, self._lake, self._near.spill[self._lake.index]
+        is_spilling = spill > TOLERANCE * lake.flow_scale
+        if not (lake.tailwater and is_spilling.any()):
+            return
+        rows = model.inequalities(Key("minimum output", lake.owner), model.system.power_scale)
+        lowered = np.zeros(model.count)
+        for turbine in self._turbines:
+            samples, least = Samples(turbine, self._heads_of(turbine)), turbine.q_limits[0]
+            dry, wet = (self._line_with(flow, turbine, samples) for flow in (0 * spill, spill))
+            model.program.add_linear(rows, model.generation[turbine.row], -1.0)
+            model.program.add_linear(rows, model.turbined[turbine.index], dry.slope)
+            model.add_while_on(rows, turbine.row, dry.intercept)
+            fall = dry.intercept - wet.intercept + (dry.slope - wet.slope) * least
+            lowered += fall * (self._near.discharge[turbine.index] > 0)
+        slope = np.divide(lowered, spill, out=np.zeros(model.count), where=is_spilling)
+        model.program.add_linear(rows, model.spill[lake.index], -slope)
 
     def state_levels(self) -> None:
         """What a metre more of head would give at the known point, at the price of energy."""
@@ -429,6 +455,7 @@ def state_estimate(model: Statement) -> None:
     for lake in (lake for lake in model.system.lakes if lake.levels and lake.machines):
         station = _Estimated(model, lake)
         station.state_levels()
+        station.state_minimum_output()
         station.state_turbines()
 
 
