@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 LAKE, GAS = "lake", "gas"
 """Kinds of owner. A plant's kind is the list that holds it, such as "thermal"."""
-BUS, LINE, PRODUCT, RULE = "buses", "lines", "reserves", "rules"
+BUS, LINE, OUTLET, PRODUCT, RULE = "buses", "lines", "outlets", "reserves", "rules"
 """So is the kind of these. A product is a kind of reserve."""
+UNSERVED = "unserved"
+"""Demand that is not served counts as the output of one more plant at each bus, named by it."""
 
 
 class Owner(NamedTuple):

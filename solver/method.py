@@ -174,7 +174,7 @@ def field_beyond(case: Case, known: Set[str]) -> str | None:
     of_the_case = [given for given in given_fields(case) if len(given.place) == 1]
     of_plants = [g for g in given_fields(case) if len(g.place) == 3 and g.place[0] in GROUPS]
     for given in (*of_the_case, *of_plants):
-        if given.is_used and given.place[-1] not in known | _ALWAYS_KNOWN:
+        if given.is_used and not given.is_label and given.place[-1] not in known | _ALWAYS_KNOWN:
             return given.clause
     return None
 

@@ -65,6 +65,8 @@ class Schedule(Frozen):
     """By line."""
     reserve: dict[str, Series] = {}
     """By kind of reserve, and then by plant."""
+    unserved: Series = {}
+    """By bus. Where there are none, the one key is "demand"."""
 
 
 class Violation(Frozen):
@@ -84,6 +86,17 @@ class Violation(Frozen):
     def key(self) -> Key:
         unsaid = Owner("plant", self.plant) if self.plant else Owner(GAS, self.gas or "")
         return Key(self.constraint, self.owner or (unsaid if unsaid.name else SYSTEM))
+
+
+class BindingOutage(Frozen):
+    """A line that would be at its emergency limit after the loss of another."""
+
+    lost: str
+    line: str
+    interval: int
+    """Counted from 1."""
+    flow: float
+    """After that loss."""
 
 
 class OtherPrice(Frozen):
@@ -144,7 +157,10 @@ class Result(Frozen):
     status: Status
     cost: float
     costs: dict[str, float] = {}
-    """Fuel, starts, purchases, stored and, from format 3, penalties and reserve: its parts."""
+    """Its parts: fuel, starts, purchases, stored; penalties and reserve from format 3, and
+    unserved from format 4."""
+    future_cost: tuple[float, float] | None = None
+    """By the cuts: at the start, and at the end."""
     emissions: dict[str, float] = {}
     objective: float
     lower_bound: float | None = None
@@ -167,6 +183,7 @@ class Result(Frozen):
     violations: tuple[Violation, ...] = ()
     overruns: tuple[Violation, ...] = ()
     """Where a rule that has a penalty is passed. The schedule is feasible all the same."""
+    outages: tuple[BindingOutage, ...] = ()
     causes: tuple[str, ...] = ()
     cause_places: tuple[Place, ...] = ()
     load_to_shed: float | None = None
@@ -207,9 +224,11 @@ class Result(Frozen):
             row.model_dump(mode="json", exclude_none=True) for row in self.iterations
         ]
         case = self.case.to_dict()
-        for name in ("solved_at", "load_to_shed", "other_prices", "earlier_plan"):
+        for name in ("solved_at", "load_to_shed", "other_prices", "earlier_plan", "future_cost"):
             if fields[name] in (None, []):
                 del fields[name]
+        if case["format"] < 4:
+            del fields["outages"], fields["schedule"]["unserved"]
         if case["format"] < 3:
             for name in ("bus_prices", "reserve_prices", "rule_prices", "overruns"):
                 del fields[name]

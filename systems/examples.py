@@ -70,6 +70,10 @@ _LESSONS = {
         "two-turbines": "Which turbine to run, when they share a penstock.",
         "valley": "A utility's day: stations, a licence, a gas contract, reserves and a line.",
     },
+    "Forks and outages": {
+        "branches": "A river with weirs, a bypass and a pumped side lake, valued by cuts.",
+        "line-outage": "No line is full, yet the loss of one sets the city's price.",
+    },
 }
 
 EXAMPLES = {

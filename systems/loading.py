@@ -21,6 +21,7 @@ from systems.model.checks.validation import (
 )
 from systems.model.drafts import least_format
 from systems.model.problems import InputError, Place, quoted, suggestion
+from systems.model.trips import with_trips
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.choices import with_files
 from systems.tables.workbook import read_workbook, write_workbook
@@ -42,13 +43,17 @@ def locate(source: FilePath) -> Path:
 
 def _fits_the_editor(draft: Draft) -> bool:
     """Whether lists and records are where they belong, whatever their cells hold."""
-    lists: list[Place] = [(name,) for name in (*LISTS, "hours", "demand", "reserve", "times")]
+    lists: list[Place] = [
+        (name,) for name in (*LISTS, "cuts", "hours", "demand", "reserve", "times")
+    ]
     lists += [("losses", name) for name in ("units", "b", "b0")]
     return (
         any(name in draft for name in (*GROUPS, "demand"))
         and all(isinstance(value_at(draft, place), list | None) for place in lists)
         and all(isinstance(draft.get(name, {}), dict) for name in ("losses", "emission_limits"))
-        and all(isinstance(plant, dict) for group in LISTS for plant in draft.get(group, []))
+        and all(
+            isinstance(plant, dict) for group in (*LISTS, "cuts") for plant in draft.get(group, [])
+        )
     )
 
 
@@ -62,8 +67,11 @@ def read_draft(source: FilePath, options: Options) -> Draft:
     elif path.suffix.lower() in TABLE_SUFFIXES:
         raise InputError(f"{path}: this is one table, and a whole case is a .json or .xlsx file")
     elif path.suffix.lower() == ".m":
-        make = network_draft if options.keeps_network else matpower_draft
-        draft = make(read_network(path, options.notify), options.notify)
+        network = read_network(path, options.notify)
+        if options.keeps_network:
+            draft = network_draft(network, options.notify, with_emergency=bool(options.trips))
+        else:
+            draft = matpower_draft(network, options.notify)
     else:
         draft = read_json(path, options.notify)
     try:
@@ -95,6 +103,7 @@ def load(
     end: str | None = None,
     sheet: str | None = None,
     network: bool = False,
+    trips: str | Sequence[str] = (),
 ) -> Case:
     """Opens a case's file, a PGLib-UC or MATPOWER file, or a bundled example by its name.
 
@@ -102,14 +111,17 @@ def load(
     as in {"Spot price": "prices.csv"}. In those files, `columns` says which header holds a field,
     `where` keeps the rows with a value under a header, and `start` and `end` are ISO times.
     `sheet` names the sheet to read of each workbook among them. `network` keeps a MATPOWER
-    file's buses and branches.
+    file's buses and branches. `trips` names the lines that may trip, or is "all".
     `notify` receives what a reader assumed or left out. Raises `InputError`, with every problem.
     """
     pairs = tuple(where.items() if isinstance(where, Mapping) else where)
     options = Options(
         notify, decimal, columns=columns or {}, where=pairs, start=start, end=end, sheet=sheet
     )
-    return load_with(source, tables or {}, series or {}, replace(options, keeps_network=network))
+    lines = (trips,) if isinstance(trips, str) else tuple(trips)
+    return load_with(
+        source, tables or {}, series or {}, replace(options, keeps_network=network, trips=lines)
+    )
 
 
 def load_with(
@@ -121,12 +133,11 @@ def load_with(
     headed_files: Sequence[FilePath] = (),
 ) -> Case:
     """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
-    draft = read_draft(
-        source, Options(options.notify, options.decimal, keeps_network=options.keeps_network)
-    )
+    plain = Options(options.notify, options.decimal, keeps_network=options.keeps_network)
+    draft = read_draft(source, replace(plain, trips=options.trips))
     draft = with_files(draft, tables, series, options, schedule, headed_files)
     try:
-        return from_dict(draft)
+        return from_dict(with_trips(draft, options.trips) if options.trips else draft)
     except InputError as error:
         files = [source, *tables.values(), *series.values(), *headed_files]
         raise error.within(" with ".join(map(str, files))) from None

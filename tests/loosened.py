@@ -8,11 +8,12 @@ import systems
 from systems.model.case.access import value_at
 from systems.model.drafts import with_values
 from tests.format_3.random_systems import grid, stations
+from tests.format_4 import random_systems as format_4
 from tests.random_real_cases import random_real_case
 
 LIMITS = {
     "p_max", "q_max", "spill_max", "buy_max", "sell_max", "charge_max", "max", "limit",
-    "ramp_up", "ramp_down", "start_limit", "stop_limit",
+    "ramp_up", "ramp_down", "start_limit", "stop_limit", "emergency_limit",
 }  # fmt: skip
 SPARE = 0.03
 
@@ -44,6 +45,7 @@ MAKERS = (
     fuel_rules,
     lambda seed: random_real_case(seed, linear=True)[0],
     lambda seed: random_real_case(seed)[0],
+    *format_4.MAKERS.values(),
 )
 
 
@@ -54,7 +56,7 @@ def plain_case(seed):
 def _places(data, place=()):
     for step, value in data.items() if isinstance(data, dict) else enumerate(data):
         if step in LIMITS or place == ("emission_limits",):
-            if value and min(value if isinstance(value, list) else [value]) > 0:
+            if value and all(x and x > 0 for x in (value if isinstance(value, list) else [value])):
                 yield (*place, step)
         elif isinstance(value, dict | list):
             yield from _places(value, (*place, step))

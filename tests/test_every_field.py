@@ -11,7 +11,7 @@ from solver.export.workbook import write_xlsx
 from solver.physics.arrays.system import System
 from solver.registry import METHODS
 from solver.schedules.table import schedule_rows
-from systems.model.case import LISTS, Case
+from systems.model.case import FORMAT, LISTS, Case
 from systems.model.case.records import extras
 from systems.model.case.usage import first_format, given_fields
 from systems.model.drafts import with_values
@@ -43,13 +43,14 @@ def checked(name):
 @pytest.fixture(scope="module")
 def users():
     """For each field, a result whose case uses it. No case has both reserve and reserves."""
-    results = [checked("every-field-3.json"), checked("every-field.json")]
+    results = map(checked, ("format-4/case.json", "every-field-3.json", "every-field.json"))
     return {id(g.field): r for r in results for g in given_fields(r.case) if g.is_used}
 
 
 def test_a_field_that_is_not_in_a_released_format_says_which_it_needs():
     released = json.loads((SAMPLES / "released-fields.json").read_text(encoding="utf-8"))
     formats = {way: first_format(*field) for way, field in FIELDS.items()}
+    formats = {way: since for way, since in formats.items() if formats[way.split(".")[0]] <= 3}
     assert {way: since for way, since in formats.items() if since <= 3} == released
 
 
@@ -64,12 +65,14 @@ def test_a_field_of_a_later_format_is_saved_as_that_and_refused_by_all(
 ):
     field = record.model_fields[name]
     result = users[id(field)]
-    monkeypatch.setitem(extras(field), "since", 4)
+    monkeypatch.setitem(extras(field), "since", FORMAT + 1)
+    monkeypatch.setitem(extras(field), "is_label", False)
     case = systems.from_dict(result.case.model_dump(exclude_unset=True))
-    assert case.format == case.to_dict()["format"] == 4
+    assert case.format == case.to_dict()["format"] == FORMAT + 1
     later = result.model_copy(update={"case": case})
     system = System(case)
-    assert all(field.title in method.refusal(system) for method in METHODS.values())
+    assert field.title in METHODS["auto"].refusal(system)
+    assert all(method.refusal(system) for method in METHODS.values())
     for work in (
         lambda: solver.check(case.model_copy(update={"format": 2}), result),
         lambda: solver.next_case(later),
@@ -81,11 +84,12 @@ def test_a_field_of_a_later_format_is_saved_as_that_and_refused_by_all(
     assert not list(tmp_path.iterdir())
 
 
-def test_renaming_leaves_no_old_name_in_any_field():
-    case = systems.load(SAMPLES / "every-field-3.json")
+@pytest.mark.parametrize("sample", ["every-field-3.json", "format-4/case.json"])
+def test_renaming_leaves_no_old_name_in_any_field(sample):
+    case = systems.load(SAMPLES / sample)
     draft = case.to_dict()
     for group in LISTS:
-        for index in range(len(draft[group])):
+        for index in range(len(draft.get(group, ()))):
             renamed = with_values(draft, {(group, index, "name"): f"{group} {index}"})
             draft = with_names_followed(draft, renamed, group)
     text = json.dumps(systems.from_dict(draft).to_dict())

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Array, Mask
+from solver.audit.verdict import binding_outages
 from solver.keys import LAKE, LINE
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.river import Hydro
@@ -16,6 +17,7 @@ from solver.physics.laws.water import curve_volume
 from solver.physics.limit import TOLERANCE, Zone
 from solver.physics.operation import Operation
 from solver.physics.rules import markets, products
+from systems.model.rules.terms import STORED
 
 Held = Iterator[tuple[int | None, int, str]]
 """A plant's row or None for the system, an interval, and what holds it."""
@@ -52,7 +54,8 @@ def binding_limits(operation: Operation) -> dict[tuple[int | None, int], list[st
         names_here = found.setdefault((row, k), [])
         if operation.on[row, k] and "lower limit" not in names_here:
             names_here.append(name)
-    for owner, k, name in (*_rules(operation), *_full_lines(operation), *_kept_free(operation)):
+    others = (_rules, _full_lines, _positions, _kept_free)
+    for owner, k, name in (held for find in others for held in find(operation)):
         found.setdefault((owner, k), []).append(name)
     return {at: list(dict.fromkeys(names)) for at, names in found.items() if names}
 
@@ -104,9 +107,11 @@ def _rules(operation: Operation) -> Held:
     system = operation.system
     for rule in system.user_rules:
         rows: list[int | None] = []
-        for kind, index in map(system.index_of, rule.record.terms):
+        for term in rule.record.terms:
+            kind, index = system.index_of(term)
             if kind == LAKE:
-                rows += [machine.row for machine in system.lakes[index].machines] or [None]
+                water = system.lakes[index] if term.quantity in STORED else system.ways[index]
+                rows += [machine.row for machine in water.machines] or [None]
             else:
                 rows.append(None if kind == LINE else index)
         for where, remark in zip(rule_states(operation, rule), ("", ", passed"), strict=True):
@@ -130,6 +135,14 @@ def _full_lines(operation: Operation) -> Held:
     if network := operation.system.network:
         for line, k in np.argwhere(is_full(operation)).tolist():
             yield None, k, f"line {network.lines[line].name} full"
+    for outage in binding_outages(operation):
+        yield None, outage.interval - 1, f"line {outage.line} full if {outage.lost} is lost"
+
+
+def _positions(operation: Operation) -> Held:
+    system = operation.system
+    is_held = (np.abs(operation.power - system.position) < nearness(system)) & (system.spread > 0)
+    yield from ((row, k, "no further trade") for row, k in np.argwhere(is_held).tolist())
 
 
 def _kept_free(operation: Operation) -> Held:

@@ -34,7 +34,9 @@ def fixes(schedule: Operation) -> tuple[Problem, ...]:
     found = []
     for group in alike.values():
         amounts = np.zeros(len(system.hours))
-        amounts[[breach.interval or 0 for breach in group]] = [breach.amount for breach in group]
+        # A line may be too full after several losses, and the worst counts.
+        for breach in sorted(group, key=lambda breach: abs(breach.amount)):
+            amounts[breach.interval or 0] = breach.amount
         worst = max(group, key=lambda breach: abs(breach.amount))
         found.append(worst.limit.rule.fix(system, replace(worst, amounts=amounts)))
     return tuple(found)

@@ -13,7 +13,7 @@ from solver.physics.laws.water import cascade_curve, curve_volume, head_factors
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation, delivered_share
 from solver.result import Result
-from systems.model.case import Battery
+from systems.model.case import Battery, Plant
 
 _CURVE_POINTS = 400
 
@@ -45,7 +45,7 @@ def _water_values(
     values = result.water_value or {}
     value = net = np.array(values[system.lake_of(hydro).owner.name], dtype=float)[k]
     for below in system.lakes:
-        for arc in (arc for arc in below.arcs_in if arc.above == hydro.lake):
+        for arc in (arc for arc in below.arcs_in if arc.above == hydro.way):
             leaves = arc.source == k
             later = np.array(values[below.owner.name], dtype=float)[arc.target[leaves]]
             net = net - later @ arc.overlap[leaves] / system.hours[k]
@@ -60,14 +60,14 @@ def _turbine_curve(operation: Operation, turbine: Runner, k: int) -> tuple[Array
     """More flow takes head from the station's other turbines too, and that is counted."""
     system, flow = operation.system, operation.discharge[:, k]
     own = np.append(np.linspace(*turbine.q_limits, _CURVE_POINTS), flow[turbine.index])
-    running = [t for t in system.turbines if t.lake == turbine.lake and operation.on[t.row, k]]
+    running = [t for t in system.ways[turbine.way].turbines if operation.on[t.row, k]]
 
     def outputs(discharges: Array) -> tuple[Array, Array]:
         """Of the turbine, and of its station."""
         flows = np.repeat(flow[:, None], len(discharges), axis=1)
         flows[turbine.index] = discharges
-        spill = operation.spill[turbine.lake, k]
-        heads = station_heads(system, system.lake_of(turbine), operation.storage, k, flows, spill)
+        spill = operation.spill[turbine.way, k]
+        heads = station_heads(system, system.ways[turbine.way], operation.storage, k, flows, spill)
         made = {t.row: t.law.power(flows[t.index], heads[t.index]) for t in (turbine, *running)}
         return made[turbine.row], np.sum([*made.values()], axis=0)
 
@@ -80,7 +80,8 @@ def _turbine_curve(operation: Operation, turbine: Runner, k: int) -> tuple[Array
 def _hydro_curve(operation: Operation, hydro: Machine, k: int) -> tuple[Array, Array]:
     """Outputs, and the water that one more MWh takes at each. The last is the operating point."""
     flow, output = operation.discharge[hydro.index], operation.power[hydro.row, k]
-    if (pump := hydro.plant.pump) and operation.is_pumping[hydro.row, k]:
+    is_pump = isinstance(hydro, Runner) and hydro.plant.is_only_a_pump
+    if (pump := hydro.plant.pump) and (is_pump or operation.is_pumping[hydro.row, k]):
         draws = np.append(np.linspace(pump.p_max, pump.p_min, _CURVE_POINTS), -output)
         return -draws, pump.flow.linear + 2 * pump.flow.quad * draws
     if isinstance(hydro, Runner):
@@ -99,12 +100,12 @@ def _hydro_curve(operation: Operation, hydro: Machine, k: int) -> tuple[Array, A
     return np.maximum(outputs, 0), 1 / np.where((gain > 0) & (outputs > 0), gain, np.nan)
 
 
-def prices_at_plant(result: Result, row: int) -> tuple[float | None, ...] | None:
+def prices_at_plant(result: Result, plant: Plant) -> tuple[float | None, ...] | None:
     """Those of its bus, where there is a network."""
     case = result.case
     if not result.bus_prices:
         return result.marginal_cost
-    return result.bus_prices[case.plants[row].bus or case.buses[0].name]
+    return result.bus_prices[plant.bus or case.buses[0].name]
 
 
 def _energy_value(result: Result, operation: Operation, row: int, k: int) -> float:
@@ -120,7 +121,7 @@ def _energy_value(result: Result, operation: Operation, row: int, k: int) -> flo
     stretch = np.append(0, np.cumsum(is_at_limit))
     room = np.minimum(power - system.floor[row], system.ceiling[row] - power)
     is_free = (room > near) & (np.abs(power) > near) & (stretch[:-1] == stretch[k])
-    prices = np.array(prices_at_plant(result, row) or [None] * len(power), dtype=float)
+    prices = np.array(prices_at_plant(result, battery) or [None] * len(power), dtype=float)
     at_plant = prices * delivered_share(system, operation.power)[row]
     values = at_plant * np.where(
         power > 0, battery.discharge_efficiency, 1 / battery.charge_efficiency
@@ -129,7 +130,7 @@ def _energy_value(result: Result, operation: Operation, row: int, k: int) -> flo
     if len(known):
         return float(np.median(known))
     is_left_over = stretch[k] == stretch[-1] and battery.energy.final is None
-    is_left_over &= not battery.energy.value_steps
+    is_left_over &= not (battery.energy.value_steps or system.cuts)
     return system.objective.money * battery.energy.value if is_left_over else np.nan
 
 
@@ -138,9 +139,12 @@ def _other_curve(result: Result, operation: Operation, row: int, k: int) -> tupl
     system, output = operation.system, operation.power[row, k]
     outputs = np.linspace(system.floor[row, k], system.ceiling[row, k], _CURVE_POINTS)
     outputs = np.append(outputs, output)
-    plant = system.case.plants[row]
+    plant = system.plants[row]
     if not isinstance(plant, Battery):
-        return outputs, np.full_like(outputs, system.objective.money * system.price[row, k])
+        sides = np.where(outputs < system.position[row, k] - nearness(system), -1, 1)
+        return outputs, system.objective.money * (
+            system.price[row, k] + sides * system.spread[row, k]
+        )
     is_charging = outputs < -nearness(system)
     spent = np.where(is_charging, plant.charge_efficiency, 1 / plant.discharge_efficiency)
     return outputs, spent * _energy_value(result, operation, row, k)

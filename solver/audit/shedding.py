@@ -17,8 +17,12 @@ _PRICE_WHERE_ALL_IS_FREE = 1000.0
 def lacks_power(result: Result) -> bool:
     """Whether it is infeasible, and shedding load may cure that."""
     is_short = any(v.constraint.endswith("balance") and v.amount < 0 for v in result.violations)
-    is_short |= any(violation.constraint == "line" for violation in result.violations)
-    return result.status == "infeasible" and (is_short or bool(result.load_to_shed))
+    is_short |= any(v.constraint in ("line", "outage") for v in result.violations)
+    return (
+        result.status == "infeasible"
+        and not result.case.shed_price
+        and (is_short or bool(result.load_to_shed))
+    )
 
 
 def _price(system: System) -> float:

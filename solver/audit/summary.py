@@ -11,6 +11,7 @@ from solver.audit.prices import PRICE_NOTE
 from solver.physics.wording import Spell, rule_column
 from solver.result import Result, Violation
 from solver.schedules.columns import price_column
+from systems.model.fields import sentence_case
 from systems.model.problems import figure
 
 LOCAL_PRICES = (
@@ -20,6 +21,8 @@ OUT_OF_DATE = "Out of date: the case differs from the one that was solved."
 _GOOD_GAP, _PROVED = 0.01, 1e-6
 _DUST = 1e-8
 """Solvers leave this much where they mean 0."""
+_UNSERVED_DUST = 1e-4
+"""MW."""
 WEIGHTED_PRICES = "These prices are in units of the weighted sum, not of cost."
 _COST_PARTS = {
     "fuel": "Fuel",
@@ -28,6 +31,7 @@ _COST_PARTS = {
     "stored": "Stored water and energy used",
     "penalties": "Penalties",
     "reserve": "Reserve sold",
+    "unserved": "Demand not served",
 }
 
 
@@ -69,7 +73,26 @@ def violations_to_show(result: Result) -> tuple[Violation, ...]:
     return () if has_only_a_placeholder(result) else result.violations
 
 
+def unserved_text(result: Result) -> str:
+    """Such as "18 MW not served, 16:00 to 19:30". Empty if all is served."""
+    if not (result.schedule.unserved and result.is_feasible):
+        return ""
+    missing = np.sum([*result.schedule.unserved.values()], axis=0)
+    if not (missing := np.where(missing > _UNSERVED_DUST, missing, 0.0)).any():
+        return ""
+    spell = Spell.of(result.case, missing)
+    when = (
+        spell.when.partition(" ")[2] if result.case.times and all(result.case.times) else spell.when
+    )
+    return f"{spell.amount} MW not served, {when}"
+
+
 def verdict(result: Result) -> str:
+    """Demand that is not served comes first, as such a schedule is never good news."""
+    return " · ".join(filter(None, (unserved_text(result), _status_text(result))))
+
+
+def _status_text(result: Result) -> str:
     broken = count(len(result.violations), "limit")
     if result.status == "infeasible":
         return "infeasible · proved: no schedule can keep every limit"
@@ -106,6 +129,8 @@ def export_warnings(result: Result, *, is_out_of_date: bool) -> list[str]:
     if not result.is_feasible:
         broken = count(len(result.violations), "limit")
         warnings.append(f"Not feasible: this schedule breaks {broken}.")
+    if unserved := unserved_text(result):
+        warnings.append(f"{sentence_case(unserved)}.")
     if is_out_of_date:
         warnings.append(OUT_OF_DATE)
     return warnings
@@ -151,6 +176,11 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
     of_the_schedule: list[tuple[str, str | float | None]] = [
         (f"Cost{'' if result.is_feasible else ' of this schedule'} ({money})", result.cost),
         *((f"{name} ({money})", part) for name, part in cost_parts(result)),
+        *zip(
+            (f"Future cost at the {end} ({money})" for end in ("start", "end")),
+            result.future_cost or (),
+            strict=False,
+        ),
         *((f"Total {gas}", total) for gas, total in result.emissions.items()),
         *(
             (f"Price of the {gas} limit ({money} a unit)", price)

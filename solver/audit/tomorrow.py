@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array
-from solver.physics.arrays.river import Lake
+from solver.physics.arrays.river import Lake, Way
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 from solver.physics.wording import intervals_text
 from solver.schedules.columns import flow_column
 from systems.model.case import Draft
+from systems.model.case.stations import wave_of
 from systems.model.problems import with_unit
 
 WARNING = "Tomorrow: "
@@ -26,13 +27,11 @@ class Threat:
     """One that prevents it."""
 
 
-def _least_release(operation: Operation, lake: Lake) -> float:
+def _least_release(operation: Operation, way: Way) -> float:
     """If the last interval's limits go on."""
     rules = operation.system.commitments
-    running = (
-        m for m in lake.machines if not (rules.can_stop[m.row, 0] or rules.is_out[m.row, -1])
-    )
-    required = 0.0 if lake.release_min is None else float(np.ravel(lake.release_min)[-1])
+    running = (m for m in way.machines if not (rules.can_stop[m.row, 0] or rules.is_out[m.row, -1]))
+    required = 0.0 if way.release_min is None else float(np.ravel(way.release_min)[-1])
     return max(required, sum(max(machine.q_limits[0], 0.0) for machine in running))
 
 
@@ -45,21 +44,21 @@ def _released_by(operation: Operation, above: int, times: Array) -> Array:
 
 
 def _threat(operation: Operation, lake: Lake) -> Threat | None:
-    system, records = operation.system, operation.system.case.lakes
-    delays = {arc.above: records[arc.above].delay for arc in lake.arcs_in}
-    end, lacking = system.edges[-1], _least_release(operation, lake) - lake.inflow[-1]
+    system, records = operation.system, operation.system.basin.ways
+    waves = {arc.above: wave_of(records[arc.above]) for arc in lake.arcs_in}
+    parts = [(n, delay, share) for n, wave in waves.items() for delay, share in wave]
+    delays = {n: min(wave)[0] for n, wave in waves.items()}
+    end = system.edges[-1]
+    lacking = sum(_least_release(operation, way) for way in lake.ways) - lake.inflow[-1]
     if not (
-        delays
-        and lake.storage
-        and lacking > 0
-        and 0 < min(delays.values()) <= max(delays.values()) <= end
+        delays and lake.storage and lacking > 0 and all(0 < delay <= end for _, delay, _ in parts)
     ):
         return None
     # Until new water can arrive, the lake has only its store and what is on its way.
     above = min(delays, key=delays.__getitem__)
-    later = np.concatenate([system.edges + delay - end for delay in delays.values()])
+    later = np.concatenate([system.edges + delay - end for _, delay, _ in parts])
     later = np.append(0, later[(later > 0) & (later <= delays[above] + TOLERANCE)])
-    arrived = sum(_released_by(operation, n, end - delay + later) for n, delay in delays.items())
+    arrived = sum(x * _released_by(operation, n, end - delay + later) for n, delay, x in parts)
     stored = operation.storage[lake.index, -1] - lake.storage.min
     short = float((lacking * later - (arrived - np.ravel(arrived)[0]) - stored).max())
     if short <= 100 * TOLERANCE * system.volume_scale(lake):

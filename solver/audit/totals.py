@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.physics.arrays.rates import COST
+from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 
 KINDS = {
@@ -15,6 +16,7 @@ KINDS = {
     "renewables": "Wind and solar",
     "batteries": "Batteries",
     "markets": "Markets",
+    "unserved": "Unserved",
 }
 
 
@@ -40,7 +42,7 @@ class Totals:
         hours_on[generators] = operation.on @ hours
         starts[generators] = operation.switches.starts.sum(axis=1)
         curtailed[wind] = curtailment(operation) @ hours
-        cost = (power * system.price) @ hours
+        cost = operation.trading_costs @ hours
         cost[system.thermal] += operation.unit_amounts(system.rates[COST]) @ hours
         if system.commitments.can_stop.any():
             cost[generators] += operation.switches.costs(system).sum(axis=1)
@@ -62,3 +64,12 @@ def kind_outputs(operation: Operation) -> dict[str, Array]:
         for group, rows in operation.system.rows.items()
         if rows.stop > rows.start
     }
+
+
+def rows_to_show(operation: Operation) -> list[int]:
+    """Every plant's, and those of the buses at which some demand is not served."""
+    system = operation.system
+    is_shown = operation.power.max(axis=1) > 10 * TOLERANCE * system.power_scale
+    is_shown[: system.unserved.start] = True
+    rows: list[int] = np.flatnonzero(is_shown).tolist()
+    return rows

@@ -15,8 +15,9 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import limits
 from solver.physics.limit import TOLERANCE, Breach, Limit, Zone, beyond
 from solver.physics.operation import Operation
+from solver.physics.rules import outages
 from solver.physics.rules.user_rules import soft_limits
-from solver.result import Iteration, Result, Status, Violation
+from solver.result import BindingOutage, Iteration, Result, Status, Violation
 from solver.schedules.conversion import schedule_of
 from systems.model.checks.places import interval_name
 from systems.model.fields import Column, sentence_case, units_of
@@ -94,8 +95,20 @@ def _cost_parts(operation: Operation) -> dict[str, float]:
     system = operation.system
     fuel = operation.unit_amounts(system.rates[COST]).sum(axis=0) * system.hours
     names = ["starts", "purchases", "stored", *["penalties", "reserve"] * (system.case.format > 2)]
+    names += ["unserved"] * (system.case.format > 3)
     parts = {"fuel": fuel, **dict.fromkeys(names, 0.0), **operation.other_costs}
     return {name: float(np.nan_to_num(np.sum(part))) for name, part in parts.items()}
+
+
+def binding_outages(operation: Operation) -> Iterator[BindingOutage]:
+    near = 10 * TOLERANCE * operation.system.power_scale
+    for limit in outages.limits(operation, False):
+        line = limit.owners[0]
+        after, usual = limit.value[0], operation.flow[operation.system.number_of(*line)]
+        # A line that is full already would seem to bind after every distant loss.
+        is_moved = np.abs(after - usual) > near
+        for k in np.flatnonzero((np.abs(limit.clearance()[0]) <= near) & is_moved).tolist():
+            yield BindingOutage(lost=limit.lost.name, line=line.name, interval=k + 1, flow=after[k])
 
 
 def contract_notes(operation: Operation) -> Iterator[str]:
@@ -128,6 +141,9 @@ def audit(
         }
         objective = float(np.nan_to_num(operation.objective))
         costs = _cost_parts(operation)
+        record["outages"] = tuple(binding_outages(operation))
+        if system.cuts:
+            record["future_cost"] = np.nan_to_num(operation.future_costs[[0, -1]]).tolist()
     bound, found_gap, notes = outcome.lower_bound, None, outcome.notes
     if not (violations and outcome.proved_infeasible):
         notes = (*notes, *contract_notes(operation))

@@ -60,5 +60,9 @@ def _run(run: Run, settings: AutoSettings) -> Outcome:
 
 
 AUTO = Method(
-    "auto", "The best schedule, with a proof of how close to optimal it is.", AutoSettings, _run
+    "auto",
+    "The best schedule, with a proof of how close to optimal it is.",
+    AutoSettings,
+    _run,
+    known_format=4,
 )

@@ -127,8 +127,8 @@ def _set_states(model: Formulation, x: Array, row: int, wanted: Mask) -> None:
 
 def _alike(model: Formulation) -> Iterator[dict[int, float]]:
     """Machines that can stand in for one another, by row, each with its size."""
-    for lake in model.system.lakes:
-        own = (m for m in lake.machines if m.row in model.states and not m.plant.pump)
+    for way in model.system.ways:
+        own = (m for m in way.machines if m.row in model.states and not m.plant.pump)
         yield {machine.row: machine.flow_scale for machine in own}
 
 

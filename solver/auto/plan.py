@@ -34,7 +34,7 @@ from solver.optimize.tasks.fixing import (
 from solver.optimize.tasks.hops import Hops
 from solver.optimize.tasks.plant_by_plant import PlantByPlant
 from solver.optimize.tasks.polygons import Polygons
-from solver.optimize.tasks.ranges import Narrowing, WholeNarrowing
+from solver.optimize.tasks.ranges import Narrowing, NarrowPolygons, WholeNarrowing
 from solver.optimize.tasks.root import MOST_COLUMNS, Root, Rounds
 from solver.optimize.tasks.rounding import Rounding
 from solver.optimize.tasks.tree import Tree
@@ -43,7 +43,7 @@ from solver.optimize.tasks.windows import Neighbourhoods, Sweeps
 LARGE, _VAST = 2500, 30_000
 """Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
 _MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
-_FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS = 16, 60, 30
+_FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS, _FEW_WAY_HOURS = 16, 60, 30, 40
 _PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
 _MOST_UNITS_IN_SETS = 40
@@ -54,7 +54,7 @@ _BYTES_OF_A_VARIABLE, _BYTES_FOR_SEARCHES = 5e3, 1e9
 _EASY_CASE = 0.15
 """The work in which the proof alone settles an easy case."""
 _FIRST = ("smooth solve", "merit order", "relaxation")
-_PROOFS = ("narrowing", "tree", "branching", "polygons", "blocks")
+_PROOFS = ("narrowing", "tree", "branching", "narrow polygons", "polygons", "blocks")
 Search = Callable[[np.random.Generator], Task]
 
 
@@ -65,8 +65,10 @@ class _Planner:
         self.size = len(program.lower)
         # Ripples need polygons and IPOPT at any size.
         self.is_large = self.size > LARGE and not program.has_ripples
-        self.has_stations = bool(self.system.turbines)
+        self.has_stations = bool(self.system.stations)
         self.has_states = bool(problem.formulation.states)
+        switches = problem.formulation.switches
+        self.has_free_states = bool((program.lower < program.upper)[switches].any())
         self.has_thermal_states = bool(self.system.commitments.can_stop[self.system.thermal].any())
         self.is_linear = program.is_linear and not program.zones
         self.goes_along_time = self.has_stations or (self.is_large and not self.has_states)
@@ -97,8 +99,10 @@ class _Planner:
         # A store makes each pivot of the simplex method dear.
         widest = _MOST_FOR_A_SIMPLEX_WITH_STORES if self.has_stores else MOST_COLUMNS
         suits_simplex = width <= widest and not (self.has_stations and self.is_large)
+        # Lines, cuts and many rivers tie the plants too closely for prices alone to steer them.
+        is_tied = self.system.network or self.system.cuts or len(self.system.lakes) > _FEW_PLANTS
         return Rounds(
-            by_plants=is_fleet and width > MOST_COLUMNS and not self.system.network,
+            by_plants=is_fleet and width > MOST_COLUMNS and not is_tied,
             by_interior_points=0 if not self.is_large else 2 if suits_simplex else 8,
             by_simplex=8 if suits_simplex else 0,
             worth_another=2e-3 if self.has_stations else 1e-4,
@@ -151,7 +155,13 @@ class _Planner:
     def proofs(self) -> Iterator[Job]:
         problem, model, program = self.problem, self.problem.relaxed, self.program
         has_tree = False
-        if self.has_stations and not self.has_thermal_states:
+        count = len(self.system.hours)
+        is_small = len(self.system.turbines) * count <= _FEW_TURBINE_HOURS
+        is_tiny = self.has_stations and is_small and len(self.system.ways) * count <= _FEW_WAY_HOURS
+        if is_tiny and not self.is_large:
+            last = (*_FIRST, "rounding", "plant by plant")
+            yield Job("narrow polygons", NarrowPolygons(problem), Role.PROOF, 2.0, last)
+        elif self.has_stations and not self.has_thermal_states:
             yield Job("narrowing", Narrowing(problem), Role.PROOF, 2.0, (*_FIRST, "rounding"))
         elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
             has_tree = True
@@ -159,12 +169,13 @@ class _Planner:
         elif self.has_stations and not self.is_large:
             yield Job("tree", Tree(), Role.PROOF, 0.5, _FIRST, waits=_EASY_CASE)
         after: tuple[str, ...] = _FIRST if self.is_large else (*_FIRST, "rounding")
-        if self.has_stations and not self.is_large:
-            yield Job("branching", WholeNarrowing(problem), Role.PROOF, 2.0, after)
+        if self.has_stations and not (self.is_large or is_tiny):
+            branching = WholeNarrowing(problem)
+            yield Job("branching", branching, Role.PROOF, 2.0, after, builds_on="narrowing")
         is_slow = self.has_stations or len(model.program.lower) > _MOST_IN_POLYGONS
         if self.is_large and is_slow and not self.is_linear:
             return
-        if len(self.system.turbines) * len(self.system.hours) > _FEW_TURBINE_HOURS:
+        if not is_small:
             after = (*after, "branching")
         narrows = not program.has_choices and not self.has_stations
         has_curves = not (program.is_linear or self.has_stations or has_tree)
@@ -215,7 +226,7 @@ class _Planner:
             # A large sweep is wasted on a schedule that is about to be replaced.
             after = ("rounding", "plant by plant") if self.is_large else ("rounding",)
             yield from self.copies("sweeps", sweeps, *after)
-        elif self.has_states and not program.has_ripples:
+        elif self.has_free_states and not program.has_ripples:
             reach = 800 if has_long_memory(program) else 0
             search = partial(Neighbourhoods, problem, columns_in_reach=reach)
             yield from self.copies("neighbourhoods", search, "thresholds")

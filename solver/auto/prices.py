@@ -63,7 +63,7 @@ def prices_at(
             found[key] = Price(savings, np.zeros(len(savings), dtype=bool), priced.unit)
     return Prices(
         found,
-        are_local=bool(program.zones or formulation.system.turbines) or program.has_ripples,
+        are_local=bool(program.zones or formulation.system.stations) or program.has_ripples,
         are_rough=holds_sides or bool(max(tolerance, np.max(np.abs(errors))) > _ROUGH_ERROR),
         hold_states=bool(formulation.system.commitments.can_stop.any()),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from solver.arrays import Array, Indexes, Mask, Range
 from solver.audit.verdict import passes
 from solver.auto.merit_order import states_above
+from solver.auto.outages import NEARLY_FULL, watching_more
 from solver.formulation.problem import Formulation
 from solver.formulation.statement import Near, StationsAs
 from solver.formulation.stations.relaxation import level_slack
@@ -180,7 +181,7 @@ class CaseModel:
         if self.program is plain.program:
             return problem.dispatch(plain.settled(x[: len(plain.program.lower)]), stop, idle_rows)
         operation = self.aggregated.operation(x)
-        if problem.system.turbines:
+        if problem.system.stations:
             # Rounded flows may run a lake dry. The point's own levels are far nearer the end.
             storage = self.formulation.storages(self.aggregated.shared_equally(x))
             heads = net_heads(problem.system, storage, operation.release, operation.discharge)
@@ -212,10 +213,17 @@ class CaseProblem:
 
     @cached_property
     def relaxed(self) -> CaseModel:
-        return self.narrowed({}) if self.system.turbines else self.exact
+        return self.narrowed({}) if self.system.stations else self.exact
 
-    def narrowed(self, ranges: Mapping[Key, Range]) -> CaseModel:
-        return CaseModel(self, self._stated(self.stations_as, ranges))
+    def formulation_for_prices(self, schedule: Operation) -> Formulation:
+        """With its full costs, and with every outage that a small change could make bind."""
+        if wider := watching_more(self.system, schedule.flow, NEARLY_FULL):
+            return Formulation(wider)
+        return Formulation(self.system) if self.has_capped_costs else self.formulation
+
+    def narrowed(self, ranges: Mapping[Key, Range], *, exactly: bool = False) -> CaseModel:
+        stations = StationsAs.PIECES if exactly else self.stations_as
+        return CaseModel(self, self._stated(stations, ranges))
 
     def estimate(
         self, model: Model, x: Array, root: Relaxed | None
@@ -224,7 +232,7 @@ class CaseProblem:
 
         assert isinstance(model, CaseModel)
         x = x[: len(model.program.lower)]
-        if self.system.turbines:
+        if self.system.stations:
             source, plain = model.formulation, model.aggregated.spread(x)
             near = source.around(
                 model.aggregated.shared_equally(x), _energy_prices(self.system, root)
@@ -258,7 +266,8 @@ class CaseProblem:
             found = audited(
                 operation, solution if is_local_optimum else replace(solution, is_optimum=False)
             )
-            if found.is_feasible:
+            # A repair would hide the outage that is to be watched next.
+            if found.is_feasible or watching_more(self.system, operation.flow):
                 return found
         return self.repair.audited(operation)
 
@@ -274,4 +283,8 @@ class CaseProblem:
         # A rule or a line may need an output on another side of a corner than x has it.
         if has_failed and (case.rules or case.lines) and (rough := solver.across_corners(x)):
             solution = solver.polish(model.settled(rough.x), idle_rows, self.steps)
-        return self.candidate(solution)
+        found = self.candidate(solution)
+        if solution and solution.has_converged and found and not found.is_feasible:
+            # Rounding adds up in a lake, and the audit allows little where little flows.
+            return self.candidate(solver.at_a_vertex(solution.x)) or found
+        return found

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from solver.audit.causes import first_few
 from solver.audit.verdict import Outcome, passes
 from solver.auto.diagnosis.remedies import Closest
 from solver.auto.finish.result import UNFINISHED, Finish
+from solver.auto.outages import outgrown_by
 from solver.auto.problem import CaseProblem, Repair, audited
 from solver.auto.searches.starts import Earlier, Smooth, best_guess, by_repair
 from solver.method import Run
-from solver.optimize.findings import Bound
+from solver.optimize.findings import Bound, Finding
 from solver.optimize.scheduler import Job, Role, Scheduler, Turn
 from solver.optimize.state import ContradictedProof, State
+from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
 from systems.log import log_failure
 
@@ -34,10 +37,25 @@ class _Once:
         return True
 
 
+class _Round(Scheduler):
+    """It ends as soon as a finding shows that the program lacks the limits of some outages."""
+
+    def __init__(self, system: System, *given: Any) -> None:
+        super().__init__(*given)
+        self.system = system
+
+    def take(self, turn: Turn, finding: Finding) -> None:
+        if not self.is_closing and (wider := outgrown_by(self.system, self.state, finding)):
+            if not self.has_ended:
+                self.system = wider
+            self.end()
+        super().take(turn, finding)
+
+
 class _Solve:
     def __init__(self, run: Run, workers: int) -> None:
         self._run, self._workers, self.repair = run, workers, Repair(run.system)
-        self._reported = (math.inf, -math.inf, 0.0)
+        self.system, self._reported = run.system, (math.inf, -math.inf, 0.0)
 
     def first_state(self, gap: float) -> State:
         """Even Stop waits for this: it is quicker than listing every fault of a mere guess."""
@@ -52,10 +70,10 @@ class _Solve:
         run = self._run
         causes = () if turn.state.best else first_few(arithmetic_causes(run.system))
         if causes:
-            turn.add([Job("remedies", Closest(run.system, self.repair, causes), Role.FINISH)])
+            turn.add([Job("remedies", Closest(self.system, self.repair, causes), Role.FINISH)])
             turn.report(Bound(math.inf))
             return
-        problem = CaseProblem(run.system, self.repair)
+        problem = CaseProblem(self.system, self.repair)
         finish = Finish(problem, run.seconds + run.remaining)
         jobs = [
             Job("finish", finish, Role.FINISH, repeats=True, expected_work=finish.expected_work)
@@ -120,6 +138,12 @@ class _Solve:
 def solve_globally(run: Run, gap: float, workers: int, most_work: float) -> Outcome:
     solve = _Solve(run, workers)
     with np.errstate(all="ignore"):
-        scheduler = Scheduler(solve.first_state(gap), run, workers, most_work)
-        scheduler.add([Job("model", _Once(solve.build), Role.OPENING)])
-        return solve.outcome(scheduler.run(solve.watch))
+        state = solve.first_state(gap)
+        while True:
+            scheduler = _Round(solve.system, state, run, workers, most_work)
+            scheduler.add([Job("model", _Once(solve.build), Role.OPENING)])
+            state = scheduler.run(solve.watch)
+            if scheduler.system is solve.system or run.should_stop():
+                return solve.outcome(state)
+            solve.system, most_work = scheduler.system, scheduler.work_left
+            state = replace(state, root=None, relaxed=None)

@@ -19,7 +19,7 @@ _OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv")
 _PAIRED_FLAGS = {
     "--table": (
         "NAME=FILE",
-        "replace a table by a file: demand, losses, or a list such as thermal or lines; repeatable",
+        "replace a table by a file: demand, losses, cuts, or a list such as thermal; repeatable",
     ),
     "--series": (
         "[SERIES=]FILE",
@@ -92,6 +92,13 @@ def add_case(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--network", action="store_true", help="keep a MATPOWER file's buses and line limits"
+    )
+    parser.add_argument(
+        "--trips",
+        type=names,
+        default=[],
+        metavar="LINES",
+        help="the lines whose loss the schedule must survive: all, or such as L1,L7",
     )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet to read of a workbook of tables")
     parser.add_argument(
@@ -185,6 +192,7 @@ def table_options(arguments: Namespace) -> Options:
         end=arguments.end,
         sheet=arguments.sheet,
         keeps_network=arguments.network,
+        trips=tuple(arguments.trips),
     )
 
 

@@ -9,7 +9,7 @@ from solver.export.tables import Rows
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.operation import Operation
 from solver.physics.wording import intervals_text, rule_column
-from solver.result import Result
+from solver.result import BindingOutage, Result
 from solver.schedules.columns import rule_price_column
 from systems.model.case import Case
 from systems.model.fields import units_of
@@ -93,6 +93,21 @@ def full_line_rows(operation: Operation) -> Rows:
     return [header, *(rows or [["none", *[None] * 5]])]
 
 
+def outage_rows(result: Result) -> Rows:
+    """The losses that the schedule only just survives."""
+    case, found = result.case, dict[tuple[str, str], list[BindingOutage]]()
+    for outage in result.outages:
+        found.setdefault((outage.line, outage.lost), []).append(outage)
+    rows: Rows = []
+    for pair, some in sorted(found.items(), key=lambda item: -len(item[1])):
+        binds = np.isin(range(len(case.hours)), [outage.interval - 1 for outage in some])
+        flow = max(abs(outage.flow) for outage in some)
+        hours = float(np.dot(binds, case.hours))
+        rows.append([*pair, _clean(flow), _clean(hours), intervals_text(case, binds)])
+    header: list[object] = ["Line at its emergency limit", "After the loss of", "Flow (MW)"]
+    return [[*header, "For (h)", "When"], *rows] if rows else []
+
+
 def line_rows(result: Result, operation: Operation, k: int) -> Rows:
     """In one interval, the most loaded first."""
     shares, prices = loadings(operation)[:, k], result.bus_prices
@@ -111,5 +126,6 @@ def contract_tables(result: Result, operation: Operation) -> list[Rows]:
         rule_rows(result, operation),
         reserve_rows(result, operation),
         full_line_rows(operation),
+        outage_rows(result),
     )
     return [table for table in tables if table]

@@ -9,8 +9,9 @@ from solver.arrays import Array
 from solver.audit.explanation import state_of
 from solver.audit.summary import overrun_texts, verdict
 from solver.audit.tomorrow import WARNING
+from solver.audit.totals import rows_to_show
 from solver.export.tables import Rows
-from solver.physics.arrays.river import Lake
+from solver.physics.arrays.river import Way
 from solver.physics.operation import Operation
 from solver.result import Result
 from solver.schedules.columns import flow_column
@@ -59,17 +60,15 @@ def _output_column(operation: Operation, row: int) -> list[object]:
     return [f"{operation.system.names[row]} (MW)", *cells]
 
 
-def _water_columns(operation: Operation, lake: Lake) -> Iterator[list[object]]:
-    name, flows = lake.owner.name, {}
-    if lake.machines:
-        flows["discharge"] = lake.through_machines(operation.discharge)
-    if operation.spill[lake.index].max() > 1e-4 * lake.flow_scale:
-        flows["spill"] = operation.spill[lake.index]
+def _flow_columns(operation: Operation, way: Way) -> Iterator[list[object]]:
+    flows = {}
+    if way.machines:
+        flows["discharge"] = way.through_machines(operation.discharge)
+    if operation.spill[way.index].max() > 1e-4 * way.flow_scale:
+        flows["spill"] = operation.spill[way.index]
     for quantity, flow in flows.items():
-        column = flow_column(operation.system.case, quantity, name)
-        yield [column.title, *_rounded(column.scale * flow, column.scale * lake.flow_scale)]
-    if lake.levels:
-        yield [f"{name} level (m)", *operation.level(lake).round(2).tolist()]
+        column = flow_column(operation.system.case, quantity, way.owner.name)
+        yield [column.title, *_rounded(column.scale * flow, column.scale * way.flow_scale)]
 
 
 def set_point_rows(operation: Operation) -> Rows:
@@ -80,10 +79,14 @@ def set_point_rows(operation: Operation) -> Rows:
     system = operation.system
     turbines = {turbine.row for turbine in system.turbines}
     columns: Rows = [["Time", *clock_times(system.case)]]
-    columns += [_output_column(operation, n) for n in range(len(system.names)) if n not in turbines]
+    columns += [_output_column(operation, n) for n in rows_to_show(operation) if n not in turbines]
     for lake in system.lakes:
-        columns += [_output_column(operation, m.row) for m in lake.machines if m.row in turbines]
-        columns += _water_columns(operation, lake)
+        for way in lake.ways:
+            columns += [_output_column(operation, m.row) for m in way.machines if m.row in turbines]
+            columns += _flow_columns(operation, way)
+        if lake.levels:
+            levels = operation.level(lake).round(2).tolist()
+            columns.append([f"{lake.owner.name} level (m)", *levels])
     return [list(row) for row in zip(*columns, strict=True)]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Array
-from solver.audit.totals import Totals
+from solver.audit.totals import Totals, rows_to_show
 from solver.export.tables import Rows
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
@@ -50,7 +50,8 @@ def plant_rows(operation: Operation) -> Rows:
         f"Cost ({money})": _cells(cost),
         f"Mean cost ({money}/MWh)": _cells(mean_cost),
     }
-    return _table(system.names, columns, *(["Starts"] if can_be_off else []))
+    rows = _table(system.names, columns, *(["Starts"] if can_be_off else []))
+    return [rows[0], *(rows[1 + row] for row in rows_to_show(operation))]
 
 
 def _divisor(net: Array, totals: Totals, dust: float) -> Array:
@@ -64,15 +65,18 @@ def water_rows(operation: Operation) -> Rows:
     if not (lakes := system.lakes):
         return []
     unit, hours, discharge = system.case.water_unit, system.hours, operation.discharge
-    dust = TOLERANCE * min(map(system.volume_scale, lakes))
-    first = np.array([lake.storage.initial if lake.storage else np.nan for lake in lakes])
-    last = np.where(np.isnan(first), np.nan, operation.storage[:, -1])
+    dust, ways = TOLERANCE * min(map(system.volume_scale, lakes)), system.ways
+    first, last = np.full((2, len(ways)), np.nan)
+    for n, lake in enumerate(lakes):
+        if lake.storage:
+            first[n], last[n] = lake.storage.initial, operation.storage[n, -1]
 
     def volumes(flow: Array) -> list[float | None]:
-        return _cells(np.array([lake.through_machines(flow) for lake in lakes]) @ hours, dust)
+        return _cells(np.array([way.through_machines(flow) for way in ways]) @ hours, dust)
 
     def levels(storage: Array) -> list[float | None]:
-        return [float(lake.levels(storage[lake.index])) if lake.levels else None for lake in lakes]
+        own = [float(lake.levels(storage[lake.index])) if lake.levels else None for lake in lakes]
+        return [*own, *[None] * (len(ways) - len(lakes))]
 
     columns = {
         f"Water used ({unit})": volumes(np.maximum(discharge, 0)),
@@ -83,7 +87,7 @@ def water_rows(operation: Operation) -> Rows:
         f"Stored at first ({unit})": _cells(first),
         f"Stored at last ({unit})": _cells(last, dust),
     }
-    return _table([lake.owner.name for lake in lakes], columns)
+    return _table([way.owner.name for way in ways], columns)
 
 
 def turbine_rows(operation: Operation) -> Rows:
@@ -99,7 +103,7 @@ def turbine_rows(operation: Operation) -> Rows:
             ).tolist()
         figures = np.array([totals.given, totals.hours_on])[:, turbine.row].round(6).tolist()
         starts = int(totals.starts[turbine.row])
-        rows.append([turbine.plant.name, turbine.plant.reservoir, *figures, starts, *means])
+        rows.append([turbine.plant.name, turbine.plant.way, *figures, starts, *means])
     header: list[object] = ["Turbine", "Station", "Energy (MWh)", "Hours on", "Starts"]
     return [[*header, "Mean net head (m)", "Mean efficiency (%)"], *rows] if rows else []
 
@@ -110,6 +114,7 @@ def system_rows(operation: Operation) -> Rows:
     case, markets = system.case, system.rows["markets"]
     energies = {
         "Demand": (system.demand @ system.hours, True),
+        "Not served": (operation.unserved @ system.hours, case.shed_price),
         "Losses": (operation.loss @ system.hours, case.losses),
         "Curtailed": (np.nansum(totals.curtailed), case.renewables),
         "Bought": (totals.given[markets].sum(), case.markets),

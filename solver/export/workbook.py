@@ -70,7 +70,7 @@ def _add_page(book: Any, name: str, warnings: list[str], items: Rows, *tables: R
 
 def _dispatch_chart(book: Any, result: Result) -> Any:
     """Of many plants, by kind, from a sheet of its own."""
-    name, stacked = "schedule", len(result.case.plants)
+    name, stacked = "schedule", len(result.case.plants) + len(result.schedule.unserved)
     if stacked > _MOST_PLANTS_CHARTED:
         kinds = kind_outputs(result_operation(result))
         name, stacked = "by kind", len(kinds)

@@ -16,11 +16,13 @@ from solver.formulation.rules import (
     hydro,
     markets,
     network,
+    outages,
     outputs,
     products,
     pumps,
     ramps,
     reserve,
+    spillways,
     stations,
     user_rules,
     water,
@@ -28,6 +30,7 @@ from solver.formulation.rules import (
 )
 from solver.formulation.statement import Near, Statement, StationsAs
 from solver.formulation.stations import relaxation
+from solver.formulation.stores import state_cuts
 from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
 from solver.physics.arrays.river import Hydro
@@ -45,8 +48,10 @@ def _water_prices(system: System) -> list[float]:
     prices = []
     for turbine in system.turbines:
         lake, (_, flow) = system.lake_of(turbine), turbine.q_limits
-        if lake.storage and lake.storage.value and turbine.plant.p_max:
-            prices.append(abs(lake.storage.value) * flow / turbine.plant.p_max)
+        value = abs(lake.storage.value) if lake.storage else 0.0
+        value += float(np.abs(system.cuts.values[:, lake.index]).mean()) if system.cuts else 0.0
+        if value and turbine.plant.p_max:
+            prices.append(value * flow / turbine.plant.p_max)
     return prices
 
 
@@ -55,8 +60,9 @@ def _objective_scale(system: System) -> float:
     high = np.minimum(system.p_max, system.power_scale)[system.thermal]
     slopes = np.abs(system.objective.slope(np.array([high / 2, high]))).ravel()
     if not slopes.any():
-        markets = [np.median(row[row > 0]) for row in np.abs(system.price) if row.any()]
-        slopes = system.objective.money * np.array([*markets, *_water_prices(system)] or [1.0])
+        traded = np.abs(system.price[: system.unserved.start])
+        prices = [*(np.median(row[row > 0]) for row in traded if row.any()), *_water_prices(system)]
+        slopes = system.objective.money * np.array(prices or [system.case.shed_price or 1.0])
     # The lower median, as a unit that stands for load shedding is priced far above the rest.
     typical = np.quantile(slopes, 0.5, method="lower") or slopes.max() or 1.0
     return float(typical * system.power_scale * system.hours.mean())
@@ -97,7 +103,7 @@ def _state_stations(model: Statement) -> None:
         relaxation.state_estimate(model)
     elif model.stations in (StationsAs.TABLES, StationsAs.PIECES):
         stations.state(model)
-    elif model.system.turbines:
+    elif model.system.stations:
         relaxation.state_relaxation(model)
 
 
@@ -115,9 +121,12 @@ PARTS: list[Callable[[Statement], None]] = [
     _state_rivers,
     products.state_needs,
     balance.state,
+    state_cuts,
     network.state,
+    outages.state,
     balance.state_capacity,
     _state_stations,
+    spillways.state,
     user_rules.state,
 ]
 """Each states its variables and rows, and may use the variables of those before it.
@@ -166,9 +175,11 @@ class Formulation(Statement):
         self._aim, self._pull = self.point(target), np.zeros_like(scale)
         self._pull[self.power] = (scale[self.power] / self.system.power_scale) ** 2
         for machine in self.system.machines:
-            power, lake = self.power[machine.row], self.system.lake_of(machine)
-            if lake.index in self.spill:
-                self._pull[self.spill[lake.index]] = self._pull[power]
+            power = self.power[machine.row]
+            for way in (
+                way for way in self.system.lake_of(machine).ways if way.index in self.spill
+            ):
+                self._pull[self.spill[way.index]] = self._pull[power]
             if machine.is_by_discharge:
                 self._pull[self.discharge[machine.index]] = self._pull[power]
                 self._pull[power] = 0.0
@@ -207,9 +218,12 @@ class Formulation(Statement):
             if plant.pump:
                 draw = np.clip(-values[self.power[row]], plant.pump.p_min, plant.pump.p_max)
                 decisions[row] -= np.where(x[self.pumping[row]] > 0.5, draw, 0.0)
-        spill = np.zeros((len(system.lakes), self.count))
+        spill = np.zeros((len(system.ways), self.count))
         for index, variables in self.spill.items():
-            spill[index] = np.minimum(values[variables], system.lakes[index].spill_max)
+            spillway = system.ways[index].spillway
+            spill[index] = np.minimum(
+                values[variables], np.inf if spillway.overflow else spillway.limit
+            )
         flow = values[self.flow]
         if system.network and not self.elastic:
             flow[~system.network.is_tie] = np.nan
@@ -230,8 +244,8 @@ class Formulation(Statement):
             own *= np.minimum(product.wanted / np.maximum(own.sum(axis=0), _DUST), 1.0)
         return held
 
-    def _by_lake(self, variables: dict[int, Indexes], x: Array) -> Array:
-        values = np.zeros((len(self.system.lakes), self.count))
+    def _table(self, variables: dict[int, Indexes], count: int, x: Array) -> Array:
+        values = np.zeros((count, self.count))
         for index, own in variables.items():
             values[index] = x[own] * self.program.scale[own]
         return values
@@ -239,11 +253,11 @@ class Formulation(Statement):
     def storages(self, x: Array) -> Array:
         stores = (lake.storage for lake in self.system.lakes)
         initial = column(store.initial if store else None for store in stores)
-        return initial + self._by_lake(self.volume, x)
+        return initial + self._table(self.volume, len(initial), x)
 
     def around(self, x: Array, energy_price: Array) -> Near:
         flows = np.array([self.discharge[machine.index] for machine in self.system.machines])
-        spill = np.maximum(self._by_lake(self.spill, x), 0.0)
+        spill = np.maximum(self._table(self.spill, len(self.system.ways), x), 0.0)
         return Near(self.storages(x), spill, x[flows] * self.program.scale[flows], energy_price)
 
     def fitted(self, x: Array) -> Array:
@@ -253,4 +267,4 @@ class Formulation(Statement):
 
     def settled(self, x: Array) -> Array:
         """A point with whole numbers that agree with its outputs, as a relaxation's may not."""
-        return self.point(self.operation(x)) if self.program.has_held or self.system.turbines else x
+        return self.point(self.operation(x)) if self.program.has_held or self.system.stations else x

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from solver.arrays import Array
 from solver.formulation.stations.heads import most_idle_flow
 from solver.physics.arrays.curves import quadratic_range
-from solver.physics.arrays.river import Hydro, Lake, Machine, Runner
+from solver.physics.arrays.river import Hydro, Lake, Machine, Runner, Way
 from solver.physics.arrays.system import System
 from solver.physics.ranges import cascade_range, output_range
 from systems.model.case import GROUPS, Battery, Storage
@@ -87,7 +87,7 @@ class _Reach:
         for lake in system.upstream_first:
             own = float(np.abs(lake.supply).sum())
             own += horizon * sum(map(_most_lifted, lake.machines))
-            own += sum(water[arc.above] for arc in lake.arcs_in)
+            own += sum(water[above] for above in system.basin.lakes_above(lake.index))
             is_plain = lake.storage and not any(map(self._may_gain_water, lake.machines))
             stored = abs(lake.storage.initial - lake.storage.min) if lake.storage else 0.0
             passed = horizon * sum(map(self._most_discharge, lake.machines))
@@ -110,26 +110,29 @@ class _Reach:
         return float(np.abs(machine.curve.range(*ends)).max())
 
     def _flow(self, lake: Lake) -> float:
-        least = 0.0 if lake.release_min is None else float(lake.release_min.max())
+        least = max(0.0 if way.release_min is None else way.release_min.max() for way in lake.ways)
         minimums = (max(machine.q_limits[0], 0.0) for machine in lake.machines)
         return max(self._water[lake.index] / self._shortest, least, *minimums) or lake.flow_scale
 
-    def _highest_head(self, lake: Lake) -> float:
+    def _highest_head(self, turbine: Runner) -> float:
+        lake, way = self._system.lake_of(turbine), self._system.ways[turbine.way]
         assert lake.levels and lake.storage
         volumes = np.array([lake.storage.initial, lake.storage.min, lake.storage.max])
         tails = []
-        if lake.tailwater:
-            tails.append(lake.tailwater.range(np.zeros(1), np.array([2 * self._flow(lake)]))[0][0])
-        if (below := self._system.reservoir_below(lake)) and below.levels and below.storage:
+        if way.tailwater:
+            tails.append(way.tailwater.range(np.zeros(1), np.array([2 * self._flow(lake)]))[0][0])
+        if (below := self._system.reservoir_below(way)) and below.levels and below.storage:
             tails.append(below.levels(np.array([below.storage.initial, below.storage.min])).min())
         return float(lake.levels(volumes).max() - max(tails))
 
     def _output_by_law(self, machine: Machine) -> float:
         lake = self._system.lake_of(machine)
         if isinstance(machine, Runner):
+            if machine.plant.is_only_a_pump:
+                return 0.0
             ends = np.array(machine.q_limits)[:, None]
             best = max(float(curve.range(*ends)[1][0]) for curve in machine.law.curves)
-            return machine.law.constant * best * machine.q_limits[1] * self._highest_head(lake)
+            return machine.law.constant * best * machine.q_limits[1] * self._highest_head(machine)
         assert isinstance(machine, Hydro)
         if not machine.curve:
             return cascade_range(machine)[1]
@@ -164,13 +167,13 @@ class _Reach:
     def _discharge(self, machine: Machine) -> float:
         lake = self._system.lake_of(machine)
         most = self._flow(lake) if lake.storage else np.inf
-        if not isinstance(machine, Runner):
+        if not isinstance(machine, Runner) or machine.plant.is_only_a_pump:
             return most
         if self._reserve:
             return np.inf  # Its output at `q_max` is a ceiling for reserve.
         # Its output is never negative, so its own flow cannot lose more than the whole head.
         loss = sum(c.loss for c in self._system.conduits if machine.index in c.machines)
-        through = np.sqrt(max(self._highest_head(lake), 0.0) / loss) if loss else np.inf
+        through = np.sqrt(max(self._highest_head(machine), 0.0) / loss) if loss else np.inf
         return min(most, max(through, machine.q_limits[0], most_idle_flow(machine)))
 
     def _battery(self, row: int, battery: Battery) -> Battery:
@@ -186,8 +189,15 @@ class _Reach:
             charge_max=min(self._intake(row), swing),
         )
 
+    def _way(self, way: Way, record: Any) -> Any:
+        flow, spillway = self._flow(self._system.lakes[way.lake]), way.spillway
+        if np.isinf(spillway.limit).all():
+            is_far = spillway.most.max() > _FAR * flow
+            return record.model_copy(update={"spill_max": _SPARE * flow}) if is_far else record
+        return _lowered(record, spill_max=flow)
+
     def _lake(self, lake: Lake, record: Any) -> Any:
-        record = _lowered(record, spill_max=self._flow(lake))
+        record = self._way(lake.river, record)
         if not lake.storage:
             return record
         coming = max(self._water[lake.index], self._system.volume_scale(lake))
@@ -222,6 +232,7 @@ class _Reach:
         }
         lakes = system.lakes[len(case.hydro) :]
         lists["reservoirs"] = tuple(map(self._lake, lakes, case.reservoirs))
+        lists["outlets"] = tuple(map(self._way, system.ways[len(system.lakes) :], case.outlets))
         room = (np.maximum(system.p_max, 0.0) - np.minimum(system.p_min, 0.0))[:, 0]
         lists["reserves"] = tuple(
             _lowered(product.record, sell_max=float(room @ product.may_hold))
@@ -236,5 +247,8 @@ def within_reach(system: System) -> System:
             lists = _Reach(system).lists()
         if all(records == getattr(system.case, name) for name, records in lists.items()):
             break
-        system = System(system.case.model_copy(update=lists), system.weights)
+        before, system = system, System(system.case.model_copy(update=lists), system.weights)
+        system.watched = before.watched
+        if system.network and before.network:
+            system.network = before.network  # It has no limit that changes, and is slow to make.
     return system

@@ -68,6 +68,15 @@ class States:
     last_ceiling: Array
 
 
+@dataclass(frozen=True)
+class Content:
+    """What a store has at the end: `first`, plus `given`, plus Σ factor · variable."""
+
+    first: float
+    given: float
+    parts: list[tuple[Indexes, Array]]
+
+
 class Statement:
     """The `elastic` kinds of limit may be passed at a price, which is then the whole objective."""
 
@@ -84,7 +93,7 @@ class Statement:
         self.money, self.stations = money, stations
         """The first is the weight on costs other than fuel."""
         self.near = stations if isinstance(stations, Near) else None
-        self.has_tables = bool(system.turbines) and stations is StationsAs.TABLES
+        self.has_tables = bool(system.stations) and stations is StationsAs.TABLES
         self.has_energy_balances = stations is StationsAs.TIGHT_RELAXATION
         self.system, self.elastic, self.count = system, elastic, len(system.hours)
         self.program, self.every = (
@@ -111,10 +120,13 @@ class Statement:
         self.turbined: dict[int, Indexes] = {}
         """The same as the discharge, but for a plant with a pump."""
         self.discharge: dict[int, Indexes] = {}
-        """By machine. The next three are by lake."""
+        """By machine. The next two are by way."""
         self.spill: dict[int, Indexes] = {}
         self.release: dict[int, Indexes] = {}
         self.volume: dict[int, Indexes] = {}
+        """By lake."""
+        self.contents: dict[int, Content] = {}
+        """By the number of a store among the lakes, and then the batteries."""
         self.leeway = _MOST_SLACK if {*elastic} & {"target", "storage", "plant"} else 0.0
         self.storage_ranges = storage_ranges(system, self.leeway)
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []

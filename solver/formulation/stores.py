@@ -1,4 +1,4 @@
-"""The end of a store: its final level, and the worth of what is left."""
+"""The end of a store: its final level, and the worth of what is left, alone and by the cuts."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Array, Indexes
-from solver.formulation.statement import Statement
+from solver.formulation.statement import Content, Statement
 from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
 from solver.physics.operation import Operation
@@ -21,13 +21,11 @@ def state_worth(
     model: Statement,
     key: Key,
     store: Storage,
-    first: float,
-    parts: list[tuple[Indexes, Array]],
-    given: float,
+    content: Content,
     read: Callable[[Operation], Array],
 ) -> None:
-    """Of what is left: `first` at the start, plus `given`, plus Σ factor · variable."""
     program, value = model.program, store.value
+    first, given, parts = content.first, content.given, content.parts
     for x, factors in parts:
         model.charge(x, -value * factors)
     program.add_constant(OBJECTIVE, -model.money * value * given)
@@ -54,3 +52,31 @@ def state_final(model: Statement, key: Key, gained: Indexes, store: Storage) -> 
         rows = model.program.equations(final, model.every[-1:], scale, store.final - store.initial)
         model.program.add_linear(rows, gained[-1:], 1.0)
         model.soften(rows, "target")
+
+
+def state_cuts(model: Statement) -> None:
+    """The variable is the change in the future cost, which itself may dwarf the horizon's."""
+    if not ((cuts := model.system.cuts) and model.money):
+        return
+    program, key, last = model.program, Key("future cost"), model.every[-1:]
+    first, given = np.zeros((2, cuts.values.shape[1]))
+    for store, content in model.contents.items():
+        first[store], given[store] = content.first, content.given
+    at_first = cuts.costs - cuts.values @ first
+    heights = at_first - at_first.max() - cuts.values @ given
+    least, most = heights.copy(), heights.copy()
+    for store, content in model.contents.items():
+        gains = np.sum([program.range_of(x) @ factors for x, factors in content.parts], axis=0)
+        values = cuts.values[:, store]
+        changes = np.where(values == 0, 0.0, -np.outer(gains, values))
+        least, most = least + changes.min(axis=0), most + changes.max(axis=0)
+    scale = program.objective_scale / model.money
+    change = program.variables(key, last, scale, implied=(least.max(), most.max()))
+    model.charge(change, 1.0)
+    model.follow(change, lambda it: it.future_costs[-1:] - it.future_costs[:1])
+    can_count = ~(most < least.max() - scale)
+    rows = program.rows(key, last.repeat(can_count.sum()), scale, heights[can_count], np.inf)
+    program.add_linear(rows, change, 1.0)
+    for store, content in model.contents.items():
+        for x, factors in content.parts:
+            program.add_linear(rows[:, None], x, cuts.values[can_count, store, None] * factors)

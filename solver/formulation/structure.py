@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from solver.arrays import Indexes, Mask
-from solver.keys import LAKE, Owner
+from solver.keys import LAKE, OUTLET, Owner
 from solver.optimize.program import OBJECTIVE, Program
 from systems.model.case import GENERATOR_GROUPS, GROUPS
 
@@ -44,7 +44,7 @@ def links_plants(program: Program) -> Mask:
     """The rows that tie plants together, such as the balance. A river's own rows do not count."""
     owner = owners_of(program)[1][program.variable_key]
     first, last = spread_in_rows(program, owner, np.ones(len(owner), dtype=bool))
-    links: Mask = (first < last) & ~rows_owned_by(program, (*GROUPS, LAKE))
+    links: Mask = (first < last) & ~rows_owned_by(program, (*GROUPS, LAKE, OUTLET))
     links[OBJECTIVE] = False
     return links
 

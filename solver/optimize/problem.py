@@ -24,8 +24,8 @@ class Problem(Protocol):
     def relaxed(self) -> Model:
         """It admits every schedule, and may be smaller than the exact one."""
 
-    def narrowed(self, ranges: Mapping[Key, Range]) -> Model:
-        """The relaxed model, stated again for narrower ranges of some variables."""
+    def narrowed(self, ranges: Mapping[Key, Range], *, exactly: bool = False) -> Model:
+        """The relaxed or the exact model, stated again for narrower ranges of some variables."""
 
     def estimate(self, model: Model, x: Array, root: Relaxed | None) -> tuple[Model, Planes, Array]:
         """A linear program that is close to the truth around a point, and that point in it.

@@ -69,6 +69,8 @@ class Job:
     """It leaves this much work to the others first, which is all that an easy case needs."""
     repeats: bool = False
     """Whether it takes another step whenever it is ready. Otherwise it ends after one."""
+    builds_on: str = ""
+    """Another job, whose findings its bounds rest on. If one is disproved, neither is trusted."""
     expected_work: float = 0.0
     """Of a finish, until one has been measured."""
 
@@ -160,6 +162,16 @@ class Scheduler:
             return max(0.0, 1 - self._counted_work / self._most_work)
         return 1 - self.clock.seconds / (self.clock.seconds + self.clock.remaining)
 
+    @property
+    def work_left(self) -> float:
+        return self._most_work - self._counted_work
+
+    def end(self) -> None:
+        """At once. Nothing that a task reports after this is taken."""
+        with self._lock:
+            self.has_ended = True
+            self._changed.set()
+
     def add(self, jobs: Iterable[Job]) -> None:
         with self._lock:
             self.turns += [Turn(self, job) for job in jobs]
@@ -169,7 +181,7 @@ class Scheduler:
             if self.has_ended:
                 return
             if isinstance(finding, Bound):
-                finding = replace(finding, source=turn.job.name)
+                finding = replace(finding, source=turn.job.builds_on or turn.job.name)
             before, after = self.state, self.state.after(finding)
             gain, is_new = _gain(before, after), after.best is not before.best
             if is_new and self._is_late and turn.job.role is not Role.FINISH and gain < _LATE_GAIN:
@@ -323,7 +335,7 @@ class Scheduler:
                     elif self.state.best and self.clock.remaining < self._seconds_to_keep_back():
                         self._is_late = True
                     self._give_turns()
-                    if self._is_over(overdue_since):
+                    if self.has_ended or self._is_over(overdue_since):
                         self.has_ended = True
                         break
                 watch(self.state)

@@ -16,11 +16,13 @@ from solver.physics.rules import (
     hydro,
     markets,
     network,
+    outages,
     outputs,
     products,
     pumps,
     ramps,
     reserve,
+    spillways,
     stations,
     user_rules,
     water,
@@ -28,12 +30,13 @@ from solver.physics.rules import (
 )
 from systems.model.problems import Problem
 
-AUDITED_FORMAT = 3
+AUDITED_FORMAT = 4
 """The newest file format for whose every field there is a rule here."""
 
 RULE_FILES = [
     balance,
     network,
+    outages,
     reserve,
     products,
     user_rules,
@@ -44,6 +47,7 @@ RULE_FILES = [
     commitment,
     hydro,
     stations,
+    spillways,
     water,
     pumps,
     batteries,

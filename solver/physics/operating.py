@@ -23,7 +23,7 @@ def _discharges(system: System, decisions: Array, on: Mask) -> Array:
 
 
 def _storages(system: System, release: Array) -> Array:
-    storage = np.zeros_like(release)
+    storage = np.zeros_like(release[..., : len(system.lakes), :])
     for lake in system.lakes:
         if lake.storage:
             change = lake.gain(release)

@@ -48,10 +48,11 @@ class Operation:
     system: System
     power: Array
     discharge: Array
-    """By machine. The next two are by lake."""
+    """By machine."""
     spill: Array
+    """By way."""
     storage: Array
-    """At each interval's end; 0 for a lake with no storage."""
+    """By lake, at each interval's end; 0 for a lake with no storage."""
     curve_power: Array
     """What each machine's own law gives, which a schedule from outside may not match."""
     on: Mask
@@ -76,6 +77,12 @@ class Operation:
     @property
     def generation(self) -> Array:
         return self.power[..., self.system.generators, :]
+
+    @property
+    def unserved(self) -> Array:
+        """At all the buses together."""
+        total: Array = self.power[..., self.system.unserved, :].sum(axis=-2)
+        return total
 
     @cached_property
     def release(self) -> Array:
@@ -153,7 +160,7 @@ class Operation:
             return self.level(system.lakes[index])
         if name == "discharge":
             if kind == LAKE:
-                return system.lakes[index].through_machines(self.discharge)
+                return system.ways[index].through_machines(self.discharge)
             index = system.machine_in(index).index
         elif name == "energy":
             index -= system.rows["batteries"].start
@@ -171,13 +178,42 @@ class Operation:
     def terms_of(self, rule: UserRule) -> list[Array]:
         return [self.quantity(term) for term in rule.record.terms]
 
+    def contents(self, lake: Lake) -> Array:
+        """At first and at each interval's end, with the water that counts as on its way to it."""
+        first, later = in_transit(self.system, lake, self.release)
+        levels = self.storage[..., lake.index, :] + later
+        start = np.full_like(levels[..., :1], first + (lake.storage.initial if lake.storage else 0))
+        return np.concatenate([start, levels], axis=-1)
+
+    @cached_property
+    def future_costs(self) -> Array:
+        """By the cuts: at first, and if the horizon were to end after each interval."""
+        system = self.system
+        assert system.cuts
+        stored = [self.contents(lake) for lake in system.lakes]
+        for n, battery in enumerate(system.case.batteries):
+            levels = self.energy[..., n, :]
+            stored.append(np.insert(levels, 0, battery.energy.initial, axis=-1))
+        shape = (*self.power.shape[:-2], 0, len(system.hours) + 1)
+        return system.cuts.future(np.stack(stored, axis=-2) if stored else np.zeros(shape))
+
+    @cached_property
+    def trading_costs(self) -> Array:
+        """For an hour, by plant: at its price, and for what it trades beyond its position."""
+        system = self.system
+        costs: Array = self.power * system.price
+        if system.spread.any():
+            costs += system.spread * np.abs(self.power - system.position)
+        return costs
+
     def _stored_costs(self) -> Iterator[Array]:
         system = self.system
+        if system.cuts:
+            yield np.diff(self.future_costs)
         for lake in system.lakes:
             if (store := lake.storage) and (store.value or store.value_steps):
-                first, later = in_transit(system, lake, self.release)
-                levels = self.storage[..., lake.index, :] + later
-                yield -worth_gained(store, at_start(levels, store.initial + first), levels)
+                levels = self.contents(lake)
+                yield -worth_gained(store, levels[..., :-1], levels[..., 1:])
         for n, store in enumerate(battery.energy for battery in system.case.batteries):
             if store.value or store.value_steps:
                 levels = self.energy[..., n, :]
@@ -200,7 +236,10 @@ class Operation:
         if system.commitments.can_stop.any():
             parts["starts"] = self.switches.costs(system).sum(axis=-2)
         if system.case.renewables or system.case.markets:
-            parts["purchases"] = (self.power * system.price).sum(axis=-2) * system.hours
+            traded = self.trading_costs[..., : system.unserved.start, :]
+            parts["purchases"] = traded.sum(axis=-2) * system.hours
+        if system.case.shed_price:
+            parts["unserved"] = system.case.shed_price * self.unserved * system.hours
         stored = (("stored", cost) for cost in self._stored_costs())
         for name, cost in (*stored, *self._contract_costs()):
             parts[name] = parts.get(name, 0.0) + cost

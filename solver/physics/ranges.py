@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Mask, Range
 from solver.physics.arrays.curves import quadratic_range
-from solver.physics.arrays.river import Hydro, Lake, Machine
+from solver.physics.arrays.river import Hydro, Lake, Machine, Way
 from solver.physics.arrays.system import System
 from systems.model.case import Curve, Storage
 
@@ -43,6 +43,8 @@ def _passable(system: System, hydro: Hydro, leeway: float) -> Range:
     if not storage:
         return supply - np.inf, supply + np.inf
     supply += storage.initial
+    if len(system.lake_of(hydro).ways) > 1:
+        return supply - np.inf, supply - storage.min + spare
     return supply - storage.max - spare, supply - storage.min + spare
 
 
@@ -156,24 +158,24 @@ def output_range(system: System) -> Range:
     return low, high
 
 
-def discharge_range(system: System, lake: Lake, leeway: float = np.inf) -> Range:
-    """What a lake's machines can pass together."""
-    each = [flow_range(system, machine, leeway) for machine in lake.machines]
+def discharge_range(system: System, water: Lake | Way, leeway: float = np.inf) -> Range:
+    """What the machines of a lake or of a way can pass together."""
+    each = [flow_range(system, machine, leeway) for machine in water.machines]
     low, high = np.reshape(each, (-1, 2, len(system.hours))).sum(axis=0)
     return low, high
 
 
 def storage_ranges(system: System, leeway: float = np.inf) -> dict[int, Range]:
     """Each lake's volumes if it and all above it release the least, or the most."""
-    least, most = np.zeros((2, len(system.lakes), len(system.hours)))
+    least, most = np.zeros((2, len(system.ways), len(system.hours)))
     ranges = {}
     for lake in system.upstream_first:
-        index = lake.index
-        least[index], most[index] = discharge_range(system, lake, leeway)
-        most[index] += lake.spill_max
+        for way in lake.ways:
+            low, high = discharge_range(system, way, leeway)
+            least[way.index], most[way.index] = low + way.spillway.least, high + way.spillway.most
         if storage := lake.storage:
             falls, rises = np.cumsum([lake.gain(least, most), lake.gain(most, least)], axis=1)
-            ranges[index] = storage.initial + falls, storage.initial + rises
+            ranges[lake.index] = storage.initial + falls, storage.initial + rises
     return ranges
 
 

@@ -22,12 +22,17 @@ def _worth_of_stores(system: System) -> float:
     for lake in system.lakes:
         if lake.storage:
             hourly += abs(lake.storage.value) * (lake.flow_scale + np.abs(lake.inflow).mean())
+    if system.cuts:
+        flows = [lake.flow_scale + np.abs(lake.inflow).mean() for lake in system.lakes]
+        flows += [battery.p_max for battery in system.case.batteries]
+        hourly += np.abs(system.cuts.values).max(axis=0) @ flows
     return float(system.objective.money * hourly * system.edges[-1])
 
 
 def _most_traded(system: System) -> float:
     """The money at stake if every market trades all that it can."""
-    hourly = (np.abs(system.price) * np.abs(output_window(system)).max(axis=0)).sum(axis=0)
+    most = np.abs(output_window(system)).max(axis=0)
+    hourly = (np.abs(system.price) * most + system.spread * (most + np.abs(system.position))).sum(0)
     return float(system.objective.money * hourly @ system.hours)
 
 

@@ -177,4 +177,4 @@ def _run(source: Path | SearchFunction, name: str, run: Run, settings: OwnSettin
 def own_method(source: Path | SearchFunction, name: str) -> Method:
     """Nothing of the file is read or run until the method is."""
     summary = f"Your own method, in {source}." if isinstance(source, Path) else "Your own method."
-    return Method(name, summary, OwnSettings, partial(_run, source, name), obstacle)
+    return Method(name, summary, OwnSettings, partial(_run, source, name), obstacle, known_format=4)

@@ -18,7 +18,11 @@ def decision_names(encoding: Encoding) -> list[str]:
     rows = [(name, "MW") for name in system.names]
     for hydro in (hydro for hydro in system.machines if hydro.is_by_discharge):
         rows[hydro.row] = f"{hydro.plant.name} discharge", flow
-    rows += [(f"{lake.owner.name} spill", flow) for lake in system.lakes if lake.spill_max]
+    rows += [
+        (f"{lake.owner.name} spill", flow)
+        for lake in system.lakes
+        if lake.river.spillway.most.any()
+    ]
     rows += [(f"{line.name} flow", "MW") for line in case.lines if line.reactance is None]
     times = [f" at {time}" for time in clock_times(case)] if len(case.hours) > 1 else [""]
     return [f"{name}{time} ({unit})" for name, unit in rows for time in times]

@@ -124,7 +124,7 @@ class Search(ABC, Generic[SettingsT]):
 
     @classmethod
     def as_method(cls, name: str) -> Method:
-        return Method(name, cls.__doc__ or "", cls.settings_type, cls.run, obstacle)
+        return Method(name, cls.__doc__ or "", cls.settings_type, cls.run, obstacle, known_format=4)
 
 
 def between(start: float, end: float, progress: float) -> float:

@@ -59,7 +59,7 @@ class Dispatch:
         self._hydro_reserve = system.reserve is not None and any(
             plant.gives_reserve for plant in case.machines
         )
-        moves_others = case.renewables or case.markets or self._hydro_reserve
+        moves_others = case.renewables or system.markets or self._hydro_reserve
         rows = self._rows = slice(0, len(low)) if moves_others else system.thermal
         stores = (
             range(system.thermal.stop, generators.stop),

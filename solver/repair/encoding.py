@@ -18,6 +18,8 @@ def obstacle(system: System) -> str | None:
     """The feature that repair cannot handle, if any: a position does not say who is on."""
     if system.case.reservoirs:
         return f"{system.case.reservoirs[0].name} is a station's reservoir"
+    if outlets := system.case.outlets:
+        return f"{outlets[0].name} is an outlet, one more way out of {outlets[0].source}"
     if system.case.reserves:
         return f"{system.case.reserves[0].name} is a kind of reserve, which must be shared out"
     for plant in system.case.hydro:
@@ -37,7 +39,7 @@ class Encoding:
 
     def __init__(self, system: System) -> None:
         self.system, rules = system, system.commitments
-        self._spilling = [lake.index for lake in system.lakes if lake.spill_max]
+        self._spilling = [way.index for way in system.ways if way.spillway.most.any()]
         self._plants, self._window = len(system.names), output_window(system)
         self._dispatch = Dispatch(system, *self._window)
         low, high = (edge.copy() for edge in self._window)
@@ -45,7 +47,7 @@ class Encoding:
             if hydro.is_by_discharge:
                 low[hydro.row] = np.where(rules.must_run[hydro.row], hydro.q_limits[0], 0.0)
                 high[hydro.row] = np.where(rules.is_out[hydro.row], 0.0, hydro.q_limits[1])
-        spill = system.by_interval(lake.spill_max for lake in system.lakes)
+        spill = np.reshape([way.spillway.most for way in system.ways], (-1, len(system.hours)))
         network, flows = system.network, np.zeros((2, 0, len(system.hours)))
         self._ties = np.flatnonzero(network.is_tie if network else ())
         if network:
@@ -78,7 +80,7 @@ class Encoding:
         # With the candidates innermost, numpy's loops are long even when the horizon is short.
         rows = np.moveaxis(np.moveaxis(rows, 0, -1).copy(), -1, 0) if rows.ndim == 3 else rows
         decisions = rows[..., : self._plants, :]
-        shape = (*decisions.shape[:-2], len(self.system.lakes), decisions.shape[-1])
+        shape = (*decisions.shape[:-2], len(self.system.ways), decisions.shape[-1])
         spill, first_tie = np.zeros_like(decisions, shape=shape), self._plants + len(self._spilling)
         spill[..., self._spilling, :] = rows[..., self._plants : first_tie, :]
         return decisions, spill, rows[..., first_tie:, :]

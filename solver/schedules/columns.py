@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from solver.keys import BUS_PRICE, MARGINAL_COST, RESERVE_PRICE, RULE_PRICE, WATER_VALUE
+from solver.keys import BUS_PRICE, MARGINAL_COST, RESERVE_PRICE, RULE_PRICE, UNSERVED, WATER_VALUE
 from solver.physics.arrays.system import System
 from solver.physics.constraints import rules_by_name
 from solver.physics.wording import rule_column
@@ -84,6 +84,7 @@ def _water_columns(case: Case) -> Iterator[Column]:
         yield flow_column(case, "spill", name)
         yield _column("storage", name, f"{name} storage", volume)
         yield _column("level", name, f"{name} level", "m")
+    yield from (flow_column(case, "spill", outlet.name) for outlet in case.outlets)
 
 
 def _contract_columns(system: System) -> Iterator[Column]:
@@ -91,7 +92,7 @@ def _contract_columns(system: System) -> Iterator[Column]:
     yield from (_column("flow", line.name, f"{line.name} flow", "MW") for line in case.lines)
     for product in (product.name for product in case.reserves):
         yield _column("held", product, f"{product} held", "MW")
-        for name in system.names:
+        for name in (plant.name for plant in case.plants):
             header = f"{name} {product}"
             yield Column(("reserve", product, name), header, header, "MW")
     yield from (rule_value_column(case, rule) for rule in case.rules)
@@ -108,13 +109,18 @@ def _price_columns(case: Case, worth: str) -> Iterator[Column]:
     yield from (rule_price_column(case, rule, worth) for rule in case.rules)
 
 
+def output_path(system: System, row: int) -> tuple[str, str]:
+    kind, name = system.owners[row]
+    return UNSERVED if kind == UNSERVED else "power", name
+
+
 def schedule_columns(
     case: Case, *, is_weighted: bool = False, prices: Iterable[OtherPrice] = ()
 ) -> list[Column]:
     system = System(case)
     columns = [INTERVAL, TIME] if case.times else [INTERVAL]
     columns += [_column("hours", "", "Hours", "h"), _column("demand", "", "Demand", "MW")]
-    columns += [_column("power", name, name, "MW") for name in system.names]
+    columns += [_column(*output_path(system, n), name, "MW") for n, name in enumerate(system.names)]
     columns.append(_column("loss", "", "Loss", "MW"))
     for name in (system.names[row] for row in system.commitments.switching_rows):
         columns.append(replace(_column("on", name, f"{name} on"), kind="flag"))
@@ -129,9 +135,11 @@ def schedule_columns(
 
 
 def decision_columns(case: Case) -> list[Column]:
-    """What fixes a schedule: outputs or discharges, the flows of ties, spill and states."""
+    """What fixes a schedule: outputs or discharges, ties, spill, states and unserved demand."""
     paths: set[Place] = {*needed_decisions(case)}
-    paths |= {("spill", lake.name) for lake in case.lakes if lake.spill_max}
+    system = System(case)
+    paths |= {("spill", way.owner.name) for way in system.ways if way.spillway.most.any()}
+    paths |= {(UNSERVED, bus.name) for bus in system.owners[system.unserved]}
     paths |= {("on", plant.name) for plant in case.generators}
     return [column for column in schedule_columns(case) if column.path in paths]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.arrays import Array, with_gaps
 from solver.physics.arrays.system import System
+from solver.physics.limit import TOLERANCE
 from solver.physics.operating import operate
 from solver.physics.operation import Operation
 from solver.physics.states import usual_states
@@ -34,25 +35,35 @@ def schedule_of(operation: Operation) -> Schedule:
         names[row]: operation.on[row].astype(int).tolist()
         for row in system.commitments.switching_rows
     }
+    plants, unserved = slice(system.unserved.start), system.unserved
     return Schedule(
-        power=_by_name(names, operation.power),
+        power=_by_name(names[plants], operation.power[plants]),
+        unserved=_by_name((bus.name for bus in system.owners[unserved]), operation.power[unserved]),
         discharge=_by_name(names[system.machine_rows], discharge),
-        spill=_by_name((lake.name for lake in case.lakes), operation.spill),
+        spill=_by_name((way.name for way in case.ways), operation.spill),
         on=on,
         flow=_by_name((line.name for line in case.lines), operation.flow),
         reserve=reserve,
     )
 
 
+def _noun_of_ways(case: Case) -> str:
+    if case.outlets:
+        return "plant, reservoir or outlet"
+    return "plant or reservoir" if case.reservoirs else "plant"
+
+
 def _misfits(system: System, schedule: Schedule) -> Iterator[str]:
-    case, names, count = system.case, system.names, len(system.hours)
-    lakes, lines = ([record.name for record in some] for some in (case.lakes, case.lines))
+    case, names, count = system.case, system.names[: system.unserved.start], len(system.hours)
+    lakes, lines = ([record.name for record in some] for some in (case.ways, case.lines))
+    buses = [bus.name for bus in case.buses] or ["demand"]
     given: list[tuple[str, Mapping[str, Sequence[float]], list[str], str]] = [
         ("power", schedule.power, names, "plant"),
         ("discharge", schedule.discharge, names[system.machine_rows], "plant"),
-        ("spill", schedule.spill, lakes, "plant or reservoir" if case.reservoirs else "plant"),
+        ("spill", schedule.spill, lakes, _noun_of_ways(case)),
         ("on", schedule.on, names[system.generators], "plant"),
         ("flow", schedule.flow, lines, "line"),
+        ("unserved demand", schedule.unserved, buses, "bus"),
         *((product, held, names, "plant") for product, held in schedule.reserve.items()),
     ]
     for product in schedule.reserve.keys() - {product.name for product in case.reserves}:
@@ -67,6 +78,11 @@ def _misfits(system: System, schedule: Schedule) -> Iterator[str]:
                 yield f"{name} has {len(values)} {quantity} values for {count} intervals"
             elif max(map(abs, values)) > MAX_MAGNITUDE:
                 yield f"{name} has a {quantity} value beyond {MAX_MAGNITUDE:g}"
+    may_shed = {bus.name for bus in system.owners[system.unserved]}
+    for bus in (bus for bus in schedule.unserved if bus in buses and bus not in may_shed):
+        if np.abs(schedule.unserved[bus]).max(initial=0.0) > TOLERANCE:
+            reason = f"{bus} has no load" if case.shed_price else "the case has no price for that"
+            yield f"it leaves demand unserved, but {reason}"
     for quantity, name in needed_decisions(case):
         if name not in getattr(schedule, quantity):
             yield f"it gives no {quantity} for {name}"
@@ -74,9 +90,14 @@ def _misfits(system: System, schedule: Schedule) -> Iterator[str]:
 
 def needed_decisions(case: Case) -> list[tuple[str, str]]:
     """The quantities and names without which there is no schedule."""
-    by_discharge = {p.name for p in case.hydro if p.power} | {t.name for t in case.turbines}
+    by_discharge = {p.name for p in case.hydro if p.power}
+    by_discharge |= {t.name for t in case.turbines if not t.is_only_a_pump}
     needed = [("discharge" if p.name in by_discharge else "power", p.name) for p in case.plants]
-    needed += [("power", turbine.name) for turbine in case.turbines if turbine.pump]
+    needed += [
+        ("power", turbine.name)
+        for turbine in case.turbines
+        if turbine.pump and turbine.name in by_discharge
+    ]
     return needed + [("flow", line.name) for line in case.lines if line.reactance is None]
 
 
@@ -89,22 +110,28 @@ def operation_of(system: System, schedule: Schedule) -> Operation:
     def table(series: Series, records: Iterable[Any], unset: float) -> Array:
         return with_gaps((series.get(record.name) for record in records), count, unset)
 
-    stated = table(schedule.power, case.plants, np.nan)
+    shed = system.owners[system.unserved]
+    stated = np.vstack(
+        [table(schedule.power, case.plants, np.nan), table(schedule.unserved, shed, 0)]
+    )
     decisions, flows = stated.copy(), table(schedule.discharge, case.machines, np.nan)
     for machine in system.machines:
         if machine.is_by_discharge:
-            decisions[machine.row] = flows[machine.index]
+            decisions[machine.row] = np.nan_to_num(flows[machine.index])
     on = usual_states(system, np.where(np.isnan(stated), decisions, stated))
     for row, name in enumerate(system.names[system.generators]):
         on[row] = schedule.on.get(name, on[row])
     for row in (turbine.row for turbine in system.turbines):
         decisions[row] = np.where(on[row], decisions[row], np.fmin(stated[row], 0.0))
-    held = [table(schedule.reserve.get(p.name, {}), case.plants, 0.0) for p in case.reserves]
+    held = [
+        np.vstack([table(schedule.reserve.get(p.name, {}), case.plants, 0.0), table({}, shed, 0.0)])
+        for p in case.reserves
+    ]
     with np.errstate(all="ignore"):
         operation = operate(
             system,
             decisions,
-            table(schedule.spill, case.lakes, 0.0),
+            table(schedule.spill, case.ways, 0.0),
             stated,
             on,
             flow=table(schedule.flow, case.lines, np.nan),

@@ -9,7 +9,7 @@ from solver.keys import RULE_PRICE
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Result, Schedule
-from solver.schedules.columns import INTERVAL, PER_MWH, schedule_columns
+from solver.schedules.columns import INTERVAL, PER_MWH, output_path, schedule_columns
 from solver.schedules.conversion import needed_decisions, result_operation
 from systems.model.case import Case
 from systems.model.case.usage import refuse_newer_fields
@@ -24,9 +24,9 @@ from systems.tables.cells.table import Table
 from systems.tables.intervals.rows import check_numbering, drop_totals
 from systems.tables.intervals.schedules import schedule_table
 
-_KNOWN_FORMAT = 3
+_KNOWN_FORMAT = 4
 """The newest file format whose every decision has a column."""
-_GIVEN_OR_NOT = ("power", "spill", "on", "flow", "reserve")
+_GIVEN_OR_NOT = ("power", "spill", "on", "flow", "reserve", "unserved")
 
 
 Named = Iterator[tuple[Place, Any]]
@@ -37,12 +37,14 @@ def _water_series(operation: Operation) -> Named:
     for machine in system.machines:
         yield ("discharge", machine.plant.name), operation.discharge[machine.index]
     for turbine in system.turbines:
-        yield ("net_head", turbine.plant.name), operation.net_head[turbine.index]
+        if not turbine.plant.is_only_a_pump:
+            yield ("net_head", turbine.plant.name), operation.net_head[turbine.index]
     for hydro in (hydro for hydro in system.hydro if hydro.plant.area):
         yield ("head", hydro.plant.name), operation.head(hydro)
+    for way, spill in zip(system.ways, operation.spill, strict=True):
+        yield ("spill", way.owner.name), spill if way.spillway.most.any() or spill.any() else None
     for lake in system.lakes:
-        name, spill = lake.owner.name, operation.spill[lake.index]
-        yield ("spill", name), spill if lake.spill_max or spill.any() else None
+        name = lake.owner.name
         yield ("storage", name), operation.storage[lake.index]
         yield ("level", name), operation.level(lake) if lake.levels else None
 
@@ -84,10 +86,7 @@ def schedule_series(result: Result) -> dict[Column, list[Any]]:
         ("hours", ""): system.hours,
         ("demand", ""): system.demand,
         ("loss", ""): operation.loss,
-        **{
-            ("power", name): power
-            for name, power in zip(system.names, operation.power, strict=True)
-        },
+        **{output_path(system, row): power for row, power in enumerate(operation.power)},
         **{("total", name): operation.by_interval(rate) for name, rate in system.rates.items()},
         **{key.path: values for key, values in result.prices.items()},
     }

@@ -35,6 +35,8 @@ _AUDITED = (
     "lower_bound",
     "violations",
     "overruns",
+    "outages",
+    "future_cost",
 )
 
 
@@ -141,9 +143,8 @@ def load_result(path: FilePath, notify: Notify = ignore) -> Result:
         method=saved.method,
     )
     if math.isclose(fresh.cost, saved.cost, rel_tol=1e-9) and fresh.status == saved.status:
-        return saved.model_copy(
-            update={name: getattr(fresh, name) for name in ("violations", "overruns", "costs")}
-        )
+        derived = ("violations", "overruns", "costs", "outages", "future_cost")
+        return saved.model_copy(update={name: getattr(fresh, name) for name in derived})
     notify(f"{path}: its cost or status does not match its schedule, so the audit's are shown")
     unproved = audit(Outcome(operation), method=saved.method)
     return saved.model_copy(update={name: getattr(unproved, name) for name in _AUDITED})

@@ -219,7 +219,7 @@ def matpower_draft(network: Network, notify: Notify = ignore) -> Draft:
     return _one_hour(network, notify)
 
 
-def _line(network: Network, number: int, branch: list[float]) -> Draft:
+def _line(network: Network, number: int, branch: list[float], *, with_emergency: bool) -> Draft:
     reactance = branch[BR_X] * (branch[TAP] or 1.0) * _BASE_MVA / network.base
     if not reactance:
         raise InputError(f"{network.path}: branch {number} has no reactance, which DC flows need")
@@ -227,6 +227,7 @@ def _line(network: Network, number: int, branch: list[float]) -> Draft:
         raise InputError(f"{network.path}: branch {number} has a RATE_A that is no limit")
     ends = {"from": f"{branch[F_BUS]:.10g}", "to": f"{branch[T_BUS]:.10g}"}
     given = {"limit": branch[RATE_A], "reactance": reactance, "shift": branch[SHIFT]}
+    given["emergency_limit"] = max(branch[RATE_C], 0.0) if with_emergency else 0.0
     return {
         "name": f"L{number}",
         **ends,
@@ -234,7 +235,9 @@ def _line(network: Network, number: int, branch: list[float]) -> Draft:
     }
 
 
-def network_draft(network: Network, notify: Notify = ignore) -> Draft:
+def network_draft(
+    network: Network, notify: Notify = ignore, *, with_emergency: bool = False
+) -> Draft:
     """With its buses and branches, as MATPOWER's DC model has them."""
     if network.has_dc_lines:
         notify(
@@ -253,7 +256,11 @@ def network_draft(network: Network, notify: Notify = ignore) -> Draft:
         "demand": [0.0],
         "thermal": [{**unit, "bus": bus} for unit, bus in zip(network.units, homes, strict=True)],
         "buses": [{"name": bus, "demand": load} for bus, load in loads.items()],
-        "lines": [_line(network, *row) for row in branches if row[1][F_BUS] != row[1][T_BUS]],
+        "lines": [
+            _line(network, *row, with_emergency=with_emergency)
+            for row in branches
+            if row[1][F_BUS] != row[1][T_BUS]
+        ],
     }
 
 

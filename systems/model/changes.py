@@ -72,6 +72,8 @@ def changes_between(before: Case, after: Case) -> list[str]:
     changes = [*_plant_changes(old, new, gases), *_series_changes(old, new)]
     if dict_at(old, "losses") != dict_at(new, "losses"):
         changes.append("losses")
+    if list_at(old, "cuts") != list_at(new, "cuts"):
+        changes.append("cuts")
     for column in case_columns(gases):
         a, b = value_at(old, column.path), value_at(new, column.path)
         if a != b:

@@ -17,6 +17,7 @@ from systems.model.problems import InputError, Place, figure
 _TIME_TOLERANCE = 1e-6
 _TIGHTEST: dict[str, Callable[[list[float]], float]] = {
     **dict.fromkeys(("available", "buy_max", "sell_max", "limit", "limit_back", "max"), min),
+    **dict.fromkeys(("spill_max", "emergency_limit"), min),
     **dict.fromkeys(("required", "release_min", "reserve", "need", "min"), max),
 }
 """The series that are limits. The rest are rates and prices."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from systems.model.case import GROUPS, LISTS, OWNER_LISTS, Case, Draft
+from systems.model.case import GROUPS, LAKE_GROUPS, LISTS, OWNER_LISTS, Case, Draft
 from systems.model.case.access import as_number, dict_at, is_point, list_at, value_at
 from systems.model.case.usage import first_format
 from systems.model.entry.levels import level_shown, with_levels_as_storage
@@ -25,6 +25,7 @@ _NEW_PLANTS: dict[str, Draft] = {
 _STEMS = {
     "turbines": "G",
     "reservoirs": "Lake ",
+    "outlets": "Outlet ",
     "penstocks": "Penstock ",
     "buses": "Bus ",
     "reserves": "Reserve ",
@@ -49,8 +50,8 @@ def scaled(value: Any, column: Column, factor: float) -> Any:
             else point
             for point in value
         ]
-    if column.second_unit:
-        return value
+    if column.second_unit not in ("", "share"):
+        return value  # One number is then a level, which has the second unit.
     if isinstance(value, list):
         return [scaled(item, column, factor) for item in value]
     number = as_number(value)
@@ -174,12 +175,9 @@ def least_format(draft: Draft) -> int:
         if value_at(plant, column.path) is not None
         and not (column.header == "inflow" and list_at(plant, "inflow"))
     ]
+    lakes = list_at(draft, "reservoirs")
+    formats += [4 for lake in lakes if list_at(lake, "spill_max") or list_at(lake, "delay")]
     return max(formats, default=1)
-
-
-def without_labels(draft: Draft) -> Draft:
-    """Without `times` and `flow_unit`, which decide nothing but need format 2."""
-    return with_values(draft, {("times",): None, ("flow_unit",): None})
 
 
 def namespace_of(group: str) -> tuple[str, ...]:
@@ -193,9 +191,11 @@ def _unused_name(group: str, taken: set[str]) -> str:
 
 
 def _likely_links(draft: Draft, group: str) -> Draft:
-    """A new turbine is at the last reservoir, and a new line joins the last two buses."""
+    """A new turbine or outlet is at the last lake, and a new line joins the last two buses."""
     if group == "turbines":
         return dict(zip(["reservoir"], plant_names(draft, ["reservoirs"])[-1:], strict=False))
+    if group == "outlets":
+        return dict(zip(["from"], plant_names(draft, LAKE_GROUPS)[-1:], strict=False))
     if group == "lines":
         return dict(zip(["from", "to"], plant_names(draft, ["buses"])[-2:], strict=False))
     return {}

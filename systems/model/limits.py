@@ -1,8 +1,9 @@
 """The sizes beyond which input is refused at once."""
 
-MAX_PLANTS = 1_000
+MAX_PLANTS = 2_500
 MAX_OTHER_RECORDS = 15_000
 """Buses, lines, rules and the like."""
+MAX_CUTS = 20_000
 MAX_INTERVALS = 20_000
 MAX_PLANT_INTERVALS = 1_000_000
 MAX_FILE_BYTES = 50_000_000

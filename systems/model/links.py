@@ -47,10 +47,15 @@ def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
     return with_links_renamed(draft, names, group)
 
 
+def _cut_renamed(cut: Any, names: Mapping[str, str | None]) -> Any:
+    values = {names.get(store, store): x for store, x in dict_at(cut, "values").items()}
+    return {**cut, "values": {store: x for store, x in values.items() if store}} if values else cut
+
+
 def with_links_renamed(
     draft: Draft, names: Mapping[str, str | None], group: str = GROUPS[0]
 ) -> Draft:
-    """Makes links and the B matrix follow records that were renamed, or removed (None)."""
+    """Makes links, cuts and the B matrix follow records that were renamed, or removed (None)."""
     changes: dict[Place, Any] = {}
     for place, target, _, dependents in _links_to(draft, group):
         if names.get(target, target) == target:
@@ -64,6 +69,8 @@ def with_links_renamed(
             kept = [name for name in list_at(draft, *place[:3]) if names.get(str(name), name)]
             changes |= {place[:3]: kept} if kept else {}
     draft = with_values(draft, changes)
+    if group in OWNER_LISTS and draft.get("cuts"):
+        draft = {**draft, "cuts": [_cut_renamed(cut, names) for cut in list_at(draft, "cuts")]}
     units = [str(unit) for unit in list_at(draft, "losses", "units")]
     if group not in OWNER_LISTS or not set(units) & set(names):
         return draft
@@ -97,6 +104,8 @@ def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
     old_names, new_names = Counter(plant_names(before, lists)), Counter(plant_names(after, lists))
     links = [link.target for link in _links_to(before, group)]
     links += list_at(before, "losses", "units") if group in GROUPS else []
+    if group in OWNER_LISTS:
+        links += [store for cut in list_at(before, "cuts") for store in dict_at(cut, "values")]
     waiting = {link for link in links if isinstance(link, str)} - set(old_names)
     renames = {}
     for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):

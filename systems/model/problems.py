@@ -75,3 +75,7 @@ def listed(texts: Iterable[object]) -> str:
 def _is_plain(text: object) -> bool:
     """A header is shown whole where it can be, as the user may have to type it."""
     return len(str(text)) < 100 and str(text).isprintable()
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeio' else 'a'} {noun}"

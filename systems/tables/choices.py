@@ -117,6 +117,6 @@ def with_files(
         draft = with_series(draft, name, grid, options, timeline)
     for some, grid in zip(routes, several, strict=True):
         draft = with_routed_series(draft, some, grid, options, timeline)
-    for name in filter(grids.__contains__, ("losses", "case")):
+    for name in filter(grids.__contains__, ("losses", "cuts", "case")):
         draft = with_table(draft, name, grids[name], options)
     return draft

@@ -11,7 +11,7 @@ from systems.model.case.access import value_at
 from systems.model.case.usage import first_format
 from systems.model.checks.validation import refuse_later_format
 from systems.model.drafts import gases_of, plant_names, with_values
-from systems.model.fields import Column, case_columns, key_of
+from systems.model.fields import Column, case_columns, cut_columns, key_of
 from systems.model.problems import InputError, Place, listed, quoted, suggestion
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options, ignore
@@ -19,6 +19,7 @@ from systems.tables.cells.headers import HeaderIndex, header_row, plain_letters
 from systems.tables.cells.table import Table
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.intervals.rows import timed_rows
+from systems.tables.parts.cuts import read_cuts
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses
 from systems.tables.parts.plants import read_plants, table_columns
@@ -29,7 +30,7 @@ from systems.tables.sources.scripts import script_grids
 from systems.tables.sources.xlsx import OLD_WORKBOOK, WORKBOOK, workbook_grids
 from systems.tables.times.stamps import read_stamp
 
-TABLES = (*LISTS, "demand", "losses", "case")
+TABLES = (*LISTS, "demand", "losses", "cuts", "case")
 """In the order of reading: the later ones refer to the plants by name."""
 
 _FIELD = Column((), "field", "field", kind="text")
@@ -138,6 +139,8 @@ def columns_for(table: str, grid: Grid, draft: Draft) -> list[Column]:
     """The headers that a table may have; none for the B matrix, whose edges are names."""
     if table in LISTS:
         return table_columns(table, grid, draft)
+    if table == "cuts":
+        return cut_columns(draft)
     return {"demand": demand_columns(draft), "case": [_FIELD, _VALUE]}.get(table, [])
 
 
@@ -147,7 +150,12 @@ def likely_table(grid: Grid, draft: Draft) -> str | None:
         return key_of(grid.sheet or "")
     scores = {}
     # Of equals the first wins: a price beside a demand does not make a table of markets.
-    for table in ("demand", *sorted(LISTS, key=lambda name: first_format(Case, name)), "case"):
+    for table in (
+        "demand",
+        *sorted(LISTS, key=lambda name: first_format(Case, name)),
+        "case",
+        "cuts",
+    ):
         laid_out = shaped(table, grid, draft, Options())
         columns = columns_for(table, laid_out, draft)
         if (row := header_row(laid_out, columns)) is not None:
@@ -199,5 +207,5 @@ def with_table(draft: Draft, table: str, grid: Grid, options: Options) -> Draft:
     if table in LISTS:
         grid = with_a_header(shaped(table, grid, draft, options), columns_for(table, grid, draft))
         return read_plants(table, grid, draft, options)
-    read = {"demand": read_demand, "losses": read_losses, "case": _read_case}[table]
-    return read(grid, draft, options)
+    read = {"demand": read_demand, "losses": read_losses, "cuts": read_cuts, "case": _read_case}
+    return read[table](grid, draft, options)

@@ -9,6 +9,7 @@ from systems.model.case.usage import first_format
 from systems.model.drafts import empty_draft
 from systems.model.problems import InputError, Problem
 from systems.tables.cells.grid import Grid, Options
+from systems.tables.parts.cuts import cut_rows
 from systems.tables.parts.demand import demand_rows
 from systems.tables.parts.losses import loss_rows
 from systems.tables.parts.plants import plant_rows
@@ -23,6 +24,7 @@ def case_tables(case: Case) -> dict[str, list[list[object]]]:
         "case": case_rows(draft),
         **{group: plant_rows(group, draft) for group in groups},
         "losses": loss_rows(draft),
+        **({"cuts": cut_rows(draft)} if case.format >= first_format(Case, "cuts") else {}),
         "demand": demand_rows(draft),
     }
 
@@ -65,7 +67,7 @@ def read_workbook(path: Path, options: Options) -> Draft:
         options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []
     for table, grid in sheets.items():
-        if problems and table in ("rules", "demand"):
+        if problems and table in ("rules", "demand", "cuts"):
             # It and the sheets after it name plants, and would only echo these problems.
             break
         try:

@@ -15,13 +15,15 @@ from benchmarks.peers.answer import PeerAnswer
 from benchmarks.peers.scip import Scip
 from benchmarks.worker import Failed, Worker
 
+UNDRAWN = ("stations", "grid", "forks", "stores", "trips")
+
 
 def drawn(family, seed):
     data, schedule = FAMILIES[family](seed)
     return schedule and solver.check(systems.from_dict(data), schedule)
 
 
-@pytest.mark.parametrize("family", [name for name in FAMILIES if name not in ("stations", "grid")])
+@pytest.mark.parametrize("family", [name for name in FAMILIES if name not in UNDRAWN])
 def test_the_drawn_schedules_pass_the_audit(family):
     results = [result for seed in range(25) if (result := drawn(family, seed))]
     assert len(results) > 15 and all(result.is_feasible for result in results)

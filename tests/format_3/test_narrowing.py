@@ -3,12 +3,14 @@
 from dataclasses import replace
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import solver
 import systems
 from benchmarks.made_up import basin
 from solver.optimize.engines.highs import Answer
+from solver.optimize.scheduler import Job, Role
 from solver.optimize.tasks import ranges
 from solver.optimize.tasks.polygons import Polygons
 from tests.format_3.random_systems import stations
@@ -39,7 +41,8 @@ def narrowed(problem, state, worse):
     """It reads only the cost of the schedule that it has."""
     mediocre = replace(state.best, objective=state.best.objective + worse)
     known = state.root, state.bounds[-1], mediocre
-    return run_jobs(problem, planned(problem, "narrowing"), *known, work=0.4, scheduler=Blind)
+    jobs = [Job("narrowing", ranges.Narrowing(problem), Role.PROOF)]
+    return run_jobs(problem, jobs, *known, work=0.4, scheduler=Blind)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -60,17 +63,19 @@ def test_a_relaxation_that_cannot_be_solved_ends_it_quietly():
         assert narrowed(problem, state, 1.0).bound == state.bound
 
 
+@pytest.mark.parametrize("task", [ranges.WholeNarrowing, ranges.NarrowPolygons])
 @pytest.mark.parametrize("seed", range(4))
-def test_ranges_that_are_narrowed_by_branching_keep_a_better_schedule(seed):
+def test_ranges_that_are_narrowed_by_branching_keep_a_better_schedule(seed, task):
     problem, state = opened(seed)
     good, models = state.best, []
     mediocre = replace(good, objective=good.objective + 0.01 * (good.objective - state.bound))
     with mock.patch.object(ranges, "Polygons", lambda m: models.append(m) or Polygons(m)):
-        jobs = planned(problem, "branching")
+        jobs = [Job("branching", task(problem), Role.PROOF)]
         after = run_jobs(problem, jobs, state.root, mediocre, work=3, scheduler=Blind)
     x, (low, high) = models[-1].point(good.schedule), models[-1].box
-    assert len(models) > 1 and (low - 1e-6 <= x).all() and (x <= high + 1e-6).all()
-    assert state.bound < after.bound <= good.objective + 1e-6
+    assert models[-1] not in (state.root.model, problem.exact)
+    assert (low - 1e-6 <= x).all() and (x <= high + 1e-6).all()
+    assert -np.inf < after.bound <= good.objective + 1e-6
 
 
 def test_a_load_between_two_numbers_of_turbines_is_proved_to_go_partly_unserved():

@@ -41,7 +41,7 @@ class Diagnosis:
         if not self.is_large:
             elastic.locally(best_guess(turn.state, problem.repair))
         while (
-            self.is_large or (problem.system.turbines and not work)
+            self.is_large or (problem.system.stations and not work)
         ) and not elastic.should_stop():
             elastic.by_planes(work)
             if elastic.is_proved or elastic.has_no_solution:

@@ -52,7 +52,7 @@ def _turned(program: Program, x: Array) -> Array:
 
 def _without_dust(model: Formulation, schedule: Operation) -> Operation:
     """An interior-point engine leaves traces of spill, which no gate could be set to."""
-    scales = np.array([lake.flow_scale for lake in model.system.lakes]).reshape(-1, 1)
+    scales = np.array([way.flow_scale for way in model.system.ways]).reshape(-1, 1)
     if not ((schedule.spill > 0) & (schedule.spill < _DUST * scales)).any():
         return schedule
     x = model.point(schedule)
@@ -96,7 +96,7 @@ class Finish:
     def step(self, turn: Turn) -> None:
         problem, best = self._problem, turn.state.best
         assert best
-        model = Formulation(problem.system) if problem.has_capped_costs else problem.formulation
+        model = problem.formulation_for_prices(best.schedule)
         if not best.is_polished and (self._steps or not best.solution):
             best = self._dispatched(turn, model, best, turns=False)
         prices = prices_at(model, best.schedule, turn, solution=best.solution)

@@ -135,6 +135,7 @@ def _tabulated(
     read: Callable[[Operation], Array],
     *,
     weighs_itself: bool,
+    least: float,
 ) -> Sum:
     (x, factor), *others = [term for term in whole.terms if np.any(term[1])] or whole.terms
     start, scale = float(np.mean(whole.constant)), whole.scale(model)
@@ -145,9 +146,7 @@ def _tabulated(
         float(curve(np.array(start))),
         scale * np.abs(np.diff(curve(edges)) / np.diff(edges)).max(),
     )
-    rise, rows = model.defined(
-        key, max(size, _LEAST_RISE), _ANY, lambda it: curve(read(it)) - first
-    )
+    rise, rows = model.defined(key, max(size, least), _ANY, lambda it: curve(read(it)) - first)
     corners = edges[1:-1] - start
     model.program.add_table(
         rows, [x], lambda at: curve(start + at) - first, [corners], weighs_itself=weighs_itself
@@ -164,15 +163,18 @@ def along_points(
     read: Callable[[Operation], Array],
     *,
     wants: float = 0.0,
+    least: float = _LEAST_RISE,
 ) -> Sum:
     """The value of straight lines between the edges. `wants` is 1 if more of it is better, −1 if
-    less is, and 0 if that is not known."""
+    less is, and 0 if that is not known. `least` is the smallest scale for the value."""
     values = curve(edges)
     slopes = np.diff(values) / np.diff(edges)
     if len(slopes) == 1:
         return whole.along(edges[0], values[0], slopes[0])
     if model.has_tables:
-        return _tabulated(model, key, whole, edges, curve, read, weighs_itself=wants < 0)
+        return _tabulated(
+            model, key, whole, edges, curve, read, weighs_itself=wants < 0, least=least
+        )
     is_lazy = (wants * np.diff(slopes) <= 0) & bool(wants)
     parts = Stretches.of(model, key, whole, edges, read, is_lazy=is_lazy).parts
     return Sum(list(zip(parts, slopes, strict=True)), values[0])

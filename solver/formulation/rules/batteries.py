@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from solver.formulation.curves.points import add_crossing
-from solver.formulation.statement import Statement
+from solver.formulation.statement import Content, Statement
 from solver.formulation.stores import state_final, state_worth
 from solver.optimize.terms import Kind
 
@@ -28,9 +28,10 @@ def _battery(model: Statement, index: int) -> None:
     rows = program.equations(key("energy balance"), every, energy_scale, 0.0)
     program.add_linear(rows, energy, 1.0)
     program.add_linear(rows[1:], energy[:-1], -1.0)
-    model.energy[row], left = energy, [(energy[-1:], np.ones(1))]
+    model.energy[row], left = energy, Content(store.initial, 0.0, [(energy[-1:], np.ones(1))])
+    model.contents[len(system.lakes) + index] = left
     state_final(model, key("energy"), energy, store)
-    state_worth(model, key("worth"), store, store.initial, left, 0.0, lambda it: it.energy[index])
+    state_worth(model, key("worth"), store, left, lambda it: it.energy[index])
     if gain == drain:
         program.add_linear(rows, power, hours)
         return

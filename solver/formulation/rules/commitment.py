@@ -16,6 +16,7 @@ from solver.optimize.terms import Kind
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
+from systems.model.case import Turbine
 
 
 def _useful_ceiling(system: System, row: int) -> Array:
@@ -25,13 +26,21 @@ def _useful_ceiling(system: System, row: int) -> Array:
     return ceiling
 
 
+def _has_a_use_for_on(system: System, row: int) -> bool:
+    """One that is only a pump gains nothing by being on, unless some rule counts that."""
+    plant = system.plants[row]
+    if not (isinstance(plant, Turbine) and plant.is_only_a_pump) or plant.commitment:
+        return True
+    return any(term.of == plant.name for rule in system.case.rules for term in rule.terms)
+
+
 def _switches(model: Statement, row: int) -> States:
     system, program, rules = model.system, model.program, model.system.commitments
     key, held_on = partial(model.key, row=row), rules.held_on[row].copy()
     if "plant" in model.elastic and rules.can_stop[row, 0]:
         held_on = rules.kept_up[row].copy()
         held_on[0] |= rules.cannot_stop_at_once[row, 0]
-    may_be_on = ~rules.held_off[row]
+    may_be_on = ~rules.held_off[row] & (held_on | _has_a_use_for_on(system, row))
     on = program.variables(
         key("on"), model.every, 1.0, (held_on & may_be_on, may_be_on), kind=Kind.WHOLE
     )

@@ -1,15 +1,34 @@
-"""Markets, wind and sun: an output between two limits, at a price."""
+"""Markets, wind, sun and unserved demand: an output between two limits, at a price."""
 
 import numpy as np
 
 from solver.formulation.statement import Statement
+from solver.optimize.program import OBJECTIVE
+
+
+def _state_spread(model: Statement, row: int) -> None:
+    """Trades each way from the position. Only that part of it counts which is within reach."""
+    system, program, power = model.system, model.program, model.power[row]
+    (low, high), fee = program.range_of(power), system.spread[row] * system.hours
+    position, scale = np.clip(system.position[row], low, high), model.power_scale(row)
+    beyond = np.abs(system.position[row] - position)
+    program.add_constant(OBJECTIVE, model.money * fee * beyond)
+    rows = program.equations(model.key("position", row), model.every, scale, position)
+    program.add_linear(rows, power, 1.0)
+    for name, sign, most in (("bought", 1.0, high - position), ("sold", -1.0, position - low)):
+        traded = program.variables(model.key(name, row), model.every, scale, (0, np.inf), (0, most))
+        program.add_linear(rows, traded, -sign)
+        model.charge(traded, fee)
+        model.follow(traded, lambda it, s=sign: np.maximum(s * (it.power[row] - position), 0.0))  # type: ignore[misc]
 
 
 def state(model: Statement) -> None:
     system = model.system
-    rows = np.r_[system.rows["renewables"], system.rows["markets"]].astype(np.intp)
+    rows = np.r_[system.rows["renewables"], system.rows["markets"], system.unserved].astype(np.intp)
     for row in rows.tolist():
         limits = np.minimum(system.floor[row], system.ceiling[row]), system.ceiling[row]
         key, scale = model.key("power", row), model.power_scale(row)
         model.power[row] = model.program.variables(key, model.every, scale, limits)
+        if system.spread[row].any() and model.money:
+            _state_spread(model, row)
     model.follow(model.power[rows], lambda operation: operation.power[rows])

@@ -24,7 +24,7 @@ from solver.formulation.statement import Statement
 from solver.formulation.stations import heads
 from solver.keys import RESERVE, Key
 from solver.optimize.terms import Kind
-from solver.physics.arrays.river import Lake, Runner
+from solver.physics.arrays.river import Lake, Runner, Way
 from solver.physics.arrays.stations import Conduit
 from solver.physics.laws.stations import head_level
 from solver.physics.operation import Operation
@@ -46,38 +46,38 @@ def _level(model: Statement, lake: Lake) -> Sum:
     return along_points(model, key, storage, edges, lake.levels, read, wants=1.0)
 
 
-def _tailwater(model: Statement, lake: Lake) -> Sum:
-    assert lake.tailwater
-    points, release = lake.tailwater, Sum([(model.release[lake.index], 1.0)])
-    low, high = around(release.range(model), 1e-3 * lake.flow_scale)
-    edges, may_pump = points.edges(low, high), any(m.plant.pump for m in lake.machines)
+def _tailwater(model: Statement, way: Way) -> Sum:
+    assert way.tailwater
+    points, release = way.tailwater, Sum([(model.release[way.index], 1.0)])
+    low, high = around(release.range(model), 1e-3 * way.flow_scale)
+    edges, may_pump = points.edges(low, high), way.has_pumps
     if may_pump and points.slopes.any() and low < 0 < high:
         edges = np.union1d(edges, [0.0])
 
     def curve(flow: Array) -> Array:
         return points(np.maximum(flow, 0.0) if may_pump else flow)
 
-    key = Key("tailwater", lake.owner)
+    key = Key("tailwater", way.owner)
     return along_points(
-        model, key, release, edges, curve, lambda it: it.release[lake.index], wants=-1.0
+        model, key, release, edges, curve, lambda it: it.release[way.index], wants=-1.0
     )
 
 
-def _tail(model: Statement, lake: Lake, levels: Callable[[Lake], Sum]) -> Sum:
+def _tail(model: Statement, way: Way, levels: Callable[[Lake], Sum]) -> Sum:
     """The higher of the tailwater and the level below."""
     system = model.system
-    own, other = heads.tailwater_range(model, lake), heads.below_range(model, lake)
-    below = system.reservoir_below(lake)
+    own, other = heads.tailwater_range(model, way), heads.below_range(model, way)
+    below = system.reservoir_below(way)
     if not below or (own[0] >= other[1]).all():
-        return _tailwater(model, lake)
+        return _tailwater(model, way)
     if (other[0] >= own[1]).all():
         return levels(below)
-    level, tailwater, key = levels(below), _tailwater(model, lake), Key("tail", lake.owner)
+    level, tailwater, key = levels(below), _tailwater(model, way), Key("tail", way.owner)
 
     def rise(operation: Operation) -> Array:
-        assert lake.tailwater
-        release = np.maximum(operation.release[lake.index], 0.0)
-        return lake.tailwater(release) - head_level(below, operation.storage)
+        assert way.tailwater
+        release = np.maximum(operation.release[way.index], 0.0)
+        return way.tailwater(release) - head_level(below, operation.storage)
 
     terms = [*tailwater.terms, *level.along(0.0, 0.0, -1.0).terms]
     least, most = around((own[0] - other[1], own[1] - other[0]), _LEAST_METRES)
@@ -87,7 +87,7 @@ def _tail(model: Statement, lake: Lake, levels: Callable[[Lake], Sum]) -> Sum:
 
 
 class _Head:
-    """A net head, which the turbines of one lake on the same penstocks share."""
+    """A net head, which the turbines of one station on the same penstocks share."""
 
     def __init__(
         self,
@@ -97,13 +97,13 @@ class _Head:
         tail: Sum,
         flows: dict[Conduit, Indexes],
     ) -> None:
-        lake = model.system.lake_of(turbine)
-        low, high = heads.gross_head_range(model, lake)
+        way = model.system.ways[turbine.way]
+        low, high = heads.gross_head_range(model, way)
         low = low - heads.most_loss(model, turbine.index)
         self.low, self.high = around((low, high), _LEAST_METRES)
         self.middle, self._index = (self.low + self.high) / 2, turbine.index
         implied = low - self.middle, high - self.middle
-        key, scale = Key("net head", lake.owner), (self.high - self.low) / 2
+        key, scale = Key("net head", way.owner), (self.high - self.low) / 2
         if model.has_tables:
             scale = max(_SHARE_OF_HEAD * abs(self.high), _LEAST_METRES)
         self.rise, rows = model.defined(key, scale, implied, lambda it: self.read(it) - self.middle)
@@ -315,9 +315,10 @@ def state(model: Statement) -> None:
             known[lake.index] = _level(model, lake)
         return known[lake.index]
 
-    for lake in (lake for lake in system.lakes if lake.levels and lake.machines):
-        tail, shared = _tail(model, lake, level), dict[tuple[Conduit, ...], _Head]()
-        for turbine in (turbine for turbine in system.turbines if turbine.lake == lake.index):
+    for way in system.stations:
+        lake = system.lakes[way.lake]
+        tail, shared = _tail(model, way, level), dict[tuple[Conduit, ...], _Head]()
+        for turbine in way.turbines:
             own = {conduit: x for conduit, x in flows.items() if turbine.index in conduit.machines}
             if tuple(own) not in shared:
                 shared[tuple(own)] = _Head(model, turbine, level(lake), tail, own)

@@ -10,19 +10,20 @@ from solver.keys import LAKE, RULE_PRICE, Key
 from solver.optimize.terms import Worth
 from solver.physics.arrays.contracts import UserRule
 from solver.physics.arrays.curves import OutputCurve
-from solver.physics.arrays.river import Lake
+from solver.physics.arrays.river import Way
 from solver.physics.operation import Operation
 from solver.physics.ranges import or_off
 from systems.model.case import Term
 from systems.model.rules.terms import STORED, UNITS
 
 
-def _of_a_lake(model: Statement, lake: Lake, quantity: str) -> Sum:
+def _of_water(model: Statement, way: Way, quantity: str) -> Sum:
     if quantity == "discharge":
-        return Sum([(model.discharge[machine.index], 1.0) for machine in lake.machines])
+        return Sum([(model.discharge[machine.index], 1.0) for machine in way.machines])
     if quantity not in STORED:
         variables = getattr(model, quantity)
-        return Sum([(variables[lake.index], 1.0)] if lake.index in variables else [])
+        return Sum([(variables[way.index], 1.0)] if way.index in variables else [])
+    lake = model.system.lakes[way.lake]
     assert lake.storage
     storage = Sum([(model.volume[lake.index], 1.0)], lake.storage.initial)
     if quantity == "storage" or not lake.levels:
@@ -67,7 +68,7 @@ def _quantity(model: Statement, term: Term) -> Sum:
     system, name = model.system, term.quantity
     kind, index = system.index_of(term)
     if kind == LAKE:
-        return _of_a_lake(model, system.lakes[index], name)
+        return _of_water(model, system.ways[index], name)
     if name in ("power", "flow"):
         return Sum([(getattr(model, name)[index], 1.0)])
     if name == "discharge":

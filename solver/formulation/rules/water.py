@@ -2,43 +2,46 @@
 
 import numpy as np
 
-from solver.arrays import Array, Indexes, sums_by
-from solver.formulation.statement import Statement
+from solver.arrays import Indexes, sums_by
+from solver.formulation.statement import Content, Statement
 from solver.formulation.stores import state_final, state_worth
 from solver.keys import Key
 from solver.optimize.program import HORIZON
-from solver.physics.arrays.river import Lake
-from solver.physics.laws.water import in_transit
-from solver.physics.operation import Operation
+from solver.physics.arrays.river import Lake, Way
 from solver.physics.ranges import discharge_range
 from systems.model.case import Storage
 
 
-def _discharges(model: Statement, lake: Lake) -> Indexes:
+def _discharges(model: Statement, way: Way) -> Indexes:
     return np.array(
-        [model.discharge[hydro.index] for hydro in lake.machines], dtype=np.intp
+        [model.discharge[machine.index] for machine in way.machines], dtype=np.intp
     ).reshape(-1, model.count)
 
 
-def _release(model: Statement, lake: Lake) -> None:
+def _release(model: Statement, way: Way) -> None:
     """It is a variable of its own, so that a minimum flow below narrows its range above."""
-    program, index, scale = model.program, lake.index, lake.flow_scale
-    if len(lake.machines) == 1 and not lake.spill_max and lake.release_min is None:
-        model.release[index] = _discharges(model, lake)[0]
+    program, index, scale, spillway = model.program, way.index, way.flow_scale, way.spillway
+    may_spill = spillway.most.any() or spillway.overflow
+    if len(way.machines) == 1 and not may_spill and way.release_min is None:
+        model.release[index] = _discharges(model, way)[0]
         return
-    key, (low, high) = Key("release", lake.owner), discharge_range(model.system, lake, model.leeway)
-    limits = -np.inf if lake.release_min is None else lake.release_min, np.inf
-    if lake.spill_max:
-        spill = program.variables(Key("spill", lake.owner), model.every, scale, (0, lake.spill_max))
+    key, (low, high) = Key("release", way.owner), discharge_range(model.system, way, model.leeway)
+    limits = -np.inf if way.release_min is None else way.release_min, np.inf
+    if may_spill:
+        most, implied = (
+            np.inf if spillway.overflow else spillway.limit,
+            (spillway.least, spillway.most),
+        )
+        spill = program.variables(Key("spill", way.owner), model.every, scale, (0, most), implied)
         model.spill[index], high = spill, high + program.range_of(spill)[1]
         model.follow(spill, lambda operation: operation.spill[index])
     release = model.limited(key, scale, limits, (low, high), "release")
     rows = program.equations(key, model.every, scale, 0.0)
     program.add_linear(rows, release, 1.0)
-    program.add_linear(rows, _discharges(model, lake), -1.0)
+    program.add_linear(rows, _discharges(model, way), -1.0)
     model.release[index] = release
     model.follow(release, lambda operation: operation.release[index])
-    if lake.spill_max:
+    if may_spill:
         program.add_linear(rows, spill, -1.0)
 
 
@@ -46,7 +49,7 @@ def _budget(model: Statement, lake: Lake) -> None:
     if lake.budget is not None:
         scale = model.system.volume_scale(lake)
         rows = model.program.equations(Key("water", lake.owner), HORIZON, scale, lake.budget)
-        model.program.add_linear(rows, _discharges(model, lake), model.system.hours)
+        model.program.add_linear(rows, _discharges(model, lake.river), model.system.hours)
         model.price_water(lake, rows, model.every)
         model.soften(rows, "target")
 
@@ -74,24 +77,22 @@ def _storage(model: Statement, lake: Lake) -> None:
 
 
 def _worth(model: Statement, lake: Lake, storage: Storage) -> None:
-    """Water that is still on its way from a reservoir counts with the storage."""
+    """Water that is still on its way from a reservoir or an outlet counts with the storage."""
     hours, parts = model.system.hours, [(model.volume[lake.index][-1:], np.ones(1))]
     first, arrived = storage.initial, 0.0
     for arc in lake.arcs_in:
         if arc.on_its_way is not None:
             late = np.maximum(hours - sums_by(arc.source, arc.overlap, model.count), 0.0)
-            parts.append((model.release[arc.above], np.where(late > 1e-12 * hours, late, 0.0)))
+            is_late = late > 1e-12 * hours
+            parts.append((model.release[arc.above][is_late], late[is_late]))
             first, arrived = first + arc.on_its_way, arrived + float(arc.earlier.sum())
 
-    def left(operation: Operation) -> Array:
-        later = in_transit(model.system, lake, operation.release)[1]
-        amounts: Array = operation.storage[lake.index] + later
-        return amounts
-
-    state_worth(model, Key("worth", lake.owner), storage, first, parts, -arrived, left)
+    left = model.contents[lake.index] = Content(first, -arrived, parts)
+    state_worth(model, Key("worth", lake.owner), storage, left, lambda it: it.contents(lake))
 
 
 def state(model: Statement, lake: Lake) -> None:
-    _release(model, lake)
+    for way in lake.ways:
+        _release(model, way)
     _budget(model, lake)
     _storage(model, lake)

@@ -19,7 +19,7 @@ from solver.formulation.statement import Statement
 from solver.formulation.stations import heads
 from solver.keys import Key
 from solver.physics.arrays.curves import Points
-from solver.physics.arrays.river import Arc, Lake
+from solver.physics.arrays.river import Arc, Lake, Way
 from solver.physics.laws.stations import head_level
 from solver.physics.operation import Operation
 
@@ -48,22 +48,23 @@ def _energy(levels: Points, start: float, gained: Array) -> Array:
     return total
 
 
-def _flow_range(model: Statement, lake: Lake) -> Range:
+def _flow_range(model: Statement, water: Lake | Way) -> Range:
     """Of all its machines together."""
     low, high = np.zeros((2, model.count))
-    for machine in lake.machines:
+    for machine in water.machines:
         least, most = model.program.range_of(model.discharge[machine.index])
         low, high = low + least, high + most
     return low, high
 
 
 def is_worth_stating(model: Statement, lake: Lake) -> bool:
-    if not (lake.levels and lake.machines) or (lake.levels.slopes < 0).any():
+    stations = [way for way in lake.ways if way.turbines]
+    if not (lake.levels and stations) or (lake.levels.slopes < 0).any():
         return False
     low, high = heads.level_range(model, lake)
-    lakes = [lake, *(model.system.lakes[arc.above] for arc in lake.arcs_in)]
-    is_bounded = all(np.isfinite(_flow_range(model, each)).all() for each in lakes)
-    head = abs(float(heads.gross_head_range(model, lake)[1].max()))
+    ways = (model.system.ways[arc.above] for arc in lake.arcs)
+    is_bounded = all(np.isfinite(_flow_range(model, way)).all() for way in ways)
+    head = min(abs(float(heads.gross_head_range(model, way)[1].max())) for way in stations)
     return is_bounded and float((high - low).max()) > _WORTH_STATING * head
 
 
@@ -75,8 +76,8 @@ class _Arrivals:
     arc: Arc
 
     @property
-    def above(self) -> Lake:
-        return self.model.system.lakes[self.arc.above]
+    def above(self) -> Way:
+        return self.model.system.ways[self.arc.above]
 
     def of(self, flow: Array) -> Array:
         arc = self.arc
@@ -115,7 +116,7 @@ class Balance:
         self._arrivals = [_Arrivals(model, arc) for arc in lake.arcs_in]
         self.rows = model.inequalities(self._key, self._scale)
         self.arrived = {each.above.index: self._state_arrivals(each) for each in self._arrivals}
-        """By the lake above: the volume from its machines, times ℓ."""
+        """By the way above: the volume from its machines, times ℓ."""
         self._rise.add_to(model, self.rows, -self._gained)
         for index in (machine.index for machine in lake.machines if machine.plant.pump):
             pumped = Sum([(model.turbined[index], 1.0), (model.discharge[index], -1.0)])
@@ -211,8 +212,8 @@ class Balance:
         for arrivals in self._arrivals:
             arrivals.add_to(self.rows, -slope)
             arrivals.add_spill_to(self.rows, -for_spill)
-        if lake.index in model.spill:
-            model.program.add_linear(self.rows, model.spill[lake.index], -for_spill * hours)
+        for way in (way for way in lake.ways if way.index in model.spill):
+            model.program.add_linear(self.rows, model.spill[way.index], -for_spill * hours)
 
     def _widest_step(self) -> Array:
         low, high = _change(self._volume).range(self._model)

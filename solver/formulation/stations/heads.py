@@ -8,7 +8,7 @@ from solver.arrays import Array, Indexes, Range
 from solver.formulation.curves.stretches import Sum
 from solver.formulation.statement import Statement
 from solver.keys import Key
-from solver.physics.arrays.river import Lake, Runner
+from solver.physics.arrays.river import Lake, Runner, Way
 from solver.physics.operation import Operation
 
 _NO_EFFICIENCY = 1e-9
@@ -25,23 +25,21 @@ def level_range(model: Statement, lake: Lake) -> Range:
     return lake.levels.range(*head_storage(model, lake).range(model))
 
 
-def tailwater_range(model: Statement, lake: Lake) -> Range:
-    if not lake.tailwater:
+def tailwater_range(model: Statement, way: Way) -> Range:
+    if not way.tailwater:
         return np.full(model.count, -np.inf), np.full(model.count, -np.inf)
-    return lake.tailwater.range(*np.maximum(model.program.range_of(model.release[lake.index]), 0.0))
+    return way.tailwater.range(*np.maximum(model.program.range_of(model.release[way.index]), 0.0))
 
 
-def below_range(model: Statement, lake: Lake) -> Range:
+def below_range(model: Statement, way: Way) -> Range:
     """Of the level of the reservoir downstream."""
-    below = model.system.reservoir_below(lake)
+    below = model.system.reservoir_below(way)
     return level_range(model, below) if below else (np.full(model.count, -np.inf),) * 2
 
 
-def gross_head_range(model: Statement, lake: Lake) -> Range:
-    (low, high), tails = (
-        level_range(model, lake),
-        np.maximum(tailwater_range(model, lake), below_range(model, lake)),
-    )
+def gross_head_range(model: Statement, way: Way) -> Range:
+    low, high = level_range(model, model.system.lakes[way.lake])
+    tails = np.maximum(tailwater_range(model, way), below_range(model, way))
     return low - tails[1], high - tails[0]
 
 
@@ -80,12 +78,13 @@ def flow_through(model: Statement, machines: tuple[int, ...]) -> Indexes:
     flows, system = np.array([model.turbined[index] for index in machines]), model.system
     if len(machines) == 1:
         return model.turbined[machines[0]]
-    lake = system.lake_of(system.machines[machines[0]])
-    name = "station flow" if len(machines) == len(lake.machines) else f"flow of {machines}"
+    way = system.ways[system.machines[machines[0]].way]
+    is_station = machines == tuple(turbine.index for turbine in way.turbines)
+    name = "station flow" if is_station else f"flow of {machines}"
     scale = sum(system.machines[index].flow_scale for index in machines)
     low, high = (edge.sum(axis=0) for edge in model.program.range_of(flows))
     flow, rows = model.defined(
-        Key(name, lake.owner), scale, (low, high), partial(total_flow, machines)
+        Key(name, way.owner), scale, (low, high), partial(total_flow, machines)
     )
     model.program.add_linear(rows, flows, 1.0)
     return flow

@@ -24,10 +24,11 @@ from solver.formulation.stations import energy, heads
 from solver.formulation.stations.planes import TOLERANCE, Heads, Plane, Samples
 from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
-from solver.physics.arrays.river import Lake, Runner
+from solver.physics.arrays.river import Lake, Runner, Way
 from solver.physics.laws.stations import head_level, tail_level
 from solver.physics.operation import Operation
 from solver.physics.ranges import output_range
+from systems.model.case.stations import wave_of
 
 _MOST_LINES, _MOST_OWN_LINES, _CELLS = 8, 3, 256
 
@@ -79,21 +80,22 @@ def _lines_below_loss(
 class _Station:
     """What a relaxation and an estimate share."""
 
-    def __init__(self, model: Statement, lake: Lake, levels: Range, tails: Range) -> None:
+    def __init__(self, model: Statement, way: Way, levels: Range, tails: Range) -> None:
         """`tails` is the range of the tail, and `levels` that of the lake's own level."""
-        self._model, self._lake, self._tails = model, lake, tails
-        self._turbines = [t for t in model.system.turbines if t.lake == lake.index]
+        self._model, self._way, self._tails = model, way, tails
+        self._lake = model.system.lakes[way.lake]
+        self._turbines = way.turbines
         self._all = tuple(turbine.index for turbine in self._turbines)
         self._most = heads.most_through(model, self._all)
         self._gross = levels[0] - tails[1], levels[1] - tails[0]
         self._head = max(float(np.abs(self._gross[1]).mean()), 0.01)
-        self._scale = lake.flow_scale * self._head
+        self._scale = way.flow_scale * self._head
         self._conduits: dict[tuple[int, ...], float] = {}
         for conduit in model.system.conduits:
             if own := tuple(index for index in conduit.machines if index in self._all):
                 self._conduits[own] = self._conduits.get(own, 0.0) + conduit.loss
         self._flow = heads.flow_through(model, self._all)
-        self._rows = model.inequalities(Key("lost head", lake.owner), self._scale)
+        self._rows = model.inequalities(Key("lost head", way.owner), self._scale)
         """What the station loses is at most the turbines' E together."""
 
     def _least_tail(self, flow: Array) -> Array:
@@ -103,14 +105,14 @@ class _Station:
     def _add_loss(
         self, name: str, most: Array | float, read: Callable[[Operation], Array]
     ) -> Indexes:
-        model, key = self._model, Key(name, self._lake.owner)
+        model, key = self._model, Key(name, self._way.owner)
         loss = model.program.variables(key, model.every, self._scale, (0, most))
         model.program.add_linear(self._rows, loss, 1.0)
         model.follow(loss, read)
         return loss
 
     def _at_least(self, loss: Indexes, *terms: tuple[Indexes, Array | float]) -> Indexes:
-        key = Key("lost head", self._lake.owner)
+        key = Key("lost head", self._way.owner)
         return self._model.inequalities(key, self._scale, (loss, -1.0), *terms)
 
     def _count_of_lines(self, rise: float, share: float, most: int) -> int:
@@ -151,12 +153,12 @@ class _Station:
                 self._state_rising_loss(loss, machines, lambda flow, k=k: k * flow**2)  # type: ignore[misc]
 
     def _state_tail(self) -> Indexes | None:
-        (low, high), lake = self._tails, self._lake
+        (low, high), way = self._tails, self._way
         if (high - low).max() < TOLERANCE * self._head:
             return None
 
         def read(operation: Operation) -> Array:
-            tail = tail_level(operation.system, lake, operation.storage, operation.release)
+            tail = tail_level(operation.system, way, operation.storage, operation.release)
             return heads.total_flow(self._all, operation) * (tail - low)
 
         loss = self._add_loss("tail loss", self._most * (high - low), read)
@@ -225,20 +227,21 @@ def _lost_head(turbine: Runner, own: Heads, operation: Operation) -> Array:
 
 
 class _Relaxed(_Station):
-    def __init__(self, model: Statement, lake: Lake) -> None:
-        self._levels, self._below = heads.level_range(model, lake), heads.below_range(model, lake)
-        low, high = np.maximum(heads.tailwater_range(model, lake), self._below)
-        super().__init__(model, lake, self._levels, (low, high))
+    def __init__(self, model: Statement, way: Way) -> None:
+        self._levels = heads.level_range(model, model.system.lakes[way.lake])
+        self._below = heads.below_range(model, way)
+        low, high = np.maximum(heads.tailwater_range(model, way), self._below)
+        super().__init__(model, way, self._levels, (low, high))
         self._most_flow = self._flow_within_the_load()
         if self._most_flow is not None:
             model.program.narrow(self._flow, self._most_flow)
 
     def _flow_within_the_load(self) -> Array | None:
         """The most that it can pass, where it alone could make more than is wanted."""
-        model, system, lake = self._model, self._model.system, self._lake
+        model, system, way = self._model, self._model.system, self._way
         has_losses = system.has_losses or system.b0.any() or system.b00
-        is_odd = lake.tailwater and (lake.tailwater.slopes < 0).any()
-        if model.elastic or has_losses or is_odd or any(t.plant.pump for t in self._turbines):
+        is_odd = way.tailwater and (way.tailwater.slopes < 0).any()
+        if model.elastic or has_losses or is_odd or way.has_pumps:
             return None
         others = np.delete(output_range(system)[0], [t.row for t in self._turbines], axis=0)
         load = system.demand - others.sum(axis=0)
@@ -255,10 +258,10 @@ class _Relaxed(_Station):
 
         That decides whether a load lies between what n turbines can make, and n + 1.
         """
-        model, lake, most = self._model, self._lake, self._most_flow
+        model, way, most = self._model, self._way, self._most_flow
         if most is None:
             return
-        tail = np.maximum(lake.tailwater(most) if lake.tailwater else -np.inf, self._below[1])
+        tail = np.maximum(way.tailwater(most) if way.tailwater else -np.inf, self._below[1])
         planes = [
             Samples(turbine, self._heads_of(turbine)).plane_below(
                 self._levels[1] - tail - heads.most_loss(model, turbine.index, self._all, most)
@@ -267,18 +270,18 @@ class _Relaxed(_Station):
         ]
         per_metre = most * np.max([np.asarray(plane.weight) for plane in planes], axis=0)
         for slope, intercept in self._rises_from_spill(most):
-            rows = model.inequalities(Key("minimum output", lake.owner), model.system.power_scale)
+            rows = model.inequalities(Key("minimum output", way.owner), model.system.power_scale)
             for turbine, plane in zip(self._turbines, planes, strict=True):
                 model.program.add_linear(rows, model.generation[turbine.row], -1.0)
                 model.program.add_linear(rows, model.turbined[turbine.index], plane.slope)
                 model.add_while_on(rows, turbine.row, plane.intercept)
             level.along(self._levels[1], -intercept, 1.0).add_to(model, rows, per_metre)
             if slope:
-                model.program.add_linear(rows, model.spill[lake.index], -per_metre * slope)
+                model.program.add_linear(rows, model.spill[way.index], -per_metre * slope)
 
     def _rises_from_spill(self, flow: Array) -> list[tuple[float, Array]]:
         """Lines above what spill adds to the tailwater of that flow, as slopes and intercepts."""
-        points, spill = self._lake.tailwater, self._model.spill.get(self._lake.index)
+        points, spill = self._way.tailwater, self._model.spill.get(self._way.index)
         if not points or spill is None:
             return [(0.0, 0 * flow)]
         most = float((flow + self._model.program.range_of(spill)[1]).max())
@@ -287,8 +290,8 @@ class _Relaxed(_Station):
         return [(slope, slope * flow + intercept - points(flow)) for slope, intercept in lines]
 
     def _least_tail(self, flow: Array) -> Array:
-        points, lake = self._lake.tailwater, self._lake
-        if not points or (points.slopes < 0).any() or any(m.plant.pump for m in lake.machines):
+        points, way = self._way.tailwater, self._way
+        if not points or (points.slopes < 0).any() or way.has_pumps:
             return self._tails[0] + 0 * flow
         return np.maximum(points(flow), self._tails[0])
 
@@ -320,55 +323,51 @@ class _Relaxed(_Station):
         self, rise: Indexes, levels: dict[int, Sum], balances: dict[int, energy.Balance]
     ) -> None:
         """Spill raises the tail too, and so may the lake below."""
-        model, lake, (low, high) = self._model, self._lake, self._tails
-        if lake.tailwater and lake.index in model.spill:
+        model, way, (low, high) = self._model, self._way, self._tails
+        if way.tailwater and way.index in model.spill:
             release, (_, most) = (
-                model.release[lake.index],
-                model.program.range_of(model.release[lake.index]),
+                model.release[way.index],
+                model.program.range_of(model.release[way.index]),
             )
-            edges = lake.tailwater.edges(0.0, float(most.max()))
+            edges = way.tailwater.edges(0.0, float(most.max()))
             least = float(model.program.range_of(release)[0].min())
             edges = np.append(min(least, 0.0), edges)
-            values = lake.tailwater(np.maximum(edges, 0.0))
+            values = way.tailwater(np.maximum(edges, 0.0))
             for slope, intercept in lines_below(edges, values, TOLERANCE * self._head, 1):
                 self._state_product(rise, Sum([(release, slope)], intercept - low), high - low)
-        below = model.system.reservoir_below(lake)
+        below = model.system.reservoir_below(way)
         if not below or (self._below[1] - low).max() < TOLERANCE * self._head:
             return
         most = np.maximum(self._below[1] - low, 0.0)
         self._state_product(rise, levels[below.index].along(low, 0.0, 1.0), most)
-        is_direct = not model.system.case.lakes[lake.index].delay
-        if (
-            (lower := balances.get(below.index))
-            and is_direct
-            and not any(t.plant.pump for t in self._turbines)
-        ):
+        is_direct = not max(wave_of(model.system.basin.ways[way.index]))[0]
+        if (lower := balances.get(below.index)) and is_direct and not way.has_pumps:
             # The water that leaves here at the lower lake's level arrives there at that level.
-            arrived = lower.arrived[lake.index], 1 / model.system.hours
+            arrived = lower.arrived[way.index], 1 / model.system.hours
             self._at_least(rise, arrived, (self._flow, lower.least - low))
 
 
 class _Estimated(_Station):
-    def __init__(self, model: Statement, lake: Lake) -> None:
+    def __init__(self, model: Statement, way: Way) -> None:
         assert model.near
-        self._near, below = model.near, model.system.reservoir_below(lake)
-        self._lake, level = lake, head_level(lake, model.near.storage)
+        self._near, below = model.near, model.system.reservoir_below(way)
+        self._way, level = way, head_level(model.system.lakes[way.lake], model.near.storage)
         self._below = (
             head_level(below, model.near.storage) if below else np.full(model.count, -np.inf)
         )
-        most = sum(machine.q_limits[1] for machine in lake.machines)
+        most = sum(machine.q_limits[1] for machine in way.machines)
         low, high = self._least_tail(np.array([[0.0], [most]]))
-        super().__init__(model, lake, (level, level), (low, np.maximum(low, high)))
+        super().__init__(model, way, (level, level), (low, np.maximum(low, high)))
 
     def _tail(self, release: Array) -> Array:
-        points = self._lake.tailwater
+        points = self._way.tailwater
         return np.maximum(points(release) if points else release - np.inf, self._below)
 
     def _least_tail(self, flow: Array) -> Array:
-        return self._tail(flow + self._near.spill[self._lake.index])
+        return self._tail(flow + self._near.spill[self._way.index])
 
     def _line_below(self, turbine: Runner, samples: Samples) -> Plane:
-        return self._line_with(self._near.spill[self._lake.index], turbine, samples)
+        return self._line_with(self._near.spill[self._way.index], turbine, samples)
 
     def _line_with(self, spill: Array, turbine: Runner, samples: Samples) -> Plane:
         """At its least flow it has the head of the known point, or its minimum would be too low."""
@@ -391,11 +390,11 @@ class _Estimated(_Station):
     def state_minimum_output(self) -> None:
         """Spill raises the tail, and so lowers the minimum output. A point may spill for no other
         reason, and then that minimum must not be had without the spill."""
-        model, lake, spill = self._model, self._lake, self._near.spill[self._lake.index]
-        is_spilling = spill > TOLERANCE * lake.flow_scale
-        if not (lake.tailwater and is_spilling.any()):
+        model, way, spill = self._model, self._way, self._near.spill[self._way.index]
+        is_spilling = spill > TOLERANCE * way.flow_scale
+        if not (way.tailwater and is_spilling.any()):
             return
-        rows = model.inequalities(Key("minimum output", lake.owner), model.system.power_scale)
+        rows = model.inequalities(Key("minimum output", way.owner), model.system.power_scale)
         lowered = np.zeros(model.count)
         for turbine in self._turbines:
             samples, least = Samples(turbine, self._heads_of(turbine)), turbine.q_limits[0]
@@ -406,11 +405,11 @@ class _Estimated(_Station):
             fall = dry.intercept - wet.intercept + (dry.slope - wet.slope) * least
             lowered += fall * (self._near.discharge[turbine.index] > 0)
         slope = np.divide(lowered, spill, out=np.zeros(model.count), where=is_spilling)
-        model.program.add_linear(rows, model.spill[lake.index], -slope)
+        model.program.add_linear(rows, model.spill[way.index], -slope)
 
     def state_levels(self) -> None:
         """What a metre more of head would give at the known point, at the price of energy."""
-        model, lake, near = self._model, self._lake, self._near
+        model, lake, way, near = self._model, self._lake, self._way, self._near
         self._state_tail()
         gross, flows = self._gross[1], np.maximum(near.discharge, 0.0)
         worth = near.energy_price * model.system.hours
@@ -422,16 +421,16 @@ class _Estimated(_Station):
         is_drowned = self._below >= self._least_tail(flow)
         for other, factor in (
             (lake, -worth),
-            (model.system.reservoir_below(lake), worth * is_drowned),
+            (model.system.reservoir_below(way), worth * is_drowned),
         ):
             if other and other.levels:
                 known = other.head_storage(near.storage[other.index])
                 rise = heads.head_storage(model, other).along(known, 0.0, other.levels.slope(known))
                 rise.add_to(model, np.full(model.count, OBJECTIVE), factor)
-        if lake.tailwater and lake.index in model.spill:
-            spill = near.spill[lake.index]
-            rise = Sum([(model.spill[lake.index], 1.0)]).along(
-                spill, 0.0, lake.tailwater.slope(flow + spill)
+        if way.tailwater and way.index in model.spill:
+            spill = near.spill[way.index]
+            rise = Sum([(model.spill[way.index], 1.0)]).along(
+                spill, 0.0, way.tailwater.slope(flow + spill)
             )
             rise.add_to(model, np.full(model.count, OBJECTIVE), worth * ~is_drowned)
 
@@ -444,16 +443,16 @@ def state_relaxation(model: Statement) -> None:
         for lake in lakes
         if model.has_energy_balances and energy.is_worth_stating(model, lake)
     }
-    for lake in (lake for lake in lakes if lake.machines):
-        station = _Relaxed(model, lake)
+    for way in model.system.stations:
+        station = _Relaxed(model, way)
         station.state_levels(levels, balances)
-        station.state_minimum_output(levels[lake.index])
+        station.state_minimum_output(levels[way.lake])
         station.state_turbines()
 
 
 def state_estimate(model: Statement) -> None:
-    for lake in (lake for lake in model.system.lakes if lake.levels and lake.machines):
-        station = _Estimated(model, lake)
+    for way in model.system.stations:
+        station = _Estimated(model, way)
         station.state_levels()
         station.state_minimum_output()
         station.state_turbines()
@@ -461,12 +460,13 @@ def state_estimate(model: Statement) -> None:
 
 def level_slack(model: Statement, near: Near, values: Callable[[Key], Array]) -> dict[Key, float]:
     """By each lake's storage: the money that a relaxed point has made of head that it lacks."""
-    slack = {}
-    for lake in (lake for lake in model.system.lakes if lake.levels and lake.machines):
-        if len(counted := values(Key("level loss", lake.owner))):
+    slack: dict[Key, float] = {}
+    for way in model.system.stations:
+        if len(counted := values(Key("level loss", way.owner))):
+            lake, constant = model.system.lakes[way.lake], way.turbines[0].law.constant
             drop = heads.level_range(model, lake)[1] - head_level(lake, near.storage)
-            missing = lake.through_machines(np.maximum(near.discharge, 0.0)) * drop - counted
-            constant = next(t.law.constant for t in model.system.turbines if t.lake == lake.index)
+            missing = way.through_machines(np.maximum(near.discharge, 0.0)) * drop - counted
             money = constant * np.abs(near.energy_price * model.system.hours * missing)
-            slack[Key("storage", lake.owner)] = float(money.sum())
+            key = Key("storage", lake.owner)
+            slack[key] = slack.get(key, 0.0) + float(money.sum())
     return slack

@@ -100,6 +100,12 @@ class LocalSolver:
         found = [each for each in (held, solution) if each and each.has_converged]
         return min(found, key=lambda each: each.objective, default=held)
 
+    def at_a_vertex(self, x: Array) -> Solution | None:
+        """The same optimum with no rounding left in its rows, if the program is linear."""
+        left = restricted(self.program, x, None) if self.program.is_linear else None
+        is_rounded = left and _suits_steps(left.program)
+        return _linear_optimum(left.program, self._stop) if left and is_rounded else None
+
     def across_corners(self, start: Array) -> Solution | None:
         """Near the best point with these states, with every crossing relaxed."""
         is_loose = np.zeros(len(start), dtype=bool)

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,7 +39,8 @@ _YIELDS = 0.1
 """A store whose range loses less than this share at the first of them is left as it is."""
 _WORTH_TRYING, _WORTH_A_ROUND = 0.1, 0.1
 """Shares of the largest slack of any store, and of the gap."""
-_MARGIN = 1e-3
+_MARGIN, _WORTH_A_PROBE = 1e-3, 0.05
+_PASSES, _WORK_OF_A_QUICK_PROBE = 2, 0.03
 
 
 def _cutoff(program: Program, objective: float) -> float:
@@ -198,6 +200,27 @@ class Narrowing:
             turn.report(Bound(min(waiting[0].bound, turn.state.best.objective)))
 
 
+def _by_branching(
+    turn: Turn, model: Model, probes: Iterable[tuple[int, float]], precision: float, work: float
+) -> Ranges:
+    """Each probe is a column, and 1 for its least value or −1 for its most."""
+    program, box, best = model.program, np.array(model.box), turn.state.best
+    assert best
+    milp, cutoff = Relaxation(program, *box).milp(), _cutoff(program, best.objective)
+    milp.add(milp.rows(-np.inf, cutoff), np.arange(milp.width), milp.costs)
+    for column, sign in probes:
+        aimed = milp.aiming_at(sign * (np.arange(milp.width) == column))
+        width, edge = float(np.ptp(box[:, column])), box[int(sign < 0)]
+        if width > _WORTH_A_PROBE and not turn.should_stop():
+            found = solve_milp(aimed, turn, gap=precision * width, most_work=work)
+            edge[column] = sign * max(found.bound - _MARGIN, sign * edge[column])
+    # A schedule that leans on the audit's tolerance may lie outside, and then so may the optimum.
+    ranged = np.concatenate([program.variables_of(key) for key in model.ranged])
+    x = np.clip(model.point(best.schedule), *model.box)[ranged]
+    box[:, ranged] = np.minimum(box[0, ranged], x), np.maximum(box[1, ranged], x)
+    return _ranges_of(model, box)
+
+
 class WholeNarrowing:
     """For a small program: branches on it, narrows the stores' ranges by branching too, and again.
 
@@ -210,19 +233,14 @@ class WholeNarrowing:
     def is_ready(self, state: State) -> bool:
         return state.root is not None
 
-    def _narrowed(self, turn: Turn, model: Model, best: float) -> Ranges:
-        program, box = model.program, np.array(model.box)
-        milp, cutoff = Relaxation(program, *box).milp(), _cutoff(program, best)
-        milp.add(milp.rows(-np.inf, cutoff), np.arange(milp.width), milp.costs)
-        for columns in (program.variables_of(key) for key in model.ranged):
-            for share, sign in _WHOLE_PROBES if model.stores[columns].all() else ():
-                column = columns[int(share * (len(columns) - 1))]
-                aimed = milp.aiming_at(sign * (np.arange(milp.width) == column))
-                gap, edge = 0.02 * float(np.ptp(box[:, column])), box[int(sign < 0)]
-                if gap > _MARGIN and not turn.should_stop():
-                    found = solve_milp(aimed, turn, gap=gap / 10, most_work=_WORK_OF_A_PROBE)
-                    edge[column] = sign * max(found.bound - _MARGIN, sign * edge[column])
-        return _ranges_of(model, box)
+    def _narrowed(self, turn: Turn, model: Model) -> Ranges:
+        probes = [
+            (int(columns[int(share * (len(columns) - 1))]), sign)
+            for columns in map(model.program.variables_of, model.ranged)
+            for share, sign in _WHOLE_PROBES
+            if model.stores[columns].all()
+        ]
+        return _by_branching(turn, model, probes, 0.002, _WORK_OF_A_PROBE)
 
     def step(self, turn: Turn) -> None:
         assert turn.state.root
@@ -232,7 +250,23 @@ class WholeNarrowing:
             best, bound = turn.state.best, turn.state.bound
             if not best or bound - before < _WORTH_A_ROUND * (best.objective - bound):
                 return
-            model, before = (
-                self._problem.narrowed(self._narrowed(turn, model, best.objective)),
-                bound,
-            )
+            model, before = self._problem.narrowed(self._narrowed(turn, model)), bound
+
+
+class NarrowPolygons:
+    """For a tiny program: narrows every range by branching, and then encloses the exact one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def is_ready(self, state: State) -> bool:
+        return state.best is not None
+
+    def step(self, turn: Turn) -> None:
+        ranges = Ranges()
+        for _ in range(_PASSES):
+            model = self._problem.narrowed(ranges)
+            columns = [x for key in model.ranged for x in model.program.variables_of(key).tolist()]
+            probes = [(x, sign) for x in columns for sign in (1.0, -1.0)[not model.stores[x] :]]
+            ranges = _by_branching(turn, model, probes, 0.1, _WORK_OF_A_QUICK_PROBE)
+        Polygons(self._problem.narrowed(ranges, exactly=True)).step(turn)

@@ -16,7 +16,9 @@ _ROUNDING = 1e-6
 class UserRule:
     """Its limits stand by interval. A total's stand at the last interval of each period."""
 
-    def __init__(self, rule: Rule, hours: Array, initial: Sequence[float]) -> None:
+    def __init__(
+        self, rule: Rule, hours: Array, times: Sequence[str] | None, initial: Sequence[float]
+    ) -> None:
         """`initial` has the first value of each term that is stored."""
         self.record, self.owner, self._hours = rule, Owner(RULE, rule.name), hours
         self.initial, count = initial, len(hours)
@@ -25,7 +27,9 @@ class UserRule:
         """What a penalty is multiplied by."""
         self.before = rule.before or 0.0
         self.periods = (
-            periods_of(hours.tolist(), rule.every, rule.elapsed) if rule.kind == "total" else []
+            periods_of(hours.tolist(), times, rule.every, rule.elapsed)
+            if rule.kind == "total"
+            else []
         )
         scale, applies = np.ones(count), np.ones(count, dtype=bool)
         if rule.kind == "total":
@@ -41,6 +45,10 @@ class UserRule:
             scale, applies[0] = hours, is_stored or rule.before is not None
         self.low: Array = np.where(applies, low[0] * scale, -np.inf)
         self.high: Array = np.where(applies, high[0] * scale, np.inf)
+        counts_starts = all(term.quantity == "starts" for term in rule.terms)
+        if self.periods and self.periods[-1].share < 1 - _ROUNDING and counts_starts:
+            self.low[-1] = np.floor(self.low[-1] + _ROUNDING)
+            self.high[-1] = np.ceil(self.high[-1] - _ROUNDING)
         self.applies: Mask = np.isfinite(self.low) | np.isfinite(self.high)
 
     def factors(self) -> list[Array]:
@@ -93,7 +101,9 @@ class UserRule:
 class Product:
     """A kind of reserve. Masks and columns are by plant."""
 
-    def __init__(self, case: Case, record: Reserve) -> None:
+    def __init__(self, case: Case, record: Reserve, rows: int) -> None:
+        """There may be more `rows` than plants. The others hold nothing."""
+        plants = [*case.plants, *[None] * (rows - len(case.plants))]
         self.record, self.owner = record, Owner(PRODUCT, record.name)
         self.is_up = record.direction == "up"
         amounts = with_gaps((record.need, record.price, record.sell_max), len(case.hours), 0.0)
@@ -101,11 +111,11 @@ class Product:
         self.price: Array = amounts[1]
         self.sell_max: Array = amounts[2]
         named = set(record.plants) or {p.name for p in case.generators if p.gives_reserve}
-        self.may_hold: Mask = np.array([plant.name in named for plant in case.plants])
-        rules = [getattr(plant, "commitment", None) for plant in case.plants]
+        self.may_hold: Mask = np.array([bool(plant and plant.name in named) for plant in plants])
+        rules = [getattr(plant, "commitment", None) for plant in plants]
         is_quick = column((rule and rule.start_minutes for rule in rules), np.inf) <= record.minutes
         self.may_stand_by: Mask = self.may_hold & is_quick[:, 0] & record.standby
-        ramps = (getattr(plant, f"ramp_{record.direction}", None) for plant in case.plants)
+        ramps = (getattr(plant, f"ramp_{record.direction}", None) for plant in plants)
         self.speed = column(ramps, np.inf) * record.minutes / 60
         """The most that a running plant can give within the product's time."""
 

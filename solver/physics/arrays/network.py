@@ -1,16 +1,20 @@
 """Buses and lines as arrays, and the flows that follow from a schedule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Array, Indexes, Mask, components, with_gaps
+from solver.arrays import Array, Indexes, Mask, Range, components, with_gaps
 from solver.keys import BUS, LINE, Owner
 from solver.physics.arrays.angles import Angles
-from systems.model.case import Case
+from solver.physics.arrays.outages import Detours
+from systems.model.case import Case, Plant
+from systems.model.trips import bridges
 
 BASE_MVA = 100.0
+_LOSSES_AT_ONCE, _NO_SHARE = 500, 1e-11
 
 
 def _summed(group: Indexes, values: Array, count: int) -> Array:
@@ -67,6 +71,28 @@ class Grid:
         return flows
 
     @cached_property
+    def detours(self) -> Detours:
+        network, lines = self.network, self.bound
+        may_trip = network.may_trip[lines]
+        if may_trip.any():
+            ends = zip(network.start[lines].tolist(), network.end[lines].tolist(), strict=True)
+            may_trip[list(bridges([*ends]))] = False
+        lost, places = lines[may_trip], np.flatnonzero(may_trip)
+        shares = np.zeros((len(lines), len(lost)))
+        for first in range(0, len(lost), _LOSSES_AT_ONCE):
+            some = slice(first, first + _LOSSES_AT_ONCE)
+            # What each line carries of one MW that is sent between the ends of a lost line.
+            angles = self._angles(network.outflow(np.eye(len(lost[some])), lost[some]))
+            drops = angles[network.start[lines]] - angles[network.end[lines]]
+            carried = drops * (BASE_MVA / network.reactance[lines, None])
+            own = places[some], np.arange(len(places[some]))
+            with np.errstate(all="ignore"):  # Reactances of both signs can cancel.
+                carried = np.nan_to_num(carried / (1 - carried[own]), posinf=0.0, neginf=0.0)
+            carried[own] = -1.0
+            shares[:, some] = np.where(np.abs(carried) < _NO_SHARE, 0.0, carried)
+        return Detours(lines, lost, shares)
+
+    @cached_property
     def _steering(self) -> Array:
         effects = self.network.outflow(np.eye(len(self.ties)), self.ties)
         inverse = np.linalg.pinv(_summed(self.areas, effects, int(self.areas.max()) + 1))
@@ -77,21 +103,31 @@ class Grid:
         return self._steering @ _summed(self.areas, surplus, int(self.areas.max()) + 1)
 
 
+def _shares(case: Case) -> Array:
+    shares = np.array([[bus.share] for bus in case.buses] or [[1.0]])
+    shares[0] += not shares.any()
+    spread: Array = shares / shares.sum()
+    return spread
+
+
+def loads_of(case: Case) -> Array:
+    """(bus, interval), without the losses. A case with no buses has one."""
+    own = with_gaps([bus.demand for bus in case.buses] or [0.0], len(case.hours), 0.0)
+    loads: Array = _shares(case) * np.array(case.demand) + own
+    return loads
+
+
 class Network:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, plants: Sequence[Plant]) -> None:
         count, lines = len(case.hours), case.lines
         self.buses = [Owner(BUS, bus.name) for bus in case.buses]
         self.lines = [Owner(LINE, line.name) for line in lines]
         index = {bus.name: n for n, bus in enumerate(case.buses)}
-        self.bus_of = np.array([index.get(p.bus or "", 0) for p in case.plants], dtype=np.intp)
+        self.bus_of = np.array([index.get(p.bus or "", 0) for p in plants], dtype=np.intp)
         ends = np.array([[index[end] for end in line.ends] for line in lines], dtype=np.intp)
         self.start, self.end = ends.reshape(-1, 2).T
-        shares = np.array([[bus.share] for bus in case.buses])
-        shares[0] += not shares.any()
-        self.shares: Array = shares / shares.sum()
         self.own_loads = with_gaps((bus.demand for bus in case.buses), count, 0.0)
-        self.loads: Array = self.shares * np.array(case.demand) + self.own_loads
-        """Without the losses."""
+        self.shares, self.loads = _shares(case), loads_of(case)
         self.high = with_gaps((line.limit for line in lines), count, np.inf)
         back = with_gaps((line.limit_back for line in lines), count, np.nan)
         self.low: Array = -np.where(np.isnan(back), self.high, back)
@@ -99,6 +135,13 @@ class Network:
         self.reactance = np.array([line.reactance or 0.0 for line in lines])
         self.shift = np.radians([line.shift for line in lines])
         self.is_tie: Mask = self.reactance == 0
+        self.may_trip: Mask = np.array([line.may_trip for line in lines], dtype=bool)
+        emergency = with_gaps((line.emergency_limit for line in lines), count, np.nan)
+        self.emergency: Range = (
+            np.where(np.isnan(emergency), self.low, -emergency),
+            np.where(np.isnan(emergency), self.high, emergency),
+        )
+        """Each line's limits after another is lost."""
 
     @cached_property
     def grids(self) -> list[Grid]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Array, Mask
 from solver.physics.arrays.curves import quadratic
-from solver.physics.arrays.river import Lake, Runner
+from solver.physics.arrays.river import Lake, Runner, Way
 from solver.physics.arrays.system import System
 from solver.physics.states import PUMPING
 
@@ -22,21 +22,21 @@ def head_level(lake: Lake, storage: Array) -> Array:
     return lake.levels(lake.head_storage(storage[..., lake.index, :]))
 
 
-def tail_level(system: System, lake: Lake, storage: Array, release: Array) -> Array:
+def tail_level(system: System, way: Way, storage: Array, release: Array) -> Array:
     tail = np.full(1, -np.inf)
-    if lake.tailwater:
-        tail = lake.tailwater(np.maximum(release[..., lake.index, :], 0.0))
-    below = system.reservoir_below(lake)
+    if way.tailwater:
+        tail = way.tailwater(np.maximum(release[..., way.index, :], 0.0))
+    below = system.reservoir_below(way)
     return np.maximum(tail, head_level(below, storage)) if below else tail
 
 
 def net_heads(system: System, storage: Array, release: Array, discharge: Array) -> Array:
-    """By machine; 0 for a `hydro` plant."""
+    """By machine; 0 for a `hydro` plant, or for one that is only a pump."""
     heads = np.zeros_like(discharge)
-    for lake in system.lakes:
-        if lake.levels and lake.machines:
-            gross = head_level(lake, storage) - tail_level(system, lake, storage, release)
-            heads[..., [machine.index for machine in lake.machines], :] = gross[..., None, :]
+    for way in system.stations:
+        level = head_level(system.lakes[way.lake], storage)
+        gross = level - tail_level(system, way, storage, release)
+        heads[..., [turbine.index for turbine in way.turbines], :] = gross[..., None, :]
     return _less_losses(system, heads, discharge)
 
 
@@ -49,13 +49,13 @@ def _less_losses(system: System, heads: Array, discharge: Array) -> Array:
 
 
 def station_heads(
-    system: System, lake: Lake, storage: Array, k: int, discharge: Array, spill: float
+    system: System, way: Way, storage: Array, k: int, discharge: Array, spill: float
 ) -> Array:
     """Its net heads at one interval's levels, for each column of `discharge`."""
     tail = np.full(discharge.shape[1], -np.inf)
-    if lake.tailwater:
-        tail = lake.tailwater(np.maximum(lake.through_machines(discharge) + spill, 0.0))
-    if below := system.reservoir_below(lake):
+    if way.tailwater:
+        tail = way.tailwater(np.maximum(way.through_machines(discharge) + spill, 0.0))
+    if below := system.reservoir_below(way):
         tail = np.maximum(tail, head_level(below, storage)[k])
-    gross = head_level(lake, storage)[k] - tail + np.zeros_like(discharge)
+    gross = head_level(system.lakes[way.lake], storage)[k] - tail + np.zeros_like(discharge)
     return _less_losses(system, gross, discharge)

@@ -28,10 +28,10 @@ def cascade_power(hydro: Hydro, storage: Array, flow: Array) -> Array:
 
 
 def releases(system: System, discharge: Array, spill: Array) -> Array:
-    """What leaves each lake, through its machines and over its spillway."""
+    """What goes down each way, through its machines and over its spillway."""
     release = spill + np.zeros_like(discharge, shape=(*discharge.shape[:-2], *spill.shape[-2:]))
-    for lake in system.lakes:
-        release[..., lake.index, :] += lake.through_machines(discharge)
+    for way in system.ways:
+        release[..., way.index, :] += way.through_machines(discharge)
     return release
 
 
@@ -67,7 +67,7 @@ def discharge_for(system: System, hydro: Hydro, power: Array, on: Mask | None = 
 
 
 def in_transit(system: System, lake: Lake, release: Array) -> tuple[float, Array | float]:
-    """Water on its way to a lake from reservoirs: at the start, and at each interval's end."""
+    """Water on its way from reservoirs and outlets: at first, and at each interval's end."""
     first, later = 0.0, np.zeros(1)
     for arc in lake.arcs_in:
         if arc.on_its_way is not None:

@@ -1,11 +1,13 @@
-"""What is bought, sold, or taken from wind and sun stays within its limits."""
+"""What is bought, sold, left unserved, or taken from wind and sun stays within its limits."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from solver.keys import UNSERVED
 from solver.physics.arrays.system import System
 from solver.physics.limit import (
+    Breach,
     Limit,
     Rule,
     plants_beyond,
@@ -13,6 +15,11 @@ from solver.physics.limit import (
 )
 from solver.physics.operation import Operation
 from systems.model.problems import Problem
+
+
+def _fix_unserved(_system: System, breach: Breach) -> Problem:
+    return Problem(f"{breach.owner.name}: no more than the load can go unserved.", ("shed_price",))
+
 
 MARKET = Rule(
     "market",
@@ -30,12 +37,14 @@ RENEWABLE = Rule(
     relax("required", "available"),
     binding=("least output", "all that is available"),
 )
-RULES = (MARKET, RENEWABLE)
+SHED = Rule("unserved", "unserved demand", "MW", "its limit of", _fix_unserved, "unserved")
+RULES = (MARKET, RENEWABLE, SHED)
 
 
 def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, scale = operation.system, operation.system.power_scale
-    for rule, rows in ((RENEWABLE, system.rows["renewables"]), (MARKET, system.rows["markets"])):
+    for rule, group in ((RENEWABLE, "renewables"), (MARKET, "markets"), (SHED, UNSERVED)):
+        rows = system.rows[group]
         if owners := system.owners[rows]:
             power, low, high = (
                 operation.power[..., rows, :],

@@ -1,4 +1,4 @@
-"""A lake: its spill and release, its budget, its storage limits and its final storage."""
+"""A lake: the release of each way out, its budget, and its storage."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -74,7 +74,7 @@ def _storage(system: System, lake: Lake, amounts: Array) -> Problem:
 def _flood(system: System, lake: Lake, amounts: Array) -> Problem:
     """`amounts` are what it cannot hold, though it passes all that it can."""
     case, spell, place = system.case, Spell.of(system.case, amounts), (*lake.place, "inflow")
-    passed = discharge_range(system, lake)[1] + lake.spill_max
+    passed = discharge_range(system, lake)[1] + sum(way.spillway.most for way in lake.ways)
     k = int(np.argmax((lake.inflow - passed)[: spell.worst + 1]))
     if lake.inflow[k] <= passed[k] or _starts_outside(lake, amounts):
         return _storage(system, lake, amounts)
@@ -115,9 +115,6 @@ FINAL_STORAGE = Rule(
     "final_storage", "final storage", "{water}", "its target of", _fix_final_storage, "storage"
 )
 WATER = Rule("water", "water used", "{water}", "its budget of", _fix_budget, "discharge")
-SPILL = Rule(
-    "spill", "spill", "{water}/h", "its limit of", relax("spill_max", "spill_max"), "spill"
-)
 RELEASE = Rule(
     "release",
     "discharge plus spill",
@@ -127,13 +124,14 @@ RELEASE = Rule(
     "discharge",
     ("least release", "least release"),
 )
-RULES = (SPILL, RELEASE, STORAGE, FINAL_STORAGE, WATER)
+RULES = (RELEASE, STORAGE, FINAL_STORAGE, WATER)
 
 
 def _turnover(operation: Operation, lake: Lake) -> Array:
     assert lake.storage
     at = slice(lake.index, lake.index + 1)
-    volume, release = operation.storage[..., at, :], operation.release[..., at, :]
+    volume, ways = operation.storage[..., at, :], [way.index for way in lake.ways]
+    release = operation.release[..., ways, :].sum(axis=-2, keepdims=True)
     moved = np.abs(volume - at_start(volume, lake.storage.initial))
     total: Array = (moved + operation.system.hours * np.abs(release)).sum(axis=-1, keepdims=True)
     return total
@@ -143,12 +141,11 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     system = operation.system
     for lake in system.lakes:
         owners, at = [lake.owner], slice(lake.index, lake.index + 1)
-        flow_scale, volume_scale = lake.flow_scale, system.volume_scale(lake)
-        if lake.release_min is not None:
-            release = operation.release[..., at, :]
-            yield Limit(RELEASE, owners, release, lake.release_min, np.inf, flow_scale)
-        if not trusted:
-            yield Limit(SPILL, owners, operation.spill[..., at, :], 0.0, lake.spill_max, flow_scale)
+        volume_scale = system.volume_scale(lake)
+        for way in lake.ways:
+            if way.release_min is not None:
+                release = operation.release[..., way.index : way.index + 1, :]
+                yield Limit(RELEASE, [way.owner], release, way.release_min, np.inf, way.flow_scale)
         if storage := lake.storage:
             volume = operation.storage[..., at, :]
             limit = partial(StoreLimit, turnover=partial(_turnover, operation, lake))

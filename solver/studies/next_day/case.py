@@ -28,7 +28,7 @@ from systems.model.fields import every_interval_column, interval_columns
 from systems.model.problems import InputError
 from systems.tables.cells.grid import ignore
 
-_KNOWN_FORMAT = 3
+_KNOWN_FORMAT = 4
 """The newest file format whose every state and total is carried on."""
 _MOVED_ON = re.compile(r"(.*), (\d+(?:\.\d+)?) h on", re.DOTALL)
 
@@ -82,6 +82,8 @@ def _another_horizon(case: Case, notify: Notify) -> Changes:
     is_out = System(case).commitments.is_out
     if out := [plant.name for row, plant in enumerate(case.generators) if is_out[row].any()]:
         notify(f"Outages were copied too. Check the available output of {', '.join(out)}.")
+    if traded := [market.name for market in case.markets if np.any(market.position)]:
+        notify(f"What was already traded was copied too. Set it again for {', '.join(traded)}.")
     if targets := _targets(case):
         notify(
             f"These targets are still the last horizon's, so set them again: {', '.join(targets)}."

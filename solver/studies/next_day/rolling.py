@@ -60,7 +60,12 @@ def _joined(system: System, steps: list[_Step]) -> Operation:
 
     def whole(like: Array, part_of: Callable[[Operation], Array]) -> Array:
         for step in steps:
-            like[..., step.first : step.end] = part_of(step.operation)[..., : step.end - step.first]
+            part = part_of(step.operation)
+            rows: slice | list[int] = slice(None)
+            if like.shape != (*part.shape[:-1], like.shape[-1]):
+                # A bus that has no load in this step has no row for unserved demand.
+                rows = [*map(system.row_of, step.operation.system.owners)]
+            like[..., rows, step.first : step.end] = part[..., : step.end - step.first]
         return like
 
     def zeros(*shape: int) -> Array:
@@ -69,11 +74,11 @@ def _joined(system: System, steps: list[_Step]) -> Operation:
     case = system.case
     return operate(
         system,
-        whole(zeros(len(case.plants)), decisions_of),
-        whole(zeros(len(case.lakes)), lambda it: it.spill),
+        whole(zeros(len(system.plants)), decisions_of),
+        whole(zeros(len(system.ways)), lambda it: it.spill),
         on=whole(zeros(len(case.generators)), lambda it: it.on.astype(float)) > 0,
         flow=whole(zeros(len(case.lines)), lambda it: it.flow),
-        held=whole(zeros(len(case.reserves), len(case.plants)), lambda it: it.held),
+        held=whole(zeros(len(case.reserves), len(system.plants)), lambda it: it.held),
     )
 
 

@@ -14,8 +14,11 @@ from systems.model.drafts import with_values
 def _floors(case: Case, share: float) -> Iterator[Draft]:
     """A store with no target and no value would be emptied by the first step."""
     taken = {rule.name for rule in case.rules}
+    in_cuts = {name for cut in case.cuts for name, value in cut.values.items() if value}
     for place, name, store in stores_of(case):
-        is_worthless = store.final is None and not (store.value or store.value_steps)
+        is_worthless = store.final is None and not (
+            store.value or store.value_steps or name in in_cuts
+        )
         if is_worthless and store.initial > store.min and f"{name} share" not in taken:
             least = store.initial + share * (store.min - store.initial)
             yield {

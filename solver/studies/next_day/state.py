@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.physics.arrays.river import Lake
+from solver.physics.arrays.river import Way
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
 from systems.model.case import LAKE_GROUPS, Case, Commitment, Storage
+from systems.model.case.stations import wave_of
 from systems.model.problems import Place
+from systems.model.rules.periods import counted_edges
 from systems.model.rules.terms import STORED
 
 Changes = dict[Place, Any]
@@ -55,15 +57,15 @@ def carried_states(operation: Operation, k: int) -> Changes:
     return changes
 
 
-def _in_the_river(operation: Operation, lake: Lake, k: int) -> float | list[list[float]]:
+def _in_the_river(operation: Operation, way: Way, k: int) -> float | list[list[float]]:
     """What was released in the last `delay` hours: one rate, or stretches with the oldest first."""
-    plant, hours = operation.system.case.lakes[lake.index], operation.system.hours
-    earlier = plant.release_before
-    release = np.maximum(operation.release[lake.index], 0)
-    stretches = [*earlier] if isinstance(earlier, tuple) else [(plant.delay, earlier)]
+    record, hours = operation.system.basin.ways[way.index], operation.system.hours
+    earlier, delay = record.release_before, max(wave_of(record))[0]
+    release = np.maximum(operation.release[way.index], 0)
+    stretches = [*earlier] if isinstance(earlier, tuple) else [(delay, earlier)]
     stretches += zip(hours[:k].tolist(), release[:k].tolist(), strict=True)
     kept: list[list[float]] = []
-    left = plant.delay
+    left = delay
     for length, rate in reversed(stretches):
         if left <= 1e-9:
             break
@@ -77,14 +79,15 @@ def _in_the_river(operation: Operation, lake: Lake, k: int) -> float | list[list
 
 def carried_stores(operation: Operation, k: int, *, is_feasible: bool) -> Changes:
     system, changes = operation.system, Changes()
-    for lake, record in zip(system.lakes, system.case.lakes, strict=True):
+    for lake in system.lakes:
         if lake.storage:
             level = _held(
                 operation.storage[lake.index, k - 1], lake.storage, is_feasible=is_feasible
             )
             changes[*lake.place, "storage", "initial"] = level
-        if record.downstream and record.delay > 1e-9:
-            changes[*lake.place, "release_before"] = _in_the_river(operation, lake, k)
+    for way, record in zip(system.ways, system.basin.ways, strict=True):
+        if record.downstream and max(wave_of(record))[0] > 1e-9:
+            changes[*way.place, "release_before"] = _in_the_river(operation, way, k)
     for hydro in system.hydro:
         plant, inflow = hydro.plant, system.lake_of(hydro).inflow
         if plant.area and plant.head_initial is not None:
@@ -112,7 +115,8 @@ def carried_rules(operation: Operation, k: int, *, goes_on: bool = False) -> Cha
             has_ended &= bool(record.every) or not goes_on
             changes["rules", n, "before"] = 0.0 if has_ended else float(rule.value(series)[k - 1])
             if record.every:
-                passed = round(float(record.elapsed + system.edges[k]) % record.every, 9)
+                edges = counted_edges(system.case.hours, system.case.times, record.every)
+                passed = round((record.elapsed + edges[k]) % record.every, 9)
                 changes["rules", n, "elapsed"] = 0.0 if has_ended else passed
     return changes
 

@@ -1,6 +1,7 @@
 """The typed case. Each field's label, unit and help stand here and nowhere else."""
 
 from systems.model.case.contracts import OWNER_LISTS, Reserve, Rule, Term
+from systems.model.case.cuts import Cut
 from systems.model.case.generators import Generator, Plant, ThermalUnit
 from systems.model.case.hydro import HydroPlant
 from systems.model.case.network import Bus, Line
@@ -25,13 +26,14 @@ from systems.model.case.records import (
     Zones,
     about,
 )
-from systems.model.case.stations import Penstock, Reservoir, Turbine
+from systems.model.case.stations import Outlet, Penstock, Reservoir, Turbine
 from systems.model.case.whole import (
     FORMAT,
     GENERATOR_GROUPS,
     GROUPS,
     LAKE_GROUPS,
     LISTS,
+    WAY_GROUPS,
     Case,
     Losses,
 )
@@ -43,12 +45,14 @@ __all__ = [
     "LAKE_GROUPS",
     "LISTS",
     "OWNER_LISTS",
+    "WAY_GROUPS",
     "Amount",
     "Battery",
     "Bus",
     "Case",
     "Commitment",
     "Curve",
+    "Cut",
     "Draft",
     "EmissionCurve",
     "Generator",
@@ -57,6 +61,7 @@ __all__ = [
     "Losses",
     "Market",
     "Number",
+    "Outlet",
     "Penstock",
     "Plant",
     "Positive",

@@ -15,12 +15,12 @@ from systems.model.case.records import (
 )
 
 PLANT_LISTS = ("thermal", "hydro", "turbines", "renewables", "batteries", "markets")
-OWNER_LISTS = (*PLANT_LISTS, "reservoirs", "lines")
+OWNER_LISTS = (*PLANT_LISTS, "reservoirs", "outlets", "lines")
 """Those whose quantities a rule can limit. A name is unique across them all."""
 
 
 class Term(Record):
-    of: Text = about("owner", "", "A plant, a reservoir or a line.")
+    of: Text = about("owner", "", "A plant, a reservoir, an outlet or a line.")
     quantity: Text = about("quantity", "", "Such as power, on, starts, fuel, release or level.")
     factor: Number = about("factor", "", "What the quantity is multiplied by.", 1.0)
 

@@ -176,3 +176,12 @@ class ThermalUnit(Generator):
         since=2,
         topic="fuel",
     )
+    fuel_unit: Text | None = about(
+        "fuel unit",
+        "",
+        "The label on its fuel, such as GJ; nothing is converted.",
+        None,
+        since=4,
+        topic="fuel",
+        is_label=True,
+    )

@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING
 
 from pydantic import create_model
 
-from systems.model.case.records import Amount, AmountLimits, Number, Record, Series, Text, about
+from systems.model.case.records import (
+    Amount,
+    AmountLimits,
+    Flag,
+    Number,
+    Record,
+    Series,
+    Text,
+    about,
+)
 
 
 class Bus(Record):
@@ -32,7 +41,7 @@ else:
     _Link = create_model(
         "_Link",
         __base__=Record,
-        name=(Text, about("name", "", "Unique among plants, reservoirs and lines.")),
+        name=(Text, about("name", "", "Unique among plants, reservoirs, outlets and lines.")),
         **{"from": (Text, about("from bus", "", "A flow is positive from here.", names=["buses"]))},
         to=(Text, about("to bus", "", "A flow is positive to here.", names=["buses"])),
     )
@@ -63,6 +72,23 @@ class Line(_Link):
         None,
     )
     shift: Number = about("phase shift", "°", "Of a phase-shifting transformer.", 0.0)
+    may_trip: Flag = about(
+        "may trip",
+        "",
+        "Whether the other lines must keep their emergency limits after the loss of this one.",
+        False,
+        cell="flag",
+        since=4,
+    )
+    emergency_limit: AmountLimits | None = about(
+        "emergency limit",
+        "MW",
+        "Its limit both ways after another line is lost. If empty, its usual limits.",
+        None,
+        varies=True,
+        gaps=True,
+        since=4,
+    )
 
     @property
     def ends(self) -> tuple[str, str]:

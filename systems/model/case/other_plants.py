@@ -79,3 +79,21 @@ class Market(Plant):
     sell_max: AmountSeries = about(
         "maximum sale", "MW", "P ≥ −sell_max.", 0.0, varies=True, topic="limits"
     )
+    position: Series = about(
+        "already traded",
+        "MW",
+        "The position: positive if bought, negative if sold.",
+        0.0,
+        varies=True,
+        since=4,
+        topic="trades",
+    )
+    spread: AmountSeries = about(
+        "spread",
+        "{currency}/MWh",
+        "Adds spread · |P − position| to the cost per hour: a fee for each further trade.",
+        0.0,
+        varies=True,
+        since=4,
+        topic="trades",
+    )

@@ -53,6 +53,10 @@ Releases = Annotated[
     Annotated[Amount, Tag(ONE)] | Annotated[tuple[tuple[Positive, Amount], ...], Tag(MANY)],
     Discriminator(_form_of),
 ]
+Delays = Annotated[
+    Annotated[Amount, Tag(ONE)] | Annotated[tuple[tuple[Amount, Amount], ...], Tag(MANY)],
+    Discriminator(_form_of),
+]
 
 
 def about(label: str, unit: str, meaning: str, default: Any = ..., **extra: Any) -> Any:
@@ -64,7 +68,8 @@ def about(label: str, unit: str, meaning: str, default: Any = ..., **extra: Any)
     that it may have a value for each interval, and `cell` what kind of cell holds it.
     `aliases` are other headers for it, and `labels` words the labels of a record's terms.
     `names` gives the lists whose records the field names, and `links` the fields that go when
-    such a record does. `gaps` says that an interval may be left empty.
+    such a record does. `gaps` says that an interval may be left empty. `list_since` is the first
+    format in which it may be a list, and `is_label` says that it changes no equation.
     """
     return Field(
         default, title=label, description=meaning, json_schema_extra={"unit": unit, **extra}

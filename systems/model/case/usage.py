@@ -31,6 +31,10 @@ class Given(NamedTuple):
     """Whether the value differs from the default."""
 
     @property
+    def is_label(self) -> bool:
+        return bool(extras(self.field).get("is_label"))
+
+    @property
     def clause(self) -> str:
         """Such as "T1 has fuel price (fuel_price)"."""
         title, name = self.field.title, self.place[-1]
@@ -55,14 +59,17 @@ def given_fields(record: BaseModel, place: Place = (), owner: str = "it") -> Ite
     for name, field in type(record).model_fields.items():
         if name in record.model_fields_set:
             value, since = getattr(record, name), first_format(type(record), name)
+            if isinstance(value, tuple):
+                since = max(since, extras(field).get("list_since", 1))
             yield Given((*place, name), owner, field, since, value != field.default)
             for steps, part in _records_in(value):
                 yield from given_fields(part, (*place, name, *steps), owner)
 
 
 def newer_field(case: BaseModel, known_format: int) -> Given | None:
-    """The first field in use that came after a format."""
-    return next((g for g in given_fields(case) if g.is_used and g.since > known_format), None)
+    """The first field in use that came after a format, and is more than a label."""
+    newer = (g for g in given_fields(case) if g.is_used and g.since > known_format)
+    return next((given for given in newer if not given.is_label), None)
 
 
 def refuse_newer_fields(case: BaseModel, known_format: int, work: str) -> None:

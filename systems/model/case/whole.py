@@ -6,20 +6,23 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from systems.model.case.contracts import OWNER_LISTS, PLANT_LISTS, Reserve, Rule
+from systems.model.case.cuts import Cut
 from systems.model.case.generators import Generator, Plant, ThermalUnit
 from systems.model.case.hydro import HydroPlant
 from systems.model.case.network import Bus, Line
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about
-from systems.model.case.stations import Penstock, Reservoir, Turbine
+from systems.model.case.stations import Outlet, Penstock, Reservoir, Turbine
 from systems.model.case.usage import given_fields
 from systems.model.problems import Place
 
-FORMAT = 3
+FORMAT = 4
 """The newest file format."""
 
 GROUPS = PLANT_LISTS
 GENERATOR_GROUPS, LAKE_GROUPS = GROUPS[:3], ("hydro", "reservoirs")
+WAY_GROUPS = (*LAKE_GROUPS, "outlets")
+"""Those that send water down a river."""
 LISTS = (*OWNER_LISTS, "penstocks", "buses", "reserves", "rules")
 """Every list of named records. Each is a table of its own."""
 
@@ -34,7 +37,7 @@ class Losses(Record):
 class Case(Record):
     """A system and its demand. `systems.load` and `systems.from_dict` make checked ones."""
 
-    format: Literal[1, 2, 3] = about("format", "", "The oldest file format that holds it.", 1)
+    format: Literal[1, 2, 3, 4] = about("format", "", "The oldest file format that holds it.", 1)
     name: Text = about("name", "", "What the case is called.")
     source: Text | None = about("source", "", "Where its data come from.", None)
     notes: Text | None = about("notes", "", "Anything else that a reader should know.", None)
@@ -61,7 +64,11 @@ class Case(Record):
     markets: tuple[Market, ...] = about("markets", "", "Any number.", (), since=2)
     losses: Losses | None = about("losses", "", "Transmission losses, by a B matrix.", None)
     times: tuple[Text, ...] | None = about(
-        "time", "", "The interval's label in plots and exports. It decides nothing.", None, since=2
+        "time",
+        "",
+        "The interval's label in plots and exports. A daily total follows this clock.",
+        None,
+        since=2,
     )
     flow_unit: Text | None = about(
         "flow unit",
@@ -80,6 +87,18 @@ class Case(Record):
     lines: tuple[Line, ...] = about("lines", "", "Of the network.", (), since=3)
     reserves: tuple[Reserve, ...] = about("reserves", "", "Kinds of reserve.", (), since=3)
     rules: tuple[Rule, ...] = about("rules", "", "Licences, contracts and habits.", (), since=3)
+    outlets: tuple[Outlet, ...] = about("outlets", "", "Further ways out of lakes.", (), since=4)
+    cuts: tuple[Cut, ...] = about("cuts", "", "What the stores are worth together.", (), since=4)
+    shed_price: Positive | None = about(
+        "price of unserved demand",
+        "{currency}/MWh",
+        "Demand may go unserved at this price. If empty, it must all be met.",
+        None,
+        since=4,
+    )
+    time_zone: Text | None = about(
+        "time zone", "", "Of the times, such as Europe/Oslo.", None, since=4, is_label=True
+    )
 
     @model_validator(mode="after")
     def _with_least_format(self) -> Self:
@@ -100,6 +119,11 @@ class Case(Record):
     def lakes(self) -> tuple[HydroPlant | Reservoir, ...]:
         """Those that have water of their own."""
         return (*self.hydro, *self.reservoirs)
+
+    @property
+    def ways(self) -> tuple[HydroPlant | Reservoir | Outlet, ...]:
+        """Each lake's own river, and then the outlets."""
+        return (*self.lakes, *self.outlets)
 
     @property
     def plants(self) -> tuple[Plant, ...]:
@@ -131,6 +155,14 @@ class Case(Record):
         """The same system without `times` and `flow_unit`, which decide nothing."""
         given = self.model_fields_set - {"times", "flow_unit"}
         return self.model_validate({name: getattr(self, name) for name in given})
+
+    @property
+    def newest_labels(self) -> list[Place]:
+        """The places of the labels that alone keep it from an older format."""
+        if self.needs_format_2_for_labels:
+            return list(self.beyond_format_1())
+        newest = [g for g in given_fields(self) if g.is_used and g.since == self.format]
+        return [given.place for given in newest] if all(g.is_label for g in newest) else []
 
     def to_dict(self) -> Draft:
         """The case as its file holds it, unset fields left out."""

@@ -11,12 +11,13 @@ from systems.model.checks.generators import generator_faults
 from systems.model.checks.hydro import hydro_faults
 from systems.model.checks.network import network_faults
 from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.checks.rivers import river_faults
 from systems.model.checks.stations import station_faults
 from systems.model.drafts import namespace_of, plant_names
-from systems.model.fields import CURVE_KEYS, NOUNS, key_of, label_of, plant_columns
+from systems.model.fields import CURVE_KEYS, NOUNS, key_of, label_of, plant_columns, stores_in
 from systems.model.limits import MAX_EXPONENT
 from systems.model.links import links_in
-from systems.model.problems import Place, figure, quoted, suggestion
+from systems.model.problems import Place, figure, quoted, suggestion, with_article
 from systems.model.water_units import (
     FLOW_EXAMPLES,
     VOLUME_EXAMPLES,
@@ -54,7 +55,7 @@ def _names(draft: Draft) -> Findings:
         if fault := _name_fault(name):
             yield (*at, "name"), f"name {fault}"
         elif other:
-            said = f"another {noun}" if other == group else f"a {NOUNS[other]}"
+            said = f"another {noun}" if other == group else with_article(NOUNS[other])
             said = "another plant" if {group, other} <= {*GROUPS} else said
             yield (*at, "name"), f"{said} has the same name"
         seen.setdefault((namespace_of(group), name), group)
@@ -70,7 +71,7 @@ def _headers(draft: Draft) -> Findings:
         for (at, record), field in product(plants_of(draft, group), fields):
             other = first.setdefault(key_of(header := f"{record.get('name')} {field}"), group)
             if namespace_of(group) != namespace_of(other):
-                clash = f"its column {quoted(header)} would also be a {NOUNS[other]}'s"
+                clash = f"its column {quoted(header)} would also be {with_article(NOUNS[other])}'s"
                 yield (*at, "name"), f"{clash}. Choose another name"
     for at, reserve in plants_of(draft, "reserves"):
         if key_of(str(reserve.get("name"))) in _SCHEDULE_KEYS:
@@ -84,9 +85,9 @@ def _unknown_names(draft: Draft) -> Findings:
     for place, target, lists, _ in links_in(draft):
         if place[2] in ("downstream", "terms") or any(target in known[group] for group in lists):
             continue
-        noun = NOUNS[lists[0]] if len(lists) == 1 else "plant"
+        noun = " or ".join(NOUNS[group] for group in lists) if len(lists) < 3 else "plant"
         hint = suggestion(target, plant_names(draft, lists))
-        yield place[:3], f"{quoted(target)} is not a {noun} of this case{hint}"
+        yield place[:3], f"{quoted(target)} is not {with_article(noun)} of this case{hint}"
     for group, field in (("reserves", "plants"), ("penstocks", "turbines")):
         for at, record in plants_of(draft, group):
             for name, count in Counter(map(str, list_at(record, field))).items():
@@ -164,6 +165,16 @@ def _value_steps(draft: Draft) -> Findings:
                 yield (*at, store, "value_steps"), f"in value_steps {complaint}"
 
 
+def _cuts(draft: Draft) -> Findings:
+    stores = set(stores_in(draft))
+    reported = set(stores)
+    for at, cut in plants_of(draft, "cuts"):
+        for name in (name for name in dict_at(cut, "values") if name not in reported):
+            reported.add(name)
+            complaint = "is not a reservoir, a hydro plant with a storage or a battery"
+            yield (*at, "values", name), f"{quoted(name)} {complaint}{suggestion(name, stores)}"
+
+
 def _gases(draft: Draft) -> Findings:
     emitted = set()
     spellings: dict[str, str] = {}
@@ -230,8 +241,10 @@ def inconsistencies(draft: Draft) -> Findings:
     yield from _gases(draft)
     yield from generator_faults(draft)
     yield from hydro_faults(draft)
+    yield from river_faults(draft)
     yield from station_faults(draft)
     yield from _value_steps(draft)
+    yield from _cuts(draft)
     yield from contract_faults(draft)
     yield from network_faults(draft)
     yield from _flow_unit(draft)

@@ -18,7 +18,7 @@ def _terms(at: Place, rule: dict[str, Any], owners: dict[str, list[str]]) -> Fin
     for term in filter(is_term, list_at(rule, "terms")):
         name, quantity = term["of"], term["quantity"]
         if name not in owners:
-            complaint = f"{quoted(name)} is not a plant, reservoir or line of this case"
+            complaint = f"{quoted(name)} is not a plant, reservoir, outlet or line of this case"
             yield place, complaint + suggestion(name, owners)
         elif quantity not in owners[name]:
             is_rippled = quantity == "fuel" and "starts" in owners[name]
@@ -49,7 +49,8 @@ def _limits(at: Place, rule: dict[str, Any]) -> Findings:
             return
 
 
-def _periods(at: Place, rule: dict[str, Any], hours: list[Any]) -> Findings:
+def _periods(at: Place, rule: dict[str, Any], draft: Draft) -> Findings:
+    hours, times = list_at(draft, "hours"), list(map(str, list_at(draft, "times")))
     every, elapsed = number_at(rule, "every"), number_at(rule, "elapsed") or 0.0
     if elapsed and "every" not in rule:
         yield (*at, "elapsed"), "elapsed needs the length of the period (every)"
@@ -60,7 +61,7 @@ def _periods(at: Place, rule: dict[str, Any], hours: list[Any]) -> Findings:
     elif elapsed >= every:
         yield (*at, "elapsed"), f"elapsed must be less than the period of {figure(every)} h"
     elif hours and all((as_number(length) or 0) > 0 for length in hours) and every > 1e-9:
-        for period in [p for p in periods_of(hours, every, elapsed) if p.share > 1][:1]:
+        for period in [p for p in periods_of(hours, times, every, elapsed) if p.share > 1][:1]:
             yield (
                 (*at, "every"),
                 f"a period of {figure(every)} h ends inside interval {period.last + 1}. "
@@ -95,4 +96,4 @@ def contract_faults(draft: Draft) -> Findings:
     for at, rule in plants_of(draft, "rules"):
         yield from _terms(at, rule, owners)
         yield from _limits(at, rule)
-        yield from _periods(at, rule, list_at(draft, "hours"))
+        yield from _periods(at, rule, draft)

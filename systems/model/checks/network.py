@@ -2,7 +2,7 @@
 
 from systems.model.case import GROUPS, Draft
 from systems.model.case.access import as_number, list_at, number_at
-from systems.model.checks.places import Findings, plants_of
+from systems.model.checks.places import Findings, field_of, plants_of
 
 
 def _lines(draft: Draft) -> Findings:
@@ -13,6 +13,10 @@ def _lines(draft: Draft) -> Findings:
             yield (*at, "reactance"), "reactance is 0. For a tie, leave it empty"
         if number_at(line, "shift") and "reactance" not in line:
             yield (*at, "shift"), "a phase shift needs a reactance"
+        for field in ("may_trip", "emergency_limit") if "reactance" not in line else ():
+            if line.get(field, False) is not False:
+                complaint = "is for a line with a reactance, and this is a tie"
+                yield (*at, field), f"{field_of((*at, field))} {complaint}"
 
 
 def _is_ever_used(values: object) -> bool:

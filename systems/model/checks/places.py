@@ -63,6 +63,8 @@ def subject_of(draft: Draft, place: Place) -> str:
     parts = []
     if len(place) > 1 and place[0] in LISTS and isinstance(place[1], int):
         parts.append(plant_label(draft, str(place[0]), place[1]))
+    if len(place) > 1 and place[0] == "cuts":
+        parts.append(f"Cut {int(place[1]) + 1}")
     if (interval := interval_of(place)) is not None:
         when = interval_name(list_at(draft, "times") if place[0] != "times" else (), interval)
         parts.append(when if parts else sentence_case(when))
@@ -71,7 +73,7 @@ def subject_of(draft: Draft, place: Place) -> str:
 
 def field_of(place: Place) -> str:
     """The field at a place, by its label and, where that differs, by its name in files."""
-    rest = place[2:] if len(place) > 1 and place[0] in LISTS else place
+    rest = place[2:] if len(place) > 1 and place[0] in (*LISTS, "cuts") else place
     names = [step for step in rest if isinstance(step, str)]
     numbers = [step + 1 for step in rest if isinstance(step, int)]
     if not names:
@@ -83,6 +85,8 @@ def field_of(place: Place) -> str:
         return f"{column.kind.removesuffix('s')} {numbers[0]} of {names[-1]}"
     if names[0] == "terms" and numbers:
         return " of ".join([*names[1:], f"term {numbers[0]}"])
+    if names[0] == "values" and len(names) > 1:
+        return f"the value of {names[1]}"
     if len(names) > 1:
         return " ".join(names[1:] if names[0] == "emissions" else names)
     record = record_holding(place[: place.index(names[0]) + 1])

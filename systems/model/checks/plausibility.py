@@ -16,9 +16,11 @@ from systems.model.case import (
 )
 from systems.model.case.access import as_number, dict_at, list_at
 from systems.model.checks.places import interval_name
+from systems.model.checks.river_slips import RIVER_SLIPS
 from systems.model.checks.station_slips import station_slips
 from systems.model.drafts import with_values
 from systems.model.problems import Place, Problem, figure, with_unit
+from systems.model.trips import bridges
 
 BASE_MVA = 100.0
 PER_UNIT_PLACE: Place = ("losses", "b")
@@ -26,7 +28,6 @@ _SUSPECT_LOSS_SHARE = 0.2
 _FAR_OUTSIDE = 0.05
 """As a share of a reservoir's range."""
 _MOST_ALIKE = 10
-_LIKELY_MINUTES = 10.0
 
 
 def _capacities(case: Case) -> dict[str, float]:
@@ -83,26 +84,6 @@ def _demand(case: Case) -> Iterator[Problem]:
             "Is the demand in kW?",
             ("demand", case.demand.index(peak)),
         )
-
-
-def _rivers(case: Case) -> Iterator[Problem]:
-    for index, plant in enumerate(case.hydro):
-        if np.any(plant.inflow or 0) and not plant.storage and not plant.head_factor:
-            complaint = "inflow has no effect on a fixed-head plant with no storage"
-            yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "inflow", 0))
-    for at, lake in _lakes(case):
-        if lake.delay and not lake.downstream:
-            complaint = "delay has no effect without a downstream plant"
-            yield Problem(f"{lake.name}: {complaint}", (*at, "delay"))
-        elif lake.delay >= max(sum(case.hours), _LIKELY_MINUTES):
-            yield Problem(
-                f"{lake.name}: its delay of {figure(lake.delay)} h outlasts the horizon, so none "
-                f"of its water arrives. If you meant minutes, write {figure(lake.delay / 60)}",
-                (*at, "delay"),
-            )
-        if lake.release_before and not (lake.downstream and lake.delay):
-            complaint = "release_before has no effect without a downstream plant and a delay"
-            yield Problem(f"{lake.name}: {complaint}", (*at, "release_before"))
 
 
 def _generators(case: Case) -> Iterator[tuple[Place, Generator]]:
@@ -225,17 +206,46 @@ def _contracts(case: Case) -> Iterator[Problem]:
             yield Problem(f"{rule.name}: {complaint}", ("rules", index, "max"))
 
 
+def _values_twice(case: Case) -> Iterator[Problem]:
+    in_cuts = {name for cut in case.cuts for name, value in cut.values.items() if value}
+    stores = [(at, lake.name, "storage", lake.storage) for at, lake in _lakes(case)]
+    stores += [(("batteries", n), b.name, "energy", b.energy) for n, b in enumerate(case.batteries)]
+    for at, name, field, store in stores:
+        if name in in_cuts and store and (store.value or store.value_steps):
+            complaint = "it has a value of its own, and one in the cuts. Both count"
+            yield Problem(f"{name}: {complaint}", (*at, field, "value"))
+
+
+def _splitting_trips(case: Case) -> Iterator[Problem]:
+    lines = [n for n, line in enumerate(case.lines) if line.reactance]
+    if not any(line.may_trip for line in case.lines):
+        return
+    is_out = np.zeros((len(lines), len(case.hours)), dtype=bool)
+    for row, line in zip(is_out, (case.lines[n] for n in lines), strict=True):
+        forward, back = (np.array(x, dtype=float) for x in (line.limit, line.limit_back))
+        row |= (forward == 0) & ~(back > 0)
+    splitting: set[int] = set()
+    for pattern in np.unique(is_out, axis=1).T:
+        working = np.array(lines)[~pattern].tolist()
+        splitting |= {working[n] for n in bridges([case.lines[n].ends for n in working])}
+    for n in (n for n in sorted(splitting) if case.lines[n].may_trip):
+        complaint = "its loss would split the network, so it is passed over wherever it would"
+        yield Problem(f"{case.lines[n].name}: {complaint}", ("lines", n, "may_trip"))
+
+
 def warnings_about(case: Case) -> list[Problem]:
     checks = (
         _losses,
         _costs,
         _demand,
-        _rivers,
+        *RIVER_SLIPS,
         _pumps,
         _stores,
         _markets,
         _contracts,
         station_slips,
+        _values_twice,
+        _splitting_trips,
     )
     warnings = []
     for check in (*checks, _switching_limits, _initial_states, _deratings):

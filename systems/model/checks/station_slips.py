@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from systems.model.case import Case, Draft, Reservoir, Turbine
+from systems.model.case import Case, Draft, Outlet, Reservoir, Turbine
 from systems.model.entry.efficiency import KILOWATTS
 from systems.model.entry.levels import along
 from systems.model.entry.water_worth import best_efficiency, gross_head
@@ -21,13 +21,12 @@ def _rounded(value: float) -> str:
     return figure(float(f"{value:.3g}"))
 
 
-def _lowest_head(case: Case, reservoir: Reservoir) -> float:
+def _lowest_head(case: Case, reservoir: Reservoir, way: Reservoir | Outlet) -> float:
     """With the lake at its lowest, the one below at its highest, and every turbine at full flow."""
-    flows = {t.name: t.q_max for t in case.turbines if t.reservoir == reservoir.name}
-    tails = [
-        along(r.levels, r.storage.max) for r in case.reservoirs if r.name == reservoir.downstream
-    ]
-    if isinstance(tailwater := reservoir.tailwater, float):
+    flows = {t.name: t.q_max for t in case.turbines if t.way == way.name}
+    below = (r for r in case.reservoirs if r.name == way.downstream and way.backwater)
+    tails = [along(r.levels, r.storage.max) for r in below]
+    if isinstance(tailwater := way.tailwater, float):
         tails.append(tailwater)
     elif tailwater:
         tails.append(along(tailwater, sum(flows.values())))
@@ -50,8 +49,7 @@ def _efficiency_slip(turbine: Turbine) -> str | None:
 
 
 def _rating_slip(draft: Draft, index: int, turbine: Turbine, volume: float) -> str | None:
-    reservoir = next(r for r in draft["reservoirs"] if r["name"] == turbine.reservoir)
-    head = gross_head(draft, reservoir, "max") or 0.0
+    head = gross_head(draft, turbine.way, "max") or 0.0
     share = best_efficiency(draft["turbines"][index])
     most = KILOWATTS * share * head * turbine.q_max * volume / 3.6e6
     if most <= 0 or _SURELY_TOO_SMALL * most <= turbine.p_max <= _SURELY_TOO_LARGE * most:
@@ -82,16 +80,21 @@ def station_slips(case: Case) -> Iterator[Problem]:
     yield from _penstock_slips(case)
     draft, volume = case.to_dict(), cubic_metres_in(case.water_unit) or 1.0
     for index, turbine in enumerate(case.turbines):
+        if turbine.is_only_a_pump:
+            continue
         if slip := _efficiency_slip(turbine):
             field = "efficiency_points" if turbine.efficiency_points else "efficiency"
             yield Problem(f"{turbine.name}: {slip}", ("turbines", index, field))
         elif slip := _rating_slip(draft, index, turbine, volume):
             yield Problem(f"{turbine.name}: {slip}", ("turbines", index, "p_max"))
+    used = {turbine.way for turbine in case.turbines if not turbine.is_only_a_pump}
     for index, reservoir in enumerate(case.reservoirs):
-        has_turbines = any(turbine.reservoir == reservoir.name for turbine in case.turbines)
-        if has_turbines and (head := _lowest_head(case, reservoir)) <= 0:
-            yield Problem(
-                f"{reservoir.name}: the net head can fall to {_rounded(head)} m. Check its levels, "
-                "its tailwater and its penstocks' losses",
-                ("reservoirs", index, "levels"),
-            )
+        outlets = (outlet for outlet in case.outlets if outlet.source == reservoir.name)
+        ways: list[Reservoir | Outlet] = [reservoir, *outlets]
+        for way in ways:
+            if way.name in used and (head := _lowest_head(case, reservoir, way)) <= 0:
+                yield Problem(
+                    f"{way.name}: the net head can fall to {_rounded(head)} m. Check its levels, "
+                    "its tailwater and its penstocks' losses",
+                    ("reservoirs", index, "levels"),
+                )

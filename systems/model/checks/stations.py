@@ -39,15 +39,23 @@ def _levels(at: Place, reservoir: dict[str, Any]) -> Findings:
             yield place, f"the level table does not reach the {side} storage: {reach}"
 
 
-def _reservoirs(draft: Draft) -> Findings:
-    used = {str(turbine.get("reservoir")) for _, turbine in plants_of(draft, "turbines")}
+def _is_only_a_pump(turbine: dict[str, Any]) -> bool:
+    return "pump" in turbine and number_at(turbine, "p_max") == number_at(turbine, "q_max") == 0
+
+
+def _tails(draft: Draft) -> Findings:
+    turbines = (t for _, t in plants_of(draft, "turbines") if not _is_only_a_pump(t))
+    used = {str(turbine.get("outlet", turbine.get("reservoir"))) for turbine in turbines}
     names = plant_names(draft, ["reservoirs"])
-    for at, reservoir in plants_of(draft, "reservoirs"):
-        yield from _levels(at, reservoir)
-        if any(b[0] <= a[0] for a, b in pairwise(points_at(reservoir, "tailwater"))):
+    for at, way in plants_of(draft, "reservoirs", "outlets"):
+        if any(b[0] <= a[0] for a, b in pairwise(points_at(way, "tailwater"))):
             yield (*at, "tailwater"), "the releases of the tailwater table must rise"
-        has_tail = reservoir.get("tailwater", []) != [] or reservoir.get("downstream") in names
-        if str(reservoir.get("name")) in used and not has_tail:
+        if str(way.get("name")) not in used or way.get("tailwater", []) != []:
+            continue
+        if way.get("backwater") is False:
+            complaint = "its turbines need a tailwater, as the level downstream does not back up"
+            yield (*at, "tailwater"), complaint
+        elif way.get("downstream") not in names:
             complaint = "its turbines need a tailwater, or a reservoir downstream"
             yield (*at, "tailwater"), f"{complaint}, to measure their head from"
 
@@ -77,14 +85,17 @@ def _fault_of_efficiency(turbine: dict[str, Any], flow: Column) -> str | None:
 
 
 def station_faults(draft: Draft) -> Findings:
-    yield from _reservoirs(draft)
+    for at, reservoir in plants_of(draft, "reservoirs"):
+        yield from _levels(at, reservoir)
+    yield from _tails(draft)
     volume = label_of(draft, "water_unit")
     if draft.get("turbines") and cubic_metres_in(volume) is None:
         complaint = f"turbines need a known volume as the water unit, and {quoted(volume)} is none"
         yield ("water_unit",), f"{complaint}. Use one of {', '.join(VOLUME_EXAMPLES)}"
     flow = Column((), "", "", "{water}/h").shown(draft)
     for at, turbine in plants_of(draft, "turbines"):
-        if "efficiency" not in turbine and not turbine.get("efficiency_points"):
+        has_efficiency = "efficiency" in turbine or turbine.get("efficiency_points")
+        if not (has_efficiency or _is_only_a_pump(turbine)):
             yield (*at, "efficiency"), "it needs an efficiency, or efficiency points"
         elif fault := _fault_of_efficiency(turbine, flow):
             yield (*at, "efficiency_points"), f"efficiency_points {fault}"

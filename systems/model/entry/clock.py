@@ -1,7 +1,8 @@
 """Labels for intervals, made from a start or moved on by some hours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 
@@ -43,9 +44,28 @@ def times_from(start: str, hours: Sequence[float]) -> list[str]:
     raise InputError(f"{quoted(start)} is not a time like 06:00 or 2026-03-02 06:00.")
 
 
+def _readings(labels: Sequence[str]) -> Iterator[list[datetime]]:
+    """Of labels that have dates. Any offset from UTC is set aside."""
+    with suppress(ValueError):
+        yield [datetime.fromisoformat(label).replace(tzinfo=None) for label in labels]
+    yield from filter(None, (_moments(labels, style) for style in _STYLES[len(_CLOCKS) :]))
+
+
+def wall_edges(labels: Sequence[str], hours: Sequence[float]) -> list[float] | None:
+    """The intervals' edges by the wall clock, if the labels show that it was changed."""
+    edges = [0.0, *accumulate(hours)]
+    for moments in _readings(labels) if len(labels) == len(hours) else ():
+        wall = [(moment - moments[0]).total_seconds() / 3600 for moment in moments]
+        wall.append(wall[-1] + hours[-1])
+        shifts = [round(a - b, 6) for a, b in zip(wall, edges, strict=True)]
+        if {*shifts} <= {-1, 0, 1}:
+            return wall if any(shifts) else None
+    return None
+
+
 def times_moved(labels: Sequence[str], hours: Sequence[float]) -> list[str] | None:
     """The same labels one horizon later; None unless they can be read in just one way."""
-    total, found = sum(hours), set()
+    total, found = (wall_edges(labels, hours) or [sum(hours)])[-1], set()
     for style in _STYLES:
         moments = _moments(labels, style)
         if moments is None:

@@ -35,7 +35,7 @@ def with_river_units(draft: Draft) -> Draft:
     return draft
 
 
-def _need(holds: object, complaint: str) -> None:
+def need(holds: object, complaint: str) -> None:
     if not holds:
         raise InputError(complaint)
 
@@ -65,22 +65,22 @@ class StationData:
 
     def __post_init__(self) -> None:
         most_loss = (self.level_min - self.tailwater) / 3
-        _need(self.level_min <= self.level_max, "The lowest level is above the highest.")
-        _need(most_loss > 0, "The lake's level must be above the tailwater.")
-        _need(1 < self.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
-        _need(0 <= self.flow_min < self.flow_max, "The maximum flow must be above the minimum.")
-        _need(self.turbines in range(1, _MOST_TURBINES + 1), "Give 1 to 26 turbines.")
-        _need(
+        need(self.level_min <= self.level_max, "The lowest level is above the highest.")
+        need(most_loss > 0, "The lake's level must be above the tailwater.")
+        need(1 < self.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
+        need(0 <= self.flow_min < self.flow_max, "The maximum flow must be above the minimum.")
+        need(self.turbines in range(1, _MOST_TURBINES + 1), "Give 1 to 26 turbines.")
+        need(
             0 <= self.penstock_loss < most_loss,
             f"The penstock loss must be from 0 to below {figure(most_loss)} m, "
             "or more flow would give less power.",
         )
-        _need(0 <= self.storage_min <= self.storage_max, "The storages must rise with the level.")
-        _need(
+        need(0 <= self.storage_min <= self.storage_max, "The storages must rise with the level.")
+        need(
             self.level_min == self.level_max or self.storage_min < self.storage_max,
             "Still to fill in: the storage at the highest level.",
         )
-        _need(
+        need(
             self.storage_min <= self.storage_initial <= self.storage_max,
             "The lake must start between its lowest and its highest.",
         )
@@ -107,8 +107,12 @@ class StationData:
         return KILOWATTS / 1000 * self.efficiency / 100 * flow * (level - self.tailwater - loss)
 
 
-def _per_hour(draft: Draft, cumecs: float) -> float:
+def per_hour(draft: Draft, cumecs: float) -> float:
     return converted(cumecs, 3600 / (cubic_metres_in(label_of(draft, "water_unit")) or 1.0))
+
+
+def with_records(draft: Draft, **added: list[Draft]) -> Draft:
+    return {**draft, **{group: [*list_at(draft, group), *new] for group, new in added.items()}}
 
 
 def with_station(draft: Draft, data: StationData) -> Draft:
@@ -121,25 +125,25 @@ def with_station(draft: Draft, data: StationData) -> Draft:
         "levels": data.levels,
         "tailwater": data.tailwater,
         "storage": {"initial": now, "min": data.storage_min, "max": data.storage_max, "final": now},
-        "inflow": _per_hour(draft, data.inflow),
+        "inflow": per_hour(draft, data.inflow),
         # Without a spillway, a flood would make the case infeasible.
-        "spill_max": _per_hour(draft, 10 * max(most_flow, data.inflow)),
+        "spill_max": per_hour(draft, 10 * max(most_flow, data.inflow)),
     }
     turbine = {
         "reservoir": data.name,
         "p_min": 0,
         # A little over, so that it is the flow that limits the turbine.
         "p_max": rating_for(data.output(data.level_max, data.flow_max)),
-        "q_min": _per_hour(draft, data.flow_min),
-        "q_max": _per_hour(draft, data.flow_max),
+        "q_min": per_hour(draft, data.flow_min),
+        "q_max": per_hour(draft, data.flow_max),
         "efficiency": converted(data.efficiency, 0.01),
         **({"commitment": {}} if data.may_stop else {}),
     }
     added = {"reservoirs": [reservoir], "turbines": [{"name": name, **turbine} for name in names]}
     if data.penstock_loss:
-        loss = {"loss": data.penstock_loss, "flow": _per_hour(draft, most_flow)}
+        loss = {"loss": data.penstock_loss, "flow": per_hour(draft, most_flow)}
         added["penstocks"] = [{"name": f"{data.name} penstock", "turbines": names, **loss}]
-    return {**draft, **{group: [*list_at(draft, group), *new] for group, new in added.items()}}
+    return with_records(draft, **added)
 
 
 def tailwater_of(draft: Draft, lake: Place) -> float | None:
@@ -150,10 +154,10 @@ def tailwater_of(draft: Draft, lake: Place) -> float | None:
 
 def with_lake_above(draft: Draft, above: Place, below: str, delay: float, released: float) -> Draft:
     """`released` is in m³/s: what the lake above has let go in the hours before the horizon."""
-    _need(min(delay, released) >= 0, "The travel time and the release must be 0 or more.")
+    need(min(delay, released) >= 0, "The travel time and the release must be 0 or more.")
     fields = {
         "downstream": below,
         "delay": delay or None,
-        "release_before": _per_hour(draft, released) if delay and released else None,
+        "release_before": per_hour(draft, released) if delay and released else None,
     }
     return with_values(draft, {(*above, name): value for name, value in fields.items()})

@@ -8,6 +8,7 @@ from systems.model.fields.column import (
     sentence_case,
     units_of,
 )
+from systems.model.fields.cuts import cut_columns, stores_in
 from systems.model.fields.intervals import every_interval_column, interval_columns, series_columns
 from systems.model.fields.records import (
     CASE_FIELDS,
@@ -30,6 +31,7 @@ __all__ = [
     "Column",
     "case_columns",
     "column_of",
+    "cut_columns",
     "every_interval_column",
     "interval_columns",
     "key_of",
@@ -38,6 +40,7 @@ __all__ = [
     "record_type",
     "sentence_case",
     "series_columns",
+    "stores_in",
     "topics_of",
     "units_of",
 ]

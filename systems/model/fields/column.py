@@ -18,7 +18,7 @@ from systems.model.water_units import flow_scale
 BY_INTERVAL = "by interval"
 """What a plant's row shows for a field whose values stand in the demand table."""
 
-_NAMED_BY_THE_USER = [(name,) for name in (*LISTS, "emissions", "emission_limits")]
+_NAMED_BY_THE_USER = [(name,) for name in (*LISTS, "emissions", "emission_limits", "values")]
 _FLOW_UNITS = {
     "{water}/h": "",
     "{water}/MWh": "/MW",

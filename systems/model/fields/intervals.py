@@ -18,7 +18,7 @@ _MAIN_SERIES = {
 
 def _neutral_value(plant: dict[str, Any], column: Column) -> float | None:
     """The value that changes nothing in an interval; None if the field must be given."""
-    if column.has_gaps:
+    if column.has_gaps or (column.header == "spill_max" and plant.get("gate_capacity")):
         return None
     if column.header == "available":
         most = plant.get("p_max")

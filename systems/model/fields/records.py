@@ -15,6 +15,7 @@ from systems.model.case import (
     HydroPlant,
     Line,
     Market,
+    Outlet,
     Penstock,
     Renewable,
     Reserve,
@@ -36,6 +37,7 @@ RECORD_TYPES: dict[str, type[BaseModel]] = {
     "batteries": Battery,
     "markets": Market,
     "reservoirs": Reservoir,
+    "outlets": Outlet,
     "lines": Line,
     "penstocks": Penstock,
     "buses": Bus,
@@ -60,6 +62,7 @@ _TURBINE_FIRST = (
     "efficiency_points",
 )
 CURVE_KEYS = ("cost", "discharge", "headfactor", "power")
+_SINCE_4 = ("shed_price", "time_zone")
 CASE_FIELDS = ("name", "source", "notes", "currency", "water_unit")
 
 
@@ -188,7 +191,7 @@ def topics_of(group: str) -> list[str]:
 
 
 def case_columns(gases: Iterable[str]) -> list[Column]:
-    """The rows of the `case` table: its texts, its emission limits, and what format 2 adds."""
+    """The rows of the `case` table: its texts, its emission limits, and what later formats add."""
     limit = replace(column_of(Case, "emission_limits"), kind="number")
     return [
         *(column_of(Case, name) for name in CASE_FIELDS),
@@ -198,5 +201,5 @@ def case_columns(gases: Iterable[str]) -> list[Column]:
             )
             for gas in gases
         ),
-        *(column_of(Case, name) for name in ("flow_unit", "reserve_minutes")),
+        *(column_of(Case, name) for name in ("flow_unit", "reserve_minutes", *_SINCE_4)),
     ]

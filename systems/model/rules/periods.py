@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from systems.model.entry.clock import wall_edges
+
 _TIME_TOLERANCE = 1e-6
 
 
@@ -17,8 +19,18 @@ class Period:
     """How much of it has passed at the end of the last. Above 1, its edge splits that interval."""
 
 
-def periods_of(hours: Sequence[float], every: float | None, elapsed: float) -> list[Period]:
-    edges = [0.0, *accumulate(hours)]
+def counted_edges(
+    hours: Sequence[float], times: Sequence[str] | None, every: float | None
+) -> list[float]:
+    """The intervals' edges as a period counts them. Days follow the clock when it is changed."""
+    by_the_clock = wall_edges(times, hours) if times and every and every % 24 == 0 else None
+    return by_the_clock or [0.0, *accumulate(hours)]
+
+
+def periods_of(
+    hours: Sequence[float], times: Sequence[str] | None, every: float | None, elapsed: float
+) -> list[Period]:
+    edges = counted_edges(hours, times, every)
     every = every or edges[-1]
     members: dict[int, list[int]] = {}
     for k, start in enumerate(edges[:-1]):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from systems.model.case import GENERATOR_GROUPS, GROUPS, LAKE_GROUPS, OWNER_LISTS, Draft
+from systems.model.case import GENERATOR_GROUPS, GROUPS, OWNER_LISTS, WAY_GROUPS, Draft
 from systems.model.case.access import as_number, dict_at, list_at, records_of, value_at
 
 STORED = ("storage", "level", "energy")
@@ -36,9 +36,9 @@ def quantities_of(group: str, owner: dict[str, Any]) -> list[str]:
         "on": group in GENERATOR_GROUPS,
         "starts": group in GENERATOR_GROUPS,
         "fuel": group == "thermal" and not owner.get("valve"),
-        "discharge": group in (*LAKE_GROUPS, "turbines"),
-        "spill": group in LAKE_GROUPS,
-        "release": group in LAKE_GROUPS,
+        "discharge": group in (*WAY_GROUPS, "turbines"),
+        "spill": group in WAY_GROUPS,
+        "release": group in WAY_GROUPS,
         "storage": group == "reservoirs" or (group == "hydro" and "storage" in owner),
         "level": group == "reservoirs",
         "energy": group == "batteries",

@@ -13,7 +13,7 @@ from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
 from systems.tables.cells.numbers import (
     BadCell,
     decimal_sign,
-    is_number,
+    pair_texts,
     read_flag,
     read_names,
     read_number,
@@ -61,7 +61,7 @@ class CellReader:
             return read_names(_text(cell, column), (name for name, _ in column.known))
         if column.kind == "terms":
             return self._terms(_text(cell, column), column)
-        if column.kind == "pairs" and not (column.takes_a_number and is_number(cell)):
+        if column.kind == "pairs" and (not column.takes_a_number or pair_texts(cell) is not None):
             pairs = read_pairs(cell, self.decimal, self._point_is_decimal)
             may_be_per_cent = column.second_unit == "share" and not self.options.is_own_workbook
             return as_shares(pairs) if may_be_per_cent else pairs

@@ -50,6 +50,8 @@ class Options:
     """The unit of flows for which the table gives none."""
     keeps_network: bool = False
     """A MATPOWER file opens with its buses and branches."""
+    trips: tuple[str, ...] = ()
+    """The lines that are to be marked as ones that may trip."""
     dates_are_optional: bool = False
     """A table with no dates is read whole, as `start` and `end` may be meant for another."""
     has_water_unit: bool = False

@@ -126,7 +126,7 @@ def column_factor(given: str, column: Column, notify: Notify = ignore) -> float:
         return 1.0
     if column.second_unit:
         first, _, second = (part.strip() for part in given.rpartition(","))
-        if not first and _in_cubic_metres(second):
+        if not first and (_in_cubic_metres(second) or hours_in(second)):
             first, second = second, ""
         known = ("", column.second_unit, *_SAME_UNITS.get(column.second_unit, ()))
         if second.casefold() not in map(str.casefold, known):

@@ -13,7 +13,7 @@ from systems.model.case.access import list_at, number_at, points_at, records_of,
 from systems.model.drafts import with_values
 from systems.model.entry.efficiency import as_shares, flow_for
 from systems.model.entry.levels import LEVEL_FIELDS, level_shown
-from systems.model.entry.water_worth import flow_rating, gross_head
+from systems.model.entry.water_worth import flow_rating, gross_head, way_of
 from systems.model.fields import Column, label_of
 from systems.model.problems import InputError, Place, figure
 from systems.model.water_units import cubic_metres_in
@@ -30,6 +30,7 @@ _WORDS = {
     "output": r"\b[km]w\b|power|output|^p\b",
     "discharge": r"flow|discharge|^q\b|/s|cfs",
     "release": r"flow|discharge|release|^q\b|/s|cfs",
+    "flow": r"flow|discharge|spill|capac|^q\b|/s|cfs",
     "storage": r"vol|stor|content|m[3³]|acre|^v\b",
     "net head": r"head|^h\b|\b(m|ft)\W*$",
     "level": _LEVEL,
@@ -143,10 +144,7 @@ def _discharges(draft: Draft, turbine: Draft, points: Rows, gross: float | None)
 
 def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Column]) -> Draft:
     turbine = dict(value_at(draft, at[:2]))
-    lakes = (
-        r for _, r in records_of(draft, "reservoirs") if r.get("name") == turbine.get("reservoir")
-    )
-    gross = gross_head(draft, next(lakes, None))
+    gross = gross_head(draft, way_of(turbine))
     read = _chart(block, halves, gross) if block.is_a_chart() else block.by_kind([*halves, _OUTPUT])
     first = "discharge" if "discharge" in read else "output"
     if first not in read or "efficiency" not in read:

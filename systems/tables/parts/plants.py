@@ -33,12 +33,13 @@ _GAS_TERM = re.compile(
 _ONE_RAMP = re.compile(r"(?:max)?ramp(?:ing)?(?:rate|limit){0,2}")
 _ROUNDED = 5e-3
 _MAIN_CURVE = {"thermal": "cost", "hydro": "discharge"}
-_WATER_GROUPS = ("hydro", "reservoirs", "turbines", "penstocks")
+_WATER_GROUPS = ("hydro", "reservoirs", "outlets", "turbines", "penstocks")
 _NEEDED = {
     "thermal": ("name", "p_min", "p_max"),
     "hydro": ("name", "p_min", "p_max"),
     "turbines": ("name", "reservoir", "p_max", "q_max"),
     "reservoirs": ("name", "levels"),
+    "outlets": ("name", "from"),
     "penstocks": ("name", "turbines", "loss", "flow"),
     "lines": ("name", "from", "to"),
     "rules": ("name", "terms"),

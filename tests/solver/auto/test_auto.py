@@ -60,10 +60,8 @@ def test_the_referee_accepts_every_example(name, referee, shared):
         (shared / file).read_text(encoding="utf-8").splitlines()
         for file in ("targets.csv", "targets-2.csv", "targets-3.csv")
     )
-    best = {row["case"]: row["best_known"] for table in tables for row in csv.DictReader(table)}[
-        name
-    ]
-    best = float(best or result.cost)
+    best = {row["case"]: row["best_known"] for table in tables for row in csv.DictReader(table)}
+    best = float(best.get(name) or result.cost)
     assert result.lower_bound <= best + 1e-7 * abs(best)
 
 

@@ -19,6 +19,7 @@ from solver.optimize.work import count_work
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from tests.builders import fault
+from tests.format_3.random_systems import stations
 from tests.stopped import stopped_at_random
 from tests.tasks import with_plan
 
@@ -60,7 +61,8 @@ CASES = {
     "cascade-3-thermal": ("smooth solve", "annealing", "hops", "polygons", "finish"),
     "commit-valve": ("merit order", "relaxation", "rounding", "unit sets"),
     "commit-10": ("neighbourhoods",),
-    "two-turbines": ("thresholds", "sweeps", "narrowing", "branching"),
+    "two-turbines": ("thresholds", "sweeps", "narrow polygons"),
+    "day": ("narrowing", "branching"),
     "dynamic-5": ("blocks",),
     "commit-100": ("auction",),
     "valley": ("tree", "plant by plant"),
@@ -87,7 +89,8 @@ def test_a_task_that_fails_costs_only_its_own_work(monkeypatch, home, name, task
         add(scheduler, [replace(job, **broken) if job.name == task else job for job in jobs])
 
     monkeypatch.setattr(Scheduler, "add", add_broken)
-    case = systems.from_dict(made_up.utility(1)) if name == "utility" else systems.load(name)
+    made = {"utility": made_up.utility(1), "day": stations(0, 36, 1)}
+    case = systems.from_dict(made[name]) if name in made else systems.load(name)
     result = solver.solve(case, time_limit=600, stop=stop, on_progress=watch)
     assert result.is_feasible and any(f"“{task}” failed" in note for note in result.notes)
     assert "on purpose" in (home / "headrace.log").read_text(encoding="utf-8")

@@ -65,7 +65,7 @@ def test_a_broken_schedule_breaks_the_same_rules_in_the_same_places():
     # The plain loops work out a cascade plant's output, and so never misstate it.
     of_format_3 = (network, products, stations, user_rules)
     later = {rule.name for file in of_format_3 for rule in file.RULES}
-    assert seen == set(rules_by_name()) - {"power_curve"} - later
+    assert seen == set(rules_by_name()) - {"power_curve", "outage", "overflow", "unserved"} - later
 
 
 @pytest.mark.parametrize("switching", [True, False])

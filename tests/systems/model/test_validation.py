@@ -44,7 +44,7 @@ def test_every_problem_is_reported_at_once_with_its_cell():
 @pytest.mark.parametrize(
     ("example", "changes", "words"),
     [
-        ("cascade", {("format",): 4}, "upgrade Headrace"),
+        ("cascade", {("format",): 5}, "upgrade Headrace"),
         ("cascade", {("hours", 0): 0}, "Interval 1: hours is 0, but must be above 0"),
         ("cascade", {("hydro", 0, "name"): "T1"}, "another plant has the same name"),
         ("cascade", {("hydro", 0, "storage"): None}, "H1: a cascade plant needs storage"),
@@ -103,4 +103,5 @@ def test_the_examples_are_the_reference_cases(shared):
     references = {path.stem: systems.load(path) for path in (shared / "cases").rglob("*.json")}
     for name in ("take-or-pay", "three-buses", "two-turbines", "valley"):
         references[name] = systems.load(shared / "cases-3" / f"{name}.json")
-    assert {name: systems.load(name) for name in systems.EXAMPLES} == references
+    assert set(systems.EXAMPLES) - set(references) == {"branches", "line-outage"}
+    assert {name: systems.load(name) for name in references} == references
