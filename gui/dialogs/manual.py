@@ -11,6 +11,7 @@ PAGES = (
     "first-schedule.md",
     "day.md",
     "stations.md",
+    "rivers.md",
     "rules.md",
     "window.md",
     "model.md",

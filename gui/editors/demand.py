@@ -64,6 +64,7 @@ def demand_figure(draft: Draft, case: Case | None) -> Figure:
         )
     if system:
         most, least, generators = system.ceiling.copy(), system.floor.copy(), system.generators
+        most[system.unserved] = 0
         most[generators][system.commitments.held_off] = 0
         least[generators][~system.commitments.held_on] = 0
         for name, limits, colour in (

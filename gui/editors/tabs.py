@@ -6,11 +6,13 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget
 
 from gui.editors.case import CaseEditor
+from gui.editors.cuts import CutEditor
 from gui.editors.demand import DemandEditor
 from gui.editors.editor import Editor
 from gui.editors.group import EditorGroup
 from gui.editors.hydro.tab import HydroTab
 from gui.editors.losses import LossEditor
+from gui.editors.plant_data import ways
 from gui.editors.plants.editor import PlantEditor
 from gui.editors.plants.thermal import ThermalEditor
 from gui.editors.rules.editor import RuleEditor
@@ -22,6 +24,14 @@ from systems.model.checks.plausibility import PER_UNIT_PLACE, with_losses_from_p
 from systems.model.drafts import with_values
 from systems.model.problems import Place, closest
 
+_WAYS: dict[str, type[ways.WayDialog]] = {
+    "L&ake…": ways.LakeDialog,
+    "B&ypass…": ways.BypassDialog,
+    "Spill&way or weir…": ways.SpillwayDialog,
+    "Second s&tation on a lake…": ways.SecondStationDialog,
+    "&Pump…": ways.PumpDialog,
+}
+
 
 def _plain(document: Document, **nouns: str) -> list[PlantEditor]:
     editors = [PlantEditor(document, group, noun) for group, noun in nouns.items()]
@@ -31,7 +41,7 @@ def _plain(document: Document, **nouns: str) -> list[PlantEditor]:
 
 
 class Editors(QTabWidget):
-    """Rules, Reserves and Network are there only while they are in use."""
+    """Rules, Reserves, Network and Cuts are there only while they are in use."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -46,15 +56,17 @@ class Editors(QTabWidget):
         )
         self.demand, self.case = DemandEditor(document), CaseEditor(document)
         self.rules, self.reserves = RuleEditor(document), _plain(document, reserves="reserve")[0]
+        self.cuts = CutEditor(document)
         self._groups = (self.hydro_tab, self.other, self.network)
         for tab in (self.thermal, self.hydro_tab, self.other, self.losses, self.demand, self.case):
             self.addTab(tab, tab.title)
-        self._optional = {
+        self._optional: dict[Editor | EditorGroup, list[str]] = {
             self.rules: ["rules"],
             self.reserves: ["reserves"],
             self.network: ["buses", "lines"],
+            self.cuts: ["cuts"],
         }
-        for extra in (self.rules, self.reserves, self.network):
+        for extra in self._optional:
             self.addTab(extra, extra.title)
         self.plants: dict[str, PlantEditor] = {
             "thermal": self.thermal,
@@ -65,6 +77,7 @@ class Editors(QTabWidget):
         self.by_table: dict[str, Editor] = {
             **self.plants,
             "losses": self.losses,
+            "cuts": self.cuts,
             "demand": self.demand,
             "case": self.case,
         }
@@ -76,18 +89,21 @@ class Editors(QTabWidget):
 
     def additions(self) -> dict[str, Callable[[], None]]:
         """What may be added whose tab need not be showing."""
-        kinds = (
+        by_form = self.hydro_tab.add_by_form
+        kinds: tuple[tuple[str, str, Callable[[], None]], ...] = (
             ("Hydro &station…", "hydro", self.hydro_tab.add_station),
+            *((text, "hydro", partial(by_form, form, form.noun)) for text, form in _WAYS.items()),
             ("Reser&voir", "reservoirs", self.plants["reservoirs"].add),
             ("&Rule…", "rules", self.rules.add),
             ("&Kind of reserve", "reserves", self.reserves.add),
             ("&Bus", "buses", self.plants["buses"].add),
             ("&Line", "lines", self.plants["lines"].add),
+            ("&Cuts", "cuts", self.cuts.view.setFocus),
         )
         return {text: partial(self._add_to, group, add) for text, group, add in kinds}
 
     def _add_to(self, group: str, add: Callable[[], None]) -> None:
-        self.show_editor(self.plants[group])
+        self.show_editor(self.by_table[group])
         add()
 
     def _hide_unused(self) -> None:
@@ -111,7 +127,10 @@ class Editors(QTabWidget):
 
     def _leave_an_empty_tab(self) -> None:
         filled = [editor for editor in self.plants.values() if editor.model.rowCount()]
-        if self.current_table in self.plants and self.plants[self.current_table] not in filled:
+        current = self.by_table[self.current_table]
+        if current in (*self.plants.values(), self.cuts) and not self._document.draft.get(
+            self.current_table
+        ):
             self.show_editor(filled[0] if filled else self.thermal)
 
     def commit_typing(self) -> None:

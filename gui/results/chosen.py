@@ -18,6 +18,7 @@ from solver import Result
 from solver.export.contracts import (
     full_line_rows,
     line_rows,
+    outage_rows,
     reserve_rows,
     rule_rows,
     rule_sentences,
@@ -121,14 +122,13 @@ class NetworkPage(Page):
         super().__init__("Network")
         self.interval, self.time = spin("Interval", 1, 1, 1), label(wraps=False)
         self.interval.valueChanged.connect(self._draw_interval)
-        self.plot, tables = Plot("Network"), QTabWidget(documentMode=True)
-        self.lines, self.full = (
-            TableView("Lines in this interval"),
-            TableView("Lines that are ever full"),
-        )
-        for table in (self.lines, self.full):
-            tables.addTab(table, table.accessibleName())
-        panes = split(self.plot, tables, shares=(3, 2))
+        self.plot, self._tables = Plot("Network"), QTabWidget(documentMode=True)
+        self.lines = TableView("Lines in this interval")
+        self.full = TableView("Lines that are ever full")
+        self.outages = TableView("Losses that bind")
+        for table in (self.lines, self.full, self.outages):
+            self._tables.addTab(table, table.accessibleName())
+        panes = split(self.plot, self._tables, shares=(3, 2))
         scrolled(self, stack(QWidget(), row("Interval", self.interval, self.time), panes))
 
     def applies_to(self, view: View) -> bool:
@@ -137,6 +137,9 @@ class NetworkPage(Page):
     def draw(self) -> None:
         operation = self.view.operation if self.view.result else None
         self.full.show_rows(full_line_rows(operation) if operation else [])
+        outages = outage_rows(self.view.result) if self.view.result else []
+        self.outages.show_rows(outages)
+        self._tables.setTabVisible(self._tables.indexOf(self.outages), bool(outages))
         self.interval.setMaximum(len(operation.system.hours) if operation else 1)
         self._draw_interval()
 

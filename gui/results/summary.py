@@ -78,5 +78,5 @@ class SummaryPage(Page):
             self.plants.show_rows(plant_rows(operation))
             self.water.show_rows(water_rows(operation))
             self.water.setVisible(bool(result.case.lakes))
-            counts = (len(result.case.plants), len(result.case.lakes))
+            counts = (len(result.case.plants), len(result.case.ways))
             self._tables.setSizes([100 * (3 + min(count, 8)) for count in counts])

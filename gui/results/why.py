@@ -16,6 +16,7 @@ from solver import Result
 from solver.audit.binding import binding_limits
 from solver.audit.explanation import Incremental, incremental_costs, prices_at_plant
 from solver.audit.summary import amount, price_caveats
+from solver.physics.arrays.system import System
 
 _NET = (
     "Water value is γ, as on Prices. Released water can be used again, so a plant's incremental "
@@ -118,7 +119,8 @@ class WhyPage(Page):
             f"Incremental cost ({case.currency}/MWh)": [curve.cost for curve in curves],
         }
         if result.bus_prices and case.lines:
-            at_buses = (prices_at_plant(result, curve.row) for curve in curves)
+            plants = System(case).plants
+            at_buses = (prices_at_plant(result, plants[curve.row]) for curve in curves)
             columns["Price at\nits bus"] = [prices[k] if prices else None for prices in at_buses]
         if case.losses:
             columns["Penalty\nfactor"] = [curve.penalty_factor for curve in curves]

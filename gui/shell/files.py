@@ -29,7 +29,8 @@ from systems.loading import (
     read_draft,
     save_draft,
 )
-from systems.model.drafts import empty_draft, without_labels
+from systems.model.drafts import empty_draft, with_values
+from systems.model.problems import Place
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.reader import file_grids
 from systems.tables.workbook import holds_a_case
@@ -37,6 +38,7 @@ from systems.tables.workbook import holds_a_case
 _CASE_FILES = "Cases and results (*.json *.xlsx *.xls *.ods *.m)"
 _TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 _FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
+_OLDER = "Case in an older format, for release 1.2: without time zone and fuel units (*.json)"
 
 
 _NETWORK_QUESTION = "This file has a network. Should the schedule keep to its lines' limits?"
@@ -142,11 +144,11 @@ class Files:
         if source not in systems.EXAMPLES:
             remember_file(source)
 
-    def _write_format_1(self, path: Path) -> None:
+    def _write_without(self, labels: Sequence[Place], path: Path) -> None:
         """The labels leave the open case too, as a step that Undo reverses."""
-        plain = without_labels(self._document.draft)
+        plain = with_values(self._document.draft, dict.fromkeys(labels))
         save_draft(plain, path)
-        self._document.edit(plain, "Drop the labels that format 1 lacks")
+        self._document.edit(plain, "Drop the labels that the older format lacks")
         self._note_saved(path)
 
     def _write_case(self, path: Path) -> None:
@@ -185,10 +187,13 @@ class Files:
 
     def save_as(self) -> bool:
         self._session.about_to_use_case.emit()
+        writers: dict[str, Callable[[Path], None]]
         writers = {"Case (*.json)": self._write_case, "Workbook (*.xlsx)": self._write_case}
         case = self._document.case
-        if case and case.needs_format_2_for_labels:
-            writers[_FORMAT_1] = self._write_format_1
+        if case and (labels := case.newest_labels):
+            writers[_FORMAT_1 if case.format == 2 else _OLDER] = partial(
+                self._write_without, labels
+            )
         return (
             prompts.save_as(self._window, "Save the case", self._document.stem, writers) is not None
         )

@@ -11,9 +11,17 @@ from gui.state.session import Session
 from gui.state.view import View
 from gui.widgets.controls import button, label, scrolled, stack
 from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
-from solver.audit.summary import OUT_OF_DATE, amount, headline, nearness, wants_more_time
+from solver.audit.summary import (
+    OUT_OF_DATE,
+    amount,
+    headline,
+    nearness,
+    unserved_text,
+    wants_more_time,
+)
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
+from systems.model.fields import sentence_case
 
 _LINES, _MARGIN = 3, 4
 _NO_RESULT = QColor(128, 128, 128, 30)
@@ -47,6 +55,8 @@ def _shade_of(view: View, *, is_stale: bool) -> QColor:
         return DOUBTFUL
     if not view.result:
         return _NO_RESULT
+    if unserved_text(view.result):
+        return BAD
     if wants_more_time(view.result):
         return DOUBTFUL
     return GOOD if view.result.is_feasible else BAD
@@ -63,6 +73,8 @@ def next_step(session: Session) -> str:
         return "No problems. Press F5 to solve."
     if session.is_out_of_date:
         return "The result is out of date. Press F5 to solve the case as it is now."
+    if unserved := unserved_text(result):
+        return f"{sentence_case(unserved)}."
     if wants_more_time(result):
         found = "A better schedule may exist" if result.is_feasible else "There is no schedule yet"
         return f"{found}. Keep going allows more time."

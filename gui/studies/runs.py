@@ -61,7 +61,8 @@ def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
     edges = edges_of(second.result)
     colours = plant_colours(first.result.case) | plant_colours(case)
     changes = {
-        name: np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 3) for name in colours
+        name: np.round(np.subtract(after.get(name, 0), before.get(name, 0)), 3)
+        for name in before | after
     }
     most_moved = sorted(changes, key=lambda name: -np.abs(changes[name]).sum())[:MOST_TOLD_APART]
     series = [

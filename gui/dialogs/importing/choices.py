@@ -79,7 +79,7 @@ class Choices:
 
     def laid_out(self, grid: Grid, draft: Draft, notify: Notify = ignore) -> Grid:
         """As a header with rows below it, which is what `meanings` counts the columns of."""
-        if self.table in ("losses", "case"):
+        if self.table in ("losses", "cuts", "case"):
             return grid
         value = {"demand": "demand", SERIES: self.series}.get(self.table, "")
         grid = reshaped(grid, self.columns(grid, draft), Options(notify), value)

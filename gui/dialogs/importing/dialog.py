@@ -13,6 +13,7 @@ from gui.dialogs.importing.choices import SERIES, Choices, in_the_windows_words,
 from gui.dialogs.importing.pickers import ColumnPicker, RowMarker, RowPicker, raw_rows
 from gui.dialogs.importing.preview import series_figure
 from gui.editors.case import CaseModel
+from gui.editors.cuts import CutModel
 from gui.editors.demand import DemandModel, demand_figure, hours_of
 from gui.editors.draft_model import DraftModel
 from gui.editors.losses import LossModel
@@ -44,6 +45,7 @@ _MODELS: dict[str, Callable[[Editable], DraftModel]] = {
     "rules": partial(RuleModel, group="rules"),
     "demand": DemandModel,
     "losses": LossModel,
+    "cuts": CutModel,
     "case": CaseModel,
     SERIES: DemandModel,
 }

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.editors.group import EditorGroup
 from gui.editors.hydro.river import River
+from gui.editors.plant_data.dialog import CurveDialog
 from gui.editors.plant_data.hydro import StationDialog
 from gui.editors.plants.editor import PlantEditor
 from gui.editors.plants.model import ReservoirModel
@@ -15,8 +18,21 @@ from gui.widgets import prompts
 from gui.widgets.controls import button
 from gui.widgets.overrides import qt_override
 from systems import InputError
+from systems.model.case import Draft
+from systems.model.case.access import list_at
+from systems.model.problems import Place
 
 _HINT = "Makes a station from its head or its levels, its flows in m³/s and its efficiency."
+
+
+def _first_change(before: Draft, after: Draft) -> Place:
+    """The newest record; or else the one that was changed."""
+    for group in ("reservoirs", "turbines", "outlets"):
+        if len(list_at(after, group)) > len(list_at(before, group)):
+            return group, len(after[group]) - 1
+    pairs = zip(before["reservoirs"], after["reservoirs"], strict=True)
+    index, lake = next((n, new) for n, (old, new) in enumerate(pairs) if old != new)
+    return "reservoirs", index, "overflow" if "overflow" in lake else "gate_capacity"
 
 
 class HydroTab(EditorGroup):
@@ -24,7 +40,9 @@ class HydroTab(EditorGroup):
         self.plants = PlantEditor(document, "hydro", "plant")
         self.plants.title = "Plants by formula"
         reservoirs = PlantEditor(document, "reservoirs", "reservoir", ReservoirModel)
-        rest = [PlantEditor(document, f"{noun}s", noun) for noun in ("turbine", "penstock")]
+        rest = [
+            PlantEditor(document, f"{noun}s", noun) for noun in ("turbine", "outlet", "penstock")
+        ]
         super().__init__(document, "Hydro", self.plants, reservoirs, *rest)
         for editor in (self.plants, reservoirs):
             editor.arrange(editor.plot, button("Plant data…", self.add_station, _HINT))
@@ -49,14 +67,17 @@ class HydroTab(EditorGroup):
         super().showEvent(event)
 
     def add_station(self) -> None:
+        self.add_by_form(StationDialog, "station")
+
+    def add_by_form(self, form: Callable[[QWidget, Draft], CurveDialog], noun: str) -> None:
         for editor in self.editors.values():
             editor.commit_typing()
         try:
-            dialog = StationDialog(self, self._document.draft)
+            dialog = form(self, before := self._document.draft)
         except InputError as error:
             prompts.show_error(self.window(), str(error))
             return
         if dialog.exec() and (applied := dialog.draft):
-            self.plants.apply("Add station", lambda _draft: applied)
-            self.river.chosen.emit(("reservoirs", len(applied["reservoirs"]) - 1))
+            self.plants.apply(f"Add {noun}", lambda _draft: applied)
+            self.river.chosen.emit(_first_change(before, applied))
         dialog.deleteLater()

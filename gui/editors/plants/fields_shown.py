@@ -33,6 +33,8 @@ class FieldsShown:
         plants = list_at(draft, self._group)
         if not plants:
             self._opened.add(_FIRST_TOPICS.get(self._group, "cost"))
+        if self._group == "outlets":
+            self._opened |= {"river", "flow limits"}
         if draft.get("buses"):
             self._opened.add("network")
         for column in (column for column in columns if column.path not in self._used):

@@ -51,9 +51,9 @@ class _Choice(QComboBox):
 
 
 def _is_table(field: Column) -> bool:
-    return field.kind == "zones" or (
-        field.kind == "pairs" and bool(field.first_unit or field.second_unit)
-    )
+    """A delay is nearly always one number, and gets one line."""
+    has_two_units = bool(field.first_unit or field.second_unit) and field.header != "delay"
+    return field.kind == "zones" or (field.kind == "pairs" and has_two_units)
 
 
 def _is_wide(field: Column) -> bool:
@@ -109,7 +109,7 @@ class PlantForm(QScrollArea):
     def _control(self, column: int, field: Column) -> QWidget:
         if _is_table(field):
             at = self._model.place(self._row, column)
-            pairs = CurveModel if field.second_unit else PairsModel
+            pairs = CurveModel if field.second_unit or field.first_unit == "m" else PairsModel
             return PairsTable(field.heading, pairs(self._model.source, halves_of(field), at))
         if field.kind == "flag":
             box = QCheckBox()

@@ -27,6 +27,8 @@ _LABELS = {
     "value_steps": ("above", "value"),
     "levels": ("storage", "level"),
     "tailwater": ("release", "level"),
+    "overflow": ("level", "flow"),
+    "gate_capacity": ("level", "flow"),
     "efficiency_points": ("discharge", "efficiency", "net head"),
 }
 
@@ -88,7 +90,7 @@ class PairsModel(DraftModel):
 
 
 class CurveModel(PairsModel):
-    """Levels, tailwater or efficiency. One tailwater level stands alone in the first row."""
+    """Levels, a spillway, tailwater or efficiency. One tailwater level stands alone in row 1."""
 
     def _lone_level(self) -> float | None:
         return number_at(self.source.draft, *self._at)

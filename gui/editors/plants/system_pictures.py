@@ -8,7 +8,7 @@ from gui.editors.plants.pictures import over_the_horizon, rises, validated, zone
 from gui.widgets.looks.theme import DISTINCT, INK, plant_colour
 from gui.widgets.plots.figure import Figure, Series
 from gui.widgets.plots.network import Branch, network_figure
-from systems.model.case import Draft, Penstock, Reserve, Reservoir, Turbine
+from systems.model.case import Draft, Outlet, Penstock, Reserve, Reservoir, Turbine
 from systems.model.case.access import list_at, names_in, points_at, records_of, value_at
 from systems.model.entry.levels import along
 from systems.model.fields import column_of, label_of
@@ -32,8 +32,29 @@ def reservoir_figure(draft: Draft, index: int) -> Figure:
     return Figure(f"Storage ({label_of(draft, 'water_unit')})", "Level (m)", series)
 
 
+def outlet_figure(draft: Draft, index: int) -> Figure:
+    if not (outlet := validated(Outlet, draft, "outlets", index)):
+        return Figure(message="The Add menu has forms for a bypass, a spillway and a pump.")
+    flow, tables = (
+        column_of(Outlet, "spill_max").shown(draft),
+        (outlet.overflow, outlet.gate_capacity),
+    )
+    series = [
+        Series(name, np.array(table)[:, 0], flow.scale * np.array(table)[:, 1], colour)
+        for name, table, colour in zip(("Overflow", "Gates"), tables, DISTINCT, strict=False)
+        if table
+    ]
+    if series:
+        return Figure("Level (m)", f"Flow ({flow.unit})", series)
+    limits = {"Maximum spill": outlet.spill_max, "Minimum release": outlet.release_min or 0.0}
+    scaled = {name: np.multiply(x, flow.scale).tolist() for name, x in limits.items()}
+    return over_the_horizon(draft, f"Flow ({flow.unit})", DISTINCT[0], scaled)
+
+
 def turbine_figure(draft: Draft, index: int) -> Figure:
     turbine = validated(Turbine, draft, "turbines", index)
+    if turbine and turbine.is_only_a_pump:
+        return Figure(message=f"{turbine.name} is only a pump.")
     if not turbine or not (turbine.efficiency or turbine.efficiency_points):
         return Figure(message="Add a turbine, and fill in its limits and efficiency to see it.")
     flow, curves = column_of(Turbine, "q_max").shown(draft), dict[str, list[list[float]]]()
@@ -81,6 +102,7 @@ def network_picture(draft: Draft, _index: int) -> Figure:
 
 SYSTEM_PICTURES = {
     "reservoirs": reservoir_figure,
+    "outlets": outlet_figure,
     "turbines": turbine_figure,
     "penstocks": penstock_figure,
     "reserves": reserve_figure,

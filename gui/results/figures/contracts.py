@@ -83,6 +83,8 @@ def network(result: Result, operation: Operation, k: int) -> Figure:
         grid.is_out[:, k],
     )
     names, buses = [line.name for line in case.lines], [bus.name for bus in case.buses]
-    branches = list(map(Branch, names, *(column.tolist() for column in columns)))
+    outages = [outage for outage in result.outages if outage.interval == k + 1]
+    losses = [tuple(outage.lost for outage in outages if outage.line == name) for name in names]
+    branches = list(map(Branch, names, *(column.tolist() for column in columns), losses))
     prices = [result.bus_prices[bus][k] for bus in buses] if result.bus_prices else []
     return network_figure(buses, branches, prices, f"{case.currency}/MWh")

@@ -12,8 +12,9 @@ from gui.widgets.plots.time import over_time
 from solver.arrays import Array, Indexes
 from solver.audit.explanation import state_of
 from solver.audit.summary import amount
-from solver.audit.totals import KINDS, curtailment
+from solver.audit.totals import KINDS, curtailment, rows_to_show
 from solver.physics.operation import Operation
+from systems.model.case import GROUPS
 
 _CURTAILED, _PUMPING, _OUT = "#d5e8c8", "#8e4fc2", "#8a8a8a"
 _MOST_ROWS_IN_ORDER, _MOST_ROWS_WITH_STARTS = 30, 120
@@ -29,19 +30,21 @@ class _Layer:
 
 def layers_of(view: View, operation: Operation) -> list[_Layer]:
     """Each plant; or of many, each kind, with the selected plant apart."""
-    system = operation.system
-    if len(system.names) <= MOST_TOLD_APART:
-        colours = plant_colours(system.case)
-        return [_Layer(name, colours[name], [row]) for row, name in enumerate(system.names)]
+    system, count = operation.system, operation.system.unserved.start
+    short = [row for row in rows_to_show(operation) if row >= count]
+    unserved = [_Layer("Not served", plant_colour("unserved", 0), short)] if short else []
+    if count <= MOST_TOLD_APART:
+        colours, names = plant_colours(system.case), system.names[:count]
+        return [_Layer(name, colours[name], [row]) for row, name in enumerate(names)] + unserved
     layers = []
-    for group, span in system.rows.items():
+    for group, span in ((group, system.rows[group]) for group in GROUPS):
         rows = [row for row in range(span.start, span.stop) if system.names[row] != view.selected]
         if rows:
             name = f"{KINDS[group]} ({len(rows)})" if len(rows) > 1 else system.names[rows[0]]
             layers.append(_Layer(name, plant_colour(group, 0), rows))
     if view.selected in system.names:
         layers.insert(0, _Layer(view.selected, PICKED, [system.names.index(view.selected)]))
-    return layers
+    return layers + unserved
 
 
 def stacked(layers: list[_Layer], power: Array, edges: Array) -> list[Series]:
@@ -83,16 +86,18 @@ def _single_interval(operation: Operation, layers: list[_Layer]) -> Figure:
         y = np.outer(operation.power[layer.rows, 0], [0, 1, 1, 0]).ravel()
         outputs = np.repeat(operation.power[layer.rows, 0], 4)
         series.append(Series(layer.name, x, y, layer.colour, "area", outputs))
-    across = (np.arange(len(system.names))[:, None] + [-0.4, 0.4, np.nan]).ravel()
+    rows = np.array(rows_to_show(operation))
+    across = (rows[:, None] + [-0.4, 0.4, np.nan]).ravel()
     series += [
-        Series("", across, np.repeat(limit, 3), INK) for limit in (system.floor, system.ceiling)
+        Series("", across, np.repeat(limit[rows], 3), INK)
+        for limit in (system.floor, system.ceiling)
     ]
     return Figure(
         f"Plant, with its limits; demand is {system.demand[0]:,.6g} MW",
         "Power (MW)",
         series,
-        x_names=Names.counted(system.names),
-        has_legend=len(system.names) > MOST_TOLD_APART,
+        x_names=Names.counted(system.names[: rows[-1] + 1]),
+        has_legend=len(rows) > MOST_TOLD_APART,
     )
 
 

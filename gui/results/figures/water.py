@@ -44,12 +44,16 @@ def discharges(view: View) -> Figure:
     system, case, series = operation.system, operation.system.case, []
     flow = flow_column(case)
     for lake in lakes_shown(view, MOST_TOLD_APART):
-        name, colour = lake.owner.name, plant_colour("hydro", lake.index)
-        turbined, spill = lake.through_machines(operation.discharge), operation.spill[lake.index]
-        series.append(Series(name, *stairs(system.edges, flow.scale * turbined), colour))
-        if spill.max() > 1e-6 * lake.flow_scale:
-            steps = stairs(system.edges, flow.scale * spill)
-            series.append(Series(f"{name} spill", *steps, colour, "dashed"))
+        for way in lake.ways:
+            name, colour = way.owner.name, plant_colour("hydro", way.index)
+            turbined, spill = way.through_machines(operation.discharge), operation.spill[way.index]
+            if way.machines:
+                series.append(Series(name, *stairs(system.edges, flow.scale * turbined), colour))
+            if spill.max() > 1e-6 * way.flow_scale or (
+                way is not lake.ways[0] and not way.machines
+            ):
+                steps = stairs(system.edges, flow.scale * spill)
+                series.append(Series(f"{name} spill", *steps, colour, "dashed"))
     return over_time(case.hours, case.times, f"Discharge ({flow.unit})", series)
 
 

@@ -64,12 +64,13 @@ _BESIDE_OUTPUTS = (
 _INPUTS = {
     "thermal": "Thermal units",
     "hydro": "Hydro plants",
-    **{group: group.capitalize() for group in ("reservoirs", "turbines", "penstocks")},
+    **{group: group.capitalize() for group in ("reservoirs", "outlets", "turbines", "penstocks")},
     "renewables": "Wind and solar",
     "batteries": "Batteries",
     "markets": "Markets",
     **{group: group.capitalize() for group in ("buses", "lines", "reserves", "rules")},
     "losses": "Losses",
+    "cuts": "Cuts",
     "demand": "Demand",
 }
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from solver.physics.arrays.system import unserved_label
 from systems.model.case import GROUPS, Case
 
 THEMES = ("system", "light", "dark")
@@ -18,6 +19,7 @@ _FAMILIES = {
     "renewables": "#a5cf4a #2e8540 #bfe8b0 #667a1f #4fc47f #1f5c3a",
     "batteries": "#8e4fc2 #e0a8ec #5e2d8a #b98ad6",
     "markets": "#7d8590 #c2c7cf #535a66 #a39e93",
+    "unserved": "#e00000",
 }
 MOST_TOLD_APART = 12
 """Past so many plants, plots group them by kind."""
@@ -91,7 +93,9 @@ def plant_colour(group: str, index: int) -> str:
 
 
 def plant_colours(case: Case) -> dict[str, str]:
-    return {
+    places = [bus.name for bus in case.buses] or [""]
+    unserved = {unserved_label(case, bus): plant_colour("unserved", 0) for bus in places}
+    return unserved | {
         plant.name: plant_colour(group, index)
         for group in GROUPS
         for index, plant in enumerate(getattr(case, group))

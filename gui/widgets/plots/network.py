@@ -23,6 +23,8 @@ _LOADINGS = (
     ("Line", 0.0, DISTINCT[7]),
 )
 
+_AFTER_A_LOSS = ("Full after a loss", "#a020c0")
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -32,6 +34,8 @@ class Branch:
     flow: float | None = None
     loading: float = 0.0
     is_out: bool = False
+    binds_without: tuple[str, ...] = ()
+    """The lines after whose loss it would be at its emergency limit."""
 
 
 @lru_cache(maxsize=4)
@@ -105,16 +109,24 @@ def network_figure(
         too_many = f"{len(buses):,} buses are too many to draw. The tables have them all."
         return Figure(message=too_many if buses else "Add buses and lines to see the network.")
     places = layout(len(buses), tuple((branch.start, branch.end) for branch in branches))
-    is_labelled, labels = len(buses) <= _MOST_LABELLED, []
+    is_labelled, labels = len(buses) <= _MOST_LABELLED, list[Label]()
     strokes: dict[tuple[str, str], list[Array]] = {}
     for branch, route in zip(branches, _routes(places, branches), strict=True):
         kind = next((name, colour) for name, least, colour in _LOADINGS if branch.loading >= least)
+        kind = _AFTER_A_LOSS if branch.binds_without and kind != _LOADINGS[0][::2] else kind
         kind = ("Out", DISTINCT[7]) if branch.is_out else kind
         strokes.setdefault(kind, []).extend(_strokes(route, branch.flow))
         said = branch.name if branch.flow is None else f"{abs(branch.flow):,.1f} MW"
         said += f", {branch.loading:.0%}" if branch.loading else ""
+        loss = (
+            f"full if {' or '.join(branch.binds_without[:2])} is lost"
+            if branch.binds_without
+            else ""
+        )
         reading = said if branch.flow is None else f"{branch.name}: {said}"
-        labels.append(Label(route[1, 0], route[1, 1], said if is_labelled else "", reading))
+        text = "\n".join(filter(None, (said * is_labelled, loss)))
+        label = Label(route[1, 0], route[1, 1], text, f"{reading}, {loss}" if loss else reading)
+        labels.insert(0 if loss else len(labels), label)
     series = []
     for (name, colour), parts in strokes.items():
         x, y = np.vstack(parts).T
@@ -124,7 +136,7 @@ def network_figure(
     shown = np.array(prices or [None] * len(buses), dtype=float).round(2)
     for name, (x, y), price in zip(buses, places.tolist(), shown.tolist(), strict=True):
         said = name if np.isnan(price) else f"{name}: {amount(price)}"
-        labels.append(Label(x, y, said if is_labelled else "", f"{said} {unit}".strip()))
+        labels.insert(0, Label(x, y, said if is_labelled else "", f"{said} {unit}".strip()))
     (left, bottom), (right, top) = places.min(axis=0), places.max(axis=0)
     margin = max(0.2 * is_labelled * (right - left), 0.25)
     return Figure(

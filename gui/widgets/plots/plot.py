@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QImage, QPalette, QResizeEvent, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
+from gui.widgets.plots.labels import spread_out
 from gui.widgets.plots.patterns import dashes_of, symbol_of
 from gui.widgets.plots.pixels import cell_pixels, contour_pixels
 from gui.widgets.plots.readings import read_off
@@ -79,6 +80,7 @@ class Plot(QWidget):
         self._view.addItem(self._image)
         self._view.scene().sigMouseMoved.connect(self._hover)
         self._view.scene().sigMouseClicked.connect(self._click)
+        self._view.getViewBox().sigTransformChanged.connect(self._spread_labels)
         self._layout.insertWidget(1, self._view, 1)
         self._view.hide()
 
@@ -127,12 +129,15 @@ class Plot(QWidget):
         ink, ground = self.palette().text().color(), self.palette().base().color()
         ground.setAlpha(200)
         for mark in (mark for mark in figure.labels if mark.text):
-            self._texts.append(pg.TextItem(mark.text, ink, anchor=(0.5, -0.12), fill=ground))
+            self._texts.append(pg.TextItem(mark.text, ink, fill=ground))
             self._texts[-1].setFont(self.font())
             self._texts[-1].setPos(mark.x, mark.y)
             self._view.addItem(self._texts[-1], ignoreBounds=True)
         for side in ("left", "bottom"):
             self._view.showAxis(side, not figure.labels)
+
+    def _spread_labels(self) -> None:
+        spread_out(self._texts, self._view.getViewBox())
 
     def _fitting(self, y_label: str) -> str:
         """On a short plot the label gives way to its unit alone, or is cut short."""
@@ -195,6 +200,7 @@ class Plot(QWidget):
         self._view.enableAutoRange()
         if figure.x_range or figure.y_range:
             self._view.setRange(xRange=figure.x_range, yRange=figure.y_range)
+        self._spread_labels()
 
     @qt_override
     def changeEvent(self, event: QEvent) -> None:

@@ -10,7 +10,7 @@ from tests.builders import changed
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
 PAIRS = ("zones',)", "_points',)", "cold_starts',)", "_steps',)", "terms',)")
-PAIRS += ("levels',)", "tailwater',)")
+PAIRS += ("levels',)", "tailwater',)", "delay',)", "overflow',)", "gate_capacity',)")
 
 
 @pytest.mark.parametrize("name", systems.EXAMPLES)

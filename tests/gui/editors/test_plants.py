@@ -51,7 +51,7 @@ def test_a_student_sees_only_what_the_case_uses(user, window):
 def test_every_field_of_every_kind_of_plant_can_be_brought_up(user, window, mixed):
     for group in GROUPS:
         editor = user.show(window.editors.plants[group])
-        for topic in topics_of(group)[:-1]:
+        for topic in (topic for topic in topics_of(group) if topic != "network"):
             if not editor.model.shown.has_group(topic):
                 user.toggle_fields(editor, topic)
         wanted = {

@@ -163,6 +163,12 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     }.items():
         do(name)
         assert window.manual.page == page and window.manual.close()
+    user.open("two-turbines")
+    for name in ("Lake", "Bypass", "Spillway or weir", "Second station on a lake", "Pump"):
+        asked = user.in_next_dialog(lambda _dialog: None)
+        do(name)
+        assert len(asked) == 1
+        user.activate()
     shown = user.in_next_dialog(lambda _box: None)
     do("About")
     assert shown == ["About Headrace"]
