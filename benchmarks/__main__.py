@@ -19,7 +19,7 @@ NAMES = (
     "window",
 )
 NAMES_WITH_OPTIONS = (
-    *("rivers", "realistic", "stations", "commitment", "optimality"),
+    *("rivers", "forks", "realistic", "stations", "commitment", "optimality"),
     *("workers", "bounds", "loosened", "stopped", "ablation"),
 )
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
@@ -57,6 +57,7 @@ def main() -> int:
     # These load numpy, which must come after the number of its threads is set.
     import systems
     from benchmarks.families import FAMILIES
+    from benchmarks.forks import NAMES as FORKS
     from benchmarks.made_up import KINDS
     from benchmarks.options import Options, format_3_files, fresh_seed, pglib_files
     from benchmarks.rivers import NAMES as RIVERS
@@ -71,6 +72,7 @@ def main() -> int:
         *format_3_files(),
         *KINDS,
         *RIVERS,
+        *FORKS,
         *VARIATIONS,
     }:
         parser.error(f"there is no benchmark or case named {min(unknown)}")

@@ -29,7 +29,8 @@ _TASKS = {
     "unit sets": ("commit-valve",),
     "narrowing": ("shop-basic",),
     "tree": ("utility",),
-    "branching": ("two-turbines",),
+    "branching": ("hydroenergy1",),
+    "narrow polygons": ("two-turbines",),
     "polygons": ("cascade-3-thermal",),
     "blocks": ("dynamic-10",),
 }

@@ -9,6 +9,7 @@ from typing import Any
 
 from tests import plain_model
 from tests.format_3.random_systems import grid, stations
+from tests.format_4.random_systems import MAKERS
 from tests.random_cases import random_case
 from tests.random_real_cases import random_real_case, schedule_of
 
@@ -136,6 +137,10 @@ def _format_1(seed: int) -> Drawn:
     return case, schedule
 
 
+def _undrawn(make: Callable[[int], Json], seed: int) -> Drawn:
+    return make(seed), None
+
+
 FAMILIES: dict[str, Callable[[int], Drawn]] = {
     "linear": _commitment,
     "linear-twins": partial(_commitment, twins=True),
@@ -146,4 +151,5 @@ FAMILIES: dict[str, Callable[[int], Drawn]] = {
     "format-1": _format_1,
     "stations": lambda seed: (stations(seed, 1 + seed % 3, 1 + seed // 3 % 3), None),
     "grid": lambda seed: (grid(seed, 2 + seed % 3), None),
+    **{name: partial(_undrawn, make) for name, make in MAKERS.items()},
 }

@@ -491,6 +491,104 @@ def basin(seed: int) -> Json:
     return r.case(f"Basin {seed}", peak, markets=[short], **water | {"turbines": turbines})
 
 
+def branches(seed: int) -> Json:
+    """Three days of a river that forks: weirs, a bypass, a side lake with a pump, and cuts."""
+    r = Draw(seed, 72, 1)
+    water = stations(r, r.randint(5, 6), r.uniform(60, 100), 55)
+    top, second, third = (chain := water["reservoirs"])[:3]
+    flow, full = top["inflow"][0], top["levels"][-1][1]
+    for pond in (second, third):
+        crest = round(pond["levels"][-1][1] - 0.4, 2)
+        pond["overflow"] = [
+            [crest, 0],
+            [round(crest + 0.2, 2), round(0.3 * flow, 4)],
+            [round(crest + 0.4, 2), flow],
+        ]
+    second |= {"delay": [[1, 0.3], [2, 0.5], [4, 0.2]], "release_before": flow}
+    size, rise = round(150 * flow, 3), r.between(120, 220)
+    side = {
+        "name": "Side",
+        "inflow": r.inflow(0.12 * flow / HOURLY),
+        "spill_max": flow,
+        "downstream": "H2",
+        "delay": 2,
+    }
+    side |= {
+        "levels": [[0, full + rise - 15], [size, full + rise]],
+        "storage": {"initial": round(0.5 * size, 3), "min": 0, "max": size},
+    }
+    most = round(0.5 * flow, 4)
+    rating = round(9.81e-3 * 0.9 * rise * most / HOURLY, 1)
+    machine = {
+        "name": "Reversible",
+        "reservoir": "Side",
+        "outlet": "Shaft",
+        "p_min": round(0.3 * rating, 1),
+        "p_max": rating,
+    }
+    machine |= {
+        "q_max": most,
+        "efficiency": 0.89,
+        "commitment": {"initial_hours": -5, "start_cost": round(4 * rating)},
+    }
+    water["turbines"].append(
+        machine
+        | {
+            "pump": {
+                "p_min": rating,
+                "p_max": rating,
+                "flow": {"linear": round(0.75 * most / rating, 7)},
+            }
+        }
+    )
+    bypass = {
+        "name": "Bypass",
+        "from": "H1",
+        "downstream": "H3",
+        "delay": 5,
+        "release_before": round(0.05 * flow, 4),
+    }
+    bypass |= {
+        "release_min": round(0.05 * flow, 4),
+        "gate_capacity": [[round(full - 40, 1), 0], [full, round(3 * flow, 4)]],
+    }
+    farms = {
+        "name": "Irrigation",
+        "from": "H4",
+        "spill_max": flow,
+        "release_min": [round(0.04 * flow * (6 <= t % 24 < 18), 4) for t in r.clock],
+    }
+    outlets = [{"name": "Shaft", "from": "Side", "downstream": "H1"}, bypass, farms]
+    worth = {
+        lake["name"]: lake["storage"].pop("value_steps")[0][1]
+        for lake in chain
+        if "value" in lake["storage"]
+    }
+    worth["Side"] = worth["H1"] + round(55 * rating / most, -1)
+    stores = {lake["name"]: lake["storage"] for lake in (*chain, side) if lake["name"] in worth}
+    cuts = []
+    for _ in range(12):
+        moved = {name: r.uniform(-25, 25) * flow for name in worth}
+        total, stiffness = (
+            sum(worth[name] * moved[name] for name in worth),
+            0.003 / (flow * worth["H1"]),
+        )
+        values = {name: round(worth[name] * (1 - stiffness * total), 2) for name in worth}
+        height = (
+            sum(values[name] * (stores[name]["initial"] + moved[name]) for name in worth)
+            - total
+            + stiffness * total**2 / 2
+        )
+        cuts.append({"cost": round(height, 2), "values": values})
+    for store in stores.values():
+        store.pop("value", None)
+    chain.append(side)
+    spot = {"name": "Spot", "price": r.prices(60), "buy_max": 500, "sell_max": 5000}
+    return r.case(f"Branches {seed}", 0, markets=[spot], outlets=outlets, cuts=cuts, **water) | {
+        "format": 4
+    }
+
+
 KINDS: dict[str, Callable[[int], Json]] = {
     "utility": utility,
     "fleet": fleet,
@@ -499,4 +597,5 @@ KINDS: dict[str, Callable[[int], Json]] = {
     "valley": valley,
     "long-river": long_river,
     "basin": basin,
+    "branches": branches,
 }

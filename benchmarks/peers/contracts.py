@@ -1,7 +1,6 @@
 """The user's rules, kinds of reserve and the network. Only generators hold reserve."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import accumulate
 
@@ -104,24 +103,61 @@ def keep_reserves(engine: Engine, case: Json, generators: list[Generator]) -> Te
     return cost
 
 
+def loads_at(case: Json, load: Term, k: int) -> dict[str, Term]:
+    """`load` is spread by the shares."""
+    shares = [bus.get("share", 0) for bus in case["buses"]]
+    shares = shares if any(shares) else [1, *shares[1:]]
+    return {
+        bus["name"]: load * share / sum(shares) + at(bus, "demand", k)
+        for bus, share in zip(case["buses"], shares, strict=True)
+    }
+
+
+def _line_limits(line: Json, k: int, field: str = "limit") -> tuple[float | None, float | None]:
+    limit, back = (_limits({"min": line.get(x)}, k, 1)[0] for x in (field, f"{field}_back"))
+    back = limit if back is None else back
+    return None if back is None else -back, limit
+
+
+def _is_joined(lines: list[Json], start: str, end: str) -> bool:
+    reached = [start]
+    for bus in reached:
+        ends = ({line["from"], line["to"]} for line in lines)
+        reached += {other for pair in ends if bus in pair for other in pair} - {*reached}
+    return end in reached
+
+
+def _keep_flows(
+    engine: Engine, lines: list[Json], flows: dict[str, Term], surplus: dict[str, Term]
+) -> None:
+    angles, left = {bus: engine.variable(None, None) for bus in surplus}, dict(surplus)
+    for line in lines:
+        flow = flows[line["name"]]
+        if "reactance" in line:
+            apart = angles[line["from"]] - angles[line["to"]] - math.radians(line.get("shift", 0))
+            engine.require(flow * line["reactance"] == 100 * apart)
+        left[line["from"]], left[line["to"]] = left[line["from"]] - flow, left[line["to"]] + flow
+    for amount in left.values():
+        engine.require(amount == 0)
+
+
 def keep_network(
     engine: Engine, case: Json, made: dict[str, Term], load: Term, k: int
 ) -> dict[str, Term]:
-    """`made` is by bus, and `load` is spread by the shares. Gives each line's flow."""
-    buses, flows, arriving = case["buses"], {}, defaultdict[str, Term](float)
-    angles = {bus["name"]: engine.variable(None, None) for bus in buses}
-    for line in case.get("lines", ()):
-        limit, back = (_limits({"min": line.get(x)}, k, 1)[0] for x in ("limit", "limit_back"))
-        back = limit if "limit_back" not in line else back
-        flow = flows[line["name"]] = engine.variable(None if back is None else -back, limit)
-        if "reactance" in line and (limit, back) != (0, 0):
-            apart = angles[line["from"]] - angles[line["to"]] - math.radians(line.get("shift", 0))
-            engine.require(flow * line["reactance"] == 100 * apart)
-        arriving[line["from"]] = arriving[line["from"]] - flow
-        arriving[line["to"]] = arriving[line["to"]] + flow
-    shares = [bus.get("share", 0) for bus in buses]
-    shares = shares if any(shares) else [1, *shares[1:]]
-    for bus, share in zip(buses, shares, strict=True):
-        own = load * share / sum(shares) + at(bus, "demand", k)
-        engine.require(made.get(bus["name"], 0) + arriving[bus["name"]] == own)
+    """`made` is by bus. Gives each line's flow. Each loss of a line has a power flow of its own."""
+    surplus = {bus: made.get(bus, 0) - own for bus, own in loads_at(case, load, k).items()}
+    flows = {
+        line["name"]: engine.variable(*_line_limits(line, k)) for line in case.get("lines", ())
+    }
+    working = [line for line in case.get("lines", ()) if _line_limits(line, k) != (0, 0)]
+    _keep_flows(engine, working, flows, surplus)
+    for lost in (line for line in working if line.get("may_trip")):
+        left = [line for line in working if line is not lost]
+        bound, after = [line for line in left if "reactance" in line], dict(flows)
+        if _is_joined(bound, lost["from"], lost["to"]):
+            for line in bound:
+                limits = _line_limits(line, k, "emergency_limit")
+                limits = _line_limits(line, k) if limits[1] is None else limits
+                after[line["name"]] = engine.variable(*limits)
+            _keep_flows(engine, left, after, surplus)
     return flows

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import solver
-from benchmarks.peers.contracts import keep_network, keep_reserves, keep_rule
+from benchmarks.peers.contracts import keep_network, keep_reserves, keep_rule, loads_at
 from benchmarks.peers.generator import Generator
-from benchmarks.peers.stations import Reservoir, Turbine
+from benchmarks.peers.stations import Reservoir, Turbine, Way
 from benchmarks.peers.terms import (
     Engine,
     Json,
@@ -19,7 +19,7 @@ from benchmarks.peers.terms import (
     piecewise,
     tabulated,
 )
-from benchmarks.peers.water import Hydro, levels, stored_cost
+from benchmarks.peers.water import Hydro, contents, levels, stored_cost
 from solver.physics.operation import shortfall
 from solver.schedules.conversion import result_operation
 from systems import Case
@@ -41,20 +41,24 @@ class DirectModel:
         self.turbines = [Turbine(engine, data, plant) for plant in data.get("turbines", ())]
         reservoirs = [Reservoir(engine, data, x, self.turbines) for x in data.get("reservoirs", ())]
         lakes: list[Any] = [*self.hydro, *reservoirs]
-        self.lakes = {lake.plant["name"]: lake for lake in lakes}
+        self._outlets = [Way(engine, data, x, self.turbines) for x in data.get("outlets", ())]
+        self.lakes: dict[str, Any] = {lake.plant["name"]: lake for lake in (*lakes, *self._outlets)}
+        self._contents: dict[str, tuple[float, Term]] = {}
+        self.unserved: dict[str, list[Term]] = defaultdict(list)
         self.generators = [*thermal, *self.hydro, *self.turbines]
-        self.outputs |= {turbine.plant["name"]: turbine.power for turbine in self.turbines}
+        machines: list[Hydro | Turbine] = [*self.hydro, *self.turbines]
+        self.outputs |= {machine.plant["name"]: machine.output for machine in machines}
         self.flows: list[dict[str, Term]] = []
         self.cost = sum(
             [
                 *map(self._burn, thermal),
-                *map(self._release, self.hydro),
-                *(lake.keep_water(self._above(lake.plant["name"])) for lake in reservoirs),
+                *map(self._release, lakes),
                 keep_reserves(engine, data, self.generators),
                 *(generator.switching_cost() for generator in self.generators),
                 *map(self._harvest, data.get("renewables", ())),
                 *map(self._store, data.get("batteries", ())),
                 *map(self._trade, data.get("markets", ())),
+                self._future_cost(),
             ]
         )
         for k in range(len(self.hours)):
@@ -63,16 +67,15 @@ class DirectModel:
             (pipe, [t for t in self.turbines if t.plant["name"] in pipe["turbines"]])
             for pipe in data.get("penstocks", ())
         ]
-        for lake in reservoirs:
-            below = self.lakes.get(lake.plant.get("downstream"))
-            lake.keep_heads(below if isinstance(below, Reservoir) else None, penstocks)
+        for way in (*reservoirs, *self._outlets):
+            below = self.lakes.get(way.plant.get("downstream", ""))
+            backs_up = isinstance(below, Reservoir) and way.plant.get("backwater", True)
+            way.keep_spill(self.lakes[way.plant.get("from") or way.plant["name"]])
+            way.keep_heads(below if backs_up else None, penstocks)
         for rule in data.get("rules", ()):
             self.cost = self.cost + keep_rule(engine, rule, self.hours, self._quantity)
         for gas, most in data.get("emission_limits", {}).items():
             engine.require(sum(self.emitted[gas]) <= most)
-
-    def _above(self, name: str) -> list[Any]:
-        return [lake for lake in self.lakes.values() if lake.plant.get("downstream") == name]
 
     def _quantity(self, owner: str, name: str, k: int) -> Term:
         """Those that the benchmarks' rules use."""
@@ -125,10 +128,29 @@ class DirectModel:
             rate = rate + amplitude * (self.engine.exp(terms.get("exp_rate", 0) * power) - 1 + on)
         return self.engine.paid(rate)
 
-    def _release(self, hydro: Hydro) -> Term:
-        name = hydro.plant["name"]
-        self.outputs[name] = hydro.output
-        return hydro.keep_water(self._above(name))
+    def _release(self, lake: Any) -> Term:
+        """Gives the cost of the water that it uses up."""
+        name = lake.plant["name"]
+        above = [way for way in self.lakes.values() if way.plant.get("downstream") == name]
+        lake.keep_water(above, [way for way in self._outlets if way.plant["from"] == name])
+        if not lake.volumes:
+            return 0.0
+        self._contents[name] = contents(lake, above)
+        return stored_cost(self.engine, lake.plant["storage"], *self._contents[name])
+
+    def _future_cost(self) -> Term:
+        def planes(when: int) -> list[Term]:
+            return [
+                cut.cost - sum(x * self._contents[name][when] for name, x in cut.values.items())
+                for cut in self.case.cuts
+            ]
+
+        if not self.case.cuts:
+            return 0.0
+        change = self.engine.variable(None, None)
+        for plane in planes(1):
+            self.engine.require(change >= plane - max(planes(0)))
+        return change
 
     def _priced(self, plant: Json, limits: list[tuple[float, float]]) -> Term:
         power = self.outputs[plant["name"]] = [self.engine.switched(1, *span) for span in limits]
@@ -144,7 +166,20 @@ class DirectModel:
         limits = [
             (-at(market, "sell_max", k), at(market, "buy_max", k)) for k in range(len(self.hours))
         ]
-        return self._priced(market, limits)
+        cost = self._priced(market, limits)
+        for k, power in enumerate(self.outputs[market["name"]] if "spread" in market else ()):
+            traded = self.engine.variable(0, None)
+            for sign in (1, -1):
+                self.engine.require(traded >= sign * (power - at(market, "position", k)))
+            cost = cost + self.hours[k] * at(market, "spread", k) * traded
+        return cost
+
+    def _shed(self, bus: str, load: float, k: int) -> Term:
+        if not self.case.shed_price:
+            return 0.0
+        self.unserved[bus].append(amount := self.engine.variable(0, max(load, 0)))
+        self.cost = self.cost + self.hours[k] * self.case.shed_price * amount
+        return amount
 
     def _store(self, battery: Json) -> Term:
         power, gains = [], []
@@ -157,7 +192,9 @@ class DirectModel:
             kept = taken * battery.get("charge_efficiency", 1)
             gains.append(hours * (kept - given / battery.get("discharge_efficiency", 1)))
         self.outputs[battery["name"]] = power
-        return stored_cost(battery["energy"], levels(self.engine, battery["energy"], gains))
+        held = levels(self.engine, battery["energy"], gains)
+        self._contents[battery["name"]] = held[0], held[-1]
+        return stored_cost(self.engine, battery["energy"], held[0], held[-1])
 
     def _balance(self, k: int) -> None:
         losses = self.data.get("losses", {})
@@ -172,10 +209,13 @@ class DirectModel:
             for plant in self.case.plants:
                 bus = plant.bus or buses[0].name
                 at_bus[bus] = at_bus[bus] + self.outputs[plant.name][k]
+            for name, own in loads_at(self.data, self.data["demand"][k], k).items():
+                at_bus[name] = at_bus[name] + self._shed(name, own, k)
             load = self.data["demand"][k] + loss
             self.flows.append(keep_network(self.engine, self.data, at_bus, load, k))
         else:
             made = sum(power[k] for power in self.outputs.values())
+            made = made + self._shed("demand", self.data["demand"][k], k)
             self.engine.require(made - loss == self.data["demand"][k])
         if "reserve" in self.data:
             held = sum(generator.reserve[k] for generator in self.generators)
@@ -193,10 +233,12 @@ class DirectModel:
                 del power[hydro.plant["name"]]
         for turbine in self.turbines:
             discharge[turbine.plant["name"]] = values(turbine.discharge)
-            del power[turbine.plant["name"]]
+            if "pump" not in turbine.plant:
+                del power[turbine.plant["name"]]
         schedule = {
             "flow": {x.name: values([f[x.name] for f in self.flows]) for x in self.case.lines},
             "power": power,
+            "unserved": {bus: values(terms) for bus, terms in self.unserved.items()},
             "discharge": discharge,
             "spill": {name: values(lake.spill) for name, lake in self.lakes.items()},
             "on": {

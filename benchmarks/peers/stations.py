@@ -1,11 +1,11 @@
-"""A reservoir and its turbines, on the exact law. Turbines with pumps are left out."""
+"""A reservoir, its ways out and their turbines, on the exact law."""
 
 from itertools import accumulate, pairwise
 from typing import Any
 
 from benchmarks.peers.generator import Generator
-from benchmarks.peers.terms import Engine, Json, Term, at, interpolated, piecewise
-from benchmarks.peers.water import arriving, levels
+from benchmarks.peers.terms import Engine, Json, Term, at, curve_size, interpolated, piecewise
+from benchmarks.peers.water import gains_of, levels, pumping
 from systems.model.water_units import cubic_metres_in
 
 _FAR = 1e4
@@ -17,9 +17,12 @@ class Turbine(Generator):
     def __init__(self, engine: Engine, case: Json, plant: Json) -> None:
         super().__init__(engine, case, plant, gives_reserve=True)
         self.flows = plant.get("q_min", 0), plant["q_max"]
-        self.discharge = [engine.switched(on, *self.flows) for on in self.on]
+        self.turbined = [engine.switched(on, *self.flows) for on in self.on]
+        pumped = [pumping(self, k) for k in range(len(self.on))]
+        self.output = [p - draw for p, (draw, _) in zip(self.power, pumped, strict=True)]
+        self.discharge = [q - lifted for q, (_, lifted) in zip(self.turbined, pumped, strict=True)]
         volume = cubic_metres_in(case["water_unit"])
-        assert volume and "pump" not in plant
+        assert volume
         self._factor = 9.81e-3 * plant.get("efficiency", 1) * volume / 3600
         self._curves: dict[float, list[list[float]]] = {}
         for flow, share, *head in plant.get("efficiency_points") or [[0, 1]]:
@@ -50,7 +53,7 @@ class Turbine(Generator):
         return [[flow, output(flow)] for flow in sorted(flows)]
 
     def keep_law(self, k: int, head: Term, span: tuple[float, float]) -> None:
-        engine, plant, on, flow = self.engine, self.plant, self.on[k], self.discharge[k]
+        engine, plant, on, flow = self.engine, self.plant, self.on[k], self.turbined[k]
         engine.avoid(self.power[k], on, plant["p_min"], plant["p_max"], plant.get("zones", ()))
         engine.avoid(flow, on, *self.flows, plant.get("discharge_zones", ()))
         weights = self._weights(head, span)
@@ -72,59 +75,48 @@ class Turbine(Generator):
             engine.require(self.power[k] - self.reserve_down[k] >= law(self.flows[0], on))
 
 
-def _worth(store: Json, volume: Term) -> list[Term]:
-    """The lines of which the lowest is the water's worth."""
-    steps = [[0, store.get("value", 0)], *store.get("value_steps", ())]
-    starts = accumulate((v * (b - a) for (a, v), (b, _) in pairwise(steps)), initial=0)
-    return [start + value * (volume - a) for start, (a, value) in zip(starts, steps, strict=True)]
+def _rated(points: list[list[float]]) -> list[list[float]]:
+    """A table of flows by level gives 0 below its first point."""
+    return [[points[0][0] - _FAR, 0], *points]
 
 
-class Reservoir:
+class Way:
+    """An outlet, or a reservoir's own river."""
+
     def __init__(self, engine: Engine, case: Json, plant: Json, turbines: list[Turbine]) -> None:
         self.engine, self.plant, self.hours = engine, plant, case["hours"]
-        self.turbines = [t for t in turbines if t.plant["reservoir"] == plant["name"]]
+        own = [t for t in turbines if t.plant.get("outlet", t.plant["reservoir"]) == plant["name"]]
+        self.turbines = [turbine for turbine in own if turbine.flows[1]]
         self.begins, every = [0.0, *accumulate(self.hours)], range(len(self.hours))
-        self.discharge = [sum(turbine.discharge[k] for turbine in self.turbines) for k in every]
-        self.spill = [engine.variable(0, plant.get("spill_max", 0)) for _ in every]
+        self.discharge = [sum(turbine.discharge[k] for turbine in own) for k in every]
+        self.spill = [engine.variable(0, None) for _ in every]
         self.release = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
-        store = plant["storage"]
-        self._span = min(store.get("min", 0), store["initial"]), max(store["max"], store["initial"])
-        self.heights = [interpolated(plant["levels"], volume) for volume in self._span]
+        self._least = -sum(
+            curve_size(t.plant["pump"]["flow"], t.plant["pump"]["p_max"])
+            for t in own
+            if "pump" in t.plant
+        )
+        self.levels: list[Term] = []
+        self.heights: list[float] = []
 
-    def level_at(self, volume: Term) -> Term:
-        return piecewise(self.engine, self.plant["levels"], self._span, volume)
-
-    def _in_the_river(self) -> tuple[float, Term]:
-        """At the start and at the end."""
-        delay, earlier = self.plant.get("delay", 0), self.plant.get("release_before", 0)
-        first = 0.0
-        for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
-            first, delay = first + rate * min(hours, delay), max(delay - hours, 0)
-        gains = (h * self.release[k] - arriving(self, k) for k, h in enumerate(self.hours))
-        return first, first + sum(gains)
-
-    def keep_water(self, above: list[Any]) -> Term:
-        """Gives the cost of the water that it uses up."""
-        engine, plant, store = self.engine, self.plant, self.plant["storage"]
-        gains = []
-        for k, hours in enumerate(self.hours):
-            engine.require(self.release[k] >= at(plant, "release_min", k))
-            arrivals = sum(arriving(other, k) for other in above)
-            gains.append(hours * (at(plant, "inflow", k) - self.release[k]) + arrivals)
-        self.volumes = levels(engine, store, gains)
-        share = {"start": 0, "mean": 0.5, "end": 1}[plant.get("volume_at", "mean")]
-        first = store["initial"] if engine.has_fixed_heads else None
-        self.levels = [
-            self.level_at(b if share == 1 else a + share * (b - a) if share else a)
-            if first is None
-            else interpolated(plant["levels"], first)
-            for a, b in pairwise(self.volumes)
-        ]
-        rivers = [other._in_the_river() for other in above if isinstance(other, Reservoir)]
-        worth = engine.variable(None, None)
-        for line in _worth(store, self.volumes[-1] + sum(last for _, last in rivers)):
-            engine.require(worth <= line)
-        return min(_worth(store, store["initial"] + sum(first for first, _ in rivers))) - worth
+    def keep_spill(self, lake: Any) -> None:
+        engine, plant, self._most_spill = self.engine, self.plant, 0.0
+        if isinstance(lake, Reservoir):
+            self.levels, self.heights = lake.levels, lake.heights
+        for k, spill in enumerate(self.spill):
+            if "release_min" in plant:
+                engine.require(self.release[k] >= at(plant, "release_min", k))
+            flows, most = {}, {}
+            for field in plant.keys() & {"overflow", "gate_capacity"}:
+                table, (low, high) = _rated(plant[field]), self.heights
+                flows[field] = piecewise(engine, table, (low, high), self.levels[k])
+                most[field] = interpolated(table, high)
+            gate = spill - flows.get("overflow", 0)
+            limit = at(plant, "spill_max", k, most.get("gate_capacity", 0))
+            engine.require(gate >= 0)
+            engine.require(gate <= limit)
+            engine.require(gate <= flows.get("gate_capacity", limit))
+            self._most_spill = max(self._most_spill, limit + most.get("overflow", 0))
 
     def _tail(self, k: int, below: "Reservoir | None") -> tuple[Term, list[float]]:
         """With the lowest and the highest that it can be."""
@@ -132,8 +124,13 @@ class Reservoir:
         tails, heights = ([below.levels[k]], [below.heights]) if below else ([], [])
         if points is not None:
             points = points if isinstance(points, list) else [[0, points]]
-            most = sum(t.flows[1] for t in self.turbines) + self.plant.get("spill_max", 0)
-            tails.append(piecewise(engine, points, (0, most), self.release[k]))
+            most = sum(t.flows[1] for t in self.turbines) + self._most_spill
+            table = [
+                [flow, interpolated(points, flow)]
+                for flow in sorted({0, most, *(p[0] for p in points)})
+            ]
+            table = [[self._least - 1, table[0][1]], *table]
+            tails.append(piecewise(engine, table, (self._least, most), self.release[k]))
             heights.append([interpolated(points, flow) for flow in (0, most)])
         span = [max(ends) for ends in zip(*heights, strict=True)]
         if len(tails) == 1:
@@ -179,7 +176,7 @@ class Reservoir:
                 loss, most_loss = 0.0, 0.0
                 for pipe, through in (pair for pair in penstocks if turbine in pair[1]):
                     flow, size = (
-                        sum(t.discharge[k] for t in through),
+                        sum(t.turbined[k] for t in through),
                         pipe["loss"] / pipe["flow"] ** 2,
                     )
                     loss = loss + size * flow * flow
@@ -188,3 +185,22 @@ class Reservoir:
                 head = self.engine.variable(*span)
                 self.engine.require(head == self.levels[k] - tail - loss)
                 turbine.keep_law(k, head, span)
+
+
+class Reservoir(Way):
+    def level_at(self, volume: Term) -> Term:
+        return piecewise(self.engine, self.plant["levels"], self._span, volume)
+
+    def keep_water(self, above: list[Any], outlets: list[Way]) -> None:
+        engine, plant, store = self.engine, self.plant, self.plant["storage"]
+        self._span = min(store.get("min", 0), store["initial"]), max(store["max"], store["initial"])
+        self.heights = [interpolated(plant["levels"], volume) for volume in self._span]
+        self.volumes = levels(engine, store, gains_of(self, above, outlets))
+        share = {"start": 0, "mean": 0.5, "end": 1}[plant.get("volume_at", "mean")]
+        first = store["initial"] if engine.has_fixed_heads else None
+        self.levels = [
+            self.level_at(b if share == 1 else a + share * (b - a) if share else a)
+            if first is None
+            else interpolated(plant["levels"], first)
+            for a, b in pairwise(self.volumes)
+        ]

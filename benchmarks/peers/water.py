@@ -1,6 +1,7 @@
 """A hydro plant: its turbines, its pump and its lake."""
 
-from itertools import product
+import math
+from itertools import accumulate, pairwise, product
 from typing import Any
 
 from benchmarks.peers.generator import Generator
@@ -53,27 +54,64 @@ def levels(engine: Engine, store: Json, gains: list[Term]) -> list[Term]:
     return held
 
 
-def stored_cost(store: Json, held: list[Term]) -> Term:
-    return -store.get("value", 0) * (held[-1] - held[0])
+def _worth(store: Json, amount: Term) -> list[Term]:
+    """The lines of which the lowest is the content's worth."""
+    steps = [[0, store.get("value", 0)], *store.get("value_steps", ())]
+    starts = accumulate((v * (b - a) for (a, v), (b, _) in pairwise(steps)), initial=0)
+    return [start + value * (amount - a) for start, (a, value) in zip(starts, steps, strict=True)]
 
 
-def arriving(lake: Any, k: int) -> Term:
-    """The volume that reaches the plant below in an interval."""
-    delay, earlier = lake.plant.get("delay", 0), lake.plant.get("release_before", 0)
-    releases = [
-        (lake.begins[j], lake.begins[j + 1], lake.discharge[j] + lake.spill[j])
-        for j in range(k + 1)
-    ]
-    end = 0.0
-    for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
-        releases.append((end - hours, end, rate))
-        end -= hours
+def stored_cost(engine: Engine, store: Json, first: float, last: Term) -> Term:
+    if not store.get("value_steps"):
+        return -store.get("value", 0) * (last - first)
+    worth = engine.variable(None, None)
+    for line in _worth(store, last):
+        engine.require(worth <= line)
+    return min(_worth(store, first)) - worth
+
+
+def arriving(way: Any, start: float, end: float, *, is_running: bool = True) -> Term:
+    """The volume that reaches the lake below between two times."""
+    wave, earlier = way.plant.get("delay", 0), way.plant.get("release_before", 0)
     volume = 0.0
-    for start, end, rate in releases:
-        overlap = min(end + delay, lake.begins[k + 1]) - max(start + delay, lake.begins[k])
-        if overlap > 0:
-            volume = volume + overlap * rate
+    for delay, share in wave if isinstance(wave, list) else [[wave, 1]]:
+        releases = [*zip(way.begins, way.begins[1:], way.release, strict=False)] * is_running
+        until = 0.0
+        for hours, rate in reversed(earlier if isinstance(earlier, list) else [[delay, earlier]]):
+            releases.append((until - hours, until, rate))
+            until -= hours
+        for left, right, rate in releases:
+            if (overlap := min(right + delay, end) - max(left + delay, start)) > 0:
+                volume = volume + share * overlap * rate
     return volume
+
+
+def gains_of(lake: Any, above: list[Any], outlets: list[Any]) -> list[Term]:
+    return [
+        (end - start) * (at(lake.plant, "inflow", k) - sum(x.release[k] for x in (lake, *outlets)))
+        + sum(arriving(way, start, end) for way in above)
+        for k, (start, end) in enumerate(pairwise(lake.begins))
+    ]
+
+
+def contents(lake: Any, above: list[Any]) -> tuple[float, Term]:
+    """At first and at last, with the water on its way from reservoirs and outlets."""
+    rivers = [way for way in above if not isinstance(way, Hydro)]
+    return (
+        lake.volumes[0] + sum(arriving(way, 0, math.inf, is_running=False) for way in rivers),
+        lake.volumes[-1] + sum(arriving(way, way.begins[-1], math.inf) for way in rivers),
+    )
+
+
+def pumping(unit: Generator, k: int) -> tuple[Term, Term]:
+    """The power drawn, and the flow lifted."""
+    pump, engine = unit.plant.get("pump"), unit.engine
+    if pump is None or unit.out[k]:
+        return 0.0, 0.0
+    is_pumping = engine.binary()
+    engine.require(is_pumping <= 1 - unit.on[k])
+    draw = engine.switched(is_pumping, pump.get("p_min", 0), pump["p_max"])
+    return draw, curve(pump["flow"], draw, is_pumping)
 
 
 class Hydro(Generator):
@@ -85,7 +123,7 @@ class Hydro(Generator):
         self.flows = plant.get("q_min", 0), plant.get("q_max", most)
         self.turbined = [engine.switched(on, *self.flows) for on in self.on]
         self.spill = [engine.variable(0, plant.get("spill_max", 0)) for _ in every]
-        pumped = [self._pump(k) for k in every]
+        pumped = [pumping(self, k) for k in every]
         self.output = [p - draw for p, (draw, _) in zip(self.power, pumped, strict=True)]
         self.discharge = [q - lifted for q, (_, lifted) in zip(self.turbined, pumped, strict=True)]
         self.release = [q + spill for q, spill in zip(self.discharge, self.spill, strict=True)]
@@ -109,24 +147,10 @@ class Hydro(Generator):
             most *= plant.get("k", 1) * curve_size(plant["head_factor"], self._heads()[1])
         return most
 
-    def _pump(self, k: int) -> tuple[Term, Term]:
-        """The power drawn, and the flow lifted."""
-        pump = self.plant.get("pump")
-        if pump is None or self.out[k]:
-            return 0.0, 0.0
-        is_pumping = self.engine.binary()
-        self.engine.require(is_pumping <= 1 - self.on[k])
-        draw = self.engine.switched(is_pumping, pump.get("p_min", 0), pump["p_max"])
-        return draw, curve(pump["flow"], draw, is_pumping)
-
-    def keep_water(self, above: list[Any]) -> Term:
-        """States the plant's laws and limits, and gives the cost of the water that it uses up."""
-        engine, plant = self.engine, self.plant
-        releases = self.release
-        gains = [
-            hours * (self.inflow[k] - releases[k]) + sum(arriving(other, k) for other in above)
-            for k, hours in enumerate(self.hours)
-        ]
+    def keep_water(self, above: list[Any], outlets: list[Any]) -> None:
+        """States the plant's laws and limits."""
+        engine, plant, releases = self.engine, self.plant, self.release
+        gains = gains_of(self, above, outlets)
         volumes = levels(engine, plant["storage"], gains) if "storage" in plant else []
         self.volumes = volumes
         head = plant.get("head_initial")
@@ -145,7 +169,6 @@ class Hydro(Generator):
         if "water" in plant:
             used = sum(hours * q for hours, q in zip(self.hours, self.discharge, strict=True))
             engine.require(used == plant["water"])
-        return stored_cost(plant["storage"], volumes) if volumes else 0.0
 
     def _keep_discharge_law(self, k: int, head: Term) -> None:
         plant, power, on = self.plant, self.power[k], self.on[k]
