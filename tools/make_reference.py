@@ -7,7 +7,7 @@ from pathlib import Path
 import main
 from solver.export.settings import setting_rows
 from solver.registry import METHODS
-from systems.model.case import LISTS, Losses
+from systems.model.case import LISTS, Cut, Losses
 from systems.model.fields import (
     Column,
     case_columns,
@@ -61,6 +61,7 @@ def _lines() -> Iterator[str]:
     tables = {
         **{group: plant_columns(group, ["NOx"]) for group in LISTS},
         "losses": [column_of(Losses, name) for name in Losses.model_fields],
+        "cuts": [column_of(Cut, name) for name in Cut.model_fields],
         "demand": interval_columns({"hydro": [{"name": "H1"}], "times": ["00:00"]}),
         "case": case_columns(["NOx"]),
     }
