@@ -41,11 +41,15 @@ def plant_rows(operation: Operation) -> Rows:
     )  # Its starts alone say nothing of what its energy costs.
     can_be_off = system.commitments.has_states
     starts = [None if count is None else int(count) for count in _cells(totals.starts)]
+    pumping = np.full(len(system.names), np.nan)
+    pumps = np.flatnonzero(operation.is_pumping.any(axis=1))
+    pumping[pumps] = operation.is_pumping[pumps] @ system.hours
     columns: dict[str, list[float | None]] = {
         "Energy (MWh)": _cells(totals.given, dust),
         "Taken in (MWh)": _cells(np.where(totals.taken > dust, totals.taken, np.nan)),
         "Curtailed (MWh)": _cells(totals.curtailed, dust),
         "Hours on": _cells(totals.hours_on) if can_be_off else [],
+        "Hours pumping": _cells(pumping),
         "Starts": list(starts),
         f"Cost ({money})": _cells(cost),
         f"Mean cost ({money}/MWh)": _cells(mean_cost),

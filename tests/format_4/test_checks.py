@@ -57,6 +57,8 @@ def test_a_fault_is_named_with_its_place(place, value, said):
         ({(*FARMS, "spill_max"): None}, "Farms: it can carry nothing"),
         ({(*FLOOD, "overflow"): [[310, 0], [311, 1]]}, "Flood way: nothing can run over"),
         ({("reservoirs", 2, "storage", "value"): 5}, "Side: it has a value of its own"),
+        ({("reservoirs", 2, "storage", "final"): 3}, "Side: its end is fixed"),
+        ({(*FLOOD, "overflow"): [[207, 0], [311, 1]]}, "Flood way: the crest of 207 m is below"),
         ({("lines", 1, "limit"): [0, 9, 9, 9]}, "Valley: its loss would split the network"),
     ],
 )

@@ -146,9 +146,8 @@ class SpillwayDialog(_OutletDialog):
         course, has_gates = self.course(name), self.has_gates.isChecked()
         table = new_ways.weir_table(*map(needed_in, (self.crest, self.top, self.flow)))
         draft = new_ways.with_spillway(self.before, course, table, has_gates=has_gates)
-        verdict = (
-            f"{'Its gates can pass' if has_gates else 'It runs with'} this flow {_route(course)}."
-        )
+        verdict = "Its gates can pass this flow" if has_gates else "This flow runs by itself"
+        verdict += f" {_route(course)}."
         if draft.get("outlets") == self.before.get("outlets"):
             verdict += f" That is the lake's own river, so it becomes the spill of {course.source}."
         highest = new_ways.level_of(draft, course.source, "max")
@@ -200,6 +199,15 @@ class PumpDialog(WayDialog):
             self.lake("Lifts from", may_be_none=True),
             self.lake("Lifts into"),
         )
+        by_level = sorted(
+            self._lakes, key=lambda x: new_ways.level_of(self.before, x, "initial") or 0
+        )
+        for box, name in zip(
+            (self.target, self.source), dict.fromkeys([by_level[-1], by_level[0]]), strict=False
+        ):
+            box.blockSignals(True)
+            box.setCurrentText(name)
+            box.blockSignals(False)
         self.flow, self.efficiency = self.line("Flow (m³/s)"), self.line("Efficiency (%)")
         self.draw = self.line("or the power that it draws (MW)")
         self.is_fixed = self.flag("It runs at full flow, or not at all")

@@ -214,6 +214,9 @@ def _values_twice(case: Case) -> Iterator[Problem]:
         if name in in_cuts and store and (store.value or store.value_steps):
             complaint = "it has a value of its own, and one in the cuts. Both count"
             yield Problem(f"{name}: {complaint}", (*at, field, "value"))
+        if name in in_cuts and store and store.final is not None:
+            complaint = "its end is fixed, so the cuts cannot steer it. Clear its final storage"
+            yield Problem(f"{name}: {complaint}", (*at, field, "final"))
 
 
 def _splitting_trips(case: Case) -> Iterator[Problem]:

@@ -64,6 +64,12 @@ def _crests(case: Case) -> Iterator[Problem]:
                     "the highest level of a flood",
                     (*at, field),
                 )
+            elif field == "overflow" and crest < (lowest := along(lake.levels, lake.storage.min)):
+                yield Problem(
+                    f"{way.name}: the crest of {figure(crest)} m is below the minimum level of "
+                    f"{lake.name}, {figure(lowest)} m, so it always runs over",
+                    (*at, field),
+                )
 
 
 RIVER_SLIPS = (_inflows_and_delays, _idle_outlets, _crests)

@@ -30,7 +30,7 @@ def with_river_units(draft: Draft) -> Draft:
     if cubic_metres_in(unit := label_of(draft, "water_unit")) is None:
         raise InputError(
             f"The case's water unit, {quoted(unit)}, is no volume that m³/s can be converted to. "
-            "Set it on the Case tab, to m³ or hm³ for instance."
+            "Set it on the General tab, to m³ or hm³ for instance."
         )
     return draft
 

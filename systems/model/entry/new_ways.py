@@ -76,7 +76,10 @@ def with_lake(
 
 
 def with_bypass(draft: Draft, course: Course, least: float, most: float) -> Draft:
-    need(0 <= least <= most and most > 0, "The maximum flow must be above 0, and the minimum.")
+    need(
+        0 <= least <= most and most > 0,
+        "The maximum flow must be above 0, and no less than the minimum.",
+    )
     limits = {"spill_max": per_hour(draft, most), "release_min": per_hour(draft, least)}
     return with_records(
         draft, outlets=[course.outlet(draft) | {f: x for f, x in limits.items() if x}]
@@ -99,6 +102,10 @@ def with_spillway(
     at, lake = _lake(draft, course.source)
     levels, top = points_at(lake, "levels"), table[-1][0]
     need(len(levels) > 1, f"{course.source} needs a level table of two pairs or more for that.")
+    need(
+        has_gates or table[0][0] >= levels[0][1],
+        f"The crest is below the bottom of {course.source}, at {figure(levels[0][1])} m.",
+    )
     changes: dict[Place, Any] = {}
     most = float(f"{along([point[::-1] for point in levels], top):.12g}")
     if not has_gates and most > (number_at(lake, "storage", "max") or 0.0):
@@ -161,7 +168,9 @@ def pump_draw(draft: Draft, course: Course, flow: float, efficiency: float) -> f
     """The MW that lift a flow between the two lakes' present levels."""
     need(1 < efficiency <= 100, "Give the efficiency in per cent, such as 85.")
     upper, lower = (level_of(draft, name, "initial") for name in (course.source, course.target))
-    need(None not in (upper, lower), "Still to fill in: the power that it draws.")
+    need(
+        None not in (upper, lower), "Choose two lakes with levels, or give the power that it draws."
+    )
     lift = (upper or 0.0) - (lower or 0.0)
     need(lift > 0, f"{course.source} is {figure(-lift)} m below {course.target}. Swap the two.")
     return float(f"{_megawatts(flow, lift) / (efficiency / 100):.4g}")
