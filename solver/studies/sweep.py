@@ -1,7 +1,7 @@
 """What-if: one input scaled over a range of factors."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any
@@ -120,12 +120,13 @@ def sweep(
     settings: Mapping[str, Any] | None = None,
     on_progress: Callable[[Sweep], None] | None = None,
     stop: StopSignal | None = None,
+    start: Result | None = None,
 ) -> Sweep:
     """Solves once for each factor on `vary`: demand, inflow (every one at once), PLANT.water,
     PLANT.inflow, PLANT.available, PLANT.cost, RULE.min, RULE.max or LINE.limit.
 
     PLANT.cost is a unit's whole running cost, or a market's or a renewable plant's price.
-    `time_limit` is for each step.
+    `time_limit` is for each step. The first goes on from the schedule of `start`.
     """
     inputs = variable_inputs(case := checked(case))
     if vary not in inputs:
@@ -133,27 +134,35 @@ def sweep(
         raise InputError(f"This case has no {quoted(vary)} to vary{hint}")
     if not 0 < len(factors) <= MAX_STEPS or not all(0 <= factor < math.inf for factor in factors):
         raise InputError(f"A sweep takes 1 to {MAX_STEPS:,} factors, each a number of 0 or more")
-    cases = ((factor, _scaled(case, inputs[vary], factor)) for factor in factors)
     run = partial(solve, method=method, seed=seed, time_limit=time_limit, settings=settings)
-    return _swept(vary, cases, run, on_progress, stop)
+    return _swept(
+        vary, factors, partial(_scaled, case, inputs[vary]), run, start, on_progress, stop
+    )
 
 
 def _swept(
     vary: str,
-    cases: Iterable[tuple[float, Case]],
+    factors: Sequence[float],
+    case_at: Callable[[float], Case],
     run: Callable[..., Result],
+    start: Result | None,
     on_progress: Callable[[Sweep], None] | None,
     stop: StopSignal | None,
 ) -> Sweep:
-    steps: list[Step] = []
-    for factor, case in cases:
-        result = run(case, stop=stop)
+    """Outward from the case as it is. Each step starts from the nearest one that has a schedule."""
+    steps, sweep = dict[int, Step](), Sweep(vary=vary, steps=())
+    middle = 0.0 if sweep.is_of_outages else 1.0
+    for n in sorted(range(len(factors)), key=lambda n: round(abs(factors[n] - middle), 9)):
+        solved = [(abs(x.factor - factors[n]), m) for m, x in steps.items() if x.cost is not None]
+        nearest = steps[min(solved)[1]].result if solved else start
+        result = run(case_at(factors[n]), stop=stop, start=nearest)
         if stop and stop.is_set():
             break
-        steps.append(_step(factor, result))
+        steps[n] = _step(factors[n], result)
+        sweep = Sweep(vary=vary, steps=tuple(steps[m] for m in sorted(steps)))
         if on_progress:
-            on_progress(Sweep(vary=vary, steps=tuple(steps)))
-    return Sweep(vary=vary, steps=tuple(steps))
+            on_progress(sweep)
+    return sweep
 
 
 def outage_spans(case: Case, hours: float, every: float) -> dict[float, range]:
@@ -180,6 +189,7 @@ def outage_times(
     time_limit: float | None = None,
     on_progress: Callable[[Sweep], None] | None = None,
     stop: StopSignal | None = None,
+    start: Result | None = None,
 ) -> Sweep:
     """The cost with a plant out for so many hours, for a start `every` so many hours.
 
@@ -194,6 +204,9 @@ def outage_times(
     if plant not in places:
         raise InputError(f"{quoted(plant)} is no plant that can be out{suggestion(plant, places)}")
     draft, spans = case.to_dict(), outage_spans(case, hours, every)
-    cases = ((x, from_dict(with_outage(draft, places[plant], span))) for x, span in spans.items())
+
+    def out_from(hour: float) -> Case:
+        return from_dict(with_outage(draft, places[plant], spans[hour]))
+
     run = partial(solve, seed=seed, time_limit=time_limit)
-    return _swept(f"{plant}{OUTAGE}", cases, run, on_progress, stop)
+    return _swept(f"{plant}{OUTAGE}", list(spans), out_from, run, start, on_progress, stop)
