@@ -95,14 +95,13 @@ def _stalls(window: MainWindow) -> None:
     window.compare.trials.setValue(2)
     window.compare.evaluations.setValue(5000)
     window.tradeoff.seconds.setValue(15)
-    window.results.setCurrentWidget(window.results.water)
     jobs = {
-        "a solve": (window.results, window.solve),
+        "a solve": (window.results.water, window.solve),
         "a comparison": (window.compare, window.compare.start),
         "a trade-off": (window.tradeoff, window.tradeoff.start),
     }
     for name, (page, start) in jobs.items():
-        window.studies.setCurrentWidget(page)
+        window.bring_up(page)
         idle = _longest_stall(window, lambda: None)
         stall = _longest_stall(window, start)
         row(

@@ -1,8 +1,10 @@
 """What a teaching method shows of itself after each step, to someone who watches."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from solver.arrays import Array, Indexes, Mask
+from solver.result import Iteration
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,9 @@ class PopulationScene:
     """Each member's sub-swarm or empire."""
     leaders: Indexes | None = None
     """The member that leads each group."""
+    own_bests: Array | None = None
+    printed: Sequence[str] = ()
+    """The last lines that a user's own method has printed. It grows while the method runs."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,9 @@ class LambdaStep:
     """The nearest λ so far that gave too little, and too much; NaN where there is none yet."""
     power: Array
     """The outputs at the trial whose error is smallest."""
+    outputs: Array
+    """(trial, interval, plant), of the first few plants."""
+    losses: Array
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,8 @@ class LambdaScene:
     water_value: Array
     steps: tuple[LambdaStep, ...]
     """Those so far, with this iteration's water values."""
+    before: Iteration | None = None
+    """The last outer iteration, whose water errors moved γ."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,8 @@ class Paths:
     on: Mask
     cost: Array
     parent: Indexes
+    production: Array
+    """What running in this interval adds to each cost. The rest of the step is starts and stops."""
 
 
 @dataclass(frozen=True)

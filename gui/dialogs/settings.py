@@ -122,7 +122,10 @@ class _MethodForm(QDialog):
         try:
             self._take()
         except InputError as error:
-            self.error.setText(str(error))
+            said = str(error)
+            for name, field in self._method.settings.model_fields.items():
+                said = said.replace(f"Setting {name} ", f"{field.title} ")
+            self.error.setText(said)
         else:
             super().accept()
 

@@ -1,4 +1,4 @@
-"""The Case tab: its name, notes, labels and emission limits."""
+"""The General tab: its name, notes, labels and emission limits."""
 
 from collections.abc import Sequence
 
@@ -52,7 +52,7 @@ class CaseEditor(Editor):
     help_page = "model.md"
 
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "Case", CaseModel(document))
+        super().__init__(document, "General", CaseModel(document))
         self.view.horizontalHeader().setStretchLastSection(True)
         self.view.widest_column = 120
         self._about = label()

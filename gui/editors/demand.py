@@ -91,6 +91,10 @@ class DemandModel(DraftModel):
     def place(self, row: int, column: int) -> Place:
         return (*self.columns[column].path, row)
 
+    def is_passed_over(self, column: int) -> bool:
+        is_reserve = self.columns[column].path == ("reserve",)
+        return is_reserve and not self.source.draft.get("reserve")
+
     def rows_that_may_hold(self, place: Place) -> Sequence[int]:
         return [place[-1] if isinstance(place[-1], int) else 0]
 
@@ -149,7 +153,7 @@ class DemandEditor(Editor):
     def add(self) -> None:
         count = self.model.rowCount()
         self._rearrange("Add intervals", [*range(count), *[None] * self.count.value()])
-        self.view.go_to(count, 1)
+        self.view.go_to(count, 1 if count else 0)
 
     def duplicate(self) -> None:
         if rows := self.view.selected_rows():

@@ -1,11 +1,14 @@
 """A table model over part of a draft. Subclasses say which value each cell stands for."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
 
 from gui.state.document import Document, Editable
+from gui.widgets import prompts
 from gui.widgets.controls import decimal_sign, tooltip
 from gui.widgets.looks.theme import BAD
 from gui.widgets.overrides import qt_override
@@ -21,6 +24,7 @@ from gui.widgets.tables.models import (
     TableModel,
     narrow,
 )
+from gui.widgets.wording import in_the_windows_words
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.case.access import as_number, is_point
@@ -51,6 +55,13 @@ def _as_cell(value: Any, column: Column) -> object:
         between = " to " if column.kind == "zones" else " = "
         return "; ".join(between.join(text_of(x) or "?" for x in pair) for pair in value)
     return as_cell(value, column, decimal_sign())
+
+
+def _reads_two_ways(cell: object) -> bool:
+    """As 3,215 does where the decimal sign is a point, since 3,2 is taken there too."""
+    if not isinstance(cell, str) or decimal_sign() in cell:
+        return False
+    return len(set(readings(cell).values())) > 1
 
 
 class DraftModel(TableModel):
@@ -180,7 +191,10 @@ class DraftModel(TableModel):
         if role == BACKGROUND:
             return BAD if self.mark(row, column) else self.shade(row, column)
         if role == TIP:
-            return tooltip(self.mark(row, column) or self.column_at(row, column).tooltip)
+            return tooltip(
+                in_the_windows_words(self.mark(row, column) or "")
+                or self.column_at(row, column).tooltip
+            )
         if role == ALIGNMENT:
             return RIGHT if self.column_at(row, column).kind == "number" else None
         value, field = self.value(row, column), self.column_at(row, column)
@@ -229,11 +243,25 @@ class DraftModel(TableModel):
                 except InputError as error:
                     notices.append(f"{error}.")
         options = Options(decimal=decimal_sign(), keep_bad_cells=True)
-        self.source.edit(
-            self.with_cells(self._parsed(Grid("Cell", [[*cells]]), spots, options)), name
-        )
+        parsed = self._parsed(Grid("Cell", [[*cells]]), spots, options)
+        for spot in spots if len(cells) == 1 else ():
+            if self.column_at(*spot).kind in ("number", "pairs") and _reads_two_ways(cells[0]):
+                # It stays text, and so a problem, until the user has said which.
+                parsed[spot] = cells[0]
+                QTimer.singleShot(0, self.source, partial(self._ask, spot, str(cells[0]), name))
+        self.source.edit(self.with_cells(parsed), name)
         if notices:
             self.source.noticed.emit(notices[:1])
+
+    def _ask(self, spot: Spot, text: str, name: str) -> None:
+        answers = {
+            self.text(x, is_edited=True): x for x in sorted(readings(text).values(), key=abs)
+        }
+        question = f"“{text}” can be read two ways. Which do you mean?"
+        if answer := prompts.ask(QApplication.activeWindow(), question, list(answers)):
+            if self.source.undo_stack.undoText() == name and self._held(*spot) == text:
+                self.source.undo_stack.undo()
+            self.set_values({spot: answers[answer]}, name)
 
     def visible_columns(self) -> list[int]:
         return list(range(len(self.columns)))

@@ -28,7 +28,7 @@ class Editor(QWidget):
         self.view.selectionModel().currentRowChanged.connect(self.redraw)
 
     def lay_out(self, controls: list[QWidget], picture: QWidget) -> None:
-        stack(self, row(*controls), split(self.view, picture, shares=(5, 4)))
+        stack(self, row(*controls), split(self.view, picture, across=True, shares=(5, 4)))
 
     def draw(self) -> None:
         """Redraws the picture."""

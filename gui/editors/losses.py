@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox
@@ -11,7 +12,9 @@ from PySide6.QtWidgets import QCheckBox
 from gui.editors.draft_model import DraftModel
 from gui.editors.editor import Editor
 from gui.state.document import Document
-from gui.widgets.controls import button, label, row, stack
+from gui.widgets.controls import button, decimal_sign, label, row, stack
+from gui.widgets.overrides import qt_override
+from gui.widgets.tables.models import DISPLAY, Index
 from systems.model.case import Draft, Losses
 from systems.model.case.access import as_number, list_at
 from systems.model.checks.plausibility import with_losses_from_per_unit
@@ -22,11 +25,24 @@ from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.cells.numbers import is_number
 from systems.tables.parts.losses import read_losses
 
+_MILLION, _DIGITS = 1e6, 6
+
+
+def _places_for(entries: np.ndarray) -> int:
+    """The fewest decimals that show them all, up to six digits of the largest."""
+    if not len(entries):
+        return 0
+    most = max(0, _DIGITS - 1 - int(np.floor(np.log10(np.abs(entries).max()))))
+    exact = (n for n in range(most) if np.allclose(entries.round(n), entries, rtol=1e-9, atol=0))
+    return next(exact, most)
+
 
 class LossModel(DraftModel):
     """A plant that the draft's matrix leaves out shows zeros, and joins it at the first edit."""
 
     is_mirrored = True
+    scale = 1.0
+    """What B is multiplied by on the screen."""
 
     def layout(self) -> tuple[list[Column], Sequence[str]]:
         draft = self.source.draft
@@ -38,8 +54,12 @@ class LossModel(DraftModel):
             if isinstance(line, list)
             for x in line
         )
-        self._largest = max(map(abs, filter(None, sizes)), default=0.0)
+        entries = np.array([*filter(None, sizes)])
+        self._largest = float(np.abs(entries).max(initial=0.0))
+        self._places = _places_for(entries * self.scale)
         entry = column_of(Losses, "b")
+        if self.scale != 1:
+            entry = replace(entry, scale=self.scale, unit=f"10⁻⁶ × {entry.unit}")
         return [
             *(replace(entry, header=name) for name in names),
             column_of(Losses, "b0"),
@@ -73,6 +93,13 @@ class LossModel(DraftModel):
     def value(self, row: int, column: int) -> object:
         return None if self.is_blank(row, column) else super().value(row, column) or 0
 
+    @qt_override
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        is_in_b = role == DISPLAY and index.column() < len(self.row_names)
+        if is_in_b and isinstance(value := self.value(index.row(), index.column()), int | float):
+            return f"{value:.{self._places}f}".replace(".", decimal_sign())
+        return super().data(index, role)
+
     def mark(self, row: int, column: int) -> str | None:
         at = self._units.get(self.row_names[row], -1)
         return self.source.marks.get(("losses", "units", at)) or super().mark(row, column)
@@ -82,7 +109,7 @@ class LossModel(DraftModel):
         if not value:
             return None
         colour = QColor("#e0731f" if value > 0 else "#2f7fc1")
-        colour.setAlphaF(0.08 + 0.5 * abs(value) / self._largest)
+        colour.setAlphaF(0.08 + 0.5 * min(abs(value) / self.scale / self._largest, 1))
         return colour
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
@@ -110,7 +137,20 @@ class LossModel(DraftModel):
         has_names = len(grid.filled_rows) > 1 and any(
             isinstance(cell, str) and not is_number(cell) for cell in first
         )
-        return read_losses(grid, self.source.draft, options) if has_names else None
+        if not has_names:
+            return None
+        draft = read_losses(grid, self.source.draft, options)
+        if self.scale == 1 or list_at(draft, "losses", "b") == list_at(
+            self.source.draft, "losses", "b"
+        ):
+            return draft
+        scaled = {
+            ("losses", "b", i, j): float(f"{x / self.scale:.15g}")
+            for i, line in enumerate(list_at(draft, "losses", "b"))
+            for j, x in enumerate(line)
+            if isinstance(x, float)
+        }
+        return with_values(draft, dict[Place, Any](scaled.items()))
 
 
 class LossEditor(Editor):
@@ -123,6 +163,13 @@ class LossEditor(Editor):
         self.mirror = QCheckBox("Mirror edits")
         self.mirror.setChecked(True)
         self.mirror.toggled.connect(lambda is_on: setattr(model, "is_mirrored", is_on))
+        self.millionths = QCheckBox("× 10⁻⁶")
+        self.millionths.setToolTip(
+            "B is shown, typed and pasted in millionths, as papers print it."
+        )
+        self.millionths.toggled.connect(self._rescale)
+        self._losses = model
+        document.opened.connect(lambda: self.millionths.setChecked(False))
         self.convert_button = button(
             "From per unit",
             lambda: self.apply("Convert B", with_losses_from_per_unit),
@@ -139,8 +186,13 @@ class LossEditor(Editor):
         legend = label(
             "loss = pᵀ·B·p + b0·p + b00. Orange is positive and blue negative; deeper is larger."
         )
-        controls = row(self.mirror, network, self.convert_button, remove)
+        controls = row(self.mirror, self.millionths, network, self.convert_button, remove)
         stack(self, controls, self.view, legend, grows=1)
+
+    def _rescale(self, is_in_millionths: bool) -> None:
+        self.commit_typing()
+        self._losses.scale = _MILLION if is_in_millionths else 1.0
+        self.model.refresh()
 
     def remove(self) -> None:
         gone = {self.model.row_names[n] for n in self.view.selected_rows()}

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from gui.editors.case import CaseEditor
 from gui.editors.cuts import CutEditor
@@ -41,7 +42,10 @@ def _plain(document: Document, **nouns: str) -> list[PlantEditor]:
 
 
 class Editors(QTabWidget):
-    """Rules, Reserves, Network and Cuts are there only while they are in use."""
+    """Other, Rules, Reserves, Network and Cuts are there only while they are in use."""
+
+    wanted = Signal()
+    """Something has led the user to one of the editors."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -58,16 +62,19 @@ class Editors(QTabWidget):
         self.rules, self.reserves = RuleEditor(document), _plain(document, reserves="reserve")[0]
         self.cuts = CutEditor(document)
         self._groups = (self.hydro_tab, self.other, self.network)
-        for tab in (self.thermal, self.hydro_tab, self.other, self.losses, self.demand, self.case):
+        self.tabs: list[Editor | EditorGroup] = [
+            *(self.thermal, self.hydro_tab, self.other, self.losses, self.demand, self.case),
+            *(self.rules, self.reserves, self.network, self.cuts),
+        ]
+        for tab in self.tabs:
             self.addTab(tab, tab.title)
         self._optional: dict[Editor | EditorGroup, list[str]] = {
+            self.other: list(self.other.editors),
             self.rules: ["rules"],
             self.reserves: ["reserves"],
             self.network: ["buses", "lines"],
             self.cuts: ["cuts"],
         }
-        for extra in self._optional:
-            self.addTab(extra, extra.title)
         self.plants: dict[str, PlantEditor] = {
             "thermal": self.thermal,
             **{name: editor for group in self._groups for name, editor in group.editors.items()},
@@ -88,12 +95,20 @@ class Editors(QTabWidget):
         self._hide_unused()
 
     def additions(self) -> dict[str, Callable[[], None]]:
-        """What may be added whose tab need not be showing."""
+        """All that may be added, as its tab need not be showing."""
         by_form = self.hydro_tab.add_by_form
         kinds: tuple[tuple[str, str, Callable[[], None]], ...] = (
+            ("T&hermal unit", "thermal", self.thermal.add),
+            ("Hydro plant by &formula", "hydro", self.hydro.add),
             ("Hydro &station…", "hydro", self.hydro_tab.add_station),
             *((text, "hydro", partial(by_form, form, form.noun)) for text, form in _WAYS.items()),
             ("Reser&voir", "reservoirs", self.plants["reservoirs"].add),
+            ("T&urbine", "turbines", self.plants["turbines"].add),
+            ("&Outlet", "outlets", self.plants["outlets"].add),
+            ("Pe&nstock", "penstocks", self.plants["penstocks"].add),
+            ("W&ind or solar", "renewables", self.plants["renewables"].add),
+            ("Batt&ery", "batteries", self.plants["batteries"].add),
+            ("&Market", "markets", self.plants["markets"].add),
             ("&Rule…", "rules", self.rules.add),
             ("&Kind of reserve", "reserves", self.reserves.add),
             ("&Bus", "buses", self.plants["buses"].add),
@@ -118,12 +133,16 @@ class Editors(QTabWidget):
         page = page.tabs.currentWidget() if isinstance(page, EditorGroup) else page
         return next(table for table, editor in self.by_table.items() if editor is page)
 
-    def show_editor(self, editor: Editor) -> None:
+    def show_editor(self, editor: QWidget) -> None:
+        self._turn_to(editor)
+        self.wanted.emit()
+
+    def _turn_to(self, editor: QWidget) -> None:
         group = next((group for group in self._groups if group.tabs.indexOf(editor) >= 0), None)
         self.setTabVisible(self.indexOf(group or editor), True)
         self.setCurrentWidget(group or editor)
         if group:
-            group.tabs.setCurrentWidget(editor)
+            group.show_editor(editor)
 
     def _leave_an_empty_tab(self) -> None:
         filled = [editor for editor in self.plants.values() if editor.model.rowCount()]
@@ -131,7 +150,7 @@ class Editors(QTabWidget):
         if current in (*self.plants.values(), self.cuts) and not self._document.draft.get(
             self.current_table
         ):
-            self.show_editor(filled[0] if filled else self.thermal)
+            self._turn_to(filled[0] if filled else self.thermal)
 
     def commit_typing(self) -> None:
         for editor in self.by_table.values():

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtWidgets import QTableView, QTabWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTableView, QWidget
 
 from gui.results.figures import contracts, turbines
 from gui.results.page import Page
 from gui.state.view import View
-from gui.widgets.controls import label, row, scrolled, spin, split, stack
+from gui.widgets.controls import combo, label, refill, row, scrolled, spin, split, stack
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.models import RowsModel
@@ -45,11 +45,10 @@ class ChosenRowPage(Page):
         self.table, self._chosen = TableView(self.title, RowsModel(TOTAL_DIGITS)), 0
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.selectionModel().currentRowChanged.connect(lambda now: self._choose(now.row()))
-        self.plots = [Plot(name) for name in drawings]
+        self.plots = [Plot(name, is_main=not n) for n, name in enumerate(drawings)]
         self.remark = label()
         first, *rest = self.plots
-        # Three plots would be too flat, one above another.
-        plots = split(first, split(*rest), across=True) if len(rest) > 1 else split(first, *rest)
+        plots = split(first, split(*rest), across=True)
         self._panes = split(self.table, stack(QWidget(), self.remark, plots, margin=0))
         scrolled(self, stack(QWidget(), self._panes))
 
@@ -122,13 +121,16 @@ class NetworkPage(Page):
         super().__init__("Network")
         self.interval, self.time = spin("Interval", 1, 1, 1), label(wraps=False)
         self.interval.valueChanged.connect(self._draw_interval)
-        self.plot, self._tables = Plot("Network"), QTabWidget(documentMode=True)
+        self.plot, self._tables = Plot("Network", is_main=True), QStackedWidget()
         self.lines = TableView("Lines in this interval")
         self.full = TableView("Lines that are ever full")
         self.outages = TableView("Losses that bind")
         for table in (self.lines, self.full, self.outages):
-            self._tables.addTab(table, table.accessibleName())
-        panes = split(self.plot, self._tables, shares=(3, 2))
+            self._tables.addWidget(table)
+        self.listed = combo("Table")
+        self.listed.currentIndexChanged.connect(self._tables.setCurrentIndex)
+        tables = stack(QWidget(), row(self.listed), self._tables, margin=0)
+        panes = split(self.plot, tables, across=True)
         scrolled(self, stack(QWidget(), row("Interval", self.interval, self.time), panes))
 
     def applies_to(self, view: View) -> bool:
@@ -139,7 +141,9 @@ class NetworkPage(Page):
         self.full.show_rows(full_line_rows(operation) if operation else [])
         outages = outage_rows(self.view.result) if self.view.result else []
         self.outages.show_rows(outages)
-        self._tables.setTabVisible(self._tables.indexOf(self.outages), bool(outages))
+        tables = (self.lines, self.full, *[self.outages] * bool(outages))
+        refill(self.listed, (table.accessibleName() for table in tables))
+        self._tables.setCurrentIndex(self.listed.currentIndex())
         self.interval.setMaximum(len(operation.system.hours) if operation else 1)
         self._draw_interval()
 

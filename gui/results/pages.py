@@ -1,6 +1,7 @@
 """The result tabs that only show."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QColor
@@ -24,7 +25,7 @@ from solver.schedules.columns import violation_cell
 from solver.schedules.table import price_rows, schedule_series
 from systems import Problem
 
-_MOST_STORES = 4
+_MOST_STORES, _MOST_IN_A_STRIP = 4, 9
 
 
 class PlotPage(Page):
@@ -38,7 +39,10 @@ class PlotPage(Page):
     ) -> None:
         super().__init__(title)
         self.is_live, self._drawings = is_live, list(drawings.values())
-        self.plots, self.note = [Plot(name) for name in drawings], label()
+        self.plots, self.note = (
+            [Plot(name, is_main=not n) for n, name in enumerate(drawings)],
+            label(),
+        )
         shares = [self.first_share, *[1] * (len(self.plots) - 1)]
         self._panes = split(*self.plots, shares=shares)
         scrolled(self, stack(QWidget(), self._panes, self.note, grows=0))
@@ -59,6 +63,8 @@ class PlotPage(Page):
 class StoresPage(PlotPage):
     """Below its plots, a small one for each reservoir or battery, on a scale of its own."""
 
+    shares: tuple[int, ...] = (5, 4)
+
     def __init__(
         self,
         title: str,
@@ -73,14 +79,14 @@ class StoresPage(PlotPage):
         self._grid.setSpacing(4)
         self.levels: list[Plot] = []
         self._panes.addWidget(self._holder)
-        self._share, self._count, self._most_drawn = share, 0, 0
+        self._share, self._count, self._most_drawn = share, -1, 0
 
     def draw(self) -> None:
         super().draw()
         figures = self._stores(self.view, _MOST_STORES)
         for n in range(len(self.levels), len(figures)):
             self.levels.append(Plot(f"{self.title}, store {n + 1}"))
-            self._grid.addWidget(self.levels[n], *divmod(n, 2))
+            self._grid.addWidget(self.levels[n], 0, n)
         # A plot's first drawing is slow, so a running solve gains one of them with each frame.
         drawn = figures[: self._most_drawn + 1] if self.view.is_running else figures
         self._most_drawn = max(self._most_drawn, len(drawn))
@@ -89,24 +95,62 @@ class StoresPage(PlotPage):
             plot.setVisible(n < len(figures))
         self._holder.setVisible(bool(figures))
         if len(figures) != self._count:
-            self._count, rows = len(figures), (len(figures) + 1) // 2
-            shares = [5, *[4] * (len(self.plots) - 1), self._share * rows]
+            self._count, shares = len(figures), [*self.shares, self._share]
             for n, share in enumerate(shares):
                 self._panes.setStretchFactor(n, share)
             self._panes.setSizes([1000 * share for share in shares])
 
 
+def _has_states(view: View) -> bool:
+    return bool(view.operation and view.operation.system.commitments.has_states)
+
+
+def _has_few_plants(view: View) -> bool:
+    return bool(view.operation and len(view.operation.on) <= _MOST_IN_A_STRIP)
+
+
+def _states_strip(view: View) -> Figure:
+    is_shown = _has_states(view) and _has_few_plants(view) and view.operation
+    if not (is_shown and view.operation and len(view.operation.system.hours) > 1):
+        return Figure()
+    return replace(outputs.on_and_off(view), has_legend=False)
+
+
+def _price_strip(view: View) -> Figure:
+    if not (view.result and len(view.result.case.hours) > 1):
+        return Figure()
+    figure = prices.marginal_costs(view)
+    return replace(figure, series=figure.series[-1:], has_legend=False)
+
+
 class DispatchPage(StoresPage):
+    """Outputs, states and price, on one time axis."""
+
+    shares = (7, 3, 3)
+
     def __init__(self) -> None:
-        super().__init__("Dispatch", {"Dispatch": outputs.dispatch}, water.energies, 2)
+        drawings = {"Dispatch": outputs.dispatch, "States": _states_strip, "Price": _price_strip}
+        super().__init__("Dispatch", drawings, water.energies, 3)
+        self.plots[2].setMinimumHeight(100)
+
+    def draw(self) -> None:
+        super().draw()
+        first, states, _ = self.plots
+        rows = states.figure.y_names.full if states.figure.y_names else ()
+        states.setMinimumHeight(len(rows) * (self.fontMetrics().height() - 1) + 18)
+        shown = [plot for plot in self.plots if plot.figure.series]
+        for plot in shown:
+            plot.share_time(first, is_lowest=plot is shown[-1])
 
 
 class OnOffPage(PlotPage):
+    """For more plants than fit below the dispatch."""
+
     def __init__(self) -> None:
         super().__init__("On/off", {"On and off": outputs.on_and_off})
 
     def applies_to(self, view: View) -> bool:
-        return bool(view.operation and view.operation.system.commitments.has_states)
+        return _has_states(view) and not _has_few_plants(view)
 
 
 class WaterPage(StoresPage):
@@ -147,6 +191,9 @@ class PricesPage(PlotPage):
         super().__init__("Prices", drawings, is_live=False)
         self.table = TableView("Prices")
         self._panes.addWidget(self.table)
+
+    def applies_to(self, view: View) -> bool:
+        return bool(view.result is None or view.result.marginal_cost)
 
     def draw(self) -> None:
         super().draw()

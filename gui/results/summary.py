@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QTableView, QWidget
 
 from gui.results.page import Page
+from gui.state.methods import method_title
 from gui.widgets.controls import label, scrolled, split, stack
 from gui.widgets.tables.models import RowsModel
 from gui.widgets.tables.view import TableView
@@ -24,7 +25,13 @@ def _figures(result: Result, operation: Operation) -> list[tuple[str, object]]:
     return [
         (f"Cost ({money})", result.cost),
         *((f"    {name}", part) for name, part in cost_parts(result)),
+        ("Method", method_title(result.method)),
         *((str(name), total) for name, total in system_rows(operation)),
+        *zip(
+            ("Future cost at the start", "Future cost at the end"),
+            result.future_cost or (),
+            strict=False,
+        ),
         *((f"{gas} emitted", total) for gas, total in result.emissions.items()),
     ]
 

@@ -35,7 +35,7 @@ class ResultTabs(QTabWidget):
         self.rules, self.reserves, self.network = RulesPage(), ReservesPage(), NetworkPage()
         self.prices, self.schedule, self.checks = PricesPage(), SchedulePage(), ChecksPage()
         self.why, self.convergence, self.iterations = WhyPage(), ConvergencePage(), IterationsPage()
-        self._tabs: list[Page] = [
+        self.tabs: list[Page] = [
             self.summary,
             self.dispatch,
             self.on_off,
@@ -47,8 +47,8 @@ class ResultTabs(QTabWidget):
             self.why,
             PageGroup("Convergence", self.convergence, self.iterations),
         ]
-        self.pages = [page for tab in self._tabs for page in getattr(tab, "pages", [tab])]
-        for tab in self._tabs:
+        self.pages = [page for tab in self.tabs for page in getattr(tab, "pages", [tab])]
+        for tab in self.tabs:
             self.addTab(tab, tab.title)
         self._watched: Page | None = None
         self._slow_solve = QTimer(self, singleShot=True, interval=_QUICK_SOLVE_MS)
@@ -57,7 +57,7 @@ class ResultTabs(QTabWidget):
 
     @property
     def current(self) -> Page:
-        tab = self._tabs[self.currentIndex()]
+        tab = self.tabs[self.currentIndex()]
         return tab.current if isinstance(tab, PageGroup) else tab
 
     @property
@@ -65,13 +65,14 @@ class ResultTabs(QTabWidget):
         return self.current.help_page
 
     def show_page(self, page: Page) -> None:
-        tab = next(tab for tab in self._tabs if tab is page or tab.isAncestorOf(page))
-        if isinstance(tab, PageGroup):
+        tab = next(tab for tab in self.tabs if tab is page or tab.isAncestorOf(page))
+        if isinstance(tab, PageGroup) and tab is not page:
             tab.tabs.setCurrentWidget(page)
-        self.setCurrentWidget(tab)
+        if self.isTabVisible(self.indexOf(tab)):
+            self.setCurrentWidget(tab)
 
     def present(self, view: View) -> None:
-        for at, tab in enumerate(self._tabs if view.operation or not view.is_running else ()):
+        for at, tab in enumerate(self.tabs if view.operation or not view.is_running else ()):
             applies = tab.applies_to(view)
             if not applies and self.currentWidget() is tab:
                 self.setCurrentWidget(self.summary)

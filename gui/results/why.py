@@ -53,7 +53,7 @@ class WhyPage(Page):
         super().__init__("Why")
         self.interval = spin("Interval", 1, 1, 1)
         self.interval.valueChanged.connect(self._draw_interval)
-        self.price, self.plot = label(), Plot("Equal incremental cost")
+        self.price, self.plot = label(), Plot("Equal incremental cost", is_main=True)
         self.price.setWordWrap(False)
         self.note = label()
         self.plants, self.limits = TableView("Plants in this interval"), TableView("Binding limits")

@@ -1,4 +1,4 @@
-"""The Export menu's work."""
+"""The Send menu's work."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +14,8 @@ from gui.widgets.waiting import write_while_waiting
 from solver.audit.summary import export_warnings
 from solver.export.workbook import write_xlsx
 from solver.schedules.table import schedule_rows
+
+_LONGEST_NAME = 50
 
 
 class Exports:
@@ -40,9 +42,12 @@ class Exports:
             "file_name": next(runs, "") or self._document.origin.file_name,
         }
 
+    def _stem(self, result: solver.Result, noun: str) -> str:
+        return f"{self._document.stem[:_LONGEST_NAME].strip()} {noun} {result.method}"
+
     def _export(self, noun: str, kind: str, write: Callable[[solver.Result, Path], None]) -> None:
         if result := self.result_to():
-            stem = f"{self._document.stem} {noun}"
+            stem = self._stem(result, noun)
             prompts.save_as(
                 self._window, f"Export the {noun}", stem, {kind: partial(write, result)}
             )
@@ -52,7 +57,7 @@ class Exports:
             prompts.export_csv(
                 self._window,
                 "Export the schedule",
-                f"{self._document.stem} schedule",
+                self._stem(result, "schedule"),
                 schedule_rows(result),
             )
 

@@ -136,6 +136,7 @@ class Files:
         if result:
             self._document.origin.earlier_plan = result.earlier_plan
             self._session.record(result)
+            self._session.result_wanted.emit()
         self._document.noticed.emit(list(dict.fromkeys(notices)))
         return True
 

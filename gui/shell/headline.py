@@ -2,19 +2,21 @@
 
 import time
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from gui.state.methods import in_screen_words
+from gui.state.methods import in_screen_words, method_text
 from gui.state.session import Session
 from gui.state.view import View
 from gui.widgets.controls import button, label, scrolled, stack
 from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
+from gui.widgets.overrides import qt_override
 from solver.audit.summary import (
     OUT_OF_DATE,
     amount,
     headline,
+    is_near_the_best,
     nearness,
     unserved_text,
     wants_more_time,
@@ -23,7 +25,7 @@ from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
 from systems.model.fields import sentence_case
 
-_LINES, _MARGIN = 3, 4
+_LINES, _MARGIN = 2, 4
 _NO_RESULT = QColor(128, 128, 128, 30)
 
 
@@ -46,7 +48,7 @@ def _live_text(view: View) -> str:
 
 def _main_text(view: View) -> str:
     if view.result:
-        return headline(view.result)
+        return f"{headline(view.result)} · {method_text(view.result)}"
     return _live_text(view) if view.is_running else "No result yet"
 
 
@@ -57,14 +59,16 @@ def _shade_of(view: View, *, is_stale: bool) -> QColor:
         return _NO_RESULT
     if unserved_text(view.result):
         return BAD
-    if wants_more_time(view.result):
-        return DOUBTFUL
-    return GOOD if view.result.is_feasible else BAD
+    if is_near_the_best(view.result):
+        return GOOD
+    return DOUBTFUL if view.result.is_feasible or wants_more_time(view.result) else BAD
 
 
 def next_step(session: Session) -> str:
     """For the status bar."""
     result = session.view.result
+    if session.is_paused:
+        return "Paused. Step and Run go on. F5 ends the watch, and solves the case."
     if session.view.is_running:
         return "Solving. Esc stops."
     if session.document.problems:
@@ -80,6 +84,8 @@ def next_step(session: Session) -> str:
         return f"{found}. Keep going allows more time."
     if not result.is_feasible:
         return "The schedule is not feasible. The Checks tab says why."
+    if not is_near_the_best(result):
+        return "The schedule keeps every limit, but may be far from the best."
     return "The schedule keeps every limit."
 
 
@@ -110,8 +116,7 @@ class Headline(QWidget):
         layout.addWidget(texts, 1)
         for offer in (self.keep_going, self.shed_load, self.protect):
             layout.addWidget(offer)
-        # A height that followed the text would move the lists below from under the pointer.
-        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
+        self._fit()
         self.caveat.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._tick = QTimer(self, singleShot=True, interval=1000)
         self._tick.timeout.connect(self._draw)
@@ -119,14 +124,25 @@ class Headline(QWidget):
         session.choice_changed.connect(self._draw)
         self._draw()
 
+    def _fit(self) -> None:
+        # A height that followed the text would move the lists below from under the pointer.
+        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 4 * _MARGIN)
+
+    @qt_override
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+        super().changeEvent(event)
+
     def _draw(self) -> None:
         session, view = self._session, self._session.view
         result, is_stale = view.result, session.is_out_of_date
-        self.main.setText(_main_text(view))
+        text = _main_text(view)
+        self.main.setText(text.replace("Solving…", "Paused") if session.is_paused else text)
         caveats = [OUT_OF_DATE] if is_stale else []
         if view.is_running:
             self._tick.start()
-        if view.is_running and session.improved_at is not None:
+        if view.is_running and session.improved_at is not None and not session.is_paused:
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
         caveats += map(in_screen_words, result.explanations[:1] if result else ())
@@ -141,7 +157,7 @@ class Headline(QWidget):
                 "Solve minimises "
                 + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
             )
-        self.caveat.setText("\n".join(caveats))
+        self.caveat.setText("  ".join(caveats))
         shade = DOUBTFUL if session.threats else _shade_of(view, is_stale=is_stale)
         if shade != self._shade:
             self._shade, colours = shade, QPalette()

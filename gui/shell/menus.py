@@ -10,27 +10,34 @@ from PySide6.QtWidgets import (
     QMainWindow,
     QMenu,
     QMessageBox,
-    QTabWidget,
     QToolButton,
+    QWidget,
 )
 
-from gui.dialogs.own_method import new_method, open_method
+from gui.dialogs.own_method import edit_method, new_method, open_method
 from gui.editors.tabs import Editors
 from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.method_box import MethodBox
+from gui.shell.pages import PAGES, Pages
 from gui.shell.planning import Planning
 from gui.state.session import Session
 from gui.widgets.controls import action
 from gui.widgets.looks.icons import icon
-from gui.widgets.looks.theme import THEMES, apply_theme
+from gui.widgets.looks.theme import THEMES, apply_text_size, apply_theme
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences, recent_files
 from gui.widgets.tables.view import TableView
 from solver.result import VERSION
 
 Keys = QKeySequence.StandardKey
-_BUTTONS = ("New", "Open", "Examples", "Save", "Settings", "Solve", "Stop", "Next day")
+_TOOLBAR = (
+    ("Open", "Save"),
+    ("Import",),
+    ("Method", "Settings", "Solve", "Stop"),
+    ("Send", "Re-plan from", "Next day"),
+)
+_TEXT_STEP, _SMALLEST_TEXT, _LARGEST_TEXT = 0.15, 0.85, 2.5
 _ABOUT = f"""Headrace {VERSION}
 Short-term hydrothermal scheduling. MIT licence.
 Built on Qt, IPOPT and HiGHS."""
@@ -42,13 +49,14 @@ class Workspace(Protocol):
     session: Session
     files: Files
     editors: Editors
+    pages: Pages
     exports: Exports
     planning: Planning
     history: QUndoGroup
 
     def table_in_use(self) -> TableView: ...
-    def tab_keys(self) -> list[tuple[QTabWidget, str]]: ...
-    def bring_up(self, tabs: QTabWidget, index: int) -> None: ...
+    def places(self) -> list[list[tuple[str, QWidget, str]]]: ...
+    def bring_up(self, place: QWidget) -> None: ...
     def show_problems(self) -> None: ...
     def plots_on_screen(self) -> list[Plot]: ...
     def solve(self) -> None: ...
@@ -69,10 +77,10 @@ class Menus:
         self._view()
         self._help()
         self._toolbar()
-        window.session.worker.busy_changed.connect(self._set_busy)
-        window.session.shown.connect(self._offer_more_time)
-        window.session.choice_changed.connect(self._offer_more_time)
-        self._set_busy(False)
+        session = window.session
+        for change in (session.worker.busy_changed, session.shown, session.choice_changed):
+            change.connect(self._enable)
+        self._enable()
 
     def _add(
         self, menu: QMenu, text: str, run: Callable[[], object], keys: Keys | str = ""
@@ -94,9 +102,10 @@ class Menus:
         self._add(menu, "&Save", files.save, "Ctrl+S")
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        self._add(menu, "&Import table…", files.import_table, "Ctrl+I")
-        self._add(menu, "Import the &day's files…", files.choose_and_import, "Ctrl+Shift+I")
-        self._export = menu.addMenu("&Export")
+        self._import = menu.addMenu("&Import")
+        self._add(self._import, "&Import table…", files.import_table, "Ctrl+I")
+        self._add(self._import, "Import the &day's files…", files.choose_and_import, "Ctrl+Shift+I")
+        self._export = menu.addMenu("S&end")
         self._add(self._export, "Schedule as &CSV…", self._window.exports.export_csv, "Ctrl+E")
         self._add(self._export, "&Workbook with charts…", self._window.exports.export_xlsx)
         self._add(self._export, "&Report as PDF…", self._window.exports.export_report, "Ctrl+P")
@@ -148,6 +157,7 @@ class Menus:
         self._add(menu, "S&ettings…", self._window.edit_settings, "Ctrl+,")
         self._add(menu, "Ne&w method…", partial(new_method, self._frame, session))
         self._add(menu, "&Open method…", partial(open_method, self._frame, session))
+        self._add(menu, "Open in e&ditor", partial(edit_method, self._frame, session))
         menu.addSeparator()
         planning = self._window.planning
         self._add(menu, "&Re-plan from…", planning.replan, "Ctrl+R")
@@ -161,11 +171,28 @@ class Menus:
 
     def _view(self) -> None:
         menu, window = self._bar.addMenu("&View"), self._window
-        for tabs, keys in window.tab_keys():
-            for n in range(tabs.count()):
-                show = partial(window.bring_up, tabs, n)
-                self._add(menu, tabs.tabText(n), show, f"{keys}{(n + 1) % 10}")
-            menu.addSeparator()
+        pages, one_of = window.pages, QActionGroup(self._frame)
+        for n, page in enumerate(PAGES, 1):
+            turn = self._add(menu, f"{page} page", partial(pages.turn_to, page), f"Ctrl+Shift+F{n}")
+            turn.setCheckable(True)
+            turn.setIconText(page)
+            one_of.addAction(turn)
+        pages.turned.connect(self._mark_the_page)
+        self._mark_the_page()
+        self._add(menu, "&Back", pages.turn_back, "F4")
+        beside = self._add(menu, "Case beside the result on a &wide screen", pages.toggle_sharing)
+        beside.setCheckable(True)
+        beside.setChecked(pages.may_share)
+        menu.addSeparator()
+        titles = ("&Case", "&Result", "&Study")
+        for title, places in zip(titles, window.places(), strict=True):
+            inner = menu.addMenu(title)
+            for text, place, keys in places:
+                self._add(inner, text, partial(window.bring_up, place), keys)
+        menu.addSeparator()
+        larger = self._add(menu, "&Larger text", partial(self._resize_text, _TEXT_STEP))
+        larger.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
+        self._add(menu, "S&maller text", partial(self._resize_text, -_TEXT_STEP), "Ctrl+-")
         self._add(menu, "&Problems", window.show_problems, "F8")
         themes, group = menu.addMenu("&Theme"), QActionGroup(self._frame)
         for theme in THEMES:
@@ -173,6 +200,14 @@ class Menus:
             choice.setCheckable(True)
             choice.setChecked(theme == preferences().value("theme", THEMES[0]))
             group.addAction(choice)
+
+    def _mark_the_page(self) -> None:
+        self.actions[f"{self._window.pages.current} page"].setChecked(True)
+
+    def _resize_text(self, step: float) -> None:
+        size = round(float(str(preferences().value("text", 1.0))) + step, 2)
+        preferences().setValue("text", size := min(max(size, _SMALLEST_TEXT), _LARGEST_TEXT))
+        apply_text_size(size)
 
     def _set_theme(self, theme: str) -> None:
         preferences().setValue("theme", theme)
@@ -194,32 +229,30 @@ class Menus:
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.setIconSize(QSize(18, 18))
         self.toolbar, self.method = bar, MethodBox(session)
-        for name in _BUTTONS:
-            if name in ("Settings", "Next day"):
-                bar.addSeparator()
-            if name == "Settings":
-                bar.addWidget(self.method)
-            self.actions[name].setIconText(name)
-            self.actions[name].setIconVisibleInMenu(False)
-            bar.addAction(self.actions[name])
-        bar.addSeparator()
-        self._export_button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._export_button.setText("Export ")
-        self._export_button.setToolButtonStyle(bar.toolButtonStyle())
-        self._export_button.setIconSize(bar.iconSize())
-        self._export_button.setMenu(self._export)
-        bar.addWidget(self._export_button)
+        bar.addActions([self.actions[f"{page} page"] for page in PAGES])
+        self._buttons: dict[str, QAction] = {}
+        menus = {"Import": self._import, "Send": self._export}
+        for group in _TOOLBAR:
+            bar.addSeparator()
+            for name in group:
+                if name == "Method":
+                    bar.addWidget(self.method)
+                    continue
+                entry = menus[name].menuAction() if name in menus else self.actions[name]
+                self._buttons[name] = entry
+                entry.setIconText(name.removesuffix(" from"))
+                entry.setIconVisibleInMenu(False)
+                bar.addAction(entry)
+                if name in menus and isinstance(made := bar.widgetForAction(entry), QToolButton):
+                    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.draw_icons()
 
     def draw_icons(self) -> None:
-        for name in _BUTTONS:
-            self.actions[name].setIcon(icon(name))
-        self._export_button.setIcon(icon("Export"))
+        for name, entry in self._buttons.items():
+            entry.setIcon(icon(name))
 
-    def _set_busy(self, is_busy: bool) -> None:
-        self.actions["Solve"].setEnabled(not is_busy)
-        self.actions["Stop"].setEnabled(is_busy)
-        self._offer_more_time()
-
-    def _offer_more_time(self) -> None:
-        self.actions["Keep going"].setEnabled(self._window.session.can_keep_going)
+    def _enable(self) -> None:
+        session = self._window.session
+        self.actions["Solve"].setEnabled(session.is_paused or not session.worker.is_busy)
+        self.actions["Stop"].setEnabled(session.worker.is_busy)
+        self.actions["Keep going"].setEnabled(session.can_keep_going)

@@ -1,6 +1,6 @@
 """The choice of method, in words. Those that do not suit the case are greyed, with the reason."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFocusEvent, QStandardItemModel
 from PySide6.QtWidgets import QComboBox
 
@@ -22,9 +22,18 @@ class MethodBox(QComboBox):
         self.setMaxVisibleItems(2 * len(session.methods))
         self._list_new_methods()
         session.methods_changed.connect(self._list_new_methods)
-        self.setFixedWidth(self.sizeHint().width())
+        self._fit()
         self.currentIndexChanged.connect(lambda: session.choose(self.currentData()))
         session.choice_changed.connect(self._show_choice)
+
+    def _fit(self) -> None:
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"{method_title('auto')}MMMM"))
+
+    @qt_override
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+        super().changeEvent(event)
 
     def _list_new_methods(self) -> None:
         for name in list(self._session.methods)[self.count() :]:

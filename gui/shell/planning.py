@@ -79,6 +79,7 @@ class Planning:
                 session.progressed.emit,
                 session.record,
             )
+            session.result_wanted.emit()
         dialog.deleteLater()
 
     def lengthen_intervals(self) -> None:

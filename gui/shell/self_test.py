@@ -187,8 +187,7 @@ class _Driver:
             window.manual and window.manual.browser.toPlainText() and window.manual.close(),
             "the manual",
         )
-        window.editors.show_editor(window.editors.hydro)
-        window.results.setCurrentWidget(window.results.dispatch)
+        window.bring_up(window.results.dispatch)
         _pause(200)
         write_plot(window.results.dispatch.plots[0], self.folder / "plot.svg")
         _expect(b"<path" in (self.folder / "plot.svg").read_bytes(), "plots")

@@ -1,33 +1,39 @@
-"""The main window: editors on the left, results on the right, problems below."""
+"""The main window: a page for the case, the result or the studies, with problems below."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QUndoGroup
-from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QWidget
 from shiboken6 import isValid
 
 from gui.dialogs.manual import Manual
 from gui.dialogs.settings import SettingsDialog
 from gui.editors.tabs import Editors
+from gui.results.page import Page
 from gui.results.tabs import ResultTabs
 from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.headline import Headline, next_step
 from gui.shell.menus import Menus
+from gui.shell.pages import CASE, RESULT, STUDIES, Pages
 from gui.shell.planning import Planning
 from gui.shell.problems import ProblemPane
 from gui.state.session import Session
+from gui.studies.chooser import Studies
 from gui.studies.compare.page import ComparePage
 from gui.studies.hand.page import HandPage
 from gui.studies.lab.page import WatchPage
 from gui.studies.runs import RunsPage
+from gui.studies.study import Study
 from gui.studies.sweep.page import SweepPage
 from gui.studies.tradeoff import TradeoffPage
 from gui.widgets import prompts
 from gui.widgets.controls import fit_to_screen, label, split, stack
-from gui.widgets.looks.theme import THEMES, apply_theme
+from gui.widgets.looks.theme import THEMES, apply_text_size, apply_theme
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
@@ -38,6 +44,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self._follow_theme()
+        apply_text_size(float(str(preferences().value("text", 1.0))))
         self.session = session = Session(self)
         self.document = session.document
         self.editors, self.problem_pane = Editors(self.document), ProblemPane(self.document)
@@ -45,17 +52,16 @@ class MainWindow(QMainWindow):
         self.headline, self.results = Headline(session), ResultTabs()
         self.runs, self.hand, self.sweep = RunsPage(session), HandPage(session), SweepPage(session)
         self.compare, self.tradeoff = ComparePage(session), TradeoffPage(session)
-        self.watch, self.studies = WatchPage(session), QTabWidget()
-        self.studies.setAccessibleName("Result and studies")
-        studies = (self.runs, self.hand, self.sweep, self.compare, self.tradeoff, self.watch)
-        for page in (self.results, *studies):
-            self.studies.addTab(page, page.title)
+        self.outage, self.watch = SweepPage(session, of_outages=True), WatchPage(session)
+        self.studies = Studies(
+            self.sweep, self.outage, self.tradeoff, self.runs, self.hand, self.compare, self.watch
+        )
+        self.pages = Pages(self.editors, self.headline, self.results, self.studies)
         self.history = QUndoGroup(self)
         for editable in (self.hand.schedule, self.document):
             self.history.addStack(editable.undo_stack)
         self.history.setActiveStack(self.document.undo_stack)
         self._last_table = self.editors.thermal.view
-        self._last_side: QTabWidget = self.editors
         self.manual: Manual | None = None
         self.files = Files(self, session, lambda: self.editors.current_table)
         self.exports = Exports(self, session)
@@ -67,12 +73,9 @@ class MainWindow(QMainWindow):
         self._show_next_step()
 
     def _lay_out(self) -> None:
-        right = stack(QWidget(), self.headline, self.studies, margin=0)
-        sides = split(self.editors, right, across=True, shares=(9, 11))
-        whole = split(sides, self.problem_pane, shares=(40, 1))
+        whole = split(self.pages, self.problem_pane, shares=(40, 1))
         self.problem_pane.setHidden(not self.problems.count())
         self.setCentralWidget(stack(QWidget(), whole, margin=4))
-        self._splitters = {"sides": sides, "whole": whole}
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setMaximumWidth(220)
         self.progress.hide()
@@ -81,13 +84,8 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.progress)
         self.setAcceptDrops(True)
         self.resize(1366, 768)
-        stored = preferences()
-        for name, restore in {
-            "geometry": self.restoreGeometry,
-            **{n: s.restoreState for n, s in self._splitters.items()},
-        }.items():
-            if isinstance(state := stored.value(name), QByteArray):
-                restore(state)
+        if isinstance(geometry := preferences().value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
         if not (self.isMaximized() or self.isFullScreen()):
             fit_to_screen(self, self.size())
 
@@ -97,12 +95,19 @@ class MainWindow(QMainWindow):
         session.shown.connect(self._show_next_step)
         session.choice_changed.connect(self._show_next_step)
         session.solve_started.connect(self.results.solve_started)
+        session.solve_started.connect(self._show_the_solve)
+        session.result_wanted.connect(partial(self.pages.turn_to, RESULT))
+        session.choice_changed.connect(self._show_pause)
+        self.editors.wanted.connect(partial(self.pages.turn_to, CASE))
+        self.document.opened.connect(self._leave_the_result)
+        self.pages.turned.connect(self._give_the_keyboard)
         session.solve_ended.connect(self.results.solve_ended)
         session.plant_selected.connect(self.results.select)
         self.results.summary.plant_picked.connect(session.select)
         for editor in self.editors.plants.values():
             editor.plant_picked.connect(session.select)
-        self.results.on_off.plots[0].row_picked.connect(session.select)
+        for states in (self.results.on_off.plots[0], self.results.dispatch.plots[1]):
+            states.row_picked.connect(session.select)
         session.refused.connect(partial(prompts.show_error, self))
         session.about_to_use_case.connect(self.editors.commit_typing)
         session.progressed.connect(self._show_progress)
@@ -126,12 +131,27 @@ class MainWindow(QMainWindow):
 
     def _follow_focus(self, _before: QWidget | None, now: QWidget | None) -> None:
         """Undo, the Edit menu and F1 act on the part of the window that was used last."""
-        for side in (self.editors, self.studies):
-            if now and side.isAncestorOf(now):
-                self._last_side = side
-                self._last_table = now if isinstance(now, TableView) else self._last_table
-                edited = self.hand.schedule if self.hand.isAncestorOf(now) else self.document
-                self.history.setActiveStack(edited.undo_stack)
+        if now and (page := self.pages.page_of(now)):
+            self._last_table = now if isinstance(now, TableView) else self._last_table
+            edited = self.hand.schedule if self.hand.isAncestorOf(now) else self.document
+            self.history.setActiveStack(edited.undo_stack)
+            if self.editors.isVisible() and self.results.isVisible():
+                self.pages.turn_to(page)
+
+    def _give_the_keyboard(self) -> None:
+        focused, page = QApplication.focusWidget(), self.pages.current
+        if not (focused and self.pages.page_of(focused) == page):
+            table = self.editors.by_table[self.editors.current_table].view
+            first = {CASE: table, RESULT: self.results.tabBar(), STUDIES: self.studies.questions}
+            first[page].setFocus()
+
+    def _leave_the_result(self) -> None:
+        if self.pages.current == RESULT:
+            self.pages.turn_to(CASE)
+
+    def _show_the_solve(self) -> None:
+        if not (self.runs.isVisible() or self.watch.is_watching):
+            self.pages.turn_to(RESULT)
 
     def table_in_use(self) -> TableView:
         """The one used last. A form's small tables are destroyed when the form is rebuilt."""
@@ -159,15 +179,20 @@ class MainWindow(QMainWindow):
     def _show_activity(self, is_busy: bool) -> None:
         self.progress.setValue(0)
         self.progress.setVisible(is_busy)
-        activity = f"{self.session.worker.activity}. Esc stops."
-        self.statusBar().showMessage(activity if is_busy else "")
+        self._show_pause()
+
+    def _show_pause(self) -> None:
+        """With no message, the status bar gives the next step."""
+        worker = self.session.worker
+        is_working = worker.is_busy and not self.session.is_paused
+        self.statusBar().showMessage(f"{worker.activity}. Esc stops." if is_working else "")
 
     def solve(self) -> None:
-        if self.studies.currentWidget() is self.watch and self.session.method != "auto":
+        if self.session.is_paused:
+            self.session.abandon()
+        elif self.watch.isVisible() and self.session.method != "auto":
             self.watch.start()
             return
-        if self.studies.currentWidget() is not self.runs:
-            self.studies.setCurrentWidget(self.results)
         self.session.solve()
 
     def edit_settings(self) -> None:
@@ -175,32 +200,42 @@ class MainWindow(QMainWindow):
         dialog.exec()
         dialog.deleteLater()
 
-    def tab_keys(self) -> list[tuple[QTabWidget, str]]:
-        """Each set of tabs, with how the keys to its tabs begin."""
-        return [(self.editors, "Ctrl+"), (self.results, "Alt+"), (self.studies, "Shift+F")]
+    def places(self) -> list[list[tuple[str, QWidget, str]]]:
+        """Page by page: each tab or study, with its title and its key."""
+        sets: list[tuple[Sequence[Any], str]] = [
+            (self.editors.tabs, "Ctrl+"),
+            (self.results.tabs, "Alt+"),
+            (self.studies.pages, "Shift+F"),
+        ]
+        return [
+            [(tab.title, tab, f"{keys}{(n + 1) % 10}") for n, tab in enumerate(tabs)]
+            for tabs, keys in sets
+        ]
 
     def show_problems(self) -> None:
         if self.problems.isVisible():
             self.problems.setFocus()
 
-    def bring_up(self, tabs: QTabWidget, index: int) -> None:
-        """Shows a tab, and puts the keyboard in it."""
-        if tabs is self.results:
-            self.studies.setCurrentWidget(tabs)
-        if tabs is self.editors:
-            tabs.setTabVisible(index, True)
-        if tabs.isTabVisible(index):
-            tabs.setCurrentIndex(index)
-        table = self.editors.by_table[self.editors.current_table].view
-        (table if tabs is self.editors else tabs.tabBar()).setFocus()
-        self._last_side = self.editors if tabs is self.editors else self.studies
+    def bring_up(self, place: QWidget) -> None:
+        """Shows a tab or a study, and puts the keyboard in it."""
+        if isinstance(place, Study):
+            self.studies.show_page(place)
+        elif isinstance(place, Page):
+            self.results.show_page(place)
+        else:
+            self.editors.show_editor(place)
+        self.pages.turn_to(self.pages.page_of(place) or CASE)
+        self._give_the_keyboard()
 
     def plots_on_screen(self) -> list[Plot]:
         return [plot for plot in self.findChildren(Plot) if plot.isVisible() and plot.figure.series]
 
     def show_help(self, page: str | None = None) -> None:
-        self.manual = self.manual or Manual(self)
-        self.manual.open_page(page or getattr(self._last_side.currentWidget(), "help_page", ""))
+        if self.manual is None:
+            self.manual = Manual(self)
+            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.manual)
+        tab = {CASE: self.editors.currentWidget(), RESULT: self.results, STUDIES: self.studies}
+        self.manual.open_page(page or getattr(tab[self.pages.current], "help_page", ""))
 
     @qt_override
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -221,8 +256,5 @@ class MainWindow(QMainWindow):
         self.session.worker.abandon()
         self.document.undo_stack.setClean()
         self.files.recovery.discard()
-        stored = preferences()
-        stored.setValue("geometry", self.saveGeometry())
-        for name, splitter in self._splitters.items():
-            stored.setValue(name, splitter.saveState())
+        preferences().setValue("geometry", self.saveGeometry())
         event.accept()

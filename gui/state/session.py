@@ -12,10 +12,11 @@ from PySide6.QtCore import QObject, Signal
 
 import solver
 from gui.state.document import Document
-from gui.state.methods import in_screen_words, method_title
+from gui.state.methods import in_screen_words, method_title, setting_texts
 from gui.state.origin import Origin
 from gui.state.view import View
 from gui.state.worker import Publish, Worker
+from gui.state.yardstick import Yardstick
 from solver.audit.shedding import lacks_power, with_load_shedding
 from solver.audit.summary import wants_more_time
 from solver.audit.tomorrow import Threat, threats_to_tomorrow
@@ -29,6 +30,8 @@ from systems.model.changes import changes_between
 
 _MOST_LIVE_SAMPLES = 800
 _LONGEST_LIMIT = 1e6
+_OF_ONE_CASE = ("start_lambda", "start_gamma")
+"""Settings in a case's own units, which mean nothing for the next one."""
 
 Watcher = Callable[[threading.Event, Scene], None]
 """Called in the solver's thread, with the solve's stop signal."""
@@ -44,6 +47,19 @@ class RunRecord:
     """The name of the case's file when it was solved; empty if it had none."""
 
 
+def _changes(before: solver.Result, after: solver.Result) -> list[str]:
+    changes = changes_between(before.case, after.case)
+    is_same = before.method == after.method
+    changes += [] if is_same else ["the method"]
+    if method := METHODS.get(after.method):
+        changes += setting_texts(
+            method.settings, after.settings, before.settings if is_same else {}
+        )
+    if None not in (before.seed, after.seed) and before.seed != after.seed:
+        changes.append(f"seed {after.seed}")
+    return changes + ["the weights"] * (before.weights != after.weights)
+
+
 def _is_better(sample: Sample, earlier: list[Sample]) -> bool:
     if sample.best is None or sample.violation:
         return False
@@ -56,6 +72,8 @@ def _is_better(sample: Sample, earlier: list[Sample]) -> bool:
 class Session(QObject):
     shown = Signal()
     solve_started = Signal()
+    result_wanted = Signal()
+    """The user has asked for the result that is now on show."""
     solve_ended = Signal(object)
     plant_selected = Signal(str)
     runs_changed = Signal()
@@ -78,6 +96,7 @@ class Session(QObject):
         self.improved_at: float | None = None
         """When the running solve last found a better schedule, by the monotonic clock."""
         self.runs: list[RunRecord] = []
+        self.is_paused, self._yardstick = False, Yardstick()
         self.document.opened.connect(self._start_afresh)
         self.document.changed.connect(self._forget_gone_gases)
         self.worker.failed.connect(self._recover)
@@ -85,9 +104,20 @@ class Session(QObject):
     def _start_afresh(self) -> None:
         self.worker.abandon()
         self.weights = None
+        for name, settings in self.settings.items():
+            self.settings[name] = {k: x for k, x in settings.items() if k not in _OF_ONE_CASE}
         self.view = View()
         self.show(View())
         self.choice_changed.emit()
+
+    def abandon(self) -> None:
+        self.worker.abandon()
+        self.show(View())
+
+    def set_paused(self, is_paused: bool) -> None:
+        if is_paused != self.is_paused:
+            self.is_paused = is_paused
+            self.choice_changed.emit()
 
     def _forget_gone_gases(self) -> None:
         case = self.document.case
@@ -155,7 +185,7 @@ class Session(QObject):
     def record(self, result: solver.Result, origin: Origin | None = None) -> None:
         last = self.runs[-1] if self.runs else None
         if last and last.result.case.name == result.case.name:
-            changes = "; ".join(changes_between(last.result.case, result.case)) or "nothing"
+            changes = "; ".join(_changes(last.result, result)) or "nothing"
         else:
             changes = f"a new case: {result.case.name}"
         number = last.number + 1 if last else 1
@@ -251,7 +281,7 @@ class Session(QObject):
                 samples.append(progress.sample)
                 publish(progress)
 
-            return solver.solve(
+            result = solver.solve(
                 case,
                 method,
                 seed=seed,
@@ -262,6 +292,7 @@ class Session(QObject):
                 start=start,
                 watch=partial(watcher, stop) if watcher else None,
             )
+            return self._yardstick.measured(result, stop)
 
         def update(progress: solver.Progress) -> None:
             sample = progress.sample

@@ -1,7 +1,7 @@
-"""The Runs tab: every solve so far, to see again, restore, or hold against another."""
+"""Earlier runs: every solve so far, to see again, restore, or hold against another."""
 
 import numpy as np
-from PySide6.QtWidgets import QTableView
+from PySide6.QtWidgets import QTableView, QWidget
 
 from gui.results.figures.prices import edges_of
 from gui.results.figures.search import close_up, held, trace
@@ -9,7 +9,7 @@ from gui.state.methods import method_title
 from gui.state.session import RunRecord, Session
 from gui.studies.restore import restore_inputs
 from gui.studies.study import Study
-from gui.widgets.controls import button, label, row, split, stack
+from gui.widgets.controls import button, label, row, scrolled, split, stack
 from gui.widgets.looks.theme import DISTINCT, MOST_TOLD_APART, plant_colours
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
@@ -76,13 +76,13 @@ def _output_difference(first: RunRecord, second: RunRecord) -> Figure:
 
 class RunsPage(Study):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Runs")
+        super().__init__(session, "Earlier runs")
         self.table = TableView("Runs")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.widest_column = 4000
         self.table.selectionModel().selectionChanged.connect(self._draw)
-        self.convergence = Plot("Convergence of the runs")
+        self.convergence = Plot("Convergence of the runs", is_main=True)
         self.difference = Plot("Difference in output")
         self.verdict = label(bold=True)
         self.restore_button = button(
@@ -92,7 +92,8 @@ class RunsPage(Study):
         )
         controls = row(self.restore_button, button("Clear the list", session.clear_runs))
         plots = split(self.convergence, self.difference, across=True)
-        stack(self, controls, split(self.table, plots, shares=(2, 3)), self.verdict, grows=1)
+        panes = split(self.table, plots, shares=(2, 3))
+        scrolled(self, stack(QWidget(), controls, panes, self.verdict, grows=1))
         session.runs_changed.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -109,11 +110,12 @@ class RunsPage(Study):
                     "Cost",
                     "Gap",
                     "Seconds",
-                    "Changed in the case",
+                    "What changed",
                 ],
                 *rows,
             ]
         )
+        self.table.scrollToBottom()
         self._draw()
 
     @property
@@ -137,6 +139,9 @@ class RunsPage(Study):
 
     @staticmethod
     def _cost_difference(first: RunRecord, second: RunRecord) -> str:
+        names = [run.result.case.name for run in (first, second)]
+        if names[0] != names[1] and first.origin is not second.origin:
+            return f"These runs are of different cases, “{names[0]}” and “{names[1]}”."
         if not (first.result.is_feasible and second.result.is_feasible):
             return "Costs compare only between feasible runs."
         change = second.result.cost - first.result.cost

@@ -1,4 +1,4 @@
-"""The Trade-off tab: what a cleaner schedule costs."""
+"""Cost against emissions: what a cleaner schedule costs."""
 
 import numpy as np
 from PySide6.QtWidgets import QTableView, QWidget
@@ -64,7 +64,7 @@ class TradeoffPage(Study):
     help_page = "methods.md"
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Trade-off")
+        super().__init__(session, "Cost against emissions")
         self.stale = StaleMark(session)
         self.found = solver.Tradeoff()
         self._picked: int | None = None
@@ -73,13 +73,13 @@ class TradeoffPage(Study):
         self.seconds = spin("Time limit for the whole front", int(DEFAULT_SECONDS), 1, 86_400, " s")
         self.across, self.up = combo("Horizontal axis"), combo("Vertical axis")
         self.run_button = self.start_button("Find the front")
-        self.scatter, self.parallel = Plot("Trade-off"), Plot("Parallel coordinates")
+        self.scatter, self.parallel = Plot("Trade-off", is_main=True), Plot("Parallel coordinates")
         self.table = TableView("Points of the front")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         page = stack(
             QWidget(),
-            row(self.objectives, self.search, "Points", self.points, "in", self.seconds),
             row(
+                *(self.objectives, self.search, "Points", self.points, "in", self.seconds),
                 self.run_button,
                 button("Export…", self.export),
                 "Across",
@@ -167,6 +167,8 @@ class TradeoffPage(Study):
             if found.best is not None:
                 self.table.selectRow(found.best)
 
+        self._take(solver.Tradeoff())
+        self.stale.follow(None)
         session.worker.start(
             "Finding the front",
             lambda stop, publish: solver.tradeoff(

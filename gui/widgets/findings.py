@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from gui.widgets.wording import in_the_windows_words
 from systems.model.problems import Place, Problem
 
 _MOST_LISTED = 200
@@ -33,7 +34,7 @@ class FindingList(QListWidget):
         self.clear()
         self._places = [problem.place for problem, _ in findings]
         for problem, shade in findings:
-            item = QListWidgetItem(problem.message, self)
+            item = QListWidgetItem(in_the_windows_words(problem.message), self)
             if shade:
                 item.setBackground(shade)
 

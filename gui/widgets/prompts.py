@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from gui.widgets.controls import decimal_sign
 from gui.widgets.preferences import preferences
 from gui.widgets.waiting import Stopped, write_while_waiting
+from gui.widgets.wording import in_the_windows_words
 from solver.export.tables import Rows, write_csv
 from systems import InputError, SaveError
 
@@ -23,7 +24,7 @@ _CSV_STYLES = {
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
-    lines = text.splitlines()
+    lines = (text := in_the_windows_words(text)).splitlines()
     box = QMessageBox(icon, "Headrace", "\n".join(lines[:_MOST_LINES]), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     if len(lines) > _MOST_LINES:
@@ -34,7 +35,8 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
 def show_error(parent: QWidget | None, text: str) -> None:
     """Does not wait for an answer, and does not pile up the same message."""
     if parent and any(
-        box.isVisible() and text.startswith(box.text()) for box in parent.findChildren(QMessageBox)
+        box.isVisible() and in_the_windows_words(text).startswith(box.text())
+        for box in parent.findChildren(QMessageBox)
     ):
         return
     box = _box(parent, QMessageBox.Icon.Warning, text)
@@ -45,7 +47,7 @@ def show_error(parent: QWidget | None, text: str) -> None:
         box.exec()
 
 
-def ask(parent: QWidget, text: str, answers: Sequence[str]) -> str | None:
+def ask(parent: QWidget | None, text: str, answers: Sequence[str]) -> str | None:
     """The answer chosen, or None for Cancel."""
     box = _box(parent, QMessageBox.Icon.Question, text)
     buttons = [
@@ -94,7 +96,7 @@ def save_as(parent: QWidget, title: str, stem: str, writers: Mapping[str, Writer
     Each key of `writers` is a kind of file, such as "Workbook (*.xlsx)".
     """
     first = next(iter(writers))
-    stem = "".join(c if c.isalnum() or c in " -_" else "" for c in stem).strip()[:60] or "headrace"
+    stem = "".join(c if c.isalnum() or c in " -_" else "" for c in stem).strip()[:90] or "headrace"
     while True:
         name, kind = QFileDialog.getSaveFileName(
             parent, title, str(_folder() / f"{stem}{_suffix(first)}"), ";;".join(writers)

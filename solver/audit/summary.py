@@ -106,10 +106,14 @@ def _status_text(result: Result) -> str:
     return f"{result.status} · {nearness(result.gap, result.cost, result.case.currency)}"
 
 
+def is_near_the_best(result: Result) -> bool:
+    return result.is_feasible and result.gap is not None and result.gap <= _GOOD_GAP
+
+
 def wants_more_time(result: Result) -> bool:
     """Whether `auto` ended with no schedule, or with one that may be far from the best."""
-    is_close = result.gap is not None and result.gap <= _GOOD_GAP
-    return result.method == "auto" and result.status != "infeasible" and not is_close
+    is_open = result.status != "infeasible" and not is_near_the_best(result)
+    return result.method == "auto" and is_open
 
 
 def money_text(result: Result) -> str:
@@ -147,7 +151,12 @@ def price_caveats(result: Result) -> list[str]:
 
 def cost_parts(result: Result) -> list[tuple[str, float]]:
     """The parts that sum to the cost; none where it is all fuel."""
-    parts = [(_COST_PARTS.get(name, name), part) for name, part in result.costs.items() if part]
+    dust = _DUST * sum(map(abs, result.costs.values()))
+    parts = [
+        (_COST_PARTS.get(name, name), part)
+        for name, part in result.costs.items()
+        if abs(part) > dust
+    ]
     return [] if [name for name, _ in parts] == [_COST_PARTS["fuel"]] else parts
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Indexes, Mask
+from solver.arrays import Array, Indexes, Mask
 from solver.audit.verdict import Outcome
 from solver.commitment.fleet import Fleet, obstacle
 from solver.commitment.priority_list import handed_in, listed_states
@@ -63,11 +63,14 @@ class _Search:
         on[free] = chosen
         return on[:, self.fleet.can_serve(on, k)]
 
+    def production(self, states: Mask, k: int) -> Array:
+        rates = self.system.objective.during(k)(self.fleet.dispatch(states, slice(k, k + 1)))
+        costs: Array = self.system.hours[k] * np.where(states, rates, 0.0).sum(axis=0)
+        return costs
+
     def advanced(self, before: Histories, k: int) -> Histories | None:
         """None if it is stopped."""
-        states, hours = self._states(k), self.system.hours[k]
-        rates = self.system.objective.during(k)(self.fleet.dispatch(states, slice(k, k + 1)))
-        running = hours * np.where(states, rates, 0.0).sum(axis=0)
+        running = self.production(states := self._states(k), k)
         return before.advanced(states, running, self.settings.paths, self.run.should_stop)
 
 
@@ -99,7 +102,8 @@ def _run(run: Run, settings: DynamicSettings) -> Outcome:
             return handed_in(run, fleet.operation(on), note)
         kept = reached
         steps.append((kept.on, kept.parent))
-        trellis.append(Paths(kept.on, kept.cost, kept.parent))
+        if run.is_watched:
+            trellis.append(Paths(kept.on, kept.cost, kept.parent, search.production(kept.on, k)))
         run.show(lambda: TrellisScene(tuple(trellis)))
     operation = fleet.operation(traced(run.system, steps, int(kept.cost.argmin())))
     return handed_in(run, operation, _story(operation, settings.paths))

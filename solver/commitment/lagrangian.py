@@ -138,6 +138,8 @@ def _run(run: Run, settings: LagrangianSettings) -> Outcome:
 
         lacking = fleet.least_capacity - (system.ceiling * on).sum(axis=0)
         lacking = np.where(reserve_price > 0, lacking, np.maximum(lacking, 0))
+        if system.reserve is None or not system.reserve.any():
+            lacking = np.zeros_like(lacking)
         size = float((shortfall**2 + lacking**2) @ system.hours)
         gap = None if violation else relative_gap(primal, bound)
         if not size or (gap is not None and gap <= settings.gap) or run.should_stop():

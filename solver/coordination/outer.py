@@ -211,7 +211,9 @@ def coordinate(
     best, best_rank = encoding.low, (np.inf, np.inf)
     for iteration in range(1, settings.iterations + 1):
         for count in range(1, len(state.steps) + 1) if run.is_watched else ():
-            run.show(partial(LambdaScene, iteration, state.water_value, state.steps[:count]))
+            run.show(
+                partial(LambdaScene, iteration, state.water_value, state.steps[:count], *table[-1:])
+            )
         # With no water to price there is one outer iteration, so the trials of λ are listed.
         for step in () if system.hydro else state.steps[:_MOST_TRIALS_LISTED]:
             nearest = np.take_along_axis(step.prices, np.abs(step.errors).argmin(0)[None], 0)[0]

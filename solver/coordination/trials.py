@@ -7,6 +7,7 @@ from solver.coordination.equations import Equations
 from solver.scenes import LambdaStep
 
 _MOST_STEPS, _MOST_VALUES_KEPT = 100, 2_000_000
+_MOST_PLANTS_KEPT = 8
 _FIRST_STEP, _MOST_DOUBLINGS = 0.1, 40
 
 
@@ -42,7 +43,11 @@ class Trials:
             self._power[side, better] = power[best, every][better]
         if len(self.steps) * prices.size < _MOST_VALUES_KEPT:
             nearest = power[np.abs(error).argmin(axis=0), every]
-            self.steps.append(LambdaStep(prices, error, self.price.copy(), nearest.T))
+            losses = power.sum(axis=-1) - self.equations.system.demand - error
+            outputs = power[..., :_MOST_PLANTS_KEPT].copy()
+            self.steps.append(
+                LambdaStep(prices, error, self.price.copy(), nearest.T, outputs, losses)
+            )
         return error
 
     def blend(self) -> tuple[Array, Array]:

@@ -32,7 +32,7 @@ def heading_rows(result: Result, file_name: str = "") -> Rows:
     rows: Rows = [["Case", title_of(case, file_name)]]
     if result.solved_at:
         rows.append(["Solved", result.solved_at[:16].replace("T", " ")])
-    rows.append(["Status", verdict(result)])
+    rows += [["Method", result.method], ["Status", verdict(result)]]
     rows += [["Overrun", text] for text in overrun_texts(result)]
     rows += [["Note", note] for note in result.notes if note.startswith(WARNING)]
     if not (case.times or result.earlier_plan):

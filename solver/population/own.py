@@ -1,8 +1,10 @@
 """A user's own method: one function, `search(problem, rng)`, in a file or in memory."""
 
 import ctypes
+import io
 import threading
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -24,7 +26,7 @@ from systems.model.problems import InputError
 from systems.tables.cells.grid import ignore
 
 SearchFunction = Callable[[Any, np.random.Generator], object]
-_POLL_SECONDS = 0.4
+_POLL_SECONDS, _MOST_LINES_KEPT = 0.4, 500
 
 TEMPLATE = '''"""A search method for Headrace. The file is read again at each run."""
 
@@ -66,6 +68,14 @@ class SearchProblem:
     def __init__(self, run: Run, arena: Arena, budget: int) -> None:
         self._run, self._arena, self._budget, self._calls = run, arena, budget, 0
         self.low, self.high = arena.low.copy(), arena.high.copy()
+        self._printed: deque[str] = deque(maxlen=_MOST_LINES_KEPT)
+
+    def _print(self, *values: object, **how: Any) -> None:
+        """Stands in for `print` in the user's file, as the window has no terminal."""
+        print(*values, **how)
+        text = io.StringIO()
+        print(*values, sep=how.get("sep"), file=text)
+        self._printed.extend(text.getvalue().splitlines())
 
     @property
     def evaluations_left(self) -> int:
@@ -100,7 +110,14 @@ class SearchProblem:
         start, end, scores = (x[:MOST_WATCHED].copy() for x in (given, repaired, score))
         spreads = self._arena.spreads_with(repaired)
         return PopulationScene(
-            self._calls, end, scores, self._arena.best, (start, end), "Repair", spreads
+            self._calls,
+            end,
+            scores,
+            self._arena.best,
+            (start, end),
+            "Repair",
+            spreads,
+            printed=self._printed,
         )
 
 
@@ -127,13 +144,13 @@ def _interrupted_at_stop(run: Run) -> Iterator[None]:
         watchdog.join()
 
 
-def _function_in(path: Path) -> SearchFunction:
+def _function_in(path: Path, problem: SearchProblem) -> SearchFunction:
     """Compiled from the text each time, as an import could give an old, cached version."""
     try:
         text = decode(read_bytes(path), ignore)
     except InputError as error:
         raise (error if str(path) in str(error) else error.within(path)) from None
-    names: dict[str, Any] = {"__name__": path.stem, "__file__": str(path)}
+    names: dict[str, Any] = {"__name__": path.stem, "__file__": str(path), "print": problem._print}
     exec(compile(text, str(path), "exec"), names)
     if not callable(search := names.get("search")):
         raise InputError(f"{path.name}: it has no function search(problem, rng)")
@@ -161,8 +178,9 @@ def _run(source: Path | SearchFunction, name: str, run: Run, settings: OwnSettin
     arena = Arena(run)
     try:
         with _interrupted_at_stop(run):
-            search = _function_in(source) if isinstance(source, Path) else source
-            search(SearchProblem(run, arena, settings.evaluations), run.rng)
+            problem = SearchProblem(run, arena, settings.evaluations)
+            search = _function_in(source, problem) if isinstance(source, Path) else source
+            search(problem, run.rng)
     except _Finished:
         pass
     except InputError:

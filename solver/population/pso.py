@@ -23,6 +23,7 @@ class Swarm(Search[SettingsT]):
     """What both swarms share: velocities, and each particle's own best."""
 
     move_name = "Velocity"
+    own_best: Array
 
     def moves(self, before: Array) -> tuple[Array, Array]:
         return self.position, self.position + self.velocity

@@ -58,6 +58,7 @@ class Search(ABC, Generic[SettingsT]):
     settings_type: ClassVar[type[PopulationSettings]]
     empires: int | None = None
     move_name, group_name = "Trial move", ""
+    own_best: Array | None = None
 
     def __init__(self, arena: Arena, settings: SettingsT) -> None:
         self.arena, self.settings, self.rng = arena, settings, arena.rng
@@ -100,6 +101,7 @@ class Search(ABC, Generic[SettingsT]):
             self.group_name,
             None if groups is None else groups[:MOST_WATCHED].copy(),
             leaders,
+            None if self.own_best is None else shown(self.own_best),
         )
 
     @classmethod

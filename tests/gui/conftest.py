@@ -52,6 +52,7 @@ class User:
 
     def __init__(self, qtbot, monkeypatch):
         self.qtbot, self.answers, self.questions, self.files = qtbot, [], [], []
+        self.proposed = []
         self.kind = ""
         """How the kind of file that the user picks begins."""
         monkeypatch.setattr(prompts, "ask", self._answer)
@@ -77,7 +78,8 @@ class User:
         assert answer is None or answer in answers
         return answer
 
-    def _choose(self, _parent, _title, _folder, kinds):
+    def _choose(self, _parent, _title, proposed, kinds):
+        self.proposed.append(Path(proposed).name)
         return str(self.files.pop(0)), next(k for k in kinds.split(";;") if k.startswith(self.kind))
 
     def _choose_several(self, *_how):
@@ -165,16 +167,14 @@ class User:
         self.qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, modifier, spot)
 
     def show(self, page):
-        window = self.window
-        if page in window.editors.by_table.values():
-            window.editors.show_editor(page)
-        if page in window.results.pages:
-            window.results.show_page(page)
-            window.bring_up(window.results, window.results.currentIndex())
-        for tabs in (window.editors, window.results, window.studies):
-            if tabs.indexOf(page) >= 0:
-                window.bring_up(tabs, tabs.indexOf(page))
+        self.window.bring_up(page)
         return page
+
+    def reach(self, view):
+        """Turns to the page that a table is on."""
+        pages = self.window.pages
+        if page := pages.page_of(view):
+            pages.turn_to(page)
 
     def column(self, view, header):
         """By its heading less the unit, or by its name in files."""
@@ -213,6 +213,7 @@ class User:
         self.qtbot.keyClicks(entry, text)
 
     def type(self, view, row, header, text):
+        self.reach(view)
         column = self.column(view, header)
         if view.isColumnHidden(column):
             editor = self.window.editors.plants[view.table.group]
@@ -227,6 +228,7 @@ class User:
         self.qtbot.waitUntil(lambda: view.indexWidget(index) is None)
 
     def paste(self, view, row, column, text):
+        self.reach(view)
         view.go_to(row, column)
         QGuiApplication.clipboard().setText(text)
         self.qtbot.keyClick(view, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)

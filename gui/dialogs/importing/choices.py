@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 
 from gui.editors.demand import hours_of, times_of
 from gui.widgets.preferences import preferences
+from gui.widgets.wording import in_the_windows_words
 from systems.files.decoding import Notify
 from systems.model.case import Draft
 from systems.model.checks.validation import refuse_oversize
@@ -22,25 +23,13 @@ from systems.tables.shapes import reshaped, with_a_header
 from systems.tables.times.stamps import time_text
 
 SERIES = "one series"
-_FLAGS = {
-    r'with --column "[^"]*\(UNIT\)=[^"]*"': "above, or in its header",
-    r"with --sheet": "under “Sheet”",
-    r'with --column( "[^"]*")?(, or rename it)?': "in the list of columns",
-    r'with --where( "[^"]*")?': "under “Only rows where”",
-    r"give it with --series": f"import it as “{SERIES}”",
-    r"(intervals; the limit is [\d,]+)$": r"\1. Choose the days with From and To",
-    r"--from": "From",
-    r"--to\b": "To",
-    r"--column": "the list of columns",
-    r"--where": "“Only rows where”",
-}
 
 
-def in_the_windows_words(message: str) -> str:
-    """The readers name the command line's flags."""
-    for flag, words in _FLAGS.items():
-        message = re.sub(flag, words, message)
-    return message
+def with_advice(message: str) -> str:
+    message = re.sub(
+        r"(intervals; the limit is [\d,]+)$", r"\1. Choose the days with From and To", message
+    )
+    return in_the_windows_words(message)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QWidget
 
-from gui.dialogs.importing.choices import SERIES, Choices, in_the_windows_words, recall, remember
+from gui.dialogs.importing.choices import SERIES, Choices, recall, remember, with_advice
 from gui.dialogs.importing.pickers import ColumnPicker, RowMarker, RowPicker, raw_rows
 from gui.dialogs.importing.preview import series_figure
 from gui.editors.case import CaseModel
@@ -286,7 +286,7 @@ class ImportDialog(QDialog):
         named = message
         if isinstance(self._source, Path):
             named = message.replace(str(self._source), self._name)
-        return type(message)(in_the_windows_words(named))
+        return type(message)(with_advice(named))
 
     def _show_what_helps(self, *, is_read: bool) -> None:
         """The file's own cells stand in for a reading that failed."""

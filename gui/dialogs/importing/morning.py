@@ -12,7 +12,7 @@ from PySide6.QtCore import QSize, QStringListModel
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QWidget
 
-from gui.dialogs.importing.choices import in_the_windows_words
+from gui.dialogs.importing.choices import with_advice
 from gui.dialogs.importing.preview import series_figure
 from gui.widgets.controls import (
     combo,
@@ -195,7 +195,7 @@ class MorningDialog(QDialog):
         named = message
         for file in self.files:
             named = named.replace(str(file.path), file.path.name)
-        return type(message)(in_the_windows_words(named))
+        return type(message)(with_advice(named))
 
     def _preview(self) -> None:
         targets = [series for file in self.files for series in file.routes.values() if series]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QLineF, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QToolButton, QWidget
 
@@ -49,7 +49,10 @@ def _way_of(draft: Draft, place: Place, record: Draft, number: dict[str, int]) -
     name = str(record.get("name", ""))
     machines = [(at, t) for at, t in records_of(draft, "turbines") if way_of(t) == name]
     parts = [
-        (at, str(t.get("name", "")) + ("" if "pump" not in t else " ↕" if t.get("q_max") else " ↑"))
+        (
+            at if t.get("q_max") or "pump" not in t else (*at, "pump"),
+            str(t.get("name", "")) + ("" if "pump" not in t else " ↕" if t.get("q_max") else " ↑"),
+        )
         for at, t in machines
     ]
     parts += [((*place, field), word) for field, word in _SPILLWAYS.items() if record.get(field)]
@@ -231,5 +234,16 @@ class River(QScrollArea):
         if old := self.takeWidget():
             old.deleteLater()  # One of its buttons may be the caller.
         self.setWidget(holder)
-        bar = self.horizontalScrollBar().sizeHint().height() if longest > 2 else 0
-        self.setFixedHeight(min(holder.sizeHint().height() + bar + 4, _MOST_HEIGHT))
+        self._fit_height()
+
+    def _fit_height(self) -> None:
+        if holder := self.widget():
+            needed = holder.sizeHint()
+            bar = self.horizontalScrollBar().sizeHint().height() * (needed.width() > self.width())
+            self.setFixedHeight(min(needed.height() + bar + 4, _MOST_HEIGHT))
+
+    @qt_override
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            self._fit_height()
+        return super().viewportEvent(event)

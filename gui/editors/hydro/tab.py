@@ -36,6 +36,8 @@ def _first_change(before: Draft, after: Draft) -> Place:
 
 
 class HydroTab(EditorGroup):
+    first_goes_without_saying = True
+
     def __init__(self, document: Document) -> None:
         self.plants = PlantEditor(document, "hydro", "plant")
         self.plants.title = "Plants by formula"
@@ -48,18 +50,14 @@ class HydroTab(EditorGroup):
             editor.arrange(editor.plot, button("Plant data…", self.add_station, _HINT))
         for editor in rest:
             editor.arrange(editor.plot)
-        self._document, self.river = document, River()
+        self.river = River()
         if isinstance(layout := self.layout(), QVBoxLayout):
             layout.insertWidget(0, self.river)
         document.changed.connect(self._draw)
-        self.tabs.currentChanged.connect(self._draw)
 
     def _draw(self) -> None:
         if self.isVisible():
-            draft = self._document.draft
-            has_stations = any(draft.get(group) for group in self.editors if group != "hydro")
-            self.tabs.tabBar().setVisible(has_stations or self.tabs.currentIndex() > 0)
-            self.river.show_river(draft)
+            self.river.show_river(self._document.draft)
 
     @qt_override
     def showEvent(self, event: QShowEvent) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from gui.editors.editor import Editor
 from gui.editors.plant_data.outage import OutageDialog
-from gui.editors.plants.form import PlantForm
+from gui.editors.plants.form import PlantForm, is_plain
 from gui.editors.plants.model import PlantModel
 from gui.editors.plants.pictures import PICTURES
 from gui.editors.plants.system_pictures import SYSTEM_PICTURES
@@ -23,7 +23,7 @@ from systems.model.fields import sentence_case, topics_of
 from systems.model.links import without_plants
 from systems.model.problems import Place
 
-_WIDEST_COLUMN = 170
+_WIDEST_COLUMN, _ROWS_ABOVE_A_FORM = 170, 4
 _BEFORE_ADDING: dict[str, Callable[[Draft], Draft]] = {
     "reservoirs": with_river_units,
     "turbines": with_river_units,
@@ -40,7 +40,7 @@ class PlantEditor(Editor):
         self, document: Document, group: str, noun: str, model: type[PlantModel] = PlantModel
     ) -> None:
         super().__init__(document, KINDS.get(group, group.capitalize()), model(document, group))
-        self.group, self._noun = group, noun
+        self.group, self._noun, self._table_height = group, noun, 0
         self.plot, self.form = Plot(f"Picture of the selected {noun}"), PlantForm(self.model)
         self.view.widest_column = _WIDEST_COLUMN
         self.view.keep_first_column_in_view()
@@ -53,6 +53,10 @@ class PlantEditor(Editor):
             toggle.setCheckable(True)
             self.fields_menu.addAction(toggle)
             self._topics[topic] = toggle
+        self._as_a_form = action(self, "All of these as a form", self.draw)
+        self._as_a_form.setCheckable(True)
+        self.fields_menu.addSeparator()
+        self.fields_menu.addAction(self._as_a_form)
         document.opened.connect(self._start_afresh)
 
     def arrange(self, picture: QWidget, *more: QWidget) -> None:
@@ -67,9 +71,9 @@ class PlantEditor(Editor):
         if self.group in (*GENERATOR_GROUPS, "renewables"):
             hint = "Takes the selected plant out, from one time to another."
             edits.append(button("Outage…", self.add_outage, hint))
-        details = split(self.form, picture, across=True, shares=(6, 5))
+        self._entries = split(self.view, self.form)
         controls = row(*edits, *more, *[fields] * bool(self._topics))
-        stack(self, controls, split(self.view, details, shares=(2, 3)))
+        stack(self, controls, split(self._entries, picture, across=True, shares=(7, 3)))
 
     def _start_afresh(self) -> None:
         self.model.shown.reset()
@@ -100,9 +104,26 @@ class PlantEditor(Editor):
             toggle.setVisible(
                 topic != "network" or toggle.isChecked() or "buses" in self.document.draft
             )
-        self.form.setVisible(self.model.rowCount() > 0)
-        self.form.show_plant(self.current_row, self.model.form_columns(self.current_row))
+        is_needed = not is_plain(self.model.columns[n] for n in visible)
+        self._as_a_form.setVisible(not is_needed)
+        has_form = self.model.rowCount() > 0 and (is_needed or self._as_a_form.isChecked())
+        self.form.setVisible(has_form)
+        self.form.show_plant(self.current_row, self.model.form_columns(self.current_row) * has_form)
+        self._fit_the_table()
         self.draw_picture()
+
+    def _fit_the_table(self) -> None:
+        """To its first few rows. The form has the rest, until the user drags the line between."""
+        view, rows = self.view, min(self.model.rowCount(), _ROWS_ABOVE_A_FORM)
+        height = (
+            view.horizontalHeader().sizeHint().height()
+            + view.horizontalScrollBar().sizeHint().height()
+        )
+        height += rows * view.verticalHeader().defaultSectionSize() + 4
+        if height != self._table_height:
+            self._table_height = height
+            self._entries.setStretchFactor(0, 0)
+            self._entries.setSizes([height, max(self._entries.height() - height, 1)])
 
     def draw_picture(self) -> None:
         drawing = (PICTURES | SYSTEM_PICTURES)[self.group]
@@ -116,6 +137,8 @@ class PlantEditor(Editor):
         if spot := self.model.spot_of(place):
             self.model.shown.set_open(self.model.columns[spot[1]].topic, True)
             self.draw()
+            if spot[1] in self.form.controls:
+                self.form.bring_into_view(spot[1])
         super().go_to(place)
 
     def add(self) -> None:

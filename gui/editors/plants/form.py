@@ -1,15 +1,16 @@
 """The selected plant as a form. It reads and writes the table's own cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import groupby
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QGridLayout,
+    QHBoxLayout,
     QLineEdit,
     QScrollArea,
     QToolButton,
@@ -60,6 +61,11 @@ def _is_wide(field: Column) -> bool:
     return _is_table(field) or field.kind in ("terms", "names")
 
 
+def is_plain(columns: Iterable[Column]) -> bool:
+    """Whether a row of the table says it all, so that a form would only repeat it."""
+    return not any(_is_wide(column) or column.varies for column in columns)
+
+
 def _with_unit_whole(heading: str) -> str:
     """A line may break before the unit, but not within it."""
     name, bracket, unit = heading.partition(" (")
@@ -89,7 +95,9 @@ class PlantForm(QScrollArea):
     def bring_into_view(self, column: int) -> None:
         if holder := self.widget():
             holder.adjustSize()
-            self.verticalScrollBar().setValue(self.controls[column].y() - 2 * _LINE)
+            self.verticalScrollBar().setValue(
+                self.controls[column].mapTo(holder, QPoint()).y() - 2 * _LINE
+            )
 
     def commit_typing(self) -> None:
         for column, control in list(self.controls.items()):
@@ -152,16 +160,25 @@ class PlantForm(QScrollArea):
     def _build(self) -> None:
         focused = next((c.accessibleName() for c in self.controls.values() if c.hasFocus()), None)
         holder, self.controls, self.by_interval = QWidget(), {}, {}
-        grid = QGridLayout(holder)
-        grid.setContentsMargins(2, 0, 4, 0)
-        grid.setSpacing(3)
-        grid.setColumnStretch(0, 1)
-        for topic, fields in groupby(self._fields.items(), lambda item: item[1].topic):
+        # The curves stand beside the other fields, so that each is in sight and whole.
+        curves = {n: field for n, field in self._fields.items() if _is_table(field)}
+        others = {n: field for n, field in self._fields.items() if n not in curves}
+        grid, beside = QGridLayout(), QGridLayout()
+        for topic, fields in groupby(others.items(), lambda item: item[1].topic):
             if topic:
                 grid.addWidget(label(sentence_case(topic), bold=True), grid.rowCount(), 0, 1, 3)
             for column, field in fields:
                 self._add_row(grid, column, field)
-        grid.setRowStretch(grid.rowCount(), 1)
+        for column in sorted(curves, key=lambda n: not self._model.value(self._row, n)):
+            self._add_row(beside, column, curves[column])
+        sides = QHBoxLayout(holder)
+        sides.setContentsMargins(2, 0, 4, 0)
+        sides.setSpacing(16)
+        for side in (grid, beside):
+            side.setSpacing(3)
+            side.setColumnStretch(0, 1)
+            side.setRowStretch(side.rowCount(), 1)
+            sides.addLayout(side, 1)
         if old := self.takeWidget():
             old.deleteLater()  # One of its controls may be the caller.
         self.setWidget(holder)

@@ -19,7 +19,7 @@ from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.cells.numbers import is_number
 from systems.tables.parts.curves import with_pasted_curve
 
-_MOST_ROWS_IN_VIEW = 8
+_MOST_ROWS_IN_VIEW = 9
 _LABELS = {
     "cost_points": ("output", "cost"),
     "discharge_points": ("output", "discharge"),

@@ -1,10 +1,10 @@
 """The list of what can be compared: each method with its settings on show, and named variants."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem
 
 from gui.dialogs.settings import VariantDialog
-from gui.state.methods import Variant, method_title
+from gui.state.methods import Variant, method_title, setting_texts
 from gui.state.session import Session
 from gui.widgets.controls import tooltip
 from solver.physics.arrays.system import System
@@ -21,9 +21,9 @@ class Entrants(QTreeWidget):
         self._rows: list[Variant] = []
         self._ticked = set(DEFAULT_METHODS)
         self.setAccessibleName("Methods to compare")
-        self.setHeaderLabels(["Name", "Method", "Changed settings"])
+        self.setHeaderLabels(["Name", "Method", "Settings"])
         self.setRootIsDecorated(False)
-        self.setMinimumHeight(8 * self.fontMetrics().height())
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.itemChanged.connect(self._note_tick)
         self.itemDoubleClicked.connect(self.edit_current)
 
@@ -48,7 +48,7 @@ class Entrants(QTreeWidget):
             settings = self._session.methods[variant.method].settings.from_values(variant.settings)
         except InputError as error:
             return str(error)
-        return settings.changes() or "none"
+        return ", ".join(setting_texts(type(settings), settings.model_dump(), {})) or "none"
 
     def refresh(self, current: str = "") -> None:
         session, case = self._session, self._session.document.case

@@ -1,9 +1,11 @@
-"""The Compare tab: seeded trials of several methods on an equal budget."""
+"""Compare methods: seeded trials of several methods on an equal budget."""
 
+import math
 import os
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 import solver
 from gui.state.session import Session
@@ -19,6 +21,7 @@ from gui.widgets.tables.view import TableView
 from solver.audit.summary import amount
 from solver.export import tables
 from solver.studies.comparing.comparison import MAX_JOBS, MAX_TRIALS
+from systems import Case
 
 _HINT = "Tick some methods and press Compare. All run on the same seeds."
 
@@ -27,31 +30,29 @@ class ComparePage(Study):
     help_page = "methods.md"
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Compare")
+        super().__init__(session, "Compare methods")
         self.stale = StaleMark(session)
         self.comparison: solver.Comparison | None = None
         self.entrants = Entrants(session)
-        edits = stack(
-            QWidget(),
+        edits = row(
             button("Settings…", self.entrants.edit_current),
             button(
                 "Add variant…", self.entrants.add_variant, "This method again, with other settings."
             ),
-            button("Remove variant", self.entrants.remove_current),
-            QWidget(),
-            margin=0,
+            button("Remove", self.entrants.remove_current, "Removes a variant."),
         )
-        ticks = QWidget()
-        beside = QHBoxLayout(ticks)
-        beside.setContentsMargins(0, 0, 0, 0)
-        beside.addWidget(self.entrants, 1)
-        beside.addWidget(edits)
+        ticks = stack(QWidget(), self.entrants, edits, margin=0, grows=0)
+        self._methods: dict[str, str] = {}
+        self._case: Case | None = None
         self.trials = spin("Trials", 10, 1, MAX_TRIALS)
         self.evaluations = spin("Evaluations for each trial", 20_000, 100, 10**7)
         self.evaluations.setSingleStep(5000)
         self.jobs = spin("Processes", min(os.cpu_count() or 1, MAX_JOBS), 1, MAX_JOBS)
         self.run_button, self.note = self.start_button("Compare"), label()
-        self.boxes, self.convergence = Plot("Box plots of cost"), Plot("Median convergence")
+        self.boxes, self.convergence = (
+            Plot("Box plots of cost", is_main=True),
+            Plot("Median convergence"),
+        )
         self._tables = QTabWidget()
         self._tables.setAccessibleName("Tables of the comparison")
         self._tables.setDocumentMode(True)
@@ -76,9 +77,12 @@ class ComparePage(Study):
             self.run_button,
         )
         plots = split(self.boxes, self.convergence, across=True)
-        findings = split(plots, self._tables, shares=(5, 4))
-        ticks.setFixedHeight(self.entrants.minimumHeight())
-        scrolled(self, stack(QWidget(), ticks, controls, self.stale, findings, self.note, grows=3))
+        findings = split(
+            plots, split(ticks, self._tables, across=True, shares=(2, 4)), shares=(3, 2)
+        )
+        scrolled(self, stack(QWidget(), controls, self.stale, findings, self.note, grows=2))
+        self.tables["Trials"].doubleClicked.connect(lambda index: self._open_trial(index.row()))
+        self.tables["Trials"].setToolTip("Double-click a trial to see its schedule.")
         session.document.opened.connect(lambda: self._draw(None))
         session.choice_changed.connect(self.refresh)
         self._draw(None)
@@ -118,6 +122,11 @@ class ComparePage(Study):
         seed, settings = session.seed, {variant.name: variant.settings for variant in chosen}
         names = {variant.name: variant.method for variant in chosen}
 
+        self._draw(None)
+        self.boxes.show_figure(Figure(message="Comparing…"))
+        self.stale.follow(None)
+        self._case, self._methods = case, names
+
         def done(comparison: solver.Comparison) -> None:
             self.stale.follow(case)
             self._draw(comparison)
@@ -136,6 +145,31 @@ class ComparePage(Study):
                 on_progress=lambda done, total: publish(done / total),
             ),
             session.progressed.emit,
+            done,
+        )
+
+    def _open_trial(self, at: int) -> None:
+        """A seed gives one result, so the trial is run again, and no schedule need be kept."""
+        session, case = self.session, self._case
+        if not (self.comparison and case):
+            return
+        methods = self.comparison.methods.items()
+        name, summary, trial = [(n, s, trial) for n, s in methods for trial in s.trials][at]
+        run = partial(
+            solver.solve, case, self._methods[name], seed=trial.seed, settings=summary.settings
+        )
+
+        def done(result: solver.Result) -> None:
+            session.record(result)
+            session.result_wanted.emit()
+            if not math.isclose(result.cost, trial.cost or trial.infeasible_cost or 0.0):
+                said = "Run again, the trial ended otherwise. Has its method been changed?"
+                session.document.noticed.emit([said])
+
+        session.worker.start(
+            "Running the trial again",
+            lambda stop, _publish: run(stop=stop),
+            lambda _update: None,
             done,
         )
 

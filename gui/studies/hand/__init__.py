@@ -1,1 +1,1 @@
-"""The By hand tab."""
+"""Checking a schedule by hand."""

@@ -1,4 +1,4 @@
-"""The By hand tab: a schedule that the user types, pastes or imports, audited at once."""
+"""Check a schedule: a schedule that the user types, pastes or imports, audited at once."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -86,7 +86,7 @@ class HandModel(DraftModel):
 
 class HandPage(Study):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "By hand")
+        super().__init__(session, "Check a schedule")
         self.schedule = HandSchedule(session)
         self.table = TableView("Schedule by hand", HandModel(self.schedule))
         self.verdict, self.findings = label(bold=True), FindingList("Broken limits")
@@ -94,11 +94,11 @@ class HandPage(Study):
         self.mend_button = self.start_button("Move to nearest feasible")
         controls = row(
             button(
-                "Copy the result", self.copy_result, "Starts from the schedule on the Result tab."
+                "Copy the result", self.copy_result, "Starts from the schedule on the Result page."
             ),
             button("Import…", self.import_file),
             self.mend_button,
-            button("Keep as a run", self.keep, "Shows it on the Result tab, ready to export."),
+            button("Keep as a run", self.keep, "Shows it on the Result page, ready to export."),
         )
         self.findings.hide()
         panes = split(self.table, self.findings, shares=(3, 1))
@@ -107,6 +107,11 @@ class HandPage(Study):
         self.schedule.noticed.connect(session.document.noticed)
         session.document.changed.connect(self.refresh)
         session.runs_changed.connect(self.refresh)
+        session.document.opened.connect(self._clear)
+
+    def _clear(self) -> None:
+        self.schedule.undo_stack.clear()
+        self.schedule.adopt({})
 
     def refresh(self) -> None:
         if self.isVisible():
@@ -191,6 +196,7 @@ class HandPage(Study):
     def keep(self) -> None:
         if result := self._audited():
             self.session.record(result)
+            self.session.result_wanted.emit()
 
     def start(self) -> None:
         def done(nearest: solver.Result) -> None:

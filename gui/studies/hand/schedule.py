@@ -1,4 +1,4 @@
-"""The schedule of the By hand tab, audited after each edit."""
+"""The schedule that is entered by hand, audited after each edit."""
 
 from dataclasses import replace
 from typing import Any

@@ -44,40 +44,48 @@ def _state(system: System, on: Mask) -> str:
 def _path_rows(system: System, intervals: tuple[Paths, ...]) -> Rows:
     """Those kept at the last interval's end, the cheapest first."""
     last = intervals[-1]
-    rows: Rows = [["Units on", f"Cost so far ({system.case.currency})", "The intervals before"]]
+    costs = ("Cost before", "Starts and stops", "Production", "Cost so far")
+    rows: Rows = [["Units on", *(f"{x} ({system.case.currency})" for x in costs), "History"]]
     for path in np.argsort(last.cost, kind="stable")[:_MOST_ROWS].tolist():
-        before, at = [], int(last.parent[path])
-        for earlier in intervals[-2 : -2 - _MOST_INTERVALS : -1]:
-            before.append(_state(system, earlier.on[:, at]))
-            at = int(earlier.parent[at])
-        rows.append([_state(system, last.on[:, path]), float(last.cost[path]), " ← ".join(before)])
+        history, at = [], path
+        for paths in intervals[: -1 - _MOST_INTERVALS : -1]:
+            history.append(_state(system, paths.on[:, at]))
+            at = int(paths.parent[at])
+        before = float(intervals[-2].cost[last.parent[path]]) if len(intervals) > 1 else 0.0
+        total, production = float(last.cost[path]), float(last.production[path])
+        starts = round(total - before - production, 6) + 0.0
+        rows.append([history[0], before, starts, production, total, " → ".join(history[::-1])])
     return rows
 
 
-def trellis_picture(scene: TrellisScene, system: System, k: int) -> Picture:
-    """Up to the interval k. A path survives if one that is kept there goes through it."""
+def trellis_picture(scene: TrellisScene, system: System, k: int, picked: int) -> Picture:
+    """Up to the interval k. A path survives if one that is kept there goes through it.
+
+    `picked` is the row of the table whose path is lit.
+    """
     intervals = scene.intervals[: k + 1]
-    cheapest = int(intervals[-1].cost.argmin())
+    order = np.argsort(intervals[-1].cost, kind="stable")
+    lit_path, lit = int(order[picked]), "Picked" if picked else "Cheapest"
     alive = set(np.argsort(intervals[-1].cost, kind="stable")[:_MOST_ROWS].tolist())
     nodes: dict[tuple[int, str], None] = {}
     moves: dict[str, dict[tuple[int, str, str], None]] = {
         "Dropped": {},
         "Surviving": {},
-        "Cheapest": {},
+        lit: {},
     }
-    on_the_cheapest = []
+    on_the_lit_path = []
     for n in range(len(intervals), max(len(intervals) - _MOST_INTERVALS, 0), -1):
         paths = intervals[n - 1]
-        on_the_cheapest.append(_state(system, paths.on[:, cheapest]))
+        on_the_lit_path.append(_state(system, paths.on[:, lit_path]))
         for path in {*np.argsort(paths.cost, kind="stable")[:_MOST_ROWS].tolist(), *alive}:
             nodes[n, (state := _state(system, paths.on[:, path]))] = None
-            kind = "Cheapest" if path == cheapest else "Surviving" if path in alive else "Dropped"
+            kind = lit if path == lit_path else "Surviving" if path in alive else "Dropped"
             if n > 1:
                 moves[kind][
                     n, _state(system, intervals[n - 2].on[:, paths.parent[path]]), state
                 ] = None
-        cheapest, alive = int(paths.parent[cheapest]), set(paths.parent[list(alive)].tolist())
-    every = list(dict.fromkeys([*on_the_cheapest, *(state for _, state in nodes)]))
+        lit_path, alive = int(paths.parent[lit_path]), set(paths.parent[list(alive)].tolist())
+    every = list(dict.fromkeys([*on_the_lit_path, *(state for _, state in nodes)]))
     states = sorted(every[:_MOST_STATES], key=lambda state: (state.count(" "), state))
     height, series = {state: n for n, state in enumerate(states)}, []
     for (kind, found), colour in zip(

@@ -1,8 +1,12 @@
 """The Watch tab: the toolbar's method, one step at a time."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QSlider, QWidget
+from functools import partial
+from pathlib import Path
 
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QSlider, QTableView, QWidget
+
+from gui.dialogs.own_method import edit_method
 from gui.state.session import Session
 from gui.studies.lab.commitment import list_picture, trellis_picture
 from gui.studies.lab.pacer import Pacer
@@ -26,7 +30,7 @@ _FRAME_MS, _DIGITS, _MOST_DECISIONS = 40, 7, 2000
 
 class WatchPage(Study):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Watch")
+        super().__init__(session, "Watch a method")
         self.stale = StaleMark(session)
         self.scene: Scene | None = None
         self._pacer: Pacer | None = None
@@ -47,13 +51,26 @@ class WatchPage(Study):
             change.connect(self._draw)
         self.interval.valueChanged.connect(self._draw)
         self.caption = label(bold=True)
-        self.plot, self.beside = Plot("The method's state"), Plot("Its course so far")
+        self.plot, self.beside = Plot("The method's state", is_main=True), Plot("Its course so far")
+        self.third = Plot("Who chooses to run")
+        self.edit_button = button("Open in editor", partial(edit_method, self, session))
         self.table = TableView("The method's figures", RowsModel(_DIGITS))
-        plots = split(self.plot, self.beside, across=True, shares=(3, 2))
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.widest_column = 4000
+        self.table.selectionModel().currentRowChanged.connect(lambda now: self._light(now.row()))
+        plots = split(self.plot, self.third, self.beside, across=True, shares=(3, 3, 2))
+        self.speed.setMaximumWidth(160)
         page = stack(
             QWidget(),
-            row(self.run_button, self.step_button, "Speed", self.speed, self._intervals),
-            self._decisions,
+            row(
+                self.run_button,
+                self.step_button,
+                "Speed",
+                self.speed,
+                self._intervals,
+                self._decisions,
+                self.edit_button,
+            ),
             self.stale,
             self.caption,
             split(plots, self.table, shares=(5, 3)),
@@ -63,7 +80,20 @@ class WatchPage(Study):
         self._frame.timeout.connect(self._catch_up)
         session.worker.busy_changed.connect(self._follow_worker)
         session.document.opened.connect(self._clear)
+        session.choice_changed.connect(self._offer_the_editor)
+        self._offer_the_editor()
         self._clear()
+
+    @property
+    def is_watching(self) -> bool:
+        return self._pacer is not None
+
+    def _offer_the_editor(self) -> None:
+        self.edit_button.setVisible(Path(self.session.method).is_absolute())
+
+    def _light(self, row_number: int) -> None:
+        if row_number >= 0 and isinstance(self.scene, TrellisScene):
+            self.plot.show_figure(self._picture(row_number).main)
 
     def _clear(self) -> None:
         self.scene = self._population = None
@@ -109,6 +139,8 @@ class WatchPage(Study):
             self._catch_up()
             self._frame.stop()
             self._pacer = None
+        self.session.set_paused(bool(self._pacer and self._pacer.is_paused))
+        self._draw()
         self.run_button.setText("Pause" if self._pacer and not self._pacer.is_paused else "Run")
         for control in (self.run_button, self.step_button):
             control.setEnabled(bool(self._pacer) or not is_busy)
@@ -130,7 +162,7 @@ class WatchPage(Study):
         self.interval.blockSignals(False)
         self._draw()
 
-    def _picture(self) -> Picture:
+    def _picture(self, picked: int = 0) -> Picture:
         scene, system, k = self.scene, self._system, self.interval.value() - 1
         if scene is None or system is None:
             return Picture("", Figure(message=_HINT))
@@ -142,7 +174,7 @@ class WatchPage(Study):
         if isinstance(scene, LambdaScene):
             return lambda_picture(scene, system, k)
         if isinstance(scene, TrellisScene):
-            return trellis_picture(scene, system, k)
+            return trellis_picture(scene, system, k, picked)
         if isinstance(scene, ListScene):
             return list_picture(scene, system)
         return dual_picture(scene, system)
@@ -151,9 +183,14 @@ class WatchPage(Study):
         picture = self._picture()
         self._decisions.setVisible(isinstance(self.scene, PopulationScene))
         self._intervals.setVisible(isinstance(self.scene, LambdaScene | TrellisScene))
-        self.caption.setText(picture.caption)
+        self.caption.setText(
+            " · ".join(filter(None, ("Paused" * self.session.is_paused, picture.caption)))
+        )
         self.plot.show_figure(picture.main)
-        self.beside.show_figure(picture.beside)
-        self.beside.setVisible(bool(picture.beside.series))
+        for plot, figure in ((self.beside, picture.beside), (self.third, picture.third)):
+            plot.show_figure(figure)
+            plot.setVisible(bool(figure.series))
         self.table.show_rows(picture.rows)
         self.table.setVisible(bool(picture.rows))
+        if picture.grows_down:
+            self.table.scrollToBottom()

@@ -1,4 +1,4 @@
-"""What the Watch tab shows of one step."""
+"""What is shown of one step."""
 
 from dataclasses import dataclass, field
 
@@ -12,3 +12,6 @@ class Picture:
     main: Figure
     beside: Figure = field(default_factory=Figure)
     rows: Rows = field(default_factory=list)
+    third: Figure = field(default_factory=Figure)
+    grows_down: bool = False
+    """Whether the last of the rows is the newest."""

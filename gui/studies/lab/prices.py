@@ -1,22 +1,37 @@
 """The methods that search for prices: the λ methods, and Lagrangian relaxation."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gui.studies.lab.picture import Picture
 from gui.widgets.looks.theme import DISTINCT, INK
-from gui.widgets.plots.figure import Figure, Series, stairs
+from gui.widgets.plots.figure import Figure, Names, Series, stairs
 from gui.widgets.plots.time import over_time
 from solver.audit.summary import amount, percent
 from solver.export.tables import Rows
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.system import System
 from solver.scenes import DualScene, LambdaScene
+from systems import Case
 
 _MOST_NAMED, _MOST_ROWS = 4, 600
 
 
 def _known(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
+
+
+def _water_values(scene: LambdaScene, case: Case) -> Iterator[str]:
+    for plant, value in list(zip(case.hydro, scene.water_value.tolist(), strict=True))[
+        :_MOST_NAMED
+    ]:
+        said = f"{plant.name} γ = {amount(value)}"
+        if scene.before:
+            error, was = scene.before.water_error[plant.name], scene.before.water_value[plant.name]
+            side = "much" if error > 0 else "little"
+            said += f", as {amount(was)} used {amount(abs(error))} {case.water_unit} too {side}"
+        yield said
 
 
 def lambda_picture(scene: LambdaScene, system: System, k: int) -> Picture:
@@ -36,21 +51,48 @@ def lambda_picture(scene: LambdaScene, system: System, k: int) -> Picture:
             ranges.append(Series(name, counts[is_known], end[is_known], colour))
             ranges.append(Series("", counts[is_known], end[is_known], colour, "points"))
     rows: Rows = [
-        [n, float(tried), float(error), *map(_known, step.bracket[:, k])]
+        [
+            n,
+            float(step.prices[t, k]),
+            *step.outputs[t, k].tolist(),
+            float(step.losses[t, k]),
+            float(step.errors[t, k]),
+            *map(_known, step.bracket[:, k]),
+        ]
         for n, step in enumerate(steps, 1)
-        for tried, error in zip(step.prices[:, k], step.errors[:, k], strict=True)
+        for t in range(len(step.prices))
     ]
-    header: list[object] = ["Step", price, "Balance error (MW)", "Too low", "Too high"]
+    plants = [f"{name} (MW)" for name in system.names[: last.outputs.shape[-1]]]
+    header: list[object] = [
+        "Step",
+        price,
+        *plants,
+        "Loss (MW)",
+        "Balance error (MW)",
+        "Too low",
+        "Too high",
+    ]
     parts = [f"Step {len(steps)} of the search for λ"]
     if case.hydro:
-        pairs = list(zip(case.hydro, scene.water_value.tolist(), strict=True))[:_MOST_NAMED]
-        parts.append(f"outer iteration {scene.iteration}")
-        parts += [f"{plant.name} γ = {amount(value)}" for plant, value in pairs]
+        parts += [f"outer iteration {scene.iteration}", *_water_values(scene, case)]
     return Picture(
         " · ".join(parts),
         Figure(price, "Balance error (MW)", trials),
         Figure("Step", f"Range of {price}", ranges),
         [header, *rows[-_MOST_ROWS:]],
+        grows_down=True,
+    )
+
+
+def _chosen(scene: DualScene, system: System) -> Figure:
+    units, intervals = np.nonzero(scene.chosen)
+    return Figure(
+        "Interval",
+        "",
+        [Series("Chooses to run at these prices", intervals + 1, units, DISTINCT[0], "points")],
+        x_range=(0.5, len(system.hours) + 0.5),
+        y_range=(-0.5, len(scene.chosen) - 0.5),
+        y_names=Names.counted(system.names),
     )
 
 
@@ -81,5 +123,7 @@ def dual_picture(scene: DualScene, system: System) -> Picture:
         f"Iteration {len(dual)} · {said} · alone, the units miss the demand by up to {error} MW",
         over_time(case.hours, case.times, f"Price ({money}/MWh)", prices),
         Figure("Iteration", f"Cost ({money})", costs),
-        [header, *rows[::-1][:_MOST_ROWS]],
+        [header, *rows[-_MOST_ROWS:]],
+        _chosen(scene, system),
+        grows_down=True,
     )

@@ -21,8 +21,10 @@ _WORDS = {
     "available": "availability",
     "min": "minimum",
     "max": "maximum",
-    "outage": "outage: best time",
+    "outage": "outage",
 }
+_SAME_COST = 2e-6
+"""Twice the gap of a proof, so that proved steps of one cost are no rivals."""
 Course = Callable[[Operation], tuple[Array, Array]]
 _HINT = "Choose an input and its range, and press Sweep. Each step uses the toolbar's method."
 
@@ -31,6 +33,26 @@ def input_title(vary: str) -> str:
     name, _, field = vary.rpartition(".")
     return (
         f"{name} {_WORDS.get(field, field)}" if name else {"inflow": "every inflow"}.get(vary, vary)
+    )
+
+
+def _cheapest(sweep: solver.Sweep, x: Array, cost: Array) -> Series:
+    """A star only where no other step can cost less. Otherwise each that may be the cheapest."""
+    best = int(np.nanargmin(cost))
+    to_beat = cost[best] - _SAME_COST * abs(cost[best])
+    rivals = [
+        n
+        for n, step in enumerate(sweep.steps)
+        if n != best
+        and step.status != "infeasible"
+        and (step.result.lower_bound is None or step.result.lower_bound < to_beat)
+    ]
+    if not rivals:
+        name = f"Cheapest: from {start_of(sweep.steps[best])}"
+        return Series(name, x[[best]], cost[[best]], DISTINCT[1], "star")
+    name, marked = "May be the cheapest: allow more time to tell", [best, *rivals]
+    return Series(
+        name, x[marked], np.nan_to_num(cost[marked], nan=cost[best]), DISTINCT[1], "points"
     )
 
 
@@ -54,9 +76,7 @@ def over_the_sweep(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
             Series("No feasible schedule", x[failed], floor, DISTINCT[8], "cross", floor * np.nan)
         )
     if is_timed:
-        best = int(np.nanargmin(cost))
-        name = f"Cheapest found: from {start_of(sweep.steps[best])}"
-        costs.append(Series(name, x[[best]], cost[[best]], DISTINCT[1], "star"))
+        costs.append(_cheapest(sweep, x, cost))
         bounds = np.array([step.result.lower_bound for step in sweep.steps], dtype=float)
         costs.append(Series("Lower bound", x, bounds, DISTINCT[2], "dashed"))
     price = np.array([step.marginal_cost for step in sweep.steps], dtype=float)

@@ -1,4 +1,4 @@
-"""The Sweep tab: one input over a range, with cost and prices against it."""
+"""One input over a range, or an outage at each time, with cost and prices against it."""
 
 from functools import partial
 
@@ -26,12 +26,15 @@ from solver.export.tables import sweep_rows
 from solver.physics.arrays.system import System
 from solver.studies.sweep import OUTAGE, variable_inputs
 
+_OUTAGE_HINT = "Choose a plant and how long it must be out, and press Try each start."
+
 
 class SweepPage(Study):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, "Sweep")
+    def __init__(self, session: Session, *, of_outages: bool = False) -> None:
+        super().__init__(session, "When to take an outage" if of_outages else "What if…")
+        self._is_of_outages = of_outages
         self.stale = StaleMark(session)
-        self.vary = combo("Input to vary")
+        self.vary = combo("Plant" if of_outages else "Input to vary")
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
         self.steps = spin("Steps", 5, 2, 200)
         self.seconds = spin("Time limit for each step", 3, 1, 3600, " s")
@@ -39,16 +42,17 @@ class SweepPage(Study):
             spin("Out for", 4, 1, 8760, " h"),
             spin("Starting every", 1, 1, 8760, " h"),
         )
-        self._factors = row("from", self.low, "to", self.high, "in", self.steps, "steps")
-        self._outage = row("Out for", self.hours, "starting every", self.every)
+        factors = row("from", self.low, "to", self.high, "in", self.steps, "steps")
+        outage = row("out for", self.hours, "starting every", self.every)
+        asked = row("Take" if of_outages else "Vary", self.vary, factors, outage)
+        (factors if of_outages else outage).hide()
         self._inputs: dict[str, str] = {}
-        self.vary.currentIndexChanged.connect(self._ask)
         self.course, self.together = combo("Compare the steps by"), Plot("The steps together")
         self.course.currentIndexChanged.connect(self._draw_together)
         self._courses: dict[str, Course] = {}
-        self.run_button = self.start_button("Sweep")
+        self.run_button = self.start_button("Try each start" if of_outages else "Sweep")
         self.plots = [
-            Plot(name)
+            Plot(name, is_main=name.startswith("Cost"))
             for name in (
                 "Cost over the sweep",
                 "Marginal cost over the sweep",
@@ -59,20 +63,18 @@ class SweepPage(Study):
         self.table.selectionModel().currentRowChanged.connect(
             lambda now: self._show_step(now.row())
         )
-        self._prices = split(*self.plots[1:], across=True)
+        self._prices = split(*self.plots[1:])
         self.views = QTabWidget(documentMode=True)
         self.views.setAccessibleName("Views of the sweep")
-        self.views.addTab(split(self.plots[0], self._prices), "Cost and prices")
+        self.views.addTab(split(self.plots[0], self._prices, across=True), "Cost and prices")
         together = stack(QWidget(), row("Show", self.course), self.together, margin=2)
         self.views.addTab(together, "Storages and outputs")
         page = stack(
             QWidget(),
-            row("Vary", self.vary, self._factors, self._outage),
-            row("Each step up to", self.seconds, self.run_button, button("Export…", self.export)),
+            row(asked, "Each up to", self.seconds, self.run_button, button("Export…", self.export)),
             self.stale,
             split(self.views, self.table, shares=(5, 2)),
         )
-        self._ask()
         scrolled(self, page)
         session.document.changed.connect(self.refresh)
         session.document.opened.connect(lambda: self._draw(solver.Sweep(vary="", steps=())))
@@ -81,18 +83,15 @@ class SweepPage(Study):
     def refresh(self) -> None:
         if case := self.session.document.case:
             inputs = list(variable_inputs(case))
-            inputs += [x.replace(".available", OUTAGE) for x in inputs if x.endswith(".available")]
             self._inputs = {input_title(vary): vary for vary in inputs}
+            if self._is_of_outages:
+                plants = (x.removesuffix(".available") for x in inputs if x.endswith(".available"))
+                self._inputs = {name: name + OUTAGE for name in plants}
             refill(self.vary, self._inputs)
-            self._ask()
 
     @property
     def _input(self) -> str:
         return self._inputs.get(self.vary.currentText(), "")
-
-    def _ask(self) -> None:
-        self._outage.setVisible(self._input.endswith(OUTAGE))
-        self._factors.setVisible(not self._input.endswith(OUTAGE))
 
     def _draw_together(self) -> None:
         title = self.course.currentText()
@@ -102,7 +101,8 @@ class SweepPage(Study):
     def _draw(self, sweep: solver.Sweep) -> None:
         self.sweep = sweep
         for plot, figure in zip(self.plots, over_the_sweep(sweep), strict=True):
-            plot.show_figure(figure)
+            is_idle = self._is_of_outages and figure.message and not sweep.steps
+            plot.show_figure(Figure(message=_OUTAGE_HINT) if is_idle else figure)
             plot.setVisible(bool(figure.series or figure.message))
         self._prices.setVisible(bool(self.plots[1].figure.series))
         self._courses = courses_of(System(sweep.steps[0].result.case)) if sweep.steps else {}
@@ -147,10 +147,13 @@ class SweepPage(Study):
             session.progressed.emit(len(sweep.steps) / count)
             show(sweep)
 
+        last = session.view.result
+        start = last if last and last.is_feasible else None
+        show(solver.Sweep(vary="", steps=()))
         session.worker.start(
             f"Sweeping {input_title(vary)}",
             lambda stop, publish: run(
-                seed=seed, time_limit=seconds, on_progress=publish, stop=stop
+                seed=seed, time_limit=seconds, on_progress=publish, stop=stop, start=start
             ),
             update,
             show,

@@ -5,15 +5,15 @@ from PySide6.QtGui import QGuiApplication, QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 _OUTLINES = {
-    "New": "M6 3h8l5 5v13H6z M14 3v5h5",
     "Open": "M3 19V5h6l2 3h8v3 M3 19l3-8h16l-3 8z",
-    "Examples": "M12 6C10 4 6 4 3 5v14c3-1 7-1 9 1 2-2 6-2 9-1V5c-3-1-7-1-9 1v14",
     "Save": "M4 4h13l3 3v13H4z M8 4v5h7V4 M8 20v-7h8v7",
     "Settings": "M4 7h16 M4 17h16 M9 4v6 M15 14v6",
     "Solve": "M7 4l13 8-13 8z",
     "Stop": "M6 6h12v12H6z",
     "Next day": "M4 6h16v14H4z M8 3v5 M16 3v5 M8 14h8 M13 11l3 3-3 3",
-    "Export": "M4 14v6h16v-6 M12 16V4 M7 9l5-5 5 5",
+    "Import": "M4 14v6h16v-6 M12 4v12 M7 11l5 5 5-5",
+    "Re-plan from": "M4 12a8 8 0 1 0 3-6 M7 2v4h4 M12 8v5l3 2",
+    "Send": "M4 14v6h16v-6 M12 16V4 M7 9l5-5 5 5",
     "series": "M3 18h5v-7h5V5h4v9h4",
 }
 _FILLS = {"Solve": "#2e9e5b", "Stop": "#d04a4a"}

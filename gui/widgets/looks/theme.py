@@ -74,6 +74,18 @@ def apply_theme(theme: str) -> None:
     QApplication.setPalette(palette(dark=theme == "dark" or (theme == "system" and system_is_dark)))
 
 
+@cache
+def _usual_points() -> float:
+    return QApplication.font().pointSizeF()
+
+
+def apply_text_size(factor: float) -> None:
+    font, points = QApplication.font(), factor * _usual_points()
+    if font.pointSizeF() != points:
+        font.setPointSizeF(points)
+        QApplication.setFont(font)
+
+
 def colour_in(colours: QPalette, name: str) -> QColor:
     """The darkest shades would be lost on a dark ground, and are lifted there."""
     colour = colours.text().color() if name == INK else QColor(name)

@@ -34,6 +34,8 @@ class Names:
     ticks: Sequence[float]
     short: Sequence[str]
     full: Sequence[str]
+    measure: str = ""
+    """What the numbers behind the names are, where they mean something."""
 
     @classmethod
     def counted(cls, names: Sequence[str]) -> "Names":

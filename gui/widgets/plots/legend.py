@@ -43,7 +43,7 @@ def _entry(series: Series, colours: QPalette) -> str:
     if series.pattern and series.style in ("line", "dashed", "area"):
         return f"<nobr>{_sample(series, colour)}{name}</nobr>"
     key = glyph_of(series) if series.style == "points" else key
-    return f"<span style='color: {colour.name()}'>{key}</span>{name}"
+    return f"<span style='color: {colour.name(QColor.NameFormat.HexArgb)}'>{key}</span>{name}"
 
 
 class Legend(QLabel):

@@ -22,11 +22,25 @@ def cell_pixels(cells: Cells) -> Any:
     return pixels
 
 
+def _band_edges(contours: Contours) -> Any:
+    """Bands that each cover the same area."""
+    return np.nanquantile(contours.values, np.linspace(0, 1, _LEVELS + 1)[:-1])
+
+
+def _opacity(band: Any) -> Any:
+    return np.interp(band, [0, _LEVELS - 1], [200, 25])
+
+
 def contour_pixels(contours: Contours) -> Any:
-    """Bands that each cover the same area. What has no value is left clear."""
+    """What has no value is left clear."""
     values, known = contours.values, np.isfinite(contours.values)
-    edges = np.quantile(values[known], np.linspace(0, 1, _LEVELS + 1)[1:-1])
     pixels = np.zeros((*values.shape, 4), np.uint8)
     pixels[..., :3] = _CONTOUR_COLOUR
-    pixels[known, 3] = np.interp(np.searchsorted(edges, values[known]), [0, _LEVELS - 1], [200, 25])
+    pixels[known, 3] = _opacity(np.searchsorted(_band_edges(contours)[1:], values[known]))
     return pixels
+
+
+def contour_scale(contours: Contours) -> list[tuple[float, str]]:
+    """The least value and the colour of every other band."""
+    bands = list(enumerate(_band_edges(contours).tolist()))[::2]
+    return [(least, "#" + bytes([int(_opacity(n)), *_CONTOUR_COLOUR]).hex()) for n, least in bands]

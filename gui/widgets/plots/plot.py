@@ -26,6 +26,7 @@ from gui.widgets.plots.legend import Legend
 _SYMBOLS = {"points": ("o", 9), "star": ("star", 20), "cross": ("x", 13), "arrow": ("t2", 9)}
 _MOST_SMOOTH_POINTS = 1200
 _CLICK_PIXELS = 14
+MAIN_HEIGHT = 300
 
 
 def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
@@ -44,7 +45,8 @@ class Plot(QWidget):
     row_picked = Signal(str)
     """The name of a clicked row of cells."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, is_main: bool = False) -> None:
+        """A main plot keeps its height, and its page scrolls if it must."""
         super().__init__()
         self.setAccessibleName(name)
         self.setAutoFillBackground(True)
@@ -52,14 +54,14 @@ class Plot(QWidget):
         self.figure, self._decor = Figure(), object()
         self._items: list[Any] = []
         self._texts: list[Any] = []
-        self._pen_scale = 1.0
+        self._pen_scale, self._is_lowest = 1.0, True
         self.legend, self._message = Legend(), label()
         self._message.setMargin(12)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._view: Any = None
         self._layout: Any = stack(self, self.legend, self._message, margin=3, grows=1).layout()
-        self.setMinimumHeight(125)
+        self.setMinimumHeight(MAIN_HEIGHT if is_main else 125)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Save plot…", self.save_as))
 
@@ -83,6 +85,18 @@ class Plot(QWidget):
         self._view.getViewBox().sigTransformChanged.connect(self._spread_labels)
         self._layout.insertWidget(1, self._view, 1)
         self._view.hide()
+
+    def share_time(self, first: "Plot", *, is_lowest: bool) -> None:
+        """Lines it up below `first`, to pan and zoom with it. Only the lowest writes the times."""
+        if self._view is None or first._view is None:
+            return
+        self._view.getAxis("left").setWidth(5 * self.fontMetrics().height())
+        if is_lowest != self._is_lowest:
+            self._is_lowest, self._decor = is_lowest, object()
+            self._view.getAxis("bottom").setStyle(showValues=is_lowest)
+            self._decorate(self.figure)
+        if first is not self and self._view.getViewBox().linkedView(0) is None:
+            self._view.setXLink(first._view)
 
     def _item_for(self, n: int, series: Series) -> Any:
         kind = pg.ScatterPlotItem if series.style in _SYMBOLS else pg.PlotCurveItem
@@ -156,7 +170,7 @@ class Plot(QWidget):
         self._decor = decor
         self.legend.show_series(figure.series, self.size(), self.palette())
         self._view.setBackground(self.palette().base().color())
-        for side, text in (("bottom", figure.x_label), ("left", y_label)):
+        for side, text in (("bottom", figure.x_label * self._is_lowest), ("left", y_label)):
             axis = self._view.getAxis(side)
             axis.setPen(self.palette().placeholderText().color())
             axis.setTextPen(ink)
@@ -172,7 +186,8 @@ class Plot(QWidget):
         self._view.showGrid(y=figure.y_names is None)
         texts = figure.x_names.short if figure.x_names else [text for _, text in ticks]
         has_two_lines = any("\n" in text for text in texts)
-        bottom.setHeight(2 * self.fontMetrics().height() + 8 if has_two_lines else None)
+        height = 2 * self.fontMetrics().height() + 8 if has_two_lines else None
+        bottom.setHeight(height if self._is_lowest else 2)
 
     def show_figure(self, figure: Figure) -> None:
         self.figure, is_drawn = figure, bool(figure.series)
@@ -204,7 +219,9 @@ class Plot(QWidget):
 
     @qt_override
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and getattr(self, "_view", None):
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and getattr(
+            self, "_view", None
+        ):
             self.show_figure(self.figure)
         super().changeEvent(event)
 

@@ -1,5 +1,6 @@
 """Saving a plot for a thesis or a paper: at a chosen size and font, with its data."""
 
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,19 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPoint, QSize, QSizeF, Qt
 from PySide6.QtGui import QFont, QPageSize, QPainter, QPdfWriter, QPixmap
-from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QFontComboBox, QLabel, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QDialog,
+    QFontComboBox,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
 from gui.widgets import prompts
-from gui.widgets.controls import decimal_sign, dialog_buttons, row, spin, stack
+from gui.widgets.controls import decimal_sign, dialog_buttons, row, spin, split, stack
 from gui.widgets.looks.theme import palette
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure
@@ -27,14 +37,34 @@ _KINDS = ("PDF drawing (*.pdf)", "SVG drawing (*.svg)", "PNG image (*.png)")
 def figure_rows(figure: Figure) -> Rows:
     """Two columns for each series. A layer of a stack has its own values, not the stack's top."""
     columns: Rows = []
+    across = (figure.x_names and figure.x_names.measure) or figure.x_label or "x"
     for n, series in enumerate(figure.series, 1):
         name, values = series.name or f"Series {n}", series.y
         if series.style == "area" and series.readings is not None:
             values = np.nan_to_num(np.asarray(series.readings))
-        for axis, some in ((figure.x_label or "x", series.x), (figure.y_label or "y", values)):
+        for axis, some in ((across, series.x), (figure.y_label or "y", values)):
             numbers = np.asarray(some, dtype=float).tolist()
             columns.append([f"{name}: {axis}", *(None if np.isnan(x) else x for x in numbers)])
     return [list(cells) for cells in zip_longest(*columns)]
+
+
+def _labels_of(figure: Figure) -> list[str]:
+    texts = [figure.x_label, figure.y_label, *(series.name for series in figure.series)]
+    texts += [text.strip() for _, text in figure.x_ticks or ()]
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def _relabelled(figure: Figure, new: dict[str, str]) -> Figure:
+    def changed(text: str) -> str:
+        return text.replace(text.strip(), new.get(text.strip(), text.strip()))
+
+    return replace(
+        figure,
+        x_label=changed(figure.x_label),
+        y_label=changed(figure.y_label),
+        series=[replace(series, name=changed(series.name)) for series in figure.series],
+        x_ticks=figure.x_ticks and [(at, changed(text)) for at, text in figure.x_ticks],
+    )
 
 
 def lay_out(plot: Any, figure: Figure, size: QSize, font: QFont | None = None) -> None:
@@ -86,7 +116,7 @@ class SavePlotDialog(QDialog):
         """`plot` is a spare one, to draw on."""
         super().__init__(parent)
         self.setWindowTitle("Save plot")
-        self._figure, self._plot, kept = figure, plot, preferences()
+        self._original, self._plot, kept = figure, plot, preferences()
         plot.setParent(self, Qt.WindowType.Tool)
         self.sizes = {
             name: spin(name, int(str(kept.value(f"plot/{name}", usual))), least, most, unit)
@@ -107,11 +137,27 @@ class SavePlotDialog(QDialog):
         buttons, self.save_button = dialog_buttons(self, "Save…")
         width, height, points = self.sizes.values()
         sizes = row("Width", width, "Height", height, "Font", self.family, points)
-        stack(self, sizes, row(self.in_grey, self.with_data), self.preview, buttons, grows=2)
+        self.labels = QListWidget()
+        self.labels.setAccessibleName("Labels")
+        self.labels.setToolTip("Double-click a label to change it.")
+        for text in _labels_of(figure):
+            item = QListWidgetItem(text, self.labels)
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        self.labels.itemChanged.connect(self._draw)
+        labels = stack(QWidget(), QLabel("Labels: double-click to edit"), self.labels, margin=0)
+        shown = split(self.preview, labels, across=True, shares=(3, 1))
+        stack(self, sizes, row(self.in_grey, self.with_data), shown, buttons, grows=2)
         changes = (self.family.currentFontChanged, self.in_grey.toggled)
         for change in (*changes, width.valueChanged, height.valueChanged, points.valueChanged):
             change.connect(self._draw)
         self._draw()
+
+    @property
+    def _figure(self) -> Figure:
+        typed = (self.labels.item(n).text() for n in range(self.labels.count()))
+        return _relabelled(
+            self._original, dict(zip(_labels_of(self._original), typed, strict=True))
+        )
 
     def _draw(self) -> None:
         width, height, points = (control.value() for control in self.sizes.values())

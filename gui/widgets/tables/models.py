@@ -64,6 +64,10 @@ class TableModel(QAbstractTableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return ()
 
+    def is_passed_over(self, column: int) -> bool:
+        """Whether Tab goes past it, as it is empty and seldom wanted."""
+        return False
+
     def widest_rows(self, column: int) -> Sequence[int]:
         """Rows that a sample must not miss, when a column is fitted."""
         return ()

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import (
+    QEvent,
+    QModelIndex,
     QSize,
     Qt,
 )
@@ -74,7 +76,7 @@ class TableView(SelectingView):
         self.setTabKeyNavigation(self.table.is_editable)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setHighlightSections(False)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self._fit_to_the_text()
         self.verticalHeader().setVisible(self.table.is_editable)
         self._frozen: FrozenColumn | None = None
         self._spot = (-1, -1)
@@ -95,6 +97,16 @@ class TableView(SelectingView):
         made = action(self, text, run, keys)
         made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.addAction(made)
+
+    def _fit_to_the_text(self) -> None:
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.fit_columns()
+
+    @qt_override
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit_to_the_text()
+        super().changeEvent(event)
 
     def _remember_spot(self) -> None:
         self._spot = (max(0, self.currentIndex().row()), max(0, self.currentIndex().column()))
@@ -157,6 +169,20 @@ class TableView(SelectingView):
         below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
         if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
             self.go_to(below.row(), below.column())
+
+    @qt_override
+    def moveCursor(self, move: QTableView.CursorAction, held: Qt.KeyboardModifier) -> QModelIndex:
+        index = super().moveCursor(move, held)
+        if move != QTableView.CursorAction.MoveNext or not index.isValid():
+            return index
+        if not self.table.is_passed_over(index.column()):
+            return index
+        beside = index.siblingAtColumn(index.column() + 1)
+        return (
+            beside
+            if beside.isValid()
+            else index.sibling((index.row() + 1) % self.table.rowCount(), 0)
+        )
 
     def selected_spots(self) -> list[Spot]:
         selection = self.selectionModel().selection()

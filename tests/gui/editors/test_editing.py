@@ -37,7 +37,7 @@ def test_the_matrix_keeps_full_precision_and_mirrors(user, window):
     user.open("dispatch-3")
     editor = user.show(window.editors.losses)
     user.type(editor.view, 0, "T3", "1.4e-5")
-    assert user.cell(editor.view, 2, "T1") == "1.4e-05"
+    assert user.cell(editor.view, 2, "T1") == "0.000014"
     user.click(editor.mirror)
     user.type(editor.view, 0, "T2", "0.000012345678912345")
     user.type(editor.view, 1, "b0", "0.01")

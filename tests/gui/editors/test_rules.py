@@ -43,7 +43,7 @@ def add_rule(user, kind, owners, figures, first=0):
 
 def test_a_student_sees_none_of_it(user, window):
     user.solve("textbook-pair")
-    assert tabs_of(window.editors) == ["Thermal", "Hydro", "Other", "Losses", "Demand", "Case"]
+    assert tabs_of(window.editors) == ["Thermal", "Hydro", "Losses", "Demand", "General"]
     user.show(window.editors.hydro)
     assert not window.editors.hydro_tab.tabs.tabBar().isVisible()
     assert not {"Limits", "Rules", "Network"} & {*tabs_of(window.results)}

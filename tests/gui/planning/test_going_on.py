@@ -94,15 +94,15 @@ def test_solving_in_steps_and_in_longer_intervals(user, window, qtbot):
 
 def test_the_best_time_for_an_outage(user, window, qtbot, tmp_path):
     solve_the_shift(user, tmp_path, demand=[100, 40, 20, 80], batteries=[])
-    page = user.show(window.sweep)
-    user.choose(page.vary, "Coal outage")
+    page = user.show(window.outage)
+    user.choose(page.vary, "Coal")
     user.fill(page.hours, "2")
     user.click(page.run_button)
     user.wait()
     assert [user.cell(page.table, n, "Out from") for n in range(3)] == ["08:00", "09:00", "10:00"]
     extra = [30 * energy for energy in (140, 60, 100)]
     assert [step.cost for step in page.sweep.steps] == approx([4800 + x for x in extra])
-    assert "Cheapest found: from 09:00" in [line.name for line in page.plots[0].figure.series]
+    assert "Cheapest: from 09:00" in [line.name for line in page.plots[0].figure.series]
 
 
 def test_a_dry_and_a_wet_day_are_shown_together(user, window, qtbot):

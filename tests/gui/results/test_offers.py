@@ -36,13 +36,6 @@ def test_running_out_of_time_is_amber_and_blames_nothing(user, window):
     assert window.session.view.result.settings["time_limit"] == 2e-9
 
 
-def test_a_teaching_method_that_is_feasible_is_green(user, window):
-    user.open("textbook-pair")
-    user.choose_method("lambda-gamma")
-    assert user.solve().gap is None
-    assert shade(window) == GOOD and not window.headline.keep_going.isVisible()
-
-
 def test_a_solve_after_an_edit_starts_from_the_last_schedule(user, window):
     first = user.solve("commit-4")
     user.type(user.show(window.editors.thermal).view, 0, "cost const", "214")

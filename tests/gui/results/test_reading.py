@@ -38,6 +38,7 @@ def test_the_summary_has_the_parts_of_the_cost_and_each_plant(user, window, mixe
     page = user.show(window.results.summary)
     assert page.totals == {
         "Cost ($)": f"{COST:,.2f}",
+        "Method": "By hand",
         "Fuel": "2,700.00",
         "Starts and stops": "70.00",
         "Purchases less sales": "495.00",
@@ -66,7 +67,7 @@ def test_dispatch_draws_what_is_taken_below_zero_and_curtailment_on_top(user, wi
 
 
 def test_the_on_off_chart_shows_output_starts_pumping_and_outages(user, window, mixed, qtbot):
-    plot = user.show(window.results.on_off).plots[0]
+    plot = user.show(window.results.dispatch).plots[1]
     qtbot.wait(20)
     picture = plot.canvas.grab().toImage()
     off, half, fuller, out, pumping = (

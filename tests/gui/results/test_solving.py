@@ -166,7 +166,7 @@ def test_each_settings_form_checks_and_resets(user, window, method):
     dialog = SettingsDialog(window, window.session)
     dialog.controls["time_limit"].setText("-1")
     dialog.accept()
-    assert dialog.error.text() == "Setting time_limit is -1.0, but must be above 0"
+    assert dialog.error.text() == "Time limit (s) is -1.0, but must be above 0"
     user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults))
     dialog.accept()
     assert window.session.settings[method] == METHODS[method].settings().model_dump()

@@ -66,7 +66,7 @@ def test_the_runs_list_stays_under_the_pointer(user, window, qtbot):
 @pytest.mark.parametrize("name", ["sweep", "compare", "tradeoff"])
 def test_an_edit_marks_a_study(user, window, name):
     def is_marked():
-        labels = page.findChildren(QLabel)
+        labels = user.show(page).findChildren(QLabel)
         return any(own.isVisible() and own.text().startswith("Out of date") for own in labels)
 
     user.open("four-objectives")

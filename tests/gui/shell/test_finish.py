@@ -53,7 +53,7 @@ def test_the_keyboard_reaches_every_tab_and_no_key_is_taken_twice(window, qtbot)
     assert len(keys) == len(set(keys))
     qtbot.keyClick(window, Qt.Key.Key_5, Qt.KeyboardModifier.ControlModifier)
     assert window.editors.demand.view.hasFocus()
-    qtbot.keyClick(window, Qt.Key.Key_F5, Qt.KeyboardModifier.ShiftModifier)
+    qtbot.keyClick(window, Qt.Key.Key_F6, Qt.KeyboardModifier.ShiftModifier)
     assert window.compare.isVisible()
     qtbot.keyClick(window, Qt.Key.Key_9, Qt.KeyboardModifier.AltModifier)
     assert window.results.why.isVisible()
@@ -74,7 +74,7 @@ def test_every_tab_fits_a_small_screen(user, window, name):
     for page in [
         *window.editors.by_table.values(),
         *window.results.pages,
-        *map(window.studies.widget, range(window.studies.count())),
+        *window.studies.pages,
     ]:
         user.show(page)
         size = window.minimumSizeHint()

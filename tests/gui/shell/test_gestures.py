@@ -129,23 +129,46 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     }.items():
         do(name, tmp_path / file)
         assert (tmp_path / file).stat().st_size
-    for tabs in (window.editors, window.results, window.studies):
-        for n in range(tabs.count()):
-            do(tabs.tabText(n))
-            assert tabs.widget(n).isVisible() == (tabs.tabText(n) not in ("On/off", "Limits"))
+    for title, place, _keys in (entry for places in window.places() for entry in places):
+        do(title.rstrip("…"))
+        assert place.isVisible() == (title not in ("On/off", "Limits"))
+    for page in ("Result", "Studies", "Case"):
+        do(f"{page} page")
+        assert window.pages.current == page
+    do("Back")
+    assert window.studies.isVisible()
+    usual = window.font().pointSizeF()
+    do("Larger text")
+    user.qtbot.waitUntil(lambda: window.font().pointSizeF() > usual)
+    do("Smaller text")
+    do("Case beside the result on a wide screen")
+    user.qtbot.waitUntil(lambda: window.font().pointSizeF() == usual)
+    assert not window.pages.may_share
+    do("Open in editor")
+    assert user.message().startswith("Choose a method of your own")
+    user.activate()
     for name in ("Hydro station", "Rule", "Solve in steps", "Longer intervals", "Re-plan from"):
         left_open = user.in_next_dialog(lambda _dialog: None)
         do(name)
         assert len(left_open) == 1
         user.activate()
     for name, group in (
+        ("Thermal unit", "thermal"),
+        ("Hydro plant by formula", "hydro"),
         ("Reservoir", "reservoirs"),
+        ("Turbine", "turbines"),
+        ("Outlet", "outlets"),
+        ("Penstock", "penstocks"),
+        ("Wind or solar", "renewables"),
+        ("Battery", "batteries"),
+        ("Market", "markets"),
         ("Kind of reserve", "reserves"),
         ("Bus", "buses"),
         ("Line", "lines"),
     ):
+        before = len(document.draft.get(group, ()))
         do(name)
-        assert len(document.draft[group]) == 1
+        assert len(document.draft[group]) == before + 1
         document.undo_stack.undo()
     user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
     do("Next day")

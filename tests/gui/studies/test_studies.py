@@ -18,7 +18,7 @@ def test_runs_are_listed_compared_and_restored(user, window):
     user.type(user.show(window.editors.hydro).view, 0, "water", "101000")
     user.solve()
     page = user.show(window.runs)
-    shown = [user.cell(page.table, 1, name) for name in ("Method", "Cost", "Changed in the case")]
+    shown = [user.cell(page.table, 1, name) for name in ("Method", "Cost", "What changed")]
     assert shown == ["Automatic, with a proof", "167,613.16", "H1 water 100,000 → 101,000"]
     user.click_row(page.table, 0)
     assert window.headline.main.text().startswith("169,637.60")

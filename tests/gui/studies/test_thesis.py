@@ -61,7 +61,7 @@ def test_a_named_variant_and_its_infeasible_trials(user, window):
 
     user.in_next_dialog(vary)
     user.click_button(page, "Add variant…")
-    assert page.entrants.item_of("as in the paper").text(2) == "constraints=penalty"
+    assert page.entrants.item_of("as in the paper").text(2) == "Constraints penalty"
     for control, text in ((page.trials, "4"), (page.evaluations, "1000"), (page.jobs, "1")):
         user.fill(control, text)
     user.click(page.run_button)
@@ -76,7 +76,7 @@ def test_a_named_variant_and_its_infeasible_trials(user, window):
     assert median == approx(np.median([trial.cost for trial in plain.trials]), rel=1e-12)
     assert plain.above_bound == approx(plain.mean / page.comparison.lower_bound - 1)
     user.click_entrant("as in the paper")
-    user.click_button(page, "Remove variant")
+    user.click_button(page, "Remove")
     assert [variant.name for variant in page.entrants.chosen] == ["de"]
 
 
@@ -91,7 +91,7 @@ def test_a_plot_is_saved_at_a_chosen_size_in_grey_with_its_data(user, window, tm
 
     user.files.append(path := tmp_path / f"plot.{kind}")
     left_open = user.in_next_dialog(save)
-    user.pick("&File", "&Export", "&Plot", "Dispatch")
+    user.pick("&File", "S&end", "&Plot", "Dispatch")
     if kind == "png":
         image = QImage(str(path))
         assert image.width() == 5 * 300 and image.pixelColor(750, 800).saturation() == 0

@@ -17,7 +17,8 @@ from solver.population.pso import Pso
 
 
 def watch(user, example, method, steps):
-    user.open(example)
+    if example:
+        user.open(example)
     user.choose_method(method)
     page = user.show(user.window.watch)
     for _ in range(steps):
@@ -51,7 +52,7 @@ def test_a_population_with_its_moves_and_spread(user, name, kind):
     drawn, pair = shown(page.plot), [0, 2]
     assert drawn["Members"] == approx(search.position[:, pair].T)
     assert drawn["Best so far"].ravel() == approx(search.arena.best[pair])
-    arrows = drawn[kind.move_name]
+    arrows = drawn[kind.move_name][:, : 3 * search.size]
     start, end = arrows[:, ::3].T, arrows[:, 1::3].T
     if name == "pso":
         assert end - start == approx(search.velocity[:, pair])
@@ -79,7 +80,7 @@ def test_contours_are_the_cost_where_two_decisions_are_free(user):
 
 def test_sub_swarms_regroup(user):
     page, (search, _) = watch(user, "dispatch-3", "dms-pso", 3), searched(DmsPso, "dispatch-3", 2)
-    groups = [s for s in page.plot.figure.series if s.style == "points"]
+    groups = [s for s in page.plot.figure.series if s.style == "points"][1:]
     assert len(groups) == page.table.table.rowCount() == 10
     assert groups[4].x == approx(search.position[search._subswarm == 4, 0])
 
@@ -102,7 +103,7 @@ def test_each_trial_of_lambda_from_a_chosen_start(user, window):
 
     user.in_next_dialog(choose)
     user.menu("Settings")
-    page = watch(user, "textbook-pair", "lambda-gamma", 3)
+    page = watch(user, None, "lambda-gamma", 3)
     assert "H1 γ = 2.2" in page.caption.text()
     prices, errors = shown(page.plot)["Earlier trials"]
     steam, hydro = (prices - 9.2) / 0.00368, (1 - 4.97 * 2.2 / prices) / 0.00016
@@ -138,15 +139,15 @@ def test_the_priority_list(user):
 
 def test_the_trellis_ends_on_the_methods_own_schedule(user, window):
     page = watch(user, "commit-4", "dynamic-programming", 3)
-    costs = {row[0]: row[1] for row in page.table.table.rows}
+    costs = {row[0]: row[4] for row in page.table.table.rows}
     assert costs["T1 T2 T3"] == approx(32_472.08)
     page.speed.setFocus()
     user.press("End")
     user.click(page.run_button)
     user.wait()
-    result, (state, cost, before) = window.session.view.result, page.table.table.rows[0]
+    result, (*_, cost, history) = window.session.view.result, page.table.table.rows[0]
     own = [" ".join(name for name, on in result.schedule.on.items() if on[k]) for k in range(8)]
-    assert (cost, [state, *before.split(" ← ")]) == (approx(result.cost), own[::-1])
+    assert (cost, history.split(" → ")) == (approx(result.cost), own)
     figure = page.plot.figure
     ends = shown(page.plot)["Cheapest"][:, 1::3].T
     assert {int(k): figure.y_names.full[int(y)] for k, y in ends} == dict(enumerate(own[1:], 2))
@@ -159,7 +160,7 @@ def test_lagrangian_relaxation(user):
     assert (costs["Dual"][1].max(), costs["Primal"][1, -1]) == approx(
         (plain.lower_bound, plain.cost)
     )
-    assert page.table.table.rows[0][::3] == approx([4, 100 * plain.gap])
+    assert page.table.table.rows[-1][::3] == approx([4, 100 * plain.gap])
     assert shown(page.plot)["λ"][1, ::2] == approx(page.scene.price)
 
 
