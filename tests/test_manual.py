@@ -226,3 +226,39 @@ def test_lab_9(tmp_path):
     short, long = (found.methods[name].mean for name in ("short", "long"))
     assert found.rank_tests[-1].verdict in answers(9)[1]
     assert f"from {short:,.0f} $ to {long:,.0f} $" in answers(9)[2]
+
+
+def test_lab_10():
+    case, said, scenes = systems.load("commit-10"), answers(10), []
+    result, best = solver.solve(case, "lagrangian", watch=scenes.append), solver.solve(case)
+    first, second = scenes[:2]
+    assert np.flatnonzero(first.chosen[:, 11]).tolist() == [0, 1]
+    assert f"{first.shortfall[11]:g} MW short" in said[0]
+    assert second.price[11] > first.price[11] and second.reserve_price[11] > 0
+    assert all(
+        f"{x:,.2f} $" in said[2] for x in (first.costs[0, 1], result.cost, result.lower_bound)
+    )
+    assert f"{best.cost:,.2f} $, so only {result.cost - best.cost:.2f} $" in said[3]
+
+
+def test_lab_11():
+    case, said = systems.load("dispatch-6"), answers(11)
+    result, lossless = solver.solve(case), solver.solve(changed(case, {("losses",): None}))
+    assert f"{result.marginal_cost[0]:.3f} $" in said[0]
+    for unit in case.thermal[3:5]:
+        slope = unit.cost.linear + 2 * unit.cost.quad * result.schedule.power[unit.name][0]
+        assert f"{slope:.3f} $" in said[0]
+        assert f"{result.marginal_cost[0] / slope:.3f} for {unit.name}" in said[1]
+    assert f"{lossless.cost:,.2f} $, which is {result.cost - lossless.cost:.2f} $" in said[2]
+
+
+def test_lab_12():
+    case, said = systems.load("cascade"), answers(12)
+    result = solver.solve(case)
+    fuller = solver.solve(changed(case, {("hydro", 0, "storage", "initial"): 101}))
+    assert result.schedule.discharge["H3"][:4] == pytest.approx([30] * 4)
+    assert not any(result.schedule.power["H3"][:4])
+    assert all(
+        f"{name}'s is {result.water_value[name][0]:.0f} $" in said[1] for name in ("H1", "H3")
+    )
+    assert f"{result.cost - fuller.cost:.0f} $ are saved" in said[2]
