@@ -1,5 +1,6 @@
 """The base of the result tabs."""
 
+from PySide6.QtCore import QEvent
 from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
@@ -49,6 +50,13 @@ class Page(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._freshen()
         super().showEvent(event)
+
+    @qt_override
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._is_stale = True
+            self.present(self.view)
+        super().changeEvent(event)
 
 
 class PageGroup(Page):

@@ -191,6 +191,7 @@ class PricesPage(PlotPage):
         super().__init__("Prices", drawings, is_live=False)
         self.table = TableView("Prices")
         self._panes.addWidget(self.table)
+        self.table.setMinimumHeight(130)
 
     def applies_to(self, view: View) -> bool:
         return bool(view.result is None or view.result.marginal_cost)

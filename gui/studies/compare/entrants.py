@@ -23,6 +23,7 @@ class Entrants(QTreeWidget):
         self.setAccessibleName("Methods to compare")
         self.setHeaderLabels(["Name", "Method", "Settings"])
         self.setRootIsDecorated(False)
+        self.setMinimumHeight(7 * self.fontMetrics().height())
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.itemChanged.connect(self._note_tick)
         self.itemDoubleClicked.connect(self.edit_current)

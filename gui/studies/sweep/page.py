@@ -113,6 +113,7 @@ class SweepPage(Study):
         for cells, step in zip(rows[1:], sweep.steps, strict=True):
             cells[1] = step.status.replace("_", " ")
         self.table.show_rows(rows, shades)
+        self.table.setVisible(bool(sweep.steps))
 
     def _show_step(self, at: int) -> None:
         if at >= 0:

@@ -32,7 +32,7 @@ from systems.tables.cells.grid import Spot
 from systems.tables.sources.delimited import rows_text
 
 _JUST_IN_VIEW = QTableView.ScrollHint.EnsureVisible
-_MOST_FITTED_COLUMNS = 60
+_MOST_FITTED_COLUMNS, _USUAL_LINE = 60, 16
 
 
 def _rows_to_measure(columns: int) -> int:
@@ -137,6 +137,7 @@ class TableView(SelectingView):
             return
         table, measure = self.table, self.fontMetrics().horizontalAdvance
         count, rows = table.columnCount(), table.rowCount()
+        most = round(self.widest_column * max(1, self.fontMetrics().height() / _USUAL_LINE))
         sample = range(0, rows, 1 + rows // _rows_to_measure(count))
         for column in (column for column in range(count) if not self.isColumnHidden(column)):
             texts = str(table.headerData(column, Qt.Orientation.Horizontal)).split("\n")
@@ -144,7 +145,7 @@ class TableView(SelectingView):
                 str(table.data(table.index(row, column)) or "")
                 for row in (*sample, *table.widest_rows(column))
             ]
-            widest = min(max(measure(text) for text in texts) + 16, self.widest_column)
+            widest = min(max(measure(text) for text in texts) + 16, most)
             self.setColumnWidth(column, max(widest, 64 if table.is_editable else 40))
 
     @qt_override
