@@ -1,9 +1,10 @@
 """The manual, offline: the pages of `docs`, as they are."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QTextLength, QTextTable
+from PySide6.QtGui import QTextBlockFormat, QTextLength, QTextTable
 from PySide6.QtWidgets import QComboBox, QDockWidget, QTextBrowser, QWidget
 
 from gui.widgets import prompts
@@ -45,6 +46,16 @@ def _table_text(table: QTextTable, rows: Sequence[int], columns: Sequence[int]) 
         [table.cellAt(r, c).firstCursorPosition().block().text() for c in columns] for r in rows
     )
     return "".join("\t".join(line) + "\n" for line in cells)
+
+
+def _keep_short_cells_whole(table: QTextTable) -> None:
+    """Qt would rather break a number in two than let the page scroll sideways."""
+    whole = QTextBlockFormat()
+    whole.setNonBreakableLines(True)
+    for row, column in product(range(table.rows()), range(table.columns())):
+        cursor = table.cellAt(row, column).firstCursorPosition()
+        if " " not in cursor.block().text():
+            cursor.mergeBlockFormat(whole)
 
 
 class _Browser(QTextBrowser):
@@ -106,6 +117,7 @@ class Manual(QDockWidget):
                 style = frame.format()
                 style.setCellPadding(4)
                 frame.setFormat(style)
+                _keep_short_cells_whole(frame)
 
     def _fit_pictures(self) -> None:
         document, start = self.browser.document(), 0

@@ -195,10 +195,16 @@ class LossEditor(Editor):
         self.model.refresh()
 
     def remove(self) -> None:
+        self.commit_typing()
         gone = {self.model.row_names[n] for n in self.view.selected_rows()}
         kept = [
             str(unit)
             for unit in list_at(self.document.draft, "losses", "units")
             if str(unit) not in gone
         ]
-        self.apply("Clear plant's losses", lambda draft: with_loss_units(draft, kept, kept))
+        cleared = with_loss_units(self.document.draft, kept, kept)
+        # With the last plant goes the constant term, which would be easy to overlook.
+        self.apply(
+            "Clear plant's losses",
+            lambda _draft: cleared if kept else with_values(cleared, {("losses",): None}),
+        )

@@ -23,7 +23,7 @@ from gui.widgets.tables.view import TableView
 from solver.physics.arrays.system import System
 from solver.scenes import LambdaScene, ListScene, PopulationScene, Scene, TrellisScene
 
-_HINT = "Choose a teaching method in the toolbar, such as Particle swarm. Then press Run or Step."
+_HINT = "Run or Step starts the toolbar's method. Choose a teaching one, such as Particle swarm."
 _SECONDS_A_STEP = (2.0, 1.0, 0.5, 0.25, 0.12, 0.06, 0.03, 0.0)
 _FRAME_MS, _DIGITS, _MOST_DECISIONS = 40, 7, 2000
 

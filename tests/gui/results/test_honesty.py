@@ -144,3 +144,12 @@ def test_the_b_matrix_has_one_format_and_may_be_in_millionths(user, window):
     assert window.document.case.losses.b[1][0] == pytest.approx(12e-6)
     user.paste(editor.view, 0, 0, "\tT1\tT2\nT1\t100\t5\nT2\t5\t50\n")
     assert window.document.case.losses.b[1][:2] == pytest.approx((5e-6, 50e-6))
+
+
+def test_clearing_every_plant_clears_the_constant_loss_too(user, window):
+    user.open("dispatch-6")
+    editor = user.show(window.editors.losses)
+    editor.view.setFocus()
+    user.press("Ctrl+A")
+    user.click_button(editor, "Clear plant")
+    assert window.document.case.losses is None
