@@ -1,8 +1,10 @@
 """The commands that need no window. Each returns its exit status."""
 
+import itertools
 import os
 from argparse import Namespace
 from functools import partial
+from pathlib import Path
 
 import solver
 import systems
@@ -25,6 +27,7 @@ from solver.studies.comparing.comparison import MAX_JOBS
 from solver.studies.comparing.entries import Entry
 from solver.studies.network.losses import network_losses
 from systems.examples import size_of
+from systems.files.disk import read_bytes, write_bytes
 from systems.loading import holds_a_result, is_foreign, locate
 from systems.model.coarser import coarser
 
@@ -243,6 +246,11 @@ def convert(arguments: Namespace) -> int:
             say(str(comparison))
     if arguments.step is not None:
         case = coarser(case, arguments.step)
+        if (out := Path(arguments.out)).exists() and out.samefile(source):
+            names = (out.with_stem(f"{out.stem} before step {n}") for n in itertools.count(1))
+            kept = next(path for path in names if not path.exists())
+            write_bytes(kept, read_bytes(source))
+            say(f"Kept the case with its short intervals as {kept}")
     systems.save(case, arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE

@@ -109,6 +109,7 @@ def roll(
         return min(max(edge, first + 1), count)
 
     steps: list[_Step] = []
+    longest, failed = steps, None
     reach, back, past = window, 1, 0
     while (first := steps[-1].end if steps else 0) < count and not (stop and stop.is_set()):
         last = interval_after(first, reach)
@@ -120,23 +121,39 @@ def roll(
             # After going back, the same mistake must not be made again.
             end = last if last == count else max(interval_after(first, keep), past)
             operation = result_operation(result)
-            steps.append(_Step(first, end, operation, _state_after(operation, end - first, rest)))
+            steps = [
+                *steps,
+                _Step(first, end, operation, _state_after(operation, end - first, rest)),
+            ]
+            longest = steps if not longest or end >= longest[-1].end else longest
             reach, back = window, 1
             if on_progress:
                 on_progress(float(edges[end] / edges[-1]))
         elif stop and stop.is_set():
             break
         elif last == count and not steps:
-            return result
+            if not longest or result.status == "infeasible":
+                return result.model_copy(update={"seconds": time.perf_counter() - started})
+            failed = result
+            break
         else:
             # Either the state that it started from was bad, or its share of a target was.
             past, steps, back = max(past, first), steps[:-back], 2 * back
             reach = float(edges[last] - edges[steps[-1].end if steps else 0]) + reach
-    note = f"Solved in {len(steps):,} steps, each of which looked {figure(window)} h ahead."
-    if first < count:
-        note = f"Stopped after {figure(edges[first])} h: the rest has no schedule."
+    done = float(edges[longest[-1].end]) if longest else 0.0
+    ahead = [
+        figure(end(step.operation.system.edges[-1] for step in longest))
+        for end in (min, max)
+        if longest
+    ]
+    span = " to ".join(dict.fromkeys(ahead))
+    note = f"Solved in {len(longest):,} steps, which looked {span} h ahead."
+    if failed:
+        note = f"The first {figure(done)} h are solved. No schedule was found for the rest."
+    elif first < count:
+        note = f"Stopped after {figure(done)} h: the rest has no schedule."
     return audit(
-        Outcome(_joined(system, steps), notes=(note,)),
+        Outcome(_joined(system, longest), notes=(note,)),
         method="roll",
         seed=seed,
         settings={"window": window, "keep": keep, "time_limit": time_limit},

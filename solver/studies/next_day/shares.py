@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from solver.arrays import Array
 from solver.physics.arrays.system import System
 from solver.studies.next_day.state import Changes, stores_of
-from systems.model.case import Case, Draft
+from systems.model.case import Case, Draft, Rule
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import with_values
 
@@ -28,15 +32,27 @@ def _floors(case: Case, share: float) -> Iterator[Draft]:
             }
 
 
+def _can_run(rule: Rule, whole: System) -> Array:
+    """The MW that the rule's plants have in each interval; 1 if it names none."""
+    rows = [row for row, name in enumerate(whole.names) if name in {term.of for term in rule.terms}]
+    most: Array = whole.ceiling[rows].sum(axis=0)
+    return most if most.any() else np.ones_like(most)
+
+
 def shared_out(step: Case, whole: System, first: int, last: int) -> Case:
     """`step` holds the intervals from `first` to `last`, but still the totals of all that is left.
 
-    Storages move toward their targets evenly in time. Totals go with the demand.
+    Storages move toward their targets evenly in time. Totals go with the demand, in the hours
+    when their plants can run.
     """
     by_time = float(whole.hours[first:last].sum() / whole.hours[first:].sum())
     energy = whole.hours * whole.gross_demand
-    left = float(energy[first:].sum())
-    by_demand = float(energy[first:last].sum()) / left if left else by_time
+
+    def share_of(weights: Array) -> float:
+        left = float(weights[first:].sum())
+        return float(weights[first:last].sum()) / left if left else by_time
+
+    by_demand = share_of(energy)
     changes: Changes = {
         (*place, "final"): min(
             max(store.initial + by_time * (store.final - store.initial), store.min), store.max
@@ -53,6 +69,9 @@ def shared_out(step: Case, whole: System, first: int, last: int) -> Case:
         used = rule.before or 0.0
         for side in ("min", "max") if rule.kind == "total" and not rule.every else ():
             if (limit := getattr(rule, side)) is not None:
-                changes["rules", n, side] = used + by_demand * (limit - used)
+                part = share_of(energy * _can_run(rule, whole)) * (limit - used)
+                if all(term.quantity == "starts" for term in rule.terms):
+                    part = math.ceil(part - 1e-9) if side == "max" else math.floor(part + 1e-9)
+                changes["rules", n, side] = used + part
     draft = with_values(step.to_dict(), changes)
     return from_dict({**draft, "rules": [*draft.get("rules", []), *_floors(step, by_time)]})
