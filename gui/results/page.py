@@ -1,8 +1,8 @@
 """The base of the result tabs."""
 
-from PySide6.QtCore import QEvent
 from dataclasses import replace
 
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 

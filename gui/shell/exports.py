@@ -75,10 +75,11 @@ class Exports:
 
         self._export("result", "Result (*.json)", write)
 
-    def export_report(self) -> None:
+    def export_report(self, *, is_whole: bool = True) -> None:
         from gui.results.report import report_writer
 
         def write(result: solver.Result, path: Path) -> None:
-            write_while_waiting(self._window, report_writer(result, **self._marks(result)), path)
+            writer = report_writer(result, is_whole=is_whole, **self._marks(result))
+            write_while_waiting(self._window, writer, path)
 
-        self._export("report", "PDF (*.pdf)", write)
+        self._export("report" if is_whole else "orders", "PDF (*.pdf)", write)

@@ -15,6 +15,7 @@ from gui.widgets.overrides import qt_override
 from solver.audit.summary import (
     OUT_OF_DATE,
     amount,
+    concessions,
     headline,
     is_near_the_best,
     nearness,
@@ -59,7 +60,7 @@ def _shade_of(view: View, *, is_stale: bool) -> QColor:
         return _NO_RESULT
     if unserved_text(view.result):
         return BAD
-    if is_near_the_best(view.result):
+    if is_near_the_best(view.result) and not concessions(view.result):
         return GOOD
     return DOUBTFUL if view.result.is_feasible or wants_more_time(view.result) else BAD
 
@@ -84,6 +85,8 @@ def next_step(session: Session) -> str:
         return f"{found}. Keep going allows more time."
     if not result.is_feasible:
         return "The schedule is not feasible. The Checks tab says why."
+    if given_up := concessions(result):
+        return given_up[0]
     if not is_near_the_best(result):
         return "The schedule keeps every limit, but may be far from the best."
     return "The schedule keeps every limit."
@@ -103,7 +106,7 @@ class Headline(QWidget):
         self.shed_load = button(
             "Solve with load shedding",
             session.solve_with_load_shedding,
-            "Add a very dear market that stands for unserved demand, and solve. Undo removes it.",
+            "Lets reserves fall short, and then demand, each at a high price. Undo removes it.",
         )
         self.protect = button(
             "Add the rule",
@@ -146,6 +149,9 @@ class Headline(QWidget):
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
         caveats += map(in_screen_words, result.explanations[:1] if result else ())
+        caveats += concessions(result)[:2] if result else ()
+        forgotten = session.document.forgotten if result else []
+        caveats += [f"{warning}." for warning in forgotten[:2]]
         caveats += [threat.warning for threat in session.threats]
         self.protect.setVisible(bool(session.threats))
         self.keep_going.setVisible(bool(result and wants_more_time(result) and not is_stale))
@@ -158,7 +164,8 @@ class Headline(QWidget):
                 + " + ".join(f"{w:g} × {name}" for name, w in session.weights.items() if w)
             )
         self.caveat.setText("  ".join(caveats))
-        shade = DOUBTFUL if session.threats else _shade_of(view, is_stale=is_stale)
+        shade = _shade_of(view, is_stale=is_stale)
+        shade = DOUBTFUL if (session.threats or forgotten) and shade == GOOD else shade
         if shade != self._shade:
             self._shade, colours = shade, QPalette()
             colours.setColor(QPalette.ColorRole.Window, shade)

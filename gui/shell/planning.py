@@ -13,7 +13,9 @@ from gui.shell.files import Files
 from gui.state.origin import Origin
 from gui.state.session import Session
 from gui.widgets import prompts
-from systems import InputError
+from solver.audit.shedding import can_shed, without_load_shedding
+from solver.studies.next_day.metered import with_outages_going_on
+from systems import InputError, from_dict
 from systems.model.coarser import coarser
 
 _LONGEST_STEP = 8760.0
@@ -28,8 +30,10 @@ class Planning:
     def next_day(self) -> None:
         if not (result := self._exports.result_to("go on from", "Go on anyway")):
             return
-        dialog, notices = NextDayDialog(self._window, result.case), list[str]()
+        is_for_today, notices = self._document.origin.sheds_for_today, list[str]()
+        dialog = NextDayDialog(self._window, result.case, sheds_for_today=is_for_today)
         hours = dialog.hours if dialog.exec() else None
+        may_shed = dialog.shedding.isChecked()
         dialog.deleteLater()
         if hours is None:
             return
@@ -38,8 +42,14 @@ class Planning:
         except InputError as error:
             prompts.show_error(self._window, str(error))
             return
+        draft, origin = case.to_dict() | {"name": result.case.name}, Origin()
+        if can_shed(case) and not may_shed:
+            draft = without_load_shedding(draft, case)
+        if hours >= sum(result.case.hours):
+            draft = with_outages_going_on(draft, result.case, notices.append)
+            origin.yesterday = from_dict(draft)
         if self._files.may_drop_edits(_NEW_CASE):
-            self._document.start(case.to_dict(), is_saved=False)
+            self._document.start(draft, origin, is_saved=False)
             self._document.noticed.emit(notices)
 
     def replan(self) -> None:
@@ -53,6 +63,7 @@ class Planning:
         dialog = ReplanDialog(self._window, result)
         if dialog.exec() and dialog.draft and self._files.may_drop_edits(_NEW_CASE):
             origin = Origin(earlier_plan=dialog.earlier_plan())
+            origin.sheds_for_today = self._document.origin.sheds_for_today
             self._document.start(dialog.draft, origin, is_saved=False)
             self._session.solve()
         dialog.deleteLater()

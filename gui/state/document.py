@@ -11,6 +11,7 @@ from systems import Case, InputError, Problem, from_dict
 from systems.model.case import Draft
 from systems.model.checks.plausibility import warnings_about
 from systems.model.checks.validation import refuse_oversize
+from systems.model.checks.yesterday import unchanged_forecasts
 from systems.model.drafts import empty_draft
 from systems.model.problems import Place
 
@@ -92,7 +93,9 @@ class Document(Editable):
             self.case = from_dict(self.draft)
         except InputError as error:
             self.problems = list(error.problems)
-        self.warnings = warnings_about(self.case) if self.case else []
+        before = self.origin.yesterday
+        self.forgotten = [*unchanged_forecasts(self.case, before)] if self.case and before else []
+        self.warnings = [*self.forgotten, *warnings_about(self.case)] if self.case else []
         self.marks = {_cell_of(problem.place): problem.message for problem in self.problems}
 
     def start(self, draft: Draft, origin: Origin | None = None, *, is_saved: bool = True) -> None:

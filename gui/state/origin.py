@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solver.result import EarlierPlan
-from systems import InputError
+from systems import Case, InputError
 from systems.files.disk import read_bytes
 
 
@@ -28,6 +28,10 @@ class Origin:
 
     earlier_plan: EarlierPlan | None = None
     """What this case is a re-plan of."""
+    sheds_for_today: bool = False
+    """Whether its load shedding was added to meet one day's shortfall."""
+    yesterday: Case | None = None
+    """What Next day made it as, with copies of the day before's series."""
 
     @property
     def file_name(self) -> str:

@@ -226,6 +226,7 @@ class Session(QObject):
     def solve_with_load_shedding(self) -> None:
         if case := self.ready_case():
             self.document.edit(with_load_shedding(self.document.draft, case), "Add load shedding")
+            self.document.origin.sheds_for_today = True
             self._solve("auto", self.settings["auto"], self.weights, None)
 
     @property

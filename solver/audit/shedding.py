@@ -1,4 +1,4 @@
-"""Load shedding, as a market that is dear to buy from."""
+"""Load shedding, as the way out of a shortfall of power."""
 
 import math
 
@@ -6,12 +6,20 @@ import numpy as np
 
 from solver.physics.arrays.system import System
 from solver.result import Result
-from systems.model.case import OWNER_LISTS, Case, Draft
-from systems.model.case.access import list_at
+from systems.model.case import Case, Draft
+from systems.model.case.access import records_of
+from systems.model.drafts import with_reserve_as_product, with_values
+from systems.model.links import without_plants
+from systems.model.problems import Place
 
-_NAME = "Load shedding"
+_RESERVE_SHARE = 0.2
+"""Of the price of shedding, so that a reserve is given up before any demand is."""
 _TIMES_THE_DEAREST = 30
 _PRICE_WHERE_ALL_IS_FREE = 1000.0
+
+
+def can_shed(case: Case) -> bool:
+    return bool(case.shed_price) or any(market.is_load_shedding for market in case.markets)
 
 
 def lacks_power(result: Result) -> bool:
@@ -20,7 +28,7 @@ def lacks_power(result: Result) -> bool:
     is_short |= any(v.constraint in ("line", "outage") for v in result.violations)
     return (
         result.status == "infeasible"
-        and not result.case.shed_price
+        and not can_shed(result.case)
         and (is_short or bool(result.load_to_shed))
     )
 
@@ -36,19 +44,23 @@ def _price(system: System) -> float:
 
 
 def with_load_shedding(draft: Draft, case: Case) -> Draft:
-    """`case` is the draft's own. In a network, each bus that has load gets a market."""
-    system = System(case)
-    taken = {record.name for group in OWNER_LISTS for record in getattr(case, group)}
-    peaks: dict[str | None, float] = {None: max(case.demand)}
-    if system.network:
-        loads = system.network.loads.max(axis=1).tolist()
-        peaks = {bus.name: load for bus, load in zip(case.buses, loads, strict=True) if load > 0}
-    markets, price = list(list_at(draft, "markets")), _price(system)
-    for bus, peak in peaks.items():
-        stem = f"{_NAME} at {bus}" if bus else _NAME
-        names = (f"{stem} {n}" if n > 1 else stem for n in range(1, len(taken) + 2))
-        name = next(name for name in names if name not in taken)
-        markets.append(
-            {"name": name, "price": price, "buy_max": peak, **({"bus": bus} if bus else {})}
-        )
-    return {**draft, "markets": markets}
+    """`case` is the draft's own. Each reserve that had to be met becomes soft."""
+    penalties = [reserve.penalty or 0.0 for reserve in case.reserves]
+    price = max(_price(System(case)), max(penalties, default=0.0) / _RESERVE_SHARE)
+    draft = with_reserve_as_product(draft) if any(case.reserve or ()) else draft
+    changes: dict[Place, object] = {("shed_price",): price}
+    for at, reserve in records_of(draft, "reserves"):
+        if reserve.get("penalty") is None:
+            changes[*at, "penalty"] = _RESERVE_SHARE * price
+    return with_values(draft, changes)
+
+
+def without_load_shedding(draft: Draft, case: Case) -> Draft:
+    """The reserves that `with_load_shedding` made soft must be met again."""
+    changes: dict[Place, object] = {("shed_price",): None}
+    for n, reserve in enumerate(case.reserves):
+        if case.shed_price and reserve.penalty == _RESERVE_SHARE * case.shed_price:
+            changes["reserves", n, "penalty"] = None
+    markets = [n for n, market in enumerate(case.markets) if market.is_load_shedding]
+    draft = with_values(draft, changes)
+    return without_plants(draft, "markets", markets) if markets else draft

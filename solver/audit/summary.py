@@ -7,10 +7,12 @@ from itertools import zip_longest
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.prices import PRICE_NOTE
-from solver.physics.wording import Spell, rule_column
+from solver.physics.wording import Spell, rule_column, spans_text
 from solver.result import Result, Violation
 from solver.schedules.columns import price_column
+from systems.model.case import Case, Rule
 from systems.model.fields import sentence_case
 from systems.model.problems import figure
 
@@ -73,18 +75,38 @@ def violations_to_show(result: Result) -> tuple[Violation, ...]:
     return () if has_only_a_placeholder(result) else result.violations
 
 
-def unserved_text(result: Result) -> str:
-    """Such as "18 MW not served, 16:00 to 19:30". Empty if all is served."""
-    if not (result.schedule.unserved and result.is_feasible):
-        return ""
-    missing = np.sum([*result.schedule.unserved.values()], axis=0)
+def _shortfall_text(case: Case, missing: Array, what: str) -> str:
     if not (missing := np.where(missing > _UNSERVED_DUST, missing, 0.0)).any():
         return ""
-    spell = Spell.of(result.case, missing)
-    when = (
-        spell.when.partition(" ")[2] if result.case.times and all(result.case.times) else spell.when
-    )
-    return f"{spell.amount} MW not served, {when}"
+    spell = Spell.of(case, np.where(missing < 1, missing, missing.round(1)))
+    return f"{spell.amount} MW {what}, {spans_text(case, missing > 0)}"
+
+
+def _bought_as_shedding(result: Result) -> Array:
+    """In MW, by market and interval."""
+    names = [market.name for market in result.case.markets if market.is_load_shedding]
+    return np.reshape([result.schedule.power[name] for name in names], (-1, len(result.case.hours)))
+
+
+def unserved_text(result: Result) -> str:
+    """Such as "18 MW not served, 16:00 to 19:30". Empty if all is served."""
+    if not result.is_feasible:
+        return ""
+    missing = np.vstack([_bought_as_shedding(result), *result.schedule.unserved.values()])
+    return _shortfall_text(result.case, missing.sum(axis=0), "not served")
+
+
+def concessions(result: Result) -> list[str]:
+    """Each reserve that is short, and each soft rule that is passed, at its penalty."""
+    case, texts = result.case, []
+    for reserve in (reserve for reserve in case.reserves if reserve.penalty is not None):
+        held = np.sum([*result.schedule.reserve.get(reserve.name, {}).values()], axis=0)
+        short = np.broadcast_to(np.subtract(reserve.need, held), len(case.hours))
+        if text := _shortfall_text(case, short, "short"):
+            texts.append(f"The reserve {reserve.name} is {text}.")
+    # A rule that allows no change at all is a price on movement, which every schedule pays.
+    limits = [x for x in case.rules if not (x.kind == "change" and x.min == x.max == 0)]
+    return texts + overrun_texts(result, limits) if result.is_feasible else []
 
 
 def verdict(result: Result) -> str:
@@ -151,19 +173,24 @@ def price_caveats(result: Result) -> list[str]:
 
 def cost_parts(result: Result) -> list[tuple[str, float]]:
     """The parts that sum to the cost; none where it is all fuel."""
-    dust = _DUST * sum(map(abs, result.costs.values()))
+    costs, hours = dict(result.costs), np.array(result.case.hours)
+    markets = [market for market in result.case.markets if market.is_load_shedding]
+    for market, power in zip(markets, _bought_as_shedding(result), strict=True):
+        shed = float(np.multiply(market.price, power) @ hours)
+        costs["purchases"] = costs.get("purchases", 0.0) - shed
+        costs["unserved"] = costs.get("unserved", 0.0) + shed
+    dust = _DUST * sum(map(abs, costs.values()))
     parts = [
-        (_COST_PARTS.get(name, name), part)
-        for name, part in result.costs.items()
-        if abs(part) > dust
+        (_COST_PARTS.get(name, name), part) for name, part in costs.items() if abs(part) > dust
     ]
     return [] if [name for name, _ in parts] == [_COST_PARTS["fuel"]] else parts
 
 
-def overrun_texts(result: Result) -> list[str]:
+def overrun_texts(result: Result, rules: Sequence[Rule] | None = None) -> list[str]:
     """One for each rule that is passed at its penalty."""
     case, texts = result.case, []
-    for rule in case.rules if result.overruns else ():
+    rules = case.rules if rules is None else rules
+    for rule in rules if result.overruns else ():
         column, amounts = rule_column(case, rule, beyond=True), np.zeros(len(case.hours))
         for overrun in (overrun for overrun in result.overruns if overrun.plant == rule.name):
             amounts[(overrun.interval or 0) - 1] = overrun.amount * column.scale

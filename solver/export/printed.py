@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from solver.audit.summary import cell_text, column_places
-from solver.export.day_sheet import ORDERS, PAST
 from solver.export.tables import Rows
 from systems.tables.sources.sheets import add_sheet, write_cell
 
@@ -83,15 +82,13 @@ class Page:
             self._fit(n, max(str(title).split(), key=len, default=""))
         for row in body:
             self.height += 1
-            is_past = header[-1] == ORDERS and row[-1] == PAST
-            shade = {"font_color": "#777777", "bg_color": "#eeeeee"} if is_past else {}
             for n, cell in enumerate(row):
                 text = (
                     {}
                     if has_numbers[n]
                     else {"indent": int(n > 0), "text_wrap": len(str(cell)) > _WIDE}
                 )
-                style = {"bottom": 7, "align": aligns[n], "valign": "top", **shade, **text}
+                style = {"bottom": 7, "align": aligns[n], "valign": "top", **text}
                 self._write(n, cell, num_format=number_format(places[n]), **style)
                 self._fit(n, cell_text(cell, min(places[n], _MOST_PLACES)))
         self.height += 1

@@ -116,12 +116,14 @@ def system_rows(operation: Operation) -> Rows:
     """Items and their values, with no header."""
     system, totals = operation.system, Totals.of(operation)
     case, markets = system.case, system.rows["markets"]
+    is_shedding = np.array([market.is_load_shedding for market in case.markets], dtype=bool)
+    shed = operation.unserved @ system.hours + totals.given[markets][is_shedding].sum()
     energies = {
         "Demand": (system.demand @ system.hours, True),
-        "Not served": (operation.unserved @ system.hours, case.shed_price),
+        "Not served": (shed, case.shed_price or is_shedding.any()),
         "Losses": (operation.loss @ system.hours, case.losses),
         "Curtailed": (np.nansum(totals.curtailed), case.renewables),
-        "Bought": (totals.given[markets].sum(), case.markets),
+        "Bought": (totals.given[markets][~is_shedding].sum(), not is_shedding.all()),
         "Sold": (totals.taken[markets].sum(), np.any(system.floor[markets])),
     }
     return [

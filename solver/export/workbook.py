@@ -5,8 +5,7 @@ from typing import Any
 from solver.audit.summary import column_places, export_warnings, facts, price_caveats
 from solver.audit.totals import kind_outputs
 from solver.export.contracts import contract_tables, rule_sentences
-from solver.export.control_room import heading_rows
-from solver.export.day_sheet import changed_orders, day_rows, switching_list
+from solver.export.day_sheet import changed_orders, day_rows, sheet_heading, switching_list
 from solver.export.printed import Page, number_format, print_as_data
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
@@ -120,7 +119,8 @@ def write_xlsx(
     """`file_name` is the case's file, which stands in for a name that was never given."""
     schedule = schedule_rows(result)  # First, as it refuses a case that it cannot show whole.
     warnings = export_warnings(result, is_out_of_date=is_out_of_date)
-    operation, heading = result_operation(result), heading_rows(result, file_name)
+    operation = result_operation(result)
+    heading = sheet_heading(result, operation, file_name)
     with new_workbook(path) as book:
         items: Rows = [[name, value] for name, value in facts(result)[1:]]
         items = [*heading[:1], *items, *system_rows(operation)]
@@ -132,7 +132,7 @@ def write_xlsx(
         if orders := switching_list(result, operation):
             _add_page(book, "starts and stops", warnings, heading[:1], orders)
         if changes := changed_orders(result, operation):
-            _add_page(book, "changed orders", warnings, heading[:1], changes)
+            _add_page(book, "changed orders", warnings, heading, changes)
         _add_figures(book, "schedule", schedule)
         _add_water(book, result)
         _add_prices(book, result)

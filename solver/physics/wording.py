@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Array, Mask
 from systems.model.case import Case, Rule
 from systems.model.checks.places import plant_column_at
+from systems.model.entry.clock import clock_edges
 from systems.model.fields import Column, sentence_case, units_of
 from systems.model.problems import Place, figure
 from systems.model.rules.sentences import beyond_column, limit_column
@@ -43,6 +44,15 @@ def intervals_text(case: Case, chosen: Mask, most_runs: int = _MOST_RUNS) -> str
     if len(runs) > most_runs:
         spans.append(f"and {int(chosen[runs[most_runs][0] :].sum()):,} later ones")
     return f"{'interval' if chosen.sum() == 1 else 'intervals'} {', '.join(spans)}"
+
+
+def spans_text(case: Case, chosen: Mask) -> str:
+    """From when until when, such as "16:00 to 19:30". Without times, as `intervals_text`."""
+    if not (case.times and all(case.times)):
+        return intervals_text(case, chosen)
+    edges, runs = clock_edges(case), runs_of(chosen)
+    spans = [f"{edges[first]} to {edges[end]}" for first, end in runs[:_MOST_RUNS]]
+    return ", ".join(spans + ["and later"] * (len(runs) > _MOST_RUNS))
 
 
 @dataclass(frozen=True)

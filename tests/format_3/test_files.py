@@ -128,7 +128,7 @@ def test_load_is_shed_at_the_bus_that_cannot_be_served():
     case = systems.from_dict(draft)
     assert lacks_power(solver.solve(case))
     shed = solver.solve(systems.from_dict(with_load_shedding(draft, case)))
-    assert shed.schedule.power["Load shedding at City"] == approx([0, 0, 60], abs=1e-4)
+    assert shed.schedule.unserved["City"] == approx([0, 0, 60], abs=1e-4)
 
 
 def test_an_impossible_rule_is_named_as_the_cause():

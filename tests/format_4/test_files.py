@@ -128,9 +128,10 @@ def test_trips_are_named_and_a_matpower_file_gives_their_limits(tmp_path):
 
 def test_what_is_not_served_is_said_wherever_the_status_is(result, tmp_path):
     said = headline(result)
-    assert "MW not served, 2026-03-02 08:00" in said
+    assert "MW not served, 08:00 to 10:00" in said
     assert (
-        "not served" in dict(facts(result))["Status"] and "not served" in heading_rows(result)[2][1]
+        "not served" in dict(facts(result))["Status"]
+        and "not served" in dict(heading_rows(result))["Status"]
     )
     assert "not served" in export_warnings(result, is_out_of_date=False)[0]
     header = set_point_rows(result_operation(result))[0]

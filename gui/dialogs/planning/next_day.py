@@ -2,9 +2,10 @@
 
 from itertools import accumulate
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from gui.widgets.controls import combo, dialog_buttons, label, row, stack
+from solver.audit.shedding import can_shed
 from systems import Case
 
 _CARRIED = (
@@ -16,7 +17,7 @@ _WITHIN = "It has the rest of the horizon, and what is left of budgets and emiss
 
 
 class NextDayDialog(QDialog):
-    def __init__(self, parent: QWidget, case: Case) -> None:
+    def __init__(self, parent: QWidget, case: Case, *, sheds_for_today: bool) -> None:
         super().__init__(parent)
         self.setWindowTitle("Next day")
         self._edges = list(accumulate(case.hours))
@@ -30,9 +31,11 @@ class NextDayDialog(QDialog):
         self.after.setCurrentIndex(len(self._edges) - 1)
         self._explain()
         buttons, self.make_button = dialog_buttons(self, "Make the case")
-        stack(
-            self, row("Start after", self.after), label(_CARRIED), self._series, buttons, margin=12
-        )
+        self.shedding = QCheckBox("Load may be shed in the new case too")
+        self.shedding.setChecked(bool(case.shed_price) and not sheds_for_today)
+        asked = row("Start after", self.after)
+        stack(self, asked, label(_CARRIED), self._series, self.shedding, buttons, margin=12)
+        self.shedding.setVisible(can_shed(case))
         self.resize(460, 170)
 
     @property

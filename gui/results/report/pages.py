@@ -30,8 +30,14 @@ from solver.audit.summary import (
 )
 from solver.audit.totals import curtailment
 from solver.export.contracts import contract_tables, rule_sentences
-from solver.export.control_room import heading_rows, title_of
-from solver.export.day_sheet import ORDERS, PAST, changed_orders, day_rows, switching_list
+from solver.export.control_room import title_of
+from solver.export.day_sheet import (
+    ORDERS,
+    changed_orders,
+    day_rows,
+    sheet_heading,
+    switching_list,
+)
 from solver.export.tables import Rows
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
 from solver.physics.limit import TOLERANCE
@@ -121,37 +127,36 @@ def _image_of(figure: Figure, width: int, height: int) -> QImage:
 
 
 class _Report:
-    def __init__(self, result: Result, warnings: Sequence[str], file_name: str) -> None:
+    def __init__(
+        self, result: Result, warnings: Sequence[str], file_name: str, *, is_whole: bool
+    ) -> None:
         self.result, self._warnings, self._file_name = result, warnings, file_name
         self._operation, self._width = result_operation(result), page_width()
         self._view = View(self._operation, result.history, result)
         self.images: dict[str, QImage] = {}
-        parts = [*self._control_room(), *self._summary(), *self._plots(), *self._tables()]
+        parts = [*self._control_room()]
+        if is_whole:
+            parts += [*self._summary(), *self._plots(), *self._tables()]
         self.html = "".join(["<body>", *parts, "</body>"])
 
     def _control_room(self) -> Iterator[str]:
-        result, (title, *about) = self.result, heading_rows(self.result, self._file_name)
+        result = self.result
+        title, *about = sheet_heading(result, self._operation, self._file_name)
         yield from (f"<p class='warning'>{as_html(warning)}</p>" for warning in self._warnings)
         yield f"<h1>{as_html(title[1])}</h1>"
         yield from items([*about, ["Cost", money_text(result)]])
-        yield from self._plot(outputs.dispatch(self._view))
         if changes := changed_orders(result, self._operation):
             yield "<h2>Changed orders</h2>"
             yield from long_table(table_texts(changes), self._width)
+        yield from self._plot(outputs.dispatch(self._view))
         if switching := switching_list(result, self._operation):
             yield "<h2>Starts and stops</h2>"
             yield from long_table(table_texts(switching), self._width)
         named = _needing_no_set_point(self._operation)
         points = day_rows(result, self._operation)
-        if result.earlier_plan:
-            named = {}
-            for row in (row for row in points if row[-1] == PAST):
-                row[0] = f"{row[0]}*"
         points = [row[:-1] for row in points] if points[0][-1] == ORDERS else points
         points = _without(points, chain(*named.values()))
         yield "<h2>Set-points</h2>"
-        if result.earlier_plan:
-            yield "<p>* These intervals had passed, and show the earlier plan.</p>"
         if self._operation.power.min() < -1e-4:
             yield "<p>Below 0 a plant pumps, charges or sells.</p>"
         if len(points) == 2:
@@ -245,10 +250,12 @@ class _Report:
 
 
 def report_writer(
-    result: Result, *, is_out_of_date: bool = False, file_name: str = ""
+    result: Result, *, is_out_of_date: bool = False, file_name: str = "", is_whole: bool = True
 ) -> Callable[[FilePath], None]:
     """Draws the plots, which only the window's thread may do. Any thread may call what it gives."""
-    report = _Report(result, export_warnings(result, is_out_of_date=is_out_of_date), file_name)
+    report = _Report(
+        result, export_warnings(result, is_out_of_date=is_out_of_date), file_name, is_whole=is_whole
+    )
     return partial(write_pdf, title_of(result.case, file_name), report.html, report.images)
 
 

@@ -107,8 +107,9 @@ def plant_colour(group: str, index: int) -> str:
 def plant_colours(case: Case) -> dict[str, str]:
     places = [bus.name for bus in case.buses] or [""]
     unserved = {unserved_label(case, bus): plant_colour("unserved", 0) for bus in places}
-    return unserved | {
+    unserved |= {x.name: plant_colour("unserved", 0) for x in case.markets if x.is_load_shedding}
+    return {
         plant.name: plant_colour(group, index)
         for group in GROUPS
         for index, plant in enumerate(getattr(case, group))
-    }
+    } | unserved

@@ -70,6 +70,10 @@ def _whole_day(result: Result) -> Case:
     budgets = {plant.name: plant.water for plant in day.hydro}
     for n, plant in enumerate(result.case.hydro):
         changes["hydro", n, "water"] = budgets.get(plant.name, plant.water)
+    spreads = {m["name"]: m.get("spread") for m in list_at(own, "markets")}
+    for n, market in enumerate(result.case.markets):
+        if market.name in spreads:
+            changes["markets", n, "spread"] = spreads[market.name]
     for gas, limit in result.case.emission_limits.items():
         changes["emission_limits", gas] = day.emission_limits.get(gas, limit)
     return from_dict(with_values(draft, {**changes, ("times",): own.get("times")}))

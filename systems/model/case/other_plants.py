@@ -1,5 +1,7 @@
 """Wind and solar plants, batteries and markets."""
 
+import re
+
 from systems.model.case.generators import Plant
 from systems.model.case.parts import Storage
 from systems.model.case.records import Amount, AmountSeries, Efficiency, Series, about
@@ -97,3 +99,9 @@ class Market(Plant):
         since=4,
         topic="trades",
     )
+
+    @property
+    def is_load_shedding(self) -> bool:
+        """Release 1.2 stood such a market in for demand that is not served."""
+        sells = any(self.sell_max) if isinstance(self.sell_max, tuple) else self.sell_max
+        return not sells and re.fullmatch(r"Load shedding( at .+| \d+)?", self.name) is not None

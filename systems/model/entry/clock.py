@@ -93,3 +93,17 @@ def clock_times(case: Case) -> list[str]:
         clock = f"{minutes // 60:02}:{minutes % 60:02}"
         labels.append(f"day {day + 1}, {clock}" if starts[-1] >= _MINUTES_A_DAY else clock)
     return labels
+
+
+def date_and_clock(label: str) -> tuple[str, str]:
+    """The date is empty where the label shows none."""
+    match = re.fullmatch(r"(.*\d)[ T](\d{1,2}:\d\d)(?::00)?", label)
+    return (match[1], match[2]) if match else ("", label)
+
+
+def clock_edges(case: Case) -> list[str]:
+    """When each interval starts, and the last one ends. Within one date, by the clock alone."""
+    labels = clock_times(case)
+    end = (times_moved(labels, case.hours) or ["the end"])[0]
+    dates, clocks = zip(*map(date_and_clock, [*labels, end]), strict=True)
+    return list(clocks) if len({*dates[:-1]}) == 1 else [*labels, end]

@@ -30,7 +30,9 @@ def solve_the_shift(user, folder, **more):
     return user.solve(folder / "shift.json")
 
 
-def test_a_trip_is_planned_again_and_the_exports_show_the_whole_day(user, window, qtbot, tmp_path):
+def test_a_trip_is_planned_again_and_the_exports_start_at_the_present(
+    user, window, qtbot, tmp_path
+):
     assert solve_the_shift(user, tmp_path).cost == approx(8000)
 
     def meter(dialog):
@@ -47,17 +49,16 @@ def test_a_trip_is_planned_again_and_the_exports_show_the_whole_day(user, window
     assert window.session.view.result.cost == approx(2 * 95 * 50)
     user.menu("Workbook with charts", tmp_path / "day.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "day.xlsx")
-    day = book.get_sheet_by_name("control room").to_python()[-4:]
+    day = book.get_sheet_by_name("control room").to_python()[-3:]
     assert [row[:3] for row in day] == [
-        ["08:00", 100, "off"],
-        ["09:00", 100, "off"],
+        ["Time", "Coal (MW)", "Gas (MW)"],
         ["10:00", "out", 95],
         ["11:00", "out", 95],
     ]
-    assert [row[-1] for row in day] == ["past", "past", "start Gas", ""]
+    assert [row[-1] for row in day] == ["Orders", "start Gas", ""]
     changed = book.get_sheet_by_name("changed orders").to_python()
-    assert ["10:00", "the end", "Coal", "100 MW", "out"] in changed
-    assert ["10:00", "the end", "Gas", "off", "95 MW"] in changed
+    assert ["10:00", "Coal out", "100 MW"] in changed
+    assert ["10:00", "Gas to 95 MW", "off"] in changed
     user.menu("Result file", tmp_path / "day.json")
     assert solver.load_result(tmp_path / "day.json").earlier_plan.past == 2
 
@@ -148,7 +149,7 @@ def test_prices_have_a_table(user, window, tmp_path):
     assert [row[-1] for row in table.rows] == approx([20, 20, 50, 20])
 
 
-def test_the_day_after_a_trip_is_a_whole_day_with_no_outage(user, window, tmp_path):
+def test_the_day_after_a_trip_is_a_whole_day(user, window, tmp_path):
     solve_the_shift(user, tmp_path, batteries=[], demand=[70, 80, 90, 100])
 
     def trip(dialog):
@@ -163,5 +164,5 @@ def test_the_day_after_a_trip_is_a_whole_day_with_no_outage(user, window, tmp_pa
     user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
     user.menu("Next day")
     case = window.document.case
-    assert (case.demand, case.times[0], case.name) == ((70, 80, 90, 100), "12:00", "Shift, 4 h on")
-    assert (case.thermal[0].available, case.thermal[1].p_initial) == (None, approx(100))
+    assert (case.demand, case.times[0], case.name) == ((70, 80, 90, 100), "12:00", "Shift")
+    assert (case.thermal[0].available, case.thermal[1].p_initial) == ((0,) * 4, approx(100))

@@ -49,8 +49,8 @@ def test_load_shedding_is_one_edit_that_undo_takes_back(user, window, tmp_path):
     user.click(window.headline.shed_load)
     user.wait()
     result = window.session.view.result
-    assert result.schedule.power["Load shedding"] == approx([0, 30], abs=1e-6)
-    assert shade(window) == GOOD and not window.headline.shed_load.isVisible()
+    assert result.schedule.unserved["demand"] == approx([0, 30], abs=1e-6)
+    assert shade(window) == BAD and not window.headline.shed_load.isVisible()
     user.menu("Undo")
     assert window.document.case == case([150, 230]) and not window.document.is_modified
 

@@ -175,7 +175,7 @@ def test_plots_save_in_colour_too(user, window, tmp_path):
     for name in ("plot.png", "plot.svg"):
         user.files.append(tmp_path / name)
         user.in_next_dialog(lambda d: [*map(user.click, (d.in_grey, d.with_data, d.save_button))])
-        user.pick("&File", "S&end", "&Plot", "Dispatch")
+        user.pick("&File", "S&end", "P&lot", "Dispatch")
     image = QImage(str(tmp_path / "plot.png"))
     assert image.pixelColor(image.width() // 3, image.height() * 3 // 4).name() == "#d55e00"
     assert 'fill="#d55e00"' in (tmp_path / "plot.svg").read_text(encoding="utf-8")

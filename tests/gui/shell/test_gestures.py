@@ -125,6 +125,7 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
         "Schedule as CSV": "out.csv",
         "Workbook with charts": "out.xlsx",
         "Report as PDF": "out.pdf",
+        "Control room's pages as PDF": "orders.pdf",
         "Result file": "out.json",
     }.items():
         do(name, tmp_path / file)

@@ -91,7 +91,7 @@ def test_a_plot_is_saved_at_a_chosen_size_in_grey_with_its_data(user, window, tm
 
     user.files.append(path := tmp_path / f"plot.{kind}")
     left_open = user.in_next_dialog(save)
-    user.pick("&File", "S&end", "&Plot", "Dispatch")
+    user.pick("&File", "S&end", "P&lot", "Dispatch")
     if kind == "png":
         image = QImage(str(path))
         assert image.width() == 5 * 300 and image.pixelColor(750, 800).saturation() == 0
