@@ -209,7 +209,9 @@ class _Planner:
         has_fixed_ripples = bool(system.objective.ripple.any()) and not system.objective.varies
         if has_fixed_ripples and movable > 1:
             # Annealing holds the water still, so it can do everything only where there is none.
-            annealing, share = Annealing(problem, self.generator()), 1 if system.machines else 3
+            annealing, share = Annealing(problem, self.generator()), 1.0 if system.machines else 3.0
+            if len(system.hours) == 1:
+                share = 0.2  # It has its best within moments, and the proof is within reach.
             yield Job("annealing", annealing, share=share, waits=_EASY_CASE)
         has_local_optima = program.zones or program.has_ripples
         if has_local_optima and system.machines and not (self.is_large or self.has_stations):

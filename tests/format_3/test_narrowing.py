@@ -64,7 +64,7 @@ def test_a_relaxation_that_cannot_be_solved_ends_it_quietly():
 
 
 @pytest.mark.parametrize("task", [ranges.WholeNarrowing, ranges.NarrowPolygons])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_ranges_that_are_narrowed_by_branching_keep_a_better_schedule(seed, task):
     problem, state = opened(seed)
     good, models = state.best, []

@@ -1,4 +1,3 @@
-import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QInputDialog
@@ -13,8 +12,7 @@ PAIRS = ("zones',)", "_points',)", "cold_starts',)", "_steps',)", "terms',)")
 PAIRS += ("levels',)", "tailwater',)", "delay',)", "overflow',)", "gate_capacity',)")
 
 
-@pytest.mark.parametrize("name", systems.EXAMPLES)
-def test_every_value_of_a_case_has_a_cell(user, window, name):
+def test_every_value_of_a_case_has_a_cell(user, window):
     def leaves(data, place=()):
         is_in_one_cell = str(place[-1:]).endswith(PAIRS) or place[2:] == ("turbines",)
         if not isinstance(data, dict | list) or is_in_one_cell:
@@ -23,14 +21,17 @@ def test_every_value_of_a_case_has_a_cell(user, window, name):
         for step, value in data.items() if isinstance(data, dict) else enumerate(data[:3]):
             yield from leaves(value, (*place, step))
 
-    user.open(name)
-    places = [
-        p
-        for p in leaves(window.document.draft)
-        if p != ("format",) and p[:2] != ("losses", "units")
-    ]
-    models = {place: window.editors.editor_of(place).model for place in places}
-    assert [model.place(*model.spot_of(place)) for place, model in models.items()] == places
+    for name in systems.EXAMPLES:
+        user.open(name)
+        places = [
+            p
+            for p in leaves(window.document.draft)
+            if p != ("format",) and p[:2] != ("losses", "units")
+        ]
+        models = {place: window.editors.editor_of(place).model for place in places}
+        assert [model.place(*model.spot_of(place)) for place, model in models.items()] == places, (
+            name
+        )
 
 
 def test_the_matrix_keeps_full_precision_and_mirrors(user, window):

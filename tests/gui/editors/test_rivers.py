@@ -57,7 +57,7 @@ def test_a_weir_a_bypass_a_second_station_and_a_pump_need_no_arithmetic(user, wi
     assert (pipe.source, pipe.downstream, station.tailwater) == ("Tarn", "Side", 520)
     assert window.problems.texts() == []
     river = window.editors.hydro_tab.river
-    assert river.parts["turbines", 3].text() == "Pump 1 ↑"
+    assert river.parts["turbines", 3, "pump"].text() == "Pump 1 ↑"
     user.click(river.parts["outlets", 0])
     assert user.cell(window.editors.plants["outlets"].view, 0, "release_min") == "2"
     user.click(river.parts["reservoirs", 0, "overflow"])
