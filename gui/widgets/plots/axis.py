@@ -36,7 +36,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def _room_for(self, texts: Iterable[str]) -> float:
         metrics = QFontMetrics(self.style["tickFont"] or QApplication.font())
         if self.orientation == "left":
-            return metrics.height() - 2
+            return metrics.height() - 4
         lines = (line for text in texts for line in text.split("\n"))
         return metrics.horizontalAdvance(max(lines, key=len)) + _GAP_PIXELS
 
