@@ -23,6 +23,7 @@ Matrix = NDArray[np.float64]
 BUS_I, BUS_TYPE, PD, QD, GS, BS = range(6)
 GEN_BUS, PG, QG, QMAX, QMIN, VG, MBASE, GEN_STATUS, PMAX, PMIN = range(10)
 F_BUS, T_BUS, BR_R, BR_X, BR_B, RATE_A, RATE_B, RATE_C, TAP, SHIFT, BR_STATUS = range(11)
+ANGMIN, ANGMAX = 11, 12
 MODEL, STARTUP, SHUTDOWN, NCOST, COST = range(5)
 PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
 
@@ -219,6 +220,16 @@ def matpower_draft(network: Network, notify: Notify = ignore) -> Draft:
     return _one_hour(network, notify)
 
 
+def _flow_limits(branch: list[float], reactance: float) -> tuple[float, float]:
+    """Forward and backward: RATE_A, or less where the angle across the branch is limited."""
+    rating, angles = branch[RATE_A] or math.inf, branch[ANGMIN : ANGMAX + 1]
+    if len(angles) < 2 or not any(angles):
+        return rating, rating
+    ends = [x if abs(x) < 360 else math.copysign(math.inf, x) for x in angles]
+    least, most = sorted(_BASE_MVA * math.radians(x - branch[SHIFT]) / reactance for x in ends)
+    return min(rating, most), min(rating, -least)
+
+
 def _line(network: Network, number: int, branch: list[float], *, with_emergency: bool) -> Draft:
     reactance = branch[BR_X] * (branch[TAP] or 1.0) * _BASE_MVA / network.base
     if not reactance:
@@ -226,11 +237,21 @@ def _line(network: Network, number: int, branch: list[float], *, with_emergency:
     if not 0 <= branch[RATE_A] <= math.inf:
         raise InputError(f"{network.path}: branch {number} has a RATE_A that is no limit")
     ends = {"from": f"{branch[F_BUS]:.10g}", "to": f"{branch[T_BUS]:.10g}"}
-    given = {"limit": branch[RATE_A], "reactance": reactance, "shift": branch[SHIFT]}
+    forward, back = _flow_limits(branch, reactance)
+    if not min(forward, back) >= 0:
+        raise InputError(
+            f"{network.path}: the ANGMIN and ANGMAX of branch {number} force a flow on it, which "
+            "the limits of a line cannot state. Widen them, and add a rule on its flow"
+        )
+    limits = {"limit": forward} if forward < math.inf else {}
+    if back != forward:
+        limits["limit_back"] = min(back, MAX_MAGNITUDE)
+    given = {"reactance": reactance, "shift": branch[SHIFT]}
     given["emergency_limit"] = max(branch[RATE_C], 0.0) if with_emergency else 0.0
     return {
         "name": f"L{number}",
         **ends,
+        **limits,
         **{f: x for f, x in given.items() if 0 < abs(x) < math.inf},
     }
 

@@ -134,6 +134,20 @@ def _refuse_reserve_before_a_stop(system: _System) -> None:
             )
 
 
+def _refuse_a_rest_below_the_first_lag(system: _System) -> None:
+    """They charge it the coldest start. Here a start never costs less for a longer rest."""
+    for name, unit in system.thermal_generators.items():
+        starts = sorted(unit.startup, key=lambda start: start.lag)
+        if unit.must_run or not starts or starts[0].cost == starts[-1].cost:
+            continue
+        if (lag := starts[0].lag) > max(unit.time_down_minimum, 1):
+            raise InputError(
+                f"in this PGLib-UC file, {quoted(name)} may rest for less than its first lag of "
+                f"{figure(lag)} h, and then pays for its coldest start, which Headrace cannot "
+                f"state. Raise its time_down_minimum to {figure(lag)} to go on with a stricter case"
+            )
+
+
 def _way_to(place: tuple[str | int, ...]) -> str:
     return ", ".join(f"item {step + 1}" if isinstance(step, int) else step for step in place)
 
@@ -142,6 +156,7 @@ def from_pglib_uc(data: Mapping[str, Any], name: str, notify: Notify) -> Draft:
     """The same system as a draft, with None for what is unset. Its periods are hours."""
     system = _checked(data)
     _refuse_reserve_before_a_stop(system)
+    _refuse_a_rest_below_the_first_lag(system)
     thermal, renewables = system.thermal_generators, system.renewable_generators
     records = (system, *thermal.values(), *renewables.values())
     if unknown := dict.fromkeys(field for record in records for field in record.model_extra or ()):

@@ -50,7 +50,8 @@ def holds_a_case(grids: list[Grid]) -> bool:
 def read_workbook(path: Path, options: Options) -> Draft:
     draft = {**empty_draft(), "name": path.stem}
     grids = file_grids(path, "case", draft, options)
-    sheets = {table: grid for table in TABLES if (grid := sheet_named(grids, table))}
+    # The buses come first, as a plant's bus is read only in a case that has some.
+    sheets = {table: grid for table in ("buses", *TABLES) if (grid := sheet_named(grids, table))}
     if missing := _missing_sheets(grids):
         raise InputError(
             f"{path}: a case needs a filled sheet named {' and one named '.join(missing)}"
@@ -63,7 +64,7 @@ def read_workbook(path: Path, options: Options) -> Draft:
         # The other sheets' headers use its labels, and its limits need their gases.
         early = with_table(draft, "case", sheets["case"], Options(keep_bad_cells=True))
         draft |= {name: early[name] for name in ("currency", "water_unit") if name in early}
-        is_own = any(row[:1] == ["format"] for row in sheets["case"].rows)
+        is_own = any("format" in row for row in sheets["case"].rows)
         options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []
     for table, grid in sheets.items():

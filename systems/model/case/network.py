@@ -55,6 +55,7 @@ class Line(_Link):
         None,
         varies=True,
         gaps=True,
+        aliases=["rating", "cont rating", "rate a"],
     )
     limit_back: AmountLimits | None = about(
         "limit backward",
@@ -70,6 +71,7 @@ class Line(_Link):
         "On 100 MVA: flow = 100 · (θ[from] − θ[to] − shift) / reactance. "
         "If empty, the line is a tie, whose flow is a decision.",
         None,
+        aliases=["x", "br x"],
     )
     shift: Number = about("phase shift", "°", "Of a phase-shifting transformer.", 0.0)
     may_trip: Flag = about(

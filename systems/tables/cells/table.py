@@ -35,6 +35,8 @@ _MOST_ALIKE = 3
 _EVIDENCE_ROWS = 500
 _FIELD_WIDTH = re.compile(r"\d*[sdn]")
 _LIKELY = 0.75
+_WITHOUT = {"reactance": "each line is a tie", "limit": "no line has one"}
+"""Fields that may be left out, though that changes the answer."""
 
 
 def _short_unit(header: str) -> str:
@@ -237,8 +239,17 @@ class Table:
             elif rows:
                 self.notify(rows[0], at, "this column has no header, and was not used")
         self._report_columns(unused)
+        self._doubt_what_is_missing(unused)
         if not self.options.is_own_workbook:
             self._report_units()
+
+    def _doubt_what_is_missing(self, unused: list[int]) -> None:
+        missing = [c for c in self.columns if c.header in _WITHOUT and c not in self.found]
+        numeric = [at for at in unused if self.rows and is_number(self.grid.cell(self.rows[0], at))]
+        for column in missing if numeric else ():
+            doubt = f"there is no column for the {column.label}, so {_WITHOUT[column.header]}"
+            likely = listed(map(self.header_of, numeric))
+            self.notify(self.header, None, Doubt(f"{doubt}. If it is among {likely}, rename that"))
 
     def _report_columns(self, unused: list[int]) -> None:
         free = [column.header for column in self.columns if column not in self.found]
