@@ -21,6 +21,7 @@ analysis = Analysis(
     pathex=[str(root)],
     binaries=bundle.casadi_plugins(),
     datas=bundle.data_files(root),
+    hiddenimports=["tzdata"],  # zoneinfo finds it by name, where the system has no zones.
     excludes=bundle.UNUSED_MODULES,
 )
 binaries = bundle.needed_binaries(analysis.binaries)

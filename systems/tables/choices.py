@@ -107,6 +107,9 @@ def with_files(
     coming, timeline = [series_named(name, draft).path for name in names], None
     if len(set(coming)) < len(coming):
         raise InputError("--series names the same series twice")
+    if "case" in grids:
+        early = with_table(draft, "case", grids["case"], Options(keep_bad_cells=True))
+        draft = {**draft, "time_zone": early["time_zone"]} if "time_zone" in early else draft
     if "demand" in grids:
         intervals = demand_intervals(grids["demand"], draft, options)
         draft = with_demand(draft, intervals, grids["demand"].title, options, coming)

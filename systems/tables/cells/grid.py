@@ -41,13 +41,15 @@ class Options:
     where: Sequence[tuple[str, str]] = ()
     """Headers and values: only such rows are kept. Values for one header are alternatives."""
     start: str | None = None
-    """Keep the intervals that start at or after this ISO time, by the table's own clock."""
+    """Keep the intervals that start at or after this ISO time, by the table's clock."""
     end: str | None = None
     """Keep those that start before this one. A bare date includes that whole day."""
     sheet: str | None = None
     """The sheet to read, of any workbook that has several."""
     flow_unit: str | None = None
     """The unit of flows for which the table gives none."""
+    time_zone: str | None = None
+    """The case's. Times in another zone are moved to its clock, and those in none are in it."""
     keeps_network: bool = False
     """A MATPOWER file opens with its buses and branches."""
     trips: tuple[str, ...] = ()

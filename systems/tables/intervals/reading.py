@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from systems.files.decoding import Doubt
 from systems.model.case.access import as_number
 from systems.model.fields import Column
 from systems.model.problems import InputError, Place
@@ -17,8 +18,9 @@ from systems.tables.intervals.rows import check_numbering, drop_totals, timed_ro
 from systems.tables.intervals.value_column import find_value_column
 from systems.tables.shapes import reshaped, with_a_header
 from systems.tables.times.roles import INTERVAL, TIME, counts_on, number_in
-from systems.tables.times.stamps import HOUR, read_stamp
+from systems.tables.times.stamps import DAY, HOUR, read_stamp
 from systems.tables.times.timeline import Timeline, refuse_limits_without_times
+from systems.tables.times.zones import NeedsZone, offset_at, zone_called
 
 _FEWEST_COUNTED_HOURS = 4
 
@@ -76,6 +78,21 @@ def _timeline(
     return timed_rows(table, main, has_hours=has_hours, case=case)
 
 
+def _refuse_matching_by_the_clock(table: Table, timeline: Timeline, case: Timeline) -> None:
+    """Where one side is in UTC, and nothing says which zone the other is in."""
+    is_daily = max(min(timeline.seconds), min(case.seconds)) >= DAY - HOUR
+    if table.options.time_zone or is_daily or not timeline.labels:
+        return
+    advice = "Set the case's time_zone, such as Europe/Oslo or UTC"
+    if (timeline.offset, case.offset) == (0, None):
+        raise NeedsZone(
+            f"{table.grid.title}: it is in UTC, and the case's zone is not known. {advice}"
+        )
+    if (timeline.offset, case.offset) == (None, 0):
+        doubt = f"it names no zone, and was taken to be in UTC, as the case is. {advice}"
+        table.notify(table.header, None, Doubt(doubt))
+
+
 def _from_table(
     table: Table, main: Column, case: Timeline | None, is_one_column: bool
 ) -> Intervals:
@@ -88,6 +105,8 @@ def _from_table(
     if is_one_column and table.rows:
         table.rows = with_gaps(table.rows)
     timeline = _timeline(table, main, hours is not None, case) if table.rows else None
+    if timeline and case:
+        _refuse_matching_by_the_clock(table, timeline, case)
     if timeline and case and timeline.is_dated and case.is_dated:
         timeline = _trimmed(table, timeline, case)
     table.report_unused()
@@ -165,7 +184,9 @@ def read_intervals(
     return _from_table(table, main, case, is_one_column)
 
 
-def timeline_of_labels(labels: list[str], hours: list[float]) -> Timeline | None:
+def timeline_of_labels(
+    labels: list[str], hours: list[float], time_zone: str | None = None
+) -> Timeline | None:
     """When a case's intervals are, as far as its `times` tell."""
     rows: list[list[Cell]] = [[label or None] for label in (TIME.header, *labels)]
     grid = Grid("times", rows)
@@ -175,4 +196,6 @@ def timeline_of_labels(labels: list[str], hours: list[float]) -> Timeline | None
         return None
     if timeline is None or timeline.labels != [label.strip() for label in labels]:
         return None
+    if time_zone and timeline.is_dated and timeline.offset is None:
+        timeline = replace(timeline, offset=offset_at(zone_called(time_zone), timeline.start))
     return replace(timeline, seconds=[round(length * HOUR) for length in hours])

@@ -125,7 +125,7 @@ def with_series(
     if not hours or not all((as_number(length) or 0) * HOUR >= 1 for length in hours):
         raise InputError(f"{grid.title}: the case needs its intervals and their hours first")
     if case is None and len(labels := list_at(draft, "times")) == len(hours):
-        case = timeline_of_labels(list(map(str, labels)), hours)
+        case = timeline_of_labels(list(map(str, labels)), hours, draft.get("time_zone"))
     plant = str(value_at(draft, (*column.path[:2], "name")) or "")
     field = str(column.path[-1])
     main = replace(
@@ -139,6 +139,7 @@ def with_series(
         if split_unit(key)[0] not in (field, plant) or not plant
     }
     options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
+    options = replace(options, time_zone=draft.get("time_zone"))
     refusals = []
     # The case's own 04/05 may be either way round.
     for shift in dict.fromkeys((0, case.day_shift if case else 0)):

@@ -33,6 +33,7 @@ def demand_intervals(
 ) -> Intervals:
     columns = demand_columns(draft)
     demand = next(column for column in columns if column.path == ("demand",))
+    options = replace(options, time_zone=draft.get("time_zone"))
     intervals = read_intervals(grid, columns, demand, options, is_optional=may_lack_demand)
     if excess := size_excess(1, len(intervals.series.get(demand.path, ()))):
         raise InputError(f"{grid.title}: {excess.replace('the case has', 'it has')}")

@@ -33,6 +33,7 @@ from systems.tables.times.roles import (
     time_columns,
 )
 from systems.tables.times.stamps import DAY, HOUR, MINUTE, Date, Stamp, without_leap_day
+from systems.tables.times.zones import zone_called, zone_named_in
 
 _COUNTERS = ("period", "quarter", "half hour")
 _ROWS_IN_A_DAY = (24, 48, 96, 144, 288)
@@ -73,6 +74,9 @@ class _Finder:
         self.used: list[TimeColumn] = []
         self.days = [0] * len(table.rows)
         self.is_dated, self.order, self.day_shift = False, 0, 0
+        name = table.options.time_zone
+        has_own_zone = any(zone_named_in(column.header) for column in self.columns)
+        self.zone = zone_called(name) if name and not has_own_zone else None
 
     def notifier(self, column: TimeColumn) -> Notify:
         """For what was assumed of the lengths, which is beside the point if they are given."""
@@ -103,7 +107,9 @@ class _Finder:
     def times(self, clocks: list[int], step: int | None = None) -> Times:
         pairs = enumerate(zip(self.days, clocks, strict=True))
         moments = [Moment(n, day * DAY + clock) for n, (day, clock) in pairs]
-        return Times(moments, self.used, self.is_dated, step, day_shift=self.day_shift)
+        return Times(
+            moments, self.used, self.is_dated, step, day_shift=self.day_shift, zone=self.zone
+        )
 
     def take_dates(self, dates: list[Date], *columns: TimeColumn) -> None:
         self.order, days_apart = order_of(dates, self.near)
@@ -172,7 +178,7 @@ class _Finder:
                 zone if reading.offset is None else reading.offset,
             )
             moments.append(Moment(n, start, end and self._end_of(start, end), offset))
-        times = Times(moments, self.used, self.is_dated, day_shift=self.day_shift)
+        times = Times(moments, self.used, self.is_dated, day_shift=self.day_shift, zone=self.zone)
         has_24 = any(s.clock == DAY for s in stamps) and all(s.clock for s in stamps)
         is_ending = not any(ends) and (column.is_ending or (has_24 and self.is_dated))
         return replace(times, is_ending=is_ending, end_column=other)
@@ -211,7 +217,9 @@ class _Finder:
         self.used.append(column)
         if counts and is_whole and unit in (None, 1):
             if different[0] == 1 or different[-1] in (24, 25) or column.is_ending:
-                return self.times(counted(self.days, numbers, HOUR, self.day_shift), HOUR)
+                return self.times(
+                    counted(self.days, numbers, HOUR, self.day_shift, self.zone), HOUR
+                )
             return self.times([round(number * HOUR) for number in numbers], HOUR)
         if not unit and len(different) > 2 and different[-1] < 1:
             raise BadTime(1, "may be a fraction of a day; format the column as a time", column.at)
@@ -231,7 +239,9 @@ class _Finder:
         if step is None and self.is_dated:
             complaint = f"counts to {different[-1]:g} in a day, which gives no usual length"
             raise BadTime(numbers.index(different[-1]), complaint, column.at)
-        times = self.times(counted(self.days, numbers, step or HOUR, self.day_shift), step or HOUR)
+        times = self.times(
+            counted(self.days, numbers, step or HOUR, self.day_shift, self.zone), step or HOUR
+        )
         return replace(times, is_guess=step is None)
 
     def unheaded_counter(self) -> TimeColumn | None:

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from systems.files.decoding import Notify
 from systems.tables.cells.grid import ignore
-from systems.tables.times.clock_changes import may_jump_at
 from systems.tables.times.moments import BadTime, Moment, Times
 from systems.tables.times.stamps import DAY, HOUR, MINUTE, time_text
+from systems.tables.times.zones import may_jump_at
 
 _HOURS = ("hour", "time")
 """Such numbers are times of day, which may be uneven. Other numbers count every interval."""
@@ -38,9 +38,9 @@ def _clock_changes(moments: list[Moment], times: Times, notify: Notify) -> dict[
         elif jump:
             beside = {*steps[max(0, n - 2) : n], *steps[n + 1 : n + 3]}
             is_alone = beside == {usual} and usual <= HOUR
-            if is_alone and not may_jump_at(time, jump):
+            if is_alone and not may_jump_at(time, jump, times.zone):
                 time += times.day_shift
-            jump = jump if is_alone and may_jump_at(time, jump) else 0
+            jump = jump if is_alone and may_jump_at(time, jump, times.zone) else 0
         if jump:
             jumps[n] = jump
             way = "forward" if jump > 0 else "back"

@@ -1,5 +1,6 @@
 """The moment of each row, from time columns alone or combined."""
 
+import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,9 +11,9 @@ from systems.model.problems import quoted
 from systems.tables.cells.grid import text_of
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.units import hours_in
-from systems.tables.times.clock_changes import clocks_change
 from systems.tables.times.roles import TimeColumn, number_in
 from systems.tables.times.stamps import DAY, HOUR, MINUTE, Date, Stamp, date_from
+from systems.tables.times.zones import clocks_change
 
 _USUAL_STEPS = (HOUR, 30 * MINUTE, 15 * MINUTE, 10 * MINUTE, 5 * MINUTE, MINUTE)
 _STEP_OF_ROLE = {"quarter": 15 * MINUTE, "half hour": 30 * MINUTE, "day": DAY, "week": 7 * DAY}
@@ -51,6 +52,8 @@ class Times:
     end_column: TimeColumn | None = None
     has_starts_beside: bool = False
     """Whether a column of times, in another zone perhaps, starts at midnight."""
+    zone: dt.tzinfo | None = None
+    """That of the table's clock, where it can only be the case's."""
 
 
 def stamps_of(column: TimeColumn, *, fills_down: bool = False) -> list[Stamp]:
@@ -152,7 +155,9 @@ def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: No
     return step
 
 
-def counted(days: list[int], numbers: list[float], step: int, day_shift: int) -> list[int]:
+def counted(
+    days: list[int], numbers: list[float], step: int, day_shift: int, zone: dt.tzinfo | None
+) -> list[int]:
     """The clock time at which each numbered interval of a day starts.
 
     Where a day is numbered straight through a clock change, its later intervals move by it.
@@ -165,7 +170,7 @@ def counted(days: list[int], numbers: list[float], step: int, day_shift: int) ->
     jumps = {}
     for day, of_the_day in by_day.items():
         jump = DAY - len(of_the_day) * step
-        is_change = clocks_change(day, jump) or clocks_change(day + day_shift // DAY, jump)
+        is_change = any(clocks_change(day + shift // DAY, jump, zone) for shift in (0, day_shift))
         if is_change and max(of_the_day) + step + jump == DAY:
             jumps[day] = jump
     return [

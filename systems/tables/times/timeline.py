@@ -13,12 +13,17 @@ from systems.model.problems import InputError, quoted
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
-from systems.tables.times.clock_changes import may_jump_at
 from systems.tables.times.finding import find_times
 from systems.tables.times.lengths import RepeatedTime, lengths_of, usual_step
 from systems.tables.times.moments import Moment, Times
 from systems.tables.times.stamps import DAY, HOUR, time_text
-from systems.tables.times.zones import zone_named_in
+from systems.tables.times.zones import (
+    may_jump_at,
+    offset_at,
+    offset_at_utc,
+    zone_called,
+    zone_named_in,
+)
 
 _NO_VALUE = re.compile(r"[-–]*|n/?[ade]|nan|null", re.IGNORECASE)
 _WEEKDAY = re.compile(
@@ -112,12 +117,33 @@ class _Reading:
         self.lag = self.step if is_ending and len(moments) > 1 else 0
         """From an interval's start to the time that labels it."""
 
-    def offset_of(self, moment: Moment) -> int | None:
-        """From UTC: as the row gives it, or else as a header does."""
-        if moment.offset is not None or not self.times.is_dated:
+        zones = (zone_named_in(column.header) for column in reversed(times.columns))
+        self.zone = next(filter(None, zones), None)
+        self.case_zone = zone_called(name) if (name := table.options.time_zone) else None
+        self.is_moved = False
+        if self.case_zone and times.is_dated and (self.zone or first.offset is not None):
+            self.move_to(self.case_zone)
+
+    def offset_of(self, moment: Moment, *, is_repeat: bool = False) -> int | None:
+        """From UTC: as the row gives it, or else a header, or else the case."""
+        zone = self.zone or self.case_zone
+        if moment.offset is not None or not (zone and self.times.is_dated):
             return moment.offset
-        zones = (zone_named_in(column.header) for column in reversed(self.times.columns))
-        return next((zone.offset_at(moment.start - self.lag) for zone in zones if zone), None)
+        return offset_at(zone, moment.start - self.lag, is_repeat=is_repeat)
+
+    def move_to(self, zone: dt.tzinfo) -> None:
+        """Puts the rows on the clock of that zone."""
+        moved, latest = [], 0
+        for moment in self.without_skipped_hours(self.moments):
+            own = self.offset_of(moment, is_repeat=moment.start <= latest) or 0
+            offset = offset_at_utc(zone, moment.start - self.lag - own)
+            latest, shift = max(latest, moment.start), offset - own
+            end = moment.end and moment.end + shift
+            moved.append(Moment(moment.position, moment.start + shift, end, offset))
+            self.is_moved |= bool(shift)
+        if self.is_moved:
+            self.moments = self.times.moments = moved
+            self.notify(f"the times were moved to the case's zone, {zone}")
 
     def without_empty_end(self, moments: list[Moment], *, is_said: bool) -> list[Moment]:
         """A live export has rows for times that have not yet come."""
@@ -199,8 +225,12 @@ class _Reading:
                 is_blank
                 and len(run) * self.step == HOUR
                 and bool(kept)
+                and run[0].offset is None
                 and run[-1] is not moments[-1]
-                and any(may_jump_at(start + shift, HOUR) for shift in (0, self.times.day_shift))
+                and any(
+                    may_jump_at(start + shift, HOUR, self.times.zone)
+                    for shift in (0, self.times.day_shift)
+                )
             )
             kept += [] if is_skipped else run
         return kept
@@ -208,6 +238,8 @@ class _Reading:
     def labels(self, moments: list[Moment]) -> list[str] | None:
         """As the table wrote them; but numbered intervals of a date get their clock times."""
         times = self.times
+        if self.is_moved:
+            return [self.text(moment) for moment in moments]
         if times.step and not times.is_dated and len(times.columns) == 1:
             return None
         if times.step or any(column.kind == "number" for column in times.columns[:-1]):
