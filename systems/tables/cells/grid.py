@@ -48,6 +48,8 @@ class Options:
     """The sheet to read, of any workbook that has several."""
     flow_unit: str | None = None
     """The unit of flows for which the table gives none."""
+    series_unit: str = ""
+    """The unit that the user gave with a series' name, as in H1 inflow (cfs)."""
     time_zone: str | None = None
     """The case's. Times in another zone are moved to its clock, and those in none are in it."""
     keeps_network: bool = False

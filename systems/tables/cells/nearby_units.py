@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from systems.model.fields import Column
-from systems.model.water_units import cubic_metres_an_hour
+from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
 from systems.tables.cells.grid import Grid
 from systems.tables.cells.numbers import is_number
+from systems.tables.cells.units import is_energy_unit
 
 _POWER = re.compile(r"[kKMG]?Wh?|[kKmMgG]wh?|(?:[Kk]ilo|[Mm]ega|[Gg]iga)?watts?")
 _MAY_BE_A_FLOW = re.compile(r"/| per |cfs|cms|cusec|cumec|[-−]1|⁻¹", re.IGNORECASE)
@@ -16,6 +18,15 @@ _LONGEST_UNIT, _LONGEST_TEXT, _MOST_ROWS = 4, 500, 2000
 
 def is_a_flow(column: Column) -> bool:
     return column.is_water and column.kind == "number" and column.unit.endswith("/h")
+
+
+def amount_of(column: Column, unit: str) -> Column:
+    """The column as an energy or a volume, if the unit is one; else the column itself."""
+    if column.unit == "MW" and is_energy_unit(unit):
+        return replace(column, unit="MWh")
+    if is_a_flow(column) and cubic_metres_in(unit):
+        return replace(column, unit=column.unit.removesuffix("/h"))
+    return column
 
 
 def units_in(clause: str, column: Column) -> Iterator[str]:

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -23,7 +22,7 @@ from systems.tables.cells.headers import (
     split_unit,
     unit_within,
 )
-from systems.tables.cells.nearby_units import is_a_flow, units_near
+from systems.tables.cells.nearby_units import amount_of, is_a_flow, units_near
 from systems.tables.cells.numbers import (
     BadCell,
     is_number,
@@ -49,10 +48,17 @@ class Table:
     """With `is_open`, the caller may still `assign` columns, and must call `report_unused`."""
 
     def __init__(
-        self, grid: Grid, columns: Sequence[Column], options: Options, *, is_open: bool = False
+        self,
+        grid: Grid,
+        columns: Sequence[Column],
+        options: Options,
+        *,
+        is_open: bool = False,
+        header: int | None = None,
     ) -> None:
         self.grid, self.options, self.columns = grid, options, columns
-        header = likely_header_row(grid, columns, options.columns.values())
+        if header is None:
+            header = likely_header_row(grid, columns, options.columns.values())
         if header is None:
             expected = ", ".join(column.header for column in columns[:4])
             raise InputError(f"{grid.title}: it needs a header row, with names like {expected}")
@@ -64,15 +70,15 @@ class Table:
         self.found: dict[Column, tuple[int, float]] = {}
         self.units: dict[Column, str] = {}
         """As the table gives them."""
-        self.energies: set[Column] = set()
-        """Columns of power that are given as the energy of each interval."""
+        self.amounts: set[Column] = set()
+        """Columns of power or flow that are given as the energy or volume of each interval."""
         self.borrowed: set[Column] = set()
         """Those whose unit does not stand in their own header."""
         self.extra: list[int] = []
         self.chosen: set[int] = set()
         """The columns whose meaning the user gave."""
         self.left_out = {at for at, meaning in options.mapping.items() if meaning is None}
-        self._takes_energy = is_open and is_timed
+        self._takes_amounts = is_open and is_timed
         self._index = HeaderIndex(columns)
         self._filters = wanted_values(grid, header, options)
         for at, values in self._filters.items():
@@ -167,7 +173,7 @@ class Table:
         if self.options.is_own_workbook:
             return ""
         units = units_near(self.grid, self.header, self._all_rows, at, column)
-        if not self._takes_energy:
+        if not self._takes_amounts:
             units = [unit for unit in units if not is_energy_unit(unit)]
         sizes = {cubic_metres_an_hour(unit) or unit.lower() for unit in units}
         if len(sizes) == 1:
@@ -183,15 +189,15 @@ class Table:
 
     def assign(self, column: Column, at: int, unit: str = "") -> None:
         where = self.grid.where(self.header, at)
-        unit = unit or self.unit_below(at) or self._unit_nearby(column, at)
+        given = self.options.series_unit if column.path not in ((), ("hours",)) else ""
+        unit = given or unit or self.unit_below(at) or self._unit_nearby(column, at)
         if column in self.found:
             first, second = self.header_of(self.found[column][0]), self.header_of(at)
             raise InputError(
                 f"{where}: {quoted(second)} is a second column for {column.header}, after "
                 f'{quoted(first)}. Remove one, or choose with --column "{column.header}=HEADER"'
             )
-        is_energy = self._takes_energy and column.unit == "MW" and is_energy_unit(unit)
-        wanted = replace(column, unit="MWh") if is_energy else column
+        wanted = amount_of(column, unit) if self._takes_amounts else column
         try:
             assumed = self.options.flow_unit if is_a_flow(column) else None
             factor = column_factor(unit or assumed or "", wanted, partial(self._doubt, at, column))
@@ -199,13 +205,13 @@ class Table:
             raise InputError(f"{where}: {column.header} {error}") from None
         self.found[column], self.units[column] = (at, factor), unit
         self.extra.remove(at)
-        if is_energy:
-            self.energies.add(column)
+        if wanted is not column:
+            self.amounts.add(column)
 
     def release(self, column: Column) -> None:
         """Takes back the meaning that a column was given."""
         self.extra = sorted([*self.extra, self.found.pop(column)[0]])
-        self.energies.discard(column)
+        self.amounts.discard(column)
 
     def claim(self, columns: Iterable[int]) -> None:
         """Marks columns as read, though they stand for no field."""

@@ -55,7 +55,9 @@ def bare_numbers(grid: Grid, column: Column, options: Options) -> list[Any] | No
             raise InputError(f"{grid.where(*title)}: {column.header} {error}") from None
         options.notify(f"{grid.where(*title)}: {quoted(text)} was taken for a title")
         has_unit |= bool(unit)
-    if is_a_flow(column) and not has_unit:
+    if options.series_unit:
+        factor = column_factor(options.series_unit, column)
+    elif is_a_flow(column) and not has_unit:
         unit = options.flow_unit or column.unit
         factor = column_factor(unit, column)
         doubt = f"no unit is given for {column.header}, so it was read as {unit}"

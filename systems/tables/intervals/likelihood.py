@@ -1,5 +1,6 @@
 """Holds an imported series against its plant, since a wrong unit is a factor of hundreds."""
 
+import re
 from typing import Any
 
 from systems.files.decoding import Doubt, Notify
@@ -9,6 +10,8 @@ from systems.model.fields import Column
 from systems.model.problems import figure
 
 _UNLIKELY = 100
+_MISSING = re.compile(r"-(?:9{3,}|7{3,}|8{3,})(?:\.9+)?|9{4,}(?:\.9+)?")
+_SMALL_MARKS = ("-1", "-9", "-99", "-9.9", "-9.99", "-99.9", "-99.99")
 
 
 def _largest(values: Any) -> float:
@@ -29,6 +32,18 @@ def _turbine_flow(plant: Any) -> float:
     )
     points = [value_at(point, (1,)) for point in list_at(plant, "discharge_points")]
     return abs(const + output * (linear + quad * output)) + _largest(points)
+
+
+def missing_marks(values: list[Any], column: Column) -> set[float]:
+    """Numbers such as -9999 that stand for no value. So does -1, as a flow's only negative."""
+    numbers = {x for x in values if isinstance(x, float)}
+    suspects = {x for x in numbers if _MISSING.fullmatch(f"{x:.10g}")}
+    usual = max(map(abs, numbers - suspects), default=0.0)
+    marks = {x for x in suspects if x < -1000 or abs(x) > 3 * usual or (x < 0 and column.is_water)}
+    negatives = {x for x in numbers - marks if x < 0}
+    if column.is_water and len(negatives) == 1 and f"{min(negatives):g}" in _SMALL_MARKS:
+        marks |= negatives
+    return marks
 
 
 def doubt_size(draft: Draft, column: Column, values: list[Any], title: str, notify: Notify) -> None:

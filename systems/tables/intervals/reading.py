@@ -6,7 +6,7 @@ from typing import Any
 from systems.files.decoding import Doubt
 from systems.model.case.access import as_number
 from systems.model.fields import Column
-from systems.model.problems import InputError, Place
+from systems.model.problems import InputError, Place, figure
 from systems.model.water_units import converted
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Cell, Grid, Options, ignore, text_of
@@ -14,6 +14,7 @@ from systems.tables.cells.headers import header_row
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
 from systems.tables.intervals.bare import bare_numbers, with_gaps
+from systems.tables.intervals.likelihood import missing_marks
 from systems.tables.intervals.rows import check_numbering, drop_totals, timed_rows
 from systems.tables.intervals.value_column import find_value_column
 from systems.tables.shapes import reshaped, with_a_header
@@ -52,19 +53,24 @@ def _written_labels(table: Table) -> list[str] | None:
     return None
 
 
-def _as_power(
-    table: Table, column: Column, energies: list[Any], hours: list[Any] | None
+def _as_rates(
+    table: Table, column: Column, amounts: list[Any], hours: list[Any] | None
 ) -> list[Any]:
     at, unit = table.found[column][0], table.units[column]
+    kind = "a volume" if column.is_water else "an energy"
+    if hours is None and column.is_water:
+        notice = f"{column.header} is in '{unit}', a volume, which was taken for a volume an hour"
+        table.notify(table.header, at, notice)
+        return amounts
     if hours is None:
         raise InputError(
             f"{table.grid.where(table.header, at)}: {column.header} is in '{unit}', an energy, and "
             "nothing gives the intervals' lengths. Add a time or an hours column"
         )
-    table.notify(table.header, at, f"{column.header} is an energy, so it was divided by the hours")
+    table.notify(table.header, at, f"{column.header} is {kind}, so it was divided by the hours")
     return [
-        converted(energy, 1 / length) if as_number(energy) and as_number(length) else energy
-        for energy, length in zip(energies, hours, strict=True)
+        converted(amount, 1 / length) if as_number(amount) and as_number(length) else amount
+        for amount, length in zip(amounts, hours, strict=True)
     ]
 
 
@@ -78,22 +84,31 @@ def _timeline(
     return timed_rows(table, main, has_hours=has_hours, case=case)
 
 
-def _refuse_matching_by_the_clock(table: Table, timeline: Timeline, case: Timeline) -> None:
+def refuse_matching_by_the_clock(
+    table: Table, offset: int | None, step: int, case: Timeline
+) -> None:
     """Where one side is in UTC, and nothing says which zone the other is in."""
-    is_daily = max(min(timeline.seconds), min(case.seconds)) >= DAY - HOUR
-    if table.options.time_zone or is_daily or not timeline.labels:
+    if table.options.time_zone or max(step, min(case.seconds)) >= DAY - HOUR:
         return
     advice = "Set the case's time_zone, such as Europe/Oslo or UTC"
-    if (timeline.offset, case.offset) == (0, None):
+    if (offset, case.offset) == (0, None):
         raise NeedsZone(
             f"{table.grid.title}: it is in UTC, and the case's zone is not known. {advice}"
         )
-    if (timeline.offset, case.offset) == (None, 0):
+    if (offset, case.offset) == (None, 0):
         doubt = f"it names no zone, and was taken to be in UTC, as the case is. {advice}"
         table.notify(table.header, None, Doubt(doubt))
 
 
-def _from_table(
+def _doubt_marks(table: Table, series: dict[Place, list[Any]]) -> None:
+    for column, (at, _) in table.found.items():
+        numbers = table.rough_numbers(column) if column.path in series else []
+        if not table.options.is_own_workbook and (marks := missing_marks(numbers, column)):
+            doubt = f"{column.header} is {figure(min(marks))}, which may stand for a missing value"
+            table.notify(table.rows[numbers.index(min(marks))], at, Doubt(doubt))
+
+
+def intervals_of(
     table: Table, main: Column, case: Timeline | None, is_one_column: bool
 ) -> Intervals:
     hours = next((column for column in table.found if column.path == ("hours",)), None)
@@ -105,8 +120,8 @@ def _from_table(
     if is_one_column and table.rows:
         table.rows = with_gaps(table.rows)
     timeline = _timeline(table, main, hours is not None, case) if table.rows else None
-    if timeline and case:
-        _refuse_matching_by_the_clock(table, timeline, case)
+    if timeline and timeline.labels and case:
+        refuse_matching_by_the_clock(table, timeline.offset, min(timeline.seconds), case)
     if timeline and case and timeline.is_dated and case.is_dated:
         timeline = _trimmed(table, timeline, case)
     table.report_unused()
@@ -116,16 +131,17 @@ def _from_table(
         if column.path
         and (column == main or column.has_gaps or any(c is not None for c in table.cells(column)))
     }
+    _doubt_marks(table, series)
     if timeline and not timeline.is_guess and not hours:
         series["hours",] = timeline.hours
     elif timeline and timeline.is_numbered and hours:
         given = [round((as_number(length) or 0) * 60) for length in series["hours",]]
         if given != [round(length * 60) for length in timeline.hours]:
             timeline = replace(timeline, labels=None)
-    for column in table.energies:
+    for column in table.amounts:
         is_hourly = column in table.borrowed and ("hours",) not in series
         if column.path in series and not is_hourly:
-            series[column.path] = _as_power(
+            series[column.path] = _as_rates(
                 table, column, series[column.path], series.get(("hours",))
             )
     if labels := (timeline and timeline.labels) or _written_labels(table):
@@ -181,7 +197,7 @@ def read_intervals(
     find_value_column(table, main, is_optional=is_optional)
     if not (is_optional and any(column.path for column in table.found)):
         table.require(main)
-    return _from_table(table, main, case, is_one_column)
+    return intervals_of(table, main, case, is_one_column)
 
 
 def timeline_of_labels(

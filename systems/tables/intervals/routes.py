@@ -21,7 +21,7 @@ from systems.tables.cells.headers import (
 from systems.tables.cells.table import Table
 from systems.tables.cells.wordings import SUN, WIND, WITHIN_HEADERS
 from systems.tables.intervals.series import series_columns_of, with_series
-from systems.tables.intervals.value_column import holds_amounts
+from systems.tables.intervals.value_column import amount_columns
 from systems.tables.shapes import reshaped, with_a_header
 from systems.tables.times.roles import INTERVAL, TIME
 from systems.tables.times.timeline import Timeline
@@ -78,10 +78,11 @@ def routes_of(
     options = replace(options, notify=ignore, columns={})
     laid_out = with_a_header(reshaped(grid, [*timing, *columns], options), [*timing, *columns])
     table, index = Table(laid_out, timing, options, is_open=True), HeaderIndex(columns)
+    amounts = amount_columns(table)
     headers = [
         table.header_of(at)
         for at in table.extra
-        if holds_amounts(table, at) or index.find_named(table.header_of(at))
+        if at in amounts or index.find_named(table.header_of(at))
     ]
     named = {header: found[0].header for header in headers if (found := index.find_named(header))}
     guessed = {h: _likely(h, columns, draft) for h in headers if h and h not in named}

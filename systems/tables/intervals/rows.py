@@ -74,7 +74,7 @@ def _are_parts_of_a_day(table: Table, repeat: RepeatedTime) -> bool:
     return all((number_in(cells[n]) or 0) < _SHORTEST_DAY for n in (repeat.first, repeat.index))
 
 
-def _several_regions(table: Table, repeat: RepeatedTime, has_hours: bool) -> InputError | None:
+def several_regions(table: Table, repeat: RepeatedTime, has_hours: bool) -> InputError | None:
     dividers = table.dividers(repeat.first, repeat.index, is_strict=has_hours)
     if not dividers:
         return None
@@ -105,7 +105,7 @@ def timed_rows(
         return read_timeline(table, values_at, case, has_hours=has_hours)
     except BadTime as error:
         if isinstance(error, RepeatedTime) and (
-            question := _several_regions(table, error, has_hours)
+            question := several_regions(table, error, has_hours)
         ):
             raise question from None
         if has_hours and not (options.start or options.end):

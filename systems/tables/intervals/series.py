@@ -1,5 +1,7 @@
 """One list of a case, such as a market's price, from a file of its own."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 
@@ -13,6 +15,9 @@ from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, figure, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import HeaderIndex, split_unit
+from systems.tables.cells.nearby_units import amount_of
+from systems.tables.cells.numbers import BadCell
+from systems.tables.cells.units import column_factor
 from systems.tables.intervals.likelihood import doubt_size
 from systems.tables.intervals.reading import Intervals, lead_of, read_intervals, timeline_of_labels
 from systems.tables.times.roles import INTERVAL, TIME
@@ -98,19 +103,73 @@ def _fitted(
     ), f"has intervals of another length, so its values were {verb}"
 
 
-def _read(
-    grid: Grid, columns: list[Column], options: Options, hours: list[float], case: Timeline | None
-) -> tuple[list[float], str | None]:
-    if case and case.is_dated and not lies_within_limits(options, case):
-        raise InputError(
-            f"{grid.title}: it is matched to the case's times, which start at "
-            f"{time_text(case.start)}, outside --from and --to. Replace the demand table too"
-        )
-    intervals = read_intervals(grid, columns, columns[-1], options, case=case)
-    lengths = intervals.series.get(("hours",), [])
-    if not all(1 <= length * HOUR <= MAX_MAGNITUDE for length in lengths):
-        raise InputError(f"{grid.title}: its hours must each be at least a second")
-    return _fitted(intervals, columns[-1], hours, case, grid.title)
+def case_timeline(draft: Draft) -> Timeline | None:
+    hours, labels = list_at(draft, "hours"), list(map(str, list_at(draft, "times")))
+    if len(labels) != len(hours) or not all(map(as_number, hours)):
+        return None
+    return timeline_of_labels(labels, hours, draft.get("time_zone"))
+
+
+def series_reading(draft: Draft, name: str, options: Options) -> tuple[list[Column], Options]:
+    """The columns that a file of one series may have, with that series last; and its options."""
+    column = series_named(name, draft)
+    plant = str(value_at(draft, (*column.path[:2], "name")) or "")
+    field = str(column.path[-1])
+    main = replace(
+        column, aliases=(*column.aliases, field, column.label.removeprefix(plant), plant)
+    )
+    # A bare field in --column may be meant for the table of plants.
+    chosen = {
+        key: header
+        for key, header in options.columns.items()
+        if split_unit(key)[0] not in (field, plant) or not plant
+    }
+    unit = (HeaderIndex([column]).find_named(name) or (column, ""))[1]
+    try:
+        column_factor(unit, amount_of(column, unit))
+    except BadCell as error:
+        raise InputError(f"{column.header} {error}") from None
+    options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
+    options = replace(options, series_unit=unit, time_zone=draft.get("time_zone"))
+    return [INTERVAL, TIME, every_interval_column({})[0], main], options
+
+
+def fitted_series(
+    draft: Draft,
+    columns: list[Column],
+    read: Callable[[Timeline | None], Intervals],
+    title: str,
+    options: Options,
+    case: Timeline | None,
+) -> list[list[float]]:
+    """Each column's values for the case's intervals. `read` reads the rows that cover them."""
+    hours = list_at(draft, "hours")
+    if not hours or not all((as_number(length) or 0) * HOUR >= 1 for length in hours):
+        raise InputError(f"{title}: the case needs its intervals and their hours first")
+
+    def fit(case: Timeline | None) -> list[list[float]]:
+        if case and case.is_dated and not lies_within_limits(options, case):
+            raise InputError(
+                f"{title}: it is matched to the case's times, which start at "
+                f"{time_text(case.start)}, outside --from and --to. Replace the demand table too"
+            )
+        intervals = read(case)
+        if not all(1 <= x * HOUR <= MAX_MAGNITUDE for x in intervals.series.get(("hours",), [])):
+            raise InputError(f"{title}: its hours must each be at least a second")
+        fitted = [_fitted(intervals, column, hours, case, title) for column in columns]
+        if notice := fitted[0][1]:
+            options.notify(f"{title}: {columns[0].header} {notice}")
+        return [values for values, _ in fitted]
+
+    case = case or case_timeline(draft)
+    try:
+        return fit(case)
+    except InputError:
+        # The case's own 04/05 may be either way round.
+        if case and case.day_shift:
+            with suppress(InputError):
+                return fit(replace(case, start=case.start + case.day_shift))
+        raise
 
 
 def with_series(
@@ -121,37 +180,12 @@ def with_series(
     Rows are matched by time where both sides have it. `case` says when the case's intervals are,
     if that is known better than its labels tell.
     """
-    column, hours = series_named(name, draft), list_at(draft, "hours")
-    if not hours or not all((as_number(length) or 0) * HOUR >= 1 for length in hours):
-        raise InputError(f"{grid.title}: the case needs its intervals and their hours first")
-    if case is None and len(labels := list_at(draft, "times")) == len(hours):
-        case = timeline_of_labels(list(map(str, labels)), hours, draft.get("time_zone"))
-    plant = str(value_at(draft, (*column.path[:2], "name")) or "")
-    field = str(column.path[-1])
-    main = replace(
-        column, aliases=(*column.aliases, field, column.label.removeprefix(plant), plant)
-    )
-    columns = [INTERVAL, TIME, every_interval_column({})[0], main]
-    # A bare field in --column may be meant for the table of plants.
-    chosen = {
-        key: header
-        for key, header in options.columns.items()
-        if split_unit(key)[0] not in (field, plant) or not plant
-    }
-    options = replace(options, columns=chosen, dates_are_optional=True, keep_bad_cells=False)
-    options = replace(options, time_zone=draft.get("time_zone"))
-    refusals = []
-    # The case's own 04/05 may be either way round.
-    for shift in dict.fromkeys((0, case.day_shift if case else 0)):
-        shifted = case and replace(case, start=case.start + shift)
-        try:
-            values, notice = _read(grid, columns, options, hours, shifted)
-            break
-        except InputError as error:
-            refusals.append(error)
-    else:
-        raise refusals[0]
-    if notice:
-        options.notify(f"{grid.title}: {column.header} {notice}")
-    doubt_size(draft, column, values, grid.title, options.notify)
-    return with_values(draft, {column.path: values})
+    columns, options = series_reading(draft, name, options)
+    main = columns[-1]
+
+    def read(case: Timeline | None) -> Intervals:
+        return read_intervals(grid, columns, main, options, case=case)
+
+    [values] = fitted_series(draft, [main], read, grid.title, options, case)
+    doubt_size(draft, main, values, grid.title, options.notify)
+    return with_values(draft, {main.path: values})

@@ -9,15 +9,20 @@ from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.table import Table
 from systems.tables.cells.units import POWER_UNIT, column_factor, is_energy_unit
 from systems.tables.cells.wordings import WITHIN_HEADERS
-from systems.tables.times.roles import counts_on, number_in, role_of
+from systems.tables.times.roles import counts_on, number_in, roles_of
 from systems.tables.times.stamps import read_stamp
 
 _SAMPLE = 200
 _LARGEST_ID = 100
 
 
-def holds_amounts(table: Table, at: int) -> bool:
-    """Whether it is a column of numbers that neither tell the time nor count the rows."""
+def amount_columns(table: Table) -> list[int]:
+    """The unused columns of numbers that neither tell the time nor count the rows."""
+    roles = roles_of(table)
+    return [at for at in table.extra if at not in roles and _holds_amounts(table, at)]
+
+
+def _holds_amounts(table: Table, at: int) -> bool:
     cells = [table.grid.cell(row, at) for row in table.rows[:_SAMPLE]]
     if len(table.rows) > _SAMPLE and not any(map(is_number, cells)):
         # A gauge may have begun to record late.
@@ -27,7 +32,7 @@ def holds_amounts(table: Table, at: int) -> bool:
         return False
     is_count = len(numbers) > 1 and numbers[0] in (0, 1) and counts_on(numbers)
     is_amount = not is_count or bool(_unit(table, at))
-    return is_amount and not role_of(table.header_of(at)) and at not in table.left_out
+    return is_amount and at not in table.left_out
 
 
 def _unit(table: Table, at: int) -> str:
@@ -71,7 +76,7 @@ def _ask(table: Table, column: Column, candidates: list[int]) -> InputError:
 def find_value_column(table: Table, column: Column, *, is_optional: bool = False) -> None:
     """Takes the one column that could be it, and refuses where there are several."""
     field = str(column.path[-1])
-    amounts = [at for at in table.extra if table.header_of(at) and holds_amounts(table, at)]
+    amounts = [at for at in amount_columns(table) if table.header_of(at)]
     worded = [at for at in amounts if _is_worded_as(table, at, field) and _suits(table, at, column)]
     if column in table.found:
         powers = [at for at in amounts if POWER_UNIT.match(split_unit(table.header_of(at))[1])]

@@ -108,15 +108,15 @@ def dates_of(year: TimeColumn | None, month: TimeColumn, day: TimeColumn) -> lis
 def order_of(dates: list[Date], near: int | None) -> tuple[int, int]:
     """Which reading of the dates holds, and the days that an equally good one differs by.
 
-    01/02 then 02/02 is a day or a month apart, and scheduling is short-term. Within one day
-    either reading will do, so the one nearer to the time `near` is taken.
+    01/02 then 02/02 is a day or a month apart, and scheduling is short-term: the reading
+    with the smallest leaps holds. Within one day, it is the one nearer to the time `near`.
     """
     different = list(dict.fromkeys(dates))
     spans: dict[int, int] = {}
     for order in range(3):
         days = [day for date in different if (day := date[order])]
         if len(days) == len(different):
-            spans[order] = sum(abs(b - a) for a, b in pairwise(days))
+            spans[order] = sum((b - a) ** 2 for a, b in pairwise(days))
     if not spans:
         orders = [order for order in range(3) if dates[0][order]]
         index = max(next(n for n, readings in enumerate(dates) if not readings[o]) for o in orders)

@@ -58,6 +58,28 @@ def role_of(header: str) -> str | None:
     return next((role for role, words in _ROLE_PATTERNS.items() if words.fullmatch(key)), None)
 
 
+def roles_of(table: Table) -> dict[int, str]:
+    """By column. Years are also known by their numbers, if a month and a day stand beside them."""
+    roles = {at: role for at in table.extra if (role := role_of(table.header_of(at)))}
+
+    def lies_within(at: int, low: int, high: int) -> bool:
+        cells = {table.grid.cell(row, at) for row in table.rows[:_SAMPLE]} - {None}
+        numbers = [number_in(cell) or 0.0 for cell in cells]
+        is_fit = all(x.is_integer() and low <= x <= high for x in numbers)
+        has_no_gaps = is_fit and max(numbers, default=0) - min(numbers, default=0) < len(numbers)
+        is_free = at in table.extra and not split_unit(table.header_of(at))[1]
+        return is_free and (has_no_gaps if low > 1 else is_fit and bool(numbers))
+
+    for at in table.extra:
+        if "year" in roles.values() or at in roles or not lies_within(at, 1800, 2200):
+            continue
+        if {roles.get(at - 1), roles.get(at + 1)} & {"month", "day", "week"}:
+            roles[at] = "year"
+        elif not roles and lies_within(at + 1, 1, 12) and lies_within(at + 2, 1, 31):
+            roles = {at: "year", at + 1: "month", at + 2: "day"}
+    return roles
+
+
 def number_in(cell: Cell) -> float | None:
     """A plain number; or that of H7 or Hour 7; or of 2A, as a repeated hour is marked."""
     if isinstance(cell, float) or cell is None:
@@ -136,10 +158,14 @@ def time_columns(table: Table) -> list[TimeColumn]:
     named = {
         table.found[column][0]: column for column in table.found if column.header.lower() in _NAMED
     }
-    columns = []
+    columns, roles = [], roles_of(table)
     for at in sorted([*named, *table.extra]):
         header = table.grid.text(table.header, at)
-        role = role_of(header) or (_NAMED[named[at].header.lower()] if at in named else None)
+        role = (
+            roles.get(at)
+            or role_of(header)
+            or (_NAMED[named[at].header.lower()] if at in named else None)
+        )
         first = [table.grid.cell(row, at) for row in table.rows[:_SAMPLE]]
         if at in table.left_out or not (role or _may_tell_time(first)):
             continue

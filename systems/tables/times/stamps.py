@@ -78,7 +78,9 @@ _LONGEST = 90
 
 def _ordinal(year: int, month: int, day: int) -> int | None:
     try:
-        return dt.date(year if year > 99 else 2000 + year, month, day).toordinal()
+        return dt.date(
+            year if year > 99 else year + (1900 if year > 68 else 2000), month, day
+        ).toordinal()
     except (ValueError, OverflowError):
         return None
 
@@ -88,14 +90,19 @@ def date_from(year: int, month: int, day: int) -> Date | None:
     return (ordinal, ordinal, ordinal) if ordinal else None
 
 
+def month_named(text: str) -> int | None:
+    name = re.fullmatch(rf"{_MONTH}\.?", plain_letters(text).strip())
+    return (
+        next(n for n, names in enumerate(_MONTHS, 1) if re.match(names, name[0])) if name else None
+    )
+
+
 @lru_cache(maxsize=4096)
 def _date(form: int, text: str, following: str) -> Date | None:
     match = _DATES[form].match(text + following)
     parts = match.groupdict() if match else {}
     if "a" not in parts:
-        name = parts.get("name", "")
-        months = (n for n, names in enumerate(_MONTHS, 1) if re.match(names, name))
-        month = next(months) if name else int(parts["month"])
+        month = month_named(parts.get("name", "")) or int(parts["month"])
         return date_from(int(parts.get("year", NO_YEAR)), month, int(parts["day"]))
     a, b, c = int(parts["a"]), int(parts["b"]), int(parts.get("c", NO_YEAR))
     if len(parts["a"]) > 2:

@@ -97,11 +97,13 @@ def _past_midnight(moments: list[Moment], step: int) -> list[Moment]:
     return carried
 
 
-def _is_blank(cell: Cell) -> bool:
+def is_blank_cell(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and bool(_NO_VALUE.fullmatch(cell.strip())))
 
 
-class _Reading:
+class Reading:
+    """A table's rows in the order of time, on the case's clock."""
+
     def __init__(self, table: Table, times: Times, values_at: int | None) -> None:
         self.table, self.times, self.values_at = table, times, values_at
         self.notify = partial(table.notify, table.header, times.columns[-1].at)
@@ -144,6 +146,10 @@ class _Reading:
         if self.is_moved:
             self.moments = self.times.moments = moved
             self.notify(f"the times were moved to the case's zone, {zone}")
+
+    def may_go_back(self, time: int) -> bool:
+        """Whether the clock may show this time twice."""
+        return may_jump_at(time, -HOUR, self.case_zone if self.is_moved else self.times.zone)
 
     def without_empty_end(self, moments: list[Moment], *, is_said: bool) -> list[Moment]:
         """A live export has rows for times that have not yet come."""
@@ -202,7 +208,9 @@ class _Reading:
     def blanks(self, moments: list[Moment]) -> list[bool]:
         at, rows = self.values_at, self.table.rows
         cell = self.table.grid.cell
-        return [at is not None and _is_blank(cell(rows[moment.position], at)) for moment in moments]
+        return [
+            at is not None and is_blank_cell(cell(rows[moment.position], at)) for moment in moments
+        ]
 
     def stride(self, moments: list[Moment]) -> tuple[int, int]:
         """The first row with a value, and n, where just every nth row has one."""
@@ -306,7 +314,7 @@ def read_timeline(
         return None
     limits = _limits_for(table.grid, table.options, times.is_dated)
     table.claim([column.at for column in (*times.columns, times.end_column) if column])
-    reading = _Reading(table, times, values_at)
+    reading = Reading(table, times, values_at)
     if case and case.is_dated and times.is_dated:
         moments = reading.around(case)
     else:
