@@ -35,6 +35,7 @@ from systems.model.problems import Place
 from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options, Spot, text_of
 from systems.tables.cells.numbers import as_cell, readings
+from systems.tables.parts.curves import EitherOrder
 from systems.tables.sources.delimited import text_grid
 
 _Flag = Qt.ItemFlag
@@ -297,6 +298,12 @@ class DraftModel(TableModel):
         options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
         try:
             draft = self.with_headed_block(grid, selection[0][0], options)
+        except EitherOrder as doubt:
+            question = f"{doubt} Which do you mean?"
+            answer = prompts.ask(QApplication.activeWindow(), question, list(doubt.readings))
+            if not answer:
+                return
+            draft = self.with_headed_block(doubt.readings[answer], selection[0][0], options)
         except InputError:
             if not (self.can_be_imported and isinstance(self.source, Document)):
                 raise

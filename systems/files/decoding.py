@@ -1,6 +1,7 @@
 """Text from bytes, in whatever encoding Notepad or Excel chose."""
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -34,6 +35,15 @@ _ONE_BYTE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "
 _OTHER_PAGES = ("cp932", "gb18030", "cp949", "cp950", "cp874", "cp1258")
 
 
+_TABLE_WORDS = {
+    "cp932": "日付|時刻|時間|年月|月日|需要|実績|価格|流量|水位|電力",
+    "gb18030": "日期|时间|时刻|负荷|价格|流量|水位|库容|机组|出力",
+    "cp949": "날짜|일자|일시|시간|수요|가격|유입|수위",
+    "cp950": "日期|時間|負載|價格|流量|水位|機組",
+}
+"""A short file has too few letters for statistics, but is likely to have one of these."""
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -64,6 +74,12 @@ def _reads_as_western(text: str) -> bool:
     )
 
 
+def _is_jumbled(text: str) -> bool:
+    """Two-byte letters, read a byte at a time, mix alphabets and signs within a word."""
+    foreign = "[\u0370-\u06ff\u0e00-\u0e7f]"
+    return len(re.findall(f"{foreign}[A-Za-z•‘“†‡‰]|[A-Za-z•’”†‡‰]{foreign}", text)) > 1
+
+
 def _code_page(content: bytes, expected: Sequence[str]) -> str:
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())[:20_000]
     pages = [page for page in _ONE_BYTE_PAGES + _OTHER_PAGES if _decoded(content, page) is not None]
@@ -76,6 +92,8 @@ def _code_page(content: bytes, expected: Sequence[str]) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
+    worded = [page for page in pages if re.search(_TABLE_WORDS.get(page, "$^."), texts[page])]
+    pages = worded or [page for page in pages if not _is_jumbled(texts[page])] or pages
     best = from_bytes(lines, cp_isolation=pages).best() if pages else None
     return best.encoding if best else next(iter(pages), "latin-1")
 

@@ -5,7 +5,7 @@ import unicodedata
 
 _CUBIC_FOOT = 0.3048**3
 _CUBIC_METRES = {
-    r"m3|cubicmet(?:er|re)s?|cum|cbm": 1.0,
+    r"m3|cubicmet(?:er|re)s?|cum|cbm|立方米|方": 1.0,
     r"l|lit(?:er|re)s?": 1e-3,
     r"dam3|ml|megalit(?:er|re)s?|tcm": 1e3,
     r"hm3|mm3|mcm|gl": 1e6,
@@ -17,7 +17,8 @@ _CUBIC_METRES = {
     r"maf": 43_560e6 * _CUBIC_FOOT,
 }
 # Not "mil", which is a million in English and a thousand in Spanish and Portuguese.
-_MULTIPLES = {r"thousands?(?:of)?": 1e3, r"millions?(?:of)?|mio|mill": 1e6}
+EASTERN_MULTIPLES = {"[千천]": 1e3, "百万|백만": 1e6, "[万萬만]": 1e4, "[亿億억]": 1e8}
+_MULTIPLES = {r"thousands?(?:of)?": 1e3, r"millions?(?:of)?|mio|mill": 1e6, **EASTERN_MULTIPLES}
 _POWER_OF_TEN = re.compile(
     r"\s*[x×*]?\s*(?:10(?:\^|\*\*)(\d)|1e\+?0?(\d)|1((?:[ ,]?0)+))\s*[x×*·]?"
 )
@@ -25,11 +26,11 @@ _RAISED_DIGIT = re.compile("(?<=10)([⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _NAMED_FLOWS = {
     r"cfs|cusecs?": "ft3/s",
     r"kcfs": "1000 ft3/s",
-    r"cms|cumecs?": "m3/s",
+    r"cms|cumecs?|m3_?s": "m3/s",
     r"lps|ls\^?[-−]1": "l/s",
 }
 TIME_UNITS = {
-    "s|secs?|seconds?": 1 / 3600,
+    "s|secs?|seconds?|秒": 1 / 3600,
     "mins?|minute[sn]?": 1 / 60,
     "h|hrs?|hours?|std": 1.0,
     "d|days?": 24.0,
@@ -55,7 +56,7 @@ def cubic_metres_in(volume: str) -> float | None:
     if power := _POWER_OF_TEN.match(text):
         multiple = 10.0 ** (power[3].count("0") if power[3] else int(power[1] or power[2]))
         text = text[power.end() :]
-    text = re.sub(r"[\s.^·*()_-]", "", text)
+    text = re.sub(r"^1 |[\s.^·*()_-]", "", text)
     for names, size in _MULTIPLES.items():
         if word := re.match(names, text):
             multiple, text = multiple * size, text[word.end() :]

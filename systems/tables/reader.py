@@ -45,7 +45,8 @@ def file_grids(path: Path, table: str, draft: Draft, options: Options) -> list[G
         grids = workbook_grids(content, str(path))
     else:
         try:
-            expected = [*plant_names(draft, LISTS), *gases_of(draft)]
+            expected = [*plant_names(draft, LISTS), *gases_of(draft), *options.columns.values()]
+            expected += [word for pair in options.where for word in pair]
             text = decode(content, lambda notice: options.notify(f"{path}: {notice}"), expected)
         except InputError as error:
             raise error.within(path) from None
@@ -188,7 +189,11 @@ def _read_case(grid: Grid, draft: Draft, options: Options) -> Draft:
         elif isinstance(cell, str) and match[0].kind == "text":
             changes[match[0].path] = cell
         elif cell is not None:
-            changes[match[0].path] = table.reader.value(row, at, match[0])
+            labelled = match[0].labelled(with_values(draft, changes))
+            factor = table.factor(
+                row, None, labelled, "" if match[1] == match[0].unit else match[1]
+            )
+            changes[match[0].path] = table.reader.value(row, at, match[0], factor)
     refuse_later_format({"format": changes.pop(_FORMAT.path, None)})
     table.reader.finish()
     return with_values(draft, changes)

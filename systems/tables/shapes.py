@@ -17,13 +17,13 @@ from systems.tables.cells.headers import (
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.wordings import WITHIN_HEADERS
 from systems.tables.times.roles import number_in, role_of
-from systems.tables.times.stamps import date_from, read_stamp
+from systems.tables.times.stamps import date_from, date_within, read_stamp
 
 Layout = list[list[Spot | str | None]]
 
 _IN_A_DAY = {23, 24, 25, 46, 48, 50, 92, 96, 100, 144, 288}
 _FEWEST_WORDED_HOURS = 3
-_MOST_TRANSPOSED_ROWS = 200
+_MOST_TRANSPOSED_ROWS, _MOST_CAPTIONED = 200, 40_000
 _DAY = re.compile(
     r"(?:day|tag|jour|d[ií]a)[ _]?\d+|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun|\w+(?:day|tag)|mittwoch"
     r"|\w{3,6}di|dimanche|lunes|domingo|\w{3,9}\.? \d\d?|\d\d?[ .-]\w{3,9}|\d\d?[./-]\d\d?\.?",
@@ -213,6 +213,27 @@ def _days_in_columns(grid: Grid, value: str) -> Layout | None:
     return None
 
 
+def _dated_by_captions(grid: Grid) -> Layout | None:
+    """Where each day's rows have no date, but stand under a line that has."""
+    if any(map(date_within, grid.rows[grid.filled_rows[-1]])) or len(grid.rows) > _MOST_CAPTIONED:
+        return None
+    layout: Layout = []
+    captions, header, date = set(), None, None
+    for row in grid.filled_rows:
+        cells: list[Spot | str | None] = [(row, at) for at in range(len(grid.rows[row]))]
+        found = next(filter(None, map(date_within, grid.rows[row])), None)
+        if not any(map(is_number, grid.rows[row])):
+            date = found or date
+            header = cells if not layout and len(grid.filled(row)) > 1 else header
+        elif found or not date or len(grid.filled(row)) < 2:
+            return None
+        else:
+            captions.add(date)
+            layout.append([date, *cells])
+    titles: Layout = [[(row, 0)] for row in grid.filled_rows[:1] if len(grid.filled(row)) == 1]
+    return [*titles, ["date", *header], *layout] if header and len(captions) > 1 else None
+
+
 def _unfolded(grid: Grid, header: int) -> Layout | None:
     """Where the table goes on in a second set of columns under the same headers."""
     filled = grid.filled(header)
@@ -246,6 +267,8 @@ def reshaped(grid: Grid, columns: Sequence[Column], options: Options, value: str
     found: tuple[Layout, str] | None = None
     if value and (layout := _days_in_columns(grid, value)):
         found = layout, "each column was taken for a day"
+    elif value and (layout := _dated_by_captions(grid)):
+        found = layout, "each row was dated by the line above its day"
     elif layout := _transposed(grid, columns, options):
         found = layout, _READ_ACROSS
     elif value:

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+from systems.files.decoding import Doubt
 from systems.files.disk import FilePath
 from systems.model.case import GROUPS, LISTS, Case, Draft
 from systems.model.case.usage import first_format
 from systems.model.drafts import empty_draft
-from systems.model.problems import InputError, Problem
+from systems.model.problems import InputError, Problem, suggestion
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.parts.cuts import cut_rows
 from systems.tables.parts.demand import demand_rows
@@ -15,6 +16,8 @@ from systems.tables.parts.losses import loss_rows
 from systems.tables.parts.plants import plant_rows
 from systems.tables.reader import TABLES, case_rows, file_grids, sheet_named, with_table
 from systems.tables.sources.sheets import add_sheet, new_workbook
+
+_LABELS = {"currency", "water_unit", "time_zone"}
 
 
 def case_tables(case: Case) -> dict[str, list[list[object]]]:
@@ -59,11 +62,13 @@ def read_workbook(path: Path, options: Options) -> Draft:
     options = replace(options, is_workbook=True)
     for grid in grids:
         if not any(grid is used for used in sheets.values()):
-            options.notify(f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}")
+            hint = suggestion(grid.sheet or "", set(TABLES) - set(sheets), 0.74)
+            notice = f"{grid.title}: not used, as a case's sheets are {', '.join(TABLES)}{hint}"
+            options.notify(Doubt(notice) if hint else notice)
     if "case" in sheets:
         # The other sheets' headers use its labels, and its limits need their gases.
         early = with_table(draft, "case", sheets["case"], Options(keep_bad_cells=True))
-        draft |= {name: early[name] for name in ("currency", "water_unit") if name in early}
+        draft |= {name: early[name] for name in early.keys() & _LABELS}
         is_own = any("format" in row for row in sheets["case"].rows)
         options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []

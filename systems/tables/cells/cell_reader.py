@@ -9,7 +9,7 @@ from systems.model.entry.efficiency import as_shares
 from systems.model.fields import BY_INTERVAL, Column
 from systems.model.problems import InputError, Problem, quoted
 from systems.model.rules.terms import TERMS_ADVICE, read_terms
-from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, text_of
+from systems.tables.cells.grid import Cell, Grid, Options, Unreadable, plain_spaces, text_of
 from systems.tables.cells.numbers import (
     BadCell,
     decimal_sign,
@@ -52,15 +52,15 @@ class CellReader:
 
     def _read(self, cell: Cell, column: Column) -> Any:
         if column.kind == "text":
-            return _text(cell, column)
+            return self._text(cell, column)
         if column.kind == "flag":
             return read_flag(cell)
         if column.kind == "zones":
             return read_zones(cell, self.decimal, self._point_is_decimal)
         if column.kind == "names":
-            return read_names(_text(cell, column), (name for name, _ in column.known))
+            return read_names(self._text(cell, column), (name for name, _ in column.known))
         if column.kind == "terms":
-            return self._terms(_text(cell, column), column)
+            return self._terms(self._text(cell, column), column)
         if column.kind == "pairs" and (not column.takes_a_number or pair_texts(cell) is not None):
             pairs = read_pairs(cell, self.decimal, self._point_is_decimal)
             may_be_per_cent = column.second_unit == "share" and not self.options.is_own_workbook
@@ -91,14 +91,17 @@ class CellReader:
         for problem in problems:
             self.options.notify(problem.message)
 
-
-def _text(cell: Cell, column: Column) -> str:
-    if cell is None:
-        raise BadCell("is empty")
-    if isinstance(cell, Unreadable):
-        raise BadCell(f"is {cell.reason}")
-    if not isinstance(cell, str | float):
-        raise BadCell(f"is the date or time {quoted(cell)}; format the cell as text")
-    text = text_of(cell).strip()
-    choice = re.sub(r"[\s-]+", "_", text.lower())
-    return choice if choice in column.choices else text
+    def _text(self, cell: Cell, column: Column) -> str:
+        if cell is None:
+            raise BadCell("is empty")
+        if isinstance(cell, Unreadable):
+            raise BadCell(f"is {cell.reason}")
+        if not isinstance(cell, str | float):
+            raise BadCell(f"is the date or time {quoted(cell)}; format the cell as text")
+        text = text_of(cell).strip()
+        has_own_spaces = any(
+            name in text and name != plain_spaces(name) for name, _ in column.known
+        )
+        text = text if self.options.is_own_workbook or has_own_spaces else plain_spaces(text)
+        choice = re.sub(r"[\s-]+", "_", text.lower())
+        return choice if choice in column.choices else text

@@ -16,12 +16,20 @@ SUMMARY_LABEL = re.compile(
     r"|average|avg|mean)\b.*",
     re.IGNORECASE,
 )
+_CLOSING = re.compile(r"[<*=].*|\W*(?:eof|ende?|fin)(?:\W*|[ _]of[ _].*)", re.IGNORECASE)
 _WORDS_IN_A_SENTENCE = 5
 
 
 def _is_words(cell: Cell) -> bool:
     """Text that is neither a number nor a time, nor a slip in one."""
     return isinstance(cell, str) and not cell.lstrip("+-−( ")[:1].isdigit() and not is_number(cell)
+
+
+def ends_a_column(grid: Grid, row: int, *, is_apart: bool) -> bool:
+    text = grid.text(row, grid.filled(row)[0])
+    is_header = any(grid.rows[row] == grid.rows[top] for top in grid.filled_rows[:5] if top < row)
+    is_title = is_apart and _is_words(text) and len(text) > 4 and not is_header
+    return is_title or bool(_CLOSING.fullmatch(text) and row == grid.filled_rows[-1])
 
 
 def _look(text: str) -> str:
@@ -42,7 +50,7 @@ class _Extent:
             gone = set(rows)
             self.rows = [row for row in self.rows if row not in gone]
 
-    def drop_repeated_headers(self) -> list[int]:
+    def drop_repeated_headers(self, *, is_timed: bool) -> list[int]:
         """Files that were joined end to end, and reports by the day, repeat their header."""
         grid, first = self.grid, self._columns[0]
 
@@ -52,7 +60,7 @@ class _Extent:
         wanted = keys(self.header)
         start = grid.text(self.header, first).casefold()
         alike = (row for row in self.rows if str(grid.cell(row, first)).casefold() == start)
-        repeats = [row for row in alike if len(wanted) > 1 and keys(row) == wanted]
+        repeats = [row for row in alike if keys(row) == wanted and (len(wanted) > 1 or is_timed)]
         self.leave_out(repeats, "this was taken for the header again")
         return repeats
 
@@ -79,7 +87,7 @@ class _Extent:
             comments += [] if any(is_unit(x) or is_flow(x) for x in texts[1:]) else [row]
         self.leave_out(comments, "this was taken for a comment")
 
-    def drop_second_table(self) -> None:
+    def drop_second_table(self, *, is_timed: bool) -> None:
         """It starts at a row of words that stands apart, or repeats a part of the header."""
         grid, first = self.grid, self._columns[0]
         for n, row in enumerate(self.rows[2:-1], 2):
@@ -95,7 +103,9 @@ class _Extent:
                 start -= 1
             is_apart = row - self.rows[start - 1] > 1 + n - start
             has_numbers = any(map(is_number, grid.rows[self.rows[n + 1]]))
-            if has_numbers and (is_apart or any(same)) and not all(same):
+            heads_numbers = any(is_number(grid.cell(self.rows[0], at)) for at in filled)
+            is_another = (is_apart or any(same)) if is_timed else is_apart and heads_numbers
+            if has_numbers and is_another and not all(same):
                 self.leave_out(self.rows[start:], "this was taken for the start of another table")
                 return
 
@@ -104,6 +114,9 @@ class _Extent:
         cell, text = self.grid.cell(row, filled[0]), self.grid.text(row, filled[0])
         if not _is_words(cell):
             return False
+        is_short = len(filled) < len(self._columns) and (is_timed or len(filled) == 1)
+        if is_short and any(_CLOSING.fullmatch(self.grid.text(row, at)) for at in filled):
+            return True
         if len(filled) > 1:
             is_labelled = _is_words(self.grid.cell(self.rows[0], filled[0]))
             return is_timed and is_apart and not is_labelled and not SUMMARY_LABEL.fullmatch(text)
@@ -130,10 +143,10 @@ class _Extent:
 def data_rows(grid: Grid, header: int, notify: Notify, *, is_timed: bool) -> list[int]:
     """`is_timed` is for a table of intervals. In one of plants, a row of words may be a plant."""
     extent = _Extent(grid, header, notify)
-    repeats = extent.drop_repeated_headers()
+    repeats = extent.drop_repeated_headers(is_timed=is_timed)
     if is_timed and len(grid.filled(header)) > 1:
         extent.drop_comments()
         extent.drop_captions([header, *repeats])
-        extent.drop_second_table()
+    extent.drop_second_table(is_timed=is_timed)
     extent.drop_notes(is_timed=is_timed)
     return extent.rows

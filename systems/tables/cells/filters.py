@@ -3,7 +3,7 @@
 from collections import Counter
 
 from systems.model.problems import InputError, listed, quoted
-from systems.tables.cells.grid import Cell, Grid, Options, text_of
+from systems.tables.cells.grid import Cell, Grid, Options, plain_spaces, text_of
 from systems.tables.cells.headers import column_headed
 from systems.tables.cells.numbers import is_number, readings
 
@@ -19,7 +19,7 @@ def report_hidden_rows(grid: Grid, options: Options) -> None:
 
 def _is_same(cell: Cell, value: str) -> bool:
     text = text_of(cell).strip()
-    if text.casefold() == value.strip().casefold():
+    if plain_spaces(text).casefold() == plain_spaces(value).strip().casefold():
         return True
     return is_number(value) and bool(set(readings(text).items()) & set(readings(value).items()))
 

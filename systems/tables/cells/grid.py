@@ -1,6 +1,7 @@
 """Rows of cells, wherever they came from."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -134,6 +135,10 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, dt.datetime | dt.time) and not cell.second and not cell.microsecond:
         return cell.isoformat(timespec="minutes").replace("T", " ")
     return "" if cell is None else str(cell)
+
+
+def plain_spaces(text: str) -> str:
+    return re.sub("[\u00a0\u2007\u2009\u202f]", " ", text)
 
 
 def column_letters(column: int) -> str:

@@ -3,17 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from systems.model.fields import Column, key_of
-from systems.model.water_units import cubic_metres_an_hour
-from systems.tables.cells.grid import Grid
+from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
+from systems.tables.cells.grid import Cell, Grid, text_of
 from systems.tables.cells.numbers import is_number
-from systems.tables.cells.units import is_unit
+from systems.tables.cells.units import is_measure, is_unit
 from systems.tables.cells.wordings import WORDINGS
 
 _HEADER_SEARCH_ROWS = 50
-_LONGEST_PREAMBLE = 2000
+_LONGEST_PREAMBLE, _LONGEST_TABLE_ABOUT = 2000, 8
 _POWER_WITHIN = re.compile(r"(?<![a-z])[kmg]wh?(?:/\w+)?(?![a-z])", re.IGNORECASE)
 _TIMELIKE = re.compile(r"\d+[:./\\-]\d")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
@@ -24,6 +24,11 @@ _PER = re.compile(
     re.IGNORECASE,
 )
 """As in cost_per_MWh, or Price EUR/MWh."""
+_BEFORE_A_UNIT = re.compile(r"[\s_,/]+(?:in\s+)?")
+_NO_BARE_UNIT = re.compile(
+    r"[A-Z]\w?|[lw]|cum|cf|\d{1,3} .*|.*(?i:(?<![a-z])[kmgt]?w).*|(?:m|ft) .*", re.S
+)
+"""After a name and with no brackets, these are more likely a part of that name."""
 _SYNONYMS = {
     "demand": ("load",),
     "time": ("hour", "timestamp", "datetime"),
@@ -35,24 +40,28 @@ _SYNONYMS = {
 
 
 def split_unit(header: str) -> tuple[str, str]:
+    """The name, and the unit that follows it: in brackets, or without if it is a known one."""
     header = header.translate(_PLAIN_BRACKETS).strip()
-    if len(header) < 500 and (price := _PER.fullmatch(header)):
+    if len(header) >= 500:
+        return header, ""
+    if price := _PER.fullmatch(header):
         return price[1], f"{price[2] or ''}/{price[3]}"
-    match = len(header) < 500 and (_BRACKETED.fullmatch(header) or _TRAILING.fullmatch(header))
-    return (match[1], match[2].strip()) if match else (header, "")
+    if match := _BRACKETED.fullmatch(header) or _TRAILING.fullmatch(header):
+        return match[1], match[2].strip()
+    for gap in list(_BEFORE_A_UNIT.finditer(header))[-3:]:
+        name, unit = header[: gap.start()], header[gap.end() :]
+        if name and not _NO_BARE_UNIT.fullmatch(unit) and is_measure(unit):
+            return name, unit
+    return header, ""
 
 
 def unit_within(header: str) -> str:
     """The unit of a long header, such as Actual load [MW] - North, where brackets hold more."""
     text = header.translate(_PLAIN_BRACKETS)[:500]
     bracketed = [words.strip() for words in re.findall(r"[(\[]([^()[\]]*)[)\]]", text)]
-    units = [
-        words
-        for words in bracketed
-        if _POWER_WITHIN.search(words) or ("/" in words and is_flow(words))
-    ]
+    units = [x for x in bracketed if _POWER_WITHIN.search(x) or is_flow(x) or cubic_metres_in(x)]
     units += [words for words in bracketed if words.lower() in ("%", "pu", "p.u.", "w", "°c", "°f")]
-    units += [words for words in [split_unit(header)[1]] if is_unit(words) or is_flow(words)]
+    units += [words for words in [split_unit(header)[1]] if is_unit(words) or is_measure(words)]
     return next(iter([*units, *_POWER_WITHIN.findall(text)]), "")
 
 
@@ -165,8 +174,7 @@ def _row_of_words(grid: Grid) -> int | None:
     worded = [
         row
         for row, texts in rows.items()
-        if (last is None or row < last)
-        and not any(is_number(text) or _TIMELIKE.match(text) for text in texts)
+        if (last is None or row < last) and not any(map(_is_datum, texts))
     ]
 
     def rank(row: int) -> tuple[bool, int, int]:
@@ -184,29 +192,40 @@ def _row_of_words(grid: Grid) -> int | None:
     return next(row for row in worded if rows[row] == rows[best])
 
 
-def _second_header(grid: Grid, first: int | None, chosen: list[str]) -> int | None:
-    """That of a table further down, if only that has a column that the user chose."""
+def _later_header(grid: Grid, first: int, chosen: list[str], seeks_times: bool) -> int:
+    """That of a table further down, if only it has a chosen column, or the first is about it."""
+    top = [row for row in top_rows(grid) if row >= first and len(grid.filled(row)) > 1]
+    heads = [row for row in top if not any(map(_is_datum, grid.rows[row]))]
+    bodies = {a: [row for row in top if a < row < b] for a, b in pairwise([*heads, len(grid.rows)])}
+    later = [row for row in heads if bodies[row] and any(bodies[a] for a in heads if a < row)]
+    for row in [first, *later]:
+        if any(column_headed(grid, row, header) is not None for header in chosen):
+            return row
+    for row in later if seeks_times else ():
+        timed = sum(bool(_TIMELIKE.match(grid.text(r, grid.filled(r)[0]))) for r in bodies[row])
+        if _LONGEST_TABLE_ABOUT >= max(len(bodies[a]) for a in heads if a < row) < timed:
+            return row
+    return first
 
-    def has_one(row: int) -> bool:
-        return any(column_headed(grid, row, header) is not None for header in chosen)
 
-    if first is None or not chosen or has_one(first):
-        return None
-    rows = (row for row in top_rows(grid) if row > first + 2 and len(grid.filled(row)) > 1)
-    return next(
-        (row for row in rows if not any(map(is_number, grid.rows[row])) and has_one(row)), None
-    )
+def _is_datum(cell: Cell) -> bool:
+    return is_number(cell) or bool(_TIMELIKE.match(text_of(cell)))
 
 
 def likely_header_row(
     grid: Grid, columns: Sequence[Column], chosen: Iterable[str] = ()
 ) -> int | None:
     """As `header_row`, or else the row of text above the numbers, whatever it says."""
-    named, worded = header_row(grid, columns, chosen), _row_of_words(grid)
-    if (other := _second_header(grid, named, list(chosen))) is not None:
-        return other
-    if named is None or worded is None or worded <= named:
-        return worded if named is None else named
-    is_title = 2 * len(grid.filled(named)) <= len(grid.filled(worded))
-    is_units = any(is_unit(grid.text(worded, at)) for at in grid.filled(worded))
-    return worded if is_title and not is_units else named
+    named, header = header_row(grid, columns, chosen), _row_of_words(grid)
+    if named is not None and header is not None and header > named:
+        is_title = 2 * len(grid.filled(named)) <= len(grid.filled(header))
+        is_units = any(is_unit(grid.text(header, at)) for at in grid.filled(header))
+        header = header if is_title and not is_units else named
+    elif named is not None:
+        header = named
+    if header is None:
+        return None
+    index = HeaderIndex([column for column in columns if column.path])
+    has_values = any(index.find(grid.text(header, at)) for at in grid.filled(header))
+    seeks_times = not has_values and any(column.header == "time" for column in columns)
+    return _later_header(grid, header, list(chosen), seeks_times)

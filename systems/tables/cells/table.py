@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from systems.files.decoding import Doubt, UnitlessFlow
 from systems.model.fields import Column
-from systems.model.problems import InputError, listed, quoted, suggestion
+from systems.model.problems import InputError, listed, quoted
 from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.extent import SUMMARY_LABEL, data_rows
@@ -29,13 +29,11 @@ from systems.tables.cells.numbers import (
     read_number,
 )
 from systems.tables.cells.units import column_factor, is_energy_unit, is_unit
+from systems.tables.cells.unused import unused_notices
 
 _MOST_ALIKE = 3
 _EVIDENCE_ROWS = 500
 _FIELD_WIDTH = re.compile(r"\d*[sdn]")
-_LIKELY = 0.75
-_WITHOUT = {"reactance": "each line is a tie", "limit": "no line has one"}
-"""Fields that may be left out, though that changes the answer."""
 
 
 def _short_unit(header: str) -> str:
@@ -198,11 +196,8 @@ class Table:
                 f'{quoted(first)}. Remove one, or choose with --column "{column.header}=HEADER"'
             )
         wanted = amount_of(column, unit) if self._takes_amounts else column
-        try:
-            assumed = self.options.flow_unit if is_a_flow(column) else None
-            factor = column_factor(unit or assumed or "", wanted, partial(self._doubt, at, column))
-        except BadCell as error:
-            raise InputError(f"{where}: {column.header} {error}") from None
+        assumed = self.options.flow_unit if is_a_flow(column) else None
+        factor = self.factor(self.header, at, wanted, unit or assumed or "")
         self.found[column], self.units[column] = (at, factor), unit
         self.extra.remove(at)
         if wanted is not column:
@@ -228,50 +223,35 @@ class Table:
         ]
         return sorted(found, key=lambda at: is_number(self.grid.cell(self.rows[first], at)))
 
-    def _doubt(self, at: int, column: Column, doubt: str) -> None:
-        self.notify(self.header, at, f"{column.header} {doubt}")
+    def factor(self, row: int, at: int | None, column: Column, unit: str) -> float:
+        """From a unit that stands in this place to the column's own."""
+        try:
+            return column_factor(
+                unit, column, lambda x: self.notify(row, at, type(x)(f"{column.header} {x}"))
+            )
+        except BadCell as error:
+            raise InputError(f"{self.grid.where(row, at)}: {column.header} {error}") from None
 
     def report_unused(self) -> None:
         """Names what was left out, converted, or taken in the case's units for want of its own."""
-        grid, unused = self.grid, []
+        grid, unused = self.grid, {}
         for at in self.extra:
             rows = [row for row in self.rows if grid.cell(row, at) is not None]
             stray = next((row for row in rows if is_number(grid.cell(row, at))), None)
             if self.header_of(at):
-                unused += [] if at in self._filters else [at]
+                if at not in self._filters:
+                    unused[at] = stray is not None and at not in self.left_out
             elif stray and grid.delimiter == "," and at > grid.filled(self.header)[-1]:
                 complaint = "this number has no header. Is a comma inside a number splitting it?"
                 self.reader.complain(stray, at, complaint)
             elif rows:
                 self.notify(rows[0], at, "this column has no header, and was not used")
-        self._report_columns(unused)
-        self._doubt_what_is_missing(unused)
+        headers = {at: self.header_of(at) for at in unused}
+        numeric = [at for at in unused if unused[at]]
+        for place, notice in unused_notices(headers, numeric, self.columns, self.found):
+            self.notify(self.header, place, notice)
         if not self.options.is_own_workbook:
             self._report_units()
-
-    def _doubt_what_is_missing(self, unused: list[int]) -> None:
-        missing = [c for c in self.columns if c.header in _WITHOUT and c not in self.found]
-        numeric = [at for at in unused if self.rows and is_number(self.grid.cell(self.rows[0], at))]
-        for column in missing if numeric else ():
-            doubt = f"there is no column for the {column.label}, so {_WITHOUT[column.header]}"
-            likely = listed(map(self.header_of, numeric))
-            self.notify(self.header, None, Doubt(f"{doubt}. If it is among {likely}, rename that"))
-
-    def _report_columns(self, unused: list[int]) -> None:
-        free = [column.header for column in self.columns if column not in self.found]
-        hints = {
-            at: suggestion(split_unit(self.header_of(at))[0], free, _LIKELY) for at in unused[:40]
-        }
-        apart = (
-            unused
-            if len(unused) <= _MOST_ALIKE
-            else [at for at in hints if hints[at]][:_MOST_ALIKE]
-        )
-        for at in apart:
-            text = quoted(self.header_of(at))
-            self.notify(self.header, at, f"the column {text} was not used{hints[at]}")
-        if others := [self.header_of(at) for at in unused if at not in apart]:
-            self.notify(self.header, None, f"these columns were not used: {listed(others)}")
 
     def _report_units(self) -> None:
         self.notify_alike(

@@ -5,21 +5,27 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
-from systems.files.decoding import Notify
+from systems.files.decoding import Doubt, Notify
 from systems.model.case import Draft
 from systems.model.drafts import scaled
 from systems.model.fields import Column
-from systems.model.water_units import TIME_UNITS, cubic_metres_in, plain_unit
+from systems.model.water_units import (
+    EASTERN_MULTIPLES,
+    TIME_UNITS,
+    cubic_metres_an_hour,
+    cubic_metres_in,
+    plain_unit,
+)
 from systems.tables.cells.grid import ignore
 from systems.tables.cells.numbers import BadCell
 
 POWER_UNIT = re.compile(r"(?<![a-z])(k|m|g|t|kilo|mega|giga|)w(?:atts?|e)?(?![a-gi-z])", re.I)
 _POWER = re.compile(rf"{POWER_UNIT.pattern}(?:h(?=\)?\^?2))?\)?(\^?2)?", re.IGNORECASE)
 _IN_MEGAWATTS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_MULTIPLES = {"千|thousands?": 1e3, "百万|millions?": 1e6, "[万萬만]": 1e4}
+_MULTIPLES = {"thousands?": 1e3, "millions?": 1e6}
 _CURRENCIES = {"eur": "€", "euro": "€", "usd": "$", "us$": "$", "gbp": "£", "inr": "₹", "rs": "₹"}
 _ANY_MASS = "mass"
-_METRES = {"masl": 1.0, "m a.s.l.": 1.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
+_METRES = {"m(?:asl|sl|amsl|oh)?|met(?:er|re)s?|米": 1, "cm": 0.01, "mm": 0.001, "ft|feet": 0.3048}
 _SAME_UNITS = {"m": ("masl", "m a.s.l."), "share": ("%", "-", "pu")}
 
 
@@ -36,7 +42,9 @@ class _Unit:
 
 def _parsed(text: str) -> _Unit:
     unit = _Unit()
-    parts = re.split(r"/|\bper\b", unicodedata.normalize("NFKC", text).casefold())
+    parts = re.split(
+        r"/|\bper\b", unicodedata.normalize("NFKC", text).casefold().replace("瓦", "w")
+    )
     for n, part in enumerate(parts):
         sign = -1 if n else 1
         if power := _POWER.search(part):
@@ -44,7 +52,7 @@ def _parsed(text: str) -> _Unit:
             unit.power += exponent
             unit.scale *= _IN_MEGAWATTS[power[1][:1]] ** exponent
             part = part.replace(power[0], " ", 1)
-        for names, size in _MULTIPLES.items() if power else ():
+        for names, size in (EASTERN_MULTIPLES | (_MULTIPLES if power else {})).items():
             if multiple := re.search(names, part):
                 unit.scale, part = unit.scale * size**sign, part.replace(multiple[0], " ", 1)
         for names, hours in TIME_UNITS.items():
@@ -54,6 +62,18 @@ def _parsed(text: str) -> _Unit:
         rest = re.sub(r"^1$", "", re.sub(r"[\s().,^·*-]", "", part))
         unit.rest += _CURRENCIES.get(rest, rest)
     return unit
+
+
+def _metres_in(text: str) -> float | None:
+    """Whatever datum follows, as in ft NGVD29."""
+    word = re.split(r"[\s,_/]+", text.casefold().removeprefix("1 "))[0].replace(".", "")
+    return next((size for names, size in _METRES.items() if re.fullmatch(names, word)), None)
+
+
+def is_measure(text: str) -> bool:
+    """Whether it is a known unit of power, flow, volume or length."""
+    is_power = len(text) < 16 and bool(_parsed(text).power)
+    return is_power or bool(cubic_metres_an_hour(text) or cubic_metres_in(text) or _metres_in(text))
 
 
 def is_unit(text: str) -> bool:
@@ -95,8 +115,8 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
         return 0.01
     if not given or not wanted or given == wanted:
         return 1.0
-    if wanted == "m" and given.casefold() in _METRES:
-        return _METRES[given.casefold()]
+    if wanted == "m" and (metres := _metres_in(given)):
+        return metres
     ours, theirs = _in_cubic_metres(wanted), _in_cubic_metres(given)
     if ours and theirs:
         have, want = _parsed(theirs[1]), _parsed(ours[1])
@@ -106,6 +126,8 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
             if want.has_time and not have.has_time and not have.power:
                 notify(f"is in '{given}', a volume, which was taken for a volume an hour")
             return theirs[0] / ours[0] * have.scale / want.scale
+    if ours and not theirs and _metres_in(given):
+        raise BadCell(f"is in '{given}', a depth, which cannot be converted to {wanted}")
     have, want = _parsed(given), _parsed(wanted)
     if wanted == "MW" and is_energy_unit(given):
         raise BadCell(f"is in '{given}', an energy. Give the power in MW: energy / hours")
@@ -116,7 +138,7 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
         raise BadCell(f"is in '{given}', which cannot be converted to {wanted}")
     if is_other_label and want.rest != _ANY_MASS:
         known = "only power, time and known volumes are converted"
-        notify(f"is in '{given}', not {wanted}: {known}, so check it")
+        notify(Doubt(f"is in '{given}', not {wanted}: {known}, so check it"))
     return have.scale / want.scale
 
 

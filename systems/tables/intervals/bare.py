@@ -1,5 +1,6 @@
 """One row or one column of numbers, with no header."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,7 @@ from systems.model.fields import Column
 from systems.model.problems import InputError, quoted
 from systems.model.water_units import converted
 from systems.tables.cells.cell_reader import CellReader
+from systems.tables.cells.extent import ends_a_column
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import split_unit, unit_within
 from systems.tables.cells.nearby_units import is_a_flow, units_in
@@ -17,6 +19,22 @@ from systems.tables.intervals.rows import SURE_OF_A_TOTAL_AFTER
 from systems.tables.times.stamps import read_stamp
 
 _SAMPLE = 100
+
+
+def first_section(grid: Grid, options: Options) -> Grid:
+    """A column of numbers ends at a closing line, or at a title that stands apart."""
+    count = 0
+    for above, row in pairwise([-1, *grid.filled_rows]):
+        filled = grid.filled(row)
+        if len(filled) == 1 and is_number(grid.cell(row, filled[0])):
+            count = count + 1 if row == above + 1 else 1
+        elif count > 2 and ends_a_column(grid, row, is_apart=row > above + 1):
+            notice = f"{grid.where(row)}: this and what follows it were taken for another section"
+            options.notify(f"{notice}, and left out")
+            return replace(grid, rows=grid.rows[:row])
+        elif count or row > _SAMPLE:
+            break
+    return grid
 
 
 def bare_numbers(grid: Grid, column: Column, options: Options) -> list[Any] | None:

@@ -4,10 +4,12 @@ import datetime as dt
 import re
 from collections import defaultdict
 from contextlib import suppress
+from itertools import takewhile
 
 from systems.files.decoding import Doubt
 from systems.tables.cells.grid import Cell, Grid, Options, Spot, text_of
 from systems.tables.cells.headers import plain_letters, top_rows, unit_within
+from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
 from systems.tables.shapes import Layout
 from systems.tables.times.moments import BadTime
@@ -47,6 +49,19 @@ def _parts_across(grid: Grid, row: int) -> dict[int, int]:
             runs[match[1]][at] = int(match[2])
     whole = (run for run in runs.values() if sorted(run.values()) == [*range(1, len(run) + 1)])
     return next((run for run in whole if len(run) in _PARTS_ACROSS), {})
+
+
+def with_one_header(grid: Grid) -> Grid:
+    """Where the year and week are headed on a line of their own, below the gauges' names."""
+    words = list(takewhile(lambda row: not any(map(is_number, grid.rows[row])), top_rows(grid)))
+    roles = [role_of(grid.text(words[-1], at)) for at in grid.filled(words[-1])] if words else []
+    names = max(words, key=lambda row: len(set(grid.rows[row])), default=0)
+    if not roles or not all(roles) or names == words[-1]:
+        return grid
+    heads = {(names, at): grid.cell(words[-1], at) for at in grid.filled(words[-1])}
+    others = [(row, at) for row in words if row > names for at in grid.filled(row)]
+    is_beside = len(grid.filled(names)) >= len(grid.filled(grid.filled_rows[-1])) - len(roles) > 0
+    return grid.with_cells(heads | dict.fromkeys(others)) if is_beside else grid
 
 
 def _year_at(grid: Grid, row: int, lead: list[int]) -> int | None:

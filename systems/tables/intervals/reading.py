@@ -13,7 +13,7 @@ from systems.tables.cells.grid import Cell, Grid, Options, ignore, text_of
 from systems.tables.cells.headers import header_row
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
-from systems.tables.intervals.bare import bare_numbers, with_gaps
+from systems.tables.intervals.bare import bare_numbers, first_section, with_gaps
 from systems.tables.intervals.likelihood import missing_marks
 from systems.tables.intervals.rows import check_numbering, drop_totals, timed_rows
 from systems.tables.intervals.value_column import find_value_column
@@ -177,7 +177,7 @@ def read_intervals(
 ) -> Intervals:
     """`main` is the column that a bare list, or an unfamiliar header, stands for."""
     report_hidden_rows(grid, options)
-    grid = reshaped(grid, columns, options, main.header)
+    grid = reshaped(first_section(grid, options), columns, options, main.header)
     header = None if options.mapping else header_row(grid, columns, options.columns.values())
     labels_a_row = header is not None and header == grid.filled_rows[-1]
     is_one_column = (

@@ -18,19 +18,19 @@ from systems.files.decoding import Notify
 from systems.model.case import Draft
 from systems.model.fields.column import Column
 from systems.model.problems import InputError, listed, quoted
-from systems.model.water_units import cubic_metres_in
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options, Spot, text_of
-from systems.tables.cells.headers import HeaderIndex, is_flow, split_unit, top_rows, unit_within
+from systems.tables.cells.headers import HeaderIndex, split_unit, top_rows, unit_within
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
-from systems.tables.cells.units import power_exponent
+from systems.tables.cells.units import is_measure
 from systems.tables.intervals.calendars import (
     Span,
     calendar_spans,
     day_of_any_year,
     month_span,
     unfolded,
+    with_one_header,
 )
 from systems.tables.intervals.likelihood import doubt_size, missing_marks
 from systems.tables.intervals.reading import Intervals, intervals_of, refuse_matching_by_the_clock
@@ -110,7 +110,7 @@ def _timed_spans(table: Table, column: Column, case: Timeline | None) -> dict[in
     if not (times and times.is_dated and any(one.has_year for one in times.columns)):
         raise InputError(f"{table.grid.title}: a record needs a date with its year on each row")
     table.claim([one.at for one in (*times.columns, times.end_column) if one])
-    reading = Reading(table, times, table.found[column][0])
+    reading = Reading(table, times, table.found[column][0], None, True)
     moments = reading.without_skipped_hours(reading.moments)
     if case:
         refuse_matching_by_the_clock(table, reading.offset_of(moments[0]), reading.step, case)
@@ -176,6 +176,11 @@ def read_record(
             options, time_zone=f"UTC{'-' if case.offset < 0 else '+'}{hours}:{minutes:02}"
         )
     report_hidden_rows(grid, options)
+    grid = with_one_header(grid)
+    # GRDC writes three decimals, like thousands. Its mark for no value shows which they are.
+    has_mark = any("-999.000" in row for row in grid.rows)
+    options = replace(options, decimal=options.decimal or ("." if has_mark else None))
+    options = replace(options, notify=_for_a_whole_file(options.notify))
     if (laid_out := unfolded(grid, main.header, options)) is grid:
         laid_out = reshaped(grid, columns, options, main.header)
     table = Table(with_a_header(laid_out, columns), columns, options, is_open=True)
@@ -227,10 +232,6 @@ def _header_rows(grid: Grid) -> list[int]:
     return headers
 
 
-def _is_a_unit(text: str) -> bool:
-    return bool(power_exponent(text) or is_flow(text) or cubic_metres_in(text))
-
-
 def _members(
     grid: Grid, headers: list[int], timing: list[Column], options: Options
 ) -> dict[int, tuple[str, str]]:
@@ -259,8 +260,8 @@ def _members(
     for at, words in texts.items():
         stem, unit = split_unit(words[line])
         units = [unit_within(word) or word.strip("()[]") for word in words if word != words[line]]
-        unit = unit if _is_a_unit(unit) else ""
-        others = (other for other in (*units, corner) if _is_a_unit(other))
+        unit = unit if is_measure(unit) else ""
+        others = (other for other in (*units, corner) if is_measure(other))
         members[at] = (stem if unit else words[line], unit or next(others, ""))
     return _told_apart(grid, headers[line], members, options.notify)
 
@@ -314,7 +315,8 @@ def _in_the_cases_years(
     return layout
 
 
-def _once_for_all_columns(notify: Notify) -> Notify:
+def _for_a_whole_file(notify: Notify) -> Notify:
+    """Says what holds for many columns once, and how a unit is given for them all."""
     told: set[str] = set()
 
     def tell(notice: str) -> None:
@@ -338,7 +340,7 @@ def read_ensemble(draft: Draft, name: str, grid: Grid, options: Options) -> dict
     """
     columns, options = series_reading(draft, name, options)
     *timing, main = columns
-    options = replace(options, notify=_once_for_all_columns(options.notify), columns={})
+    options = replace(options, notify=_for_a_whole_file(options.notify), columns={})
     report_hidden_rows(grid, options)
     if not (grid.delimiter or grid.sheet) and all(len(row) < 2 for row in grid.rows):
         # Two columns of whole numbers look like one with decimal commas.

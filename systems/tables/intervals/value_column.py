@@ -100,6 +100,9 @@ def find_value_column(table: Table, column: Column, *, is_optional: bool = False
         with_units = [at for at in candidates if unit_within(table.header_of(at))]
         constants = [at for at in candidates if _is_constant(table, at) and at not in with_units]
         candidates = [at for at in candidates if at not in constants] or candidates
+    unfit = [at for at in amounts if _is_worded_as(table, at, field) and at not in worded]
+    if unfit and not worded and not any(_unit(table, at) for at in candidates):
+        candidates = unfit[:1]  # Its unit is then refused, and nothing else is taken for it.
     if len(candidates) > 1:
         raise _ask(table, column, candidates)
     for at in candidates:

@@ -18,30 +18,45 @@ from systems.model.fields import Column, label_of
 from systems.model.problems import InputError, Place, figure
 from systems.model.water_units import cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader
-from systems.tables.cells.grid import Grid, Options
-from systems.tables.cells.headers import is_flow, split_unit
+from systems.tables.cells.grid import Grid, Options, text_of
+from systems.tables.cells.headers import is_flow, plain_letters, split_unit, unit_within
 from systems.tables.cells.numbers import BadCell, is_number
 from systems.tables.cells.units import unit_factor
+from systems.tables.shapes import Layout
 
 _OUTPUT = Column((), "output", "output", "MW")
-_LEVEL = r"level|elev|stage|tail|masl|a\.s\.l|\b(m|ft)\W*$"
+_FLOW = r"flow|discharge|release|spill|^q\b|/s|cfs|caudal|debit|abfluss|vazao|流量|유량"
 _WORDS = {
-    "efficiency": r"eff|η|\beta\b|%",
-    "output": r"\b[km]w\b|power|output|^p\b",
-    "discharge": r"flow|discharge|^q\b|/s|cfs",
-    "release": r"flow|discharge|release|^q\b|/s|cfs",
-    "flow": r"flow|discharge|spill|capac|^q\b|/s|cfs",
-    "storage": r"vol|stor|content|m[3³]|acre|^v\b",
-    "net head": r"head|^h\b|\b(m|ft)\W*$",
-    "level": _LEVEL,
+    "efficiency": r"eff|η|\beta\b|%|wirkungsgrad|rendement|rendimiento|效率|効率",
+    "output": r"\b[km]w\b|power|output|^p\b|leistung|出力",
+    "discharge": _FLOW,
+    "release": _FLOW,
+    "flow": f"{_FLOW}|capac",
+    "storage": r"vol|stor|content|capac|inhalt|magasin|容|貯水量|저수량"
+    r"|m3|ac(re)?.?f|\baf\b|^v\b",
+    "net head": r"head|^h\b|水头|落差|\b(m|ft)\W*$",
+    "level": r"level|elev|stage|tail|masl|a\.s\.l|[ck]ot[ae]|nive|hohe|pegel|stand"
+    r"|水位|[標标]高|高程|수위|^[hz]\b|\b(m|ft)\W*$",
 }
 """What heads each kind of column. The first that fits counts."""
+_NAMES = "elev|level|stage|area|vol|stor|capac|content|flow|discharge|release"
 _ROUNDS = 30
+_LOWEST_LEVEL, _HIGHEST_LEVEL = -500, 6000
 Rows = list[list[Any]]
 
 
 def _kind_of(header: str, kinds: Sequence[str]) -> str | None:
-    return next((k for k in _WORDS if k in kinds and re.search(_WORDS[k], header.casefold())), None)
+    return next(
+        (k for k in _WORDS if k in kinds and re.search(_WORDS[k], plain_letters(header))), None
+    )
+
+
+class EitherOrder(InputError):
+    """A table with no names may be read both ways. Each reading has a grid with its headers."""
+
+    def __init__(self, readings: dict[str, Grid]) -> None:
+        super().__init__("The columns have no names, and could be in either order.")
+        self.readings = readings
 
 
 class _Block:
@@ -49,19 +64,31 @@ class _Block:
         self.grid, self.notify = grid, options.notify
         cells = (cell for row in grid.rows for cell in row)
         self._reader = CellReader(grid, replace(options, keep_bad_cells=False), cells)
-        self.rows = [row for row in grid.filled_rows if any(map(is_number, grid.rows[row]))]
+        rows = (row for row in grid.filled_rows if not grid.text(row, 0).startswith("#"))
+        self.rows = [row for row in rows if any(map(is_number, grid.rows[row]))]
         self.columns = sorted({at for row in self.rows for at in grid.filled(row)})
         if len(self.columns) < 2:
             raise InputError("The table needs two columns of numbers.")
 
-    def header(self, at: int) -> str:
-        return " ".join(self.grid.text(row, at) for row in range(self.rows[0])).strip()
+    def _headers(self, kinds: list[str]) -> dict[int, str]:
+        """Above each column; or else in the lines above the table, in the columns' order."""
+        grid, titles = self.grid, range(self.rows[0])
+        heads = [row for row in titles if any(grid.rows[row][1:])]
+        heads = [row for row in heads if len(grid.filled(row)) <= len(self.columns)]
+        above = [" ".join(grid.text(row, at) for row in heads).strip() for at in self.columns]
+        lines = [" ".join(map(text_of, grid.rows[row])) for row in titles]
+        phrases = [re.split(rf"(?i)\b(?={_NAMES})", line)[1:] for line in lines]
+        singles = [parts[0] for parts in phrases if len(parts) == 1]
+        for names in (above, singles, *reversed(phrases)):
+            found = {_kind_of(name, kinds) for name in names} - {None}
+            if len(names) == len(self.columns) and len(found) > 1:
+                return {at: x.strip(" ,;-") for at, x in zip(self.columns, names, strict=True)}
+        return dict(zip(self.columns, above, strict=True))
 
     def values(
         self, spots: Sequence[tuple[int, int]], column: Column, header: str = ""
     ) -> list[Any]:
-        last = header.rpartition(" ")[2]
-        unit = split_unit(header)[1] or (last if is_flow(last) or cubic_metres_in(last) else "")
+        unit = unit_within(header) or split_unit(header)[1]
         try:
             factor = unit_factor(unit, column.unit, self.notify) if column.unit else 1.0
         except BadCell as error:
@@ -74,11 +101,38 @@ class _Block:
         """Its first row heads the columns with numbers, and has none in the corner."""
         return len(self.rows) > 2 and not is_number(self.grid.cell(self.rows[0], self.columns[0]))
 
-    def by_kind(self, halves: Sequence[Column]) -> dict[str, list[Any]]:
+    def _unnamed_levels(self, halves: Sequence[Column], old: Sequence[float]) -> int:
+        """The one column that can hold levels, or that is like the old ones. Else it asks."""
+        plain = replace(halves[0], scale=1.0)
+        read = {at: self.values([(row, at) for row in self.rows], plain) for at in self.columns}
+        fit = [at for at, x in read.items() if _LOWEST_LEVEL <= min(x) <= max(x) <= _HIGHEST_LEVEL]
+        span = max(old) - min(old) if old else -1
+        alike = [
+            at
+            for at in fit
+            if old and max(abs(end(read[at]) - end(old)) for end in (min, max)) <= span
+        ]
+        if sure := next((one for one in (fit, alike) if len(one) == 1), None):
+            return sure[0]
+        readings = {}
+        for order in (halves, halves[::-1]):
+            ranges = (
+                f"{half.label} {figure(min(x))} to {figure(max(x))} {half.unit}"
+                for half, x in zip(order, read.values(), strict=True)
+            )
+            heads: Layout = [[f"{half.label} ({half.unit})" for half in order]]
+            rows: Layout = [[(row, at) for at in self.columns] for row in self.rows]
+            readings[", ".join(ranges)] = self.grid.laid_out(heads + rows)
+        raise EitherOrder(readings)
+
+    def by_kind(self, halves: Sequence[Column], old: Sequence[float] = ()) -> dict[str, list[Any]]:
         """Columns go by their headers if those say enough, and else by their order."""
         kinds = {half.label: half for half in halves}
-        found = {_kind_of(self.header(at), list(kinds)): at for at in reversed(self.columns)}
+        headers = self._headers(list(kinds))
+        found = {_kind_of(headers[at], list(kinds)): at for at in reversed(self.columns)}
         found.pop(None, None)
+        if not found and "level" in kinds and len(self.columns) == 2:
+            found["level"] = self._unnamed_levels(halves, old)
         if len(found) < 2:
             if len(self.columns) > len(kinds.keys() - {"output"}):
                 raise InputError("The table has too many columns. Give them headers.")
@@ -92,7 +146,7 @@ class _Block:
         read = {}
         for kind, at in sorted(found.items(), key=lambda item: item[1]):
             spots = [(row, at) for row in self.rows]
-            read[str(kind)] = self.values(spots, kinds[str(kind)], self.header(at))
+            read[str(kind)] = self.values(spots, kinds[str(kind)], headers[at])
         self.notify(f"Clipboard: its columns were read as {', then '.join(read)}.")
         return read
 
@@ -104,7 +158,7 @@ def _chart(block: _Block, halves: Sequence[Column], head: float | None) -> dict[
     edges = {"across": [(top, at) for at in columns], "down": [(row, side) for row in rows]}
     numbers = {way: block.values(spots, height) for way, spots in edges.items()}
     way = min(numbers, key=lambda w: abs(sum(numbers[w]) / len(numbers[w]) - head) if head else 0)
-    corner = f"{block.header(side)} {grid.text(top, side)}".strip()
+    corner = " ".join(grid.text(row, side) for row in range(top + 1)).strip()
     first = _OUTPUT if _kind_of(corner, ["output"]) else flow
     units = [
         unit for unit in re.findall(r"[(\[](.*?)[)\]]", corner) if is_flow(unit) or unit == "kW"
@@ -199,7 +253,10 @@ def with_pasted_curve(
     block = _Block(grid, options)
     if at[-1] == "efficiency_points":
         return _with_efficiency(draft, at, block, halves)
-    read = block.by_kind(halves)
+    side = [half.label for half in halves].index("level")
+    read = block.by_kind(
+        halves, [point[side] for point in points_at(value_at(draft, at[:-1]), str(at[-1]))]
+    )
     points = sorted(map(list, zip(*(read[half.label] for half in halves), strict=True)))
     pasted = with_values(draft, {at: points})
     return _keeping_levels(draft, pasted, at[:2], options) if at[-1] == "levels" else pasted

@@ -27,22 +27,22 @@ def _doubt(table: Table, row: int, doubt: str) -> None:
 def convert_rule_limits(table: Table, values: dict[Column, list[Any]], draft: Draft) -> None:
     """In place. The column of units is taken out, as the case does not hold it."""
     stated = values.pop(UNIT, None) or [None] * len(table.rows)
-    headed = [table.units[c] for c in values if c.header in ("min", "max") and table.units[c]]
+    limits = [column for column in values if column.header in ("min", "max", "before", "penalty")]
+    headed = {c: table.units[c] for c in limits if c.header != "penalty" and table.units[c]}
     for n, row in enumerate(table.rows):
         rule = {column.header: cells[n] for column, cells in values.items()}
-        given, wanted = stated[n] or next(iter(headed), None), unit_in_files(rule, draft)
-        if not given:
-            if limit_column(rule, draft).unit != wanted:
-                doubt = f"no unit is given for this rule's limits, so they were read as {wanted}"
-                table.notify(row, None, Doubt(f"{doubt}. Give it in a column headed unit"))
-            continue
+        wanted = unit_in_files(rule, draft)
+        if not (stated[n] or headed) and limit_column(rule, draft).unit != wanted:
+            doubt = f"no unit is given for this rule's limits, so they were read as {wanted}"
+            table.notify(row, None, Doubt(f"{doubt}. Give it in a column headed unit"))
+        used = {c: headed[c] for c in headed if values[c][n] is not None} or headed
+        units = {c: stated[n] or used.get(c) or next(iter(used.values()), "") for c in limits}
         try:
-            factor = unit_factor(given, wanted, partial(_doubt, table, row))
+            doubt_of = partial(_doubt, table, row)
+            factors = {unit: unit_factor(unit, wanted, doubt_of) for unit in set(units.values())}
         except BadCell as error:
             table.reader.complain(row, None, f"the rule {error}")
             continue
-        for column, cells in values.items():
-            if column.header in ("min", "max", "before", "penalty"):
-                cells[n] = scaled(
-                    cells[n], column, 1 / factor if column.header == "penalty" else factor
-                )
+        for column, unit in units.items():
+            factor = 1 / factors[unit] if column.header == "penalty" else factors[unit]
+            values[column][n] = scaled(values[column][n], column, factor)

@@ -16,6 +16,7 @@ from systems.tables.sources.spaced import is_spaced, spaced_rows
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_RULED_LINE = re.compile(r'^[ \t"|+]*([-=_*~])\1{3}[-=_*~ \t"|+,;]*$', re.MULTILINE)
 _SAMPLE_LINES = 200
 
 
@@ -113,6 +114,7 @@ def text_grid(
         delimiter, text = hint[1], text[hint.end() :]
     if is_matlab(text):
         return script_grid(text, source)
+    text = _RULED_LINE.sub("", text)
     rows: list[list[Cell]] = []
     try:
         delimiter = delimiter or _delimiter(text, source, may_be_one_column)

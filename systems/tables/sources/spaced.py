@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from systems.tables.cells.headers import is_flow
 from systems.tables.cells.numbers import is_number
 
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
@@ -19,7 +20,9 @@ def _words(line: str) -> list[str]:
     for match in _WORD.finditer(line):
         word, last = match[1] or match[2] or "", words[-1] if words else ""
         is_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
-        is_unit = _UNIT.fullmatch(word) and not is_number(word) and not is_number(last)
+        is_unit = (
+            (_UNIT.fullmatch(word) or is_flow(word)) and not is_number(word) and not is_number(last)
+        )
         if last and (is_open or is_unit or (_HALF_DAY.fullmatch(word) and last[0].isdigit())):
             words[-1] += f" {word}"
         else:
@@ -27,13 +30,15 @@ def _words(line: str) -> list[str]:
     return words
 
 
-def _is_data(words: list[str]) -> bool:
-    return bool(words) and is_number(words[-1]) and not words[-1].startswith(",")
+def _is_data(line: str) -> bool:
+    """It ends in a number, or in several and a gauge's flag."""
+    last = re.sub(r"(?:(?: +[-\d.]+){2})( +[-\d.]+) +[A-Za-z:]{1,3}$", r" \1", line).split(" ")[-1]
+    return is_number(last) and not last.startswith(",")
 
 
 def _body(lines: list[str]) -> tuple[str, list[str]]:
     """The line above the numbers, and the lines of numbers."""
-    data = [n for n, line in enumerate(lines) if _is_data(line.split(" ")[-1:])]
+    data = [n for n, line in enumerate(lines) if _is_data(line)]
     # A title may end in a number too, but has more words than numbers.
     while len(data) > 1 and data[1] > data[0] + 1 and not is_number(lines[data[0]].split()[0]):
         data.pop(0)

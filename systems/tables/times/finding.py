@@ -212,7 +212,11 @@ class _Finder:
         counts = counts_on(different) or lacks_one
         is_whole = all(number.is_integer() for number in different)
         starts_again = any(b < a for a, b in pairwise(numbers)) and len(different) < len(numbers)
-        if counts and not unit and different[-1] > 25 and (starts_again or self.is_dated):
+        days = sorted(set(self.days))
+        has_room = all(24 * (b - a) >= different[-1] for a, b in pairwise(days))
+        are_hours = column.role == "hour" and has_room and (len(days) > 1 or not self.is_dated)
+        may_be_parts = (starts_again or self.is_dated) and not are_hours
+        if counts and not unit and different[-1] > 25 and may_be_parts:
             return self.from_counter(column)
         self.used.append(column)
         if counts and is_whole and unit in (None, 1):

@@ -71,6 +71,9 @@ def _steps(moments: list[Moment], times: Times, jumps: dict[int, int]) -> list[i
     for n, step in enumerate(written, 1):
         is_next_day = step < 0 and not times.is_dated and step + DAY <= longest
         steps.append(step + DAY if is_next_day else step)
+        # Hours that count through a month or a year start again with the next.
+        if step <= -DAY and times.step and not times.is_dated and not moments[n].start:
+            steps[-1] = times.step
         is_missing = times.step and steps[-1] != times.step and times.columns[-1].role not in _HOURS
         if steps[-1] <= 0 or (is_missing and not times.is_dated):
             raise _refuse_backward(moments, n, times)

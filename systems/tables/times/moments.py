@@ -64,6 +64,9 @@ def stamps_of(column: TimeColumn, *, fills_down: bool = False) -> list[Stamp]:
         number = number_in(cell) if stamp is None and column.kind == "clock" else None
         if number is not None and 0 <= number <= 24:
             stamp = Stamp(None, round(number * HOUR))
+        if stamp and not stamp.date and column.kind == "stamp" and stamps:
+            is_later = (stamp.clock or 0) > (stamps[-1].clock or 0) - HOUR
+            stamp = stamp._replace(date=stamps[-1].date) if is_later else None
         if stamp and stamp.date and column.kind == "clock":
             complaint = "is a date: Excel may have turned a span such as 1-2 into one"
             raise BadTime(index, complaint, column.at)

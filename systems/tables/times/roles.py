@@ -28,24 +28,29 @@ _FILLERS = (
     "|number|num|id|index|time|liefer"
 )
 _ROLES = {
-    "year": "year|yr|yyyy|jahr|annee|an[on]o?|jaar|rok",
-    "month": "month|mo|monat|mois|mese?|maand|miesiac",
-    "minute": "minut[eoi][sn]?|mins?",
+    "year": "year|yr|yyyy|jahr|annee|an[on]o?|jaar|rok|ar|vuosi|год|年|년|연도",
+    "month": "month|mo|monat|mois|mese?|maand|miesiac|manad|месяц|月|월",
+    "minute": "minut[eoi][sn]?|mins?|分",
     "quarter": "quarter(?:hour)?|qh|viertelstunde|quartdheure|cuarto|kwartier|kwadrans",
     "half hour": "halfhour|hh|sp|settlementperiod|halbstunde",
     "period": "period[eo]?s?|interval[lo]?[eo]?s?|slot|step|block|ptu|isp|mtu|okres",
-    "hour": "hours?|hrs?|h|he|stunden?|std|heures?|horas?|or[ae]|uur|godz(?:ina)?|timme|час",
-    "date": "date|datum|fecha|data|дата",
-    "week": "week|woche|semaine|semana|settimana",
-    "day": "day|tag|jour|dia|giorno|dag|dzien",
+    "hour": "hours?|hrs?|h|he|stunden?|std|heures?|horas?|or[ae]|uur|godz(?:ina)?|timme|час"
+    "|[時时시]",
+    "date": "date|datum|fecha|data|дата|dato|日付|日期|年?月日|날짜|일자",
+    "week": "week|woche|semaine|semana|settimana|uke|vecka",
+    "day": "day|tag|jour|dia|giorno|dag|dzien|день|日|일",
     "time": "t|ts|times?|(?:time)?stamp|datetime|epoch|unix|(?:uhr)?zeit(?:stempel)?|temps"
-    "|tiempo|tempo|tijd|tid|czas|время",
+    "|tiempo|tempo|tijd|tid|czas|время|[時时][刻間间]|시간|일시",
 }
 _ROLE_PATTERNS = {
     role: re.compile(rf"(?:{_FILLERS}){{0,3}}(?:{words})(?:{_FILLERS}){{0,3}}")
     for role, words in _ROLES.items()
 }
 _ENDING = re.compile(r"ending|(?<![a-z])(?:ende?|he|to|until|bis|fine?|hasta|tot)(?![a-z])|end$")
+_PUBLISHED = re.compile(
+    r"publi|issu|creat|updat|modif|revis|version|retriev|export|erstellt|更新|发布"
+    r"|(?<![a-z])(?:prod|maj|run|init|reference)(?![a-z])"
+)
 _NUMBERED = re.compile(r"(?:([a-z]{1,8})[ ._-]?)?(\d{1,4})[abx*]?")
 _NAMED = {"time": "time", "interval": "period"}
 _SAMPLE = 40
@@ -143,8 +148,11 @@ def _kind(column: TimeColumn, sample: list[Cell]) -> str | None:
     stamps = [stamp for stamp in map(column.stamp, sample) if stamp]
     numbers = sum(number_in(cell) is not None for cell in sample)
     dated = [stamp for stamp in stamps if stamp.date]
-    if 2 * len(dated) > len(sample):
-        return "stamp" if any(stamp.clock or stamp.end for stamp in dated) else "date"
+    # A date may stand only before its day's first time.
+    starts_a_day = len(stamps) == len(sample) and stamps[0].date and stamps[0].clock is not None
+    if 2 * len(dated) > len(sample) or (starts_a_day and isinstance(sample[-1], str | dt.time)):
+        timed = stamps if starts_a_day else dated
+        return "stamp" if any(stamp.clock or stamp.end for stamp in timed) else "date"
     if 2 * len(stamps) >= len(sample) and numbers < len(sample):
         return "clock"
     if 2 * numbers >= len(sample):
@@ -175,7 +183,20 @@ def time_columns(table: Table) -> list[TimeColumn]:
         if different and (kind := _kind(column, different[:_SAMPLE])):
             column.kind = kind
             columns.append(column)
-    return columns
+    dated = [
+        column for column in columns if column.kind in ("stamp", "date") or column.role == "day"
+    ]
+    return [column for column in columns if not _is_of_publication(column, dated)]
+
+
+def _is_of_publication(column: TimeColumn, dated: list[TimeColumn]) -> bool:
+    """By its header; or as a stamp that changes no more often than a date beside it."""
+    others = [other for other in dated if not _PUBLISHED.search(other.words)]
+    if column.is_chosen or column.kind not in ("stamp", "date") or not others:
+        return False
+    is_slow = column.kind == "stamp" and column.variety < len(column.cells)
+    is_slow = is_slow and any(o.kind == "date" and o.variety >= column.variety for o in others)
+    return is_slow or bool(_PUBLISHED.search(column.words))
 
 
 def has_starts_from_midnight(table: Table) -> bool:

@@ -5,8 +5,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from systems.tables.cells.grid import Cell
+from systems.tables.cells.grid import Cell, text_of
 from systems.tables.cells.headers import plain_letters
+from systems.tables.cells.numbers import is_number
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 
@@ -73,6 +74,7 @@ _UTC = ("z", "utc", "gmt")
 _WEEKDAY = re.compile(r"[a-z]{2,10}\.?,? +(?=\w)")
 _SPAN_SIGN = re.compile(r"\s*(?:[-\u2013\u2014~/]|\b(?:to|bis|a)\b)\s*")
 _LOOKS_LIKE_TIME = re.compile(r"\d\d?[:h]\d\d|\d([./\\-])\d\d?\1\d")
+_HOUR_SIGN = re.compile(r"(?<![\d:])(\d\d?) ?(?:[時时시点點]|ч\.?)(?: ?(\d\d?) ?[分분]|台)?")
 _LONGEST = 90
 
 
@@ -171,6 +173,7 @@ def _from_text(text: str) -> Stamp | None:
         if right and not right.date:
             return Stamp(left.date, right.clock, right.offset)
     text = text.strip().lower() if text.isascii() else plain_letters(text).strip()
+    text = _HOUR_SIGN.sub(lambda hour: f"{hour[1]}:{hour[2] or '':0>2}", text[: _LONGEST + 1])
     if len(text) > _LONGEST or (text.isdecimal() and len(text) < 8):
         return None
     if stamp := _instant(text) or _span(text):
@@ -203,6 +206,15 @@ def read_stamp(cell: Cell) -> Stamp | None:
         days = {1900: cell.day, 1904: cell.day - 1}.get(cell.year, 1)
         return Stamp(None, days * DAY + (clock or 0))
     return Stamp(date_from(cell.year, cell.month, cell.day), clock)
+
+
+def date_within(cell: Cell) -> str | None:
+    """The date in a caption, such as Market day: 14/05/2027."""
+    words = text_of(cell)[:_LONGEST].split() if not is_number(cell) else []
+    parts = (" ".join(words[n : n + size]) for size in (3, 1) for n in range(len(words)))
+    return next(
+        (part for part in parts if (x := read_stamp(part)) and x.date and not x.clock), None
+    )
 
 
 def stamp_from_number(number: float) -> Stamp | None:

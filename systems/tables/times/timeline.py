@@ -11,6 +11,7 @@ from systems.files.decoding import Notify
 from systems.model.limits import MAX_INTERVALS
 from systems.model.problems import InputError, quoted
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
+from systems.tables.cells.headers import squashed
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.table import Table
 from systems.tables.times.finding import find_times
@@ -104,7 +105,14 @@ def is_blank_cell(cell: Cell) -> bool:
 class Reading:
     """A table's rows in the order of time, on the case's clock."""
 
-    def __init__(self, table: Table, times: Times, values_at: int | None) -> None:
+    def __init__(
+        self,
+        table: Table,
+        times: Times,
+        values_at: int | None,
+        near: int | None,
+        gives_lengths: bool,
+    ) -> None:
         self.table, self.times, self.values_at = table, times, values_at
         self.notify = partial(table.notify, table.header, times.columns[-1].at)
         moments = _in_order(times, self.notify)
@@ -113,9 +121,20 @@ class Reading:
             moments = _past_midnight(moments, self.step)
         self.moments = times.moments = moments
         first, last = moments[0], moments[-1]
-        fills_days = first.start % DAY == self.step and last.start % DAY == 0
-        fills_days = fills_days and not times.has_starts_beside
-        is_ending = times.is_ending or (fills_days and not times.step and first.end is None)
+        may_be_ends = not (times.is_ending or times.step or times.has_starts_beside or first.end)
+        starts_late = may_be_ends and first.start % DAY == self.step
+        is_ending = times.is_ending or (starts_late and last.start % DAY == 0)
+        self.is_cut_short = False
+        """Whether they are ends, though they stop before midnight and no header says so."""
+        if may_be_ends and not is_ending and times.is_dated and self.step < DAY and gives_lengths:
+            is_long, is_other = last.start - first.start >= DAY // 4, near != first.start
+            fits_starts = (last.start + self.step) % DAY == 0 or first.offset == self.step
+            is_likely = (
+                starts_late and is_other and not fits_starts and (is_long or self.step < HOUR)
+            )
+            is_settled = squashed(times.columns[-1].header) == "settlementdate"
+            self.is_cut_short = (is_likely or is_settled) and (is_long or bool(near and is_other))
+            is_ending = self.is_cut_short
         self.lag = self.step if is_ending and len(moments) > 1 else 0
         """From an interval's start to the time that labels it."""
 
@@ -246,7 +265,7 @@ class Reading:
     def labels(self, moments: list[Moment]) -> list[str] | None:
         """As the table wrote them; but numbered intervals of a date get their clock times."""
         times = self.times
-        if self.is_moved:
+        if self.is_moved or (self.is_cut_short and moments[0].offset is None):
             return [self.text(moment) for moment in moments]
         if times.step and not times.is_dated and len(times.columns) == 1:
             return None
@@ -314,7 +333,7 @@ def read_timeline(
         return None
     limits = _limits_for(table.grid, table.options, times.is_dated)
     table.claim([column.at for column in (*times.columns, times.end_column) if column])
-    reading = Reading(table, times, values_at)
+    reading = Reading(table, times, values_at, near, not has_hours)
     if case and case.is_dated and times.is_dated:
         moments = reading.around(case)
     else:
@@ -342,7 +361,7 @@ def read_timeline(
             f"the limit is {MAX_INTERVALS:,}. Choose some with "
             "--from and --to"
         )
-    if near and reading.lag and not times.is_ending:
+    if reading.is_cut_short or (near and reading.lag and not times.is_ending):
         reading.notify("the times were taken as the ends of their intervals")
     if near and times.day_shift:
         reading.notify(

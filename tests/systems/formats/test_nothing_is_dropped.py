@@ -9,6 +9,7 @@ from pytest import approx
 import solver
 import systems
 from systems.files.decoding import Doubt
+from systems.tables.sources.sheets import add_sheet, new_workbook
 
 FAULTS = Path(__file__).parents[2] / "samples" / "faults"
 
@@ -53,5 +54,47 @@ def lines_of(folder, header):
 def test_a_lines_reactance_and_rating_are_read_or_missed_aloud(tmp_path):
     line, doubts = lines_of(tmp_path, "ID,From Bus,To Bus,X,Cont Rating")
     assert (line.reactance, line.limit, doubts) == (0.08, 120, [])
-    line, doubts = lines_of(tmp_path, "name,from,to,Imp,Therm")
-    assert line.limit is None and len(doubts) == 2 and all("'Therm'" in x for x in doubts)
+    line, doubts = lines_of(tmp_path, "name,from,to,Imped,Therm")
+    assert line.limit is None
+    assert [("column reactance" in x, x.rpartition("Is it ")[2]) for x in doubts] == [
+        (True, "'Imped'?"),
+        (False, "'Therm'?"),
+    ]
+
+
+def workbook(folder, **sheets):
+    sheets = {
+        "thermal": [["name", "p_min", "p_max", "cost linear", "bus"], ["A", 0, 99, 10, "S"]],
+        "demand": [["demand"], [50]],
+        "buses": [["name", "share"], ["N", 1], ["S", 0]],
+        "lines": [["name", "from", "to"], ["L", "N", "S"]],
+    } | sheets
+    with new_workbook(folder / "case.xlsx") as book:
+        for name, rows in sheets.items():
+            add_sheet(book, name, rows)
+    notices = []
+    return systems.load(folder / "case.xlsx", notify=notices.append), notices
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["value", "field"], [1, "format"], ["€", "currency"], [3, "shed_price (€/kWh)"]],
+        [
+            ["My case"],
+            [],
+            [None, "Field", "Value"],
+            [None, "Currency", "€"],
+            [None, "shed_price", 3000],
+        ],
+    ],
+)
+def test_what_a_workbook_holds_decides_its_format(tmp_path, rows):
+    case, _ = workbook(tmp_path, Case=rows)
+    assert (case.format, case.currency, case.shed_price) == (4, "€", 3000)
+    assert case.thermal[0].bus == "S"
+
+
+def test_a_misspelt_sheet_is_a_warning(tmp_path):
+    _, notices = workbook(tmp_path, market=[["name", "price"], ["Spot", 4]], remarks=[["Hello"]])
+    assert ["did you mean 'markets'" in x for x in notices if isinstance(x, Doubt)] == [True]

@@ -129,6 +129,28 @@ def test_weeks_are_counted_as_the_file_does():
     assert iso[1:] == [("1992-12-28", "1993-01-04", 5), ("1993-01-04", "1993-01-11", 8)]
 
 
+def test_weeks_may_be_headed_below_the_gauges():
+    lines = ["CATCHMENT,,North,South", "REGION,,N,S", "YEAR,WEEK,,", "1970,1,3,4", "1970,2,5,6"]
+    assert record(*lines, header="South")[1] == ("1970-01-08", "1970-01-15", 6)
+
+
+def test_a_gauge_with_no_header():
+    lines = [f"01013500 1980 01 0{day}   {day}55.00 A" for day in (1, 2, 3)]
+    assert record(*lines)[2] == ("1980-01-03", "1980-01-04", 355)
+
+
+def test_three_decimals_beside_their_mark_are_no_thousands():
+    read = record(
+        "YYYY-MM-DD;hh:mm; Value", "1951-01-01;--:--; 2.030", "1951-01-02;--:--; -999.000"
+    )
+    assert read[0][2] == 2.03
+
+
+def test_a_depth_is_no_flow():
+    with pytest.raises(InputError, match="a depth"):
+        record("Date,Flow (mm/day),Rain", "1951-01-01,2,5", "1951-01-02,3,5", name="Lake inflow")
+
+
 def test_years_of_two_digits_run_on():
     read = record("Date,Q", *(f"{day:%d.%m.%y},4" for day in days("1968-12-20", 30)))
     assert (read[0][0], read[-1][1]) == ("1968-12-20", "1969-01-19")
