@@ -100,10 +100,10 @@ def _contract_columns(system: System) -> Iterator[Column]:
 
 def _price_columns(case: Case, worth: str) -> Iterator[Column]:
     yield _column(MARGINAL_COST, "", "Marginal cost", f"{worth}/MWh")
-    for name in (lake.name for lake in case.lakes):
-        yield _column(WATER_VALUE, name, f"{name} water value", f"{worth}/{case.water_unit}")
     for name in (reservoir.name for reservoir in case.reservoirs):
         yield _column(PER_MWH, name, f"{name} water value per MWh", f"{worth}/MWh")
+    for name in (lake.name for lake in case.lakes):
+        yield _column(WATER_VALUE, name, f"{name} water value", f"{worth}/{case.water_unit}")
     for quantity, records in ((BUS_PRICE, case.buses), (RESERVE_PRICE, case.reserves)):
         yield from (_column(quantity, x.name, f"{x.name} price", f"{worth}/MWh") for x in records)
     yield from (rule_price_column(case, rule, worth) for rule in case.rules)

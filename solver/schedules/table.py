@@ -11,6 +11,7 @@ from solver.physics.operation import Operation
 from solver.result import Result, Schedule
 from solver.schedules.columns import INTERVAL, PER_MWH, output_path, schedule_columns
 from solver.schedules.conversion import needed_decisions, result_operation
+from solver.schedules.flows import with_turbines_completed
 from systems.model.case import Case
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.drafts import with_values
@@ -64,15 +65,21 @@ def _contract_series(operation: Operation) -> Named:
         yield ("rule", rule.owner.name), [None, *value[1:].tolist()] if has_no_past else value
 
 
+def water_values_per_mwh(result: Result) -> dict[str, list[float | None]]:
+    """Of each reservoir whose water makes any."""
+    draft, found = result.case.to_dict() if result.case.reservoirs else {}, {}
+    for n, reservoir in enumerate(result.case.reservoirs):
+        values = (result.water_value or {}).get(reservoir.name)
+        if values and (energy := energy_in_water(draft, n)):
+            found[reservoir.name] = [x and x / energy for x in values]
+    return found
+
+
 def _derived_prices(result: Result, system: System) -> Named:
     for rule in system.user_rules if result.rule_prices else ():
         prices = (result.rule_prices or {})[rule.owner.name]
         yield (RULE_PRICE, rule.owner.name), rule.by_interval(prices)
-    draft = result.case.to_dict() if result.case.reservoirs else {}
-    for n, reservoir in enumerate(result.case.reservoirs):
-        values = (result.water_value or {}).get(reservoir.name)
-        if values and (energy := energy_in_water(draft, n)):
-            yield (PER_MWH, reservoir.name), [x and x / energy for x in values]
+    yield from (((PER_MWH, name), x) for name, x in water_values_per_mwh(result).items())
 
 
 def schedule_series(result: Result) -> dict[Column, list[Any]]:
@@ -137,10 +144,19 @@ def _notice_other_case(table: Table, case: Case) -> None:
                 )
 
 
-def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
+def read_schedule(
+    grid: Grid, case: Case, options: Options, *, takes_outputs: bool = False
+) -> Schedule:
+    """With `takes_outputs`, a turbine's output will do where its discharge is missing."""
     columns = schedule_columns(case)
     table = schedule_table(grid, columns, case, options)
     paths = set(needed_decisions(case))
+    found = {
+        column.path for column in table.found if any(x is not None for x in table.cells(column))
+    }
+    by_output = [t.name for t in case.turbines if takes_outputs and ("power", t.name) in found]
+    by_output = [name for name in by_output if ("discharge", name) not in found]
+    paths = paths - {("discharge", x) for x in by_output} | {("power", x) for x in by_output}
     decisions = [column for column in columns if column.path in paths]
     for column in decisions:
         table.require(column)
@@ -160,5 +176,8 @@ def read_schedule(grid: Grid, case: Case, options: Options) -> Schedule:
         if column.path in paths or (is_given and column.path[0] in _GIVEN_OR_NOT):
             series[column.path] = table.values(column)
     table.reader.finish()
+    if by_output:
+        numbers = {path: values for path, values in series.items() if path[0] != "on"}
+        series |= with_turbines_completed(System(case), numbers)
     states = {path: list(map(int, flags)) for path, flags in series.items() if path[0] == "on"}
     return Schedule.model_validate(with_values({}, series | states))

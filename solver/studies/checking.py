@@ -47,11 +47,13 @@ def _from_data(data: Mapping[str, Any]) -> Schedule:
         raise field_errors(failure) from None
 
 
-def schedule_in_file(path: Path, case: Case, options: Options) -> tuple[Schedule, object]:
+def schedule_in_file(
+    path: Path, case: Case, options: Options, *, takes_outputs: bool = False
+) -> tuple[Schedule, object]:
     """The schedule, and the cost that the file claims for it, if any."""
     if path.suffix.lower() != ".json":
         grid = file_grid(path, "schedule", case.to_dict(), options)
-        return read_schedule(grid, case, options), None
+        return read_schedule(grid, case, options, takes_outputs=takes_outputs), None
     data = read_json(path, options.notify)
     try:
         refuse_later_format(data, RESULT_FORMAT)

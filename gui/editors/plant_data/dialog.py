@@ -14,7 +14,16 @@ from systems.tables.cells.numbers import BadCell, read_number
 
 def number_in(entry: QLineEdit) -> float | None:
     """None if it is empty. Raises `InputError`, with its name, if it is no number."""
-    text = entry.text().strip()
+    return _number(entry.text().strip(), entry)
+
+
+def numbers_in(entry: QLineEdit) -> tuple[float, ...] | None:
+    """One or more, with semicolons between them."""
+    numbers = (_number(text.strip(), entry) for text in entry.text().split(";"))
+    return tuple(number for number in numbers if number is not None) or None
+
+
+def _number(text: str, entry: QLineEdit) -> float | None:
     try:
         if is_arithmetic(text):
             return worked_out(text, decimal_sign())

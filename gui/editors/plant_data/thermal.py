@@ -16,12 +16,12 @@ from gui.widgets.plots.figure import Figure, Series
 from systems import InputError
 from systems.model.case import Draft
 from systems.model.case.access import is_pair, list_at, value_at
+from systems.model.drafts import with_values
 from systems.model.entry.heat_rates import (
     FUEL_UNITS,
     HEAT_RATE_UNITS,
     FuelCurve,
     with_fuel_curve,
-    with_fuel_unit_noted,
 )
 from systems.model.fields import Column, label_of
 
@@ -40,6 +40,7 @@ class HeatRateDialog(CurveDialog):
         self._before, self._index, self._money = draft, index, label_of(draft, "currency")
         self.kind, self.unit = combo("Kind of heat rate", _KINDS), combo("Unit", HEAT_RATE_UNITS)
         self.price, self.fuel = self.entry("Fuel price"), combo("Unit of fuel", FUEL_UNITS)
+        self.fuel.setCurrentText(str(value_at(draft, ("thermal", index, "fuel_unit"))))
         self.shape, self._about_kind = combo("Apply as", _SHAPES), label()
         self._rates = Editable({}, self)
         self.table = PairsTable("Heat rates", PairsModel(self._rates, self._halves(), ("rates",)))
@@ -106,7 +107,7 @@ class HeatRateDialog(CurveDialog):
         )
         price = needed_in(self.price)
         draft = with_fuel_curve(self._before, self._index, curve, price, is_fitted=is_fitted)
-        draft = with_fuel_unit_noted(draft, self._index, fuel_unit)
+        draft = with_values(draft, {("thermal", self._index, "fuel_unit"): fuel_unit})
         outputs, fuel = np.array(curve.outputs), np.array(curve.fuel)
         series = [Series("From the table", outputs, price * fuel, INK, "points")]
         verdict = (

@@ -11,12 +11,13 @@ from gui.editors.plants.fields_shown import FieldsShown
 from gui.state.document import Editable
 from systems.model import drafts
 from systems.model.case import Draft
-from systems.model.case.access import dict_at, value_at
+from systems.model.case.access import dict_at, records_of, value_at
+from systems.model.entry.record_units import column_for, fuel_of, in_fuel
 from systems.model.entry.water_worth import energy_in_water
 from systems.model.fields import Column, label_of, plant_columns, topics_of
 from systems.model.links import with_names_followed
 from systems.model.problems import Place
-from systems.model.rules.sentences import beyond_column, limit_column
+from systems.model.rules.sentences import limit_column
 from systems.tables.cells.grid import Grid, Options, Spot
 from systems.tables.parts.rule_units import UNIT
 from systems.tables.paste import has_header, with_pasted_plants
@@ -115,28 +116,21 @@ class PlantModel(DraftModel):
 class ThermalModel(PlantModel):
     """The curve of a unit that has a fuel price is in fuel, not in money."""
 
-    def _burns_fuel(self, row: int) -> bool:
-        return value_at(self.source.draft, ("thermal", row, "fuel_price")) not in (None, 1)
-
-    def _in(self, column: Column, measure: str) -> Column:
-        money = label_of(self.source.draft, "currency")
-        if column.path[0] not in ("cost", "cost_points", "valve") or not column.unit.startswith(
-            money
-        ):
-            return column
-        return replace(column, unit=measure + column.unit.removeprefix(money))
-
     def column_at(self, row: int, column: int) -> Column:
-        field = self.columns[column]
-        if field.header == "fuel_price":
-            return replace(field, unit=f"{label_of(self.source.draft, 'currency')} per fuel unit")
-        return self._in(field, "fuel") if self._burns_fuel(row) else field
+        return column_for(self.columns[column], self.source.draft, ("thermal", row))
 
     def title(self, column: int) -> str:
-        kinds = {self._burns_fuel(row) for row in range(len(self.row_names))}
-        either = f"{label_of(self.source.draft, 'currency')} or fuel"
-        field = self._in(self.columns[column], either if len(kinds) > 1 else "fuel")
-        return field.heading if True in kinds else super().title(column)
+        draft = self.source.draft
+        money, fuels = (
+            label_of(draft, "currency"),
+            {fuel_of(x) for _, x in records_of(draft, "thermal")},
+        )
+        if not (named := [fuel for fuel in fuels if fuel]):
+            return super().title(column)
+        fuel = named[0] if len(named) == 1 else "fuel"
+        return in_fuel(
+            self.columns[column], money, f"{money} or {fuel}" if None in fuels else fuel
+        ).heading
 
 
 class ReservoirModel(PlantModel):
@@ -200,7 +194,7 @@ class RuleModel(PlantModel):
         return column == self._unit
 
     def column_at(self, row: int, column: int) -> Column:
-        return _rule_column(self.source.draft, self._rule(row), self.columns[column])
+        return column_for(self.columns[column], self.source.draft, ("rules", row))
 
     def value(self, row: int, column: int) -> object:
         if column == self._unit:
@@ -229,12 +223,3 @@ class RuleModel(PlantModel):
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
         return super().with_cells({spot: x for spot, x in values.items() if spot[1] != self._unit})
-
-
-def _rule_column(draft: Draft, rule: Draft, column: Column) -> Column:
-    if column.header not in ("min", "max", "before", "penalty"):
-        return column
-    shown = (limit_column if column.varies else beyond_column)(rule, draft)
-    if column.header != "penalty":
-        return replace(column, unit=shown.unit, scale=shown.scale)
-    return replace(column, unit=f"{column.unit} per {shown.unit or 'unit'}", scale=1 / shown.scale)

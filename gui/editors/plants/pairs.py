@@ -43,7 +43,7 @@ def halves_of(field: Column) -> list[Column]:
     if field.second_unit:
         second = "" if field.second_unit == "share" else field.second_unit
         halves = [scaled, replace(plain, unit=second), replace(plain, unit="m")]
-    labels = ("output", "fuel") if field.unit == "fuel/h" else _LABELS[str(field.path[-1])]
+    labels = ("output", "fuel") if field.is_fuel else _LABELS[str(field.path[-1])]
     return [replace(half, label=label) for half, label in zip(halves, labels, strict=False)]
 
 

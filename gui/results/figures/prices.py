@@ -20,6 +20,7 @@ from gui.widgets.plots.time import over_time
 from solver import Result
 from solver.arrays import Array
 from solver.audit.explanation import Incremental
+from solver.schedules.table import water_values_per_mwh
 
 
 def edges_of(result: Result) -> Array:
@@ -68,6 +69,14 @@ def marginal_costs(view: View) -> Figure:
 def water_values(view: View) -> Figure:
     if not (result := view.result) or not (values := result.water_value) or not view.operation:
         return Figure()
+    money, unit = result.case.currency, result.case.water_unit
+    title = f"γ ({money}/{unit})"
+    # A MWh compares with the price of power, and from one lake to the next.
+    if not result.case.hydro and (per_mwh := water_values_per_mwh(result)):
+        values, title = (
+            {name: tuple(x) for name, x in per_mwh.items()},
+            f"Water value ({money}/MWh)",
+        )
     prices = [
         (
             f"{lake.owner.name} water value γ",
@@ -77,7 +86,7 @@ def water_values(view: View) -> Figure:
         for lake in lakes_shown(view, MOST_TOLD_APART)
         if lake.owner.name in values
     ]
-    return price_figure(result, f"γ ({result.case.currency}/{result.case.water_unit})", prices)
+    return price_figure(result, title, prices)
 
 
 def _around(levels: Sequence[float]) -> tuple[float, float]:

@@ -12,7 +12,7 @@ import solver
 from gui.editors.demand import interval_names
 from gui.editors.draft_model import DraftModel
 from gui.state.session import Session
-from gui.studies.hand.schedule import SURPLUS, HandSchedule, as_draft
+from gui.studies.hand.schedule import SURPLUS, HandSchedule, as_draft, counterpart
 from gui.studies.study import Study
 from gui.widgets import prompts
 from gui.widgets.controls import button, label, row, scrolled, split, stack
@@ -65,6 +65,10 @@ class HandModel(DraftModel):
         value, result = super().value(row, column), self.source.result
         if value is None and result and self.columns[column].kind == "flag":
             return "yes" if result.schedule.on[str(self.columns[column].path[1])][row] else "no"
+        worked_out = self.source.completed.get(self.columns[column].path)
+        is_either = self.columns[column].path in self.source.either
+        if value is None and worked_out and is_either:
+            return worked_out[row] * self.columns[column].scale
         return value
 
     def text(self, value: float, *, is_edited: bool) -> str:
@@ -72,15 +76,23 @@ class HandModel(DraftModel):
         return super().text(shown + 0.0, is_edited=is_edited)
 
     def with_cells(self, values: Mapping[Spot, Any]) -> Draft:
-        return super().with_cells(
-            {spot: x for spot, x in values.items() if self.columns[spot[1]] is not SURPLUS}
-        )
+        """A turbine's output replaces its discharge, and the other way round."""
+        values = {spot: x for spot, x in values.items() if self.columns[spot[1]] is not SURPLUS}
+        numbers = {column.path: n for n, column in enumerate(self.columns)}
+        replaced = {
+            (row, numbers[counterpart(self.columns[n].path)]): None
+            for (row, n), x in values.items()
+            if x is not None and self.columns[n].path in self.source.either
+        }
+        return super().with_cells({**replaced, **values})
 
     def with_headed_block(self, grid: Grid, row: int, options: Options) -> Draft | None:
         case = self.source.case
         if not case or not _has_header(grid, case):
             return None
-        schedule = read_schedule(grid, case, replace(options, keep_bad_cells=False))
+        schedule = read_schedule(
+            grid, case, replace(options, keep_bad_cells=False), takes_outputs=True
+        )
         return as_draft(schedule, case, with_stated_power=True)
 
 
@@ -179,7 +191,7 @@ class HandPage(Study):
             return
         notices: list[str] = []
         try:
-            schedule = schedule_in_file(path, case, Options(notices.append))[0]
+            schedule = schedule_in_file(path, case, Options(notices.append), takes_outputs=True)[0]
             solver.check(case, schedule)
         except InputError as error:
             prompts.show_error(self.window(), str(error))

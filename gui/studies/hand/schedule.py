@@ -10,7 +10,8 @@ from solver.physics.arrays.system import System
 from solver.physics.operation import shortfall
 from solver.physics.states import PUMPING
 from solver.schedules.columns import decision_columns, schedule_columns, violation_cell
-from solver.schedules.conversion import operation_of, result_operation
+from solver.schedules.conversion import result_operation
+from solver.schedules.flows import with_turbines_completed
 from systems import Case, HydroPlant, InputError, Turbine
 from systems.model.case import Draft
 from systems.model.case.access import as_number, list_at
@@ -22,7 +23,13 @@ SURPLUS = Column(
     ("demand", ""), "Surplus", "surplus", "MW", "Σ P − loss − demand, which must be 0."
 )
 _DECISION = "A decision. The rest of the schedule follows."
+_EITHER = "Give a turbine's output or its discharge. The other is worked out."
+_STATED = "As given in the table. Clear the column, and it is worked out."
 _STATE = "Whether the plant is on. If empty, one that can stop is on while it generates."
+
+
+def counterpart(path: Place) -> Place:
+    return ("power" if path[0] == "discharge" else "discharge", *path[1:])
 
 
 class HandSchedule(Editable):
@@ -35,10 +42,13 @@ class HandSchedule(Editable):
         self.columns: list[Column] = []
         self.result: solver.Result | None = None
         self.surplus: list[float] = []
+        self.either: set[Place] = set()
+        """The outputs and discharges of turbines. One of the two is enough."""
+        self.completed: dict[Place, list[Any]] = {}
 
     def examine(self) -> None:
         self.case, self.result, self.surplus = self._session.document.case, None, []
-        self.columns, self.marks = [], {}
+        self.columns, self.marks, self.completed = [], {}, {}
         if not (case := self.case):
             return
         decisions = decision_columns(case)
@@ -47,17 +57,23 @@ class HandSchedule(Editable):
             replace(column, meaning=_STATE if column.kind == "flag" else _DECISION)
             for column in decisions
         ]
-        stated = [
-            column
-            for column in schedule_columns(case)
-            if column.path[0] in ("power", "reserve") and column.path not in deciding
+        turbines = {turbine.name for turbine in case.turbines if not turbine.is_only_a_pump}
+        self.either = {(x, name) for x in ("power", "discharge") for name in turbines}
+        others = [column for column in schedule_columns(case) if column.path not in deciding]
+        self.columns = [
+            *(c for c in self.columns if c.path[0] == "power" and c.path not in self.either),
+            *(c for c in schedule_columns(case) if c.path[0] == "power" and c.path in self.either),
+            *(c for c in self.columns if c.path[0] != "power"),
+        ]
+        self.columns = [
+            replace(c, meaning=_EITHER) if c.path in self.either else c for c in self.columns
         ]
         self.columns += [
-            replace(
-                column, meaning="As given in the table. Clear the column, and it is worked out."
-            )
-            for column in stated
-            if any(x is not None for x in list_at(self.draft, *column.path))
+            replace(column, meaning=_STATED)
+            for column in others
+            if column.path[0] in ("power", "reserve")
+            and column.path not in self.either
+            and any(x is not None for x in list_at(self.draft, *column.path))
         ]
         numbers = [column for column in self.columns if column.kind != "flag"]
         values = {column.path: self._values(column, len(case.hours)) for column in numbers}
@@ -65,7 +81,7 @@ class HandSchedule(Editable):
             c.path: self._states(c, len(case.hours)) for c in self.columns if c.kind == "flag"
         }
         if not self.marks:
-            self._follow_the_law(case, values)
+            values = self.completed = with_turbines_completed(System(case), values)
             self.result = solver.check(case, with_values({}, values))
             if any(state is not None for flags in states.values() for state in flags):
                 for (_, name), flags in states.items():
@@ -80,39 +96,27 @@ class HandSchedule(Editable):
             )
             self._mark_violations(self.result)
 
-    def _follow_the_law(self, case: Case, values: dict[Place, list[Any]]) -> None:
-        """A turbine with a pump needs its output only while it pumps."""
-        names = [turbine.name for turbine in case.turbines if turbine.pump]
-        for name in names:
-            pairs = zip(values["power", name], values["discharge", name], strict=True)
-            values["power", name] = [float(flow > 0) if x is None else x for x, flow in pairs]
-        if not names:
-            return
-        schedule = solver.Schedule.model_validate(with_values({}, values))
-        made = operation_of(System(case), schedule).curve_power.tolist()
-        for column in (c for c in self.columns if c.path[0] == "power" and c.path[1] in names):
-            lawful = made[[machine.name for machine in case.machines].index(str(column.path[1]))]
-            pairs = zip(self._cells(column, len(case.hours)), lawful, strict=True)
-            values[column.path] = [law if x is None else x for x, law in pairs]
-
-    def _cells(self, column: Column, intervals: int) -> list[Any]:
+    def _cells(self, path: Place, intervals: int) -> list[Any]:
         """Cut or padded to the case's horizon."""
-        return [*list_at(self.draft, *column.path), *[None] * intervals][:intervals]
+        return [*list_at(self.draft, *path), *[None] * intervals][:intervals]
 
     def _values(self, column: Column, intervals: int) -> list[Any]:
-        cells = self._cells(column, intervals)
+        cells = self._cells(column.path, intervals)
         cells = [
             0 if cell is None and column.path[0] in ("spill", "reserve") else cell for cell in cells
         ]
-        pumps = [("power", t.name) for t in self.case.turbines if t.pump] if self.case else []
+        others = self._cells(counterpart(column.path), intervals)
         for k, cell in enumerate(cells):
-            if as_number(cell) is None and not (cell is None and column.path in pumps):
+            is_needless = column.path in self.either and (
+                others[k] is not None or column.path[0] == "discharge"
+            )
+            if as_number(cell) is None and not (cell is None and is_needless):
                 fault = "is empty" if cell is None else "is not a number"
                 self.marks[*column.path, k] = f"{column.header}, interval {k + 1} {fault}"
         return cells
 
     def _states(self, column: Column, intervals: int) -> list[Any]:
-        cells = self._cells(column, intervals)
+        cells = self._cells(column.path, intervals)
         for k, cell in enumerate(cells):
             if cell not in (None, 0, 1):
                 self.marks[*column.path, k] = f"{column.header}, interval {k + 1} is not yes or no"

@@ -112,12 +112,3 @@ def with_fuel_curve(
         before = np.mean([as_number(each) or 1.0 for each in prices])
         fields["valve", "amplitude"] = ripple * float(before) / price
     return with_values(draft, {("thermal", index, *at): value for at, value in fields.items()})
-
-
-def with_fuel_unit_noted(draft: Draft, index: int, fuel_unit: str) -> Draft:
-    """The file format has no field for it, so the case's notes keep it."""
-    start = f"The fuel unit of {value_at(draft, ('thermal', index, 'name'))} is "
-    kept = [
-        line for line in str(draft.get("notes") or "").splitlines() if not line.startswith(start)
-    ]
-    return {**draft, "notes": "\n".join([*kept, f"{start}{fuel_unit}."])}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from systems.model.case import Draft
 from systems.model.case.access import list_at, number_at, points_at, value_at
@@ -40,6 +41,17 @@ def need(holds: object, complaint: str) -> None:
         raise InputError(complaint)
 
 
+Each = float | tuple[float, ...]
+"""One figure for all the turbines, or one for each."""
+
+
+class TurbineData(NamedTuple):
+    efficiency: float
+    flow_min: float
+    flow_max: float
+    start_cost: float
+
+
 @dataclass(frozen=True)
 class StationData:
     """Levels are in m, flows in m³/s, and volumes in the case's water unit."""
@@ -48,12 +60,12 @@ class StationData:
     level_max: float
     level_min: float
     tailwater: float
-    efficiency: float
+    efficiency: Each
     """In per cent, from the water to the grid."""
-    flow_max: float
-    """Of each turbine; so is `flow_min`."""
-    flow_min: float = 0.0
-    turbines: float = 1
+    flow_max: Each
+    flow_min: Each = 0.0
+    turbines: float | None = None
+    """By default, as many as there are figures."""
     penstock_loss: float = 0.0
     """The head lost with every turbine at its most flow."""
     storage_max: float = 0.0
@@ -62,14 +74,16 @@ class StationData:
     level_now: float | None = None
     inflow: float = 0.0
     may_stop: bool = True
+    start_cost: Each = 0.0
 
     def __post_init__(self) -> None:
         most_loss = (self.level_min - self.tailwater) / 3
         need(self.level_min <= self.level_max, "The lowest level is above the highest.")
         need(most_loss > 0, "The lake's level must be above the tailwater.")
-        need(1 < self.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
-        need(0 <= self.flow_min < self.flow_max, "The maximum flow must be above the minimum.")
-        need(self.turbines in range(1, _MOST_TURBINES + 1), "Give 1 to 26 turbines.")
+        for each in self.each_turbine:
+            need(1 < each.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
+            need(0 <= each.flow_min < each.flow_max, "The maximum flow must be above the minimum.")
+            need(each.start_cost >= 0, "The cost of a start must be 0 or more.")
         need(
             0 <= self.penstock_loss < most_loss,
             f"The penstock loss must be from 0 to below {figure(most_loss)} m, "
@@ -84,6 +98,22 @@ class StationData:
             self.storage_min <= self.storage_initial <= self.storage_max,
             "The lake must start between its lowest and its highest.",
         )
+
+    @property
+    def each_turbine(self) -> list[TurbineData]:
+        given = [getattr(self, name) for name in TurbineData._fields]
+        lists = [x if isinstance(x, tuple) else (x,) for x in given]
+        count = max(map(len, lists)) if self.turbines is None else self.turbines
+        need(count in range(1, _MOST_TURBINES + 1), "Give 1 to 26 turbines.")
+        need(
+            {*map(len, lists)} <= {1, count},
+            f"Give one figure for all the turbines, or one for each of the {figure(count)}.",
+        )
+        return [TurbineData(*(x[n % len(x)] for x in lists)) for n in range(int(count))]
+
+    @property
+    def most_flow(self) -> float:
+        return sum(each.flow_max for each in self.each_turbine)
 
     @property
     def levels(self) -> list[list[float]]:
@@ -101,10 +131,10 @@ class StationData:
             raise InputError(f"Still to fill in: {wanted}.")
         return float(f"{along([point[::-1] for point in self.levels], self.level_now):.12g}")
 
-    def output(self, level: float, flow: float, running: float = 1) -> float:
-        """Of one turbine, while so many pass that flow."""
-        loss = self.penstock_loss * (running * flow / (self.turbines * self.flow_max)) ** 2
-        return KILOWATTS / 1000 * self.efficiency / 100 * flow * (level - self.tailwater - loss)
+    def output(self, turbine: TurbineData, level: float, flow: float, beside: float = 0.0) -> float:
+        """`beside` is the flow of the other turbines."""
+        loss = self.penstock_loss * ((flow + beside) / self.most_flow) ** 2
+        return KILOWATTS / 1000 * turbine.efficiency / 100 * flow * (level - self.tailwater - loss)
 
 
 def per_hour(draft: Draft, cumecs: float) -> float:
@@ -117,9 +147,7 @@ def with_records(draft: Draft, **added: list[Draft]) -> Draft:
 
 def with_station(draft: Draft, data: StationData) -> Draft:
     """Adds a reservoir that ends where it starts, its turbines, and their penstock."""
-    draft, count = with_river_units(draft), int(data.turbines)
-    names = [f"{data.name} G{n + 1}" for n in range(count)]
-    now, most_flow = data.storage_initial, count * data.flow_max
+    draft, now, most_flow = with_river_units(draft), data.storage_initial, data.most_flow
     reservoir = {
         "name": data.name,
         "levels": data.levels,
@@ -129,17 +157,22 @@ def with_station(draft: Draft, data: StationData) -> Draft:
         # Without a spillway, a flood would make the case infeasible.
         "spill_max": per_hour(draft, 10 * max(most_flow, data.inflow)),
     }
-    turbine = {
-        "reservoir": data.name,
-        "p_min": 0,
-        # A little over, so that it is the flow that limits the turbine.
-        "p_max": rating_for(data.output(data.level_max, data.flow_max)),
-        "q_min": per_hour(draft, data.flow_min),
-        "q_max": per_hour(draft, data.flow_max),
-        "efficiency": converted(data.efficiency, 0.01),
-        **({"commitment": {}} if data.may_stop else {}),
-    }
-    added = {"reservoirs": [reservoir], "turbines": [{"name": name, **turbine} for name in names]}
+    turbines: list[Draft] = [
+        {
+            "name": f"{data.name} G{n}",
+            "reservoir": data.name,
+            "p_min": 0,
+            # A little over, so that it is the flow that limits the turbine.
+            "p_max": rating_for(data.output(each, data.level_max, each.flow_max)),
+            "q_min": per_hour(draft, each.flow_min),
+            "q_max": per_hour(draft, each.flow_max),
+            "efficiency": converted(each.efficiency, 0.01),
+        }
+        for n, each in enumerate(data.each_turbine, 1)
+    ]
+    for turbine, each in zip(turbines, data.each_turbine, strict=True) if data.may_stop else ():
+        turbine["commitment"] = {"start_cost": each.start_cost} if each.start_cost else {}
+    added, names = {"reservoirs": [reservoir], "turbines": turbines}, [x["name"] for x in turbines]
     if data.penstock_loss:
         loss = {"loss": data.penstock_loss, "flow": per_hour(draft, most_flow)}
         added["penstocks"] = [{"name": f"{data.name} penstock", "turbines": names, **loss}]

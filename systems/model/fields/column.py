@@ -52,6 +52,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     is_water: bool = False
     """Whether its unit has the case's `water_unit` in it. `labelled` sets this."""
+    is_fuel: bool = False
+    """Whether it is of a cost curve that is in fuel, not in money."""
     first_unit: str = ""
     """Of the first number of each pair. `unit` and `scale` are the second's."""
     second_unit: str = ""
@@ -122,8 +124,10 @@ def label_of(draft: Draft, name: str) -> str:
 
 
 def units_of(case: Case) -> Draft:
-    """As much of a case's draft as `Column.shown` needs."""
-    return {"currency": case.currency, "water_unit": case.water_unit, "flow_unit": case.flow_unit}
+    """As much of a case's draft as `Column.shown` and the units of its rules need."""
+    fuels = [{"name": x.name, "fuel_unit": x.fuel_unit} for x in case.thermal] if case.rules else []
+    labels = {"currency": case.currency, "water_unit": case.water_unit, "flow_unit": case.flow_unit}
+    return {**labels, "thermal": fuels}
 
 
 def key_of(text: str) -> str:

@@ -1,9 +1,10 @@
 """A rule as a sentence, so that its author can see that it says what was meant."""
 
+from dataclasses import replace
 from typing import Any
 
 from systems.model.case import Draft
-from systems.model.case.access import as_number, list_at, number_at
+from systems.model.case.access import as_number, list_at, number_at, records_of, value_at
 from systems.model.fields import Column, label_of, sentence_case
 from systems.model.problems import figure, with_unit
 from systems.model.rules.terms import is_term, unit_of_rule
@@ -14,9 +15,22 @@ _PERIODS: dict[float, str] = {1: "each hour", 24: "each day", 168: "each week"}
 _MOST_NAMES = 6
 
 
+def _fuel_unit(rule: Any, units: Draft) -> str:
+    """The label that all of the rule's units share; or all of the case's, while it names none."""
+    names = [value_at(term, ("of",)) for term in list_at(rule, "terms")]
+    plants = [
+        x for _, x in records_of(units, "thermal") if not any(names) or x.get("name") in names
+    ]
+    labels = {str(plant.get("fuel_unit") or "fuel") for plant in plants}
+    return labels.pop() if len(labels) == 1 else "fuel"
+
+
 def limit_column(rule: Any, units: Draft, kind: str | None = None) -> Column:
     """It has the unit in which the rule's limits are shown, and the `scale` to that unit."""
-    return Column(("max",), "max", "limit", unit_of_rule(rule, kind)).shown(units)
+    column = Column(("max",), "max", "limit", unit_of_rule(rule, kind))
+    if not column.unit.startswith("fuel"):
+        return column.shown(units)
+    return replace(column, unit=_fuel_unit(rule, units) + column.unit.removeprefix("fuel"))
 
 
 def beyond_column(rule: Any, units: Draft) -> Column:
