@@ -12,8 +12,8 @@ from gui.state.session import Session
 from gui.widgets import prompts
 from gui.widgets.waiting import write_while_waiting
 from solver.audit.summary import export_warnings
+from solver.export.tables import schedule_to_send
 from solver.export.workbook import write_xlsx
-from solver.schedules.table import schedule_rows
 
 _LONGEST_NAME = 50
 
@@ -58,7 +58,7 @@ class Exports:
                 self._window,
                 "Export the schedule",
                 self._stem(result, "schedule"),
-                schedule_rows(result),
+                schedule_to_send(result),
             )
 
     def export_xlsx(self) -> None:

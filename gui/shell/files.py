@@ -12,7 +12,12 @@ import solver
 import systems
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
-from gui.dialogs.importing.morning import MorningDialog, series_in
+from gui.dialogs.importing.morning import (
+    TABLE_FILES,
+    MorningDialog,
+    choose_the_days_files,
+    series_in,
+)
 from gui.shell.recovery import Recovery
 from gui.state.origin import Origin, fingerprint_of
 from gui.state.session import Session
@@ -36,7 +41,6 @@ from systems.tables.reader import file_grids
 from systems.tables.workbook import holds_a_case
 
 _CASE_FILES = "Cases and results (*.json *.xlsx *.xls *.ods *.m)"
-_TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 _FORMAT_1 = "Case in format 1, for release 1.0: without times and flow unit (*.json)"
 _OLDER = "Case in an older format, for release 1.2: without time zone and fuel units (*.json)"
 
@@ -107,6 +111,7 @@ class Files:
         path = systems.EXAMPLES[source].path if is_example else Path(source).absolute()
         # Before the reading, so that a change in between counts as a change.
         origin = Origin(path, fingerprint_of(path))
+        origin.recall_copies()
         try:
             options = Options(notices.append, keep_bad_cells=True)
             if _has_branches(path):
@@ -210,12 +215,14 @@ class Files:
             self._import_series(together)
 
     def choose_and_import(self) -> None:
-        if paths := prompts.choose_files(self._window, "Import the day's files", _TABLE_FILES):
+        if paths := choose_the_days_files(self._window):
             self._session.about_to_use_case.emit()
             self._import_series(paths)
 
     def _import_series(self, paths: Sequence[Path]) -> None:
-        dialog = MorningDialog(self._window, self._document.draft, paths)
+        dialog = MorningDialog(
+            self._window, self._document.draft, paths, self._document.origin.earlier_plan
+        )
         if dialog.exec() and dialog.draft:
             self._document.edit(dialog.draft, "Import the day's files")
             self._document.noticed.emit(dialog.notices)
@@ -238,7 +245,7 @@ class Files:
 
     def import_table(self, source: Path | Grid | None = None) -> None:
         self._session.about_to_use_case.emit()
-        source = source or prompts.choose_file(self._window, "Import a table", _TABLE_FILES)
+        source = source or prompts.choose_file(self._window, "Import a table", TABLE_FILES)
         if not source:
             return
         routes = series_in(source, self._document.draft) if isinstance(source, Path) else {}

@@ -24,6 +24,7 @@ from solver.audit.summary import (
 )
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
+from systems.model.checks.yesterday import STILL_YESTERDAYS
 from systems.model.fields import sentence_case
 
 _LINES, _MARGIN = 2, 4
@@ -149,9 +150,11 @@ class Headline(QWidget):
             ago = time.monotonic() - session.improved_at
             caveats.append(f"The best schedule last improved {ago:.0f} s ago. Stop keeps it.")
         caveats += map(in_screen_words, result.explanations[:1] if result else ())
+        caveats += (x for x in (result.notes if result else ()) if x.startswith("Stopped "))
         caveats += concessions(result)[:2] if result else ()
         forgotten = session.document.forgotten if result else []
-        caveats += [f"{warning}." for warning in forgotten[:2]]
+        names = [warning.message.removesuffix(STILL_YESTERDAYS) for warning in forgotten]
+        caveats += [f"Still yesterday's: {', '.join(names)}."] if names else []
         caveats += [threat.warning for threat in session.threats]
         self.protect.setVisible(bool(session.threats))
         self.keep_going.setVisible(bool(result and wants_more_time(result) and not is_stale))

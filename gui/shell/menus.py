@@ -164,6 +164,7 @@ class Menus:
         planning = self._window.planning
         self._add(menu, "&Re-plan from…", planning.replan, "Ctrl+R")
         self._add(menu, "&Next day…", planning.next_day, "Ctrl+Shift+N")
+        self._add(menu, "Morning &form…", planning.morning_form)
         self._add(menu, "Solve &in steps…", planning.roll)
         self._add(menu, "&Longer intervals…", planning.lengthen_intervals)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 import solver
+from gui.dialogs.planning.morning_form import MorningForm, MorningFormDialog
 from gui.dialogs.planning.next_day import NextDayDialog
 from gui.dialogs.planning.replan import ReplanDialog
 from gui.dialogs.planning.steps import StepsDialog
@@ -13,9 +14,9 @@ from gui.shell.files import Files
 from gui.state.origin import Origin
 from gui.state.session import Session
 from gui.widgets import prompts
-from solver.audit.shedding import can_shed, without_load_shedding
-from solver.studies.next_day.metered import with_outages_going_on
-from systems import InputError, from_dict
+from solver.studies.next_day.steady import rest_of
+from systems import InputError
+from systems.model.checks.yesterday import Copy, forecasts_of, still_copies
 from systems.model.coarser import coarser
 
 _LONGEST_STEP = 8760.0
@@ -30,27 +31,28 @@ class Planning:
     def next_day(self) -> None:
         if not (result := self._exports.result_to("go on from", "Go on anyway")):
             return
-        is_for_today, notices = self._document.origin.sheds_for_today, list[str]()
-        dialog = NextDayDialog(self._window, result.case, sheds_for_today=is_for_today)
-        hours = dialog.hours if dialog.exec() else None
-        may_shed = dialog.shedding.isChecked()
-        dialog.deleteLater()
-        if hours is None:
-            return
         try:
-            case = solver.next_case(result, hours, notify=notices.append)
+            dialog = NextDayDialog(self._window, result, self._document.origin)
         except InputError as error:
             prompts.show_error(self._window, str(error))
             return
-        draft, origin = case.to_dict() | {"name": result.case.name}, Origin()
-        if can_shed(case) and not may_shed:
-            draft = without_load_shedding(draft, case)
-        if hours >= sum(result.case.hours):
-            draft = with_outages_going_on(draft, result.case, notices.append)
-            origin.yesterday = from_dict(draft)
-        if self._files.may_drop_edits(_NEW_CASE):
-            self._document.start(draft, origin, is_saved=False)
-            self._document.noticed.emit(notices)
+        # Before the form, so that Cancel here loses nothing that was typed there.
+        if self._files.may_drop_edits(_NEW_CASE) and dialog.exec() and dialog.draft:
+            self._document.start(dialog.draft, Origin(copies=dialog.copies), is_saved=False)
+            self._document.noticed.emit(dialog.notices)
+        dialog.deleteLater()
+
+    def morning_form(self) -> None:
+        if not (case := self._session.valid_case()):
+            return
+        origin = self._document.origin
+        dialog = MorningFormDialog(self._window, MorningForm(case, origin.copies, case.to_dict()))
+        if dialog.exec() and dialog.draft:
+            origin.copies = dialog.copies
+            self._document.edit(dialog.draft, "Morning form")
+            self._document.adopt(self._document.draft)  # A forecast may only have been vouched for.
+            self._document.noticed.emit(dialog.form.notices)
+        dialog.deleteLater()
 
     def replan(self) -> None:
         if not (result := self._exports.result_to("re-plan", "Go on anyway")):
@@ -62,8 +64,17 @@ class Planning:
             return
         dialog = ReplanDialog(self._window, result)
         if dialog.exec() and dialog.draft and self._files.may_drop_edits(_NEW_CASE):
-            origin = Origin(earlier_plan=dialog.earlier_plan())
+            origin = Origin(
+                earlier_plan=dialog.earlier_plan(), sent=rest_of(result.schedule, dialog.past)
+            )
             origin.sheds_for_today = self._document.origin.sheds_for_today
+            old = still_copies(result.case.to_dict(), self._document.origin.copies)
+            days = {column.header: copy.day for column, copy in old.items()}
+            origin.copies = {
+                column.header: Copy(digest, days[column.header])
+                for column, digest in forecasts_of(dialog.draft).items()
+                if column.header in days and column.path[-1] != "position"
+            }
             self._document.start(dialog.draft, origin, is_saved=False)
             self._session.solve()
         dialog.deleteLater()

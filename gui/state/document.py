@@ -93,8 +93,7 @@ class Document(Editable):
             self.case = from_dict(self.draft)
         except InputError as error:
             self.problems = list(error.problems)
-        before = self.origin.yesterday
-        self.forgotten = [*unchanged_forecasts(self.case, before)] if self.case and before else []
+        self.forgotten = [*unchanged_forecasts(self.draft, self.origin.copies)] if self.case else []
         self.warnings = [*self.forgotten, *warnings_about(self.case)] if self.case else []
         self.marks = {_cell_of(problem.place): problem.message for problem in self.problems}
 

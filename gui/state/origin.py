@@ -1,12 +1,17 @@
 """Which case is open, and what its file held when this window last read or wrote it."""
 
 import hashlib
-from dataclasses import dataclass
+import json
+import os
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from solver.result import EarlierPlan
-from systems import Case, InputError
+from gui.widgets.preferences import preferences
+from solver.result import EarlierPlan, Schedule
+from systems import InputError
 from systems.files.disk import read_bytes
+from systems.model.checks.yesterday import Copy
 
 
 def fingerprint_of(path: Path) -> str | None:
@@ -28,10 +33,12 @@ class Origin:
 
     earlier_plan: EarlierPlan | None = None
     """What this case is a re-plan of."""
+    sent: Schedule | None = None
+    """The rest of that plan's schedule."""
     sheds_for_today: bool = False
     """Whether its load shedding was added to meet one day's shortfall."""
-    yesterday: Case | None = None
-    """What Next day made it as, with copies of the day before's series."""
+    copies: dict[str, Copy] = field(default_factory=dict)
+    """The forecasts that Next day copied from an earlier day, by their headers."""
 
     @property
     def file_name(self) -> str:
@@ -39,6 +46,20 @@ class Origin:
 
     def note_saved(self, path: Path) -> None:
         self.path, self.fingerprint = path, fingerprint_of(path)
+        # The case's file has no place for them, and the evening's case is opened next morning.
+        if self.copies:
+            preferences().setValue(self._key, json.dumps(self.copies))
+        else:
+            preferences().remove(self._key)
+
+    def recall_copies(self) -> None:
+        with suppress(ValueError, TypeError, AttributeError):
+            kept = json.loads(str(preferences().value(self._key)))
+            self.copies = {header: Copy(*copy) for header, copy in kept.items()}
+
+    @property
+    def _key(self) -> str:
+        return "copies/" + hashlib.sha256(os.fsencode(str(self.path))).hexdigest()[:20]
 
     def conflict(self) -> str | None:
         """Why the user should be asked before the file is written, if there is a reason."""

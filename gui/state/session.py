@@ -25,6 +25,7 @@ from solver.physics.arrays.system import System
 from solver.registry import METHODS, method_named
 from solver.result import Sample
 from solver.scenes import Scene
+from solver.studies.next_day.steady import solve_near_the_plan
 from systems import Case, InputError
 from systems.model.changes import changes_between
 
@@ -272,6 +273,8 @@ class Session(QObject):
             self.refused.emit(str(error))
             return
         samples: list[Sample] = []
+        # The origin is taken now, as another case's inputs may be restored before the solve ends.
+        origin = self.document.origin
 
         def work(stop: threading.Event, publish: Publish) -> solver.Result:
             def on_progress(progress: solver.Progress) -> None:
@@ -282,17 +285,12 @@ class Session(QObject):
                 samples.append(progress.sample)
                 publish(progress)
 
-            result = solver.solve(
-                case,
-                method,
-                seed=seed,
-                settings=settings,
-                weights=weights,
-                on_progress=on_progress,
-                stop=stop,
-                start=start,
-                watch=partial(watcher, stop) if watcher else None,
-            )
+            how: dict[str, Any] = {"seed": seed, "settings": settings, "start": start}
+            how |= {"on_progress": on_progress, "stop": stop}
+            if origin.earlier_plan and method == "auto" and not (weights and {*weights} - {"cost"}):
+                return solve_near_the_plan(case, origin.earlier_plan, origin.sent, **how)
+            watch = partial(watcher, stop) if watcher else None
+            result = solver.solve(case, method, weights=weights, watch=watch, **how)
             return self._yardstick.measured(result, stop)
 
         def update(progress: solver.Progress) -> None:
@@ -312,8 +310,6 @@ class Session(QObject):
         self.improved_at = None
         self.show(View(is_running=True))
         self.solve_started.emit()
-        # The origin is taken now, as another case's inputs may be restored before the solve ends.
-        origin = self.document.origin
 
         def done(result: solver.Result) -> None:
             self.record(result, origin)

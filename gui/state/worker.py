@@ -45,6 +45,8 @@ class Worker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.activity = ""
+        self.was_stopped = False
+        """Whether the last job was cut short."""
         self._job: _Job | None = None
         self._frame = QTimer(self, singleShot=True)
         self._frame.timeout.connect(self._draw)
@@ -66,7 +68,7 @@ class Worker(QObject):
         if self._job:
             return
         self.activity, self._on_update, self._on_done = activity, on_update, on_done
-        self._job, self._drawn = _Job(work), None
+        self._job, self._drawn, self.was_stopped = _Job(work), None, False
         self._job.finished.connect(self._finish)
         self.busy_changed.emit(True)
         self._job.start()
@@ -99,6 +101,7 @@ class Worker(QObject):
     def stop(self) -> None:
         """The job ends soon after, and its best so far is delivered as usual."""
         if self._job:
+            self.was_stopped = True
             self._job.stop.set()
 
     def abandon(self) -> None:

@@ -1,4 +1,4 @@
-"""The mark on a study whose case has been edited since it ran."""
+"""The mark on a study whose case has been edited since it ran, or that was cut short."""
 
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
@@ -12,6 +12,9 @@ from systems import Case
 _TEXT = "Out of date: the case differs from the one that these figures came from."
 
 
+_STOPPED = "Stopped early: these are only the figures that were finished by then."
+
+
 class StaleMark(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -21,18 +24,25 @@ class StaleMark(QWidget):
         colours.setColor(QPalette.ColorRole.Window, DOUBTFUL)
         self.setPalette(colours)
         self.setAutoFillBackground(True)
-        stack(self, label(_TEXT), margin=4)
+        self.text, self._was_stopped = label(), False
+        stack(self, self.text, margin=4)
         session.document.changed.connect(self._draw)
         session.document.opened.connect(lambda: self.follow(None))
         self.hide()
 
     def follow(self, case: Case | None) -> None:
         """Takes the case that the figures on the page came from."""
-        self._case = case
+        self._case, self._was_stopped = case, self._session.worker.was_stopped
         self._draw()
 
     def _draw(self) -> None:
-        self.setVisible(self._case is not None and self._session.differs_from(self._case))
+        is_stale = self._case is not None and self._session.differs_from(self._case)
+        said = [_TEXT] * is_stale + [_STOPPED] * (self._case is not None and self._was_stopped)
+        self.text.setText(" ".join(said))
+        self.setVisible(bool(said))
 
     def may_export(self) -> bool:
-        return self.isHidden() or prompts.ask(self.window(), _TEXT, ["Export anyway"]) is not None
+        return (
+            self.isHidden()
+            or prompts.ask(self.window(), self.text.text(), ["Export anyway"]) is not None
+        )

@@ -88,12 +88,18 @@ def _bought_as_shedding(result: Result) -> Array:
     return np.reshape([result.schedule.power[name] for name in names], (-1, len(result.case.hours)))
 
 
+def unserved_power(result: Result) -> Array:
+    """In MW, by interval."""
+    parts = np.vstack([_bought_as_shedding(result), *result.schedule.unserved.values()])
+    total: Array = parts.sum(axis=0)
+    return total
+
+
 def unserved_text(result: Result) -> str:
     """Such as "18 MW not served, 16:00 to 19:30". Empty if all is served."""
     if not result.is_feasible:
         return ""
-    missing = np.vstack([_bought_as_shedding(result), *result.schedule.unserved.values()])
-    return _shortfall_text(result.case, missing.sum(axis=0), "not served")
+    return _shortfall_text(result.case, unserved_power(result), "not served")
 
 
 def concessions(result: Result) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.audit.explanation import state_of
-from solver.audit.summary import concessions, overrun_texts, verdict
+from solver.audit.summary import concessions, verdict
 from solver.audit.tomorrow import WARNING
 from solver.audit.totals import rows_to_show
 from solver.export.tables import Rows
@@ -33,9 +33,7 @@ def heading_rows(result: Result, file_name: str = "") -> Rows:
     if result.solved_at:
         rows.append(["Solved", result.solved_at[:16].replace("T", " ")])
     rows += [["Method", result.method], ["Status", verdict(result)]]
-    rows += [
-        ["Overrun", text] for text in dict.fromkeys([*concessions(result), *overrun_texts(result)])
-    ]
+    rows += [["Overrun", text] for text in concessions(result)]
     rows += [["Note", note] for note in result.notes if note.startswith(WARNING)]
     if not (case.times or result.earlier_plan):
         rows.append(["Times", "The case has none, so its first interval starts at 00:00."])

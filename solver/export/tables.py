@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from solver.audit.summary import amount
+from solver.audit.summary import amount, unserved_power, unserved_text
 from solver.result import Result
+from solver.schedules.table import schedule_rows
 from solver.studies.comparing.comparison import Comparison, MethodSummary
 from solver.studies.sweep import Step, Sweep
 from solver.studies.tradeoff_front import Tradeoff
@@ -17,6 +18,19 @@ Rows = list[list[object]]
 def write_csv(path: FilePath, rows: Rows, separator: str = ",", decimal: str = ".") -> None:
     """UTF-8 with a mark, which is what makes Excel read it as UTF-8."""
     write_bytes(path, rows_text(rows, separator, decimal).encode("utf-8-sig"))
+
+
+def schedule_to_send(result: Result) -> Rows:
+    """Demand that is not served is said in the first line. It heads a column of its own, as
+    programs take that line for the header."""
+    rows = schedule_rows(result)
+    if not (text := unserved_text(result)):
+        return rows
+    at, warning = (
+        2 if result.case.times else 1,
+        [f"Warning: {text}", *unserved_power(result).tolist()],
+    )
+    return [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, warning, strict=True)]
 
 
 def check_rows(result: Result) -> Rows:

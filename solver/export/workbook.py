@@ -5,7 +5,13 @@ from typing import Any
 from solver.audit.summary import column_places, export_warnings, facts, price_caveats
 from solver.audit.totals import kind_outputs
 from solver.export.contracts import contract_tables, rule_sentences
-from solver.export.day_sheet import changed_orders, day_rows, sheet_heading, switching_list
+from solver.export.day_sheet import (
+    SMALL_CHANGES,
+    changed_orders,
+    day_rows,
+    sheet_heading,
+    switching_list,
+)
 from solver.export.printed import Page, number_format, print_as_data
 from solver.export.tables import Rows, check_rows, iteration_rows
 from solver.export.totals import TOTAL_DIGITS, plant_rows, system_rows, turbine_rows, water_rows
@@ -132,7 +138,9 @@ def write_xlsx(
         if orders := switching_list(result, operation):
             _add_page(book, "starts and stops", warnings, heading[:1], orders)
         if changes := changed_orders(result, operation):
-            _add_page(book, "changed orders", warnings, heading, changes)
+            _add_page(
+                book, "changed orders", warnings, [*heading, ["Note", SMALL_CHANGES]], changes
+            )
         _add_figures(book, "schedule", schedule)
         _add_water(book, result)
         _add_prices(book, result)

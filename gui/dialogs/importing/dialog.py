@@ -12,6 +12,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QWidget
 from gui.dialogs.importing.choices import SERIES, Choices, recall, remember, with_advice
 from gui.dialogs.importing.pickers import ColumnPicker, RowMarker, RowPicker, raw_rows
 from gui.dialogs.importing.preview import series_figure
+from gui.dialogs.importing.rest_of_day import read_for_the_rest
+from gui.dialogs.importing.zone import ZonePicker
 from gui.editors.case import CaseModel
 from gui.editors.cuts import CutModel
 from gui.editors.demand import DemandModel, demand_figure, hours_of
@@ -91,7 +93,7 @@ class ImportDialog(QDialog):
             choice.currentIndexChanged.connect(lambda: self._start_over())
         self.marker.changed.connect(self._lay_table_out)
         picked = self.decimal.currentIndexChanged, self.flow_unit.currentIndexChanged
-        for signal in (*picked, self.columns.changed, self.rows.changed):
+        for signal in (*picked, self.columns.changed, self.rows.changed, self.zone.changed):
             signal.connect(self._read)
 
     def _make_controls(self) -> None:
@@ -100,7 +102,7 @@ class ImportDialog(QDialog):
         self.decimal = combo("Decimal sign", _DECIMALS)
         self.flow_unit = combo("Unit of the flows", _flow_units(self._document.draft))
         self.columns, self.rows, self.marker = ColumnPicker(), RowPicker(), RowMarker()
-        self._raw_rows = RowsModel()
+        self._raw_rows, self.zone = RowsModel(), ZonePicker()
         self.raw = TableView("The file as it stands", self._raw_rows)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._read)
@@ -136,10 +138,11 @@ class ImportDialog(QDialog):
             self.marker,
             self.rows,
             self._flows,
+            self.zone,
             middle,
             self.buttons,
             margin=10,
-            grows=4,
+            grows=5,
         )
         fit_to_screen(self, QSize(1060, 580))
 
@@ -261,8 +264,12 @@ class ImportDialog(QDialog):
         if self._grid is None:
             return
         notices = list(self._grids(self.kind.currentText())[1])
+        choices, before = self.choices, self.zone.put_into(self._document.draft)
+        plan = self._document.origin.earlier_plan if choices.table in ("demand", SERIES) else None
         try:
-            draft = self.choices.read(self._grid, self._document.draft, notices.append)
+            draft = read_for_the_rest(
+                partial(choices.read, self._grid), before, plan, notices.append
+            )
         except InputError as error:
             self._show(None, list(error.problems), notices)
         else:
@@ -307,6 +314,7 @@ class ImportDialog(QDialog):
         self.draft, trial = draft, self._trial
         self.notices = list(dict.fromkeys(map(self._worded, notices)))
         self._show_what_helps(is_read=draft is not None)
+        self.zone.ask_if_needed([*errors, *notices])
         trial.adopt(draft or {"name": ""})
         visible = set(self._model.visible_columns())
         for column in range(self._model.columnCount()):

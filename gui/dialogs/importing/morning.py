@@ -6,6 +6,7 @@ import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QStringListModel
@@ -14,6 +15,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QWidge
 
 from gui.dialogs.importing.choices import with_advice
 from gui.dialogs.importing.preview import series_figure
+from gui.dialogs.importing.rest_of_day import read_for_the_rest
+from gui.dialogs.importing.zone import ZonePicker
+from gui.widgets import prompts
 from gui.widgets.controls import (
     combo,
     dialog_buttons,
@@ -31,6 +35,7 @@ from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
+from solver.result import EarlierPlan
 from systems import InputError, Problem, from_dict
 from systems.files.decoding import Doubt, Notify
 from systems.loading import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
@@ -48,6 +53,7 @@ from systems.tables.workbook import holds_a_case
 
 _UNUSED = "(leave out)"
 _MOST_COLUMNS = 60
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 
 
 def _key(headers: Sequence[str], header: str) -> str:
@@ -93,6 +99,10 @@ def series_in(path: Path, draft: Draft) -> dict[str, str | None]:
         return {}
 
 
+def choose_the_days_files(parent: QWidget) -> list[Path]:
+    return prompts.choose_files(parent, "Import the day's files", TABLE_FILES)
+
+
 @dataclass(frozen=True)
 class _File:
     path: Path
@@ -105,10 +115,14 @@ class _File:
 
 
 class MorningDialog(QDialog):
-    def __init__(self, parent: QWidget, draft: Draft, paths: Sequence[Path]) -> None:
+    def __init__(
+        self, parent: QWidget, draft: Draft, paths: Sequence[Path], plan: EarlierPlan | None = None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import the day's files")
         self._before, self.files, self._unread = draft, list[_File](), list[str]()
+        self._plan, self.zone = plan, ZonePicker()
+        self.zone.changed.connect(self._preview)
         self.draft: Draft | None = None
         self.notices: list[str] = []
         holder, columns = QWidget(), QWidget()
@@ -138,7 +152,15 @@ class MorningDialog(QDialog):
         middle = split(
             split(columns, picture, across=True, shares=(6, 5)), self.findings, shares=(3, 1)
         )
-        stack(self, row("From", self.start, "To", self.end), middle, buttons, margin=10, grows=1)
+        stack(
+            self,
+            row("From", self.start, "To", self.end),
+            self.zone,
+            middle,
+            buttons,
+            margin=10,
+            grows=2,
+        )
         fit_to_screen(self, QSize(1060, 560))
         self._preview()
 
@@ -164,30 +186,35 @@ class MorningDialog(QDialog):
 
     def _imported(self, targets: list[str], notify: Notify) -> Draft:
         """The demand sets the intervals, and the rest is matched to them."""
-        draft, flow_unit = self._before, self._before.get("flow_unit")
+        draft, flow_unit = self.zone.put_into(self._before), self._before.get("flow_unit")
         if twice := [name for name in targets if targets.count(name) > 1]:
             raise InputError(f"Two columns go to {listed(twice)}. Leave one out.")
         start, end = (entry.text().strip() or None for entry in (self.start, self.end))
-        options = Options(
-            notify, start=start, end=end, dates_are_optional=True, flow_unit=flow_unit
-        )
-        for file in self.files:
-            for header in (header for header, series in file.routes.items() if series == "demand"):
-                # Read as for a case with no other series, so that only this column counts.
-                intervals = demand_intervals(
-                    file.grid, {}, replace(options, columns={"demand": header})
-                )
-                intervals.series.pop(("reserve",), None)
-                intervals = held_over_the_case(intervals, draft, file.grid.title, notify)
-                coming = [series_named(name, draft).path for name in targets]
-                draft = with_demand(
-                    draft, intervals, file.grid.title, replace(options, keep_bad_cells=True), coming
-                )
-        for file in self.files:
-            routes = {
-                header: series for header, series in file.routes.items() if series != "demand"
-            }
-            draft = with_routed_series(draft, routes, file.grid, options)
+        usual = Options(start=start, end=end, dates_are_optional=True, flow_unit=flow_unit)
+
+        def with_its_demand(grid: Grid, header: str, draft: Draft, notify: Notify) -> Draft:
+            # Read as for a case with no other series, so that only this column counts.
+            options, bare = replace(usual, notify=notify), {"time_zone": draft.get("time_zone")}
+            intervals = demand_intervals(grid, bare, replace(options, columns={"demand": header}))
+            intervals.series.pop(("reserve",), None)
+            intervals = held_over_the_case(intervals, draft, grid.title, notify)
+            coming = [series_named(name, draft).path for name in targets]
+            lenient = replace(options, keep_bad_cells=True)
+            return with_demand(draft, intervals, grid.title, lenient, coming)
+
+        def with_its_series(file: _File, draft: Draft, notify: Notify) -> Draft:
+            routes = {header: x for header, x in file.routes.items() if x != "demand"}
+            return with_routed_series(draft, routes, file.grid, replace(usual, notify=notify))
+
+        readings = [
+            partial(with_its_demand, file.grid, header)
+            for file in self.files
+            for header, series in file.routes.items()
+            if series == "demand"
+        ]
+        others = (file for file in self.files if {*file.routes.values()} - {"demand", None})
+        for read in (*readings, *(partial(with_its_series, file) for file in others)):
+            draft = read_for_the_rest(read, draft, self._plan, notify)
         refuse_oversize(draft)
         return draft
 
@@ -205,6 +232,7 @@ class MorningDialog(QDialog):
             self.draft = self._imported(targets, notices.append) if targets else None
         except InputError as error:
             errors += map(str, error.problems)
+        self.zone.ask_if_needed([*errors, *notices])
         if self.draft:
             count = len(list_at(self.draft, "demand"))
             ready = f"Ready to replace {len(targets)} series, of {count:,} intervals."

@@ -1,7 +1,6 @@
 """What the report says, page by page: first for the control room, then for the record."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
@@ -12,6 +11,7 @@ from PySide6.QtGui import (
 )
 
 from gui.results.figures import outputs, prices, search, water
+from gui.results.report.inputs import input_tables
 from gui.results.report.markup import as_html, items, long_table
 from gui.results.report.paper import SUMMARY, page_width, write_pdf
 from gui.state.view import View
@@ -21,7 +21,6 @@ from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.saving import lay_out
 from solver import Result
 from solver.audit.summary import (
-    cell_text,
     export_warnings,
     facts,
     money_text,
@@ -33,6 +32,7 @@ from solver.export.contracts import contract_tables, rule_sentences
 from solver.export.control_room import title_of
 from solver.export.day_sheet import (
     ORDERS,
+    SMALL_CHANGES,
     changed_orders,
     day_rows,
     sheet_heading,
@@ -45,10 +45,6 @@ from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
 from systems.files.disk import FilePath
-from systems.model.case import LISTS, Case
-from systems.model.fields import interval_columns, plant_columns
-from systems.tables.cells.grid import text_of
-from systems.tables.workbook import case_tables
 
 _PLOT_WIDTH, _PLOT_HEIGHT, _SMALL_PLOT_HEIGHT = 760, 220, 180
 _MOST_FINDINGS, _MOST_STORES = 300, 12
@@ -56,7 +52,7 @@ _MOST_ROWS_ON_RECORD = 50
 """A longer horizon is printed for the control room alone."""
 _MOST_CELLS_TWICE = 800
 """Past this, the schedule leaves out the outputs that the control room's table has."""
-_LONGEST_CELL, _MOST_INPUT_CELLS = 60, 2500
+_MOST_INPUT_CELLS, _MOST_COLUMNS_WITH_WATER = 2500, 15
 _BESIDE_OUTPUTS = (
     "hours",
     "demand",
@@ -67,41 +63,9 @@ _BESIDE_OUTPUTS = (
     "total",
     "marginal_cost",
 )
-_INPUTS = {
-    "thermal": "Thermal units",
-    "hydro": "Hydro plants",
-    **{group: group.capitalize() for group in ("reservoirs", "outlets", "turbines", "penstocks")},
-    "renewables": "Wind and solar",
-    "batteries": "Batteries",
-    "markets": "Markets",
-    **{group: group.capitalize() for group in ("buses", "lines", "reserves", "rules")},
-    "losses": "Losses",
-    "cuts": "Cuts",
-    "demand": "Demand",
-}
 
 
-def _input_text(cell: object) -> str:
-    text = text_of(cell) if isinstance(cell, float) else cell_text(cell)
-    text = re.sub(r"\d+\.\d{11,}", lambda digits: f"{float(digits[0]):.10g}", text)
-    return text.replace("; ", ";\n") if len(text) > _LONGEST_CELL else text
-
-
-def _headings(case: Case, table: str) -> dict[object, str]:
-    """An engineer's words for the headers of the case's tables."""
-    draft = case.to_dict()
-    columns = plant_columns(table, case.gases) if table in LISTS else interval_columns(draft)
-    labelled = (
-        version for column in columns for version in (column.labelled(draft), column.shown(draft))
-    )
-    return {column.title: column.heading for column in labelled} | {
-        "interval": "Interval",
-        "time": "Time",
-    }
-
-
-def _without(rows: Rows, names: Iterable[str]) -> Rows:
-    titles = {f"{name} (MW)" for name in names}
+def _without(rows: Rows, titles: Container[object]) -> Rows:
     kept = [column for column in zip(*rows, strict=True) if column[0] not in titles]
     return [list(row) for row in zip(*kept, strict=True)]
 
@@ -148,6 +112,7 @@ class _Report:
         if changes := changed_orders(result, self._operation):
             yield "<h2>Changed orders</h2>"
             yield from long_table(table_texts(changes), self._width)
+            yield f"<p>{SMALL_CHANGES}</p>"
         yield from self._plot(outputs.dispatch(self._view))
         if switching := switching_list(result, self._operation):
             yield "<h2>Starts and stops</h2>"
@@ -155,7 +120,7 @@ class _Report:
         named = _needing_no_set_point(self._operation)
         points = day_rows(result, self._operation)
         points = [row[:-1] for row in points] if points[0][-1] == ORDERS else points
-        points = _without(points, chain(*named.values()))
+        points = _without(points, {f"{name} (MW)" for name in chain(*named.values())})
         yield "<h2>Set-points</h2>"
         if self._operation.power.min() < -1e-4:
             yield "<p>Below 0 a plant pumps, charges or sells.</p>"
@@ -163,7 +128,14 @@ class _Report:
             listed = [["Plant", "Set-point"], *zip(*table_texts(points), strict=True)]
             yield from long_table([listed[0], *listed[2:]], self._width)
         else:
-            yield from long_table(table_texts(points), self._width)
+            # The outputs of one time must stand on one line.
+            is_wide = len(points[0]) > _MOST_COLUMNS_WITH_WATER
+            of_water = [x for x in points[0][1:] if is_wide and not str(x).endswith("(MW)")]
+            yield from long_table(table_texts(_without(points, of_water)), self._width)
+            if of_water:
+                yield "<h2>Water</h2>"
+                others = {*points[0][1:]} - {*of_water}
+                yield from long_table(table_texts(_without(points, others)), self._width)
         for state, names in named.items():
             yield f"<p>{state}: {as_html(', '.join(names))}.</p>"
 
@@ -235,18 +207,12 @@ class _Report:
         else:
             yield from long_table(table_texts(self._by_time(schedule)), self._width)
         yield "<h2>Inputs</h2>"
-        for name, rows in case_tables(self.result.case).items():
-            is_too_long = name == "demand" and len(rows) > _MOST_ROWS_ON_RECORD
-            if name in _INPUTS and len(rows) > 1 and not is_too_long:
-                rows = self._by_time(rows) if name == "demand" else rows
-                headings = _headings(self.result.case, name)
-                header = rows[0] if name == "losses" else [headings.get(x, x) for x in rows[0]]
-                texts = [list(map(_input_text, row)) for row in (header, *rows[1:])]
-                yield f"<h3>{_INPUTS[name]}</h3>"
-                if len(rows) * len(header) > _MOST_INPUT_CELLS:
-                    yield "<p>This table is too large to print. The case's file has it.</p>"
-                else:
-                    yield from long_table(texts, self._width)
+        for title, texts in input_tables(self.result.case, _MOST_ROWS_ON_RECORD - 1):
+            yield f"<h3>{title}</h3>"
+            if len(texts) * len(texts[0]) > _MOST_INPUT_CELLS:
+                yield "<p>This table is too large to print. The case's file has it.</p>"
+            else:
+                yield from long_table(texts, self._width)
 
 
 def report_writer(

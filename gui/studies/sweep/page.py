@@ -150,7 +150,8 @@ class SweepPage(Study):
 
         last = session.view.result
         start = last if last and last.is_feasible else None
-        show(solver.Sweep(vary="", steps=()))
+        self.stale.follow(None)
+        self._draw(solver.Sweep(vary="", steps=()))
         session.worker.start(
             f"Sweeping {input_title(vary)}",
             lambda stop, publish: run(

@@ -33,6 +33,12 @@ _KNOWN_FORMAT = 4
 _MOVED_ON = re.compile(r"(.*), (\d+(?:\.\d+)?) h on", re.DOTALL)
 
 
+class Reminder(str):
+    """A notice that the window's morning form makes needless."""
+
+    __slots__ = ()
+
+
 def _edge_at(edges: list[float], after: float | None) -> int:
     if after is None:
         return len(edges) - 1
@@ -82,16 +88,20 @@ def _whole_day(result: Result) -> Case:
 def _another_horizon(case: Case, notify: Notify) -> Changes:
     times = times_moved(case.times, case.hours) if case.times else None
     copied = "The times, the demand" if case.times and not times else "The demand"
-    notify(f"{copied} and every other series are copies of the last horizon's: replace them.")
+    said = f"{copied} and every other series are copies of the last horizon's: replace them."
+    notify(said if case.times and not times else Reminder(said))
     is_out = System(case).commitments.is_out
     if out := [plant.name for row, plant in enumerate(case.generators) if is_out[row].any()]:
-        notify(f"Outages were copied too. Check the available output of {', '.join(out)}.")
+        notify(
+            Reminder(f"Outages were copied too. Check the available output of {', '.join(out)}.")
+        )
     if traded := [market.name for market in case.markets if np.any(market.position)]:
         notify(f"What was already traded was copied too. Set it again for {', '.join(traded)}.")
     if targets := _targets(case):
-        notify(
+        said = (
             f"These targets are still the last horizon's, so set them again: {', '.join(targets)}."
         )
+        notify(said if case.emission_limits else Reminder(said))
     return {("times",): times} if times else {}
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from solver.physics.arrays.system import System
-from systems.files.decoding import Notify
 from systems.model.case import Case, Draft
 from systems.model.case.access import list_at, number_at, records_of, value_at
 from systems.model.drafts import with_values
@@ -33,12 +32,11 @@ def with_metered_output(draft: Draft, plant: Place, output: float | None) -> Dra
     return with_values(draft, changes)
 
 
-def with_outages_going_on(draft: Draft, ended: Case, notify: Notify) -> Draft:
+def with_outages_going_on(draft: Draft, ended: Case) -> Draft:
     """A plant that was out when a day ended stays out in the next, whose case this is."""
     system = System(ended)
-    for row, plant in enumerate(ended.generators):
+    for row in range(len(ended.generators)):
         if system.commitments.is_out[row, -1]:
             place = system.place_of(system.owners[row])
             draft = with_outage(draft, place, range(len(draft["hours"])))
-            notify(f"{plant.name} was out, and stays out until you clear its available output.")
     return draft

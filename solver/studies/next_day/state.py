@@ -109,7 +109,7 @@ def carried_rules(operation: Operation, k: int, *, goes_on: bool = False) -> Cha
     for n, rule in enumerate(system.user_rules):
         record, series = rule.record, operation.terms_of(rule)
         if record.kind == "change" and not all(term.quantity in STORED for term in record.terms):
-            changes["rules", n, "before"] = float(rule.summed(series)[k - 1])
+            changes["rules", n, "before"] = _snapped(rule.summed(series)[k - 1], 0.0)
         elif record.kind == "total":
             has_ended = any(period.last == k - 1 and period.share == 1 for period in rule.periods)
             has_ended &= bool(record.every) or not goes_on

@@ -107,3 +107,9 @@ def clock_edges(case: Case) -> list[str]:
     end = (times_moved(labels, case.hours) or ["the end"])[0]
     dates, clocks = zip(*map(date_and_clock, [*labels, end]), strict=True)
     return list(clocks) if len({*dates[:-1]}) == 1 else [*labels, end]
+
+
+def delivery_day(labels: Sequence[object]) -> str:
+    """The date of these intervals, or the first and the last. Empty if they show none."""
+    days = [day for label in labels if (day := date_and_clock(str(label))[0])]
+    return " to ".join(dict.fromkeys(days[:1] + days[-1:]))

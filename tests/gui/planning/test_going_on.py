@@ -57,8 +57,8 @@ def test_a_trip_is_planned_again_and_the_exports_start_at_the_present(
     ]
     assert [row[-1] for row in day] == ["Orders", "start Gas", ""]
     changed = book.get_sheet_by_name("changed orders").to_python()
-    assert ["10:00", "Coal out", "100 MW"] in changed
-    assert ["10:00", "Gas to 95 MW", "off"] in changed
+    assert ["10:00", "Coal out", "100 MW", ""] in changed
+    assert ["10:00", "Gas to 95 MW", "off", ""] in changed
     user.menu("Result file", tmp_path / "day.json")
     assert solver.load_result(tmp_path / "day.json").earlier_plan.past == 2
 

@@ -151,7 +151,8 @@ def test_the_banner_says_when_the_best_schedule_last_improved(user, window, qtbo
     qtbot.waitUntil(window.results.convergence.isVisible)
     user.press("Escape")
     user.wait()
-    assert window.results.summary.isVisible() and window.headline.caveat.text() == ""
+    assert window.results.summary.isVisible()
+    assert window.headline.caveat.text() == "Stopped early: this is the best so far."
 
 
 def test_next_day_opens_the_case_that_follows(user, window, mixed):
@@ -164,7 +165,8 @@ def test_next_day_opens_the_case_that_follows(user, window, mixed):
     user.in_next_dialog(choose)
     button = window.menus.toolbar.widgetForAction(window.menus.actions["Next day"])
     user.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
-    assert window.document.case == solver.next_case(mixed_day(), 3)
+    later = solver.next_case(mixed_day(), 3)
+    assert window.document.case == later.model_copy(update={"name": mixed_day().case.name})
     assert window.isWindowModified() and window.document.path is None
     assert user.cell(window.editors.thermal.view, 0, "commitment initial_hours") == "2"
 

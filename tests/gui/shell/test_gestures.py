@@ -174,6 +174,9 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
     user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
     do("Next day")
     assert document.case.thermal[0].p_initial > 0
+    left_open = user.in_next_dialog(lambda dialog: user.click(dialog.make_button))
+    do("Morning form")
+    assert not left_open
     document.undo_stack.setClean()
     do("Problems")
     assert window.focusWidget() is window.problems
