@@ -45,6 +45,7 @@ FLOW_EXAMPLES = ("m³/s", "cfs")
 def plain_unit(text: str) -> str:
     """In lower case and plain digits, with a flow such as cfs or m³ s⁻¹ as volume/time."""
     text = unicodedata.normalize("NFKC", _RAISED_DIGIT.sub(r"^\1", text)).casefold().strip()
+    text = text.replace("每", "/")
     for names, flow in _NAMED_FLOWS.items():
         text = re.sub(rf"\b(?:{names})\b", flow, text)
     return re.sub(r"[\s.·]*(?<![a-z])([shd])\^?[-−]1$", r"/\1", text)

@@ -292,7 +292,6 @@ def with_a_header(grid: Grid, columns: Sequence[Column]) -> Grid:
     if header is not None and len(grid.filled(header)) > 1:
         return grid
     span = range(_width(grid, grid.filled_rows))
-    layout: Layout = [[f"column {at + 1}" for at in span]]
-    return grid.laid_out(
-        layout + [[(row, at) for at in span] for row in grid.filled_rows if row >= rows[0]]
-    )
+    layout: Layout = [[(row, at) for at in span] for row in grid.filled_rows]
+    layout.insert(grid.filled_rows.index(rows[0]), [f"column {at + 1}" for at in span])
+    return grid.laid_out(layout)

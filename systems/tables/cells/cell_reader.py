@@ -99,9 +99,7 @@ class CellReader:
         if not isinstance(cell, str | float):
             raise BadCell(f"is the date or time {quoted(cell)}; format the cell as text")
         text = text_of(cell).strip()
-        has_own_spaces = any(
-            name in text and name != plain_spaces(name) for name, _ in column.known
-        )
-        text = text if self.options.is_own_workbook or has_own_spaces else plain_spaces(text)
+        is_known = any(name in text and name != plain_spaces(name) for name, _ in column.known)
+        text = text if self.options.is_own_workbook or is_known else plain_spaces(text)
         choice = re.sub(r"[\s-]+", "_", text.lower())
         return choice if choice in column.choices else text

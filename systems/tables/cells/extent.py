@@ -16,7 +16,7 @@ SUMMARY_LABEL = re.compile(
     r"|average|avg|mean)\b.*",
     re.IGNORECASE,
 )
-_CLOSING = re.compile(r"[<*=].*|\W*(?:eof|ende?|fin)(?:\W*|[ _]of[ _].*)", re.IGNORECASE)
+_CLOSING = re.compile(r"[<*=].*|\W+|\W*(?:eof|ende?|fin)(?:\W*|[ _]of[ _].*)", re.IGNORECASE)
 _WORDS_IN_A_SENTENCE = 5
 
 

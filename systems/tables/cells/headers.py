@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise, takewhile
 
 from systems.model.fields import Column, key_of
-from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
+from systems.model.water_units import cubic_metres_an_hour
 from systems.tables.cells.grid import Cell, Grid, text_of
 from systems.tables.cells.numbers import is_number
 from systems.tables.cells.units import is_measure, is_unit
@@ -14,20 +14,21 @@ from systems.tables.cells.wordings import WORDINGS
 
 _HEADER_SEARCH_ROWS = 50
 _LONGEST_PREAMBLE, _LONGEST_TABLE_ABOUT = 2000, 8
-_POWER_WITHIN = re.compile(r"(?<![a-z])[kmg]wh?(?:/\w+)?(?![a-z])", re.IGNORECASE)
+_MULTIPLE = r"(?:[千百万萬만亿億]+ ?|(?:thousand|million|10\^\d|10[²³⁴-⁹]) )?"
+_POWER = rf"{_MULTIPLE}(?:[kmg]wh?|千瓦时?)(?:/\w+)?"
+_POWER_WITHIN = re.compile(rf"(?<![a-z]){_POWER}(?![a-z])", re.IGNORECASE)
 _TIMELIKE = re.compile(r"\d+[:./\\-]\d")
+_DATELIKE = re.compile(r"\d+(?::|([./\\-])\d+\1)\d")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()[\]]|\([^()]*\))*)[)\]]\s*[:*]?", re.DOTALL)
 _PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
-_TRAILING = re.compile(r"(.*?)(?:[\s_,/]+in)?[\s_,/]+([kmg]wh?(?:/\w+)?)", re.IGNORECASE)
+_TRAILING = re.compile(rf"(.*?)(?:[\s_,/]+in)?[\s_,/]+({_POWER})", re.IGNORECASE)
 _PER = re.compile(
-    r"(.*?)[\s_,]*(?:(?<![a-z])([$€£]|eur|usd|gbp)[\s_]*(?:/|per)|(?<![a-z])per)[\s_]*([kmg]wh)",
+    r"(.*?)[\s_,]*(?<![a-z])(?:([$€£元円원]|eur|usd|gbp)[\s_]*(?:/|per)|per)[\s_]*([kmg]wh)",
     re.IGNORECASE,
 )
 """As in cost_per_MWh, or Price EUR/MWh."""
 _BEFORE_A_UNIT = re.compile(r"[\s_,/]+(?:in\s+)?")
-_NO_BARE_UNIT = re.compile(
-    r"[A-Z]\w?|[lw]|cum|cf|\d{1,3} .*|.*(?i:(?<![a-z])[kmgt]?w).*|(?:m|ft) .*", re.S
-)
+_NO_BARE_UNIT = re.compile(r"[A-Z]\w?|[lw]|cum|cf|\d{1,3} .*|.*(?i:(?<![a-z])[kmgt]?w).*", re.S)
 """After a name and with no brackets, these are more likely a part of that name."""
 _SYNONYMS = {
     "demand": ("load",),
@@ -59,7 +60,7 @@ def unit_within(header: str) -> str:
     """The unit of a long header, such as Actual load [MW] - North, where brackets hold more."""
     text = header.translate(_PLAIN_BRACKETS)[:500]
     bracketed = [words.strip() for words in re.findall(r"[(\[]([^()[\]]*)[)\]]", text)]
-    units = [x for x in bracketed if _POWER_WITHIN.search(x) or is_flow(x) or cubic_metres_in(x)]
+    units = [x for x in bracketed if _POWER_WITHIN.search(x) or (len(x) > 1 and is_measure(x))]
     units += [words for words in bracketed if words.lower() in ("%", "pu", "p.u.", "w", "°c", "°f")]
     units += [words for words in [split_unit(header)[1]] if is_unit(words) or is_measure(words)]
     return next(iter([*units, *_POWER_WITHIN.findall(text)]), "")
@@ -202,7 +203,7 @@ def _later_header(grid: Grid, first: int, chosen: list[str], seeks_times: bool) 
         if any(column_headed(grid, row, header) is not None for header in chosen):
             return row
     for row in later if seeks_times else ():
-        timed = sum(bool(_TIMELIKE.match(grid.text(r, grid.filled(r)[0]))) for r in bodies[row])
+        timed = sum(any(map(_DATELIKE.match, map(text_of, grid.rows[r]))) for r in bodies[row])
         if _LONGEST_TABLE_ABOUT >= max(len(bodies[a]) for a in heads if a < row) < timed:
             return row
     return first

@@ -11,7 +11,8 @@ from systems.tables.cells.numbers import is_number
 from systems.tables.cells.units import is_energy_unit
 
 _POWER = re.compile(r"[kKMG]?Wh?|[kKmMgG]wh?|(?:[Kk]ilo|[Mm]ega|[Gg]iga)?watts?")
-_MAY_BE_A_FLOW = re.compile(r"/| per |cfs|cms|cusec|cumec|[-−]1|⁻¹", re.IGNORECASE)
+_LENGTH = re.compile(r"cm|mm|ft|feet")
+_MAY_BE_A_FLOW = re.compile(r"/|\sper\s|cfs|cms|cusec|cumec|[-−]1|⁻¹", re.IGNORECASE)
 _CLAUSE_END = re.compile(r";|,(?= ?\S+ (?:in |[(\[]))")
 _LONGEST_UNIT, _LONGEST_TEXT, _MOST_ROWS = 4, 500, 2000
 
@@ -33,15 +34,15 @@ def units_in(clause: str, column: Column) -> Iterator[str]:
     """Those of the column's kind. After a number, as in "a 5 kW array", a unit heads nothing."""
     words = [word.rstrip(".") for word in re.findall(r"""[^\s,:=()[\]"']+""", clause)]
     may_be_a_flow = is_a_flow(column) and _MAY_BE_A_FLOW.search(clause)
-    n = 0
-    while n < len(words) and (may_be_a_flow or column.unit == "MW"):
+    n, known = 0, _LENGTH if column.unit == "m" else _POWER
+    while n < len(words) and (may_be_a_flow or column.unit in ("MW", "m")):
         size = 1
         if may_be_a_flow and not is_number(words[n]):
             sizes = range(_LONGEST_UNIT, 0, -1)
             size = next((k for k in sizes if cubic_metres_an_hour(" ".join(words[n : n + k]))), 1)
         unit, before = " ".join(words[n : n + size]), words[n - 1] if n else ""
         is_of_a_ratio = {before.lower(), *words[n + size : n + size + 1]} & {"per", "/"}
-        is_fit = cubic_metres_an_hour(unit) if is_a_flow(column) else _POWER.fullmatch(unit)
+        is_fit = cubic_metres_an_hour(unit) if is_a_flow(column) else known.fullmatch(unit)
         if is_fit and not is_number(before) and not is_of_a_ratio:
             yield unit
         n += size
@@ -53,7 +54,7 @@ def _names(clause: str, header: str) -> bool:
 
 def units_near(grid: Grid, header: int, rows: list[int], at: int, column: Column) -> list[str]:
     """Each unit that could be meant for a column whose own header gives none."""
-    if not rows or not (column.unit == "MW" or is_a_flow(column)):
+    if not rows or not (column.unit in ("MW", "m") or is_a_flow(column)):
         return []
     used = {c for c in grid.filled(header) if any(grid.cell(r, c) is not None for r in rows[:500])}
     texts = [grid.text(header, c) for c in grid.filled(header) if c not in used]

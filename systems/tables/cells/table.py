@@ -17,7 +17,6 @@ from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.headers import (
     HeaderIndex,
     column_headed,
-    is_flow,
     likely_header_row,
     split_unit,
     unit_within,
@@ -28,7 +27,7 @@ from systems.tables.cells.numbers import (
     is_number,
     read_number,
 )
-from systems.tables.cells.units import column_factor, is_energy_unit, is_unit
+from systems.tables.cells.units import column_factor, is_energy_unit, is_measure, is_unit
 from systems.tables.cells.unused import unused_notices
 
 _MOST_ALIKE = 3
@@ -121,7 +120,9 @@ class Table:
         if len(texts) > 1 and all(map(_FIELD_WIDTH.fullmatch, texts)):
             self.notify(self.rows.pop(0), None, "this was taken for a row of field widths")
             return None
-        if any(map(is_number, cells)) or not any(is_unit(text) or is_flow(text) for text in texts):
+        if any(map(is_number, cells)) or not any(
+            is_unit(x) or ((len(x) > 2 or x.islower()) and is_measure(x)) for x in texts
+        ):
             return None
         self.notify(self.rows[0], None, "this was taken for a row of units")
         return self.rows.pop(0)
@@ -178,7 +179,9 @@ class Table:
             self.borrowed.add(column)
             return units[0]
         if sizes and not is_a_flow(column):
-            doubt = f"{column.header} could be in any of {listed(units)}, and was read as MW"
+            doubt = (
+                f"{column.header} could be in any of {listed(units)}, and was read as {column.unit}"
+            )
             self.notify(self.header, at, Doubt(f"{doubt}. {self._way_to_a_unit(column, at)}"))
         return ""
 

@@ -26,6 +26,7 @@ _MULTIPLES = {"thousands?": 1e3, "millions?": 1e6}
 _CURRENCIES = {"eur": "€", "euro": "€", "usd": "$", "us$": "$", "gbp": "£", "inr": "₹", "rs": "₹"}
 _ANY_MASS = "mass"
 _METRES = {"m(?:asl|sl|amsl|oh)?|met(?:er|re)s?|米": 1, "cm": 0.01, "mm": 0.001, "ft|feet": 0.3048}
+_DATUM = re.compile(r"/.*|[\s,_]+(?:a? ?m? ?s ?l|n[ag]vd.*|a[ho]d|above .*|ü.*|d\W*1)$")
 _SAME_UNITS = {"m": ("masl", "m a.s.l."), "share": ("%", "-", "pu")}
 
 
@@ -43,7 +44,8 @@ class _Unit:
 def _parsed(text: str) -> _Unit:
     unit = _Unit()
     parts = re.split(
-        r"/|\bper\b", unicodedata.normalize("NFKC", text).casefold().replace("瓦", "w")
+        r"/|\bper\b",
+        unicodedata.normalize("NFKC", text).casefold().replace("瓦时", "wh").replace("瓦", "w"),
     )
     for n, part in enumerate(parts):
         sign = -1 if n else 1
@@ -65,8 +67,7 @@ def _parsed(text: str) -> _Unit:
 
 
 def _metres_in(text: str) -> float | None:
-    """Whatever datum follows, as in ft NGVD29."""
-    word = re.split(r"[\s,_/]+", text.casefold().removeprefix("1 "))[0].replace(".", "")
+    word = _DATUM.sub("", text.casefold().removeprefix("1 ").replace(".", ""))
     return next((size for names, size in _METRES.items() if re.fullmatch(names, word)), None)
 
 
@@ -111,7 +112,7 @@ def unit_factor(given: str, wanted: str, notify: Notify = ignore) -> float:
 
     Papers often leave the hour out, as in $/MW, so that is taken as understood.
     """
-    if given == "%" and not wanted:
+    if given == "%" and wanted in ("", "pu"):
         return 0.01
     if not given or not wanted or given == wanted:
         return 1.0

@@ -49,9 +49,10 @@ def unused_notices(
         yield at, kind(f"the column {quoted(headers[at])} was not used{hint}")
     if others := [header for at, header in headers.items() if at not in apart]:
         yield None, f"these columns were not used: {listed(others)}"
-    for fields, words in _MATTER.items() if numeric and columns[0].header == "name" else ():
+    for fields, words in _MATTER.items() if columns[0].header == "name" else ():
         wanted = [column for column in columns if re.fullmatch(fields, column.header)]
-        if wanted and not any(column in found for column in wanted):
-            likely = [at for at in numeric if re.search(words, headers[at].casefold())] or numeric
+        pool = list(headers) if fields == "bus" else numeric
+        likely = [at for at in pool if re.search(words, headers[at].casefold())] or numeric
+        if wanted and likely and not any(column in found for column in wanted):
             lack = f"there is no column {wanted[0].header}, which may change the answer"
             yield None, Doubt(f"{lack}. Is it {listed(headers[at] for at in likely)}?")

@@ -38,7 +38,12 @@ def _hours_are_times(table: Table, hours: Column) -> bool:
     if table.found[hours][0] in table.chosen or table.options.is_own_workbook or not cells:
         return False
     if not any(map(is_number, cells)):
-        return read_stamp(cells[0]) is not None and (len(set(cells)) > 1 or len(cells) == 1)
+        is_a_length = TIME in table.found and text_of(cells[0]).endswith(" h")
+        return (
+            not is_a_length
+            and read_stamp(cells[0]) is not None
+            and (len(set(cells)) > 1 or len(cells) == 1)
+        )
     numbers = [number_in(cell) or 0.0 for cell in cells]
     counts = len(set(numbers)) >= _FEWEST_COUNTED_HOURS and counts_on(numbers)
     return counts and TIME not in table.found and INTERVAL not in table.found

@@ -262,7 +262,7 @@ def _members(
         units = [unit_within(word) or word.strip("()[]") for word in words if word != words[line]]
         unit = unit if is_measure(unit) else ""
         others = (other for other in (*units, corner) if is_measure(other))
-        members[at] = (stem if unit else words[line], unit or next(others, ""))
+        members[at] = ((stem if unit else words[line]).removesuffix(".0"), unit or next(others, ""))
     return _told_apart(grid, headers[line], members, options.notify)
 
 

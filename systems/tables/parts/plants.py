@@ -56,6 +56,7 @@ def table_columns(group: str, grid: Grid, draft: Draft) -> list[Column]:
         if group == "thermal" and match and key_of(match[1]) not in CURVE_KEYS:
             gases.setdefault(key_of(match[1]), match[1])
     columns = [column.labelled(draft) for column in plant_columns(group, gases.values())]
+    columns[0] = replace(columns[0], known=tuple((str(x), "") for x in plant_names(draft, [group])))
     return [*columns, UNIT] if group == "rules" else columns
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from systems.files.decoding import Notify
+from systems.files.decoding import Doubt, Notify
 from systems.model.problems import quoted
 from systems.tables.cells.grid import text_of
 from systems.tables.cells.headers import split_unit
@@ -145,16 +145,17 @@ def step_of(column: TimeColumn, numbers: list[float], is_dated: bool, notify: No
     )
     step = _STEP_OF_ROLE.get(column.role or "")
     filling = step_filling_a_day(count)
-    if column.role == "half hour" and is_dated and filling and count > 25:
+    if column.role == "half hour" and is_dated and filling and (count > 25 or column.words == "hh"):
         step = filling
     if step is None and (is_dated or starts_again) and filling:
         step = filling
     if step is None and is_dated and starts_again and count > 0 and DAY % count == 0:
-        step = DAY // count
+        step = DAY // count if column.role != "hour" else None
     if step is None and is_dated and not starts_again:
         step = next((usual for usual in _USUAL_STEPS if count * usual <= DAY), None)
     if step and (step != HOUR or not filling):
-        notify(f"each was taken to last {step / HOUR:g} h; add an hours column if that is wrong")
+        notice = f"each was taken to last {step / HOUR:g} h; add an hours column if that is wrong"
+        notify(Doubt(notice) if column.role == "hour" else notice)
     return step
 
 

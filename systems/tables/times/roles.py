@@ -76,12 +76,17 @@ def roles_of(table: Table) -> dict[int, str]:
         return is_free and (has_no_gaps if low > 1 else is_fit and bool(numbers))
 
     for at in table.extra:
-        if "year" in roles.values() or at in roles or not lies_within(at, 1800, 2200):
+        may_be_years = roles.get(at) == "year" or not (at in roles or "year" in roles.values())
+        if not (may_be_years and lies_within(at, 1800, 2200)):
             continue
         if {roles.get(at - 1), roles.get(at + 1)} & {"month", "day", "week"}:
             roles[at] = "year"
-        elif not roles and lies_within(at + 1, 1, 12) and lies_within(at + 2, 1, 31):
-            roles = {at: "year", at + 1: "month", at + 2: "day"}
+        elif (
+            not {"month", "day", "date"} & {*roles.values()}
+            and lies_within(at + 1, 1, 12)
+            and lies_within(at + 2, 1, 31)
+        ):
+            roles |= {at: "year", at + 1: "month", at + 2: "day"}
     return roles
 
 
@@ -202,9 +207,9 @@ def _is_of_publication(column: TimeColumn, dated: list[TimeColumn]) -> bool:
 def has_starts_from_midnight(table: Table) -> bool:
     """Whether any column of dates and clock times, even one that is left out, starts at 00:00."""
     for at in table.grid.filled(table.header):
-        cells = [table.grid.cell(row, at) for row in table.rows[:2]]
-        column = TimeColumn(at, table.header_of(at), cells, "stamp", None, len(cells))
-        clocks = [stamp.clock for stamp in map(read_stamp, cells) if stamp and stamp.date]
+        header, cells = table.header_of(at), [table.grid.cell(row, at) for row in table.rows[:2]]
+        column = TimeColumn(at, header, cells, "stamp", role_of(header), len(cells))
+        clocks = [stamp.clock for stamp in map(column.stamp, cells) if stamp and stamp.date]
         if len(clocks) == 2 and clocks[0] == 0 and clocks[1] and not column.is_ending:
             return True
     return False

@@ -17,7 +17,7 @@ from systems.tables.cells.table import Table
 from systems.tables.times.finding import find_times
 from systems.tables.times.lengths import RepeatedTime, lengths_of, usual_step
 from systems.tables.times.moments import Moment, Times
-from systems.tables.times.stamps import DAY, HOUR, time_text
+from systems.tables.times.stamps import DAY, HOUR, read_stamp, time_text
 from systems.tables.times.zones import (
     may_jump_at,
     offset_at,
@@ -269,10 +269,13 @@ class Reading:
             return [self.text(moment) for moment in moments]
         if times.step and not times.is_dated and len(times.columns) == 1:
             return None
-        if times.step or any(column.kind == "number" for column in times.columns[:-1]):
+        has_numbers = any(column.kind == "number" for column in times.columns[:-1])
+        if (
+            times.step
+            or has_numbers
+            or (times.is_dated and not read_stamp(times.columns[-1].cells[0]))
+        ):
             return [time_text(moment.start, is_dated=times.is_dated) for moment in moments]
-        if times.is_dated and times.columns[-1].kind == "number":
-            return [time_text(moment.start) for moment in moments]
         *dates, clocks = times.columns
         labels = [text_of(clocks.cells[moment.position]).strip() for moment in moments]
         for column in dates:

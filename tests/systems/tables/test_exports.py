@@ -70,8 +70,13 @@ def test_a_name_is_not_taken_for_a_unit(name):
     assert split_unit(name)[1] == ("m" if name.endswith(" m") else "")
 
 
+def test_a_first_row_of_names_is_no_row_of_units():
+    assert len(read("buses", "name,share", "Ft Worth,", "Dallas,1")["buses"]) == 2
+
+
 def test_ten_thousands_and_hundred_millions():
-    assert read("demand", "时间,负荷(万千瓦)", "1时,2", "2时,3")["demand"] == [20, 30]
+    for header in ("负荷(万千瓦)", "负荷/万kW", "Load 万kW", "负荷万千瓦"):
+        assert read("demand", f"时间,{header}", "1时,2", "2时,3")["demand"] == [20, 30]
     lake = read("reservoirs", "name;levels;storage max (亿m³)", "Lake;0 = 1;0.02", case=STATION)
     assert lake["reservoirs"][0]["storage"]["max"] == 2
 
@@ -79,6 +84,20 @@ def test_ten_thousands_and_hundred_millions():
 def test_a_volume_is_of_its_interval():
     draft = read("H1 inflow", "hours,Inflow (10⁴ m³)", "2,1", "4,1")
     assert draft["hydro"][0]["inflow"] == [5000] * 2 + [2500] * 4
+
+
+@pytest.mark.parametrize(
+    "above",
+    [["Hour,Level (cm) - Lake"], ["Hour,level_cm"], ["Hour,Level", ",cm"], ["In cm", "Hour,Value"]],
+)
+def test_a_levels_unit_counts_wherever_it_stands(above):
+    draft = read("Licence min", *above, "1,150", "2,150", "3,150", case=STATION)
+    assert draft["rules"][0]["min"] == [1.5] * 3
+
+
+def test_a_bus_under_another_word_is_a_warning():
+    draft = read("thermal", "name,p_min,p_max,cost linear,Node", "A,0,9,2,East", case=STATION)
+    assert draft["doubts"][0].endswith("Is it 'Node'?")
 
 
 def test_each_limit_of_a_rule_has_its_own_unit():
@@ -121,6 +140,7 @@ def two_days(row):
         ["日時,Load", *two_days(lambda d, h, x: f"2027年5月{d}日 {h}時00分,{x}")],
         two_days(lambda d, h, x: f"Day {d}/05/2027\nHour,Load\n" * (h == 0) + f"{h + 1},{x}"),
         two_days(lambda d, h, x: f"{d} May 2027,Load\n" * (h == 0) + f"{h:02}:00,{x}"),
+        ["Jaar,MM,DD,HH,Load", *two_days(lambda d, h, x: f"2027,5,{d},{h + 1},{x}")],
         ["Yil,mes,dia,hora,Load", *two_days(lambda d, h, x: f"2027,5,{d},{h},{x}")],
         ["At,Date,Hour,Load", *two_days(lambda d, h, x: f"2027-06-{d} 08:15,2027-05-{d},{h},{x}")],
         ["Issued,t,Load", *two_days(lambda d, h, x: f"2027-06-{d} {h}:09,2027-05-{d} {h}:00,{x}")],
@@ -189,3 +209,17 @@ def test_a_header_that_the_user_names_settles_the_code_page(tmp_path):
     (path := tmp_path / "in.csv").write_bytes("hour,甲,乙\n1,5,6\n2,7,8".encode("cp932"))
     case = systems.load(FOLDER / "roomy.json", {"demand": path}, columns={"demand": "乙"})
     assert case.demand == (6, 8)
+
+
+def test_what_spreadsheets_and_systems_do_to_a_file():
+    case = BASE | {"buses": [{"name": "West\u00a0End"}]}
+    assert (
+        read("buses", "name,share", "West\u00a0End,1", case=case)["buses"][0]["name"]
+        == "West\u00a0End"
+    )
+    assert read("demand", "time,load", "46521,5", "46521.25,6")["times"][1] == "2027-05-14 06:00"
+    title = "Mean flow in cubic\u00a0feet\u00a0per\u00a0second"
+    draft = read("H1 inflow", title, *(f"0{hour}:00;1" for hour in range(6)))
+    assert draft["hydro"][0]["inflow"][0] == approx(101.94, abs=0.01)
+    with pytest.raises(systems.InputError, match="'1 h', not a number"):
+        read("demand", "time,hours,load", "06:00,1 h,5", "07:00,2 h,6")
