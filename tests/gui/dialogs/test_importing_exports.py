@@ -14,7 +14,8 @@ def test_every_sample_reads_as_on_the_command_line(user, window, qtbot, monkeypa
     monkeypatch.setattr("gui.dialogs.importing.dialog._TYPING_PAUSE_MS", 100)
 
     def imported(case, name, flags):
-        user.open(FOLDER / case)
+        if window.document.path != FOLDER / case:
+            user.open(FOLDER / case)
         user.in_next_dialog(as_the_flags_say(user, qtbot, flags))
         user.menu("Import table", FOLDER / name)
         user.activate()
@@ -22,7 +23,7 @@ def test_every_sample_reads_as_on_the_command_line(user, window, qtbot, monkeypa
         user.menu("Undo")
         return draft
 
-    for name, sample in EXPECTED.items():
+    for name, sample in sorted(EXPECTED.items(), key=lambda item: item[1]["case"]):
         assert_holds(imported(sample["case"], name, sample["args"]), sample["expect"])
     draft = imported("station.json", "level_in_other_unit.csv", ["--series", "Licence min="])
     assert draft["rules"][0]["min"] == [101.5, 102, 102.5]
