@@ -11,6 +11,7 @@ from systems.model.entry.new_station import StationData, with_station
 from systems.model.fields import Column
 from systems.tables.cells.grid import Options
 from systems.tables.parts.curves import with_pasted_curve
+from systems.tables.reader import with_table
 from systems.tables.sources.delimited import text_grid
 
 LAKE = StationData(
@@ -58,3 +59,17 @@ def test_a_contract_that_an_outage_makes_impossible_is_named(hours_left):
     short = 44_000 - hours_left * (300 + 6 * 400 + 0.0025 * 400**2)
     assert result.status == "infeasible" and result.cause_places[0] == ("rules", 0, "min")
     assert f"Lower its minimum by at least {short:,.0f} fuel" in result.causes[0]
+
+
+def test_an_efficiency_table_that_ends_at_15_mw_gives_that_maximum():
+    at, labels = ("turbines", 0, "efficiency_points"), ("discharge", "efficiency", "net head")
+    draft = pasted(at, labels, "MW\tEfficiency (%)\n5\t80\n12\t92\n15\t89")
+    assert draft["turbines"][0]["p_max"] == 15
+
+
+def test_a_rules_limit_may_be_given_in_its_units_fuel():
+    draft = empty_draft() | {"thermal": [{"name": "T1", "fuel_unit": "MWh of fuel"}]}
+    grid = text_grid("name\tkind\tterms\tmin\tunit\nTake\ttotal\tT1 fuel\t36\tMWh of fuel", "Rules")
+    notices = []
+    (rule,) = with_table(draft, "rules", grid, Options(notices.append))["rules"]
+    assert (rule["min"], notices) == (36, [])

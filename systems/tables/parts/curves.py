@@ -210,6 +210,7 @@ def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Co
             f"{turbine.get('name')}: the table replaces the efficiency of {whole}. "
             "If it is the turbine's alone, type the generator's efficiency there."
         )
+    top = max(point[0] for point in points) if first == "output" else None
     if first == "output":
         points = _discharges(draft, turbine, points, gross)
         used = "their heads" if "net head" in read else f"a gross head of {figure(gross or 0)} m"
@@ -224,8 +225,12 @@ def _with_efficiency(draft: Draft, at: Place, block: _Block, halves: Sequence[Co
         block.notify(f"{turbine.get('name')}: its limits on discharge were set within the table.")
     pasted = with_values(draft, {at[:2]: {**turbine, **limits, "efficiency_points": points}})
     old, new = (flow_rating(each, value_at(each, at[:2])) for each in (draft, pasted))
-    # A maximum that was only worked out from the flow goes on following it.
-    if old and new and math.isclose(old, number_at(turbine, "p_max") or 0, rel_tol=2e-3):
+    most = number_at(turbine, "p_max") or 0
+    # A maximum that was only worked out from the flow goes on following the table.
+    follows = old and new and math.isclose(old, most, rel_tol=2e-3)
+    if top and (follows or not 0 < most <= top):
+        new, follows = top, True
+    if follows and new:
         block.notify(f"{turbine.get('name')}: its maximum output is now {figure(new)} MW.")
         return with_values(pasted, {(*at[:2], "p_max"): new})
     return pasted

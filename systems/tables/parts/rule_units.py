@@ -31,8 +31,10 @@ def convert_rule_limits(table: Table, values: dict[Column, list[Any]], draft: Dr
     headed = {c: table.units[c] for c in limits if c.header != "penalty" and table.units[c]}
     for n, row in enumerate(table.rows):
         rule = {column.header: cells[n] for column, cells in values.items()}
-        wanted = unit_in_files(rule, draft)
-        if not (stated[n] or headed) and limit_column(rule, draft).unit != wanted:
+        wanted, shown = unit_in_files(rule, draft), limit_column(rule, draft)
+        if shown.scale == 1 and stated[n] != wanted:
+            wanted = shown.unit  # Only its label can differ, as a unit's fuel_unit does.
+        if not (stated[n] or headed) and shown.unit != wanted:
             doubt = f"no unit is given for this rule's limits, so they were read as {wanted}"
             table.notify(row, None, Doubt(f"{doubt}. Give it in a column headed unit"))
         used = {c: headed[c] for c in headed if values[c][n] is not None} or headed
