@@ -9,6 +9,7 @@ from systems.model.case import (
     Case,
     Commitment,
     Cut,
+    Decision,
     Generator,
     HydroPlant,
     Line,
@@ -20,13 +21,16 @@ from systems.model.case import (
     Renewable,
     Reserve,
     Reservoir,
+    Risk,
     Rule,
+    Scenario,
     Term,
     ThermalUnit,
     Turbine,
 )
 from systems.model.checks.validation import from_dict
 from systems.model.problems import InputError, Problem
+from systems.model.scenarios import scenario_case
 
 __all__ = [
     "EXAMPLES",
@@ -35,6 +39,7 @@ __all__ = [
     "Case",
     "Commitment",
     "Cut",
+    "Decision",
     "Generator",
     "HydroPlant",
     "InputError",
@@ -48,12 +53,15 @@ __all__ = [
     "Renewable",
     "Reserve",
     "Reservoir",
+    "Risk",
     "Rule",
     "SaveError",
+    "Scenario",
     "Term",
     "ThermalUnit",
     "Turbine",
     "from_dict",
     "load",
     "save",
+    "scenario_case",
 ]

@@ -11,7 +11,7 @@ from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
 from systems.formats.matpower import matpower_draft, network_draft, read_network
 from systems.formats.pglib_uc import from_pglib_uc, is_pglib_uc
-from systems.model.case import GROUPS, LISTS, Case, Draft
+from systems.model.case import GROUPS, LISTS, OTHER_LISTS, Case, Draft
 from systems.model.case.access import value_at
 from systems.model.checks.validation import (
     from_dict,
@@ -24,6 +24,7 @@ from systems.model.problems import InputError, Place, quoted, suggestion
 from systems.model.trips import with_trips
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.choices import with_files
+from systems.tables.outcomes import with_outcomes
 from systems.tables.workbook import read_workbook, write_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -44,15 +45,19 @@ def locate(source: FilePath) -> Path:
 def _fits_the_editor(draft: Draft) -> bool:
     """Whether lists and records are where they belong, whatever their cells hold."""
     lists: list[Place] = [
-        (name,) for name in (*LISTS, "cuts", "hours", "demand", "reserve", "times")
+        (name,) for name in (*LISTS, *OTHER_LISTS, "hours", "demand", "reserve", "times")
     ]
     lists += [("losses", name) for name in ("units", "b", "b0")]
     return (
         any(name in draft for name in (*GROUPS, "demand"))
         and all(isinstance(value_at(draft, place), list | None) for place in lists)
-        and all(isinstance(draft.get(name, {}), dict) for name in ("losses", "emission_limits"))
         and all(
-            isinstance(plant, dict) for group in (*LISTS, "cuts") for plant in draft.get(group, [])
+            isinstance(draft.get(name, {}), dict) for name in ("losses", "emission_limits", "risk")
+        )
+        and all(
+            isinstance(plant, dict)
+            for group in (*LISTS, *OTHER_LISTS)
+            for plant in draft.get(group, [])
         )
     )
 
@@ -104,6 +109,8 @@ def load(
     sheet: str | None = None,
     network: bool = False,
     trips: str | Sequence[str] = (),
+    scenarios: Mapping[str, FilePath] | None = None,
+    history: Mapping[str, FilePath] | None = None,
 ) -> Case:
     """Opens a case's file, a PGLib-UC or MATPOWER file, or a bundled example by its name.
 
@@ -112,6 +119,8 @@ def load(
     `where` keeps the rows with a value under a header, and `start` and `end` are ISO times.
     `sheet` names the sheet to read of each workbook among them. `network` keeps a MATPOWER
     file's buses and branches. `trips` names the lines that may trip, or is "all".
+    `scenarios` names series whose files have a column for each scenario, and `history` those
+    whose files are records of many years, each of which becomes a scenario.
     `notify` receives what a reader assumed or left out. Raises `InputError`, with every problem.
     """
     pairs = tuple(where.items() if isinstance(where, Mapping) else where)
@@ -119,9 +128,9 @@ def load(
         notify, decimal, columns=columns or {}, where=pairs, start=start, end=end, sheet=sheet
     )
     lines = (trips,) if isinstance(trips, str) else tuple(trips)
-    return load_with(
-        source, tables or {}, series or {}, replace(options, keeps_network=network, trips=lines)
-    )
+    options = replace(options, keeps_network=network, trips=lines)
+    outcomes = scenarios or {}, history or {}
+    return load_with(source, tables or {}, series or {}, options, outcomes=outcomes)
 
 
 def load_with(
@@ -131,11 +140,15 @@ def load_with(
     options: Options,
     schedule: Path | None = None,
     headed_files: Sequence[FilePath] = (),
+    outcomes: tuple[Mapping[str, FilePath], Mapping[str, FilePath]] = ({}, {}),
 ) -> Case:
     """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
     plain = Options(options.notify, options.decimal, keeps_network=options.keeps_network)
     draft = read_draft(source, replace(plain, trips=options.trips))
-    draft = with_files(draft, tables, series, options, schedule, headed_files)
+    if tables or series or schedule or headed_files or not any(outcomes):
+        draft = with_files(draft, tables, series, options, schedule, headed_files)
+    if any(outcomes):
+        draft = with_outcomes(draft, *outcomes, options)
     try:
         return from_dict(with_trips(draft, options.trips) if options.trips else draft)
     except InputError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from systems.model.case import LISTS, Case, Draft
+from systems.model.case import LISTS, OTHER_LISTS, Case, Draft
 from systems.model.case.access import as_number, dict_at, list_at, value_at
 from systems.model.drafts import series_at
 from systems.model.fields import case_columns, interval_columns, plant_columns, series_columns
@@ -72,8 +72,7 @@ def changes_between(before: Case, after: Case) -> list[str]:
     changes = [*_plant_changes(old, new, gases), *_series_changes(old, new)]
     if dict_at(old, "losses") != dict_at(new, "losses"):
         changes.append("losses")
-    if list_at(old, "cuts") != list_at(new, "cuts"):
-        changes.append("cuts")
+    changes += [name for name in OTHER_LISTS if list_at(old, name) != list_at(new, name)]
     for column in case_columns(gases):
         a, b = value_at(old, column.path), value_at(new, column.path)
         if a != b:

@@ -12,7 +12,9 @@ from systems.model.case.access import list_at, value_at
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import with_values
 from systems.model.fields import interval_columns
+from systems.model.fields.scenarios import varied_columns
 from systems.model.problems import InputError, Place, figure
+from systems.model.scenarios import varied_series
 
 _TIME_TOLERANCE = 1e-6
 _TIGHTEST: dict[str, Callable[[list[float]], float]] = {
@@ -64,6 +66,13 @@ def coarser(case: Case, step: float) -> Case:
             changes[place] = [
                 _merged(place, values[some.start : some.stop], case.hours[some.start : some.stop])
                 for some in steps
+            ]
+    columns = varied_columns(draft)
+    for place, rows in varied_series(case).items():
+        for n, values in enumerate(rows.tolist()):
+            changes["scenarios", n, *place] = [
+                _merged(columns[place].path, values[k.start : k.stop], case.hours[k.start : k.stop])
+                for k in steps
             ]
     try:
         return from_dict(with_values(draft, changes))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from systems.model.case import GROUPS, LAKE_GROUPS, LISTS, OWNER_LISTS, Case, Draft
-from systems.model.case.access import as_number, dict_at, is_point, list_at, value_at
+from systems.model.case.access import as_number, dict_at, is_point, list_at, records_of, value_at
 from systems.model.case.usage import first_format
 from systems.model.entry.levels import level_shown, with_levels_as_storage
 from systems.model.fields import (
@@ -14,6 +14,7 @@ from systems.model.fields import (
     plant_columns,
     series_columns,
 )
+from systems.model.fields.scenarios import places_in
 from systems.model.problems import Place
 from systems.model.water_units import converted
 
@@ -258,6 +259,10 @@ def with_intervals(draft: Draft, sources: Sequence[int | None]) -> Draft:
             fresh = values[0]
         laid = [fresh if k is None else value_at(values, (k,)) for k in sources]
         changes[column.path] = laid if laid or is_required else None
+    for at, scenario in records_of(draft, "scenarios"):
+        for place in places_in(scenario):
+            if values := list_at(scenario, *place):
+                changes[*at, *place] = [k if k is None else value_at(values, (k,)) for k in sources]
     return with_values(draft, changes)
 
 

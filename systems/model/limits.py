@@ -4,6 +4,8 @@ MAX_PLANTS = 2_500
 MAX_OTHER_RECORDS = 15_000
 """Buses, lines, rules and the like."""
 MAX_CUTS = 20_000
+MAX_SCENARIOS = 500
+MAX_PLANNED_SCENARIOS, MAX_PLANNED_SIZE = 200, 150_000
 MAX_INTERVALS = 20_000
 MAX_PLANT_INTERVALS = 1_000_000
 MAX_FILE_BYTES = 50_000_000
@@ -30,3 +32,14 @@ def size_excess(plants: int, intervals: int, others: int = 0) -> str | None:
             f"is {MAX_OTHER_RECORDS:,} of them, and {MAX_PLANT_INTERVALS:,} for the product"
         )
     return None
+
+
+def scenario_excess(scenarios: int, plants: int, intervals: int) -> str | None:
+    """Why so many scenarios cannot be solved together, or None if they can."""
+    if scenarios <= MAX_PLANNED_SCENARIOS and scenarios * plants * intervals <= MAX_PLANNED_SIZE:
+        return None
+    return (
+        f"The case has {scenarios:,} scenarios × {plants:,} plants × {intervals:,} intervals. One "
+        f"plan takes at most {MAX_PLANNED_SCENARIOS} scenarios, and {MAX_PLANNED_SIZE:,} for the "
+        "product. Use fewer, or longer intervals; for weather years, find water values"
+    )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from systems.model.case import GROUPS, OWNER_LISTS, Draft
+from systems.model.case import GROUPS, OWNER_LISTS, UNCERTAIN, Draft
 from systems.model.case.access import dict_at, list_at, records_of, value_at
 from systems.model.case.records import extras
 from systems.model.drafts import namespace_of, plant_names, with_loss_units, with_values
@@ -47,15 +47,18 @@ def without_plants(draft: Draft, group: str, indexes: Iterable[int]) -> Draft:
     return with_links_renamed(draft, names, group)
 
 
-def _cut_renamed(cut: Any, names: Mapping[str, str | None]) -> Any:
-    values = {names.get(store, store): x for store, x in dict_at(cut, "values").items()}
-    return {**cut, "values": {store: x for store, x in values.items() if store}} if values else cut
+def _keyed_by_name(draft: Draft, group: str) -> list[Place]:
+    """The groups of values whose keys name records of this group's kind."""
+    series = [key for key, (_, lists) in UNCERTAIN.items() if lists[0] in namespace_of(group)]
+    places = [(*at, key) for at, _ in records_of(draft, "scenarios") for key in series]
+    places += [(*at, "values") for at, _ in records_of(draft, "cuts") if group in OWNER_LISTS]
+    return [place for place in places if dict_at(draft, *place)]
 
 
 def with_links_renamed(
     draft: Draft, names: Mapping[str, str | None], group: str = GROUPS[0]
 ) -> Draft:
-    """Makes links, cuts and the B matrix follow records that were renamed, or removed (None)."""
+    """Makes links, cuts, scenarios and B follow records that were renamed, or removed (None)."""
     changes: dict[Place, Any] = {}
     for place, target, _, dependents in _links_to(draft, group):
         if names.get(target, target) == target:
@@ -68,9 +71,17 @@ def with_links_renamed(
             # An empty list of holders means every plant, so the last name stays.
             kept = [name for name in list_at(draft, *place[:3]) if names.get(str(name), name)]
             changes |= {place[:3]: kept} if kept else {}
+    for place in _keyed_by_name(draft, group):
+        if names.keys() & (values := dict_at(draft, *place)):
+            renamed = {names.get(name, name): value for name, value in values.items()}
+            changes[place] = {name: value for name, value in renamed.items() if name} or None
     draft = with_values(draft, changes)
-    if group in OWNER_LISTS and draft.get("cuts"):
-        draft = {**draft, "cuts": [_cut_renamed(cut, names) for cut in list_at(draft, "cuts")]}
+    if group in OWNER_LISTS and draft.get("decisions"):
+        owners = [
+            (names.get(str(d.get("of")), d.get("of")), d) for _, d in records_of(draft, "decisions")
+        ]
+        decisions = [{**decision, "of": owner} for owner, decision in owners if owner]
+        draft = with_values(draft, {("decisions",): decisions or None})
     units = [str(unit) for unit in list_at(draft, "losses", "units")]
     if group not in OWNER_LISTS or not set(units) & set(names):
         return draft
@@ -104,8 +115,9 @@ def with_names_followed(before: Draft, after: Draft, group: str) -> Draft:
     old_names, new_names = Counter(plant_names(before, lists)), Counter(plant_names(after, lists))
     links = [link.target for link in _links_to(before, group)]
     links += list_at(before, "losses", "units") if group in GROUPS else []
+    links += [name for place in _keyed_by_name(before, group) for name in dict_at(before, *place)]
     if group in OWNER_LISTS:
-        links += [store for cut in list_at(before, "cuts") for store in dict_at(cut, "values")]
+        links += [decision.get("of", "") for _, decision in records_of(before, "decisions")]
     waiting = {link for link in links if isinstance(link, str)} - set(old_names)
     renames = {}
     for old, new in zip(plant_names(before, [group]), plant_names(after, [group]), strict=False):

@@ -120,6 +120,6 @@ def with_files(
         draft = with_series(draft, name, grid, options, timeline)
     for some, grid in zip(routes, several, strict=True):
         draft = with_routed_series(draft, some, grid, options, timeline)
-    for name in filter(grids.__contains__, ("losses", "cuts", "case")):
+    for name in filter(grids.__contains__, TABLES[TABLES.index("demand") + 1 :]):
         draft = with_table(draft, name, grids[name], options)
     return draft

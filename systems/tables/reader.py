@@ -12,6 +12,7 @@ from systems.model.case.usage import first_format
 from systems.model.checks.validation import refuse_later_format
 from systems.model.drafts import gases_of, plant_names, with_values
 from systems.model.fields import Column, case_columns, cut_columns, key_of
+from systems.model.fields.scenarios import decision_columns
 from systems.model.problems import InputError, Place, listed, quoted, suggestion
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Grid, Options, ignore
@@ -23,6 +24,7 @@ from systems.tables.parts.cuts import read_cuts
 from systems.tables.parts.demand import demand_columns, read_demand
 from systems.tables.parts.losses import read_losses
 from systems.tables.parts.plants import read_plants, table_columns
+from systems.tables.parts.scenarios import read_decisions, read_scenarios, scenario_columns
 from systems.tables.shapes import reshaped, with_a_header
 from systems.tables.sources.delimited import plain_lines, text_grid
 from systems.tables.sources.matlab import is_matlab
@@ -30,7 +32,7 @@ from systems.tables.sources.scripts import script_grids
 from systems.tables.sources.xlsx import OLD_WORKBOOK, WORKBOOK, workbook_grids
 from systems.tables.times.stamps import read_stamp
 
-TABLES = (*LISTS, "demand", "losses", "cuts", "case")
+TABLES = (*LISTS, "demand", "losses", "cuts", "scenarios", "decisions", "case")
 """In the order of reading: the later ones refer to the plants by name."""
 
 _FIELD = Column((), "field", "field", kind="text")
@@ -140,9 +142,11 @@ def columns_for(table: str, grid: Grid, draft: Draft) -> list[Column]:
     """The headers that a table may have; none for the B matrix, whose edges are names."""
     if table in LISTS:
         return table_columns(table, grid, draft)
-    if table == "cuts":
-        return cut_columns(draft)
-    return {"demand": demand_columns(draft), "case": [_FIELD, _VALUE]}.get(table, [])
+    if table in (
+        by_draft := {"demand": demand_columns, "cuts": cut_columns, "scenarios": scenario_columns}
+    ):
+        return by_draft[table](draft)
+    return {"decisions": decision_columns(), "case": [_FIELD, _VALUE]}.get(table, [])
 
 
 def likely_table(grid: Grid, draft: Draft) -> str | None:
@@ -213,4 +217,5 @@ def with_table(draft: Draft, table: str, grid: Grid, options: Options) -> Draft:
         grid = with_a_header(shaped(table, grid, draft, options), columns_for(table, grid, draft))
         return read_plants(table, grid, draft, options)
     read = {"demand": read_demand, "losses": read_losses, "cuts": read_cuts, "case": _read_case}
+    read |= {"scenarios": read_scenarios, "decisions": read_decisions}
     return read[table](grid, draft, options)

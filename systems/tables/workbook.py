@@ -14,6 +14,7 @@ from systems.tables.parts.cuts import cut_rows
 from systems.tables.parts.demand import demand_rows
 from systems.tables.parts.losses import loss_rows
 from systems.tables.parts.plants import plant_rows
+from systems.tables.parts.scenarios import decision_rows, scenario_rows
 from systems.tables.reader import TABLES, case_rows, file_grids, sheet_named, with_table
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
@@ -29,6 +30,8 @@ def case_tables(case: Case) -> dict[str, list[list[object]]]:
         "losses": loss_rows(draft),
         **({"cuts": cut_rows(draft)} if case.format >= first_format(Case, "cuts") else {}),
         "demand": demand_rows(draft),
+        **({"scenarios": scenario_rows(draft)} if case.scenarios else {}),
+        **({"decisions": decision_rows(draft)} if case.decisions else {}),
     }
 
 
@@ -73,7 +76,7 @@ def read_workbook(path: Path, options: Options) -> Draft:
         options = replace(options, is_own_workbook=is_own, has_water_unit="water_unit" in early)
     problems: list[Problem] = []
     for table, grid in sheets.items():
-        if problems and table in ("rules", "demand", "cuts"):
+        if problems and table in ("rules", "demand", "cuts", "scenarios"):
             # It and the sheets after it name plants, and would only echo these problems.
             break
         try:

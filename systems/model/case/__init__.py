@@ -26,6 +26,7 @@ from systems.model.case.records import (
     Zones,
     about,
 )
+from systems.model.case.scenarios import UNCERTAIN, Decision, Risk, Scenario
 from systems.model.case.stations import Outlet, Penstock, Reservoir, Turbine
 from systems.model.case.whole import (
     FORMAT,
@@ -33,6 +34,7 @@ from systems.model.case.whole import (
     GROUPS,
     LAKE_GROUPS,
     LISTS,
+    OTHER_LISTS,
     WAY_GROUPS,
     Case,
     Losses,
@@ -44,7 +46,9 @@ __all__ = [
     "GROUPS",
     "LAKE_GROUPS",
     "LISTS",
+    "OTHER_LISTS",
     "OWNER_LISTS",
+    "UNCERTAIN",
     "WAY_GROUPS",
     "Amount",
     "Battery",
@@ -53,6 +57,7 @@ __all__ = [
     "Commitment",
     "Curve",
     "Cut",
+    "Decision",
     "Draft",
     "EmissionCurve",
     "Generator",
@@ -71,7 +76,9 @@ __all__ = [
     "Renewable",
     "Reserve",
     "Reservoir",
+    "Risk",
     "Rule",
+    "Scenario",
     "Series",
     "Storage",
     "Term",

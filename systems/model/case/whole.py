@@ -12,6 +12,7 @@ from systems.model.case.hydro import HydroPlant
 from systems.model.case.network import Bus, Line
 from systems.model.case.other_plants import Battery, Market, Renewable
 from systems.model.case.records import Amount, Draft, Number, Positive, Record, Text, about
+from systems.model.case.scenarios import Decision, Risk, Scenario
 from systems.model.case.stations import Outlet, Penstock, Reservoir, Turbine
 from systems.model.case.usage import given_fields
 from systems.model.problems import Place
@@ -25,6 +26,8 @@ WAY_GROUPS = (*LAKE_GROUPS, "outlets")
 """Those that send water down a river."""
 LISTS = (*OWNER_LISTS, "penstocks", "buses", "reserves", "rules")
 """Every list of named records. Each is a table of its own."""
+OTHER_LISTS = ("cuts", "scenarios", "decisions")
+"""Each has a table of its own shape."""
 
 
 class Losses(Record):
@@ -98,6 +101,26 @@ class Case(Record):
     )
     time_zone: Text | None = about(
         "time zone", "", "Of the times, such as Europe/Oslo.", None, since=4, is_label=True
+    )
+
+    scenarios: tuple[Scenario, ...] = about("scenarios", "", "How it may turn out.", (), since=4)
+    decisions: tuple[Decision, ...] = about("decisions", "", "Taken in advance.", (), since=4)
+    risk: Risk | None = about("risk", "", "More weight on the dearest scenarios.", None, since=4)
+    values_file: Text | None = about(
+        "file of water values",
+        "",
+        "Where the cuts came from. Next day takes those of the new week from there.",
+        None,
+        since=4,
+        is_label=True,
+    )
+    values_at: Amount | None = about(
+        "place in the water values",
+        "h",
+        "Where this case ends, counted from the start of that file's year.",
+        None,
+        since=4,
+        is_label=True,
     )
 
     @model_validator(mode="after")

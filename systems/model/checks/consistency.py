@@ -12,6 +12,7 @@ from systems.model.checks.hydro import hydro_faults
 from systems.model.checks.network import network_faults
 from systems.model.checks.places import Findings, field_of, plants_of
 from systems.model.checks.rivers import river_faults
+from systems.model.checks.scenarios import scenario_faults
 from systems.model.checks.stations import station_faults
 from systems.model.drafts import namespace_of, plant_names
 from systems.model.fields import CURVE_KEYS, NOUNS, key_of, label_of, plant_columns, stores_in
@@ -47,7 +48,7 @@ def _something_to_schedule(draft: Draft) -> Findings:
 
 def _names(draft: Draft) -> Findings:
     seen: dict[tuple[object, str], str] = {}
-    for at, plant in plants_of(draft):
+    for at, plant in plants_of(draft, *LISTS, "scenarios"):
         if not isinstance(name := plant.get("name"), str):
             continue
         group = str(at[0])
@@ -245,6 +246,7 @@ def inconsistencies(draft: Draft) -> Findings:
     yield from station_faults(draft)
     yield from _value_steps(draft)
     yield from _cuts(draft)
+    yield from scenario_faults(draft)
     yield from contract_faults(draft)
     yield from network_faults(draft)
     yield from _flow_unit(draft)

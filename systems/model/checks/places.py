@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from systems.model.case import LISTS, Case, Draft
+from systems.model.case import LISTS, OTHER_LISTS, Case, Draft
 from systems.model.case.access import list_at, records_of, value_at
 from systems.model.fields import NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
@@ -29,6 +29,8 @@ def interval_of(place: Place) -> int | None:
     """The index of the interval, if the place is a cell of the demand table."""
     if len(place) == 2 and place[0] in _CASE_SERIES:
         is_series = True
+    elif place[:1] == ("scenarios",):
+        is_series = len(place) > 3
     else:
         column = plant_column_at(place)
         is_series = len(place) == 4 and column is not None and column.varies
@@ -63,8 +65,9 @@ def subject_of(draft: Draft, place: Place) -> str:
     parts = []
     if len(place) > 1 and place[0] in LISTS and isinstance(place[1], int):
         parts.append(plant_label(draft, str(place[0]), place[1]))
-    if len(place) > 1 and place[0] == "cuts":
-        parts.append(f"Cut {int(place[1]) + 1}")
+    elif len(place) > 1 and place[0] in OTHER_LISTS:
+        name = value_at(draft, (*place[:2], "name"))
+        parts.append(f"{sentence_case(NOUNS[str(place[0])])} {name or int(place[1]) + 1}")
     if (interval := interval_of(place)) is not None:
         when = interval_name(list_at(draft, "times") if place[0] != "times" else (), interval)
         parts.append(when if parts else sentence_case(when))
@@ -73,7 +76,7 @@ def subject_of(draft: Draft, place: Place) -> str:
 
 def field_of(place: Place) -> str:
     """The field at a place, by its label and, where that differs, by its name in files."""
-    rest = place[2:] if len(place) > 1 and place[0] in (*LISTS, "cuts") else place
+    rest = place[2:] if len(place) > 1 and place[0] in (*LISTS, *OTHER_LISTS) else place
     names = [step for step in rest if isinstance(step, str)]
     numbers = [step + 1 for step in rest if isinstance(step, int)]
     if not names:
@@ -87,6 +90,8 @@ def field_of(place: Place) -> str:
         return " of ".join([*names[1:], f"term {numbers[0]}"])
     if names[0] == "values" and len(names) > 1:
         return f"the value of {names[1]}"
+    if place[0] == "scenarios":
+        return " ".join(reversed(names))
     if len(names) > 1:
         return " ".join(names[1:] if names[0] == "emissions" else names)
     record = record_holding(place[: place.index(names[0]) + 1])

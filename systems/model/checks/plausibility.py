@@ -236,6 +236,13 @@ def _splitting_trips(case: Case) -> Iterator[Problem]:
         yield Problem(f"{case.lines[n].name}: {complaint}", ("lines", n, "may_trip"))
 
 
+def _decisions(case: Case) -> Iterator[Problem]:
+    for n, decision in enumerate(case.decisions):
+        if not any(decision.holds(case.hours)):
+            complaint = "no interval starts within its hours, so it ties nothing"
+            yield Problem(f"Decision {n + 1}: {complaint}", ("decisions", n, "from"))
+
+
 def warnings_about(case: Case) -> list[Problem]:
     checks = (
         _losses,
@@ -249,6 +256,7 @@ def warnings_about(case: Case) -> list[Problem]:
         station_slips,
         _values_twice,
         _splitting_trips,
+        _decisions,
     )
     warnings = []
     for check in (*checks, _switching_limits, _initial_states, _deratings):

@@ -18,7 +18,7 @@ from systems.model.checks.places import (
     subject_of,
 )
 from systems.model.fields import BY_INTERVAL
-from systems.model.limits import MAX_CUTS, size_excess
+from systems.model.limits import MAX_CUTS, MAX_SCENARIOS, size_excess
 from systems.model.problems import InputError, Place, Problem, figure, quoted, suggestion
 from systems.model.rules.terms import TERMS_ADVICE
 
@@ -122,8 +122,9 @@ def refuse_oversize(draft: Draft) -> None:
     others = sum(len(list_at(draft, group)) for group in LISTS) - plants
     if excess := size_excess(plants, intervals, others):
         raise InputError(excess)
-    if (cuts := len(list_at(draft, "cuts"))) > MAX_CUTS:
-        raise InputError(f"the case has {cuts:,} cuts; the limit is {MAX_CUTS:,}")
+    for name, most in (("cuts", MAX_CUTS), ("scenarios", MAX_SCENARIOS)):
+        if (count := len(list_at(draft, name))) > most:
+            raise InputError(f"the case has {count:,} {name}; the limit is {most:,}")
 
 
 def from_dict(data: Mapping[str, Any]) -> Case:

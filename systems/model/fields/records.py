@@ -20,6 +20,7 @@ from systems.model.case import (
     Renewable,
     Reserve,
     Reservoir,
+    Risk,
     Rule,
     ThermalUnit,
     Turbine,
@@ -50,6 +51,9 @@ NOUNS = {
     "hydro": "hydro plant",
     "batteries": "battery",
     "buses": "bus",
+    "scenarios": "scenario",
+    "decisions": "decision",
+    "cuts": "cut",
 }
 _TURBINE_FIRST = (
     "name",
@@ -202,4 +206,9 @@ def case_columns(gases: Iterable[str]) -> list[Column]:
             for gas in gases
         ),
         *(column_of(Case, name) for name in ("flow_unit", "reserve_minutes", *_SINCE_4)),
+        *(
+            replace(column, label=column.header, topic="scenarios")
+            for column in _term_columns(Case.model_fields["risk"], Risk, column_of(Case, "risk"))
+        ),
+        *(replace(column_of(Case, name), topic="cuts") for name in ("values_file", "values_at")),
     ]
