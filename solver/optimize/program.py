@@ -76,7 +76,7 @@ class Program:
         self.variables(Key("objective"), HORIZON[:0], 1.0)
         self.rows(Key("objective"), HORIZON, self.objective_scale, -np.inf, np.inf)
 
-    def _number(self, key: Key) -> int:
+    def number(self, key: Key) -> int:
         if key not in self.keys:
             self.keys[key] = len(self._numbered)
             self._numbered.append(key)
@@ -133,9 +133,7 @@ class Program:
         every = self._variables.held
         self.lower, self.upper, self.box_low, self.box_high, self.scale = every[:5]
         self.on_low, self.on_high = every[5:]
-        self._variable_marks.extend(
-            intervals.shape, self._number(key), intervals, int(kind), ALWAYS
-        )
+        self._variable_marks.extend(intervals.shape, self.number(key), intervals, int(kind), ALWAYS)
         self.variable_key, self.interval, self.kind, self.switch = self._variable_marks.held
         return np.arange(len(self.scale) - len(intervals), len(self.scale))
 
@@ -211,7 +209,7 @@ class Program:
     ) -> Indexes:
         self._rows.extend(intervals.shape, np.divide(low, scale), np.divide(high, scale), scale)
         self.row_low, self.row_high, self.row_scale = self._rows.held
-        self._row_marks.extend(intervals.shape, self._number(key), intervals)
+        self._row_marks.extend(intervals.shape, self.number(key), intervals)
         self.row_key, self.row_interval = self._row_marks.held
         return np.arange(len(self.row_scale) - len(intervals), len(self.row_scale))
 

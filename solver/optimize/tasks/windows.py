@@ -20,7 +20,6 @@ _FIRST_COLUMNS, _GROWTH, _WORK_OF_A_COLUMN = 500, 1.25, 4e-4
 _MOST_COLUMNS, _QUICKLY = 20_000, 0.1
 """A search of the whole horizon that ends with less work than this has nothing more to find."""
 _SWEEP_GAP, _WORTH_ANOTHER = 1e-3, 0.01
-_FIRST_SIZE = 300.0
 _LEAST_WORK, _MOST_WORK, _SHARE_OF_WORK = 0.5, 20.0, 0.04
 """For one neighbourhood. The last is of all the work so far."""
 _MOST_CURVED_COLUMNS = 3000
@@ -85,13 +84,16 @@ def _doubt(on: Array, relaxed: Array) -> Array:
 class Neighbourhoods:
     """Some plants over some hours, drawn at random where their switches are in doubt."""
 
+    kinds: tuple[str, ...] = ("disputed", "hours", "plants")
+    first_size = 300.0
+
     def __init__(self, problem: Problem, rng: np.random.Generator, columns_in_reach: int) -> None:
         """Outputs may move as much further in time as holds `columns_in_reach`."""
         self._problem, self._rng = problem, rng
         self._columns_in_reach = columns_in_reach
         self._home: Candidate | None = None
         self._fixing: Fixing | None = None
-        self._sizes = dict.fromkeys(("disputed", "hours", "plants"), _FIRST_SIZE)
+        self._sizes = dict.fromkeys(self.kinds, self.first_size)
         """Switches in a neighbourhood. Each follows what HiGHS can finish with the work."""
         self._tries = 0
 
@@ -116,7 +118,7 @@ class Neighbourhoods:
         is_open: Mask = np.isin(np.arange(doubt.size), chosen).reshape(doubt.shape) & (score >= 0)
         return is_open
 
-    def _neighbourhood(self, fixing: Fixing, state: State, kind: str) -> tuple[Mask, Mask]:
+    def neighbourhood(self, fixing: Fixing, state: State, kind: str) -> tuple[Mask, Mask]:
         """The choices that are open, and the columns that may adjust."""
         planes, switches = fixing.planes, fixing.model.switches
         low, high = planes.milp.limits
@@ -147,7 +149,7 @@ class Neighbourhoods:
         home, started, size = fixing.x, work_done(), fixing.cost_size
         work = float(np.clip(_SHARE_OF_WORK * turn.work_so_far, _LEAST_WORK, _MOST_WORK))
         fixing.solve_part(
-            *self._neighbourhood(fixing, turn.state, kind), Branching(work, 2e-5 * size, SEARCHING)
+            *self.neighbourhood(fixing, turn.state, kind), Branching(work, 2e-5 * size, SEARCHING)
         )
         found, fixing.x, used = fixing.x, home, (work_done() - started) / work
         change = 1.4 if used < 1 / 3 else 1.0 if used < 1 else 0.7

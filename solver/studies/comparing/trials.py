@@ -1,16 +1,13 @@
 """Running trials, in this process or in several."""
 
 import math
-import multiprocessing
-import os
 import pickle
-import signal
-import threading
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, wait
 from typing import Any
 
 from solver.method import StopSignal
+from solver.optimize.processes import SPAWN, process_pool
 from solver.registry import MethodChoice
 from solver.result import Frozen, Result, Status
 from solver.solving import solve
@@ -70,13 +67,6 @@ _worker: dict[str, Any] = {}
 
 
 def _start_worker(case: dict[str, Any], stop: StopSignal) -> None:
-    def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
     _worker.update(case=Case.model_validate(case), stop=stop)
 
 
@@ -102,11 +92,8 @@ def outcomes(
                 return
             yield n, _perform(case, task, stop)
         return
-    context = multiprocessing.get_context("spawn")
-    halt = context.Event()
-    pool = ProcessPoolExecutor(
-        min(jobs, len(tasks)), context, _start_worker, (case.to_dict(), halt)
-    )
+    halt = SPAWN.Event()
+    pool = process_pool(min(jobs, len(tasks)), _start_worker, case.to_dict(), halt)
     try:
         pending = {pool.submit(_perform_in_worker, task): n for n, task in enumerate(tasks)}
         while pending and not (stop and stop.is_set()):

@@ -1,0 +1,66 @@
+"""A problem in stages. Each is a linear program whose numbers are drawn, and passes a state on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Array, Indexes
+
+NO_GAUGE = -1
+
+
+@dataclass(frozen=True)
+class Programs:
+    """Those of one stage's draws that have the same matrix.
+
+    The first columns are the state that comes in, and as many more the state that goes out.
+    """
+
+    draws: Indexes
+    rows: Indexes
+    columns: Indexes
+    values: Array
+    costs: Array
+    """(draw, column), as are the next two. Every limit is finite."""
+    low: Array
+    high: Array
+    row_low: Array
+    """(draw, row), as is the next."""
+    row_high: Array
+    fixed_costs: Array
+    gauge: Indexes
+    """By column: the total that a simulation counts it toward, if any."""
+    gauge_factor: Array
+
+
+@dataclass(frozen=True)
+class Stage:
+    programs: list[Programs]
+    classes: Indexes
+    """By draw. The next stage is drawn from those of the same class."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    stages: list[Stage]
+    weights: Array
+    start: Array
+    grid: Array
+    """(point, state): where the future cost is wanted, whether or not any path goes there."""
+    discount: float
+    """Of each further round. With 0 there is only one."""
+    gauges: int
+
+    @cached_property
+    def chances(self) -> list[Array]:
+        """By stage: (class, draw), the chance of each draw in the stage after it."""
+        found = []
+        for stage in self.stages[:-1]:
+            members = (stage.classes == np.arange(stage.classes.max() + 1)[:, None]) * self.weights
+            found.append(members / members.sum(axis=1, keepdims=True))
+        return [*found, self.weights[None] / self.weights.sum()]
+
+    def class_after(self, stage: int, draw: int) -> int:
+        """A new round forgets the last."""
+        return int(self.stages[stage].classes[draw]) if stage + 1 < len(self.stages) else 0
