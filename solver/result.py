@@ -76,6 +76,7 @@ class Violation(Frozen):
     plant: str | None = None
     """The owner's name, unless it is the system or a gas; `gas` is that if it is a gas."""
     gas: str | None = None
+    scenario: str | None = None
     interval: int | None = None
     """Counted from 1; None for a total over the horizon."""
     amount: float
@@ -146,6 +147,17 @@ class EarlierPlan(Frozen):
     """The case of the whole day, which the next day is a copy of."""
 
 
+class Turnout(Frozen):
+    """How one scenario turns out."""
+
+    cost: float
+    schedule: Schedule
+
+
+Curve = tuple[tuple[float, float], ...]
+"""Prices, each with the MW sold at it."""
+
+
 class Result(Frozen):
     format: int = 1
     version: str = VERSION
@@ -192,6 +204,12 @@ class Result(Frozen):
     history: tuple[Sample, ...] = ()
     iterations: tuple[Iteration, ...] = ()
     earlier_plan: EarlierPlan | None = None
+    scenarios: dict[str, Turnout] = {}
+    """With these, costs and emissions are expected values, and `schedule` is the likeliest's."""
+    bids: dict[str, tuple[Curve | None, ...]] = {}
+    """By market and interval."""
+    foresight_cost: float | None = None
+    mean_plan_cost: float | None = None
 
     @property
     def is_feasible(self) -> bool:
@@ -227,6 +245,12 @@ class Result(Frozen):
         for name in ("solved_at", "load_to_shed", "other_prices", "earlier_plan", "future_cost"):
             if fields[name] in (None, []):
                 del fields[name]
+        if not self.scenarios:
+            del fields["scenarios"], fields["bids"]
+            for violation in (*fields["violations"], *fields["overruns"]):
+                del violation["scenario"]
+        if self.foresight_cost is None and self.mean_plan_cost is None:
+            del fields["foresight_cost"], fields["mean_plan_cost"]
         if case["format"] < 4:
             del fields["outages"], fields["schedule"]["unserved"]
         if case["format"] < 3:

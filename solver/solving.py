@@ -2,32 +2,43 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from solver.audit.causes import first_few
 from solver.audit.verdict import audit, passes
-from solver.auto import AUTO
+from solver.auto import AUTO, AutoSettings
 from solver.method import Progress, Run, Start, StopSignal
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
 from solver.registry import MethodChoice, method_named
 from solver.result import VERSION, Result
+from solver.scenarios.audit import audit_plan, plan_of
+from solver.scenarios.ties import Tree
 from solver.scenes import Scene
 from solver.schedules.conversion import operation_of
 from systems.model.case import Case
 from systems.model.checks.validation import from_dict
 from systems.model.fields import key_of
+from systems.model.limits import scenario_excess
 from systems.model.problems import InputError, quoted, suggestion
+from systems.model.scenarios import as_it_turns_out, likeliest, refuse_scenarios
 
 
-def checked(case: Case) -> Case:
-    """A case made by `model_copy` or by hand has skipped the checks across its fields."""
+def checked(case: Case, plain_work: str = "") -> Case:
+    """A case made by `model_copy` or by hand has skipped the checks across its fields.
+
+    `plain_work` names the work that it is for, if that takes no scenarios.
+    """
     if not isinstance(case, Case):
         raise InputError("A case is needed: make one with systems.load or systems.from_dict")
-    return from_dict(case.model_dump(exclude_unset=True, warnings=False))
+    case = from_dict(case.model_dump(exclude_unset=True, warnings=False))
+    if plain_work:
+        refuse_scenarios(case, plain_work)
+    return case
 
 
 def checked_seed(seed: int) -> int:
@@ -62,10 +73,48 @@ def _start_from(earlier: Result, system: System) -> Start | None:
         operation = operation_of(system, earlier.schedule)
     except InputError:
         return None
-    is_same = earlier.case == system.case and earlier.weights == system.weights
-    if is_same and earlier.version == VERSION and earlier.lower_bound is not None:
-        return Start(operation, earlier.lower_bound)
-    return Start(operation)
+    return Start(operation, _bound_that_holds(earlier, system.case, system))
+
+
+def _bound_that_holds(earlier: Result, case: Case, system: System) -> float:
+    is_same = (earlier.case, earlier.weights, earlier.version) == (case, system.weights, VERSION)
+    return earlier.lower_bound if is_same and earlier.lower_bound is not None else -math.inf
+
+
+def _stop_notes(run: Run) -> tuple[str, ...]:
+    return ("Stopped early: this is the best so far.",) if run.was_stopped else ()
+
+
+def _timing(run: Run) -> dict[str, Any]:
+    now = datetime.now().astimezone().isoformat(timespec="seconds")
+    return {"seconds": run.seconds, "solved_at": now, "history": run.history}
+
+
+def _solve_scenarios(
+    tree: Tree, run: Run, settings: AutoSettings, start: Result | None, record: dict[str, Any]
+) -> Result:
+    from solver.scenarios.solve import solve_together
+
+    if excess := scenario_excess(len(tree.names), len(tree.case.plants), len(tree.case.hours)):
+        raise InputError(excess)
+    earlier = None
+    with suppress(InputError):
+        if start:
+            plan = plan_of(tree, {name: own.schedule for name, own in start.scenarios.items()})
+            earlier = plan, _bound_that_holds(start, tree.case, run.system)
+    ending, bound = solve_together(tree, run, settings.limits, earlier)
+    return audit_plan(
+        tree,
+        ending.plan,
+        bound=bound,
+        prices=ending.prices,
+        causes=ending.causes,
+        notes=(*ending.notes, *_stop_notes(run)),
+        gap=settings.gap,
+        load_to_shed=ending.shed,
+        **record,
+        **_timing(run),
+    )
 
 
 def solve(
@@ -81,6 +130,7 @@ def solve(
     stop: StopSignal | None = None,
     start: Result | None = None,
     watch: Callable[[Scene], None] | None = None,
+    foresight: bool = False,
 ) -> Result:
     """Schedules a case, and audits the schedule.
 
@@ -90,17 +140,28 @@ def solve(
     from its bound too if the case is the same. Raises `InputError` if the request cannot be run.
 
     `method` may also be a function `search(problem, rng)`, or a .py file that has one. `watch` is
-    shown each step of a teaching method.
+    shown each step of a teaching method. A case with scenarios gets a schedule for each, and with
+    `foresight` two more costs to hold against its own, which take up to as long again.
     """
     chosen = method_named(method)
     limits = {name: x for name, x in (("time_limit", time_limit), ("gap", gap)) if x is not None}
     typed = chosen.settings.from_values({**(settings or {}), **limits})
-    case = checked(case)
-    system = System(case, scaled_weights(case, weights))
+    case = checked(case, "" if chosen is AUTO else chosen.name)
+    if foresight and not case.scenarios:
+        raise InputError("Foresight (--foresight) needs a case with scenarios")
+    plain = as_it_turns_out(case, likeliest(case)) if case.scenarios else case
+    system = System(plain, scaled_weights(case, weights))
     if refusal := chosen.refusal(system):
         raise InputError(refusal)
-    earlier = _start_from(start, system) if start else None
+    earlier = _start_from(start, system) if start and not case.scenarios else None
     run = Run(system, checked_seed(seed), typed.time_limit, stop, on_progress, earlier, watch)
+    record: dict[str, Any] = {"method": chosen.name, "seed": seed, "settings": typed.model_dump()}
+    if isinstance(typed, AutoSettings) and case.scenarios:
+        from solver.scenarios.foresight import with_foresight
+
+        result = _solve_scenarios(Tree(case, system.weights), run, typed, start, record)
+        is_wanted = foresight and result.is_feasible and not run.was_stopped
+        return with_foresight(result, typed.limits, typed.time_limit, stop) if is_wanted else result
     outcome = chosen.run(run, typed)
     if not outcome.causes and not passes(outcome.operation):
         if causes := first_few(arithmetic_causes(system)):
@@ -111,17 +172,5 @@ def solve(
                 "auto finds one, or says why there is none."
             )
             outcome = replace(outcome, notes=(advice, *outcome.notes))
-    if run.was_stopped:
-        outcome = replace(
-            outcome, notes=(*outcome.notes, "Stopped early: this is the best so far.")
-        )
-    return audit(
-        outcome,
-        gap=getattr(typed, "gap", 0.0),
-        method=chosen.name,
-        seed=seed,
-        settings=typed.model_dump(),
-        seconds=run.seconds,
-        solved_at=datetime.now().astimezone().isoformat(timespec="seconds"),
-        history=run.history,
-    )
+    outcome = replace(outcome, notes=(*outcome.notes, *_stop_notes(run)))
+    return audit(outcome, gap=getattr(typed, "gap", 0.0), **record, **_timing(run))

@@ -5,6 +5,7 @@ from unittest import mock
 
 _SIZES = (
     "solver.auto.plan.LARGE",
+    "solver.scenarios.plan.LARGE",
     "solver.optimize.engines.linear._MANY_COLUMNS",
     "solver.optimize.engines.local._MANY_VARIABLES",
     "solver.optimize.engines.local._MANY_LINEAR_VARIABLES",

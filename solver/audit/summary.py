@@ -95,15 +95,40 @@ def unserved_power(result: Result) -> Array:
     return total
 
 
+def _by_scenario(result: Result) -> dict[str, Result]:
+    """Only for reading their schedules and overruns."""
+    return {
+        name: result.model_copy(
+            update={
+                "schedule": own.schedule,
+                "overruns": tuple(x for x in result.overruns if x.scenario == name),
+                "scenarios": {},
+            }
+        )
+        for name, own in result.scenarios.items()
+    }
+
+
 def unserved_text(result: Result) -> str:
     """Such as "18 MW not served, 16:00 to 19:30". Empty if all is served."""
     if not result.is_feasible:
         return ""
-    return _shortfall_text(result.case, unserved_power(result), "not served")
+    if not result.scenarios:
+        return _shortfall_text(result.case, unserved_power(result), "not served")
+    each = {name: own for name, own in _by_scenario(result).items() if unserved_text(own)}
+    if not each:
+        return ""
+    worst = max(each, key=lambda name: float(unserved_power(each[name]) @ result.case.hours))
+    others = f", and some in {count(len(each) - 1, 'other scenario')}" * (len(each) > 1)
+    return f"{unserved_text(each[worst])} in {worst}{others}"
 
 
 def concessions(result: Result) -> list[str]:
     """Each reserve that is short, and each soft rule that is passed, at its penalty."""
+    if result.scenarios:
+        return [
+            f"{name}: {x}" for name, own in _by_scenario(result).items() for x in concessions(own)
+        ]
     case, texts = result.case, []
     for reserve in (reserve for reserve in case.reserves if reserve.penalty is not None):
         held = np.sum([*result.schedule.reserve.get(reserve.name, {}).values()], axis=0)
@@ -131,7 +156,7 @@ def _status_text(result: Result) -> str:
         return "feasible · not proved to be near the best"
     if result.is_weighted:
         return f"{result.status} · {nearness(result.gap)} weighted sum"
-    return f"{result.status} · {nearness(result.gap, result.cost, result.case.currency)}"
+    return f"{result.status} · {nearness(result.gap, result.objective, result.case.currency)}"
 
 
 def is_near_the_best(result: Result) -> bool:
@@ -146,7 +171,7 @@ def wants_more_time(result: Result) -> bool:
 
 def money_text(result: Result) -> str:
     """The cost; one below 0 is called the profit that it is."""
-    money = f"{amount(result.cost)} {result.case.currency}"
+    money = f"{amount(result.cost)} {result.case.currency}{' expected' * bool(result.scenarios)}"
     return f"{money} (a profit)" if result.cost < -_DUST else money
 
 
@@ -180,8 +205,8 @@ def price_caveats(result: Result) -> list[str]:
 def cost_parts(result: Result) -> list[tuple[str, float]]:
     """The parts that sum to the cost; none where it is all fuel."""
     costs, hours = dict(result.costs), np.array(result.case.hours)
-    markets = [market for market in result.case.markets if market.is_load_shedding]
-    for market, power in zip(markets, _bought_as_shedding(result), strict=True):
+    markets = [x for x in result.case.markets if x.is_load_shedding and not result.scenarios]
+    for market, power in zip(markets, _bought_as_shedding(result), strict=False):
         shed = float(np.multiply(market.price, power) @ hours)
         costs["purchases"] = costs.get("purchases", 0.0) - shed
         costs["unserved"] = costs.get("unserved", 0.0) + shed
@@ -194,6 +219,9 @@ def cost_parts(result: Result) -> list[tuple[str, float]]:
 
 def overrun_texts(result: Result, rules: Sequence[Rule] | None = None) -> list[str]:
     """One for each rule that is passed at its penalty."""
+    if result.scenarios:
+        each = _by_scenario(result).items()
+        return [f"{name}: {text}" for name, own in each for text in overrun_texts(own, rules)]
     case, texts = result.case, []
     rules = case.rules if rules is None else rules
     for rule in rules if result.overruns else ():
@@ -210,10 +238,15 @@ def overrun_texts(result: Result, rules: Sequence[Rule] | None = None) -> list[s
 def facts(result: Result) -> list[tuple[str, str | float]]:
     case, money = result.case, result.case.currency
     weights = ", ".join(f"{name} {weight:.6g}" for name, weight in result.weights.items())
+    has_risk = result.scenarios and case.risk and case.risk.weight and not result.is_weighted
     rows: list[tuple[str, str | float | None]] = [
         ("Case", case.name),
         ("Method", result.method),
         ("Status", verdict(result)),
+        (
+            "Scenarios",
+            f"{len(result.scenarios)}; costs are expected values" if result.scenarios else None,
+        ),
     ]
     of_the_schedule: list[tuple[str, str | float | None]] = [
         (f"Cost{'' if result.is_feasible else ' of this schedule'} ({money})", result.cost),
@@ -235,6 +268,9 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
         ),
         ("Weights", weights if result.is_weighted else None),
         ("Weighted sum", result.objective if result.is_weighted else None),
+        (f"Objective, with the risk ({money})", result.objective if has_risk else None),
+        (f"Cost with foresight ({money})", result.foresight_cost),
+        (f"Cost of the plan for the mean ({money})", result.mean_plan_cost),
         ("Lower bound" if result.is_weighted else f"Lower bound ({money})", result.lower_bound),
         ("Violations", len(result.violations)),
         *(("Overrun", text) for text in overrun_texts(result)),

@@ -1,11 +1,10 @@
 """`auto`: the best schedule that can be found, and a proof of how good it is."""
 
 import math
-import os
-import sys
 
 from solver.audit.verdict import Outcome
 from solver.method import Method, Run, Settings, setting
+from solver.optimize.processes import cores
 
 _WORK_OF_A_ROOT, _WORK_OF_A_NODE = 0.3, 0.005
 
@@ -41,22 +40,20 @@ class AutoSettings(Settings):
         le=10**9,
     )
 
-
-def _cores() -> int:
-    """Those that this process may use."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    @property
+    def limits(self) -> tuple[float, int, float]:
+        """The gap, the workers and the work."""
+        workers, work = self.workers or cores(), self.work or math.inf
+        if self.nodes:
+            workers, work = 1, min(work, _WORK_OF_A_ROOT + _WORK_OF_A_NODE * self.nodes)
+        return self.gap, workers, work
 
 
 def _run(run: Run, settings: AutoSettings) -> Outcome:
     # The engines take a moment to load, and most commands never need them.
     from solver.auto.solve import solve_globally
 
-    workers, work = settings.workers or _cores(), settings.work or math.inf
-    if settings.nodes:
-        workers, work = 1, min(work, _WORK_OF_A_ROOT + _WORK_OF_A_NODE * settings.nodes)
-    return solve_globally(run, settings.gap, workers, work)
+    return solve_globally(run, *settings.limits)
 
 
 AUTO = Method(

@@ -1,17 +1,32 @@
 """A schedule's prices. They follow from the schedule alone, and from no engine's multipliers."""
 
+from typing import Protocol, TypeVar
+
 import numpy as np
 
+from solver.arrays import Array
 from solver.audit.prices import Price, Prices
-from solver.formulation.problem import Formulation
 from solver.optimize.pricing.moves import moves_at
 from solver.optimize.pricing.sensitivity import Change, Sensitivity
 from solver.optimize.program import Program, Solution
 from solver.optimize.terms import Priced, Worth
 from solver.optimize.work import Stoppable
-from solver.physics.operation import Operation
+from solver.physics.arrays.system import System
 
 _EXACTLY, _ROUGH_ERROR = 1e-4, 2e-3
+
+
+Schedule = TypeVar("Schedule", contravariant=True)
+
+
+class Stated(Protocol[Schedule]):
+    """The formulation of one case, or of its scenarios together."""
+
+    system: System
+    program: Program
+    count: int
+
+    def point(self, operation: Schedule) -> Array: ...
 
 
 def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
@@ -26,8 +41,8 @@ def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
 
 
 def prices_at(
-    formulation: Formulation,
-    operation: Operation,
+    formulation: Stated[Schedule],
+    operation: Schedule,
     stop: Stoppable,
     tolerance: float = _EXACTLY,
     solution: Solution | None = None,

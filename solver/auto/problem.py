@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -19,10 +19,10 @@ from solver.formulation.statement import Near, StationsAs
 from solver.formulation.stations.relaxation import level_slack
 from solver.formulation.symmetry.families import Aggregated
 from solver.formulation.symmetry.twins import ordered_outputs
-from solver.keys import BALANCE, Key
+from solver.keys import BALANCE, Key, Owner
 from solver.optimize.engines.local import FREE_STEPS, LocalSolver
 from solver.optimize.findings import Candidate, Model, Relaxed
-from solver.optimize.program import Solution
+from solver.optimize.program import Program, Solution
 from solver.optimize.relaxations.boxes import tightened
 from solver.optimize.terms import Kind
 from solver.optimize.work import Stoppable, count_work
@@ -54,15 +54,15 @@ def audited(operation: Operation, solution: Solution | None = None) -> Candidate
 
 def _energy_prices(system: System, root: Relaxed | None) -> Array:
     """The relaxation's, which are steadier than those of any one schedule."""
-    hours = system.hours
-    if root is None:
-        return np.zeros_like(hours)
-    program = root.model.program
+    return energy_prices(system, root.model.program, root.duals) if root else 0 * system.hours
+
+
+def energy_prices(system: System, program: Program, duals: Array) -> Array:
     is_balance = np.array([key.quantity == BALANCE.quantity for key in program.keys])
     rows = np.flatnonzero(is_balance[program.row_key])
-    prices = root.duals[rows] * program.objective_scale / program.row_scale[rows]
+    prices = duals[rows] * program.objective_scale / program.row_scale[rows]
     when = program.row_interval[rows]
-    mean: Array = np.bincount(when, prices) / np.bincount(when) / hours
+    mean: Array = np.bincount(when, prices) / np.bincount(when) / system.hours
     return mean
 
 
@@ -88,7 +88,7 @@ class CaseModel:
 
     def __init__(self, problem: CaseProblem, formulation: Formulation) -> None:
         self._problem, self.formulation = problem, formulation
-        self.aggregated = Aggregated(formulation)
+        self.aggregated = Aggregated(formulation, problem.apart)
         self.program, self.switches = self.aggregated.program, self.aggregated.switches
 
     def tightened(self, low: Array, high: Array) -> Array:
@@ -126,10 +126,11 @@ class CaseModel:
         return [key for key in self.program.keys if key.quantity in ("storage", "spill")]
 
     def slack_by_store(self, relaxed: Relaxed) -> dict[Key, float]:
-        near = self.formulation.around(
-            self.aggregated.shared_equally(relaxed.x), _energy_prices(self._problem.system, relaxed)
-        )
-        values = relaxed.x[: len(self.program.lower)] * self.program.scale
+        return self.slack_at(relaxed.x, _energy_prices(self._problem.system, relaxed))
+
+    def slack_at(self, x: Array, prices: Array) -> dict[Key, float]:
+        near = self.formulation.around(self.aggregated.shared_equally(x), prices)
+        values = x[: len(self.program.lower)] * self.program.scale
         return level_slack(
             self.formulation, near, lambda key: values[self.program.variables_of(key)]
         )
@@ -174,23 +175,41 @@ class CaseModel:
     def audit(self, x: Array) -> Candidate:
         return audited(self.aggregated.operation(x))
 
+    @property
+    def is_dispatched_on(self) -> bool:
+        return self.program is self._problem.formulation.program
+
+    def start_for_a_dispatch(self, x: Array) -> Array:
+        """A point of the problem's own formulation that makes the same choices."""
+        plain, system = self._problem.formulation, self._problem.system
+        if self.is_dispatched_on:
+            return plain.settled(x[: len(plain.program.lower)])
+        operation = self.aggregated.operation(x)
+        if system.stations:
+            # Rounded flows may run a lake dry. The point's own levels are far nearer the end.
+            storage = self.formulation.storages(self.aggregated.shared_equally(x))
+            heads = net_heads(system, storage, operation.release, operation.discharge)
+            operation = replace(operation, storage=storage, net_head=heads)
+        return plain.point(operation)
+
     def dispatch(
         self, x: Array, stop: Stoppable, idle_rows: list[int] | None = None
     ) -> Candidate | None:
-        plain, problem = self._problem.formulation, self._problem
-        if self.program is plain.program:
-            return problem.dispatch(plain.settled(x[: len(plain.program.lower)]), stop, idle_rows)
-        operation = self.aggregated.operation(x)
-        if problem.system.stations:
-            # Rounded flows may run a lake dry. The point's own levels are far nearer the end.
-            storage = self.formulation.storages(self.aggregated.shared_equally(x))
-            heads = net_heads(problem.system, storage, operation.release, operation.discharge)
-            operation = replace(operation, storage=storage, net_head=heads)
-        return problem.dispatch(plain.point(operation), stop)
+        idle_rows = idle_rows if self.is_dispatched_on else None
+        return self._problem.dispatch(self.start_for_a_dispatch(x), stop, idle_rows)
 
 
 class CaseProblem:
-    def __init__(self, system: System, repair: Repair, *, caps_costs: bool = True) -> None:
+    def __init__(
+        self,
+        system: System,
+        repair: Repair,
+        *,
+        caps_costs: bool = True,
+        apart: Collection[Owner] = (),
+    ) -> None:
+        self.apart = apart
+        """Plants that must not be counted together with their twins."""
         self.system, self.repair, self._caps_costs = system, repair, caps_costs
         self.has_capped_costs = False
         self.formulation = self._stated(StationsAs.TABLES)
@@ -231,17 +250,22 @@ class CaseProblem:
         from solver.optimize.relaxations.planes import Planes
 
         assert isinstance(model, CaseModel)
-        x = x[: len(model.program.lower)]
-        if self.system.stations:
-            source, plain = model.formulation, model.aggregated.spread(x)
-            near = source.around(
-                model.aggregated.shared_equally(x), _energy_prices(self.system, root)
-            )
-            model = CaseModel(self, self._stated(near))
-            x = model.aggregated.summed(model.formulation.program.taken_from(source.program, plain))
-            count_work(4e-6 * len(plain))
+        model, x = self.near(model, x, _energy_prices(self.system, root))
         planes = Planes(model.program, (model.program.box_low, model.program.box_high), x)
         return model, planes, planes.lifted(x)
+
+    def near(self, model: CaseModel, x: Array, prices: Array) -> tuple[CaseModel, Array]:
+        """A model whose stations are close to the truth around a point, and that point in it."""
+        x = x[: len(model.program.lower)]
+        if not self.system.stations:
+            return model, x
+        source, plain = model.formulation, model.aggregated.spread(x)
+        near = source.around(model.aggregated.shared_equally(x), prices)
+        model = CaseModel(self, self._stated(near))
+        count_work(4e-6 * len(plain))
+        return model, model.aggregated.summed(
+            model.formulation.program.taken_from(source.program, plain)
+        )
 
     @cached_property
     def state_rules(self) -> StateRules | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from solver.optimize.scheduler import Job, Role, Scheduler, Turn
 from solver.optimize.state import ContradictedProof, State
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
+from solver.physics.operation import Operation
 from systems.log import log_failure
 
 _HEARTBEAT_SECONDS = 0.25
@@ -29,7 +31,7 @@ _OUT_OF_TIME = (
 _NOT_FOUND = "No feasible schedule was found, and none is proved impossible."
 
 
-class _Once:
+class Once:
     def __init__(self, step: Callable[[Turn], None]) -> None:
         self.step = step
 
@@ -52,10 +54,40 @@ class _Round(Scheduler):
         super().take(turn, finding)
 
 
+class Watcher:
+    """Tells the run's own watcher of each change, and now and then that nothing has changed."""
+
+    def __init__(
+        self, run: Run, shown: Callable[[Any], Operation] = lambda schedule: schedule
+    ) -> None:
+        self._run, self._shown, self._reported = run, shown, (math.inf, -math.inf, 0.0)
+
+    def __call__(self, state: State) -> None:
+        run, best = self._run, state.best
+        figures = (best.objective if best else math.inf, state.bound)
+        if figures != self._reported[:2] or run.seconds > self._reported[2] + _HEARTBEAT_SECONDS:
+            self._reported = (*figures, run.seconds)
+            shown = partial(self._shown, best.schedule) if best else None
+            run.report(shown, best=figures[0], bound=min(figures))
+
+
+def failure_notes(state: State) -> tuple[str, ...]:
+    notes = []
+    for name, failure in state.failures:
+        said = log_failure(failure)
+        if not isinstance(failure, ContradictedProof):
+            notes.append(f"The task “{name}” failed, and the solve went on without it. {said}")
+    return tuple(notes)
+
+
+def reason_for_none(run: Run) -> str:
+    return _OUT_OF_TIME if run.remaining <= 0 else _NOT_FOUND
+
+
 class _Solve:
-    def __init__(self, run: Run, workers: int) -> None:
+    def __init__(self, run: Run, workers: int, *, with_prices: bool) -> None:
         self._run, self._workers, self.repair = run, workers, Repair(run.system)
-        self.system, self._reported = run.system, (math.inf, -math.inf, 0.0)
+        self.system, self._with_prices = run.system, with_prices
 
     def first_state(self, gap: float) -> State:
         """Even Stop waits for this: it is quicker than listing every fault of a mere guess."""
@@ -75,16 +107,15 @@ class _Solve:
             return
         problem = CaseProblem(self.system, self.repair)
         finish = Finish(problem, run.seconds + run.remaining)
-        jobs = [
-            Job("finish", finish, Role.FINISH, repeats=True, expected_work=finish.expected_work)
-        ]
+        job = Job("finish", finish, Role.FINISH, repeats=True, expected_work=finish.expected_work)
+        jobs = [job] if self._with_prices else []
         if run.start:
             jobs.append(
                 Job("earlier schedule", Earlier(problem, run.start.operation), Role.OPENING)
             )
         # The other tasks' engines are loaded only after this, as a convex case never needs them.
         jobs.append(Job("smooth solve", Smooth(problem), Role.OPENING))
-        planning = _Once(lambda turn: self._plan(turn, problem))
+        planning = Once(lambda turn: self._plan(turn, problem))
         turn.add([*jobs, Job("plan", planning, Role.OPENING, after=("smooth solve",))])
 
     def _plan(self, turn: Turn, problem: CaseProblem) -> None:
@@ -92,25 +123,8 @@ class _Solve:
 
         turn.add(plan(problem, self._run.rng, self._workers))
 
-    def watch(self, state: State) -> None:
-        run, best = self._run, state.best
-        figures = (best.objective if best else math.inf, state.bound)
-        if figures != self._reported[:2] or run.seconds > self._reported[2] + _HEARTBEAT_SECONDS:
-            self._reported = (*figures, run.seconds)
-            run.report(
-                (lambda: best.schedule) if best else None, best=figures[0], bound=min(figures)
-            )
-
-    def _failure_notes(self, state: State) -> tuple[str, ...]:
-        notes = []
-        for name, failure in state.failures:
-            said = log_failure(failure)
-            if not isinstance(failure, ContradictedProof):
-                notes.append(f"The task “{name}” failed, and the solve went on without it. {said}")
-        return tuple(notes)
-
     def outcome(self, state: State) -> Outcome:
-        run, report, best, notes = self._run, state.report, state.best, self._failure_notes(state)
+        run, report, best, notes = self._run, state.report, state.best, failure_notes(state)
         bound = state.bound if math.isfinite(state.bound) else None
         if report and report.of is best and (best or state.is_infeasible):
             outcome: Outcome = report.content
@@ -132,17 +146,19 @@ class _Solve:
             return Outcome(closest, proved_infeasible=True)
         if passes(closest):
             return Outcome(closest, notes=(UNFINISHED,))
-        return Outcome(closest, notes=(_OUT_OF_TIME if self._run.remaining <= 0 else _NOT_FOUND,))
+        return Outcome(closest, notes=(reason_for_none(self._run),))
 
 
-def solve_globally(run: Run, gap: float, workers: int, most_work: float) -> Outcome:
-    solve = _Solve(run, workers)
+def solve_globally(
+    run: Run, gap: float, workers: int, most_work: float, *, with_prices: bool = True
+) -> Outcome:
+    solve, watcher = _Solve(run, workers, with_prices=with_prices), Watcher(run)
     with np.errstate(all="ignore"):
         state = solve.first_state(gap)
         while True:
             scheduler = _Round(solve.system, state, run, workers, most_work)
-            scheduler.add([Job("model", _Once(solve.build), Role.OPENING)])
-            state = scheduler.run(solve.watch)
+            scheduler.add([Job("model", Once(solve.build), Role.OPENING)])
+            state = scheduler.run(watcher)
             if scheduler.system is solve.system or run.should_stop():
                 return solve.outcome(state)
             solve.system, most_work = scheduler.system, scheduler.work_left

@@ -29,7 +29,7 @@ from solver.formulation.rules import (
     zones,
 )
 from solver.formulation.statement import Near, Statement, StationsAs
-from solver.formulation.stations import relaxation
+from solver.formulation.stations import concave, relaxation
 from solver.formulation.stores import state_cuts
 from solver.keys import Key
 from solver.optimize.program import OBJECTIVE
@@ -103,6 +103,8 @@ def _state_stations(model: Statement) -> None:
         relaxation.state_estimate(model)
     elif model.stations in (StationsAs.TABLES, StationsAs.PIECES):
         stations.state(model)
+    elif model.is_in_stages:
+        concave.state(model)
     elif model.system.stations:
         relaxation.state_relaxation(model)
 
@@ -147,7 +149,9 @@ class Formulation(Statement):
         stations: StationsAs | Near = StationsAs.TABLES,
         ranges: Mapping[Key, Range] | None = None,
     ) -> None:
-        self._given, system = system, within_reach(system)
+        self._given = system
+        if stations is not StationsAs.CONCAVE:
+            system = within_reach(system)
         scale = 1.0 if elastic or nearest_to else _objective_scale(system)
         money = 0.0 if elastic or nearest_to else system.objective.money
         super().__init__(

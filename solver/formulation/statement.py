@@ -42,6 +42,9 @@ class StationsAs(Enum):
     """A linear relaxation."""
     TIGHT_RELAXATION = auto()
     """The same with each lake's energy balance, which takes longer to solve."""
+    CONCAVE = auto()
+    """A few planes for each station, for a program that is cut into stages. Its ranges hold
+    whatever the stores start with."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,14 @@ class Statement:
         self.contents: dict[int, Content] = {}
         """By the number of a store among the lakes, and then the batteries."""
         self.leeway = _MOST_SLACK if {*elastic} & {"target", "storage", "plant"} else 0.0
+        self.is_in_stages = stations is StationsAs.CONCAVE
         self.storage_ranges = storage_ranges(system, self.leeway)
+        for lake in system.lakes if self.is_in_stages else ():
+            if store := lake.storage:
+                limits = np.full(self.count, store.min), np.full(self.count, store.max)
+                self.storage_ranges[lake.index] = limits
+        self.fixed_costs = np.zeros(self.count)
+        """The part of the program's offset that belongs to an interval."""
         self._readers: list[tuple[Indexes, Callable[[Operation], Array]]] = []
 
     @property
@@ -207,15 +217,22 @@ class Statement:
         """At each interval's end, in any schedule that the program admits."""
         assert lake.storage
         free = self.storage_ranges[lake.index]
-        if "storage" in self.elastic:
+        if "storage" in self.elastic or self.is_in_stages:
             return free
         return kept_within(lake.storage, free, to_the_end="target" not in self.elastic)
 
     def add_while_on(self, rows: Indexes | int, plant: int, amounts: Array | float) -> None:
         if states := self.states.get(plant):
             self.program.add_linear(rows, states.on, amounts)
+        elif isinstance(rows, int) and rows == OBJECTIVE:
+            self.add_fixed_costs(amounts)
         else:
             self.program.add_constant(rows, amounts)
+
+    def add_fixed_costs(self, amounts: Array | float) -> None:
+        """One for each interval."""
+        self.fixed_costs += amounts
+        self.program.add_constant(OBJECTIVE, amounts)
 
     def follow(self, variables: Indexes, values: Callable[[Operation], Array]) -> None:
         """Says what some variables are in any schedule."""

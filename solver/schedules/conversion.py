@@ -16,6 +16,7 @@ from solver.result import Result, Schedule, Series
 from systems.model.case import Case
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, Problem, quoted, suggestion
+from systems.model.scenarios import as_it_turns_out, likeliest
 
 
 def _by_name(names: Iterable[str], values: Array) -> Series:
@@ -142,4 +143,7 @@ def operation_of(system: System, schedule: Schedule) -> Operation:
 
 
 def result_operation(result: Result) -> Operation:
-    return operation_of(System(result.case, result.weights), result.schedule)
+    """With scenarios, the likeliest's."""
+    case = result.case
+    plain = as_it_turns_out(case, likeliest(case)) if case.scenarios else case
+    return operation_of(System(plain, result.weights), result.schedule)

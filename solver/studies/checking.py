@@ -12,6 +12,9 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import AUDITED_FORMAT
 from solver.physics.limit import TOLERANCE
 from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
+from solver.scenarios.audit import audit_plan, plan_of
+from solver.scenarios.checking import names_in, read_scenario, schedules_in_table
+from solver.scenarios.ties import Tree
 from solver.schedules.conversion import operation_of, result_operation
 from solver.schedules.table import read_schedule
 from solver.solving import checked
@@ -22,6 +25,7 @@ from systems.model.case import Case
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import refuse_later_format, without_nulls
 from systems.model.problems import InputError
+from systems.model.scenarios import scenario_case
 from systems.tables.cells.grid import Options, ignore
 from systems.tables.reader import file_grid
 
@@ -37,7 +41,12 @@ _AUDITED = (
     "overruns",
     "outages",
     "future_cost",
+    "scenarios",
+    "bids",
 )
+
+
+Source = Schedule | Result | Mapping[str, Any] | FilePath
 
 
 def _from_data(data: Mapping[str, Any]) -> Schedule:
@@ -64,6 +73,63 @@ def schedule_in_file(
         raise error.within(path) from None
 
 
+def _plan_in_data(data: Mapping[str, Any]) -> dict[str, Schedule]:
+    each = data.get("scenarios")
+    if not (isinstance(each, Mapping) and all(isinstance(own, Mapping) for own in each.values())):
+        return {}
+    return {name: _from_data(own) for name, own in each.items()}
+
+
+def _plan_in(case: Case, source: Source, options: Options) -> tuple[dict[str, Schedule], object]:
+    """A schedule for each scenario, and the cost that a file claims for them."""
+    if isinstance(source, Result):
+        return {name: own.schedule for name, own in source.scenarios.items()}, None
+    if isinstance(source, Schedule | Mapping):
+        return {} if isinstance(source, Schedule) else _plan_in_data(source), None
+    if (path := Path(source)).suffix.lower() != ".json":
+        cases = {own.name: scenario_case(case, own.name) for own in case.scenarios}
+        return schedules_in_table(path, cases, options), None
+    data = read_json(path, options.notify)
+    try:
+        refuse_later_format(data, RESULT_FORMAT)
+        return _plan_in_data(data), data.get("cost")
+    except InputError as error:
+        raise error.within(path) from None
+
+
+def scenario_in_file(path: Path, name: str, case: Case, options: Options) -> Schedule | Path:
+    """One scenario's schedule, if the file has several. `case` is that scenario's own."""
+    if path.suffix.lower() == ".json":
+        return _plan_in(case, path, options)[0].get(name, path)
+    grid = file_grid(path, "schedule", case.to_dict(), Options())
+    return read_scenario(grid, name, case, options) if names_in(grid) else path
+
+
+def _schedule_in(case: Case, source: Source, options: Options) -> tuple[Schedule, object]:
+    if isinstance(source, Result):
+        return source.schedule, None
+    if isinstance(source, Schedule | Mapping):
+        return source if isinstance(source, Schedule) else _from_data(source), None
+    return schedule_in_file(Path(source), case, options)
+
+
+def _audited(
+    case: Case, source: Source, options: Options, tolerance: float
+) -> tuple[Result, object]:
+    record: dict[str, Any] = {"method": "check", "settings": {"tolerance": tolerance}}
+    if case.scenarios:
+        tree, (schedules, claimed) = Tree(case), _plan_in(case, source, options)
+        return audit_plan(tree, plan_of(tree, schedules), tolerance=tolerance, **record), claimed
+    schedule, claimed = _schedule_in(case, source, options)
+    outcome = Outcome(operation_of(System(case), schedule))
+    if case.reserves and not any(schedule.reserve.values()):
+        from solver.auto.finish.sharing import with_reserve_shared_out
+
+        note = "The schedule gives no reserve, so that was shared out at least cost."
+        outcome = Outcome(with_reserve_shared_out(outcome.operation), notes=(note,))
+    return audit(outcome, tolerance=tolerance, **record), claimed
+
+
 def check(
     case: Case,
     schedule: Schedule | Result | Mapping[str, Any] | FilePath,
@@ -75,29 +141,15 @@ def check(
 ) -> Result:
     """Audits a schedule against a case. A path may lead to a table or a result file.
 
+    A case with scenarios needs a schedule for each, and the ties between them are audited too.
     `choices` picks a table's columns and rows, and stands in for `decimal` and `notify`.
     """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance is {tolerance}, but must be a finite number of 0 or more")
-    case, claimed = checked(case), None
+    case = checked(case)
     refuse_newer_fields(case, AUDITED_FORMAT, "The audit")
-    if isinstance(schedule, Result):
-        schedule = schedule.schedule
-    elif isinstance(schedule, Mapping):
-        schedule = _from_data(schedule)
-    elif not isinstance(schedule, Schedule):
-        schedule, claimed = schedule_in_file(
-            Path(schedule), case, choices or Options(notify, decimal)
-        )
-    operation, notes = operation_of(System(case), schedule), []
-    if case.reserves and not any(schedule.reserve.values()):
-        from solver.auto.finish.sharing import with_reserve_shared_out
-
-        operation = with_reserve_shared_out(operation)
-        notes.append("The schedule gives no reserve, so that was shared out at least cost.")
-    settings = {"tolerance": tolerance}
-    result = audit(Outcome(operation), tolerance=tolerance, method="check", settings=settings)
-    notes += result.notes
+    result, claimed = _audited(case, schedule, choices or Options(notify, decimal), tolerance)
+    notes = list(result.notes)
     if isinstance(claimed, int | float) and not math.isclose(claimed, result.cost, rel_tol=1e-9):
         notes.append(f"The file says that the cost is {claimed:,.4f}. It is {result.cost:,.4f}.")
     if tolerance > TOLERANCE:
@@ -125,28 +177,37 @@ def _refuse_misfits(result: Result) -> None:
         raise InputError(f"its prices do not have one value for each of {count} intervals")
 
 
+def _audited_again(saved: Result, bound: float | None, **how: Any) -> Result:
+    """An infinite bound says that there is proved to be no schedule."""
+    if saved.case.scenarios:
+        tree = Tree(saved.case, saved.weights)
+        plan = plan_of(tree, {name: own.schedule for name, own in saved.scenarios.items()})
+        return audit_plan(tree, plan, bound=bound, method=saved.method, **how)
+    is_infeasible = bound == math.inf
+    outcome = Outcome(result_operation(saved), None if is_infeasible else bound, is_infeasible)
+    return audit(outcome, method=saved.method, **how)
+
+
 def load_result(path: FilePath, notify: Notify = ignore) -> Result:
     """Opens a result file. Its schedule is audited again, so an edited file cannot mislead."""
     saved = read_result(path, notify)
+    tolerance, gap = (saved.settings.get(name) for name in ("tolerance", "gap"))
     try:
         refuse_newer_fields(saved.case, AUDITED_FORMAT, "The audit")
         _refuse_misfits(saved)
-        operation = result_operation(saved)
+        fresh = _audited_again(
+            saved,
+            math.inf if saved.status == "infeasible" else saved.lower_bound,
+            tolerance=tolerance if isinstance(tolerance, float) else TOLERANCE,
+            gap=gap if isinstance(gap, float) else 0.0,
+        )
     except InputError as error:
         raise error.within(path) from None
-    tolerance, gap = (saved.settings.get(name) for name in ("tolerance", "gap"))
     if isinstance(tolerance, float) and tolerance > TOLERANCE:
         notify(f"{path}: it is audited as it was saved, with a loose tolerance of {tolerance:g}")
-    outcome = Outcome(operation, saved.lower_bound, saved.status == "infeasible")
-    fresh = audit(
-        outcome,
-        tolerance=tolerance if isinstance(tolerance, float) else TOLERANCE,
-        gap=gap if isinstance(gap, float) else 0.0,
-        method=saved.method,
-    )
     if math.isclose(fresh.cost, saved.cost, rel_tol=1e-9) and fresh.status == saved.status:
-        derived = ("violations", "overruns", "costs", "outages", "future_cost")
+        derived = ("violations", "overruns", "costs", "outages", "future_cost", "scenarios", "bids")
         return saved.model_copy(update={name: getattr(fresh, name) for name in derived})
     notify(f"{path}: its cost or status does not match its schedule, so the audit's are shown")
-    unproved = audit(Outcome(operation), method=saved.method)
+    unproved = _audited_again(saved, None)
     return saved.model_copy(update={name: getattr(unproved, name) for name in _AUDITED})

@@ -128,7 +128,7 @@ def sweep(
     PLANT.cost is a unit's whole running cost, or a market's or a renewable plant's price.
     `time_limit` is for each step. The first goes on from the schedule of `start`.
     """
-    inputs = variable_inputs(case := checked(case))
+    inputs = variable_inputs(case := checked(case, "A sweep"))
     if vary not in inputs:
         hint = suggestion(vary, inputs) or f"; it has {', '.join(list(inputs)[:12])}"
         raise InputError(f"This case has no {quoted(vary)} to vary{hint}")
@@ -195,7 +195,7 @@ def outage_times(
 
     Each step's `factor` is the hour at which the outage starts. `time_limit` is for each step.
     """
-    inputs = variable_inputs(case := checked(case))
+    inputs = variable_inputs(case := checked(case, "A sweep"))
     places = {
         name.removesuffix(".available"): at[0][:2]
         for name, at in inputs.items()

@@ -198,7 +198,7 @@ def tradeoff(
 
     `points` is the size of the front, or of the swarm. `time_limit` is for the whole search.
     """
-    case = checked(case)
+    case = checked(case, "A trade-off")
     if not case.gases:
         raise InputError(NO_EMISSIONS)
     names = list(

@@ -21,7 +21,7 @@ from solver.physics.operation import Operation
 UNFINISHED = (
     "The solve ended before this schedule could be dispatched exactly and priced. Allow more time."
 )
-_NOT_PRICED = f"{PRICE_NOTE}none could be worked out for this schedule."
+NOT_PRICED = f"{PRICE_NOTE}none could be worked out for this schedule."
 _WORK_OF_A_STEP, _WORK_OF_PRICES, _WORK_OF_PRICES_WITH_TABLES = 9e-6, 1e-5, 6e-5
 """For each variable."""
 _SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
@@ -110,7 +110,7 @@ class Finish:
             if prices is None and not turn.should_stop():
                 best = self._dispatched(turn, model, best, turns=turns)
                 prices = prices_at(model, best.schedule, turn, solution=best.solution)
-        notes = () if prices else (_NOT_PRICED,)
+        notes = () if prices else (NOT_PRICED,)
         outcome = Outcome(_without_dust(model, best.schedule), prices=prices, notes=notes)
         turn.report(Report(best, outcome))
         if _may_have_ties(model) and not turn.should_stop():

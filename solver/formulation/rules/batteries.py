@@ -23,6 +23,8 @@ def _battery(model: Statement, index: int) -> None:
     energy_scale, elapsed = scale * float(hours.mean()), system.edges[1:]
     limits = store.min - store.initial, store.max - store.initial
     reach = -elapsed * most_out * drain, elapsed * most_in * gain
+    if model.is_in_stages:
+        reach = reach[0] - np.inf, reach[1] + np.inf
     energy = model.limited(key("energy"), energy_scale, limits, reach, "storage")
     model.follow(energy, lambda operation: operation.energy[index] - store.initial)
     rows = program.equations(key("energy balance"), every, energy_scale, 0.0)

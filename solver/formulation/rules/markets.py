@@ -3,7 +3,6 @@
 import numpy as np
 
 from solver.formulation.statement import Statement
-from solver.optimize.program import OBJECTIVE
 
 
 def _state_spread(model: Statement, row: int) -> None:
@@ -12,7 +11,7 @@ def _state_spread(model: Statement, row: int) -> None:
     (low, high), fee = program.range_of(power), system.spread[row] * system.hours
     position, scale = np.clip(system.position[row], low, high), model.power_scale(row)
     beyond = np.abs(system.position[row] - position)
-    program.add_constant(OBJECTIVE, model.money * fee * beyond)
+    model.add_fixed_costs(model.money * fee * beyond)
     rows = program.equations(model.key("position", row), model.every, scale, position)
     program.add_linear(rows, power, 1.0)
     for name, sign, most in (("bought", 1.0, high - position), ("sold", -1.0, position - low)):

@@ -64,7 +64,7 @@ def _rate(model: Statement, row: int, term: Term) -> Sum:
     return Sum([(x, 1.0)])
 
 
-def _quantity(model: Statement, term: Term) -> Sum:
+def quantity_of(model: Statement, term: Term) -> Sum:
     system, name = model.system, term.quantity
     kind, index = system.index_of(term)
     if kind == LAKE:
@@ -171,7 +171,7 @@ def _term_range(model: Statement, term: Term) -> Range:
     if term.quantity == "level" and (levels := system.lakes[index].levels):
         return levels.range(*model.storage_range(system.lakes[index]))
     if kind == LAKE or term.quantity in UNITS.keys() - {"fuel"}:
-        return _quantity(model, term).range(model)
+        return quantity_of(model, term).range(model)
     return np.full(model.count, -np.inf), np.full(model.count, np.inf)
 
 
@@ -195,7 +195,7 @@ def state(model: Statement) -> None:
 
     def quantity(term: Term) -> Sum:
         if (term.of, term.quantity) not in known:
-            known[term.of, term.quantity] = _quantity(model, term)
+            known[term.of, term.quantity] = quantity_of(model, term)
         return known[term.of, term.quantity]
 
     for rule in model.system.user_rules:

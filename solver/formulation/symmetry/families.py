@@ -6,6 +6,7 @@ Without ramps that bind, the counts can be dealt back out to the members at the 
 """
 
 import copy
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from solver.arrays import Array, Indexes, Mask, sums_by
 from solver.formulation.problem import Formulation
 from solver.formulation.structure import links_intervals, rows_owned_by
 from solver.formulation.symmetry.twins import Unit, twins_of
+from solver.keys import Owner
 from solver.optimize.program import ALWAYS, Program
 from solver.optimize.terms import Kind
 from solver.physics.arrays.commitment import TIME_TOLERANCE, start_cost
@@ -121,8 +123,10 @@ def _dealt_out(system: System, rows: list[int], counts: Array) -> Mask:
 class Aggregated:
     """A program in which each family is one unit; the plain one, where there are none."""
 
-    def __init__(self, plain: Formulation) -> None:
-        self._plain, families = plain, families_of(plain)
+    def __init__(self, plain: Formulation, apart: Collection[Owner] = ()) -> None:
+        """No family has a member that is to be kept `apart`."""
+        families = [x for x in families_of(plain) if not any(unit.owner in apart for unit in x)]
+        self._plain = plain
         self.has_families = bool(families)
         self._members = [[plain.system.row_of(unit.owner) for unit in units] for units in families]
         self.program, self.place = plain.program, np.arange(len(plain.program.lower))

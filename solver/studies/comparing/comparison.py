@@ -128,7 +128,7 @@ def compare(
     for name, (value, least, most) in ranges.items():
         if not least <= value <= most:
             raise InputError(f"Compare: {name} is {value}, but must be from {least} to {most:,}")
-    case, seed = checked(case), checked_seed(seed)
+    case, seed = checked(case, "A comparison"), checked_seed(seed)
     system = System(case)
     if refusal := next(filter(None, (entry.method.refusal(system) for entry in entries)), None):
         raise InputError(refusal)

@@ -26,6 +26,7 @@ from systems.model.drafts import empty_draft, with_intervals, with_values
 from systems.model.entry.clock import times_moved
 from systems.model.fields import every_interval_column, interval_columns
 from systems.model.problems import InputError
+from systems.model.scenarios import refuse_scenarios
 from systems.tables.cells.grid import ignore
 
 _KNOWN_FORMAT = 4
@@ -126,6 +127,7 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
     interval starts or ends there.
     """
     refuse_newer_fields(result.case, _KNOWN_FORMAT, "Going on from a result")
+    refuse_scenarios(result.case, "Going on from a result")
     operation, case, is_feasible = result_operation(result), result.case, result.is_feasible
     edges, count = operation.system.edges.tolist(), len(case.hours)
     if not (k := _edge_at(edges, after)):
@@ -142,6 +144,8 @@ def next_case(result: Result, after: float | None = None, *, notify: Notify = ig
         case = _whole_day(result)
         draft, edges[k] = case.to_dict(), sum(case.hours)
         changes |= _another_horizon(case, notify)
+        if case.values_at is not None:
+            changes["values_at",] = case.values_at + edges[k]
         if is_feasible:
             changes |= _final_levels(case)
     return from_dict(with_values(draft, {**changes, ("name",): _name_after(case.name, edges[k])}))

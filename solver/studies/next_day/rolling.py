@@ -101,7 +101,7 @@ def roll(
     """
     if not 0 < keep <= window < math.inf:
         raise InputError("The hours to keep must be above 0, and no more than the window")
-    started, system = time.perf_counter(), System(case := checked(case))
+    started, system = time.perf_counter(), System(case := checked(case, "Solving in steps"))
     draft, edges, count = case.to_dict(), system.edges, len(case.hours)
 
     def interval_after(first: int, hours: float) -> int:
