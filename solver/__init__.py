@@ -2,6 +2,7 @@
 
 from solver.method import Progress
 from solver.result import Result, Schedule, Violation
+from solver.scenarios.audit import scenario_result
 from solver.solving import solve
 from solver.studies.checking import check, load_result
 from solver.studies.comparing.comparison import Comparison, compare
@@ -10,6 +11,8 @@ from solver.studies.next_day.rolling import roll
 from solver.studies.sweep import Sweep, outage_times, sweep
 from solver.studies.tradeoff import tradeoff
 from solver.studies.tradeoff_front import Tradeoff
+from solver.studies.water.study import water_values
+from solver.studies.water.values import WaterValues, load_water_values
 
 __all__ = [
     "Comparison",
@@ -19,13 +22,17 @@ __all__ = [
     "Sweep",
     "Tradeoff",
     "Violation",
+    "WaterValues",
     "check",
     "compare",
     "load_result",
+    "load_water_values",
     "next_case",
     "outage_times",
     "roll",
+    "scenario_result",
     "solve",
     "sweep",
     "tradeoff",
+    "water_values",
 ]

@@ -1,0 +1,1 @@
+"""What stored water is worth, from a long horizon and its weather years."""
