@@ -10,21 +10,32 @@ import systems
 from solver.cli.terminal import notice, warn
 from solver.export.tables import Rows, write_csv
 from solver.registry import METHODS
+from solver.scenarios.bids import USUAL_POINTS
+from solver.studies.water.using import with_cuts_of
+from solver.studies.water.values import load_water_values
 from systems.files.json_file import write_json
 from systems.loading import load_with
 from systems.model.checks.plausibility import warnings_about
 from systems.tables.cells.grid import Options
 
-_OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv")
+_OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv", "bids")
 _PAIRED_FLAGS = {
     "--table": (
         "NAME=FILE",
-        "replace a table by a file: demand, losses, cuts, or a list such as thermal; repeatable",
+        "replace a table by a file: demand, losses, cuts, scenarios, thermal and so on; repeatable",
     ),
     "--series": (
         "[SERIES=]FILE",
         'replace one series by a file, as in "Spot price=prices.csv", or each series that its '
         "headers name; repeatable",
+    ),
+    "--scenarios": (
+        "SERIES=FILE",
+        'a file with a column for each scenario, as in "Spot price=forecasts.csv"; repeatable',
+    ),
+    "--history": (
+        "SERIES=FILE",
+        'a scenario for each year of a long record, as in "H1 inflow=gauge.csv"; repeatable',
     ),
     "--column": (
         "FIELD=HEADER",
@@ -100,6 +111,23 @@ def add_case(parser: ArgumentParser) -> None:
         metavar="LINES",
         help="the lines whose loss the schedule must survive: all, or such as L1,L7",
     )
+    add_scenario(parser)
+    parser.add_argument(
+        "--values", type=Path, metavar="FILE", help="take the cuts from a file of water-values"
+    )
+    parser.add_argument(
+        "--at",
+        type=float,
+        metavar="HOURS",
+        help="where this case ends, from the start of those values (default: by the dates)",
+    )
+    parser.add_argument(
+        "--class",
+        dest="class_",
+        type=int,
+        metavar="N",
+        help="their class of inflow, from 1 for the driest (default: the middle one)",
+    )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet to read of a workbook of tables")
     parser.add_argument(
         "--decimal",
@@ -109,7 +137,44 @@ def add_case(parser: ArgumentParser) -> None:
     )
 
 
-def _add_seed(parser: ArgumentParser) -> None:
+def add_scenario(parser: ArgumentParser) -> None:
+    parser.add_argument("--scenario", metavar="NAME", help="take that scenario alone")
+
+
+def add_bids(parser: ArgumentParser) -> None:
+    parser.add_argument("--bids", type=Path, metavar="F", help="write the bids as a table")
+    parser.add_argument(
+        "--bid-prices",
+        type=numbers,
+        default=[],
+        metavar="MIN,MAX",
+        help="the exchange's end points",
+    )
+    parser.add_argument(
+        "--bid-points",
+        type=int,
+        default=USUAL_POINTS,
+        metavar="N",
+        help="most prices (default: 64)",
+    )
+    parser.add_argument(
+        "--bid-sign",
+        choices=("sold", "bought"),
+        default="sold",
+        metavar="WHICH",
+        help="whether MW sold (the default) or MW bought are positive",
+    )
+
+
+def with_negative_prices_joined(words: list[str]) -> list[str]:
+    """argparse would take -500,4000 for a flag."""
+    if "--bid-prices" not in words[:-1]:
+        return words
+    at = words.index("--bid-prices")
+    return [*words[:at], f"--bid-prices={words[at + 1]}", *words[at + 2 :]]
+
+
+def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)"
     )
@@ -119,7 +184,7 @@ def add_steps(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=float, metavar="S", help="seconds for each step (default: 20)"
     )
-    _add_seed(parser)
+    add_seed(parser)
 
 
 def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
@@ -130,7 +195,7 @@ def add_method(parser: ArgumentParser, *, one: bool = True) -> None:
             metavar="M",
             help=f"{', '.join(METHODS)}, or your own FILE.py (default: auto)",
         )
-    _add_seed(parser)
+    add_seed(parser)
     parser.add_argument(
         "--set",
         type=pair,
@@ -197,7 +262,21 @@ def table_options(arguments: Namespace) -> Options:
 
 
 def table_files(arguments: Namespace) -> list[str]:
-    return [file for _, file in (*arguments.table, *arguments.series)]
+    pairs = (*arguments.table, *arguments.series, *arguments.scenarios, *arguments.history)
+    return [*(file for _, file in pairs), *([str(arguments.values)] if arguments.values else [])]
+
+
+def _with_water_values(case: systems.Case, arguments: Namespace) -> systems.Case:
+    if not arguments.values:
+        if arguments.at is not None or arguments.class_ is not None:
+            raise systems.InputError("--at and --class need a file of water values: give --values")
+        return case
+    values = load_water_values(arguments.values)
+    try:
+        draft = with_cuts_of(values, case.to_dict(), arguments.at, arguments.class_, notice)
+        return systems.from_dict(draft)
+    except systems.InputError as error:
+        raise error.within(arguments.values) from None
 
 
 def load_case(arguments: Namespace) -> systems.Case:
@@ -205,7 +284,9 @@ def load_case(arguments: Namespace) -> systems.Case:
     series = _each_once(arguments, "series", "series")
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name, None))}
     for name, path in outputs.items():
-        if (kind := path.suffix.lower()[1:]) in _OUTPUTS and not name.endswith(kind):
+        if (kind := path.suffix.lower()[1:]) in _OUTPUTS and not name.endswith(
+            kind if kind == "json" else (kind, "bids")
+        ):
             flag = name.replace("_", "-")
             raise systems.InputError(f"--{flag} does not write a .{kind} file, as {path} suggests")
     schedule = getattr(arguments, "schedule", None) or ""
@@ -215,7 +296,14 @@ def load_case(arguments: Namespace) -> systems.Case:
         table_options(arguments),
         [file for name, file in arguments.series if not name],
     )
-    case = load_with(arguments.case, tables, series, options, schedule_table, headed)
+    outcomes = (
+        _each_once(arguments, "scenarios", "series"),
+        _each_once(arguments, "history", "series"),
+    )
+    case = load_with(arguments.case, tables, series, options, schedule_table, headed, outcomes)
+    if arguments.scenario is not None:
+        case = systems.scenario_case(case, arguments.scenario)
+    case = _with_water_values(case, arguments)
     for warning in warnings_about(case):
         warn(f"Warning: {warning}")
     return case

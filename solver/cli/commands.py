@@ -1,7 +1,6 @@
 """The commands that need no window. Each returns its exit status."""
 
 import itertools
-import os
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
@@ -19,17 +18,32 @@ from solver.cli.arguments import (
 )
 from solver.cli.terminal import notice, say, show_facts, show_table, working
 from solver.export import tables
+from solver.export.plans import (
+    bid_rows,
+    cost_rows,
+    decision_rows,
+    plan_rows,
+    what_to_do,
+    worth_of_knowing,
+    write_plan_workbook,
+)
 from solver.export.settings import setting_rows
+from solver.export.water_values import value_facts, value_rows, write_value_workbook
 from solver.export.workbook import write_xlsx
+from solver.optimize.processes import cores
 from solver.registry import METHODS, method_named
+from solver.scenarios.bids import refuse_bad_form
 from solver.schedules.table import schedule_rows
+from solver.studies.checking import scenario_in_file
 from solver.studies.comparing.comparison import MAX_JOBS
 from solver.studies.comparing.entries import Entry
 from solver.studies.network.losses import network_losses
+from solver.studies.water.study import DEFAULT_SECONDS
 from systems.examples import size_of
 from systems.files.disk import read_bytes, write_bytes
 from systems.loading import holds_a_result, is_foreign, locate
 from systems.model.coarser import coarser
+from systems.tables.sources.sheets import add_sheet, new_workbook
 
 DONE, NOT_FEASIBLE, BAD_INPUT = 0, 1, 2
 _MOST_PRINTED_CELLS = 5000
@@ -54,8 +68,11 @@ def methods(arguments: Namespace) -> int:
 
 def _finish(arguments: Namespace, result: solver.Result) -> int:
     try:
-        save_outputs(arguments, result.to_dict, partial(schedule_rows, result))
-        if arguments.xlsx:
+        rows = plan_rows if result.scenarios else tables.schedule_to_send
+        save_outputs(arguments, result.to_dict, partial(rows, result))
+        if arguments.xlsx and result.scenarios:
+            write_plan_workbook(result, arguments.xlsx)
+        elif arguments.xlsx:
             write_xlsx(result, arguments.xlsx, file_name=locate(arguments.case).name)
     finally:
         show_facts(facts(result))
@@ -64,8 +81,26 @@ def _finish(arguments: Namespace, result: solver.Result) -> int:
     return DONE if result.is_feasible else NOT_FEASIBLE
 
 
+def _refuse_bad_bids(arguments: Namespace, case: systems.Case) -> None:
+    """Before the solve, so that none is wasted."""
+    if arguments.bids and not (case.scenarios and any(x.quantity == "bid" for x in case.decisions)):
+        raise systems.InputError("--bids needs a case with scenarios, and with a decision to bid")
+    refuse_bad_form(arguments.bid_prices, arguments.bid_points)
+
+
+def _save_bids(arguments: Namespace, result: solver.Result) -> None:
+    form = arguments.bid_prices, arguments.bid_points
+    rows = bid_rows(result, notice, *form, sales_are_positive=arguments.bid_sign == "sold")
+    if arguments.bids.suffix.lower() == ".xlsx":
+        with new_workbook(arguments.bids) as book:
+            add_sheet(book, "bids", rows)
+    else:
+        save_csv(arguments, arguments.bids, lambda: rows)
+
+
 def solve(arguments: Namespace) -> int:
     case = load_case(arguments)
+    _refuse_bad_bids(arguments, case)
     with working() as (stop, show):
 
         def on_progress(progress: solver.Progress) -> None:
@@ -80,13 +115,21 @@ def solve(arguments: Namespace) -> int:
             gap=arguments.gap,
             settings=dict(arguments.set),
             weights=arguments.weights,
+            foresight=arguments.foresight,
             on_progress=on_progress,
             stop=stop,
         )
     save_csv(arguments, arguments.iterations_csv, partial(tables.iteration_rows, result))
     status = _finish(arguments, result)
     is_saved = arguments.json or arguments.csv or arguments.xlsx
-    if result.is_feasible and not is_saved:
+    if result.is_feasible and result.scenarios:
+        if arguments.bids:
+            _save_bids(arguments, result)
+        show_facts(("Note", text) for text in worth_of_knowing(result))
+        show_facts(("To do", text) for text in what_to_do(result))
+        for rows in filter(None, () if is_saved else (decision_rows(result), cost_rows(result))):
+            show_table(rows)
+    elif result.is_feasible and not is_saved:
         if len(case.hours) * len(case.plants) <= _MOST_PRINTED_CELLS:
             show_table(schedule_rows(result, ("demand", "power", "loss", "marginal_cost")))
         else:
@@ -112,10 +155,10 @@ def roll(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     case = load_case(arguments)
     if arguments.schedule:
-        choices = table_options(arguments)
-        result = solver.check(
-            case, arguments.schedule, tolerance=arguments.tolerance, choices=choices
-        )
+        choices, schedule = table_options(arguments), arguments.schedule
+        if arguments.scenario is not None:
+            schedule = scenario_in_file(Path(schedule), arguments.scenario, case, choices)
+        result = solver.check(case, schedule, tolerance=arguments.tolerance, choices=choices)
         return _finish(arguments, result)
     if arguments.json or arguments.csv or arguments.xlsx:
         raise systems.InputError("There is no result to write, as no SCHEDULE was given")
@@ -134,7 +177,7 @@ def compare(arguments: Namespace) -> int:
     settings = {
         name: {key: given[key] for key in given if key in names} for name, names in fields.items()
     }
-    jobs = min(os.cpu_count() or 1, MAX_JOBS) if arguments.jobs is None else arguments.jobs
+    jobs = min(cores(), MAX_JOBS) if arguments.jobs is None else arguments.jobs
     with working() as (stop, show):
         comparison = solver.compare(
             case,
@@ -230,6 +273,32 @@ def _finish_sweep(arguments: Namespace, case: systems.Case, found: solver.Sweep)
     return DONE if any(step.cost is not None for step in found.steps) else NOT_FEASIBLE
 
 
+def water_values(arguments: Namespace) -> int:
+    case, seconds = load_case(arguments), arguments.time_limit
+    with working() as (stop, show):
+        found = solver.water_values(
+            case,
+            arguments.stage,
+            classes=arguments.classes,
+            repeat=arguments.repeat,
+            time_limit=DEFAULT_SECONDS if seconds is None else seconds,
+            seed=arguments.seed,
+            iterations=arguments.iterations,
+            jobs=cores() if arguments.jobs is None else arguments.jobs,
+            on_progress=lambda so_far: show(f"bound {amount(so_far[-1].bound)}"),
+            stop=stop,
+        )
+    try:
+        save_outputs(arguments, found.to_dict, partial(value_rows, found))
+        if arguments.xlsx:
+            write_value_workbook(found, arguments.xlsx)
+    finally:
+        show_facts(value_facts(found))
+    if not (arguments.json or arguments.csv or arguments.xlsx):
+        say("The values were not saved: write them with --json, --csv or --xlsx.")
+    return DONE
+
+
 def convert(arguments: Namespace) -> int:
     case, source = load_case(arguments), locate(arguments.case)
     # Only a plain JSON case may be updated in place: any other input holds more than the case.
@@ -259,6 +328,8 @@ def convert(arguments: Namespace) -> int:
 def next_case(arguments: Namespace) -> int:
     refuse_bad_outputs([arguments.out], [arguments.result])
     result = solver.load_result(arguments.result, notice)
+    if arguments.scenario is not None:
+        result = solver.scenario_result(result, arguments.scenario)
     systems.save(solver.next_case(result, arguments.after, notify=notice), arguments.out)
     say(f"Wrote {arguments.out}")
     return DONE if result.is_feasible else NOT_FEASIBLE

@@ -34,6 +34,7 @@ class CommandLine:
         self._add_listings()
         self._add_solve_and_check()
         self._add_studies()
+        self._add_water_values()
 
     @property
     def commands(self) -> dict[str, ArgumentParser]:
@@ -83,6 +84,12 @@ class CommandLine:
             help="write a λ method's table of iterations",
         )
 
+        arguments.add_bids(solve)
+        solve.add_argument(
+            "--foresight",
+            action="store_true",
+            help="also find the cost with perfect forecasts, and that of the plan for their mean",
+        )
         check = self._add_for_case("check", commands.check, "validate a case, and audit a schedule")
         check.add_argument(
             "schedule", nargs="?", metavar="SCHEDULE", help="a schedule table or a result file"
@@ -124,6 +131,8 @@ class CommandLine:
         following.add_argument(
             "--after", type=float, metavar="HOURS", help="where it starts; by default, at the end"
         )
+
+        arguments.add_scenario(following)
 
     def _add_studies(self) -> None:
         compare = self._add_for_case(
@@ -221,8 +230,29 @@ class CommandLine:
         arguments.add_steps(outage)
         arguments.add_outputs(outage, "the cost for each start")
 
+    def _add_water_values(self) -> None:
+        parser = self._add_for_case(
+            "water-values",
+            commands.water_values,
+            "find what stored water is worth, by weather years",
+        )
+        parser.add_argument(
+            "--stage", type=float, required=True, metavar="H", help="a stage's hours, such as 168"
+        )
+        for flag, kind, metavar, meaning in (
+            ("--classes", int, "N", "classes of inflow (default: 3 with 15 years or more, else 1)"),
+            ("--repeat", float, "D", "go on without end, each round's costs D times the last's"),
+            ("--time-limit", float, "S", "seconds (default: 60)"),
+            ("--iterations", int, "N", "stop after so many passes: a seed then repeats exactly"),
+            ("--jobs", int, "N", "processes (default: one a core)"),
+        ):
+            parser.add_argument(flag, type=kind, metavar=metavar, help=meaning)
+        arguments.add_seed(parser)
+        arguments.add_outputs(parser, "the values by stage and filling")
+        parser.add_argument("--xlsx", type=Path, metavar="F", help="write a workbook")
+
     def run(self, words: list[str]) -> int:
-        parsed = self.parser.parse_args(words)
+        parsed = self.parser.parse_args(arguments.with_negative_prices_joined(words))
         try:
             status = int(parsed.run(parsed))
             sys.stdout.flush()
@@ -231,6 +261,7 @@ class CommandLine:
             for line in str(error).splitlines():
                 warn(f"Error: {line}")
         except KeyboardInterrupt:
+            warn("Interrupted.")
             return _INTERRUPTED
         except BrokenPipeError:
             return commands.DONE

@@ -100,3 +100,5 @@ def working() -> Iterator[tuple[threading.Event, Callable[[str], None]]]:
     finally:
         if before is not None:
             signal.signal(signal.SIGINT, before)
+        if stop.is_set():
+            warn("Interrupted: this is only what was finished by then.")
