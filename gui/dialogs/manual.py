@@ -18,6 +18,8 @@ PAGES = (
     "stations.md",
     "rivers.md",
     "rules.md",
+    "water-values.md",
+    "scenarios.md",
     "window.md",
     "model.md",
     "methods.md",

@@ -20,7 +20,12 @@ _USUAL = {"water_unit": VOLUME_EXAMPLES, "flow_unit": ("", *FLOW_EXAMPLES)}
 
 class CaseModel(DraftModel):
     def layout(self) -> tuple[list[Column], Sequence[str]]:
-        self._fields = case_columns(gases_of(self.source.draft))
+        draft = self.source.draft
+        # Those with a topic are shown only beside the list that it names.
+        fields = case_columns(gases_of(draft))
+        self._fields = [
+            x for x in fields if not x.topic or draft.get(x.topic) or x.path[0] in draft
+        ]
         value = Column(
             (), "value", "value", meaning="Point at a cell for its meaning.", kind="text"
         )

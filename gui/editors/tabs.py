@@ -17,6 +17,7 @@ from gui.editors.plant_data import ways
 from gui.editors.plants.editor import PlantEditor
 from gui.editors.plants.thermal import ThermalEditor
 from gui.editors.rules.editor import RuleEditor
+from gui.editors.scenarios.tab import ScenarioEditor
 from gui.state.document import Document
 from gui.widgets import prompts
 from systems.model.case.access import value_at
@@ -42,7 +43,7 @@ def _plain(document: Document, **nouns: str) -> list[PlantEditor]:
 
 
 class Editors(QTabWidget):
-    """Other, Rules, Reserves, Network and Cuts are there only while they are in use."""
+    """Other, Rules, Reserves, Network, Cuts and Scenarios are there only while they are in use."""
 
     wanted = Signal()
     """Something has led the user to one of the editors."""
@@ -60,11 +61,11 @@ class Editors(QTabWidget):
         )
         self.demand, self.case = DemandEditor(document), CaseEditor(document)
         self.rules, self.reserves = RuleEditor(document), _plain(document, reserves="reserve")[0]
-        self.cuts = CutEditor(document)
+        self.cuts, self.scenarios = CutEditor(document), ScenarioEditor(document)
         self._groups = (self.hydro_tab, self.other, self.network)
         self.tabs: list[Editor | EditorGroup] = [
             *(self.thermal, self.hydro_tab, self.other, self.losses, self.demand, self.case),
-            *(self.rules, self.reserves, self.network, self.cuts),
+            *(self.rules, self.reserves, self.network, self.cuts, self.scenarios),
         ]
         for tab in self.tabs:
             self.addTab(tab, tab.title)
@@ -74,6 +75,7 @@ class Editors(QTabWidget):
             self.reserves: ["reserves"],
             self.network: ["buses", "lines"],
             self.cuts: ["cuts"],
+            self.scenarios: ["scenarios", "decisions"],
         }
         self.plants: dict[str, PlantEditor] = {
             "thermal": self.thermal,
@@ -85,6 +87,7 @@ class Editors(QTabWidget):
             **self.plants,
             "losses": self.losses,
             "cuts": self.cuts,
+            "scenarios": self.scenarios,
             "demand": self.demand,
             "case": self.case,
         }
@@ -114,6 +117,7 @@ class Editors(QTabWidget):
             ("&Bus", "buses", self.plants["buses"].add),
             ("&Line", "lines", self.plants["lines"].add),
             ("&Cuts", "cuts", self.cuts.view.setFocus),
+            ("Scenarios an&d decisions", "scenarios", self.scenarios.view.setFocus),
         )
         return {text: partial(self._add_to, group, add) for text, group, add in kinds}
 
@@ -147,9 +151,11 @@ class Editors(QTabWidget):
     def _leave_an_empty_tab(self) -> None:
         filled = [editor for editor in self.plants.values() if editor.model.rowCount()]
         current = self.by_table[self.current_table]
-        if current in (*self.plants.values(), self.cuts) and not self._document.draft.get(
-            self.current_table
-        ):
+        if current in (
+            *self.plants.values(),
+            self.cuts,
+            self.scenarios,
+        ) and not self._document.draft.get(self.current_table):
             self._turn_to(filled[0] if filled else self.thermal)
 
     def commit_typing(self) -> None:
@@ -160,6 +166,8 @@ class Editors(QTabWidget):
         """A plant's field is on the Demand tab if it has a column there."""
         if place[0] in ("hours", "reserve", "times"):
             return self.demand
+        if place[0] == "decisions":
+            return self.scenarios
         has_column = any(column.path == place[:3] for column in self.demand.model.columns)
         if has_column and value_at(self._document.draft, place[:3]) is not None:
             return self.demand
@@ -184,6 +192,7 @@ class Editors(QTabWidget):
             and isinstance(name, str)
             and name not in record.model_fields
             and "emissions" not in place[-2:]
+            and not (place[0] == "scenarios" and len(place) > 3)
         )
         if value is None or not record or not (is_unknown or place == ("format",)):
             return

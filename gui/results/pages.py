@@ -231,7 +231,11 @@ class SchedulePage(Page):
             return
         series = schedule_series(result)
         columns = {column.path: n for n, column in enumerate(series)}
-        cells = (violation_cell(result.case, violation) for violation in result.violations)
+        cells = (
+            violation_cell(result.case, violation)
+            for violation in result.violations
+            if not violation.scenario
+        )
         broken = [(k, columns[path]) for path, k in cells if path in columns]
         titles = [column.title for column in series]
         self._model.digits = 6 if len(result.case.hours) > 1 else None

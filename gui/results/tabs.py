@@ -15,6 +15,7 @@ from gui.results.pages import (
     SchedulePage,
     WaterPage,
 )
+from gui.results.plan import CostsPage, FansPage, NowPage
 from gui.results.summary import SummaryPage
 from gui.results.why import WhyPage
 from gui.state.view import View
@@ -35,7 +36,10 @@ class ResultTabs(QTabWidget):
         self.rules, self.reserves, self.network = RulesPage(), ReservesPage(), NetworkPage()
         self.prices, self.schedule, self.checks = PricesPage(), SchedulePage(), ChecksPage()
         self.why, self.convergence, self.iterations = WhyPage(), ConvergencePage(), IterationsPage()
+        self.now, self.fans, self.costs = NowPage(), FansPage(), CostsPage()
+        self.plan = PageGroup("Plan", self.now, self.fans, self.costs)
         self.tabs: list[Page] = [
+            self.plan,
             self.summary,
             self.dispatch,
             self.on_off,
@@ -106,4 +110,4 @@ class ResultTabs(QTabWidget):
     def solve_ended(self, result: Result) -> None:
         """Opens the Summary, unless the user has turned to another tab in the meantime."""
         if result.is_feasible and self.current is self._watched:
-            self.setCurrentWidget(self.summary)
+            self.show_page(self.now if result.scenarios else self.summary)

@@ -13,7 +13,6 @@ import systems
 from gui.dialogs.examples import ExamplesDialog
 from gui.dialogs.importing import ImportDialog
 from gui.dialogs.importing.morning import (
-    TABLE_FILES,
     MorningDialog,
     choose_the_days_files,
     series_in,
@@ -23,6 +22,7 @@ from gui.state.origin import Origin, fingerprint_of
 from gui.state.session import Session
 from gui.widgets import prompts
 from gui.widgets.preferences import preferences, remember_file
+from gui.widgets.prompts import TABLE_FILES
 from gui.widgets.waiting import Stopped, waited_for
 from solver.studies.network.losses import network_losses
 from systems.files.disk import read_bytes
@@ -64,9 +64,15 @@ def _is_matpower(path: Path) -> bool:
 
 
 class Files:
-    def __init__(self, window: QWidget, session: Session, current_table: Callable[[], str]) -> None:
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        current_table: Callable[[], str],
+        take_scenarios: Callable[[Path], None],
+    ) -> None:
         self._window, self._session, self._current_table = window, session, current_table
-        self._document = session.document
+        self._document, self._take_scenarios = session.document, take_scenarios
         self.recovery = Recovery(session.document)
         self._document.paste_needs_choices.connect(self.import_table)
 
@@ -247,6 +253,9 @@ class Files:
         self._session.about_to_use_case.emit()
         source = source or prompts.choose_file(self._window, "Import a table", TABLE_FILES)
         if not source:
+            return
+        if isinstance(source, Path) and self._current_table() == "scenarios":
+            self._take_scenarios(source)
             return
         routes = series_in(source, self._document.draft) if isinstance(source, Path) else {}
         if (

@@ -24,6 +24,7 @@ from solver.audit.summary import (
 )
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
+from solver.scenarios.audit import NO_PLAN
 from systems.model.checks.yesterday import STILL_YESTERDAYS
 from systems.model.fields import sentence_case
 
@@ -49,26 +50,26 @@ def _live_text(view: View) -> str:
 
 
 def _main_text(view: View) -> str:
-    if view.result:
-        return f"{headline(view.result)} · {method_text(view.result)}"
+    if view.whole:
+        return f"{headline(view.whole)} · {method_text(view.whole)}"
     return _live_text(view) if view.is_running else "No result yet"
 
 
 def _shade_of(view: View, *, is_stale: bool) -> QColor:
     if is_stale:
         return DOUBTFUL
-    if not view.result:
+    if not view.whole:
         return _NO_RESULT
-    if unserved_text(view.result):
+    if unserved_text(view.whole):
         return BAD
-    if is_near_the_best(view.result) and not concessions(view.result):
+    if is_near_the_best(view.whole) and not concessions(view.whole):
         return GOOD
-    return DOUBTFUL if view.result.is_feasible or wants_more_time(view.result) else BAD
+    return DOUBTFUL if view.whole.is_feasible or wants_more_time(view.whole) else BAD
 
 
 def next_step(session: Session) -> str:
     """For the status bar."""
-    result = session.view.result
+    result = session.view.whole
     if session.is_paused:
         return "Paused. Step and Run go on. F5 ends the watch, and solves the case."
     if session.view.is_running:
@@ -140,10 +141,14 @@ class Headline(QWidget):
 
     def _draw(self) -> None:
         session, view = self._session, self._session.view
-        result, is_stale = view.result, session.is_out_of_date
+        result, is_stale = view.whole, session.is_out_of_date
         text = _main_text(view)
         self.main.setText(text.replace("Solving…", "Paused") if session.is_paused else text)
         caveats = [OUT_OF_DATE] if is_stale else []
+        caveats += [NO_PLAN] if view.plan and NO_PLAN in view.plan.notes else []
+        caveats += [f"The tabs from Summary on show the scenario {view.scenario}."] * bool(
+            view.plan
+        )
         if view.is_running:
             self._tick.start()
         if view.is_running and session.improved_at is not None and not session.is_paused:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.own_method import edit_method, new_method, open_method
 from gui.editors.tabs import Editors
+from gui.shell.bidding import Bidding
 from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.method_box import MethodBox
@@ -52,6 +53,7 @@ class Workspace(Protocol):
     pages: Pages
     exports: Exports
     planning: Planning
+    bidding: Bidding
     history: QUndoGroup
 
     def table_in_use(self) -> TableView: ...
@@ -60,6 +62,8 @@ class Workspace(Protocol):
     def show_problems(self) -> None: ...
     def plots_on_screen(self) -> list[Plot]: ...
     def solve(self) -> None: ...
+    def find_water_values(self) -> None: ...
+
     def edit_settings(self) -> None: ...
     def show_help(self, page: str | None = None) -> None: ...
 
@@ -111,6 +115,7 @@ class Menus:
         self._add(self._export, "&Report as PDF…", self._window.exports.export_report, "Ctrl+P")
         orders = partial(self._window.exports.export_report, is_whole=False)
         self._add(self._export, "Control room's &pages as PDF…", orders)
+        self._add(self._export, "&Bid…", self._window.bidding.export_bid)
         self._add(self._export, "Result &file…", self._window.exports.export_result)
         self._plots = self._export.addMenu("P&lot")
         self._plots.aboutToShow.connect(self._list_plots)
@@ -167,6 +172,11 @@ class Menus:
         self._add(menu, "Morning &form…", planning.morning_form)
         self._add(menu, "Solve &in steps…", planning.roll)
         self._add(menu, "&Longer intervals…", planning.lengthen_intervals)
+        menu.addSeparator()
+        bidding = self._window.bidding
+        self._add(menu, "Water &values…", self._window.find_water_values)
+        self._add(menu, "What does the &uncertainty cost?", bidding.find_what_uncertainty_costs)
+        self._add(menu, "&After the auction…", bidding.after_the_auction)
 
     def _open_methods(self) -> None:
         self.method.setFocus()

@@ -15,6 +15,7 @@ from gui.state.origin import Origin
 from gui.state.session import Session
 from gui.widgets import prompts
 from solver.studies.next_day.steady import rest_of
+from solver.studies.water.using import with_this_weeks_cuts
 from systems import InputError
 from systems.model.checks.yesterday import Copy, forecasts_of, still_copies
 from systems.model.coarser import coarser
@@ -38,7 +39,8 @@ class Planning:
             return
         # Before the form, so that Cancel here loses nothing that was typed there.
         if self._files.may_drop_edits(_NEW_CASE) and dialog.exec() and dialog.draft:
-            self._document.start(dialog.draft, Origin(copies=dialog.copies), is_saved=False)
+            draft = with_this_weeks_cuts(dialog.draft, dialog.notices.append)
+            self._document.start(draft, Origin(copies=dialog.copies), is_saved=False)
             self._document.noticed.emit(dialog.notices)
         dialog.deleteLater()
 

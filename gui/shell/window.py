@@ -15,6 +15,7 @@ from gui.dialogs.settings import SettingsDialog
 from gui.editors.tabs import Editors
 from gui.results.page import Page
 from gui.results.tabs import ResultTabs
+from gui.shell.bidding import Bidding
 from gui.shell.exports import Exports
 from gui.shell.files import Files
 from gui.shell.headline import Headline, next_step
@@ -31,6 +32,7 @@ from gui.studies.runs import RunsPage
 from gui.studies.study import Study
 from gui.studies.sweep.page import SweepPage
 from gui.studies.tradeoff import TradeoffPage
+from gui.studies.water.page import WaterValuesPage
 from gui.widgets import prompts
 from gui.widgets.controls import fit_to_screen, label, split, stack
 from gui.widgets.looks.theme import THEMES, apply_text_size, apply_theme
@@ -53,8 +55,10 @@ class MainWindow(QMainWindow):
         self.runs, self.hand, self.sweep = RunsPage(session), HandPage(session), SweepPage(session)
         self.compare, self.tradeoff = ComparePage(session), TradeoffPage(session)
         self.outage, self.watch = SweepPage(session, of_outages=True), WatchPage(session)
+        self.water_values = WaterValuesPage(session)
         self.studies = Studies(
-            self.sweep, self.outage, self.tradeoff, self.runs, self.hand, self.compare, self.watch
+            *(self.sweep, self.outage, self.tradeoff, self.runs),
+            *(self.hand, self.compare, self.watch, self.water_values),
         )
         self.pages = Pages(self.editors, self.headline, self.results, self.studies)
         self.history = QUndoGroup(self)
@@ -63,9 +67,12 @@ class MainWindow(QMainWindow):
         self.history.setActiveStack(self.document.undo_stack)
         self._last_table = self.editors.thermal.view
         self.manual: Manual | None = None
-        self.files = Files(self, session, lambda: self.editors.current_table)
+        self.files = Files(
+            self, session, lambda: self.editors.current_table, self.editors.scenarios.take_file
+        )
         self.exports = Exports(self, session)
         self.planning = Planning(self, session, self.files, self.exports)
+        self.bidding = Bidding(self, session, self.files, self.exports)
         self.menus = Menus(self, self)
         self._lay_out()
         self._connect()
@@ -103,6 +110,10 @@ class MainWindow(QMainWindow):
         self.pages.turned.connect(self._give_the_keyboard)
         session.solve_ended.connect(self.results.solve_ended)
         session.plant_selected.connect(self.results.select)
+        self.results.costs.scenario_picked.connect(session.show_scenario)
+        self.results.now.orders.chosen.connect(self.editors.go_to)
+        for page in (self.results.now, self.results.costs):
+            page.wanted.connect(lambda name: self.menus.actions[name].trigger())
         self.results.summary.plant_picked.connect(session.select)
         for editor in self.editors.plants.values():
             editor.plant_picked.connect(session.select)
@@ -195,6 +206,10 @@ class MainWindow(QMainWindow):
             return
         self.session.solve()
 
+    def find_water_values(self) -> None:
+        self.bring_up(self.water_values)
+        self.water_values.start()
+
     def edit_settings(self) -> None:
         dialog = SettingsDialog(self, self.session)
         dialog.exec()
@@ -204,11 +219,11 @@ class MainWindow(QMainWindow):
         """Page by page: each tab or study, with its title and its key."""
         sets: list[tuple[Sequence[Any], str]] = [
             (self.editors.tabs, "Ctrl+"),
-            (self.results.tabs, "Alt+"),
+            ([*self.results.tabs[1:], self.results.plan], "Alt+"),
             (self.studies.pages, "Shift+F"),
         ]
         return [
-            [(tab.title, tab, f"{keys}{(n + 1) % 10}") for n, tab in enumerate(tabs)]
+            [(tab.title, tab, f"{keys}{(n + 1) % 10}" * (n < 10)) for n, tab in enumerate(tabs)]
             for tabs, keys in sets
         ]
 

@@ -28,6 +28,7 @@ from solver.scenes import Scene
 from solver.studies.next_day.steady import solve_near_the_plan
 from systems import Case, InputError
 from systems.model.changes import changes_between
+from systems.model.scenarios import refuse_scenarios
 
 _MOST_LIVE_SAMPLES = 800
 _LONGEST_LIMIT = 1e6
@@ -151,22 +152,31 @@ class Session(QObject):
     @property
     def is_out_of_date(self) -> bool:
         operation = self.view.operation
-        return operation is not None and self.differs_from(operation.system.case)
+        return operation is not None and self.differs_from(self.view.case or operation.system.case)
 
     def differs_from(self, case: Case) -> bool:
         return case != self.document.case
 
-    def valid_case(self) -> Case | None:
-        """The case to work on. If there is none, the user is told why."""
+    def valid_case(self, plain_work: str = "") -> Case | None:
+        """The case to work on. If there is none, the user is told why.
+
+        `plain_work` names that work, if it takes no scenarios.
+        """
         self.about_to_use_case.emit()
         if self.document.case is None:
             problems = "\n".join(map(str, self.document.problems))
             self.refused.emit(f"The case has problems to fix first:\n{problems}")
+        elif plain_work:
+            try:
+                refuse_scenarios(self.document.case, plain_work)
+            except InputError as error:
+                self.refused.emit(str(error))
+                return None
         return self.document.case
 
-    def ready_case(self) -> Case | None:
+    def ready_case(self, plain_work: str = "") -> Case | None:
         """The same, for a job: none can start while another runs."""
-        case = self.valid_case()
+        case = self.valid_case(plain_work)
         return None if self.worker.is_busy else case
 
     def show(self, view: View) -> None:
@@ -182,6 +192,10 @@ class Session(QObject):
         """A solve that is running keeps the view."""
         if not self.view.is_running:
             self.show(View.of(result))
+
+    def show_scenario(self, name: str) -> None:
+        if self.view.plan and name != self.view.scenario:
+            self.show(View.of(self.view.plan, name))
 
     def record(self, result: solver.Result, origin: Origin | None = None) -> None:
         last = self.runs[-1] if self.runs else None
@@ -204,7 +218,7 @@ class Session(QObject):
 
     @property
     def can_keep_going(self) -> bool:
-        result = self.view.result
+        result = self.view.whole
         if result is None or self.is_out_of_date or self.worker.is_busy:
             return False
         is_open = result.method == "auto" and result.status in ("feasible", "not_found")
@@ -212,7 +226,7 @@ class Session(QObject):
 
     def keep_going(self) -> None:
         """From the result's schedule and bound, for twice as long as it had."""
-        if self.ready_case() and self.can_keep_going and (result := self.view.result):
+        if self.ready_case() and self.can_keep_going and (result := self.view.whole):
             limit = min(2 * (result.settings.get("time_limit") or result.seconds), _LONGEST_LIMIT)
             settings = {"time_limit": limit}
             if result.status != "optimal" and "gap" in result.settings:
@@ -221,7 +235,7 @@ class Session(QObject):
 
     @property
     def can_shed_load(self) -> bool:
-        result = self.view.result
+        result = self.view.whole
         return result is not None and lacks_power(result) and not self.is_out_of_date
 
     def solve_with_load_shedding(self) -> None:
@@ -251,7 +265,7 @@ class Session(QObject):
         if refusal := self.refusal:
             self.refused.emit(refusal)
             return
-        settings, last = self.settings[self.method], self.view.result
+        settings, last = self.settings[self.method], self.view.whole
         # After an edit the last schedule is a good start, unless the answer must repeat exactly.
         must_repeat = settings.get("nodes") or settings.get("work")
         helps = last and last.is_feasible and self.is_out_of_date and not must_repeat
@@ -287,7 +301,12 @@ class Session(QObject):
 
             how: dict[str, Any] = {"seed": seed, "settings": settings, "start": start}
             how |= {"on_progress": on_progress, "stop": stop}
-            if origin.earlier_plan and method == "auto" and not (weights and {*weights} - {"cost"}):
+            if (
+                origin.earlier_plan
+                and method == "auto"
+                and not case.scenarios
+                and not (weights and {*weights} - {"cost"})
+            ):
                 return solve_near_the_plan(case, origin.earlier_plan, origin.sent, **how)
             watch = partial(watcher, stop) if watcher else None
             result = solver.solve(case, method, weights=weights, watch=watch, **how)
@@ -304,6 +323,7 @@ class Session(QObject):
                     progress.operation() if progress.operation else None,
                     samples[:],
                     is_running=True,
+                    case=case,
                 )
             )
 

@@ -1,12 +1,15 @@
 """What the result tabs show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solver import Result
 from solver.physics.operation import Operation
 from solver.result import Sample
+from solver.scenarios.audit import scenario_result
 from solver.schedules.conversion import result_operation
+from systems.model.case import Case
+from systems.model.scenarios import likeliest
 
 NOTHING_YET = "Press Solve (F5) to see this."
 LOOKING = "Looking for a schedule…"
@@ -24,9 +27,23 @@ class View:
     selected: str = ""
     """The plant that plots pick out from among many."""
 
+    case: Case | None = None
+    """The one that is solved, with its scenarios."""
+    plan: Result | None = None
+    """A feasible result with scenarios. `result` is then of the one `scenario`."""
+    scenario: str = ""
+
     @classmethod
-    def of(cls, result: Result) -> "View":
-        return cls(result_operation(result), result.history, result)
+    def of(cls, result: Result, scenario: str = "") -> "View":
+        if not (result.scenarios and result.is_feasible):
+            return cls(result_operation(result), result.history, result, case=result.case)
+        scenario = scenario or likeliest(result.case).name
+        shown = cls.of(scenario_result(result, scenario))
+        return replace(shown, case=result.case, plan=result, scenario=scenario)
+
+    @property
+    def whole(self) -> Result | None:
+        return self.plan or self.result
 
     @property
     def live_placeholder(self) -> str:

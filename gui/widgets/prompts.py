@@ -15,6 +15,7 @@ from solver.export.tables import Rows, write_csv
 from systems import InputError, SaveError
 
 Writer = Callable[[Path], object]
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 _MOST_LINES = 12
 _CSV_STYLES = {
     "CSV with commas and decimal points (*.csv)": (",", "."),

@@ -13,6 +13,9 @@ from systems import Case
 
 _FLAGS = {
     r'with --column "[^"]*\(UNIT\)=[^"]*"': "above, or in its header",
+    r"with --scenario NAME": "with Take one alone, on the Scenarios tab",
+    r", or give the hours \(--at\)": "",
+    r"\(convert --step\)": "(Solve, Longer intervals)",
     r"with --sheet": "under “Sheet”",
     r'with --column( "[^"]*")?(, or rename it)?': "in the list of columns",
     r'with --where( "[^"]*")?': "under “Only rows where”",

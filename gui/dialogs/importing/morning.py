@@ -35,6 +35,7 @@ from gui.widgets.overrides import qt_override
 from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
+from gui.widgets.prompts import TABLE_FILES
 from solver.result import EarlierPlan
 from systems import InputError, Problem, from_dict
 from systems.files.decoding import Doubt, Notify
@@ -53,7 +54,6 @@ from systems.tables.workbook import holds_a_case
 
 _UNUSED = "(leave out)"
 _MOST_COLUMNS = 60
-TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.m)"
 
 
 def _key(headers: Sequence[str], header: str) -> str:

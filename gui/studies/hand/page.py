@@ -182,7 +182,7 @@ class HandPage(Study):
             prompts.show_error(self.window(), "There is no result yet. Press Solve first.")
 
     def import_file(self, path: Path | None = None) -> None:
-        if not (case := self.session.valid_case()):
+        if not (case := self.session.valid_case("By hand")):
             return
         path = path or prompts.choose_file(
             self, "Import a schedule", "Schedules (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.json)"

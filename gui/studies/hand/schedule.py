@@ -49,7 +49,7 @@ class HandSchedule(Editable):
     def examine(self) -> None:
         self.case, self.result, self.surplus = self._session.document.case, None, []
         self.columns, self.marks, self.completed = [], {}, {}
-        if not (case := self.case):
+        if not (case := self.case) or case.scenarios:
             return
         decisions = decision_columns(case)
         deciding = {column.path for column in decisions}

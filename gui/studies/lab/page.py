@@ -103,7 +103,7 @@ class WatchPage(Study):
         session = self.session
         if session.method == "auto":
             session.refused.emit(f"Automatic has no steps to watch. {_HINT}")
-        elif case := session.ready_case():
+        elif case := session.ready_case("Watching a method"):
             self._clear()
             self._system, self._pacer = System(case, session.weights), Pacer()
             self._pacer.is_paused = is_paused

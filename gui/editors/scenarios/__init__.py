@@ -1,0 +1,1 @@
+"""The Scenarios tab: the forecasts, what is decided before them, and the risk."""
