@@ -74,6 +74,14 @@ _LESSONS = {
         "branches": "A river with weirs, a bypass and a pumped side lake, valued by cuts.",
         "line-outage": "No line is full, yet the loss of one sets the city's price.",
     },
+    "Several forecasts": {
+        "windy": "Which slow units to start, before the wind is known.",
+        "bidder": "A river's bid for tomorrow, from eight forecasts of the price.",
+    },
+    "Water values": {
+        "three-stages": "One lake and two kinds of weather, small enough to do by hand.",
+        "season": "A utility's year in load blocks, with fifteen weather years.",
+    },
 }
 
 EXAMPLES = {

@@ -37,13 +37,19 @@ def checked(name):
     case = systems.load(SAMPLES / name)
     idle = {plant.name: [1.0] * len(case.hours) for plant in case.plants}
     discharge = {machine.name: idle[machine.name] for machine in case.machines}
-    return solver.check(case, {"power": idle, "discharge": discharge})
+    schedule = {"power": idle, "discharge": discharge}
+    schedule["flow"] = {line.name: [0.0] * len(case.hours) for line in case.lines}
+    each = {own.name: {"schedule": schedule} for own in case.scenarios}
+    return solver.check(case, {"scenarios": each} if each else schedule)
 
 
 @pytest.fixture(scope="module")
 def users():
     """For each field, a result whose case uses it. No case has both reserve and reserves."""
-    results = map(checked, ("format-4/case.json", "every-field-3.json", "every-field.json"))
+    results = map(
+        checked,
+        ("format-4/scenarios.json", "format-4/case.json", "every-field-3.json", "every-field.json"),
+    )
     return {id(g.field): r for r in results for g in given_fields(r.case) if g.is_used}
 
 
@@ -84,7 +90,9 @@ def test_a_field_of_a_later_format_is_saved_as_that_and_refused_by_all(
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("sample", ["every-field-3.json", "format-4/case.json"])
+@pytest.mark.parametrize(
+    "sample", ["every-field-3.json", "format-4/case.json", "format-4/scenarios.json"]
+)
 def test_renaming_leaves_no_old_name_in_any_field(sample):
     case = systems.load(SAMPLES / sample)
     draft = case.to_dict()

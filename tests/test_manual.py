@@ -20,6 +20,7 @@ from solver.physics.arrays.system import System
 from solver.population.own import TEMPLATE
 from solver.schedules.conversion import result_operation
 from systems.model.drafts import empty_draft, with_values
+from systems.model.scenarios import low_middle_high, with_scenarios
 from systems.tables.cells.grid import Options
 from systems.tables.reader import with_table
 from systems.tables.sources.delimited import text_grid
@@ -262,3 +263,14 @@ def test_lab_12():
         f"{name}'s is {result.water_value[name][0]:.0f} $" in said[1] for name in ("H1", "H3")
     )
     assert f"{result.cost - fuller.cost:.0f} $ are saved" in said[2]
+
+
+def test_lab_14():
+    case = systems.load("commit-4")
+    series = {("demand",): low_middle_high(case, ("demand",), 0.1)}
+    draft = with_scenarios(case.to_dict(), series, print)
+    decisions = [{"of": name, "quantity": "on"} for name in ("T1", "T2", "T3")]
+    plan = solver.solve(systems.from_dict(draft | {"decisions": decisions}), foresight=True)
+    assert plan.mean_plan_cost == pytest.approx(plan.cost)
+    for cost in (plan.foresight_cost, plan.cost, plan.cost - plan.foresight_cost):
+        assert f"{cost:,.2f} $" in page("answers")

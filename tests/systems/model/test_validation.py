@@ -103,5 +103,7 @@ def test_the_examples_are_the_reference_cases(shared):
     references = {path.stem: systems.load(path) for path in (shared / "cases").rglob("*.json")}
     for name in ("take-or-pay", "three-buses", "two-turbines", "valley"):
         references[name] = systems.load(shared / "cases-3" / f"{name}.json")
-    assert set(systems.EXAMPLES) - set(references) == {"branches", "line-outage"}
+    assert set(systems.EXAMPLES) - set(references) == {
+        *("branches", "line-outage", "windy", "bidder", "three-stages", "season")
+    }
     assert {name: systems.load(name) for name in references} == references
