@@ -20,7 +20,7 @@ NAMES = (
 )
 NAMES_WITH_OPTIONS = (
     *("rivers", "forks", "realistic", "stations", "commitment", "optimality"),
-    *("workers", "bounds", "loosened", "stopped", "ablation"),
+    *("workers", "bounds", "loosened", "stopped", "ablation", "water", "paying", "scenarios"),
 )
 ALL_NAMES = tuple(dict.fromkeys((*NAMES_WITH_OPTIONS, *NAMES)))
 
@@ -61,7 +61,9 @@ def main() -> int:
     from benchmarks.made_up import KINDS
     from benchmarks.options import Options, format_3_files, fresh_seed, pglib_files
     from benchmarks.rivers import NAMES as RIVERS
+    from benchmarks.scenarios import NAMES as PLANS
     from benchmarks.variations import VARIATIONS
+    from benchmarks.water import NAMES as WATER
 
     parser = _parser(list(FAMILIES))
     given = parser.parse_intermixed_args()
@@ -73,6 +75,8 @@ def main() -> int:
         *KINDS,
         *RIVERS,
         *FORKS,
+        *PLANS,
+        *WATER,
         *VARIATIONS,
     }:
         parser.error(f"there is no benchmark or case named {min(unknown)}")

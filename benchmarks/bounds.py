@@ -55,8 +55,8 @@ def _disproof(bound: float | None, schedules: dict[str, solver.Result], slack: f
     for source, result in schedules.items():
         moved = 1 + sum(map(abs, result.costs.values()))
         allowed = moved * (_LEANING if source == "SCIP" else slack)
-        if bound is not None and bound > result.cost + allowed:
-            return f"the bound is {bound!r}, but {source}'s schedule costs {result.cost!r}"
+        if bound is not None and bound > result.objective + allowed:
+            return f"the bound is {bound!r}, but {source}'s schedule costs {result.objective!r}"
     return ""
 
 

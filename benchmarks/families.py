@@ -9,6 +9,7 @@ from typing import Any
 
 from tests import plain_model
 from tests.format_3.random_systems import grid, stations
+from tests.format_4.random_futures import with_futures
 from tests.format_4.random_systems import MAKERS
 from tests.random_cases import random_case
 from tests.random_real_cases import random_real_case, schedule_of
@@ -141,6 +142,13 @@ def _undrawn(make: Callable[[int], Json], seed: int) -> Drawn:
     return make(seed), None
 
 
+def _futures(seed: int) -> Drawn:
+    kinds = ("linear", "stores", "quadratic-twins", "real-linear", "stores", "stations", "trips")
+    # The seeds that a family is given may all leave the same remainder.
+    own = random.Random(seed).randrange(10**6)
+    return with_futures(FAMILIES[kinds[own % len(kinds)]](own)[0], seed), None
+
+
 FAMILIES: dict[str, Callable[[int], Drawn]] = {
     "linear": _commitment,
     "linear-twins": partial(_commitment, twins=True),
@@ -152,4 +160,5 @@ FAMILIES: dict[str, Callable[[int], Drawn]] = {
     "stations": lambda seed: (stations(seed, 1 + seed % 3, 1 + seed // 3 % 3), None),
     "grid": lambda seed: (grid(seed, 2 + seed % 3), None),
     **{name: partial(_undrawn, make) for name, make in MAKERS.items()},
+    "scenarios": _futures,
 }

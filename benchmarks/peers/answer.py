@@ -17,5 +17,5 @@ class PeerAnswer:
         """Of a schedule that passes the audit."""
         if self.audited is None or not self.audited.is_feasible or self.bound is None:
             return None
-        cost = self.audited.cost
+        cost = self.audited.objective
         return max(cost - self.bound, 0) / max(abs(cost), 1e-6)

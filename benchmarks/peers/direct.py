@@ -73,11 +73,11 @@ class DirectModel:
             way.keep_spill(self.lakes[way.plant.get("from") or way.plant["name"]])
             way.keep_heads(below if backs_up else None, penstocks)
         for rule in data.get("rules", ()):
-            self.cost = self.cost + keep_rule(engine, rule, self.hours, self._quantity)
+            self.cost = self.cost + keep_rule(engine, rule, self.hours, self.quantity)
         for gas, most in data.get("emission_limits", {}).items():
             engine.require(sum(self.emitted[gas]) <= most)
 
-    def _quantity(self, owner: str, name: str, k: int) -> Term:
+    def quantity(self, owner: str, name: str, k: int) -> Term:
         """Those that the benchmarks' rules use."""
         if name in ("storage", "level"):
             lake = self.lakes[owner]

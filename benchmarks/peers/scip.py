@@ -11,6 +11,7 @@ import pyscipopt
 from benchmarks.peers.answer import PeerAnswer
 from benchmarks.peers.direct import DirectModel
 from benchmarks.peers.terms import Engine, Pairs, Term, is_number
+from benchmarks.peers.together import Together
 from solver.arrays import allowed_spans
 from systems import Case
 
@@ -64,10 +65,13 @@ class Scip(Engine):
         self.require(paid >= cost)
         return paid
 
+    def _stated(self, case: Case) -> DirectModel | Together:
+        return Together(self, case) if case.scenarios else DirectModel(self, case)
+
     def solve(self, case: Case, seconds: float) -> PeerAnswer:
         """The seconds include building the model."""
         deadline, model = time.perf_counter() + seconds, self.model
-        direct = DirectModel(self, case)
+        direct = self._stated(case)
         model.setObjective(direct.cost)
         model.setParam("limits/time", max(deadline - time.perf_counter(), 0))
         model.optimize()
@@ -85,7 +89,7 @@ class Highs(Scip):
 
     def solve(self, case: Case, seconds: float) -> PeerAnswer:
         deadline, model, highs = time.perf_counter() + seconds, self.model, highspy.Highs()
-        direct = DirectModel(self, case)
+        direct = self._stated(case)
         model.setObjective(direct.cost)
         highs.setOptionValue("output_flag", False)
         with TemporaryDirectory() as folder:
