@@ -4,7 +4,7 @@ python tasks.py run [ARGUMENTS]        the window, or any command
 python tasks.py test [ARGUMENTS]       the tests, by pytest
 python tasks.py lint                   ruff, mypy and import-linter
 python tasks.py build [--onefile]      the standalone program, in dist
-python tasks.py benchmark [NAMES]      the measurements of docs/benchmarks.md
+python tasks.py benchmark [NAMES]      the measurements of benchmarks/README.md
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md. Run nothing else on the machine meanwhile."""
+"""Prints the tables of benchmarks/README.md. Run nothing else on the machine meanwhile."""
 
 import argparse
 import importlib

@@ -30,7 +30,6 @@ PAGES = (
     "installing.md",
     "command-line.md",
     "reference.md",
-    "benchmarks.md",
 )
 _LAST_PAGE = "architecture.md"
 _WIDTH = 400
