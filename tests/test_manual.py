@@ -78,7 +78,7 @@ def test_the_example_commands_run(headrace, tmp_path, monkeypatch):
 def test_the_readme_lists_every_page_and_counts_the_examples():
     text = PAGES[0].read_text(encoding="utf-8")
     listed = re.findall(r"^\| \[.*\]\(docs/(.*?)\)", text, re.MULTILINE)
-    assert sorted(listed) == [path.name for path in PAGES[1:]]
+    assert sorted(listed) == sorted(path.name for path in ROOT.glob("docs/*.md"))
     assert f"Each of the {len(systems.EXAMPLES)} examples" in text
 
 
