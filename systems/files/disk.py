@@ -3,18 +3,21 @@
 import errno
 import os
 import shutil
+import sys
 import time
 import uuid
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from systems.model.limits import MAX_FILE_BYTES
 from systems.model.problems import InputError
 
 _PIECE_BYTES = 100_000
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4)
+_SCRATCH, _MOST_WRITES = ".headrace-{}.tmp", 20
 
 FilePath = str | os.PathLike[str]
 
@@ -51,6 +54,25 @@ def _reason(error: OSError, path: Path) -> str:
     return str(error.strerror or error)
 
 
+def _lock(file: BinaryIO) -> None:
+    """Until it is closed, or its process dies. Windows needs no lock: it deletes no open file."""
+    if sys.platform != "win32":
+        import fcntl
+
+        kind = fcntl.LOCK_EX if file.writable() else fcntl.LOCK_SH
+        fcntl.flock(file, kind | fcntl.LOCK_NB)
+
+
+def _clear_leftovers(folder: Path) -> None:
+    """Of saves that were killed. One that is still writing has its file locked."""
+    with suppress(OSError):
+        for scratch in filter(Path.is_file, folder.glob(_SCRATCH.format("[0-9a-f]" * 12))):
+            with suppress(OSError):
+                with scratch.open("rb") as file:
+                    _lock(file)
+                scratch.unlink()
+
+
 def _swap_in(scratch: Path, target: Path) -> None:
     """On Windows, scanners and sync clients hold a new file for a moment."""
     for pause in _PAUSES:
@@ -61,11 +83,32 @@ def _swap_in(scratch: Path, target: Path) -> None:
     scratch.replace(target)
 
 
+def _replace(target: Path, content: bytes, writes_left: int = _MOST_WRITES) -> None:
+    scratch = target.parent / _SCRATCH.format(uuid.uuid4().hex[:12])
+    try:
+        with scratch.open("xb") as file:
+            with suppress(OSError):  # Some network drives have no locks.
+                _lock(file)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, scratch)
+        _swap_in(scratch, target)
+    except FileNotFoundError:
+        # The file must be closed for the swap, and just then another save may clear it away.
+        if not writes_left:
+            raise
+        _replace(target, content, writes_left - 1)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
 def write_bytes(path: FilePath, content: bytes) -> None:
     """Writes beside the file and then swaps, so that a failure leaves the old file whole."""
     path = Path(path)
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
         if path.exists() and not path.is_file():
             # A device or a pipe must be written to, never replaced.
@@ -73,18 +116,10 @@ def write_bytes(path: FilePath, content: bytes) -> None:
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "read-only")
-        with scratch.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, scratch)
-        _swap_in(scratch, target)
+        _clear_leftovers(target.parent)
+        _replace(target, content)
     except OSError as error:
         raise SaveError(
             f"{path} could not be saved: {_reason(error, path)}. Nothing was changed; "
             "try another name or folder."
         ) from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
