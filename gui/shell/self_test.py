@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,6 +55,24 @@ _STATION = {
 }
 # The line holds the station to 10 MW in the first hour, and the licence to 20 m³/s in the second.
 _STATION_COST = 100 * (100 - 10 - 9.81e-3 * 0.9 * 100 * 20)
+_FORK = {
+    "name": "A fork in a river",
+    "hours": [1, 1],
+    "demand": [50, 50],
+    "thermal": [{"name": "Gas", "p_min": 0, "p_max": 60, "cost": {"linear": 100}}],
+    "hydro": [
+        {"name": name, "p_min": 0, "p_max": 60, "model": "fixed_head", "discharge": {"linear": use}}
+        | {"storage": {"initial": stored, "min": 0, "max": stored}}
+        for name, use, stored in (("Upper", 1, 20), ("Lower", 0.5, 0))
+    ],
+    "outlets": [{"name": "Canal", "from": "Upper", "downstream": "Lower", "spill_max": 10}],
+    "scenarios": [{"name": "Dry", "weight": 3}, {"name": "Wet", "inflow": {"Upper": [0, 40]}}],
+}
+# Water makes twice as much by the canal, so the first hour keeps enough to fill it in a dry second.
+# That makes 40 MWh if dry and 70 if wet, where foresight would make 80.
+_FORK_COST = 100 * (100 - (3 * 40 + 70) / 4)
+# Coal at its limit, and the mean over the four runs of weather of the gas bought or coal saved.
+_THREE_STAGES_COST = 3 * 60 * 20 + (60 * 80 + 20 * 80 + 20 * 80 - 20 * 20) / 4
 
 
 class Failed(Exception):
@@ -93,7 +112,7 @@ class _Driver:
             self.window.files.open(example)
         self.window.menus.actions["Solve"].trigger()
         self.finish_job()
-        if not (result := self.window.session.view.result):
+        if not (result := self.window.session.view.whole):
             raise Failed("the solve gave no result")
         return result
 
@@ -140,6 +159,14 @@ class _Driver:
         _expect(
             math.isclose(result.cost, _STATION_COST, rel_tol=1e-6) and result.status == "optimal",
             f"a station with a rule and a line: {headline(result)}",
+        )
+
+    def scenarios(self) -> None:
+        self.window.document.start(_FORK)
+        result = self.solve()
+        _expect(
+            math.isclose(result.cost, _FORK_COST, rel_tol=1e-6) and result.status == "optimal",
+            f"a river with an outlet and two scenarios: {headline(result)}",
         )
 
     def process_pool(self) -> None:
@@ -195,6 +222,22 @@ class _Driver:
             raise systems.SaveError(f"{screenshot} could not be saved")
 
 
+def check_water_values() -> None:
+    """With a number of iterations, the second process always has its share of them."""
+    what = "water values on two processes"
+    try:
+        found = solver.water_values(
+            systems.load("three-stages"), 1, jobs=2, iterations=12, time_limit=_PATIENCE_SECONDS
+        )
+    except BrokenProcessPool:
+        raise Failed(f"{what}: the second process was lost") from None
+    # The case is linear, so any note tells of trouble.
+    _expect(
+        math.isclose(found.lower_bound, _THREE_STAGES_COST, rel_tol=1e-6) and not found.notes,
+        " ".join((what, *found.notes)),
+    )
+
+
 @contextmanager
 def _scratch_home() -> Iterator[Path]:
     """So that the user's own settings and recovered edits are neither read nor changed."""
@@ -219,6 +262,8 @@ def run_self_test(screenshot: Path | None) -> int:
             driver.process_pool()
             driver.commitment()
             driver.station()
+            driver.scenarios()
+            check_water_values()
             driver.exports()
             driver.pictures(screenshot)
         except Failed as failure:
