@@ -34,7 +34,7 @@ from systems.model.checks.validation import (
 from systems.model.problems import InputError, Place, Problem
 from systems.tables.cells.grid import ignore
 
-VERSION = "1.2.0"
+VERSION = "1.3.0"
 RESULT_FORMAT = FORMAT
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
