@@ -75,9 +75,15 @@ def test_the_example_commands_run(headrace, tmp_path, monkeypatch):
     )
 
 
+def test_the_reference_states_nothing_twice():
+    rows = re.findall(r"^\| `.*", page("reference"), re.MULTILINE)
+    assert len(rows) == len(set(rows))
+    assert sum(row.startswith(("| `commitment min_up`", "| `--table ")) for row in rows) == 2
+
+
 def test_the_readme_lists_every_page_and_counts_the_examples():
     text = PAGES[0].read_text(encoding="utf-8")
-    listed = re.findall(r"^\| \[.*\]\(docs/(.*?)\)", text, re.MULTILINE)
+    listed = re.findall(r"\(docs/(.*?)\)", text.partition("## Manual")[2])
     assert sorted(listed) == sorted(path.name for path in ROOT.glob("docs/*.md"))
     assert f"Each of the {len(systems.EXAMPLES)} examples" in text
 
@@ -209,8 +215,9 @@ def test_lab_7():
 
 def test_lab_8():
     case, said = systems.load("two-turbines"), answers(8)
+    # Counted work on one worker gives the same schedule on any machine.
     schedule, lossless = (
-        solver.solve(x, gap=0.0025, time_limit=3).schedule
+        solver.solve(x, time_limit=600, settings={"work": 1, "workers": 1}).schedule
         for x in (case, changed(case, {("penstocks", 0, "loss"): 0}))
     )
     for name, flows in schedule.discharge.items():
