@@ -175,8 +175,11 @@ class Joined:
         rows = whole.rows(TIE, when, scale, 0.0, 0.0 if is_equal else np.inf)
         self.ties.append((tie, rows))
         for n, own, sign in zip(scenarios, sums, (1.0, -1.0), strict=True):
+            places = self._places[n]
+            twins = np.bincount(places)  # One variable stands for the sum of theirs.
             for x, factor in own.terms:
-                whole.add_linear(rows, self.columns[n][self._places[n][x[when]]], sign * factor)
+                at = places[x[when]]
+                whole.add_linear(rows, self.columns[n][at], sign * factor / twins[at])
             whole.add_constant(rows, sign * own.constant)
 
     def _cost_range(self, part: Program) -> Array:
