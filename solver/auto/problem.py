@@ -235,10 +235,13 @@ class CaseProblem:
         return self.narrowed({}) if self.system.stations else self.exact
 
     def formulation_for_prices(self, schedule: Operation) -> Formulation:
-        """With its full costs, and with every outage that a small change could make bind."""
-        if wider := watching_more(self.system, schedule.flow, NEARLY_FULL):
-            return Formulation(wider)
-        return Formulation(self.system) if self.has_capped_costs else self.formulation
+        """With its full costs, and with every limit that a small change could bind or move."""
+        system, shed = self.system, self.system.unserved
+        wider = watching_more(system, schedule.flow, NEARLY_FULL)
+        sheds_all = (schedule.power[shed] >= NEARLY_FULL * system.ceiling[shed]).any()
+        if wider or sheds_all or self.has_capped_costs:
+            return Formulation(wider or system, for_prices=True)
+        return self.formulation
 
     def narrowed(self, ranges: Mapping[Key, Range], *, exactly: bool = False) -> CaseModel:
         stations = StationsAs.PIECES if exactly else self.stations_as

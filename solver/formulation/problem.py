@@ -148,6 +148,7 @@ class Formulation(Statement):
         nearest_to: Operation | None = None,
         stations: StationsAs | Near = StationsAs.TABLES,
         ranges: Mapping[Key, Range] | None = None,
+        for_prices: bool = False,
     ) -> None:
         self._given = system
         if stations is not StationsAs.CONCAVE:
@@ -159,6 +160,8 @@ class Formulation(Statement):
         )
         for state in PARTS:
             state(self)
+        if for_prices:
+            markets.let_unserved_follow_the_load(self)
         if nearest_to:
             self._aim_at(nearest_to)
         elif not elastic:

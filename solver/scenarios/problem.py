@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.arrays import Array, Indexes, Mask, Range
 from solver.auto.problem import CaseModel, CaseProblem, Repair, audited, energy_prices
+from solver.formulation.problem import Formulation
 from solver.keys import Key
 from solver.optimize.engines.local import FREE_STEPS, LocalSolver
 from solver.optimize.findings import Candidate, Model, Relaxed
@@ -46,8 +47,8 @@ def _costs(plan: Plan) -> Array:
 class Dispatched:
     """The formulations that schedules are dispatched and priced on, joined."""
 
-    def __init__(self, tree: Tree, problems: Sequence[CaseProblem]) -> None:
-        self.parts = [problem.formulation for problem in problems]
+    def __init__(self, tree: Tree, parts: list[Formulation]) -> None:
+        self.parts = parts
         programs = [(x.program, np.arange(len(x.program.lower))) for x in self.parts]
         self.joined = Joined(tree, self.parts, programs, is_exact=True)
         self.program, self.system, self.count = (
@@ -176,7 +177,7 @@ class ScenarioProblem:
             CaseProblem(system, Repair(system), caps_costs=False, apart=tied)
             for system in tree.systems
         ]
-        self.dispatched = Dispatched(tree, self.parts)
+        self.dispatched = Dispatched(tree, [part.formulation for part in self.parts])
         self._solvers: dict[Stoppable, LocalSolver] = {}
 
     @cached_property
@@ -213,6 +214,10 @@ class ScenarioProblem:
             x = np.concatenate([*(point for _, point in near), of_risk])
         planes = Planes(model.program, (model.program.box_low, model.program.box_high), x)
         return model, planes, planes.lifted(x)
+
+    def stated_for_prices(self, plan: Plan) -> Dispatched:
+        parts = list(map(CaseProblem.formulation_for_prices, self.parts, plan))
+        return self.dispatched if parts == self.dispatched.parts else Dispatched(self.tree, parts)
 
     def solver_of(self, task: Stoppable) -> LocalSolver:
         if task not in self._solvers:

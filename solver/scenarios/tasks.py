@@ -224,7 +224,7 @@ class Finish:
         return state.best is not None and not (state.report and state.report.of is state.best)
 
     def _priced(self, turn: Turn, found: Candidate) -> bool:
-        whole, prices = self._problem.dispatched, None
+        whole, prices = self._problem.stated_for_prices(found.schedule), None
         price = partial(prices_at, whole, found.schedule, turn, solution=found.solution)
         if not whole.program.tables or len(whole.program.lower) < _QUICK_TO_PRICE:
             prices = price()

@@ -3,6 +3,8 @@
 import numpy as np
 
 from solver.formulation.statement import Statement
+from solver.keys import BUS_PRICE, MARGINAL_COST, Key
+from solver.optimize.terms import Worth
 
 
 def _state_spread(model: Statement, row: int) -> None:
@@ -31,3 +33,21 @@ def state(model: Statement) -> None:
         if system.spread[row].any() and model.money:
             _state_spread(model, row)
     model.follow(model.power[rows], lambda operation: operation.power[rows])
+
+
+def let_unserved_follow_the_load(model: Statement) -> None:
+    """Where all of a load is shed, one more MWh of it may be shed too. So its limit is a row."""
+    system, program, network = model.system, model.program, model.system.network
+    for row in range(system.unserved.start, system.unserved.stop):
+        power, key = model.power[row], model.key("load", row)
+        program.upper[power] = np.inf
+        rows = program.rows(key, model.every, model.power_scale(row), -np.inf, system.ceiling[row])
+        program.add_linear(rows, power, 1.0)
+        load, shares = system.demand, {Key(MARGINAL_COST): 1.0}
+        if network:
+            load = network.loads[bus := network.bus_of[row]]
+            shares = {Key(MARGINAL_COST): network.shares[bus, 0]}
+            shares[Key(BUS_PRICE, network.buses[bus])] = 1.0
+        for priced, share in shares.items():
+            steps = share * (load >= 0) / system.hours
+            program.price(priced, "{currency}/MWh", Worth.COST, rows, steps)
