@@ -132,6 +132,10 @@ class Statement:
         """By the number of a store among the lakes, and then the batteries."""
         self.leeway = _MOST_SLACK if {*elastic} & {"target", "storage", "plant"} else 0.0
         self.is_in_stages = stations is StationsAs.CONCAVE
+        self.may_pass_limits = self.is_in_stages or bool(elastic)
+        """Then a row that only follows from the balance does not hold."""
+        self.entering: list[tuple[int, int, float]] = []
+        """Where a store's first content counts: the row, the store's first variable, the factor."""
         self.storage_ranges = storage_ranges(system, self.leeway)
         for lake in system.lakes if self.is_in_stages else ():
             if store := lake.storage:
@@ -209,6 +213,11 @@ class Statement:
         self.program.add_linear(rows, x, -1.0)
         self.follow(x, read)
         return x, rows
+
+    def add_content_before(self, rows: Indexes, content: Indexes, factor: float) -> None:
+        """What a store has gained by the start of each interval."""
+        self.program.add_linear(rows[1:], content[:-1], factor)
+        self.entering.append((rows[0], content[0], factor))
 
     def charge(self, x: Indexes, price: Array | float) -> None:
         self.program.add_linear(OBJECTIVE, x, self.money * price)

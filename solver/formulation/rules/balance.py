@@ -23,7 +23,7 @@ def state_capacity(model: Statement) -> None:
     """The plants that are on can cover demand and reserve. The other rows imply it, but stated
     in the switches alone it is a knapsack, from which HiGHS draws strong cuts."""
     system, program = model.system, model.program
-    if model.elastic or system.case.losses or not model.states:
+    if model.may_pass_limits or system.case.losses or not model.states:
         return
     others = np.delete(system.ceiling, list(model.states), axis=0).sum(axis=0)
     need = system.demand + (0.0 if system.reserve is None else system.reserve) - others

@@ -29,7 +29,7 @@ def _battery(model: Statement, index: int) -> None:
     model.follow(energy, lambda operation: operation.energy[index] - store.initial)
     rows = program.equations(key("energy balance"), every, energy_scale, 0.0)
     program.add_linear(rows, energy, 1.0)
-    program.add_linear(rows[1:], energy[:-1], -1.0)
+    model.add_content_before(rows, energy, -1.0)
     model.energy[row], left = energy, Content(store.initial, 0.0, [(energy[-1:], np.ones(1))])
     model.contents[len(system.lakes) + index] = left
     state_final(model, key("energy"), energy, store)

@@ -155,5 +155,5 @@ def state(model: Statement) -> None:
     if system.case.losses:
         _state_losses(model, network, balances)
     _state_loops(model, network)
-    if model.states and not model.elastic:
+    if model.states and not model.may_pass_limits:
         _state_counts(model, network)

@@ -50,12 +50,12 @@ def _energy(model: Statement, row: int, holdings: Holdings, *, is_up: bool) -> N
     store = battery.energy
     spare = store.initial - store.min if is_up else store.max - store.initial
     share = battery.discharge_efficiency if is_up else 1 / battery.charge_efficiency
-    for lag in (0, 1):
+    for lag, add in enumerate((program.add_linear, model.add_content_before)):
         most = np.full(model.count, share * spare)
         most[:lag] = np.maximum(most[:lag], 0.0)
         key, scale = model.key("reserve energy", row), float(program.scale[energy[0]])
         rows = program.rows(key, model.every, scale, -np.inf, most)
-        program.add_linear(rows[lag:], energy[: model.count - lag], -share if is_up else share)
+        add(rows, energy, -share if is_up else share)
         for product, held in holdings:
             program.add_linear(rows, held, product.record.sustain)
         model.soften(rows, "storage")

@@ -137,6 +137,12 @@ def _price(model: Statement, rule: UserRule, rows: Indexes, when: Indexes) -> No
     )
 
 
+def _follows_any_start(model: Statement, rule: UserRule) -> bool:
+    """In stages, a store's first change counts from whatever the round before has left."""
+    is_stored = all(term.quantity in STORED for term in rule.record.terms)
+    return model.is_in_stages and is_stored and rule.record.kind == "change" and rule.applies[0]
+
+
 def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None:
     program, factors, when = model.program, rule.factors(), np.flatnonzero(rule.applies)
     terms = [
@@ -154,14 +160,16 @@ def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None
     place = np.searchsorted(when, limit)
     for x, factor in terms:
         program.add_linear(rows[place], x[source], signs * factor[source])
+    if _follows_any_start(model, rule):
+        model.entering += [(rows[0], x[0], -factor[0]) for x, factor in terms]
     _price(model, rule, rows, when)
     if rule.record.penalty is None:
         model.soften(rows, "rule")
     elif len(rows):
         sizes = np.abs(Sum([*terms]).range(model)).max(axis=0)
-        _state_overruns(
-            model, rule, rows, sums_by(place, sizes[source], len(when)) + np.abs(given[when])
-        )
+        most = sums_by(place, sizes[source], len(when)) + np.abs(given[when])
+        most[0] += sizes[0] * _follows_any_start(model, rule)
+        _state_overruns(model, rule, rows, most)
 
 
 def _term_range(model: Statement, term: Term) -> Range:
@@ -199,7 +207,7 @@ def state(model: Statement) -> None:
         return known[term.of, term.quantity]
 
     for rule in model.system.user_rules:
-        if not _can_bind(model, rule):
+        if not (_follows_any_start(model, rule) or _can_bind(model, rule)):
             _price(model, rule, model.every[:0], model.every[:0])
         elif model.money or rule.record.penalty is None:
             stand_in = _level_by_storage(model, rule)

@@ -68,7 +68,7 @@ def _storage(model: Statement, lake: Lake) -> None:
     model.follow(volume, lambda operation: operation.storage[lake.index] - storage.initial)
     rows = program.equations(Key("water balance", lake.owner), model.every, scale, lake.supply)
     program.add_linear(rows, volume, 1.0)
-    program.add_linear(rows[1:], volume[:-1], -1.0)
+    model.add_content_before(rows, volume, -1.0)
     for arc in lake.arcs:
         program.add_linear(rows[arc.target], model.release[arc.above][arc.source], -arc.overlap)
     model.price_water(lake, rows, model.every)

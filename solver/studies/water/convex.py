@@ -77,6 +77,8 @@ def _running_freely(plant: Plant, note: Note) -> Plant:
         changes = {"commitment": None, "p_min": 0.0}
         changes |= {"q_min": 0.0} if getattr(plant, "q_min", None) else {}
     if pump := getattr(plant, "pump", None):
+        if plant.p_min and not plant.commitment:
+            note(_FROM_0, plant.name)
         if pump.p_min or pump.flow.const or pump.flow.quad:
             note(_STRAIGHT_PUMP, plant.name)
         lifted = float(quadratic(pump.flow, np.array(pump.p_max))) / (pump.p_max or 1.0)

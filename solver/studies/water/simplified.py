@@ -17,12 +17,14 @@ from systems.model.rules.terms import STORED
 _RAMPS = "These have no ramp limits"
 _DELAYS = "Water from these reaches the next lake at once"
 _SHARED_OUT = "These totals are shared out among the stages by their hours"
+_CLOCK = "These totals count days of 24 hours, though the clock is changed"
 _LEFT_OUT = "These rules are left out, as they count starts, states or changes between intervals"
 _LEVELS = "These rules take each level as a straight line in the storage"
 _OVERFLOW = "These spill at will, as much as a full lake could, and no lake stays above a crest"
 _LOSSES = "Losses are in proportion to the outputs of these, as at half load"
 _NO_END = "Nothing is asked or paid for at the end, as the horizon repeats. This bears on"
 _TRIPS = "The loss of these lines is not allowed for, as there are too many"
+_BOTH_WAYS = "These may take and give power within one interval, which wastes energy"
 _MOST_OUTAGES = 400
 """Pairs of a lost line and another."""
 
@@ -120,13 +122,12 @@ class Simplified:
 
     def _within_stages(self, rule: Rule) -> Rule:
         hours, firsts = self._given.hours, {stage.start for stage in self._stages}
-        if rule.kind == "change" and self._repeats:  # The first interval may follow any state.
-            limits = {
-                side: _but_the_first(getattr(rule, side), len(hours)) for side in ("min", "max")
-            }
-            return rule.model_copy(update=limits)
-        periods = periods_of(hours, None, rule.every, rule.elapsed) if rule.kind == "total" else []
-        if not periods or firsts <= {period.first for period in periods}:
+        if rule.kind != "total":
+            return rule
+        periods = periods_of(hours, None, rule.every, rule.elapsed)
+        if periods != periods_of(hours, self._given.times, rule.every, rule.elapsed):
+            self._note(_CLOCK, rule.name)
+        if firsts <= {period.first for period in periods}:
             return rule
         self._note(_SHARED_OUT, rule.name)
         share, used = (
@@ -173,6 +174,21 @@ class Simplified:
             self._note(_TRIPS, name)
         return tuple(line.model_copy(update={"may_trip": False}) for line in lines)
 
+    def _note_both_ways(self) -> None:
+        """A battery gains by that only where power is worth less than nothing."""
+        case, system = self._given, self._system
+        prices = [system.price, *(x for own in case.scenarios for x in own.price.values())]
+        loads = [system.demand, *(own.demand for own in case.scenarios)]
+        is_negative = any((np.array(x, dtype=float) < 0).any() for x in prices)
+        forced = system.floor[system.generators].sum(axis=0)
+        is_forced = any((np.array(x, dtype=float) < forced).any() for x in loads)
+        for battery in case.batteries if is_negative or is_forced else ():
+            if battery.charge_efficiency * battery.discharge_efficiency < 1:
+                self._note(_BOTH_WAYS, battery.name)
+        for machine in system.machines:
+            if machine.plant.pump and machine.plant.p_max:
+                self._note(_BOTH_WAYS, machine.plant.name)
+
     def _simplified(self) -> Case:
         case, system, note = self._given, self._system, self._note
         most = 2 * float(system.gross_demand.max())
@@ -182,6 +198,7 @@ class Simplified:
         hydro = [convex_hydro(machine, most, note) for machine in system.hydro]
         records = [*map(self._without_ramps, hydro), *case.reservoirs, *case.outlets]
         ways = list(map(self._way, system.ways, records))
+        self._note_both_ways()
         if self._repeats and case.cuts:
             note(_NO_END, "the cuts")
         changes: dict[str, Any] = {
@@ -206,10 +223,6 @@ def _mapped(function: Any, limits: Any) -> Any:
     if isinstance(limits, tuple):
         return tuple(_mapped(function, limit) for limit in limits)
     return None if limits is None else float(function(np.array(limits)))
-
-
-def _but_the_first(limits: Any, count: int) -> tuple[float | None, ...]:
-    return (None, *(limits if isinstance(limits, tuple) else (limits,) * count)[1:])
 
 
 def _straight(lake: Reservoir) -> tuple[float, float]:

@@ -9,7 +9,6 @@ import numpy as np
 from solver.arrays import Array, Indexes, sums_by
 from solver.formulation.problem import Formulation
 from solver.formulation.statement import StationsAs
-from solver.keys import Key
 from solver.optimize.program import OBJECTIVE, Program
 from solver.optimize.stages.chain import NO_GAUGE, Chain, Programs, Stage
 from solver.optimize.stages.shrinking import only, shrunk
@@ -230,16 +229,11 @@ class Staging:
         )
         return wider, np.append(program.interval, program.row_interval[rows])
 
-    def _entering(self, model: Formulation) -> Indexes:
-        """The row of each store that its first content enters."""
-        owners = {owner.name: owner for owner in model.system.owners}
-        keys = [
-            Key("energy balance", owners[store.name])
-            if store.lake is None
-            else Key("water balance", model.system.lakes[store.lake].owner)
-            for store in self.stores
-        ]
-        return np.array([model.program.rows_of(key)[0] for key in keys], dtype=np.intp)
+    def _entering(self, model: Formulation) -> tuple[Indexes, Indexes, Array]:
+        """The entries of the stores' first contents: their rows, stores and values."""
+        rows, firsts, factors = map(np.array, zip(*model.entering, strict=True))
+        stores = (firsts[:, None] == self._contents(model)[:, 0]).argmax(axis=1)
+        return rows, stores, factors * self._scales[stores] / model.program.row_scale[rows]
 
     def _cut(self, models: list[Formulation], draws: list[int]) -> Iterator[Programs]:
         model, count = models[draws[0]], len(self.stores)
@@ -265,9 +259,8 @@ class Staging:
             kept = is_kept[whole.rows]
             rows, columns, values = whole.rows[kept], place[whole.columns[kept]], whole.values[kept]
             if n == 0:
-                entering = self._entering(model)
-                rows, columns = np.append(rows, entering), np.append(columns, np.arange(count))
-                values = np.append(values, -self._scales / program.row_scale[entering])
+                entries = zip((rows, columns, values), self._entering(model), strict=True)
+                rows, columns, values = map(np.concatenate, entries)
             costs, low, high = (table[:, order] for table in (whole.costs, whole.low, whole.high))
             costs[:, :count], (low[:, :count], high[:, :count]) = 0.0, box
             part = Programs(
