@@ -40,10 +40,8 @@ class StateRules:
         high = np.where(
             is_switched, np.minimum(program.on_high, program.box_high)[x], program.box_high[x]
         )
-        target, count = (
-            np.where(is_state, column[x], np.where(is_switched, column[program.switch[x]], -1)),
-            len(program.row_low),
-        )
+        target = np.where(is_state, column[x], np.where(is_switched, column[program.switch[x]], -1))
+        count = len(program.row_low)
         for sign, side in ((1.0, program.row_low), (-1.0, -program.row_high)):
             factor = sign * program.linear.coefficients[0, terms]
             most = np.where(is_state, factor, np.maximum(factor * low, factor * high))

@@ -99,10 +99,8 @@ class Statement:
         self.has_tables = bool(system.stations) and stations is StationsAs.TABLES
         self.has_energy_balances = stations is StationsAs.TIGHT_RELAXATION
         self.system, self.elastic, self.count = system, elastic, len(system.hours)
-        self.program, self.every = (
-            Program(objective_scale, known_ranges=ranges),
-            np.arange(self.count),
-        )
+        self.program = Program(objective_scale, known_ranges=ranges)
+        self.every = np.arange(self.count)
         self.power = np.zeros((len(system.names), self.count), dtype=np.intp)
         self.generation = np.zeros_like(self.power[system.generators])
         """The same as the power, but for a plant with a pump."""

@@ -53,10 +53,8 @@ class Encoding:
         if network:
             most = np.abs(self._window).max(axis=0).sum(axis=0) + system.gross_demand
             flows = np.clip([network.low, network.high], -most, most)[:, self._ties]
-        self.low, self.high = (
-            self._joined(low, 0 * spill, flows[0]),
-            self._joined(high, spill, flows[1]),
-        )
+        self.low = self._joined(low, 0 * spill, flows[0])
+        self.high = self._joined(high, spill, flows[1])
         self._by_discharge = [hydro.row for hydro in system.hydro if hydro.plant.power]
         # A cascade plant's output is slow to steer: it balances only if no thermal unit can.
         self._shifting = [h.row for h in system.hydro if h.curve or not system.case.thermal]

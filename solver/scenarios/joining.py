@@ -168,9 +168,9 @@ class Joined:
         _, scenarios, sums, when, is_equal = tie
         if not (sums[0].terms or sums[1].terms):
             return
-        whole, scale = (
-            self.program,
-            max(x.scale(self._models[n]) for n, x in zip(scenarios, sums, strict=True) if x.terms),
+        whole = self.program
+        scale = max(
+            x.scale(self._models[n]) for n, x in zip(scenarios, sums, strict=True) if x.terms
         )
         rows = whole.rows(TIE, when, scale, 0.0, 0.0 if is_equal else np.inf)
         self.ties.append((tie, rows))

@@ -51,11 +51,9 @@ class Dispatched:
         self.parts = parts
         programs = [(x.program, np.arange(len(x.program.lower))) for x in self.parts]
         self.joined = Joined(tree, self.parts, programs, is_exact=True)
-        self.program, self.system, self.count = (
-            self.joined.program,
-            tree.systems[0],
-            self.parts[0].count,
-        )
+        self.program = self.joined.program
+        self.system = tree.systems[0]
+        self.count = self.parts[0].count
 
     def point(self, operation: Plan) -> Array:
         points = [part.point(own) for part, own in zip(self.parts, operation, strict=True)]

@@ -102,10 +102,8 @@ class Tree:
 
     def tail_shares(self, costs: Array) -> Array:
         """Each scenario's share of the dearest tail of the probability."""
-        order, tail = (
-            np.argsort(-costs, kind="stable"),
-            self.case.risk.tail if self.case.risk else 1,
-        )
+        order = np.argsort(-costs, kind="stable")
+        tail = self.case.risk.tail if self.case.risk else 1
         shares = np.zeros(len(costs))
         shares[order] = (
             np.diff(np.minimum(np.cumsum(self.chances[order]), tail), prepend=0.0) / tail
@@ -149,10 +147,8 @@ class Tree:
             for tied in self.decisions
         ]
         if self.shares_a_history:
-            each, is_same = (
-                list(map(_every_series, operations)),
-                self.firsts[:, None] == self.firsts,
-            )
+            each = list(map(_every_series, operations))
+            is_same = self.firsts[:, None] == self.firsts
             nothing = np.zeros(len(self.case.hours))
             for key in dict.fromkeys(key for own in each for key in own):
                 checks.append(

@@ -142,10 +142,8 @@ def _tabulated(
     if others or np.any(np.not_equal(factor, 1)) or np.ptp(whole.constant):
         x, rows = model.defined(key, scale, _ANY, lambda it: read(it) - start)
         whole.along(start, 0.0, 1.0).add_to(model, rows)
-    first, size = (
-        float(curve(np.array(start))),
-        scale * np.abs(np.diff(curve(edges)) / np.diff(edges)).max(),
-    )
+    first = float(curve(np.array(start)))
+    size = scale * np.abs(np.diff(curve(edges)) / np.diff(edges)).max()
     rise, rows = model.defined(key, max(size, least), _ANY, lambda it: curve(read(it)) - first)
     corners = edges[1:-1] - start
     model.program.add_table(

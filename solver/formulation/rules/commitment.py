@@ -177,10 +177,8 @@ def _warm_starts(model: Statement, row: int, weight: float) -> None:
     if rules.initial_hours is not None and rules.initial_hours < 0:
         # The stop before the horizon is numbered after the last interval.
         stop = np.append(stop, np.full(model.count, model.count))
-        start, hours = (
-            np.append(start, np.arange(model.count)),
-            np.append(hours, begins - rules.initial_hours),
-        )
+        start = np.append(start, np.arange(model.count))
+        hours = np.append(hours, begins - rules.initial_hours)
     rebate = coldest - start_cost(rules, hours)
     kept = (rebate > 0) & (stop != start) & (hours >= rules.min_down - TIME_TOLERANCE)
     stop, start, hours = stop[kept], start[kept], hours[kept]

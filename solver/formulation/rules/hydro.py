@@ -111,10 +111,8 @@ def _volume_while_on(model: Statement, hydro: Hydro, volume: Indexes) -> Indexes
     storage = lake.storage
     assert storage
     # The rows hold for any range of the volume. A wide margin keeps them from setting a price.
-    low, high = (
-        program.box_low[volume] * scale - 0.1 * scale,
-        program.box_high[volume] * scale + 0.1 * scale,
-    )
+    low = program.box_low[volume] * scale - 0.1 * scale
+    high = program.box_high[volume] * scale + 0.1 * scale
     product = model.switched(key, on, scale, (low, high))
     program.add_constant(
         model.inequalities(key, scale, (volume, 1.0), (product, -1.0), (on, high)), -high

@@ -152,11 +152,9 @@ def _per_metre(model: Statement, turbine: Runner, head: _Head) -> tuple[Indexes,
     law, row, flow = turbine.law, turbine.row, model.turbined[turbine.index]
     if law.is_constant:
         return flow, float(law.per_metre(1.0, 0.0))
-    key, edges, may_stop = (
-        partial(model.key, row=row),
-        law.flow_edges(*turbine.q_limits),
-        row in model.states,
-    )
+    key = partial(model.key, row=row)
+    edges = law.flow_edges(*turbine.q_limits)
+    may_stop = row in model.states
 
     def running(curve: Curve) -> Callable[[Operation], Array]:
         return lambda it: np.where(it.on[row], curve(it.discharge[turbine.index]), 0.0)

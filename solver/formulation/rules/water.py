@@ -28,10 +28,8 @@ def _release(model: Statement, way: Way) -> None:
     key, (low, high) = Key("release", way.owner), discharge_range(model.system, way, model.leeway)
     limits = -np.inf if way.release_min is None else way.release_min, np.inf
     if may_spill:
-        most, implied = (
-            np.inf if spillway.overflow else spillway.limit,
-            (spillway.least, spillway.most),
-        )
+        most = np.inf if spillway.overflow else spillway.limit
+        implied = (spillway.least, spillway.most)
         spill = program.variables(Key("spill", way.owner), model.every, scale, (0, most), implied)
         model.spill[index], high = spill, high + program.range_of(spill)[1]
         model.follow(spill, lambda operation: operation.spill[index])

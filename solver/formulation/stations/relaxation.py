@@ -62,10 +62,8 @@ def _lines_below_loss(
     Each runs along the curve between two neighbouring `shares` of the range of flows.
     """
     low, high = flows
-    grid, knots = (
-        np.linspace(low, high, _CELLS + 1)[:, None],
-        (low + (high - low) * shares)[:, None],
-    )
+    grid = np.linspace(low, high, _CELLS + 1)[:, None]
+    knots = (low + (high - low) * shares)[:, None]
     slopes = np.diff(knots * loss(knots), axis=0) / (np.diff(knots, axis=0) + (low == high))
     # Within a cell the loss is at least that at its start, which leaves a straight line.
     at_start = loss(grid[:-1])
@@ -178,11 +176,9 @@ class _Station:
 
     def _state_turbine(self, turbine: Runner) -> None:
         model, row, own = self._model, turbine.row, self._heads_of(turbine)
-        flow, power, samples = (
-            model.turbined[turbine.index],
-            model.generation[row],
-            Samples(turbine, own),
-        )
+        flow = model.turbined[turbine.index]
+        power = model.generation[row]
+        samples = Samples(turbine, own)
         most = turbine.q_limits[1] * np.maximum(own.highest_gross - own.low, 0.0)
         lost = model.program.variables(
             model.key("lost head", row), model.every, turbine.flow_scale * self._head, (0, most)
@@ -325,10 +321,8 @@ class _Relaxed(_Station):
         """Spill raises the tail too, and so may the lake below."""
         model, way, (low, high) = self._model, self._way, self._tails
         if way.tailwater and way.index in model.spill:
-            release, (_, most) = (
-                model.release[way.index],
-                model.program.range_of(model.release[way.index]),
-            )
+            release = model.release[way.index]
+            _, most = model.program.range_of(release)
             edges = way.tailwater.edges(0.0, float(most.max()))
             least = float(model.program.range_of(release)[0].min())
             edges = np.append(min(least, 0.0), edges)

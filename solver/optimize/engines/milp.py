@@ -131,10 +131,8 @@ class Milp:
             rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
             flat = columns.astype(np.intp) * self.height + rows.astype(np.intp)
             keys, places = np.unique(flat, return_inverse=True)
-            values, (columns, rows) = (
-                sums_by(places, values, len(keys)),
-                np.divmod(keys, self.height),
-            )
+            values = sums_by(places, values, len(keys))
+            columns, rows = np.divmod(keys, self.height)
             is_cost = rows == OBJECTIVE
             costs = sums_by(columns[is_cost], values[is_cost], self.width)
             kept = ~is_cost & (values != 0)

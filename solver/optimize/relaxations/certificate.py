@@ -75,11 +75,9 @@ def termwise_bound(program: Program) -> float:
         terms.only(terms.row == OBJECTIVE, np.zeros(1, dtype=np.intp))
         for terms in (program.linear, program.curves, program.exponentials)
     )
-    factor, quad, (amplitude, rate) = (
-        linear.coefficients[0],
-        curves.coefficients[0],
-        waves.coefficients,
-    )
+    factor = linear.coefficients[0]
+    quad = curves.coefficients[0]
+    amplitude, rate = waves.coefficients
     with np.errstate(all="ignore"):
         least = np.concatenate(
             [

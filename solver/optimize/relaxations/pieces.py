@@ -152,11 +152,9 @@ class Pieces:
         shapes = [*self._shapes(), *((OBJECTIVE, x, Shape()) for x in zones)]
         constants = []
         for row, x, shape in shapes:
-            low, high, switch = (
-                float(self._on_low[x]),
-                float(self._on_high[x]),
-                int(self._switch[x]),
-            )
+            low = float(self._on_low[x])
+            high = float(self._on_high[x])
+            switch = int(self._switch[x])
             own_zones = zones.pop(x, [])
             if low == high or (switch != self._one and self._high[switch] < 0.5):
                 constants.append((row, switch, shape(low)))

@@ -38,10 +38,8 @@ class Planes:
         milp.add(program.linear.row, program.linear.variable, program.linear.coefficients[0])
         self._switch = np.where(program.switch == ALWAYS, self._one, program.switch)
         on_high = np.maximum(np.minimum(high, program.on_high), low)
-        self._box, self._on_box = (
-            box,
-            (np.minimum(np.maximum(low, program.on_low), on_high), on_high),
-        )
+        self._box = box
+        self._on_box = (np.minimum(np.maximum(low, program.on_low), on_high), on_high)
         terms = [*self._terms_of_one(), *map(self._term_of_form, program.forms)]
         if near is not None:
             near = np.append(near, 1.0)

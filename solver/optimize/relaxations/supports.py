@@ -57,10 +57,8 @@ class OfOne(Curved):
         width = (self.high - self.low)[:, 0]
         chord = (self.value(self.high) - self.value(self.low)) / np.where(width > 0, width, 1.0)
         is_convex = sign * (self.quad + self.amplitude) >= 0
-        slope, touched = (
-            np.where(is_convex, tangent, chord),
-            np.where(is_convex[:, None], x, self.low),
-        )
+        slope = np.where(is_convex, tangent, chord)
+        touched = np.where(is_convex[:, None], x, self.low)
         return sign * slope[:, None], sign * (self.value(touched) - slope * touched[:, 0])
 
 

@@ -58,10 +58,8 @@ class Engine:
         spread = np.hstack([np.nan_to_num(x, posinf=0, neginf=0)[:, varying(x)] for x in features])
         self._order = members[_like_after_like(spread - spread[:1])].tolist()
         self._draws, self._visits = some.draws[members], 0
-        self._certificate, self._pool = (
-            Certificate(some, members, states),
-            Pool(len(members), states),
-        )
+        self._certificate = Certificate(some, members, states)
+        self._pool = Pool(len(members), states)
 
     def _loaded(self, draw: int) -> Any:
         some, milp = self._programs, Milp()

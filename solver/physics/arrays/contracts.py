@@ -34,10 +34,8 @@ class UserRule:
         scale, applies = np.ones(count), np.ones(count, dtype=bool)
         if rule.kind == "total":
             ends = [period.last for period in self.periods]
-            scale[ends], applies = (
-                [period.share for period in self.periods],
-                np.isin(range(count), ends),
-            )
+            scale[ends] = [period.share for period in self.periods]
+            applies = np.isin(range(count), ends)
         elif rule.kind == "change":
             is_stored = all(term.quantity in STORED for term in rule.terms)
             if is_stored:

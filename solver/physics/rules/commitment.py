@@ -63,11 +63,9 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     system, rules, power = operation.system, operation.system.commitments, operation.generation
     if not rules.has_states and operation.on.all():
         return
-    owners, scale, switches = (
-        system.owners[system.generators],
-        system.power_scale,
-        operation.switches,
-    )
+    owners = system.owners[system.generators]
+    scale = system.power_scale
+    switches = operation.switches
     every = np.zeros_like(power)
     yield Limit(
         STATE,

@@ -48,10 +48,8 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
         if has_limits and not (hydro.is_by_discharge and trusted):
             # Off, a cascade plant passes nothing. The others' discharge follows their state.
             idle = 0.0 if is_cascade else np.inf
-            low, high = (
-                np.where(on, hydro.q_limits[0], -idle),
-                np.where(on, hydro.q_limits[1], idle),
-            )
+            low = np.where(on, hydro.q_limits[0], -idle)
+            high = np.where(on, hydro.q_limits[1], idle)
             yield Limit(DISCHARGE, owners, flow, low, high, scale)
         for start, end in plant.discharge_zones:
             yield Zone(DISCHARGE_ZONE, owners, np.where(on, flow, -np.inf), start, end, scale)

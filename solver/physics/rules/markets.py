@@ -46,11 +46,9 @@ def limits(operation: Operation, _trusted: bool) -> Iterator[Limit]:
     for rule, group in ((RENEWABLE, "renewables"), (MARKET, "markets"), (SHED, UNSERVED)):
         rows = system.rows[group]
         if owners := system.owners[rows]:
-            power, low, high = (
-                operation.power[..., rows, :],
-                system.floor[rows],
-                system.ceiling[rows],
-            )
+            power = operation.power[..., rows, :]
+            low = system.floor[rows]
+            high = system.ceiling[rows]
             yield Limit(rule, owners, power, np.minimum(low, high), high, scale)
             if (low > high).any():
                 yield Limit(rule, owners, power, np.where(low > high, low, -np.inf), np.inf, scale)

@@ -47,11 +47,9 @@ def limits(operation: Operation, trusted: bool) -> Iterator[Limit]:
     system, flow = operation.system, operation.flow
     if not (network := system.network):
         return
-    loads, leaving, scale = (
-        network.loads_with(operation.loss),
-        network.outflow(flow),
-        system.power_scale,
-    )
+    loads = network.loads_with(operation.loss)
+    leaving = network.outflow(flow)
+    scale = system.power_scale
     sizes = np.maximum(np.abs(loads).sum(axis=-2), np.maximum(operation.power, 0.0).sum(axis=-2))
     sizes = sizes[..., None, :]
     supply = network.by_bus(operation.power) - leaving

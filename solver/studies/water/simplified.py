@@ -130,10 +130,8 @@ class Simplified:
         if firsts <= {period.first for period in periods}:
             return rule
         self._note(_SHARED_OUT, rule.name)
-        share, used = (
-            self._stage_hours / (rule.every or sum(hours)),
-            0 if rule.every else rule.before,
-        )
+        share = self._stage_hours / (rule.every or sum(hours))
+        used = 0 if rule.every else rule.before
         limits = {
             side: _mapped(lambda limit: (limit - (used or 0.0)) * share, getattr(rule, side))
             for side in ("min", "max")
