@@ -168,7 +168,8 @@ def _state_rule(model: Statement, rule: UserRule, quantities: list[Sum]) -> None
     elif len(rows):
         sizes = np.abs(Sum([*terms]).range(model)).max(axis=0)
         most = sums_by(place, sizes[source], len(when)) + np.abs(given[when])
-        most[0] += sizes[0] * _follows_any_start(model, rule)
+        if _follows_any_start(model, rule):
+            most[0] += sizes[0]
         _state_overruns(model, rule, rows, most)
 
 
