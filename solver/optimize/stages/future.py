@@ -52,9 +52,9 @@ class Future:
         return self.planes[:, self._highest[: self._points]].T
 
     def add(self, plane: Array, at: Array) -> bool:
-        """False if it is no higher there than those that are known."""
+        """False if it is no higher there than those in use. So a dropped one may return."""
         point = np.append(1.0, at)
-        height, known = float(plane @ point), float((point @ self.planes).max())
+        height, known = float(plane @ point), float((point @ self.planes)[self._highest].max())
         if not height > known + _WORTH_A_CUT * abs(known):
             return False
         heights = plane @ self._visited.held
