@@ -145,6 +145,8 @@ def load_with(
     """As `load`. The choices in `options` may also be meant for a `schedule` that is read later."""
     plain = Options(options.notify, options.decimal, keeps_network=options.keeps_network)
     draft = read_draft(source, replace(plain, trips=options.trips))
+    if options.time_zone:
+        draft = {**draft, "time_zone": options.time_zone}
     if tables or series or schedule or headed_files or not any(outcomes):
         draft = with_files(draft, tables, series, options, schedule, headed_files)
     if any(outcomes):

@@ -21,7 +21,7 @@ _FLAGS = {
     r'with --where( "[^"]*")?': "under “Only rows where”",
     r"give it with --series": "import it as “one series”",
     r', as in --series "[^"]*"': "",
-    r" \(--(decimal|network)\)": "",
+    r" \(--(decimal|network|time-zone)\)": "",
     r"with --network": "when you open the file",
     r"with convert --losses": "with From a network, on the Losses tab",
     r"--from\b": "From",

@@ -16,6 +16,7 @@ from solver.studies.water.values import load_water_values
 from systems.files.json_file import write_json
 from systems.loading import load_with
 from systems.model.checks.plausibility import warnings_about
+from systems.model.time_zones import zone_called
 from systems.tables.cells.grid import Options
 
 _OUTPUTS = ("json", "csv", "xlsx", "trials_csv", "iterations_csv", "bids")
@@ -67,6 +68,14 @@ def _number(text: str) -> float:
         raise ArgumentTypeError(f"'{text}' is not a number") from None
 
 
+def _time_zone(name: str) -> str:
+    try:
+        zone_called(name)
+    except systems.InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+    return name
+
+
 def numbers(text: str) -> list[float]:
     return [_number(part) for part in names(text)]
 
@@ -100,6 +109,12 @@ def add_case(parser: ArgumentParser) -> None:
         dest="end",
         metavar="TIME",
         help="keep the intervals that start before this time; a bare date includes that day",
+    )
+    parser.add_argument(
+        "--time-zone",
+        type=_time_zone,
+        metavar="ZONE",
+        help="the zone of the case's times, such as Europe/Oslo, for files in another",
     )
     parser.add_argument(
         "--network", action="store_true", help="keep a MATPOWER file's buses and line limits"
@@ -256,6 +271,7 @@ def table_options(arguments: Namespace) -> Options:
         start=arguments.start,
         end=arguments.end,
         sheet=arguments.sheet,
+        time_zone=arguments.time_zone,
         keeps_network=arguments.network,
         trips=tuple(arguments.trips),
     )

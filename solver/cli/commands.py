@@ -85,6 +85,8 @@ def _refuse_bad_bids(arguments: Namespace, case: systems.Case) -> None:
     """Before the solve, so that none is wasted."""
     if arguments.bids and not (case.scenarios and any(x.quantity == "bid" for x in case.decisions)):
         raise systems.InputError("--bids needs a case with scenarios, and with a decision to bid")
+    if arguments.bid_prices and not arguments.bids:
+        raise systems.InputError("--bid-prices needs a file to write the bids to: give --bids")
     refuse_bad_form(arguments.bid_prices, arguments.bid_points)
 
 

@@ -18,7 +18,8 @@ from systems.model.drafts import namespace_of, plant_names
 from systems.model.fields import CURVE_KEYS, NOUNS, key_of, label_of, plant_columns, stores_in
 from systems.model.limits import MAX_EXPONENT
 from systems.model.links import links_in
-from systems.model.problems import Place, figure, quoted, suggestion, with_article
+from systems.model.problems import InputError, Place, figure, quoted, suggestion, with_article
+from systems.model.time_zones import zone_called
 from systems.model.water_units import (
     FLOW_EXAMPLES,
     VOLUME_EXAMPLES,
@@ -231,6 +232,14 @@ def _losses(draft: Draft) -> Findings:
             yield at, f"{field_of(at)} has {len(values)} {things} for {len(units)} units"
 
 
+def _time_zone(draft: Draft) -> Findings:
+    if isinstance(name := draft.get("time_zone"), str) and name.strip():
+        try:
+            zone_called(name)
+        except InputError as error:
+            yield ("time_zone",), str(error).removeprefix("the case's ")
+
+
 def inconsistencies(draft: Draft) -> Findings:
     yield from _something_to_schedule(draft)
     yield from _names(draft)
@@ -250,4 +259,5 @@ def inconsistencies(draft: Draft) -> Findings:
     yield from contract_faults(draft)
     yield from network_faults(draft)
     yield from _flow_unit(draft)
+    yield from _time_zone(draft)
     yield from _losses(draft)

@@ -7,6 +7,7 @@ from systems.files.decoding import Doubt
 from systems.model.case.access import as_number
 from systems.model.fields import Column
 from systems.model.problems import InputError, Place, figure
+from systems.model.time_zones import zone_called
 from systems.model.water_units import converted
 from systems.tables.cells.filters import report_hidden_rows
 from systems.tables.cells.grid import Cell, Grid, Options, ignore, text_of
@@ -21,7 +22,7 @@ from systems.tables.shapes import reshaped, with_a_header
 from systems.tables.times.roles import INTERVAL, TIME, counts_on, number_in
 from systems.tables.times.stamps import DAY, HOUR, read_stamp
 from systems.tables.times.timeline import Timeline, refuse_limits_without_times
-from systems.tables.times.zones import NeedsZone, offset_at, zone_called
+from systems.tables.times.zones import NeedsZone, offset_at
 
 _FEWEST_COUNTED_HOURS = 4
 
@@ -95,7 +96,7 @@ def refuse_matching_by_the_clock(
     """Where one side is in UTC, and nothing says which zone the other is in."""
     if table.options.time_zone or max(step, min(case.seconds)) >= DAY - HOUR:
         return
-    advice = "Set the case's time_zone, such as Europe/Oslo or UTC"
+    advice = "Set the case's time_zone, such as Europe/Oslo or UTC (--time-zone)"
     if (offset, case.offset) == (0, None):
         raise NeedsZone(
             f"{table.grid.title}: it is in UTC, and the case's zone is not known. {advice}"

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import pairwise
 
 from systems.files.decoding import Notify
+from systems.model.time_zones import zone_called, zone_named_in
 from systems.tables.cells.grid import ignore
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.table import Table
@@ -33,7 +34,6 @@ from systems.tables.times.roles import (
     time_columns,
 )
 from systems.tables.times.stamps import DAY, HOUR, MINUTE, Date, Stamp, without_leap_day
-from systems.tables.times.zones import zone_called, zone_named_in
 
 _COUNTERS = ("period", "quarter", "half hour")
 _ROWS_IN_A_DAY = (24, 48, 96, 144, 288)

@@ -10,6 +10,7 @@ from operator import itemgetter
 from systems.files.decoding import Notify
 from systems.model.limits import MAX_INTERVALS
 from systems.model.problems import InputError, quoted
+from systems.model.time_zones import zone_called, zone_named_in
 from systems.tables.cells.grid import Cell, Grid, Options, text_of
 from systems.tables.cells.headers import squashed
 from systems.tables.cells.numbers import is_number
@@ -22,8 +23,6 @@ from systems.tables.times.zones import (
     may_jump_at,
     offset_at,
     offset_at_utc,
-    zone_called,
-    zone_named_in,
 )
 
 _NO_VALUE = re.compile(r"[-–]*|n/?[ade]|nan|null", re.IGNORECASE)

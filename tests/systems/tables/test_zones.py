@@ -7,11 +7,12 @@ import pytest
 
 from systems import InputError
 from systems.files.decoding import Doubt
+from systems.model.time_zones import zone_called
 from systems.tables.cells.grid import Options
 from systems.tables.intervals.series import with_series
 from systems.tables.reader import with_table
 from systems.tables.sources.delimited import text_grid
-from systems.tables.times.zones import NeedsZone, zone_called
+from systems.tables.times.zones import NeedsZone
 
 
 def case(times, zone=None):
