@@ -50,7 +50,7 @@ def value_facts(values: WaterValues) -> Iterator[tuple[str, str]]:
     yield "Settled", settling(values)
     yield "Passes", f"{values.passes:,} in {values.seconds:.1f} s"
     years = values.years.values()
-    if years:
+    if years and all(year.unserved for year in years):
         yield "Shortage", f"in {_share_of_years(values, sum(any(x.unserved) for x in years))}"
     for name in values.limits:
         if count := sum(any(year.spill.get(name, ())) for year in years):
@@ -63,7 +63,8 @@ def value_facts(values: WaterValues) -> Iterator[tuple[str, str]]:
 
 def value_rows(values: WaterValues) -> Rows:
     case, limits = values.case, values.limits
-    worth = f"Value ({case.currency}/{case.water_unit})", f"Value ({case.currency}/MWh)"
+    volume = "MWh stored" if case.water_unit == "MWh" else case.water_unit
+    worth = f"Value ({case.currency}/{volume})", f"Value ({case.currency}/MWh)"
     rows: Rows = [
         [
             "Store",

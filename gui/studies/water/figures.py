@@ -1,7 +1,7 @@
 """The pictures of a study of water values."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from solver.arrays import Array
 from solver.audit.summary import amount
 from solver.export.water_values import FILLINGS
 from solver.studies.water.values import Moment, WaterValues
+from systems.model.problems import figure
 from systems.tables.outcomes import first_moment
 
 _CHEAP_TO_DEAR = np.array(
@@ -78,7 +79,7 @@ def value_map(values: WaterValues, name: str, class_: int) -> Figure:
     keys = np.linspace(low, high, _KEYS if high > low else 1)
     series = [
         Series(
-            f"{amount(float(f'{key:.3g}'))} {unit}",
+            f"{figure(float(f'{key:.3g}'))} {unit}",
             [np.nan],
             [np.nan],
             "#" + bytes(colour[:3]).hex(),
@@ -116,25 +117,31 @@ def value_curves(values: WaterValues, name: str, class_: int) -> Figure:
     return Figure(label, f"{name} water value ({unit})", series, x_names=names)
 
 
+def _whole(values: WaterValues, each: Iterable[Sequence[float]]) -> Array:
+    """(year, stage), of the years for which the file has this series."""
+    return np.array([own for own in each if len(own) == len(values.stages)])
+
+
 def levels(values: WaterValues, name: str) -> Figure:
-    if not values.years:
+    stored = _whole(values, (year.storage.get(name, ()) for year in values.years.values()))
+    if not len(stored):
         return Figure(message="Time ran out before the weather years were run.")
     (low, high), (label, names) = values.limits[name], stage_names(values, len(values.stages))
-    stored = np.array([year.storage[name] for year in values.years.values()])
     series = fan(names.ticks, 100 * (stored - low) / (high - low or 1.0))
     return Figure(label, f"{name} filling (%)", series, x_names=names, y_range=(0, 100))
 
 
 def risks(values: WaterValues, name: str) -> Figure:
-    if not (years := values.years.values()):
-        return Figure()
-    label, names = stage_names(values, len(values.stages))
+    years, (label, names) = values.years.values(), stage_names(values, len(values.stages))
     amounts = {
-        f"{name} spills": ([year.spill[name] for year in years], DISTINCT[0]),
-        "Demand is not served": ([year.unserved for year in years], DISTINCT[8]),
+        f"{name} spills": (_whole(values, (x.spill.get(name, ()) for x in years)), DISTINCT[0]),
+        "Demand is not served": (_whole(values, (x.unserved for x in years)), DISTINCT[8]),
     }
     series = [
-        Series(title, *stairs(names.edges, 100 * (np.array(each) > 0).mean(axis=0)), colour)
+        Series(title, *stairs(names.edges, 100 * (each > 0).mean(axis=0)), colour)
         for title, (each, colour) in amounts.items()
+        if len(each)
     ]
+    if not series:
+        return Figure()
     return Figure(label, "Weather years (%)", series, x_names=names, y_range=(0, 100))

@@ -86,20 +86,11 @@ class WaterValuesPage(Study):
             strict=True,
         ):
             self.views.addTab(view, title)
-        settings = (
-            "Stages of",
-            self.stage,
-            "Classes",
-            self.classes,
-            self.repeats,
-            "Up to",
-            self.seconds,
-        )
+        settings = row("Stages of", self.stage, "Classes", self.classes, self.repeats)
         self._shown = row("Lake", self.lake, "Recent inflow", self.class_, self.use_button)
-        controls = row(self.run_button, *settings, self.files_button)
-        scrolled(
-            self, stack(QWidget(), controls, self.stale, self._shown, self.verdict, self.views)
-        )
+        controls = row(self.run_button, "Up to", self.seconds, self.files_button)
+        parts = controls, settings, self.stale, self._shown, self.verdict, self.views
+        scrolled(self, stack(QWidget(), *parts))
         for choice in (self.lake, self.class_):
             choice.currentIndexChanged.connect(self._draw)
         session.document.opened.connect(self._propose_a_class)

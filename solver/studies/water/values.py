@@ -1,5 +1,6 @@
 """What a study of water values gives, and its file."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
 from systems.model.case import Case, Cut
 from systems.model.checks.validation import from_dict, refuse_later_format, without_nulls
-from systems.model.problems import InputError
+from systems.model.problems import InputError, figure
 from systems.tables.cells.grid import ignore
 
 
@@ -107,6 +108,21 @@ class WaterValues(Frozen):
         write_json(path, self.to_dict())
 
 
+def _classes_of(stages: tuple[Stage, ...]) -> int:
+    """Raises `InputError` if the stages do not fit together."""
+    if not stages:
+        raise InputError("it has no stages")
+    for n, (start, end) in enumerate(pairwise([0.0, *(stage.end for stage in stages)]), 1):
+        if end <= start:
+            raise InputError(f"stage {n} ends at {figure(end)} h, which is not after its start")
+        if not all(stages[n - 1].cuts):
+            raise InputError(f"stage {n} has a class with no cuts")
+    counts = {len(stage.cuts) for stage in stages} - {0}
+    if len(counts) > 1:
+        raise InputError("its stages have cuts for different numbers of classes")
+    return max(counts, default=1)
+
+
 def load_water_values(path: FilePath) -> WaterValues:
     """Raises `InputError` if the file is not one of water values."""
     data = without_nulls(read_json(Path(path), ignore))
@@ -114,11 +130,11 @@ def load_water_values(path: FilePath) -> WaterValues:
         refuse_later_format(data, RESULT_FORMAT)
         if not (isinstance(data.get("stages"), list) and "case" in data):
             raise InputError("this is not a file of water values: it has no stages, or no case")
-        counts = {len(x.get("cuts", ())) for x in data["stages"] if isinstance(x, dict)} - {0}
-        if len(counts) > 1:
-            raise InputError("its stages have cuts for different numbers of classes")
-        known = {"stage": 0.0, "lower_bound": 0.0, **data, "classes": max(counts, default=1)}
-        return WaterValues.model_validate({**known, "case": from_dict(data["case"])})
+        known = {"stage": 0.0, "lower_bound": 0.0, **data, "classes": 1}
+        values = WaterValues.model_validate({**known, "case": from_dict(data["case"])})
+        if not values.limits:
+            raise InputError("its case has no lake or battery")
+        return values.model_copy(update={"classes": _classes_of(values.stages)})
     except ValidationError as failure:
         raise field_errors(failure).within(path) from None
     except InputError as error:
