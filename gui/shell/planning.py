@@ -83,7 +83,7 @@ class Planning:
 
     def roll(self) -> None:
         session = self._session
-        if not (case := session.ready_case()):
+        if not (case := session.ready_case("Solving in steps")):
             return
         dialog = StepsDialog(self._window, sum(case.hours))
         if dialog.exec():

@@ -10,13 +10,12 @@ from solver.export.tables import Rows, check_rows
 from solver.physics.wording import spans_text
 from solver.result import Result
 from solver.scenarios.audit import plan_of, scenario_result
-from solver.scenarios.bids import USUAL_POINTS, bid_table
+from solver.scenarios.bids import USUAL_POINTS, BidTable, bid_table
 from solver.scenarios.ties import Tree
 from solver.schedules.columns import flow_column, schedule_columns
 from solver.schedules.table import price_rows, schedule_series
 from systems.files.disk import FilePath
-from systems.model.entry.clock import clock_times
-from systems.model.problems import InputError
+from systems.model.problems import InputError, figure
 from systems.model.scenarios import probabilities
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
@@ -84,12 +83,11 @@ def decision_rows(result: Result) -> Rows:
         columns[title] = [
             old if new is None else new for old, new in zip(before, cells, strict=True)
         ]
-    rows = [
-        [time, *cells]
-        for time, *cells in zip(clock_times(result.case), *columns.values(), strict=True)
-    ]
+    # Named as `what_to_do` names them.
+    times = result.case.times or range(1, len(result.case.hours) + 1)
+    rows = [[time, *cells] for time, *cells in zip(times, *columns.values(), strict=True)]
     rows = [row for row in rows if any(cell is not None for cell in row[1:])]
-    return [["Time", *columns], *rows] if rows else []
+    return [["Time" if result.case.times else "Interval", *columns], *rows] if rows else []
 
 
 def what_to_do(result: Result) -> Iterator[str]:
@@ -121,6 +119,17 @@ def worth_of_knowing(result: Result) -> Iterator[str]:
         yield f"Planning for it {verb} {amount(abs(saved))} {money}, against a plan for the mean."
 
 
+def _at_any_price(table: BidTable, market: str, ends: Sequence[float]) -> Iterator[str]:
+    """A bid is flat beyond the forecasts, which the exchange takes at its word."""
+    sides = (("sells", table.sold[:, 0], "low"), ("buys", -table.sold[:, -1], "high"))
+    for price, (verb, power, side) in zip(ends, sides, strict=False):
+        if power.max() > 0:
+            yield (
+                f"The bid on {market} {verb} up to {figure(power.max())} MW even at a price of "
+                f"{figure(price)}. If that is not meant, add a scenario with a very {side} price."
+            )
+
+
 def bid_rows(
     result: Result,
     notify: Callable[[str], None],
@@ -141,6 +150,8 @@ def bid_rows(
                 f"The bid on {market} was cut down to {len(table.prices)} prices. It is expected "
                 f"to miss the plan by {table.error:.2f} MW in an interval."
             )
+        for text in _at_any_price(table, market, ends):
+            notify(text)
         rows.append(
             [*["Market"] * several, "Interval", *["Time"] * bool(times), *table.prices.tolist()]
         )

@@ -49,7 +49,7 @@ class HandModel(DraftModel):
         case = self.source.case
         return (
             ([*self.source.columns, SURPLUS], interval_names(len(case.hours), case.times or ()))
-            if case
+            if case and not case.scenarios
             else ([], [])
         )
 
@@ -165,6 +165,10 @@ class HandPage(Study):
             )
             money = money_text(result)
             self.verdict.setText(f"{money} · {status} · {self._distance(result)}")
+        elif self.schedule.case and self.schedule.case.scenarios:
+            self.verdict.setText(
+                "This checks one schedule. Press Take one alone, on the Scenarios tab, first."
+            )
         elif self.schedule.case:
             self.verdict.setText(
                 "Fill in every cell, paste or import a schedule, or copy the result."
@@ -176,13 +180,15 @@ class HandPage(Study):
         self.schedule.edit(as_draft(result.schedule, result.case, with_stated_power=False), name)
 
     def copy_result(self) -> None:
-        if result := self.session.view.result:
+        if (case := self.session.document.case) and case.scenarios:
+            prompts.show_error(self.window(), self.verdict.text())
+        elif result := self.session.view.result:
             self._take(result, "Copy the result")
         else:
             prompts.show_error(self.window(), "There is no result yet. Press Solve first.")
 
     def import_file(self, path: Path | None = None) -> None:
-        if not (case := self.session.valid_case("By hand")):
+        if not (case := self.session.valid_case("Checking a schedule")):
             return
         path = path or prompts.choose_file(
             self, "Import a schedule", "Schedules (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.json)"

@@ -54,6 +54,7 @@ _SUMMARY = re.compile(
     r"(?:.*[ _])?(?:mean|average|avg|median|min(?:imum)?|max(?:imum)?|std|sd|total|sum|\d+ ?%)",
     re.IGNORECASE,
 )
+_NAMES_OF_SCENARIOS = re.compile(r"scenarios?|members?|forecasts?", re.IGNORECASE)
 _NO_SCENARIO = re.compile(
     r"lat(?:itude)?|lon(?:gitude)?|index|(?:.*[ _])?id|station|site|lead.*", re.IGNORECASE
 )
@@ -219,7 +220,9 @@ def _header_rows(grid: Grid) -> list[int]:
     wide = [row for row in top if grid.filled(row)[-1] >= last and 2 * len(grid.filled(row)) > last]
 
     def is_timed(row: int) -> bool:
-        return bool(read_stamp(grid.cell(row, 0)) or day_of_any_year([grid.cell(row, 0)]))
+        first, final = grid.cell(row, 0), grid.cell(row, last)
+        is_timed_last = not is_number(final) and read_stamp(final)
+        return bool(read_stamp(first) or day_of_any_year([first]) or is_timed_last)
 
     def is_data(row: int) -> bool:
         if is_timed(wide[-1]):
@@ -230,6 +233,17 @@ def _header_rows(grid: Grid) -> list[int]:
     if not (headers := [row for row in wide if row < first]):
         raise InputError(f"{grid.title}: it needs a header row that names each column's scenario")
     return headers
+
+
+def _refuse_a_row_for_each(grid: Grid, header: int) -> None:
+    """With as many scenarios as intervals, it would be read the wrong way round."""
+    below = [grid.cell(row, 0) for row in grid.filled_rows if row > header]
+    is_named = not any(is_number(cell) or read_stamp(cell) for cell in below)
+    if is_named and _NAMES_OF_SCENARIOS.fullmatch(grid.text(header, 0).strip()):
+        raise InputError(
+            f"{grid.where(header, 0)}: the scenarios run down this column. Give each a column "
+            "of its own, with a row for each interval"
+        )
 
 
 def _members(
@@ -348,6 +362,7 @@ def read_ensemble(draft: Draft, name: str, grid: Grid, options: Options) -> dict
             grid, rows=[[*text_of(row[0]).split(",")] if row else [] for row in grid.rows]
         )
     headers = _header_rows(grid)
+    _refuse_a_row_for_each(grid, headers[-1])
     members = _members(grid, headers, timing, options)
     rows = [row for row in grid.filled_rows if row > headers[-1]]
     width = range(max(len(grid.rows[row]) for row in [*headers, *rows]))

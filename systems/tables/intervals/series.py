@@ -7,10 +7,12 @@ from itertools import accumulate
 
 import numpy as np
 
+from systems.files.decoding import Doubt
 from systems.model.case import Draft
 from systems.model.case.access import as_number, list_at, value_at
 from systems.model.drafts import with_values
 from systems.model.fields import Column, every_interval_column
+from systems.model.fields.scenarios import varied_columns
 from systems.model.limits import MAX_MAGNITUDE
 from systems.model.problems import InputError, figure, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
@@ -172,6 +174,15 @@ def fitted_series(
         raise
 
 
+def _is_in_every_scenario(draft: Draft, series: Column) -> bool:
+    scenarios = list_at(draft, "scenarios")
+    places = (at for at, column in varied_columns(draft).items() if column.path == series.path)
+    return any(
+        all(value_at(x, at) is not None and None not in list_at(x, *at) for x in scenarios)
+        for at in places
+    )
+
+
 def with_series(
     draft: Draft, name: str, grid: Grid, options: Options, case: Timeline | None = None
 ) -> Draft:
@@ -188,4 +199,7 @@ def with_series(
 
     [values] = fitted_series(draft, [main], read, grid.title, options, case)
     doubt_size(draft, main, values, grid.title, options.notify)
+    if _is_in_every_scenario(draft, main):
+        doubt = f"every scenario has its own {main.header}, so this file does not change the plan"
+        options.notify(Doubt(f"{grid.title}: {doubt}"))
     return with_values(draft, {main.path: values})

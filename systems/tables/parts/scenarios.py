@@ -67,6 +67,7 @@ def read_scenarios(grid: Grid, draft: Draft, options: Options) -> Draft:
     table.report_unused()
     places = {column.path: place for place, column in uncertain_columns(draft).items()}
     cells = {c: table.values(c, optional=True) for c in table.found if c.kind == "number"}
+    table.reader.finish()
     changes: dict[Place, Any] = {}
     for n, (name, rows) in enumerate(
         _rows_by_scenario(table, len(list_at(draft, "demand"))).items()
@@ -82,7 +83,6 @@ def read_scenarios(grid: Grid, draft: Draft, options: Options) -> Draft:
                 changes["scenarios", n, "weight"] = given.pop()
             elif column.path in places:
                 changes["scenarios", n, *places[column.path]] = own
-    table.reader.finish()
     return with_values(draft, changes)
 
 

@@ -1,6 +1,7 @@
 """From forecasts to a bid, and from a gauge to a day with its cuts, by clicks and keys."""
 
 import csv
+import json
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -105,3 +106,22 @@ def test_from_a_gauge_to_a_day_with_its_cuts(user, window, tmp_path):
     assert (case.values_file, case.values_at) == (str(saved), 24)
     user.menu("Undo")
     assert window.document.draft == before
+
+
+def test_values_whose_years_have_only_storages_are_drawn(user, window, tmp_path):
+    data = solver.water_values(systems.load("three-stages"), 1, iterations=2, jobs=1).to_dict()
+    data["years"] = {x: {"cost": 0, "storage": own["storage"]} for x, own in data["years"].items()}
+    (path := tmp_path / "values.json").write_text(json.dumps(data), encoding="utf-8")
+    page = user.show(window.water_values)
+    user.files.append(path)
+    page.files_button.menu().popup(page.mapToGlobal(page.rect().center()))
+    user.pick("Open water values", menu=page.files_button.menu())
+    assert page.levels.figure.series and not page.risks.figure.series
+
+
+def test_work_on_one_schedule_says_at_once_that_it_takes_no_scenarios(user, window):
+    user.open("windy")
+    page = user.show(next(x for x in window.studies.pages if x.title == "Check a schedule"))
+    assert "Take one alone" in page.verdict.text()
+    user.menu("Solve in steps")
+    assert "Take one alone" in user.message()
