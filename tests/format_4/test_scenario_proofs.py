@@ -5,6 +5,7 @@ from pytest import approx
 
 import solver
 import systems
+from benchmarks.families import FAMILIES
 
 
 def unit(name, price, **fields):
@@ -78,3 +79,8 @@ def test_a_price_is_what_one_more_costs_in_every_scenario(risk):
     base = plan(0, 0)
     rises = [plan(*more).objective - base.objective for more in ((1, 0), (0, 1))]
     assert base.marginal_cost == approx(rises, rel=1e-4)
+
+
+def test_a_plan_with_no_choices_is_bounded_by_a_multiplier_for_every_row():
+    result = solver.solve(systems.from_dict(FAMILIES["scenarios"](1035)[0]))
+    assert result.status == "optimal" and not any("task" in note for note in result.notes)
