@@ -137,9 +137,17 @@ class LocalSolver:
         """One solve, with every choice held but the loose crossings."""
         if self._stop.should_stop() or not (left := restricted(self.program, start, is_loose)):
             return None
-        program = left.program
         if idle_rows is not None:
             idle_rows = [row for row in left.new_row[idle_rows].tolist() if row >= 0]
+        if not (found := self._by_its_engine(left.program, start, idle_rows, steps)):
+            return None
+        # Callers know the whole program's rows, of which the restriction has dropped some.
+        multipliers = np.where(left.new_row >= 0, found.multipliers[left.new_row], 0.0)
+        return replace(found, multipliers=multipliers)
+
+    def _by_its_engine(
+        self, program: Program, start: Array, idle_rows: list[int] | None, steps: int
+    ) -> Solution | None:
         if _suits_steps(program):
             from solver.optimize.engines.sequential import solve_in_steps
 
