@@ -11,6 +11,7 @@ ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID zlib
 
+!include "LogicLib.nsh"
 !include "MUI2.nsh"
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Headrace"
 !define MUI_ICON "${ICON}"
@@ -30,19 +31,32 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" "InstallLocation"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE "English"
 
+; A program that is running cannot be opened for writing.
+!macro WaitUntilClosed PROGRAM
+  ${DoWhile} ${FileExists} "$INSTDIR\${PROGRAM}"
+    SetFileAttributes "$INSTDIR\${PROGRAM}" NORMAL
+    ClearErrors
+    FileOpen $0 "$INSTDIR\${PROGRAM}" a
+    ${IfNot} ${Errors}
+      FileClose $0
+      ${Break}
+    ${EndIf}
+    ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL "Close ${PROGRAM} first." /SD IDCANCEL IDRETRY`
+      Abort
+    ${EndIf}
+  ${Loop}
+!macroend
+
 ; Only the program's own files go: the user may keep cases in the same folder.
 !macro RemoveProgram
-  IfFileExists "$INSTDIR\Headrace.exe" 0 removed
-  retry:
-  ClearErrors
-  Delete "$INSTDIR\headrace-cli.exe"
-  Delete "$INSTDIR\Headrace.exe"
-  IfErrors 0 closed
-  MessageBox MB_RETRYCANCEL "Close Headrace first." /SD IDCANCEL IDRETRY retry
-  Abort
-  closed:
-  RMDir /r "$INSTDIR\_internal"
-  removed:
+  !insertmacro WaitUntilClosed "Headrace.exe"
+  !insertmacro WaitUntilClosed "headrace-cli.exe"
+  ${If} ${FileExists} "$INSTDIR\Headrace.exe"
+  ${OrIf} ${FileExists} "$INSTDIR\headrace-cli.exe"
+    Delete "$INSTDIR\Headrace.exe"
+    Delete "$INSTDIR\headrace-cli.exe"
+    RMDir /r "$INSTDIR\_internal"
+  ${EndIf}
 !macroend
 
 Section
