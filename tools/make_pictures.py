@@ -60,6 +60,7 @@ def main(folder: Path) -> None:
     _save(window, "window")
     _solve(window, "bidder")
     window.bring_up(results.now)
+    results.now.interval.setCurrentIndex(9)
     _save(window.pages, "bid")
     _solve(window, "valley")
     window.bring_up(results.turbines)

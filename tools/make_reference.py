@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pydantic import BaseModel
+
 import main
 from solver.export.settings import setting_rows
 from solver.method import Settings
@@ -22,7 +24,12 @@ from systems.model.fields import (
 )
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
-_RECORDS = {"losses": Losses, "cuts": Cut, "scenarios": Scenario, "decisions": Decision}
+_RECORDS: dict[str, type[BaseModel]] = {
+    "losses": Losses,
+    "cuts": Cut,
+    "scenarios": Scenario,
+    "decisions": Decision,
+}
 _TOO_PLAIN = re.compile(r"The (constant term|term in [^.]*)\.")
 """Sentences that only say a curve's label again."""
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
