@@ -82,7 +82,10 @@ class NowPage(PlanPage):
         self.table.setVisible(bool(rows))
         self._bids = [(name, k) for name, own in plan.bids.items() for k, x in enumerate(own) if x]
         times = clock_times(plan.case)
-        refill(self.interval, (f"{market}, {times[k]}" for market, k in self._bids))
+        # A flat curve, as at night, says least.
+        rises = [np.ptp(np.array(plan.bids[market][k])[:, 1]) for market, k in self._bids]
+        names = (f"{market}, {times[k]}" for market, k in self._bids)
+        refill(self.interval, names, int(np.argmax(rises or [0])))
         self._bid.setVisible(bool(self._bids))
         self._draw_the_bid()
 
