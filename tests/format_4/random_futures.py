@@ -17,6 +17,7 @@ def _decisions(rng, case):
             "thermal": ("on", "on", "power"),
             "hydro": ("power", "release"),
             "turbines": ("on", "discharge"),
+            "reservoirs": ("discharge", "release"),
             "markets": ("bid", "bid", "power"),
         }.items()
         for plant in case.get(group, ())
