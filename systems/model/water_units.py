@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _CUBIC_FOOT = 0.3048**3
 _CUBIC_METRES = {
@@ -51,6 +52,7 @@ def plain_unit(text: str) -> str:
     return re.sub(r"[\s.·]*(?<![a-z])([shd])\^?[-−]1$", r"/\1", text)
 
 
+@lru_cache(maxsize=4096)
 def cubic_metres_in(volume: str) -> float | None:
     """The size of a unit such as hm³ or 10⁴ m³; None if it is not a known volume."""
     text, multiple = plain_unit(volume), 1.0
@@ -67,6 +69,7 @@ def cubic_metres_in(volume: str) -> float | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def cubic_metres_an_hour(flow: str) -> float | None:
     """The size of a unit such as m³/s or cfs; None if it is not a known flow."""
     volume, _, time = plain_unit(flow).replace(" per ", "/").partition("/")

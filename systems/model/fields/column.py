@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from systems.model.case import (
@@ -130,6 +131,7 @@ def units_of(case: Case) -> Draft:
     return {**labels, "thermal": fuels}
 
 
+@lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
     """What is left of a header once letter case and spacing are set aside."""
     return re.sub(r"[\s_.:-]+", "", unicodedata.normalize("NFKC", text).casefold())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise, takewhile
 
 from systems.model.fields import Column, key_of
@@ -40,6 +41,7 @@ _SYNONYMS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def split_unit(header: str) -> tuple[str, str]:
     """The name, and the unit that follows it: in brackets, or without if it is a known one."""
     header = header.translate(_PLAIN_BRACKETS).strip()
@@ -76,6 +78,7 @@ def plain_letters(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
 
 
+@lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
     """Only its letters and digits, so that P_i^{min} is pimin."""
     return re.sub(r"[\W_]+", "", plain_letters(text))

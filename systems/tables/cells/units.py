@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from systems.files.decoding import Doubt, Notify
@@ -71,12 +72,14 @@ def _metres_in(text: str) -> float | None:
     return next((size for names, size in _METRES.items() if re.fullmatch(names, word)), None)
 
 
+@lru_cache(maxsize=4096)
 def is_measure(text: str) -> bool:
     """Whether it is a known unit of power, flow, volume or length."""
     is_power = len(text) < 16 and bool(_parsed(text).power)
     return is_power or bool(cubic_metres_an_hour(text) or cubic_metres_in(text) or _metres_in(text))
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     unit = _parsed(text)
     return len(text) < 16 and (bool(unit.power) or (unit.has_time and not unit.rest))
