@@ -37,6 +37,7 @@ def run_jobs(problem, jobs, *known, work=1e6, scheduler=Scheduler):
     state = running.run(lambda _state: None)
     for _, failure in state.failures:
         raise failure
+    assert not running.clock.should_stop()
     return state
 
 

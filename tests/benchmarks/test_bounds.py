@@ -15,7 +15,7 @@ from benchmarks.peers.answer import PeerAnswer
 from benchmarks.peers.scip import Scip
 from benchmarks.worker import Failed, Worker
 
-UNDRAWN = ("stations", "grid", "forks", "stores", "trips")
+UNDRAWN = ("stations", "grid", "forks", "stores", "trips", "scenarios")
 
 
 def drawn(family, seed):

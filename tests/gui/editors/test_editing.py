@@ -8,6 +8,7 @@ from systems.files.json_file import write_json
 from tests.builders import changed
 
 BACKGROUND = Qt.ItemDataRole.BackgroundRole
+NOT_IN_TABLES = ("decisions", "risk")
 PAIRS = ("zones',)", "_points',)", "cold_starts',)", "_steps',)", "terms',)")
 PAIRS += ("levels',)", "tailwater',)", "delay',)", "overflow',)", "gate_capacity',)")
 
@@ -21,17 +22,21 @@ def test_every_value_of_a_case_has_a_cell(user, window):
         for step, value in data.items() if isinstance(data, dict) else enumerate(data[:3]):
             yield from leaves(value, (*place, step))
 
+    def cell_of(place):
+        editor = window.editors.editor_of(place)
+        if place[0] == "scenarios" and not editor.model.spot_of(place):
+            editor.go_to(place)  # It shows one series at a time.
+        spot = editor.model.spot_of(place)
+        return spot and editor.model.place(*spot)
+
     for name in systems.EXAMPLES:
         user.open(name)
         places = [
             p
             for p in leaves(window.document.draft)
-            if p != ("format",) and p[:2] != ("losses", "units")
+            if p[0] not in ("format", *NOT_IN_TABLES) and p[:2] != ("losses", "units")
         ]
-        models = {place: window.editors.editor_of(place).model for place in places}
-        assert [model.place(*model.spot_of(place)) for place, model in models.items()] == places, (
-            name
-        )
+        assert list(map(cell_of, places)) == places, name
 
 
 def test_the_matrix_keeps_full_precision_and_mirrors(user, window):

@@ -24,13 +24,14 @@ def number_before(unit_text, sentence):
     return float(re.search(rf"([\d,.]+) {unit_text}", sentence)[1].replace(",", ""))
 
 
-def test_after_a_trip_less_reserve_or_less_load_is_enough_as_named():
+def test_after_a_trip_less_reserve_or_less_load_is_enough_as_named_and_the_least():
     result = solver.solve(trip := fault("unit-trip"), time_limit=600)
     assert result.status == "infeasible" and len(result.causes) <= 3
     assert re.match(r"Intervals 25\.12\.2026 \d\d:\d\d( to|,) \d\d:\d\d", result.causes[0])
     shed, short = (next(c for c in result.causes if w in c) for w in ("demand is", "reserve is"))
     assert number_before("MWh", shed) == approx(result.load_to_shed, rel=1e-3)
-    assert result.load_to_shed <= 63
+    # A solve of the same day with a huge price on unserved demand sheds this much.
+    assert result.load_to_shed == approx(4.0701, rel=1e-3) and "No smaller change" in shed
     less = np.zeros(len(trip.demand))
     less[[v.interval - 1 for v in result.violations]] = number_before("MW", short) + 1e-4
     assert np.count_nonzero(less) == 3

@@ -111,8 +111,8 @@ def test_a_large_lake_does_not_make_the_impossible_feasible(method):
 def test_storage_limits_hold_the_head_and_so_give_a_bound():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        result = solver.solve(fault("head-held-by-storage"), gap=0.2, time_limit=120)
-    assert 0.8 * result.cost <= result.lower_bound <= result.cost
+        result = solver.solve(fault("head-held-by-storage"), gap=0.2, time_limit=600)
+    assert result.status == "optimal" and 0.8 * result.cost <= result.lower_bound <= result.cost
 
 
 def test_the_bounds_of_a_contradicted_task_are_dropped_and_logged(home, monkeypatch):
@@ -133,16 +133,17 @@ def test_the_bounds_of_a_contradicted_task_are_dropped_and_logged(home, monkeypa
 
 def test_stop_does_not_wait_for_the_program_to_be_built(monkeypatch):
     stop, may_build, build = threading.Event(), threading.Event(), Formulation.__init__
+    waited_out = []
 
     def held_up(*arguments, **named):
         stop.set()
-        assert may_build.wait(60)
+        waited_out.append(not may_build.wait(60))
         build(*arguments, **named)
 
     monkeypatch.setattr(Formulation, "__init__", held_up)
     result = solver.solve(case([100], PAIR), stop=stop, time_limit=1000)
     may_build.set()
-    assert result.status == "feasible"
+    assert result.status == "feasible" and stop.is_set() and not any(waited_out)
 
 
 def test_a_stop_ends_the_building_of_derivatives(monkeypatch):

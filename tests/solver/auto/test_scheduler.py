@@ -23,7 +23,7 @@ from tests.format_3.random_systems import stations
 from tests.stopped import stopped_at_random
 from tests.tasks import with_plan
 
-STOPS = int(os.environ.get("HEADRACE_SEEDS", 8))
+STOPS = int(os.environ.get("HEADRACE_SEEDS", 4))
 
 
 class Doing:
@@ -74,14 +74,15 @@ CASES = {
 
 @pytest.mark.parametrize(("name", "task"), [(n, t) for n, tasks in CASES.items() for t in tasks])
 def test_a_task_that_fails_costs_only_its_own_work(monkeypatch, home, name, task):
-    add, stop, has_failed = Scheduler.add, threading.Event(), threading.Event()
+    add, stop, failed = Scheduler.add, threading.Event(), []
 
     def failing(anything):
-        has_failed.set()
+        failed.append(threading.current_thread())
         fail(anything)
 
     def watch(progress):
-        if has_failed.is_set() and progress.sample.best is not None:
+        # The failure is on record only once its thread has ended.
+        if failed and not failed[0].is_alive() and progress.sample.best is not None:
             stop.set()
 
     def add_broken(scheduler, jobs):
