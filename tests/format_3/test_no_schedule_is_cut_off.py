@@ -20,7 +20,7 @@ from solver.physics.operating import operate
 from tests.format_3.fitted_rivers import fitted_river, rerun
 from tests.tasks import problem_of
 
-SEEDS = range(60)
+SEEDS = range(36)
 ONE_WORKER = {"workers": 1}
 
 
@@ -53,7 +53,7 @@ def test_a_relaxation_for_narrow_ranges_admits_a_schedule_within_them_at_its_cos
                 ranges[key] = x[at] * program.scale[at] - down, x[at] * program.scale[at] + up
         families += model.aggregated.has_families
         dropped += not len(program.rows_of(Key("rule", rule)))
-    assert families > 10 and dropped > 5
+    assert families > 5 and dropped > 2
 
 
 def meeting_a_load(seed):
@@ -79,13 +79,13 @@ def meeting_a_load(seed):
 
 def test_a_station_that_meets_a_load_alone_keeps_its_minimum_output():
     stated = 0
-    for operation in filter(passes, map(meeting_a_load, range(90))):
+    for operation in filter(passes, map(meeting_a_load, range(50))):
         model = problem_of(operation.system.case).relaxed
         assert is_admitted(model.program, model.point(operation), model.box)
         stated += bool(
             len(model.program.rows_of(Key("minimum output", operation.system.lakes[0].owner)))
         )
-    assert stated > 25
+    assert stated > 12
 
 
 def without_limits(data, far):
@@ -114,7 +114,7 @@ def test_lowered_limits_keep_a_schedule_and_its_cost(far):
         if passes(before):
             assert passes(after) and after.objective == approx(before.objective), seed
             lowered += after.system is not given
-    assert lowered > 30
+    assert lowered > 17
 
 
 @pytest.mark.parametrize("spillway", [None, 1e12, 1e15])

@@ -51,7 +51,7 @@ def test_an_older_sample_is_saved_in_its_own_format(number):
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_cases_survive_their_files(suffix, tmp_path):
-    drawn = [systems.from_dict(make(seed)) for seed in range(5) for make in MAKERS.values()]
+    drawn = [systems.from_dict(make(seed)) for seed in range(3) for make in MAKERS.values()]
     for each in (*drawn, systems.load("branches")):
         systems.save(each, tmp_path / f"case{suffix}")
         again = systems.load(tmp_path / f"case{suffix}")

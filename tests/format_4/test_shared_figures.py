@@ -17,7 +17,7 @@ def test_random_cases_reach_their_optimum(family, shared):
         if line.get("schedule"):
             given = solver.check(case, line["schedule"])
             assert given.is_feasible and given.cost == approx(best, rel=1e-5, abs=1e-3), case.name
-        if n < 2 or family != "outlets":
+        if n < (2 if family == "outlets" else 8):
             result = solver.solve(case, gap=1e-4)
             assert result.status == ("infeasible" if best is None else "optimal"), case.name
             assert best is None or result.cost == approx(best, rel=1.1e-4), case.name

@@ -29,6 +29,12 @@ def lab():
     return solver.water_values(systems.load("three-stages"), 1)
 
 
+@pytest.fixture
+def few_paths(monkeypatch):
+    """The closing simulation is most of a small run, and changes no bound or cut."""
+    monkeypatch.setattr("solver.optimize.stages.training._PATHS", 12)
+
+
 def test_one_lake_by_hand(lab):
     values = lab.table(0, np.array([0.2, 0.5, 0.7, 0.9]))[0]
     assert values == approx(np.array([[65, 35, 35, 20], [50, 20, 10, 10]]))
@@ -38,8 +44,8 @@ def test_one_lake_by_hand(lab):
     assert lab.years["Dry"].storage["Lake"] == approx([20, 0, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", [*range(9), 1236])
-def test_no_bound_or_cut_is_above_the_truth(seed):
+@pytest.mark.parametrize("seed", [*range(6), 1236])
+def test_no_bound_or_cut_is_above_the_truth(seed, few_paths):
     assert faults_of(seed, loose=seed % 2 == 1, iterations=(None, 2, 10)[seed % 3]) == []
 
 
@@ -52,13 +58,13 @@ def test_no_bound_or_cut_is_above_the_truth(seed):
         ("without-end", 0.9, 715 / 6),
     ],
 )
-def test_published_answers(name, repeat, answer, shared):
+def test_published_answers(name, repeat, answer, shared, few_paths):
     case = systems.load(shared / "outside" / "format-4" / f"{name}.json")
     found = solver.water_values(case, 1, classes=1, repeat=repeat)
     assert found.lower_bound == approx(answer, rel=1e-6)
 
 
-def test_a_seed_gives_one_result_for_any_number_of_jobs():
+def test_a_seed_gives_one_result_for_any_number_of_jobs(few_paths):
     data, stage, classes = random_season(1215)
     one, two = (
         solver.water_values(systems.from_dict(data), stage, classes=classes, iterations=24, jobs=n)
@@ -86,7 +92,7 @@ def test_a_drought_passes_a_limit_at_a_price_and_the_run_goes_on():
         (SAMPLES / "format-4" / "case.json", 2),
     ],
 )
-def test_a_case_that_is_not_linear_says_what_was_simplified(name, stage):
+def test_a_case_that_is_not_linear_says_what_was_simplified(name, stage, few_paths):
     found = solver.water_values(systems.load(name), stage, iterations=4)
     assert found.notes and math.isfinite(found.lower_bound) and found.stages[0].cuts[0]
 

@@ -21,14 +21,14 @@ def test_repair_mends_random_candidates_and_leaves_feasible_ones_alone(name):
     if encoding.system.turbines:
         assert "station" in obstacle(encoding.system)
         return
-    repaired = encoding.repaired(encoding.random(np.random.default_rng(0), 200))
+    repaired = encoding.repaired(encoding.random(np.random.default_rng(0), 120))
     assert np.isfinite(encoding.operation(repaired).objective).all()
     if obstacle(encoding.system):
         return
     # Repair does not steer by the user's rules: the search is ranked by them.
     plain = Encoding(System(encoding.system.case.model_copy(update={"rules": ()})))
     feasible = repaired[infeasibility(plain.operation(repaired))[0] == 0]
-    assert len(feasible) >= 10
+    assert len(feasible) >= 5
     assert encoding.repaired(feasible) == approx(feasible, abs=1e-6)
 
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import Qt
 from pytest import approx
 
 import solver
@@ -21,11 +22,15 @@ EXPECTED["filtered-rows.xlsx"] |= {"asks": "--where", "flags": ["--where", "regi
 
 
 def select(user, box, text):
-    """With the arrow keys, as the closed list takes them."""
+    """In the open list, as each step in a closed one reads the file again."""
     box.setFocus()
-    steps = box.findText(text) - box.currentIndex()
+    if not (steps := box.findText(text) - box.currentIndex()):
+        return
     assert box.findText(text) >= 0
-    user.press(*["Down" if steps > 0 else "Up"] * abs(steps))
+    user.qtbot.keyClick(box, Qt.Key.Key_F4)
+    for key in [Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up] * abs(steps):
+        user.qtbot.keyClick(box.view(), key)
+    user.qtbot.keyClick(box.view(), Qt.Key.Key_Return)
 
 
 def answer(user, expected):

@@ -10,9 +10,7 @@ from tests.systems.tables.test_gauges import assert_holds
 ACRE_FOOT = 1233.48183754752e-6
 
 
-def test_every_sample_reads_as_on_the_command_line(user, window, qtbot, monkeypatch):
-    monkeypatch.setattr("gui.dialogs.importing.dialog._TYPING_PAUSE_MS", 100)
-
+def test_every_sample_reads_as_on_the_command_line(user, window, qtbot):
     def imported(case, name, flags):
         if window.document.path != FOLDER / case:
             user.open(FOLDER / case)

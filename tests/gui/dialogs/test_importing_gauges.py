@@ -11,6 +11,7 @@ from tests.systems.tables.test_gauges import EXPECTED, FOLDER, assert_holds, sta
 
 def as_the_flags_say(user, qtbot, flags):
     def act(dialog):
+        dialog._pause.setInterval(10)
         for flag, value in zip(flags[::2], flags[1::2], strict=True):
             name, _, header = value.partition("=")
             if flag == "--table":

@@ -159,17 +159,17 @@ def test_the_table_of_iterations_shows_and_exports(user, window, tmp_path):
     assert (tmp_path / "iterations.csv").read_text(encoding="utf-8-sig").count("\n") == last + 2
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_each_settings_form_checks_and_resets(user, window, method):
+def test_each_settings_form_checks_and_resets(user, window):
     user.open("four-objectives")
-    user.choose_method(method)
-    dialog = SettingsDialog(window, window.session)
-    dialog.controls["time_limit"].setText("-1")
-    dialog.accept()
-    assert dialog.error.text() == "Time limit (s) is -1.0, but must be above 0"
-    user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults))
-    dialog.accept()
-    assert window.session.settings[method] == METHODS[method].settings().model_dump()
+    for method in METHODS:
+        user.choose_method(method)
+        dialog = SettingsDialog(window, window.session)
+        dialog.controls["time_limit"].setText("-1")
+        dialog.accept()
+        assert dialog.error.text() == "Time limit (s) is -1.0, but must be above 0"
+        user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults))
+        dialog.accept()
+        assert window.session.settings[method] == METHODS[method].settings().model_dump()
 
 
 def test_weights_and_limits_reach_the_solve(user, window):

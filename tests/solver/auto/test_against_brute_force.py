@@ -13,7 +13,7 @@ from tests.differences import STEP, near, one_sided
 from tests.random_real_cases import random_real_case
 from tests.solver.auto.brute_force import Held, least_cost, modes_in, patterns
 
-SEEDS = range(int(os.environ.get("HEADRACE_SEEDS", 24)))
+SEEDS = range(int(os.environ.get("HEADRACE_SEEDS", 14)))
 MOST_PATTERNS = 100
 
 

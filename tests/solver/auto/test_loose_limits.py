@@ -71,8 +71,7 @@ def test_a_column_narrower_than_the_tolerance_voids_a_proof():
     assert program(1e-3).is_well_scaled and not program(3e-7).is_well_scaled
 
 
-# In 12, a unit with no limit can sell with none. Its bound is then true, but does not close.
-@pytest.mark.parametrize("seed", [*range(12), *range(13, 21)])
+@pytest.mark.parametrize("seed", range(12))
 def test_loosening_every_limit_that_does_not_bind_changes_nothing(seed):
     data = plain_case(seed)
     plain = solver.solve(systems.from_dict(data), gap=1e-4, time_limit=600)

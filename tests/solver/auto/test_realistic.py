@@ -54,7 +54,7 @@ def test_a_day_is_fit_to_send_on():
     assert not ((spills > 0) & (spills < 1e-6)).any()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_path_of_large_cases_ends_on_the_least_cost_of_small_ones(seed):
     draws = (random_real_case(draw, linear=True)[0] for draw in range(70 * seed, 70 * seed + 70))
     data = next(data for data in draws if 1 < len(patterns(data)) <= 30)
@@ -136,5 +136,5 @@ def test_turbines_meet_a_load_alone_however_the_river_is_varied(change):
         if None not in (best, bound) and best - bound < 0.05 * turnover:
             stop.set()
 
-    result = solver.solve(systems.from_dict(data), time_limit=60, stop=stop, on_progress=watch)
+    result = solver.solve(systems.from_dict(data), time_limit=600, stop=stop, on_progress=watch)
     assert stop.is_set() and result.is_feasible

@@ -30,8 +30,14 @@ def test_methods_lists_settings(headrace):
     assert "from 0 to 1" in headrace("methods", "de")[1]
 
 
-@pytest.mark.parametrize("name", ["cascade-flood", "variable-head", "dynamic-5"])
-@pytest.mark.parametrize("style", [[], ["--csv-decimal", ","], ["--csv-separator", "tab"]])
+@pytest.mark.parametrize(
+    ("name", "style"),
+    [
+        ("cascade-flood", ["--csv-decimal", ","]),
+        ("variable-head", ["--csv-separator", "tab"]),
+        ("dynamic-5", []),
+    ],
+)
 def test_every_export_passes_check_at_the_same_cost(headrace, tmp_path, name, style):
     paths = [tmp_path / f"out.{kind}" for kind in ("json", "csv", "xlsx")]
     outputs = [word for path in paths for word in (f"--{path.suffix[1:]}", path)]

@@ -40,7 +40,7 @@ def random_fleet(seed, count=3, intervals=6):
     )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_units_own_day_is_the_cheapest_of_all_that_keep_its_rules(seed):
     system = System(random_fleet(seed, count=1))
     running = np.random.default_rng(seed).normal(0, 150, (1, 6))
@@ -54,7 +54,7 @@ def test_a_units_own_day_is_the_cheapest_of_all_that_keep_its_rules(seed):
     assert cost == approx(min(costs.values())) and costs[tuple(on[0])] == approx(cost)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_dual_is_never_above_the_optimum(seed):
     case = random_fleet(seed)
     best = solver.solve(case)

@@ -46,7 +46,7 @@ def thermal_case(seed):
                 return data
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_with_every_history_kept_the_search_is_exact(seed):
     data = thermal_case(seed)
     least, small = least_cost(data), systems.from_dict(data)

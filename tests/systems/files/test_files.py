@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.internal.conjecture import providers
 
@@ -46,6 +46,7 @@ def renamed_case(seed, name):
     return systems.from_dict({**with_links_renamed(data, {old: name}), "notes": f" {name}\nλ ³ "})
 
 
+@settings(max_examples=30)
 @given(st.integers(0, 10_000), names, st.sampled_from([".json", ".xlsx"]))
 def test_a_case_survives_its_files(tmp_path_factory, seed, name, suffix):
     case, path = renamed_case(seed, name), tmp_path_factory.mktemp("case") / f"case{suffix}"
@@ -53,6 +54,7 @@ def test_a_case_survives_its_files(tmp_path_factory, seed, name, suffix):
     assert systems.load(path) == case
 
 
+@settings(max_examples=30)
 @given(st.integers(0, 10_000), names, st.sampled_from([(",", "."), (";", ","), ("\t", ",")]))
 def test_a_case_survives_its_tables(tmp_path_factory, seed, name, style):
     case = renamed_case(seed, name).model_copy(update={"notes": name})

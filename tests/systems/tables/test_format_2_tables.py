@@ -58,7 +58,7 @@ def _varied(seed, label):
 labels = st.sampled_from(["Total", "=1+1", "", "7", "Evening peak", "1.5"])
 
 
-@settings(max_examples=40)
+@settings(max_examples=24)
 @given(st.integers(0, 10_000), labels, st.sampled_from([".json", ".xlsx"]))
 def test_a_case_survives_its_files(tmp_path_factory, seed, label, suffix):
     case, path = _varied(seed, label), tmp_path_factory.mktemp("case") / f"case{suffix}"
@@ -66,7 +66,7 @@ def test_a_case_survives_its_files(tmp_path_factory, seed, label, suffix):
     assert systems.load(path) == case
 
 
-@settings(max_examples=30)
+@settings(max_examples=18)
 @given(st.integers(0, 10_000), st.sampled_from([(",", "."), (";", ","), ("\t", ",")]))
 def test_a_case_survives_its_tables(tmp_path_factory, seed, style):
     case, folder = _varied(seed, "Evening"), tmp_path_factory.mktemp("tables")

@@ -93,9 +93,9 @@ def test_units_that_are_refused(given, wanted):
 
 @pytest.mark.parametrize("name", systems.EXAMPLES)
 def test_our_own_workbooks_raise_no_doubts(name, tmp_path):
-    notices = []
-    systems.save(systems.load(name), tmp_path / "case.xlsx")
-    assert systems.load(tmp_path / "case.xlsx", notify=notices.append) == systems.load(name)
+    example, notices = systems.load(name), []
+    systems.save(example, tmp_path / "case.xlsx")
+    assert systems.load(tmp_path / "case.xlsx", notify=notices.append) == example
     assert notices == []
 
 

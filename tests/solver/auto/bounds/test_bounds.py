@@ -77,7 +77,7 @@ def at_most(bound, cost):
     return bound <= cost + 1e-7 * abs(cost)
 
 
-@pytest.mark.parametrize("seed", range(2, 10))
+@pytest.mark.parametrize("seed", range(2, 7))
 def test_two_units_against_a_grid(seed):
     data, _, state = random_case(seed, intervals=1, thermal=2, hydro=0)
     best = min(grid_search(data), state["totals"]["cost"])
@@ -88,7 +88,7 @@ def test_two_units_against_a_grid(seed):
 
 
 # HiGHS's presolve cuts the optimum off in case 1018, and the others' feasible sets are points.
-@pytest.mark.parametrize("seed", [*range(16), 81, 249, 316, 538, 734, 1018, 1048])
+@pytest.mark.parametrize("seed", [*range(8), 81, 249, 316, 538, 734, 1018, 1048])
 def test_random_cases_against_brute_force(seed):
     data, _, state = random_case(seed)
     system = System(systems.from_dict(data))

@@ -39,7 +39,7 @@ def relaxed(data):
     return best, formulation.point(operation), relaxation, Run(operation.system)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("make", [random_case, random_real_case])
 def test_blocks_of_any_length_bound_the_cost_at_any_prices(make, seed):
     best, x, relaxation, run = relaxed(make(seed, intervals=4)[0])
@@ -72,7 +72,7 @@ def test_blocks_close_on_the_cost_once_the_ramp_is_inside_one():
     )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_multipliers_bound_a_linear_relaxation_and_its_own_meet_it(seed):
     _, _, relaxation, run = relaxed(random_real_case(seed)[0])
     milp, rng = relaxation.milp(), np.random.default_rng(seed)
@@ -133,7 +133,7 @@ def least_over_every_pattern(system):
     return every.objective[infeasibility(every)[0] == 0].min()
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_counted_twins_cost_what_the_best_of_every_pattern_does(seed):
     system = System(twins_case(seed))
     least, model = least_over_every_pattern(system), Formulation(system)

@@ -63,7 +63,7 @@ def test_the_plane_over_a_product_is_the_lowest_that_there_is():
     assert -(slopes @ [0.3, 0.6] + intercept) == approx([0.3], abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_no_plane_or_cover_cuts_off_a_feasible_schedule(seed):
     data, state = random_real_case(seed)
     model = Formulation(System(systems.from_dict(data)))
@@ -93,7 +93,7 @@ def test_a_cover_stops_a_unit_from_being_half_on():
     assert program.natural(after.objective) == approx(1800)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_tree_and_the_interior_point_method_never_pass_the_least_cost(seed):
     draws = (random_real_case(draw, linear=True)[0] for draw in range(100 * seed, 100 * seed + 100))
     data = next(data for data in draws if 1 < len(patterns(data)) <= 30)

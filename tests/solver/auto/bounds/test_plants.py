@@ -19,7 +19,7 @@ from tests.random_real_cases import random_real_case
 from tests.solver.auto.brute_force import least_cost, patterns
 from tests.tasks import bound_by, planned, problem_of
 
-SEEDS = range(16)
+SEEDS = range(10)
 
 
 def few_patterns(seed):

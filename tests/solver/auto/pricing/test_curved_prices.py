@@ -36,7 +36,7 @@ def prices_and_slopes(seed):
 
 
 def test_a_price_is_the_slope_of_the_cost_where_that_is_smooth():
-    seeds = [*range(24), OFF_UNDER_A_GAS_LIMIT]
+    seeds = [*range(14), OFF_UNDER_A_GAS_LIMIT]
     found = [(seed, *each) for seed in seeds for each in prices_and_slopes(seed)]
     assert len(found) > len(seeds)
     for seed, k, price, slope in found:

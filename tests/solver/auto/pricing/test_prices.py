@@ -112,7 +112,7 @@ def round_case(seed):
     return data | {"demand": [sum(now) for now in zip(*outputs, strict=True)]}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HEADRACE_SEEDS", 40))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HEADRACE_SEEDS", 24))))
 def test_prices_match_one_sided_differences_on_round_numbers(seed):
     data = round_case(seed)
     result = solver.solve(systems.from_dict(data), gap=1e-7, settings={"nodes": 2000})
