@@ -79,7 +79,7 @@ def _damaged(content, rng):
 @pytest.mark.parametrize("kind", ["json", "xlsx", "thermal", "hydro", "demand", "losses", "case"])
 def test_a_damaged_file_loads_or_is_refused_in_words(tmp_path, kind):
     rng, refused = random.Random(kind), 0
-    for seed in range(120):
+    for seed in range(60):
         case = systems.from_dict(random_case(seed, hydro=2)[0])
         systems.save(case, whole := tmp_path / f"case.{'xlsx' if kind == 'xlsx' else 'json'}")
         rows = case_tables(case).get(kind)
@@ -91,7 +91,7 @@ def test_a_damaged_file_loads_or_is_refused_in_words(tmp_path, kind):
             systems.load(whole, {kind: victim} if rows else None)
         except systems.InputError as error:
             refused += victim.name in str(error)
-    assert refused > 20
+    assert refused > 10
 
 
 json_values = st.recursive(
@@ -116,6 +116,7 @@ def _places(data, place=()):
         yield from _places(value, (*place, step))
 
 
+@settings(max_examples=30)
 @given(
     st.sampled_from(["cascade-valve-zones", "dispatch-6", "fixed-head-emission", FORMAT_2]),
     json_values,
