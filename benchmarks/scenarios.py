@@ -3,6 +3,7 @@
 import math
 import random
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -48,17 +49,26 @@ def _measured(data: Json, limit: float, referee: Referee) -> tuple[solver.Result
     return result, [*cells, first, referee.verdict(result)]
 
 
+def _peer_cells(seed: int, ours: solver.Result, limit: float) -> list[str]:
+    with Worker() as worker:
+        peer = worker.call(_highs, windy(seed), limit, patience=2 * limit + 30)
+    over = f"{peer.audited.cost / ours.cost - 1:+.2%}" if peer.audited else "none"
+    return [over, peer_gap_cell(peer)]
+
+
 def _windy(options: Options, referee: Referee) -> None:
     header("`windy`", *_TITLES, *("HiGHS over Headrace", "its gap") * options.with_peers)
-    limit = 20 * options.scale
-    for seed in options.fresh_seeds(10):
-        ours, cells = _measured(windy(seed), limit, referee)
-        if options.with_peers:
-            with Worker() as worker:
-                peer = worker.call(_highs, windy(seed), limit, patience=2 * limit + 30)
-            over = f"{peer.audited.cost / ours.cost - 1:+.2%}" if peer.audited else "none"
-            cells += [over, peer_gap_cell(peer)]
-        row(seed, *cells)
+    limit, seeds = 20 * options.scale, options.fresh_seeds(10)
+    solved = {seed: _measured(windy(seed), limit, referee) for seed in seeds}
+
+    def with_the_peers(seed: int) -> list[str]:
+        ours, cells = solved[seed]
+        return cells + (_peer_cells(seed, ours, limit) if options.with_peers else [])
+
+    # The peer takes one core, so two run side by side.
+    with ThreadPoolExecutor(2) as pool:
+        for seed, cells in zip(seeds, pool.map(with_the_peers, seeds), strict=True):
+            row(seed, *cells)
 
 
 def _fresh_prices(seed: int, options: Options) -> None:
