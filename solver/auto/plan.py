@@ -165,7 +165,9 @@ class _Planner:
             yield Job("narrowing", Narrowing(problem), Role.PROOF, 2.0, (*_FIRST, "rounding"))
         elif self.is_large and self.has_states and self.has_few_plants and not self.is_linear:
             has_tree = True
-            yield Job("tree", Tree(), Role.PROOF, 2.0, _FIRST)
+            # That search gains nothing until its step ends, so a lone worker gives it all its time.
+            first = (*_FIRST, "plant by plant") if self._workers == 1 else _FIRST
+            yield Job("tree", Tree(), Role.PROOF, 2.0, first)
         elif self.has_stations and not self.is_large:
             yield Job("tree", Tree(), Role.PROOF, 0.5, _FIRST, waits=_EASY_CASE)
         after: tuple[str, ...] = _FIRST if self.is_large else (*_FIRST, "rounding")
