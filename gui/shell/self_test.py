@@ -5,7 +5,6 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -229,7 +228,7 @@ def check_water_values() -> None:
         found = solver.water_values(
             systems.load("three-stages"), 1, jobs=2, iterations=12, time_limit=_PATIENCE_SECONDS
         )
-    except BrokenProcessPool:
+    except systems.InputError:
         raise Failed(f"{what}: the second process was lost") from None
     # The case is linear, so any note tells of trouble.
     _expect(

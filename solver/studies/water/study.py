@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -198,7 +199,10 @@ def water_values(
             shown[0] = training.passes
             on_progress(findings.moments(began))
 
-    training.run(watch)
+    try:
+        training.run(watch)
+    except BrokenProcessPool:
+        raise InputError("The second process was lost. Try with one job (--jobs 1)") from None
     names, halfway = [store.name for store in staging.stores], training.halfway
     energies = energies_in_water(staging.system)
     moved = movement(halfway.slopes, training.slopes).tolist() if halfway else []
