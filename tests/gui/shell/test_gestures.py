@@ -132,7 +132,7 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
         assert (tmp_path / file).stat().st_size
     for title, place, _keys in (entry for places in window.places() for entry in places):
         do(title.rstrip("…"))
-        assert place.isVisible() == (title not in ("On/off", "Limits"))
+        assert place.isVisible() == (title not in ("On/off", "Limits", "Plan"))
     for page in ("Result", "Studies", "Case"):
         do(f"{page} page")
         assert window.pages.current == page
