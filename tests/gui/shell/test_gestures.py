@@ -196,6 +196,18 @@ def test_every_command_does_its_work(user, window, qtbot, tmp_path, do):
         do(name)
         assert len(asked) == 1
         user.activate()
+    do("Scenarios and decisions")
+    assert window.editors.scenarios.isVisible()
+    for name, lacking in {
+        "Bid": "There is no bid",
+        "After the auction": "There is no bid",
+        "What does the uncertainty cost?": "Solve a case with scenarios",
+    }.items():
+        do(name)
+        assert user.message().startswith(lacking)
+    asked = user.in_next_dialog(lambda _dialog: None)
+    do("Water values")
+    assert asked == ["Water values: the records"]
     shown = user.in_next_dialog(lambda _box: None)
     do("About")
     assert shown == ["About Headrace"]
