@@ -108,16 +108,13 @@ class Smooth(Ready):
     def step(self, turn: Turn) -> None:
         problem, program = self._problem, self._problem.dispatched.program
         start = problem.dispatched.point(tuple(part.repair.halfway for part in problem.parts))
-        local, found = problem.solver_of(turn), None
-        # Only a plain solve has a multiplier for every row.
-        if not program.tables and (solution := local.solve_plain(start)):
-            box, found = (program.box_low, program.box_high), problem.candidate(solution)
-            bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
-            turn.report(Bound(bound, 1e-7 * program.objective_scale))
-        if not (found and found.is_feasible):
-            found = problem.candidate(local.polish(start))
-        if found:
+        solution = problem.solver_of(turn).polish(start)
+        if solution and (found := problem.candidate(solution)):
             turn.report(found)
+            if not program.tables:
+                box = program.box_low, program.box_high
+                bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
+                turn.report(Bound(bound, 1e-7 * program.objective_scale))
 
 
 class ByInteriorPoints(Ready):
