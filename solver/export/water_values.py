@@ -5,12 +5,12 @@ from typing import SupportsFloat
 
 import numpy as np
 
+from solver.export.tables import Rows
 from solver.studies.water.values import WaterValues
 from systems.files.disk import FilePath
 from systems.model.problems import figure
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
-Rows = list[list[object]]
 FILLINGS = np.linspace(0.0, 1.0, 11)
 SETTLED = 0.02
 
