@@ -16,7 +16,7 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes
 from solver.registry import MethodChoice, method_named
 from solver.result import VERSION, Result
-from solver.scenarios.audit import audit_plan, plan_of
+from solver.scenarios.audit import audit_plan, plan_in
 from solver.scenarios.ties import Tree
 from solver.scenes import Scene
 from solver.schedules.conversion import operation_of
@@ -100,7 +100,7 @@ def _solve_scenarios(
     earlier = None
     with suppress(InputError):
         if start:
-            plan = plan_of(tree, {name: own.schedule for name, own in start.scenarios.items()})
+            plan = plan_in(tree, start)
             earlier = plan, _bound_that_holds(start, tree.case, run.system)
     ending, bound = solve_together(tree, run, settings.limits, earlier)
     return audit_plan(

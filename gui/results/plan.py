@@ -18,7 +18,7 @@ from solver.audit.summary import unserved_text
 from solver.export.plans import cost_rows, decision_rows, what_to_do, worth_of_knowing
 from solver.physics.operation import Operation
 from solver.result import Result
-from solver.scenarios.audit import NO_PLAN, plan_of
+from solver.scenarios.audit import NO_PLAN, plan_in
 from solver.scenarios.ties import Tree
 from systems.model.entry.clock import clock_times
 from systems.model.problems import Problem
@@ -141,8 +141,7 @@ class FansPage(PlanPage):
     def draw(self) -> None:
         if not (plan := self.view.plan):
             return
-        schedules = {name: own.schedule for name, own in plan.scenarios.items()}
-        self._each = list(map(_quantities, plan_of(Tree(plan.case), schedules)))
+        self._each = list(map(_quantities, plan_in(Tree(plan.case), plan)))
         titles = dict.fromkeys(title for own in self._each for title in own)
         refill(self.choices[0], (title for title in titles if not title.endswith("(MW)")))
         refill(self.choices[1], (title for title in titles if title.endswith("(MW)")))

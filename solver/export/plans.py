@@ -9,7 +9,7 @@ from solver.audit.summary import amount, export_warnings, facts, unserved_text
 from solver.export.tables import Rows, check_rows
 from solver.physics.wording import spans_text
 from solver.result import Result
-from solver.scenarios.audit import plan_of, scenario_result
+from solver.scenarios.audit import plan_in, scenario_result
 from solver.scenarios.bids import USUAL_POINTS, BidTable, bid_table
 from solver.scenarios.ties import Tree
 from solver.schedules.columns import flow_column, schedule_columns
@@ -53,7 +53,7 @@ def cost_rows(result: Result) -> Rows:
 def _decided(result: Result) -> Iterator[tuple[str, str, list[float | None]]]:
     """Each quantity that is the same in every scenario, with its name and its unit."""
     tree = Tree(result.case)
-    plan = plan_of(tree, {name: own.schedule for name, own in result.scenarios.items()})
+    plan = plan_in(tree, result)
     flow, is_shared = flow_column(result.case), ~tree.firsts.any(axis=0)
     for tied in (tied for tied in tree.decisions if not tied.is_bid):
         quantity, binds = tied.decision.quantity, np.isfinite(tied.ranks)

@@ -49,6 +49,10 @@ def plan_of(tree: Tree, schedules: Mapping[str, Schedule]) -> tuple[Operation, .
     return tuple(plan)
 
 
+def plan_in(tree: Tree, result: Result) -> tuple[Operation, ...]:
+    return plan_of(tree, {name: own.schedule for name, own in result.scenarios.items()})
+
+
 def _bids(tree: Tree, plan: Sequence[Operation]) -> dict[str, tuple[Curve | None, ...]]:
     bids: dict[str, list[Curve | None]] = {}
     for tied in (tied for tied in tree.decisions if tied.is_bid):

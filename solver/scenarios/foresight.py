@@ -15,7 +15,7 @@ from solver.optimize.state import relative_gap
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Result
-from solver.scenarios.audit import plan_of
+from solver.scenarios.audit import plan_in
 from solver.scenarios.problem import Plan, audited_plan
 from solver.scenarios.solve import solve_together
 from solver.scenarios.tasks import in_every_scenario
@@ -100,7 +100,7 @@ class _Study:
         tree = self.tree
         apart = _untied(tree, tree.systems)
         apart.firsts = np.indices(tree.firsts.shape)[0]
-        planned = plan_of(tree, {name: x.schedule for name, x in self._result.scenarios.items()})
+        planned = plan_in(tree, self._result)
         return self._expected_cost("with foresight", apart, _FORESIGHT_SHARE, planned)
 
     def of_the_mean_plan(self) -> float | None:

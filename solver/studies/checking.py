@@ -12,7 +12,7 @@ from solver.physics.arrays.system import System
 from solver.physics.constraints import AUDITED_FORMAT
 from solver.physics.limit import TOLERANCE
 from solver.result import RESULT_FORMAT, Result, Schedule, field_errors, read_result
-from solver.scenarios.audit import audit_plan, plan_of
+from solver.scenarios.audit import audit_plan, plan_in, plan_of
 from solver.scenarios.checking import names_in, read_scenario, schedules_in_table
 from solver.scenarios.ties import Tree
 from solver.schedules.conversion import operation_of, result_operation
@@ -181,7 +181,7 @@ def _audited_again(saved: Result, bound: float | None, **how: Any) -> Result:
     """An infinite bound says that there is proved to be no schedule."""
     if saved.case.scenarios:
         tree = Tree(saved.case, saved.weights)
-        plan = plan_of(tree, {name: own.schedule for name, own in saved.scenarios.items()})
+        plan = plan_in(tree, saved)
         return audit_plan(tree, plan, bound=bound, method=saved.method, **how)
     is_infeasible = bound == math.inf
     outcome = Outcome(result_operation(saved), None if is_infeasible else bound, is_infeasible)
