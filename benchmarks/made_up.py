@@ -207,10 +207,8 @@ def utility(seed: int) -> Json:
     last["storage"] = {"initial": 0, "min": 0, "max": 0}
     units = gas_plants(r)
     peak = 0.45 * sum(plant["p_max"] for plant in plants) + units[0]["p_max"] + 45
-    wind, tie = (
-        {"name": "Wind", "available": r.wind(50)},
-        {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50},
-    )
+    wind = {"name": "Wind", "available": r.wind(50)}
+    tie = {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50}
     return r.case(
         f"Utility {seed}",
         peak,
@@ -255,10 +253,8 @@ def fleet(seed: int) -> Json:
 def river_week(seed: int) -> Json:
     """A week in hours: 6 to 10 head-dependent plants that may stop, and three thermal units."""
     r = Draw(seed, 168, 1)
-    plants, units = (
-        river(r, r.randint(6, 10), r.uniform(60, 100)),
-        [always_on(u) for u in thermal(r, 3)],
-    )
+    plants = river(r, r.randint(6, 10), r.uniform(60, 100))
+    units = [always_on(u) for u in thermal(r, 3)]
     peak = 0.55 * sum(x["p_max"] for x in plants) + 0.8 * sum(x["p_max"] for x in units)
     return r.case(f"River week {seed}", peak, thermal=units, hydro=plants)
 
@@ -431,10 +427,8 @@ def valley(seed: int, count: int = 96, step: float = 0.25) -> Json:
     ]
     buses = [{"name": "Main"}, {"name": "Town", "demand": r.load(72)}]
     lines = [{"name": "Town line", "from": "Main", "to": "Town", "limit": 60}]
-    wind, tie = (
-        {"name": "Wind", "available": r.wind(50)},
-        {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50},
-    )
+    wind = {"name": "Wind", "available": r.wind(50)}
+    tie = {"name": "Tie", "price": r.prices(70), "buy_max": 50, "sell_max": 50}
     peak = 0.45 * sum(t["p_max"] for t in water["turbines"]) + size - 35
     rest = {"rules": rules, "reserves": reserves, "buses": buses, "lines": lines}
     return r.case(
@@ -569,10 +563,8 @@ def branches(seed: int) -> Json:
     cuts = []
     for _ in range(12):
         moved = {name: r.uniform(-25, 25) * flow for name in worth}
-        total, stiffness = (
-            sum(worth[name] * moved[name] for name in worth),
-            0.003 / (flow * worth["H1"]),
-        )
+        total = sum(worth[name] * moved[name] for name in worth)
+        stiffness = 0.003 / (flow * worth["H1"])
         values = {name: round(worth[name] * (1 - stiffness * total), 2) for name in worth}
         height = (
             sum(values[name] * (stores[name]["initial"] + moved[name]) for name in worth)

@@ -94,10 +94,8 @@ def weather_years(r: Draw, chain: list[Json], price: float) -> Json:
         0.45 + 2.6 * math.exp(-(((week - 21) / 5) ** 2)) + 0.5 * math.exp(-(((week - 41) / 5) ** 2))
         for week in range(52)
     ]
-    winter, means = (
-        [math.cos(week * math.pi / 26) for week in range(52)],
-        {lake["name"]: lake["inflow"][0] for lake in chain},
-    )
+    winter = [math.cos(week * math.pi / 26) for week in range(52)]
+    means = {lake["name"]: lake["inflow"][0] for lake in chain}
     scenarios = []
     for n in range(30):
         wet = drift(r, 52, 0.85, 0.35)
@@ -144,10 +142,8 @@ def season(seed: int) -> Json:
         chain = lakes(r, r.randint(3, 5), r.uniform(60, 100))
         slopes = [HOURLY / (9.81e-3 * 0.9 * head) for *_, head in chain]
         for n, ((lake, flow, _), slope) in enumerate(zip(chain, slopes, strict=True)):
-            size, top = (
-                round(flow * HOURLY * (3000, 200, 900)[n % 3], 1),
-                round(2 * flow * HOURLY / slope, 1),
-            )
+            size = round(flow * HOURLY * (3000, 200, 900)[n % 3], 1)
+            top = round(2 * flow * HOURLY / slope, 1)
             points = [
                 [0, 0],
                 [round(0.8 * top, 1), round(0.8 * top * slope, 5)],

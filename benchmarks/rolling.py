@@ -17,10 +17,8 @@ def main() -> None:
         cases[f"`year` 1, {days} days"] = systems.from_dict(draft)
     header("case", "status", "s", "s a day", "cost over a whole solve's", "its s")
     for name, case in cases.items():
-        rolled, whole = (
-            solver.roll(case, _WINDOW, _KEEP, time_limit=_SECONDS_A_STEP),
-            solver.solve(case),
-        )
+        rolled = solver.roll(case, _WINDOW, _KEEP, time_limit=_SECONDS_A_STEP)
+        whole = solver.solve(case)
         daily, ratio = 24 * rolled.seconds / sum(case.hours), rolled.cost / whole.cost
         cells = f"{rolled.seconds:.1f}", f"{daily:.3f}", f"{ratio:.5f}", f"{whole.seconds:.1f}"
         row(name, rolled.status, *cells)

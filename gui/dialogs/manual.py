@@ -63,10 +63,8 @@ class _Browser(QTextBrowser):
         cursor = self.textCursor()
         if cursor.hasComplexSelection() and (table := cursor.currentTable()):
             ends = [table.cellAt(at) for at in (cursor.anchor(), cursor.position())]
-            (top, bottom), (left, right) = (
-                sorted(x.row() for x in ends),
-                sorted(x.column() for x in ends),
-            )
+            (top, bottom) = sorted(x.row() for x in ends)
+            (left, right) = sorted(x.column() for x in ends)
             return _table_text(table, range(top, bottom + 1), range(left, right + 1))
         frames = self.document().rootFrame().childFrames()
         start, end = cursor.selectionStart(), cursor.selectionEnd()

@@ -28,10 +28,8 @@ class RecordPicker(QWidget):
         self.grid: Grid | None = None
         self.choose_button, self._file = button("Choose a file…", self._choose), label(wraps=False)
         self.clear_button = button("Clear", lambda: self.take(None))
-        self.column, self.unit = (
-            combo(f"{name} column"),
-            combo(f"{name} unit", [_IN_THE_FILE, *units]),
-        )
+        self.column = combo(f"{name} column")
+        self.unit = combo(f"{name} unit", [_IN_THE_FILE, *units])
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.choose_button, self._file, self.column, self.unit, self.clear_button):

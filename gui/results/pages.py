@@ -39,10 +39,8 @@ class PlotPage(Page):
     ) -> None:
         super().__init__(title)
         self.is_live, self._drawings = is_live, list(drawings.values())
-        self.plots, self.note = (
-            [Plot(name, is_main=not n) for n, name in enumerate(drawings)],
-            label(),
-        )
+        self.plots = [Plot(name, is_main=not n) for n, name in enumerate(drawings)]
+        self.note = label()
         shares = [self.first_share, *[1] * (len(self.plots) - 1)]
         self._panes = split(*self.plots, shares=shares)
         scrolled(self, stack(QWidget(), self._panes, self.note, grows=0))

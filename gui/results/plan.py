@@ -57,10 +57,8 @@ class NowPage(PlanPage):
             "After the auction…", lambda: self.wanted.emit("After the auction")
         )
         controls = row("Bid for", self.interval, self.send_button, self.auction_button)
-        self._bid, self._bids = (
-            stack(QWidget(), controls, self.curves, margin=0),
-            list[tuple[str, int]](),
-        )
+        self._bid = stack(QWidget(), controls, self.curves, margin=0)
+        self._bids = list[tuple[str, int]]()
         below = split(self._bid, self.table, across=True)
         scrolled(self, stack(QWidget(), split(self.orders, below, shares=(1, 3))))
         self.interval.currentIndexChanged.connect(self._draw_the_bid)
@@ -125,10 +123,8 @@ class FansPage(PlanPage):
     def _draw_fans(self) -> None:
         if not (plan := self.view.plan):
             return
-        edges, picked = (
-            np.cumsum([0, *plan.case.hours]),
-            list(plan.scenarios).index(self.view.scenario),
-        )
+        edges = np.cumsum([0, *plan.case.hours])
+        picked = list(plan.scenarios).index(self.view.scenario)
         for choice, plot, drawing in zip(
             self.choices, self.plots, (fan, fan_of_stairs), strict=True
         ):
@@ -166,10 +162,8 @@ class CostsPage(PlanPage):
 
     def __init__(self) -> None:
         super().__init__("Costs by scenario")
-        self.table, self.plot = (
-            TableView("Costs by scenario"),
-            Plot("Costs by scenario", is_main=True),
-        )
+        self.table = TableView("Costs by scenario")
+        self.plot = Plot("Costs by scenario", is_main=True)
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.clicked.connect(self._pick)
         self.table.activated.connect(self._pick)

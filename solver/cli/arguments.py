@@ -308,10 +308,8 @@ def load_case(arguments: Namespace) -> systems.Case:
     schedule = getattr(arguments, "schedule", None) or ""
     refuse_bad_outputs(outputs.values(), [arguments.case, schedule, *table_files(arguments)])
     schedule_table = Path(schedule) if schedule and not schedule.lower().endswith(".json") else None
-    options, headed = (
-        table_options(arguments),
-        [file for name, file in arguments.series if not name],
-    )
+    options = table_options(arguments)
+    headed = [file for name, file in arguments.series if not name]
     outcomes = (
         _each_once(arguments, "scenarios", "series"),
         _each_once(arguments, "history", "series"),

@@ -39,10 +39,8 @@ def earlier_plan_of(result: Result) -> EarlierPlan | None:
 
 
 def _orders(operation: Operation) -> list[str | None]:
-    names, by_interval = (
-        operation.system.names,
-        [dict[str, list[str]]() for _ in operation.system.hours],
-    )
+    names = operation.system.names
+    by_interval = [dict[str, list[str]]() for _ in operation.system.hours]
     for k, row, action in switches_of(operation):
         by_interval[k].setdefault(action, []).append(names[row])
 
@@ -170,11 +168,9 @@ def changed_orders(result: Result, operation: Operation) -> Rows:
     """In order of time. At one time, outages and spills come first, and then the largest moves."""
     if not (plan := earlier_plan_of(result)):
         return []
-    system, columns, times = (
-        operation.system,
-        _set_point_columns(operation),
-        clock_edges(result.case),
-    )
+    system = operation.system
+    columns = _set_point_columns(operation)
+    times = clock_edges(result.case)
     subjects = {f"{name} (MW)": (name, "MW") for name in system.names}
     for way in system.ways:
         spill = flow_column(result.case, "spill", way.owner.name)

@@ -28,10 +28,8 @@ def plan_rows(result: Result) -> Rows:
     columns = [column for series in each.values() for column in series]
     order = {column.path: n for n, column in enumerate(schedule_columns(result.case))}
     by_path = {column.path: column for column in columns}
-    paths, count = (
-        sorted(by_path, key=lambda path: order.get(path, len(order))),
-        len(result.case.hours),
-    )
+    paths = sorted(by_path, key=lambda path: order.get(path, len(order)))
+    count = len(result.case.hours)
     warning = [f"Warning: {text}"] if (text := unserved_text(result)) else []
     rows: Rows = [[SCENARIO, *warning, *(by_path[path].title for path in paths)]]
     for name, series in each.items():

@@ -26,10 +26,8 @@ def schedule_to_send(result: Result) -> Rows:
     rows = schedule_rows(result)
     if not (text := unserved_text(result)):
         return rows
-    at, warning = (
-        2 if result.case.times else 1,
-        [f"Warning: {text}", *unserved_power(result).tolist()],
-    )
+    at = 2 if result.case.times else 1
+    warning = [f"Warning: {text}", *unserved_power(result).tolist()]
     return [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, warning, strict=True)]
 
 

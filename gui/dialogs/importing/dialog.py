@@ -97,10 +97,8 @@ class ImportDialog(QDialog):
             signal.connect(self._read)
 
     def _make_controls(self) -> None:
-        self.kind, self.sheet = (
-            combo("Read as", (x for x in (*TABLES, SERIES) if x in _MODELS)),
-            combo("Sheet"),
-        )
+        self.kind = combo("Read as", (x for x in (*TABLES, SERIES) if x in _MODELS))
+        self.sheet = combo("Sheet")
         self.series = combo("Series", (c.header for c in series_columns_of(self._document.draft)))
         self.decimal = combo("Decimal sign", _DECIMALS)
         self.flow_unit = combo("Unit of the flows", _flow_units(self._document.draft))

@@ -136,10 +136,8 @@ class MorningDialog(QDialog):
             self._add_file(path)
         self._grid.setRowStretch(self._grid.rowCount(), 1)
         scrolled(columns, holder)
-        self.start, self.end = (
-            QLineEdit(placeholderText="2026-03-02 06:00"),
-            QLineEdit(placeholderText="a date includes that day"),
-        )
+        self.start = QLineEdit(placeholderText="2026-03-02 06:00")
+        self.end = QLineEdit(placeholderText="a date includes that day")
         for entry, name in ((self.start, "From"), (self.end, "To")):
             entry.setAccessibleName(name)
             entry.editingFinished.connect(self._preview)

@@ -47,10 +47,8 @@ class ColumnPicker(QScrollArea):
     ) -> None:
         holder, index = QWidget(), HeaderIndex(columns)
         fields = [column.header for column in columns]
-        form, offered = (
-            QFormLayout(holder),
-            QStringListModel([_AUTOMATIC, _UNUSED, *fields], holder),
-        )
+        form = QFormLayout(holder)
+        offered = QStringListModel([_AUTOMATIC, _UNUSED, *fields], holder)
         self.meanings = {
             at: meaning for at, meaning in meanings.items() if meaning is None or meaning in fields
         }

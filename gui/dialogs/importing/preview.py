@@ -15,9 +15,7 @@ def series_figure(draft: Draft, name: str) -> Figure:
     column = next(
         candidate for candidate in every_interval_column(draft) if candidate.header == name
     ).shown(draft)
-    hours, values = (
-        hours_of(draft),
-        np.array(list_at(draft, *column.path), dtype=float) * column.scale,
-    )
+    hours = hours_of(draft)
+    values = np.array(list_at(draft, *column.path), dtype=float) * column.scale
     steps = Series(column.label, *stairs(np.cumsum([0, *hours]), values), DISTINCT[0])
     return over_time(hours, times_of(draft), column.unit, [steps])

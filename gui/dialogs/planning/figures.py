@@ -98,10 +98,8 @@ class Figures(QWidget):
         self._ends = {self._all_day: len(times)}
         self._ends |= {f"out until {time}": k for k, time in enumerate(times) if k}
         for name, outage in self.outages.items():
-            is_out, chosen = (
-                outage_of(draft, self.places[f"outage of {name}"]),
-                outage.currentText(),
-            )
+            is_out = outage_of(draft, self.places[f"outage of {name}"])
+            chosen = outage.currentText()
             usual = self._all_day if all(is_out) else _AS_PLANNED if any(is_out) else _IN_SERVICE
             offered = [_IN_SERVICE, *[_AS_PLANNED] * (usual == _AS_PLANNED), *self._ends]
             if chosen == self._in_the_case.get(name) or chosen not in offered:

@@ -102,10 +102,8 @@ class MorningForm(QWidget):
         old = still_copies(self._draft, self._copies)
         for column in forecasts_of(self._draft):
             if (header := column.header) not in self.dates:
-                self.dates[header], self.keep[header] = (
-                    label(wraps=False),
-                    QCheckBox("holds today too"),
-                )
+                self.dates[header] = label(wraps=False)
+                self.keep[header] = QCheckBox("holds today too")
                 self.dates[header].setAutoFillBackground(True)
                 self.keep[header].toggled.connect(self._show)
                 title = label(sentence_case(column.label), wraps=False)

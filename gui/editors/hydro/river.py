@@ -177,20 +177,16 @@ class River(QScrollArea):
             layout.addWidget(widget)
         for at, name in way.parts:
             if at[0] == "turbines":
-                short, colour = (
-                    name.removeprefix(f"{way.name} "),
-                    plant_colour("turbines", int(at[1])),
-                )
+                short = name.removeprefix(f"{way.name} ")
+                colour = plant_colour("turbines", int(at[1]))
                 layout.addWidget(self._button(at, short, f"Turbine {name}", colour=colour))
             else:
                 layout.addWidget(self._button(at, name, f"The {name} of {way.name}"))
         return holder
 
     def _station(self, n: int, lake: _Lake, holder: _Reaches) -> QWidget:
-        (river, *outlets), level = (
-            lake.ways,
-            "" if lake.level is None else f" · {lake.level:,.2f} m",
-        )
+        (river, *outlets) = lake.ways
+        level = "" if lake.level is None else f" · {lake.level:,.2f} m"
         water = self._button(river.place, river.name, river.name, level, plant_colour("hydro", n))
         water.setSizePolicy(
             self.sizePolicy().horizontalPolicy(), water.sizePolicy().verticalPolicy()

@@ -117,10 +117,8 @@ class StationDialog(CurveDialog):
         turbines, series = data.each_turbine, list[Series]()
         kinds = list(dict.fromkeys(turbines))
         for n, each in enumerate(kinds):
-            flows, colour = (
-                np.linspace(each.flow_min, each.flow_max, 25),
-                plant_colour("turbines", n),
-            )
+            flows = np.linspace(each.flow_min, each.flow_max, 25)
+            colour = plant_colour("turbines", n)
             full, low = (
                 [data.output(each, x, q) for q in flows] for x in (data.level_max, data.level_min)
             )

@@ -36,10 +36,8 @@ class OutageDialog(CurveDialog):
     def worked(self) -> tuple[Draft, Figure, str]:
         if not (hours := hours_of(self._before)):
             raise InputError("Add intervals on the Demand tab first.")
-        place, span = (
-            (self._group, self._index),
-            range(self.first.currentIndex(), self.end.currentIndex() + 1),
-        )
+        place = (self._group, self._index)
+        span = range(self.first.currentIndex(), self.end.currentIndex() + 1)
         draft = with_outage(self._before, place, span, number_in(self.left) or 0.0)
         available = list_at(draft, *place, "available")
         if len(available) != len(hours):

@@ -86,10 +86,8 @@ class WayDialog(CurveDialog):
 
 class _OutletDialog(WayDialog):
     def ask_course(self) -> None:
-        self.source, self.target = (
-            self.lake("Leaves from"),
-            self.lake("Flows into", may_be_none=True),
-        )
+        self.source = self.lake("Leaves from")
+        self.target = self.lake("Flows into", may_be_none=True)
         self.delay = self.line("Its water arrives after (h)", "0")
         self.released = self.line("Its flow until now (m³/s)", "0")
         self.source.currentIndexChanged.connect(self._follow_the_river)
@@ -117,10 +115,8 @@ class BypassDialog(_OutletDialog):
 
     def ask(self) -> None:
         self.ask_course()
-        self.least, self.most = (
-            self.line("Minimum flow (m³/s)", "0"),
-            self.line("Maximum flow (m³/s)"),
-        )
+        self.least = self.line("Minimum flow (m³/s)", "0")
+        self.most = self.line("Maximum flow (m³/s)")
 
     def made(self, name: str) -> Made:
         course, least, most = self.course(name), number_in(self.least) or 0.0, needed_in(self.most)
@@ -173,11 +169,9 @@ class SecondStationDialog(_OutletDialog):
         self.count = self.line("Number of turbines", "1")
 
     def made(self, name: str) -> Made:
-        course, tailwater, share = (
-            self.course(name),
-            number_in(self.tailwater),
-            needed_in(self.efficiency),
-        )
+        course = self.course(name)
+        tailwater = number_in(self.tailwater)
+        share = needed_in(self.efficiency)
         flows, count = (number_in(self.least) or 0.0, needed_in(self.most)), number_in(self.count)
         count = 1 if count is None else count
         draft = new_ways.with_second_station(self.before, course, tailwater, share, flows, count)
@@ -195,10 +189,8 @@ class PumpDialog(WayDialog):
     noun = "pump"
 
     def ask(self) -> None:
-        self.source, self.target = (
-            self.lake("Lifts from", may_be_none=True),
-            self.lake("Lifts into"),
-        )
+        self.source = self.lake("Lifts from", may_be_none=True)
+        self.target = self.lake("Lifts into")
         by_level = sorted(
             self._lakes, key=lambda x: new_ways.level_of(self.before, x, "initial") or 0
         )
@@ -241,10 +233,8 @@ class LakeDialog(WayDialog):
 
     def made(self, name: str) -> Made:
         low, now, high = map(needed_in, self.levels)
-        storages, inflow = (
-            (number_in(self.least) or 0.0, needed_in(self.most)),
-            number_in(self.inflow),
-        )
+        storages = (number_in(self.least) or 0.0, needed_in(self.most))
+        inflow = number_in(self.inflow)
         target = self.chosen(self.target)
         draft = new_ways.with_lake(
             self.before, name, target, (low, now, high), storages, inflow or 0

@@ -121,10 +121,8 @@ class ThermalModel(PlantModel):
 
     def title(self, column: int) -> str:
         draft = self.source.draft
-        money, fuels = (
-            label_of(draft, "currency"),
-            {fuel_of(x) for _, x in records_of(draft, "thermal")},
-        )
+        money = label_of(draft, "currency")
+        fuels = {fuel_of(x) for _, x in records_of(draft, "thermal")}
         if not (named := [fuel for fuel in fuels if fuel]):
             return super().title(column)
         fuel = named[0] if len(named) == 1 else "fuel"

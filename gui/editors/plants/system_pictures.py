@@ -35,10 +35,8 @@ def reservoir_figure(draft: Draft, index: int) -> Figure:
 def outlet_figure(draft: Draft, index: int) -> Figure:
     if not (outlet := validated(Outlet, draft, "outlets", index)):
         return Figure(message="The Add menu has forms for a bypass, a spillway and a pump.")
-    flow, tables = (
-        column_of(Outlet, "spill_max").shown(draft),
-        (outlet.overflow, outlet.gate_capacity),
-    )
+    flow = column_of(Outlet, "spill_max").shown(draft)
+    tables = (outlet.overflow, outlet.gate_capacity)
     series = [
         Series(name, np.array(table)[:, 0], flow.scale * np.array(table)[:, 1], colour)
         for name, table, colour in zip(("Overflow", "Gates"), tables, DISTINCT, strict=False)

@@ -91,10 +91,8 @@ class RuleDialog(QDialog):
         return [*TEMPLATES, None][self.kinds.currentRow()]
 
     def _offer_quantities(self) -> None:
-        offered, known = (
-            self._template.quantities if self._template else (),
-            {has for _, has in self._known},
-        )
+        offered = self._template.quantities if self._template else ()
+        known = {has for _, has in self._known}
         refill(self.quantity, [])
         refill(self.quantity, [quantity for quantity in offered if quantity in known])
         self._figures.setEnabled(self.quantity.count() > 0)

@@ -77,11 +77,9 @@ class DecisionDialog(QDialog):
     def __init__(self, parent: QWidget, case: Case) -> None:
         super().__init__(parent)
         self.setWindowTitle("Decide in advance")
-        self._case, self._able, self._spans = (
-            case,
-            decided_quantities(case.to_dict()),
-            spans_of(case),
-        )
+        self._case = case
+        self._able = decided_quantities(case.to_dict())
+        self._spans = spans_of(case)
         can_stop = {plant.name for plant in case.generators if plant.commitment}
         for name, quantities in self._able.items():
             self._able[name] = [x for x in quantities if x != "on" or name in can_stop]

@@ -73,10 +73,8 @@ def water_values(view: View) -> Figure:
     title = f"γ ({money}/{unit})"
     # A MWh compares with the price of power, and from one lake to the next.
     if not result.case.hydro and (per_mwh := water_values_per_mwh(result)):
-        values, title = (
-            {name: tuple(x) for name, x in per_mwh.items()},
-            f"Water value ({money}/MWh)",
-        )
+        values = {name: tuple(x) for name, x in per_mwh.items()}
+        title = f"Water value ({money}/MWh)"
     prices = [
         (
             f"{lake.owner.name} water value γ",

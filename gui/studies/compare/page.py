@@ -49,10 +49,8 @@ class ComparePage(Study):
         self.evaluations.setSingleStep(5000)
         self.jobs = spin("Processes", min(os.cpu_count() or 1, MAX_JOBS), 1, MAX_JOBS)
         self.run_button, self.note = self.start_button("Compare"), label()
-        self.boxes, self.convergence = (
-            Plot("Box plots of cost", is_main=True),
-            Plot("Median convergence"),
-        )
+        self.boxes = Plot("Box plots of cost", is_main=True)
+        self.convergence = Plot("Median convergence")
         self._tables = QTabWidget()
         self._tables.setAccessibleName("Tables of the comparison")
         self._tables.setDocumentMode(True)

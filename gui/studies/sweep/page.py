@@ -38,10 +38,8 @@ class SweepPage(Study):
         self.low, self.high = spin("From", 90, 0, 1000, " %"), spin("To", 110, 0, 1000, " %")
         self.steps = spin("Steps", 5, 2, 200)
         self.seconds = spin("Time limit for each step", 3, 1, 3600, " s")
-        self.hours, self.every = (
-            spin("Out for", 4, 1, 8760, " h"),
-            spin("Starting every", 1, 1, 8760, " h"),
-        )
+        self.hours = spin("Out for", 4, 1, 8760, " h")
+        self.every = spin("Starting every", 1, 1, 8760, " h")
         factors = row("from", self.low, "to", self.high, "in", self.steps, "steps")
         outage = row("out for", self.hours, "starting every", self.every)
         asked = row("Take" if of_outages else "Vary", self.vary, factors, outage)

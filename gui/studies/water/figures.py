@@ -55,10 +55,8 @@ def stage_names(values: WaterValues, count: int) -> tuple[str, Names]:
 
 def _values_of(values: WaterValues, name: str, class_: int) -> tuple[Array, str]:
     """(stage, filling), per MWh if its water makes any; and their unit."""
-    table, energy = (
-        values.table(class_, FILLINGS)[list(values.limits).index(name)],
-        values.energy.get(name),
-    )
+    table = values.table(class_, FILLINGS)[list(values.limits).index(name)]
+    energy = values.energy.get(name)
     unit = "MWh" if energy else values.case.water_unit
     return table / (energy or 1.0), f"{values.case.currency}/{unit}"
 

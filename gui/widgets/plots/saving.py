@@ -99,10 +99,8 @@ def write_plot(plot: Any, path: Path) -> None:
             device.setViewBox(plot.rect())
         else:
             device = QPdfWriter(buffer)
-            inches, exactly = (
-                QSizeF(plot.size()) / _SCREEN_DPI,
-                QPageSize.SizeMatchPolicy.ExactMatch,
-            )
+            inches = QSizeF(plot.size()) / _SCREEN_DPI
+            exactly = QPageSize.SizeMatchPolicy.ExactMatch
             device.setPageSize(QPageSize(inches, QPageSize.Unit.Inch, "", exactly))
             device.setPageMargins(QMarginsF())
         device.setResolution(_SCREEN_DPI)

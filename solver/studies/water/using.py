@@ -101,10 +101,8 @@ def with_cuts_of(
         if (name := owner.get("name")) in factors:
             field = "energy" if place[0] == "batteries" else "storage"
             changes |= dict.fromkeys([(*place, field, "value"), (*place, field, "value_steps")])
-            own, theirs = (
-                (number_at(owner, field, "max") or 0) * factors[name],
-                values.limits.get(name),
-            )
+            own = (number_at(owner, field, "max") or 0) * factors[name]
+            theirs = values.limits.get(name)
             if theirs and not theirs[1] / _UNLIKE <= own <= theirs[1] * _UNLIKE:
                 notify(
                     f"{name} is of quite another size in the water values. Are they this river's?"

@@ -54,10 +54,8 @@ def _fault_of_cold_starts(starts: list[list[float]], hot_cost: float) -> str | N
 
 def _commitments(draft: Draft) -> Findings:
     for at, plant in plants_of(draft, *GENERATOR_GROUPS):
-        hours, output = (
-            number_at(plant, "commitment", "initial_hours"),
-            number_at(plant, "p_initial"),
-        )
+        hours = number_at(plant, "commitment", "initial_hours")
+        output = number_at(plant, "p_initial")
         if hours == 0:
             advice = "give the hours on (positive) or off (negative), or leave it empty"
             yield (*at, "commitment", "initial_hours"), f"initial_hours is 0: {advice}"

@@ -34,10 +34,8 @@ def series_columns(draft: Draft) -> list[Column]:
         plants = draft.get(group)
         for index, plant in enumerate(plants if isinstance(plants, list) else ()):
             for field in fields if isinstance(plant, dict) else ():
-                name, is_needed = (
-                    plant.get("name", ""),
-                    record.model_fields[field.header].is_required(),
-                )
+                name = plant.get("name", "")
+                is_needed = record.model_fields[field.header].is_required()
                 column = replace(
                     field,
                     path=(group, index, field.header),

@@ -173,10 +173,8 @@ class _Finder:
             ends = list(stamps_of(other)) if other else ends
         zone, moments = 0 if column.is_utc else None, []
         for n, (day, reading, end) in enumerate(zip(self.days, stamps, ends, strict=True)):
-            start, offset = (
-                day * DAY + (reading.clock or 0),
-                zone if reading.offset is None else reading.offset,
-            )
+            start = day * DAY + (reading.clock or 0)
+            offset = zone if reading.offset is None else reading.offset
             moments.append(Moment(n, start, end and self._end_of(start, end), offset))
         times = Times(moments, self.used, self.is_dated, day_shift=self.day_shift, zone=self.zone)
         has_24 = any(s.clock == DAY for s in stamps) and all(s.clock for s in stamps)
