@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -96,6 +96,14 @@ class Overtime:
     @property
     def remaining(self) -> float:
         return max(self._earliest - time.perf_counter(), self._stop.remaining)
+
+
+class Limits(NamedTuple):
+    """What a solve by `auto` is to reach, and what it may use."""
+
+    gap: float
+    workers: int
+    work: float
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 
 from solver.audit.verdict import Outcome
-from solver.method import Method, Run, Settings, setting
+from solver.method import Limits, Method, Run, Settings, setting
 from solver.optimize.processes import cores
 
 _WORK_OF_A_ROOT, _WORK_OF_A_NODE = 0.3, 0.005
@@ -41,19 +41,18 @@ class AutoSettings(Settings):
     )
 
     @property
-    def limits(self) -> tuple[float, int, float]:
-        """The gap, the workers and the work."""
+    def limits(self) -> Limits:
         workers, work = self.workers or cores(), self.work or math.inf
         if self.nodes:
             workers, work = 1, min(work, _WORK_OF_A_ROOT + _WORK_OF_A_NODE * self.nodes)
-        return self.gap, workers, work
+        return Limits(self.gap, workers, work)
 
 
 def _run(run: Run, settings: AutoSettings) -> Outcome:
     # The engines take a moment to load, and most commands never need them.
     from solver.auto.solve import solve_globally
 
-    return solve_globally(run, *settings.limits)
+    return solve_globally(run, settings.limits)
 
 
 AUTO = Method(

@@ -7,7 +7,7 @@ from solver.arrays import Array
 from solver.audit.verdict import breaches
 from solver.formulation.rules.outages import watched_pairs
 from solver.optimize.findings import Candidate, Finding, Relaxed
-from solver.optimize.state import State
+from solver.optimize.scheduler import Turn
 from solver.physics.arrays.system import System
 from solver.physics.limit import AIM
 from solver.physics.rules.outages import OUTAGE, pairs_beyond
@@ -27,10 +27,11 @@ def watching_more(system: System, flow: Array, loading: float = BROKEN) -> Syste
     return system.watching(watched | new | pairs_beyond(network, flow, _AT_RISK, _LOSSES_AT_RISK))
 
 
-def outgrown_by(system: System, state: State, finding: Finding) -> System | None:
+def outgrown_by(system: System, turn: Turn, finding: Finding) -> System | None:
     """The system to start again with, if a finding shows that too few outages are watched."""
     if not (system.network and system.network.may_trip.any()):
         return None
+    state = turn.state
     if isinstance(finding, Relaxed) and finding.is_root and state.best is None:
         model = finding.model
         flow = model.aggregated.place[model.formulation.flow]  # type: ignore[attr-defined]

@@ -12,12 +12,12 @@ from solver.auto.diagnosis.remedies import Diagnosis, Remedies
 from solver.auto.problem import CaseProblem
 from solver.auto.searches.annealing import Annealing
 from solver.auto.searches.auction import Auction, suits_an_auction
-from solver.auto.searches.starts import MeritOrder
+from solver.auto.searches.starts import by_merit_order
 from solver.auto.searches.ties import ties_of
 from solver.auto.searches.unit_sets import UnitSets
 from solver.formulation.statement import StationsAs
 from solver.formulation.structure import has_long_memory
-from solver.optimize.scheduler import Job, Role, Task
+from solver.optimize.scheduler import Job, Once, Role, Task
 from solver.optimize.tasks.blocks import ByBlocks
 from solver.optimize.tasks.fixing import (
     CAREFUL,
@@ -40,9 +40,9 @@ from solver.optimize.tasks.rounding import Rounding
 from solver.optimize.tasks.tree import Tree
 from solver.optimize.tasks.windows import Neighbourhoods, Sweeps
 
-LARGE, _VAST = 2500, 30_000
+LARGE, VAST = 2500, 30_000
 """Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
-_MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
+MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
 _FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS, _FEW_WAY_HOURS = 16, 60, 30, 40
 _PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
@@ -113,7 +113,7 @@ class _Planner:
         auction = Auction(problem) if suits_an_auction(self.system) and self.is_large else None
         states = len(problem.formulation.states) * len(self.system.hours)
         if states > _FEW_STATES and not self.has_stations:
-            yield Job("merit order", MeritOrder(problem), Role.OPENING)
+            yield Job("merit order", Once(by_merit_order, problem), Role.OPENING)
         root = Root(problem.relaxed, ties_of(problem, auction), self.rounds())
         yield Job("relaxation", root, Role.OPENING, after=("smooth solve",))
         if auction:
@@ -128,7 +128,7 @@ class _Planner:
         each: list[list[Order]] = [[AllAtOnce(share)] for share in (0.05, 0.5, 0.3)]
         if self.goes_along_time:
             # More plants on seldom fails, and a vast case has time for few tries.
-            quick: list[list[Order]] = [each[0] if self.size > _VAST and thermal else each[2]]
+            quick: list[list[Order]] = [each[0] if self.size > VAST and thermal else each[2]]
             quick += [[lacks_a_schedule, *each[0]]] if thermal else []
             dive: list[Order] = [
                 estimate,
@@ -174,7 +174,7 @@ class _Planner:
         if self.has_stations and not (self.is_large or is_tiny):
             branching = WholeNarrowing(problem)
             yield Job("branching", branching, Role.PROOF, 2.0, after, builds_on="narrowing")
-        is_slow = self.has_stations or len(model.program.lower) > _MOST_IN_POLYGONS
+        is_slow = self.has_stations or len(model.program.lower) > MOST_IN_POLYGONS
         if self.is_large and is_slow and not self.is_linear:
             return
         if not is_small:
@@ -237,10 +237,10 @@ class _Planner:
 
     def jobs(self) -> Iterator[Job]:
         problem = self.problem
-        if self.size <= _VAST and not (self.is_large and self.has_thermal_states):
+        if self.size <= VAST and not (self.is_large and self.has_thermal_states):
             problem.stations_as = StationsAs.TIGHT_RELAXATION
         if self.is_large:
-            problem.steps = 2 if self.size > _VAST and self.has_stations else 4
+            problem.steps = 2 if self.size > VAST and self.has_stations else 4
         if self.has_states or self.is_large or self.has_stations:
             # A first rounding comes ahead of the relaxation's later rounds.
             if self.program.has_choices:

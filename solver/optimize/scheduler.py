@@ -46,6 +46,19 @@ class Task(Protocol):
     def step(self, turn: Turn) -> None: ...
 
 
+class Once:
+    """A function as a task that is always ready. The turn is its last argument."""
+
+    def __init__(self, work: Callable[..., None], *given: object) -> None:
+        self._work = partial(work, *given)
+
+    def is_ready(self, _state: State) -> bool:
+        return True
+
+    def step(self, turn: Turn) -> None:
+        self._work(turn)
+
+
 class Role(Enum):
     OPENING = auto()
     """Goes before the others, in the plan's order, and is outside the limit on work."""

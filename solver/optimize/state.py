@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from solver.optimize.findings import Bound, Candidate, Finding, Relaxed, Report
 
@@ -50,6 +51,17 @@ class State:
     def is_settled(self) -> bool:
         gap = relative_gap(self.best.objective, self.bound) if self.best else None
         return self.is_infeasible or (gap is not None and gap <= self.target_gap)
+
+    @property
+    def is_reported(self) -> bool:
+        """Whether the report is of the best schedule, or of there being none."""
+        return self.report is not None and self.report.of is self.best
+
+    @property
+    def final_report(self) -> Any:
+        """Its content, if that is how the solve stands."""
+        is_final = self.is_reported and (self.best or self.is_infeasible)
+        return self.report.content if self.report and is_final else None
 
     def is_wider_than(self, gap: float) -> bool:
         best = self.best

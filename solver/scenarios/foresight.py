@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.audit.verdict import passes
 from solver.auto.solve import solve_globally
-from solver.method import Run, Start, StopSignal
+from solver.method import Limits, Run, Start, StopSignal
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
@@ -23,7 +23,6 @@ from solver.scenarios.ties import Tree
 from systems.model.case import Rule
 from systems.model.scenarios import mean_case
 
-Limits = tuple[float, int, float]
 _FORESIGHT_SHARE, _MEAN_SHARE = 0.45, 0.2
 """Of the time that is left."""
 _WORTH_SAYING, _TOO_ROUGH = 1e-4, 0.1
@@ -69,7 +68,7 @@ class _Study:
         found, left = [], 1.0
         for system, start in zip(tree.systems, starts, strict=True):
             run = self._run(system, share / len(starts) / left, replace(start, system=system))
-            found.append(own := solve_globally(run, *self._limits, with_prices=False))
+            found.append(own := solve_globally(run, self._limits, with_prices=False))
             if own.proved_infeasible:
                 return starts, math.inf
             left -= share / len(starts)
@@ -106,7 +105,7 @@ class _Study:
     def of_the_mean_plan(self) -> float | None:
         tree = self.tree
         run = self._run(System(mean_case(tree.case), self._result.weights), _MEAN_SHARE)
-        if not passes(best := solve_globally(run, *self._limits, with_prices=False).operation):
+        if not passes(best := solve_globally(run, self._limits, with_prices=False).operation):
             self.notes.append("No schedule was found for the mean of the scenarios.")
             return None
         held = holding(tree, [best] * len(tree.systems))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Array
-from solver.auto.plan import LARGE
+from solver.auto.plan import LARGE, MOST_IN_POLYGONS, VAST
 from solver.auto.searches.ties import ties_of
 from solver.formulation.statement import StationsAs
-from solver.optimize.scheduler import Job, Role, Turn
+from solver.optimize.scheduler import Job, Once, Role, Turn
 from solver.optimize.tasks.fixing import (
     CAREFUL,
     HASTY,
@@ -26,9 +26,15 @@ from solver.optimize.tasks.rounding import Rounding
 from solver.optimize.tasks.windows import Sweeps
 from solver.scenarios.clashes import Clashes
 from solver.scenarios.problem import ScenarioProblem
-from solver.scenarios.tasks import Apart, ByInteriorPoints, InEveryScenario, MeanPlan, Smooth
+from solver.scenarios.tasks import (
+    Apart,
+    InEveryScenario,
+    from_the_mean,
+    relax_rivers,
+    smooth_solve,
+)
 
-_VAST, _MOST_IN_POLYGONS, _FEW_TURBINE_HOURS = 30_000, 8000, 40
+_FEW_TURBINE_HOURS = 40
 _TINY, _EASY_CASE, _LONG = 1000, 0.3, 4.0
 _FIRST = ("mean plan", "smooth solve", "relaxation", "thresholds", "rounding")
 
@@ -58,17 +64,17 @@ def plan(problem: ScenarioProblem, rng: np.random.Generator, workers: int) -> It
         yield Job("apart", Apart(problem, workers), Role.PROOF, repeats=True)
         return
     if is_large:
-        problem.steps = 2 if size > _VAST else 4
-    for part in problem.parts if size <= _VAST else ():
+        problem.steps = 2 if size > VAST else 4
+    for part in problem.parts if size <= VAST else ():
         part.stations_as = StationsAs.TIGHT_RELAXATION
     if not program.has_choices:
-        yield Job("smooth solve", Smooth(problem), Role.OPENING)
+        yield Job("smooth solve", Once(smooth_solve, problem), Role.OPENING)
     elif is_large:
-        yield Job("mean plan", MeanPlan(problem), Role.OPENING)
+        yield Job("mean plan", Once(from_the_mean, problem), Role.OPENING)
 
     by_rivers = is_large and (has_stations or not has_states)
     if by_rivers:
-        yield Job("relaxation", ByInteriorPoints(problem), Role.OPENING, after=("smooth solve",))
+        yield Job("relaxation", Once(relax_rivers, problem), Role.OPENING, after=("smooth solve",))
         dive = AlongTime(Diving(0.3, 1e-4), 400, 0.5)
         ways: list[list[Order]] = [[OnAnEstimate(problem), dive]]
     else:
@@ -87,7 +93,7 @@ def plan(problem: ScenarioProblem, rng: np.random.Generator, workers: int) -> It
         yield Job("narrow polygons", NarrowPolygons(problem), Role.PROOF, 1.0, _FIRST, _LONG)
     elif has_stations and not is_large:
         yield Job("branching", WholeNarrowing(problem), Role.PROOF, 1.0, _FIRST)
-    elif not has_stations and (program.is_linear or size <= _MOST_IN_POLYGONS):
+    elif not has_stations and (program.is_linear or size <= MOST_IN_POLYGONS):
         yield Job("polygons", Polygons(problem.exact), Role.PROOF, 2.0, _FIRST)
     # Only ripples are bounded better apart than together. Otherwise it is there to name a cause.
     apart = Apart(problem, until_a_plan=not program.has_ripples)

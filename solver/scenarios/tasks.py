@@ -9,10 +9,10 @@ import numpy as np
 from solver.arrays import Mask
 from solver.audit.prices import Prices
 from solver.audit.verdict import Outcome, passes
-from solver.auto.finish.result import NOT_PRICED
+from solver.auto.finish.result import NOT_PRICED, QUICK_TO_PRICE
 from solver.auto.prices import prices_at
 from solver.auto.solve import solve_globally
-from solver.method import Run, SignalOf, Start
+from solver.method import Limits, Run, SignalOf, Start
 from solver.optimize.engines.linear import by_interior_points, by_simplex
 from solver.optimize.findings import Bound, Candidate, Relaxed, Report
 from solver.optimize.problem import bound_of
@@ -32,7 +32,7 @@ from systems.model.problems import Problem
 from systems.model.scenarios import mean_case
 
 _FIRST_WORK, _MORE_WORK, _GAP_OF_A_GUESS = 0.05, 4.0, 0.02
-_ROUNDS_OF_PLANES, _QUICK_TO_PRICE = 3, 5000
+_ROUNDS_OF_PLANES = 3
 _WORK_OF_PRICES, _WORK_OF_PRICES_WITH_TABLES = 2e-5, 2e-4
 """For each variable."""
 
@@ -58,7 +58,7 @@ def solve_alone(
 ) -> Outcome:
     """By `auto`, which as a rule has only the worker that this task holds."""
     run = Run(system, 0, max(turn.remaining, 1e-3), SignalOf(turn), start=start)
-    outcome = solve_globally(run, gap, workers, work, with_prices=False)
+    outcome = solve_globally(run, Limits(gap, workers, work), with_prices=False)
     count_work(work)
     return outcome
 
@@ -68,77 +68,49 @@ def in_every_scenario(tree: Tree, operation: Operation) -> Plan:
     return tuple(operation_of(system, schedule) for system in tree.systems)
 
 
-class Ready:
-    def is_ready(self, _state: State) -> bool:
-        return True
-
-
-class MeanPlan(Ready):
+def from_the_mean(problem: ScenarioProblem, turn: Turn) -> None:
     """The choices that are best for the mean of the scenarios, made in them all."""
-
-    def __init__(self, problem: ScenarioProblem) -> None:
-        self._problem = problem
-
-    def step(self, turn: Turn) -> None:
-        tree = self._problem.tree
-        mean = System(mean_case(tree.case), tree.systems[0].weights)
-        operation = solve_alone(mean, turn, _GAP_OF_A_GUESS, _FIRST_WORK).operation
-        if passes(operation):
-            plan = in_every_scenario(tree, operation)
-            turn.report(found := audited_plan(tree, plan))
-            if not found.is_feasible and (better := self._problem.dispatch_like(plan, turn)):
-                turn.report(better)
+    tree = problem.tree
+    mean = System(mean_case(tree.case), tree.systems[0].weights)
+    operation = solve_alone(mean, turn, _GAP_OF_A_GUESS, _FIRST_WORK).operation
+    if passes(operation):
+        plan = in_every_scenario(tree, operation)
+        turn.report(found := audited_plan(tree, plan))
+        if not found.is_feasible and (better := problem.dispatch_like(plan, turn)):
+            turn.report(better)
 
 
-class Earlier(Ready):
-    def __init__(self, problem: ScenarioProblem, plan: Plan) -> None:
-        self._problem, self._plan = problem, plan
-
-    def step(self, turn: Turn) -> None:
-        if found := self._problem.dispatch_like(self._plan, turn):
-            turn.report(found)
+def from_earlier(problem: ScenarioProblem, plan: Plan, turn: Turn) -> None:
+    if found := problem.dispatch_like(plan, turn):
+        turn.report(found)
 
 
-class Smooth(Ready):
+def smooth_solve(problem: ScenarioProblem, turn: Turn) -> None:
     """Where nothing is discrete, one dispatch gives the plan, and its multipliers a bound."""
-
-    def __init__(self, problem: ScenarioProblem) -> None:
-        self._problem = problem
-
-    def step(self, turn: Turn) -> None:
-        problem, program = self._problem, self._problem.dispatched.program
-        start = problem.dispatched.point(tuple(part.repair.halfway for part in problem.parts))
-        solution = problem.solver_of(turn).polish(start)
-        if solution and (found := problem.candidate(solution)):
-            turn.report(found)
-            if not program.tables:
-                box = program.box_low, program.box_high
-                bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
-                turn.report(Bound(bound, 1e-7 * program.objective_scale))
+    program = problem.dispatched.program
+    start = problem.dispatched.point(tuple(part.repair.halfway for part in problem.parts))
+    solution = problem.solver_of(turn).polish(start)
+    if solution and (found := problem.candidate(solution)):
+        turn.report(found)
+        if not program.tables:
+            box = program.box_low, program.box_high
+            bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
+            turn.report(Bound(bound, 1e-7 * program.objective_scale))
 
 
-class ByInteriorPoints(Ready):
+def relax_rivers(problem: ScenarioProblem, turn: Turn) -> None:
     """The relaxation of rivers. Side by side they look wide, but their factors stay sparse."""
-
-    def __init__(self, problem: ScenarioProblem) -> None:
-        self._problem = problem
-
-    def step(self, turn: Turn) -> None:
-        model = self._problem.relaxed
-        planes = Planes(model.program, model.box)
-        for _ in range(1 if planes.is_exact else _ROUNDS_OF_PLANES):
-            answer = by_interior_points(planes.milp)
-            answer = by_simplex(planes.milp, turn) if answer.x is None else answer
-            if answer.x is None or answer.duals is None:
-                return
-            turn.report(bound_of(model.program, answer.bound))
-            turn.report(Relaxed(model, planes.copy(), answer.x, answer.duals))
-            if (
-                turn.should_stop()
-                or planes.is_exact
-                or not planes.refine(answer.x, PLANE_TOLERANCE)
-            ):
-                return
+    model = problem.relaxed
+    planes = Planes(model.program, model.box)
+    for _ in range(1 if planes.is_exact else _ROUNDS_OF_PLANES):
+        answer = by_interior_points(planes.milp)
+        answer = by_simplex(planes.milp, turn) if answer.x is None else answer
+        if answer.x is None or answer.duals is None:
+            return
+        turn.report(bound_of(model.program, answer.bound))
+        turn.report(Relaxed(model, planes.copy(), answer.x, answer.duals))
+        if turn.should_stop() or planes.is_exact or not planes.refine(answer.x, PLANE_TOLERANCE):
+            return
 
 
 class InEveryScenario(Neighbourhoods):
@@ -221,12 +193,12 @@ class Finish:
         self.expected_work = each * len(program.lower)
 
     def is_ready(self, state: State) -> bool:
-        return state.best is not None and not (state.report and state.report.of is state.best)
+        return state.best is not None and not state.is_reported
 
     def _priced(self, turn: Turn, found: Candidate) -> bool:
         whole, prices = self._problem.stated_for_prices(found.schedule), None
         price = partial(prices_at, whole, found.schedule, turn, solution=found.solution)
-        if not whole.program.tables or len(whole.program.lower) < _QUICK_TO_PRICE:
+        if not whole.program.tables or len(whole.program.lower) < QUICK_TO_PRICE:
             prices = price()
         if prices is None and whole.program.tables:
             prices = price(holds_sides=True)

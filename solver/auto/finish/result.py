@@ -26,7 +26,7 @@ _WORK_OF_A_STEP, _WORK_OF_PRICES, _WORK_OF_PRICES_WITH_TABLES = 9e-6, 1e-5, 6e-5
 """For each variable."""
 _SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
 """The first is of the time limit."""
-_QUICK_TO_PRICE = 5000
+QUICK_TO_PRICE = 5000
 """Variables."""
 _DUST, _SAME_COST = 1e-5, 1e-8
 _MOST_TURNS, _WORTH_A_TURN, _AT_THE_CORNER = 6, 1e-9, 3e-6
@@ -76,7 +76,7 @@ class Finish:
         self.expected_work = size * (_WORK_OF_A_STEP * steps + prices)
 
     def is_ready(self, state: State) -> bool:
-        return state.best is not None and not (state.report and state.report.of is state.best)
+        return state.best is not None and not state.is_reported
 
     def _dispatched(
         self, turn: Turn, model: Formulation, best: Candidate, *, turns: bool
@@ -100,7 +100,7 @@ class Finish:
         if not best.is_polished and (self._steps or not best.solution):
             best = self._dispatched(turn, model, best, turns=False)
         prices = prices_at(model, best.schedule, turn, solution=best.solution)
-        if prices and prices.are_rough and len(model.program.lower) < _QUICK_TO_PRICE:
+        if prices and prices.are_rough and len(model.program.lower) < QUICK_TO_PRICE:
             # The schedule may be an exact optimum, on a corner that the steps took for an error.
             prices = prices_at(model, best.schedule, turn) or prices
         if prices is None and model.program.tables:

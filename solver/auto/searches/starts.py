@@ -40,63 +40,38 @@ def dispatch(turn: Turn, problem: CaseProblem, schedule: Operation) -> Candidate
     return found
 
 
-class Earlier:
-    def __init__(self, problem: CaseProblem, schedule: Operation) -> None:
-        self._problem, self._schedule = problem, schedule
-
-    def is_ready(self, _state: State) -> bool:
-        return True
-
-    def step(self, turn: Turn) -> None:
-        dispatch(turn, self._problem, self._schedule)
+def from_earlier(problem: CaseProblem, schedule: Operation, turn: Turn) -> None:
+    dispatch(turn, problem, schedule)
 
 
-class Smooth:
+def smooth_solve(problem: CaseProblem, turn: Turn) -> None:
     """A dispatch with the discrete features set aside. On a convex case that is all it takes."""
-
-    def __init__(self, problem: CaseProblem) -> None:
-        self._problem = problem
-
-    def is_ready(self, _state: State) -> bool:
-        return True
-
-    def step(self, turn: Turn) -> None:
-        problem, model = self._problem, self._problem.formulation
-        program, start = model.program, model.point(best_guess(turn.state, problem.repair))
-        rounding, has_choices = 1e-7 * program.objective_scale, program.has_choices
-        turn.report(Bound(termwise_bound(program), rounding))
-        if solution := problem.solver_of(turn).solve_plain(start):
-            has_choices = program.has_choices_at(solution.x)
-            if found := problem.candidate(solution, is_local_optimum=not has_choices):
-                turn.report(found)
-            for is_tightened in () if program.tables else (False, True):
-                if not turn.should_stop():
-                    box = problem.exact.box if is_tightened else (program.box_low, program.box_high)
-                    bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
-                    turn.report(Bound(bound, rounding))
-        if solution and solution.has_converged:
-            if has_choices and (found := problem.dispatch(model.settled(solution.x), turn)):
-                turn.report(found)
-        elif not model.states and (has_choices or program.is_linear):
-            dispatch(turn, problem, best_guess(turn.state, problem.repair))
+    model = problem.formulation
+    program, start = model.program, model.point(best_guess(turn.state, problem.repair))
+    rounding, has_choices = 1e-7 * program.objective_scale, program.has_choices
+    turn.report(Bound(termwise_bound(program), rounding))
+    if solution := problem.solver_of(turn).solve_plain(start):
+        has_choices = program.has_choices_at(solution.x)
+        if found := problem.candidate(solution, is_local_optimum=not has_choices):
+            turn.report(found)
+        for is_tightened in () if program.tables else (False, True):
+            if not turn.should_stop():
+                box = problem.exact.box if is_tightened else (program.box_low, program.box_high)
+                bound = lagrangian_bound(program, solution.x, solution.multipliers, *box)
+                turn.report(Bound(bound, rounding))
+    if solution and solution.has_converged:
+        if has_choices and (found := problem.dispatch(model.settled(solution.x), turn)):
+            turn.report(found)
+    elif not model.states and (has_choices or program.is_linear):
+        dispatch(turn, problem, best_guess(turn.state, problem.repair))
 
 
-class MeritOrder:
+def by_merit_order(problem: CaseProblem, turn: Turn) -> None:
     """Plants on in order of their cost, with more and more capacity to spare."""
-
-    def __init__(self, problem: CaseProblem) -> None:
-        self._problem = problem
-
-    def is_ready(self, _state: State) -> bool:
-        return True
-
-    def step(self, turn: Turn) -> None:
-        system, halfway = self._problem.system, self._problem.repair.halfway
-        for margin in _MARGINS:
-            if turn.state.best or turn.state.root or turn.should_stop():
-                return
-            on, middle = merit_states(halfway, margin), decisions_of(halfway)
-            middle[system.generators] = np.where(
-                on, np.maximum(middle[system.generators], 0.0), 0.0
-            )
-            dispatch(turn, self._problem, operate(system, middle, halfway.spill, on=on))
+    system, halfway = problem.system, problem.repair.halfway
+    for margin in _MARGINS:
+        if turn.state.best or turn.state.root or turn.should_stop():
+            return
+        on, middle = merit_states(halfway, margin), decisions_of(halfway)
+        middle[system.generators] = np.where(on, np.maximum(middle[system.generators], 0.0), 0.0)
+        dispatch(turn, problem, operate(system, middle, halfway.spill, on=on))

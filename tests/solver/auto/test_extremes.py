@@ -10,7 +10,6 @@ from pytest import approx
 
 import solver
 import systems
-from solver.auto.searches.starts import Smooth
 from solver.formulation.problem import Formulation
 from solver.method import Run
 from solver.optimize.engines import highs
@@ -118,11 +117,11 @@ def test_storage_limits_hold_the_head_and_so_give_a_bound():
 def test_the_bounds_of_a_contradicted_task_are_dropped_and_logged(home, monkeypatch):
     best = solver.solve(case([100], PAIR))
 
-    def prove_too_much(_task, turn):
+    def prove_too_much(_problem, turn):
         turn.report(Bound(best.cost - 1))
         turn.report(Bound(best.cost + 1))
 
-    monkeypatch.setattr(Smooth, "step", prove_too_much)
+    monkeypatch.setattr("solver.auto.solve.smooth_solve", prove_too_much)
     with with_plan(lambda _jobs: []):
         result = solver.solve(best.case)
     log = home / "headrace.log"

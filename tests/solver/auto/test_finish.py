@@ -10,7 +10,6 @@ import solver
 import systems
 from solver.auto import solve as auto_solve
 from solver.auto.problem import audited
-from solver.auto.searches.starts import Smooth
 from solver.optimize.findings import Bound
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
@@ -84,7 +83,7 @@ def test_a_unique_optimum_does_not_move():
 def test_a_search_that_ends_on_its_first_guess_is_still_dispatched_and_priced(monkeypatch):
     pair = systems.load("textbook-pair")
     best = solver.solve(pair)
-    monkeypatch.setattr(Smooth, "step", lambda *_: None)
+    monkeypatch.setattr(auto_solve, "smooth_solve", lambda *_: None)
     with with_plan(lambda _jobs: []):
         result = solver.solve(pair, time_limit=600)
     assert (result.cost, result.marginal_cost) == (approx(best.cost), approx(best.marginal_cost))
@@ -93,7 +92,7 @@ def test_a_search_that_ends_on_its_first_guess_is_still_dispatched_and_priced(mo
 def test_a_schedule_that_passes_only_by_the_tolerance_keeps_the_bound(monkeypatch):
     nearly = operate(System(case([100])), np.array([[100.00005]]), np.zeros((0, 1)))
     monkeypatch.setattr(auto_solve, "by_repair", lambda *_: audited(nearly))
-    monkeypatch.setattr(Smooth, "step", lambda _task, turn: turn.report(Bound(1090)))
+    monkeypatch.setattr(auto_solve, "smooth_solve", lambda _problem, turn: turn.report(Bound(1090)))
     assert not audited(nearly).is_feasible
     with with_plan(lambda _jobs: []):
         result = solver.solve(case([100]), time_limit=600)
