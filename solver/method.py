@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from solver.audit.verdict import Outcome
-from solver.optimize.work import Stoppable
+from solver.optimize.work import Stoppable, StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Sample
@@ -59,12 +59,6 @@ class Settings(BaseModel):
             return f"Setting {name} {complaint_about(error)}"
         hint = suggestion(name, cls.model_fields) or f"; it has {', '.join(cls.model_fields)}"
         return f"This method has no setting {quoted(name)}{hint}"
-
-
-class StopSignal(Protocol):
-    """What a caller hands in, such as a `threading.Event`."""
-
-    def is_set(self) -> bool: ...
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from typing import Any
 from solver.audit.causes import first_few
 from solver.audit.verdict import audit, passes
 from solver.auto import AUTO, AutoSettings
-from solver.method import Progress, Run, Start, StopSignal
+from solver.method import Progress, Run, Start
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.physics.constraints import arithmetic_causes

@@ -11,6 +11,12 @@ from collections.abc import Callable
 from typing import Protocol
 
 
+class StopSignal(Protocol):
+    """What a caller hands in, such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
 class Stoppable(Protocol):
     def should_stop(self) -> bool: ...
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from solver.audit.verdict import passes
 from solver.auto.solve import solve_globally
-from solver.method import Limits, Run, Start, StopSignal
+from solver.method import Limits, Run, Start
 from solver.optimize.state import relative_gap
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import Result

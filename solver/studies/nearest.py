@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.audit.verdict import Outcome, audit, passes
-from solver.method import Run, StopSignal
+from solver.method import Run
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.repair.encoding import Encoding, obstacle

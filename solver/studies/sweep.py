@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.method import StopSignal
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.result import Frozen, Result, Status
 from solver.solving import checked, solve

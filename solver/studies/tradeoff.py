@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Array
-from solver.method import Run, SignalOf, StopSignal
+from solver.method import Run, SignalOf
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.rates import COST
 from solver.physics.arrays.system import System
 from solver.registry import method_named

@@ -1,5 +1,6 @@
 """A problem in stages. Each is a linear program whose numbers are drawn, and passes a state on."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,9 @@ import numpy as np
 from solver.arrays import Array, Indexes
 
 NO_GAUGE = -1
+MOST_IN_TURN = 1000
+_LAST_WEIGHT = 0.01
+"""A path without end is followed until less than this share of its cost is left."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,17 @@ class Chain:
             members = (stage.classes == np.arange(stage.classes.max() + 1)[:, None]) * self.weights
             found.append(members / members.sum(axis=1, keepdims=True))
         return [*found, self.weights[None] / self.weights.sum()]
+
+    @property
+    def rounds_of_a_path(self) -> int:
+        return math.floor(math.log(_LAST_WEIGHT, self.discount)) + 1 if self.discount else 1
+
+    @cached_property
+    def paths_in_turn(self) -> int:
+        """The ways to reach the last stage, if they are few enough to take them all. Else 0."""
+        before_the_last = self.chances[:-2] + self.chances[-1:]
+        count = math.prod(int((x > 0).sum(axis=1).max()) for x in before_the_last)
+        return count if count <= MOST_IN_TURN and not self.discount else 0
 
     def class_after(self, stage: int, draw: int) -> int:
         """A new round forgets the last."""

@@ -1,6 +1,6 @@
 """The cuts on the cost that follows one stage, in one class."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -65,3 +65,8 @@ class Future:
         self._visited.extend((1,), *point)
         self.count += 1
         return True
+
+
+def add_cuts(futures: list[list[Future]], cuts: Iterable[Cut]) -> list[Cut]:
+    """Gives those that were kept. The futures are by stage and class."""
+    return [cut for cut in cuts if futures[cut.stage][cut.class_].add(cut.plane, cut.at)]

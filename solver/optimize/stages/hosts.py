@@ -13,12 +13,13 @@ import numpy as np
 from solver.optimize.processes import SPAWN, process_pool
 from solver.optimize.stages.chain import Chain
 from solver.optimize.stages.future import Cut
-from solver.optimize.stages.lane import Halt, Lane
+from solver.optimize.stages.lane import Lane
+from solver.optimize.work import StopSignal
 
 _own = threading.local()
 
 
-def _begin(halt: Halt) -> None:
+def _begin(halt: StopSignal) -> None:
     _own.halt, _own.lanes = halt, {}
 
 

@@ -5,22 +5,14 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from solver.arrays import Array
-from solver.optimize.stages.chain import Chain
+from solver.optimize.stages.chain import MOST_IN_TURN, Chain
 from solver.optimize.stages.engine import Engine, Step
-from solver.optimize.stages.future import Cut, Future
-
-_MOST_IN_TURN = 1000
-_LAST_WEIGHT = 0.01
-"""A path without end is followed until less than this share of its cost is left."""
-
-
-class Halt(Protocol):
-    def is_set(self) -> bool: ...
+from solver.optimize.stages.future import Cut, Future, add_cuts
+from solver.optimize.work import StopSignal
 
 
 class Halted(Exception):
@@ -76,29 +68,16 @@ def first_futures(chain: Chain) -> list[list[Future]]:
     ]
 
 
-def rounds_of_a_path(chain: Chain) -> int:
-    return math.floor(math.log(_LAST_WEIGHT, chain.discount)) + 1 if chain.discount else 1
-
-
-def paths_in_turn(chain: Chain) -> int:
-    """The ways to reach the last stage, if they are few enough to take them all. Else 0."""
-    count = math.prod(
-        int((x > 0).sum(axis=1).max()) for x in chain.chances[:-2] + chain.chances[-1:]
-    )
-    return count if count <= _MOST_IN_TURN and not chain.discount else 0
-
-
 class Lane:
-    def __init__(self, chain: Chain, seed: Sequence[int], halt: Halt) -> None:
+    def __init__(self, chain: Chain, seed: Sequence[int], halt: StopSignal) -> None:
         self._chain, self._rng, self._halt = chain, np.random.default_rng(seed), halt
         self._futures, self._start = first_futures(chain), chain.start
         self._engines: dict[int, dict[int, tuple[Engine, int]]] = {}
-        self._turn = int(self._rng.integers(_MOST_IN_TURN))
+        self._turn = int(self._rng.integers(MOST_IN_TURN))
         self._cumulative = [np.cumsum(chances, axis=1) for chances in chain.chances]
 
-    def take(self, cuts: Sequence[Cut]) -> None:
-        for cut in cuts:
-            self._futures[cut.stage][cut.class_].add(cut.plane, cut.at)
+    def take(self, cuts: Sequence[Cut]) -> list[Cut]:
+        return add_cuts(self._futures, cuts)
 
     def _made_for(self, stage: int, futures: list[Future]) -> dict[int, tuple[Engine, int]]:
         """By draw: its engine, and its place among that one's programs."""
@@ -179,7 +158,7 @@ class Lane:
         chain = self._chain
         if point is not None:
             return [chain.grid[point]] * len(chain.stages)
-        draws = self._next_in_turn() if paths_in_turn(chain) else self._draws(self._rng)
+        draws = self._next_in_turn() if chain.paths_in_turn else self._draws(self._rng)
         states = [step.state for step in self._round(draws, self._start)]
         self._start = states[-1] if self._rng.random() < chain.discount else chain.start
         return states
@@ -190,19 +169,16 @@ class Lane:
         planes *= 1.0 if following else chain.discount
         return [Cut(stage, class_, plane, state) for class_, plane in enumerate(planes)]
 
-    def _kept(self, cuts: list[Cut]) -> list[Cut]:
-        return [cut for cut in cuts if self._futures[cut.stage][cut.class_].add(cut.plane, cut.at)]
-
     def improve(self, point: int | None) -> Pass:
         """Goes back along a drawn path, or along one point of the grid, and makes cuts there."""
         chain, cuts, began = self._chain, [], time.perf_counter()
         last = len(chain.stages) - 1
         try:
             if chain.discount and self._futures[last][0].count == 1:
-                cuts += self._kept(self._floors())
+                cuts += self.take(self._floors())
             states = self._states_to_visit(point)
             for stage in reversed(range(last)):
-                cuts += self._kept(self._cuts_at(stage, states[stage]))
+                cuts += self.take(self._cuts_at(stage, states[stage]))
             renewal = self._cuts_at(last, states[last]) if chain.discount else []
             plane = chain.chances[-1][0] @ self._planes(self._engines_of(0), chain.start)
         except Halted:

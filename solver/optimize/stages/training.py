@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.optimize.stages.chain import Chain
-from solver.optimize.stages.future import Cut
+from solver.optimize.stages.future import Cut, add_cuts
 from solver.optimize.stages.hosts import Host
 from solver.optimize.stages.lane import (
     Lane,
@@ -20,8 +20,6 @@ from solver.optimize.stages.lane import (
     Path,
     first_bound,
     first_futures,
-    paths_in_turn,
-    rounds_of_a_path,
 )
 from solver.optimize.work import Stoppable
 
@@ -74,6 +72,28 @@ class _Seat:
         return self.host.submit(self.seed, news, job, *given)
 
 
+class _Renewals:
+    """Cuts on the next round of a chain without end.
+
+    Each renewal raises the whole future, so that new cuts bury the old, and with them all that was
+    known of other fillings. So while the bound still climbs, they are held back.
+    """
+
+    def __init__(self) -> None:
+        self.held: list[Cut] = []
+        self.has_levelled_off = False
+        self._share = 0.0
+
+    def are_due(self, share: float) -> bool:
+        """When this share of the run has passed."""
+        before, self._share = self._share, share
+        return share < _CLIMBING or before < _MIDWAY <= share or self.has_levelled_off
+
+    def note(self, before: Check, now: Check) -> None:
+        if self._share < _CLIMBING and now.passes >= _FEWEST_PASSES:
+            self.has_levelled_off |= now.bound - before.bound <= _LEVEL * abs(now.bound)
+
+
 class Training:
     def __init__(
         self, chain: Chain, stop: Stoppable, seed: int, jobs: int, most_passes: int | None
@@ -88,9 +108,7 @@ class Training:
         self.is_settled = self.has_lost_a_job = False
         self._hosts: list[Host] = []
         self._seats: list[_Seat] = []
-        self._seconds_a_solve = self._share = 0.0
-        self._renewals: list[Cut] = []
-        self._has_levelled_off = False
+        self._seconds_a_solve, self._renewals = 0.0, _Renewals()
 
     @property
     def seconds(self) -> float:
@@ -127,67 +145,65 @@ class Training:
         return seat.submit(Lane.improve, point)
 
     def _take(self, seat: _Seat, done: Pass) -> None:
-        cuts = [x for x in done.cuts if self.futures[x.stage][x.class_].add(x.plane, x.at)]
+        cuts = add_cuts(self.futures, done.cuts)
         for other in self._seats:
             other.news += cuts if other is not seat else []
-        self._renewals += done.renewal
-        self._renew_when_due()
+        self._renewals.held += done.renewal
+        if self._renewals.are_due(self._share_done):
+            self._renew()
         if done.is_whole:
             self.passes, self.bound = self.passes + 1, max(self.bound, done.bound)
             self._seconds_a_solve, seat.has_worked = done.seconds_a_solve, True
 
     def _renew(self) -> None:
-        cuts = [x for x in self._renewals if self.futures[x.stage][x.class_].add(x.plane, x.at)]
-        self._renewals = []
+        cuts = add_cuts(self.futures, self._renewals.held)
+        self._renewals.held = []
         for seat in self._seats:
             seat.news += cuts
 
-    def _renew_when_due(self) -> None:
-        """Each renewal raises the whole future, so that new cuts bury the old and with them all
-        that was known of other fillings. So while the bound still climbs, they are held back."""
-        share = self.seconds / (self.seconds + max(self._stop.remaining, 1e-9))
-        share = self.passes / self._most_passes if self._most_passes else share
-        is_midway = self._share < _MIDWAY <= share
-        if share < _CLIMBING or is_midway or self._has_levelled_off:
-            self._renew()
-        self._share = share
+    @property
+    def _share_done(self) -> float:
+        if self._most_passes:
+            return self.passes / self._most_passes
+        return self.seconds / (self.seconds + max(self._stop.remaining, 1e-9))
 
     @property
     def _is_check_due(self) -> bool:
         return self.passes > (_BETWEEN_CHECKS * self.checks[-1].passes + 2 if self.checks else 2)
 
     def _next_check(self, seat: _Seat) -> futures.Future[Any]:
-        rounds = min(rounds_of_a_path(self.chain), _ROUNDS_OF_A_CHECK)
+        rounds = min(self.chain.rounds_of_a_path, _ROUNDS_OF_A_CHECK)
         count = min(max(len(self.chain.weights) // 2, 4), _PATHS_OF_A_CHECK) // rounds + 1
         return seat.submit(Lane.simulate, (self._seed, _FIXED_PATHS), count, rounds)
 
     def _note(self, paths: list[Path]) -> None:
         cost = float(np.mean([path.cost for path in paths]))
         self.checks.append(now := Check(self.passes, self.seconds, self.bound, cost, self.slopes))
-        if (before := self.halfway) and self._share < _CLIMBING and self.passes >= _FEWEST_PASSES:
-            self._has_levelled_off |= now.bound - before.bound <= _LEVEL * abs(now.bound)
-        draws, ways = len(self.chain.weights), paths_in_turn(self.chain)
+        if not (before := self.halfway):
+            return
+        self._renewals.note(before, now)
+        draws, ways = len(self.chain.weights), self.chain.paths_in_turn
         enough = max(_FEWEST_PASSES, _PASSES_A_DRAW * draws, _PASSES_A_WAY * ways)
-        if (before := self.halfway) and self.passes >= enough and not self._most_passes:
+        if self.passes >= enough and not self._most_passes:
             size = max(abs(now.bound), abs(now.cost))
             self.is_settled = (
                 now.bound - before.bound <= _STILL_BOUND * size
                 and abs(now.cost - before.cost) <= _STILL_COST * size
                 and movement(before.slopes, now.slopes).max(initial=0.0) <= _STILL_SLOPES
             )
-            if self.is_settled and self._renewals:
-                self.is_settled, self._has_levelled_off = False, True
+            if self.is_settled and self._renewals.held:
+                self.is_settled, self._renewals.has_levelled_off = False, True
 
     @property
     def _path_count(self) -> int:
-        steps = len(self.chain.stages) * rounds_of_a_path(self.chain)
+        steps = len(self.chain.stages) * self.chain.rounds_of_a_path
         return min(max(_MOST_STEPS // steps, 8), _PATHS)
 
     @property
     def _is_over(self) -> bool:
         chain, limit = self.chain, self.seconds + self._stop.remaining
         step = _DEARER_STEP * self._seconds_a_solve * len(chain.stages) / len(self._hosts)
-        for_paths = min(step * self._path_count * rounds_of_a_path(chain), _SHARE_FOR_PATHS * limit)
+        for_paths = min(step * self._path_count * chain.rounds_of_a_path, _SHARE_FOR_PATHS * limit)
         is_late = self._stop.remaining < min(for_paths + step * len(chain.weights), limit / 3)
         return self.is_settled or is_late or self._stop.should_stop()
 
@@ -252,7 +268,7 @@ class Training:
 
         replays = [seat.submit(Lane.replay, draws[n :: len(seats)]) for n, seat in enumerate(seats)]
         paths = [
-            seat.submit(Lane.simulate, (*seat.seed, _FRESH_PATHS), count, rounds_of_a_path(chain))
+            seat.submit(Lane.simulate, (*seat.seed, _FRESH_PATHS), count, chain.rounds_of_a_path)
             for seat in seats
         ]
         self.paths = [path for some in self._results(paths, must_end) for path in some]

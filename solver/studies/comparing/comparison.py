@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
-from solver.method import Settings, StopSignal
+from solver.method import Settings
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.registry import MethodChoice
 from solver.result import Frozen

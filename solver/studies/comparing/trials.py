@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from typing import Any
 
-from solver.method import StopSignal
 from solver.optimize.processes import SPAWN, process_pool
+from solver.optimize.work import StopSignal
 from solver.registry import MethodChoice
 from solver.result import Frozen, Result, Status
 from solver.solving import solve

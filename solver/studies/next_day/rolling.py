@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.audit.verdict import Outcome, audit
-from solver.method import StopSignal
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.system import System
 from solver.physics.operating import decisions_of, operate

@@ -17,7 +17,8 @@ import numpy as np
 from solver.audit.prices import PRICE_NOTE
 from solver.audit.summary import amount, unserved_power
 from solver.audit.verdict import Outcome, audit
-from solver.method import Progress, StopSignal
+from solver.method import Progress
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.result import PRICE_FIELDS, EarlierPlan, Result, Schedule

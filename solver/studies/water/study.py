@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.method import Run, StopSignal
+from solver.method import Run
+from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.solving import checked, checked_seed
 from solver.studies.water.values import Moment, Passed, Simulated, Stage, WaterValues, Year
