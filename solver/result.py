@@ -49,6 +49,13 @@ PRICE_FIELDS = {
 """A result's fields of prices by name, each with the quantity and the kind of its keys."""
 
 
+OF_THE_SOLVE = (
+    *("method", "seed", "settings", "seconds", "solved_at", "history"),
+    *("marginal_cost", "emission_prices", "other_prices", "prices_are_local", *PRICE_FIELDS),
+)
+"""The fields that tell of the run and its prices, which no audit can work out again."""
+
+
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 

@@ -6,12 +6,11 @@ from typing import SupportsFloat
 import numpy as np
 
 from solver.export.tables import Rows
-from solver.studies.water.values import WaterValues
+from solver.studies.water.values import FILLINGS, WaterValues
 from systems.files.disk import FilePath
 from systems.model.problems import figure
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
-FILLINGS = np.linspace(0.0, 1.0, 11)
 SETTLED = 0.02
 
 

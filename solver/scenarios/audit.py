@@ -12,7 +12,15 @@ from solver.optimize.state import relative_gap
 from solver.physics.arrays.system import System
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
-from solver.result import PRICE_FIELDS, Curve, Result, Schedule, Status, Turnout, Violation
+from solver.result import (
+    OF_THE_SOLVE,
+    Curve,
+    Result,
+    Schedule,
+    Status,
+    Turnout,
+    Violation,
+)
 from solver.scenarios.ties import Tree
 from solver.schedules.conversion import operation_of
 from systems.model.problems import InputError, Problem, listed
@@ -25,10 +33,6 @@ NO_PLAN = (
 
 
 _PLANS_PRICES = f"{PRICE_NOTE}they are the whole plan's, for one more in every scenario at once."
-_OF_THE_SOLVE = (
-    *("method", "seed", "settings", "seconds", "solved_at", "history"),
-    *("marginal_cost", "emission_prices", "other_prices", "prices_are_local"),
-)
 
 
 def plan_of(tree: Tree, schedules: Mapping[str, Schedule]) -> tuple[Operation, ...]:
@@ -152,5 +156,5 @@ def scenario_result(result: Result, name: str) -> Result:
     notes = [f"This is the scenario {name}, one of the plan's {len(result.scenarios)}."]
     if result.marginal_cost:
         notes += [_PLANS_PRICES, *(x for x in result.notes if x.startswith(PRICE_NOTE))]
-    kept = {field: getattr(result, field) for field in (*_OF_THE_SOLVE, *PRICE_FIELDS)}
+    kept = {field: getattr(result, field) for field in OF_THE_SOLVE}
     return audit(Outcome(operation, notes=tuple(notes)), **kept)

@@ -11,8 +11,7 @@ from gui.widgets.plots.fans import fan
 from gui.widgets.plots.figure import Cells, Figure, Names, Series, stairs
 from solver.arrays import Array
 from solver.audit.summary import amount
-from solver.export.water_values import FILLINGS
-from solver.studies.water.values import Moment, WaterValues
+from solver.studies.water.values import FILLINGS, Moment, WaterValues
 from systems.model.problems import figure
 from systems.tables.outcomes import first_moment
 

@@ -21,7 +21,7 @@ from solver.method import Progress
 from solver.optimize.work import StopSignal
 from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
-from solver.result import PRICE_FIELDS, EarlierPlan, Result, Schedule
+from solver.result import OF_THE_SOLVE, EarlierPlan, Result, Schedule
 from solver.schedules.conversion import operation_of, result_operation, schedule_of
 from solver.solving import solve
 from systems import Case, InputError, from_dict
@@ -38,10 +38,6 @@ _LOWER_PRICE = 0.25
 _TIME_FROM_SENT, _TIME_FROM_BEST, _TIME_AT_LOWER_PRICE = 0.1, 0.4, 0.15
 """Shares of the time limit."""
 _GAP, _DUST, _LITTLE_GIVEN_UP = 1e-6, 1e-6, 1e-3
-_OF_THE_SOLVE = (
-    *("method", "seed", "settings", "solved_at", "history", "prices_are_local"),
-    *("marginal_cost", "emission_prices", "other_prices", *PRICE_FIELDS),
-)
 _STOPPED = "Stopped early: a schedule nearer to the plan that was sent may exist."
 _OTHER_PRICES = f"{PRICE_NOTE}they are of a nearly equal schedule, free to leave the plan sent."
 
@@ -182,7 +178,7 @@ class _Steadying:
             )
         if best.marginal_cost and abs(chosen.cost - best.cost) > _DUST * abs(best.cost):
             notes.append(_OTHER_PRICES)
-        kept = {name: getattr(best, name) for name in _OF_THE_SOLVE}
+        kept = {name: getattr(best, name) for name in OF_THE_SOLVE}
         return chosen.model_copy(update={**kept, "notes": tuple(notes)})
 
 

@@ -17,11 +17,11 @@ from solver.optimize.work import Stoppable
 from solver.physics.arrays.system import System
 from solver.physics.laws.stores import worth_gained
 from solver.studies.water.passing import Limit, Prices
+from solver.studies.water.values import FILLINGS
 from systems.model.case import Case, Scenario, Storage
 from systems.model.problems import InputError
 from systems.model.scenarios import as_it_turns_out
 
-FILLINGS = np.linspace(0.0, 1.0, 11)
 _FARTHEST, _MOST_SLACK = 1e12, 1e6
 """Scaled amounts are near 1."""
 UNSERVED = 0

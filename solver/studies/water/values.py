@@ -16,6 +16,9 @@ from systems.model.checks.validation import from_dict, refuse_later_format, with
 from systems.model.problems import InputError, figure
 from systems.tables.cells.grid import ignore
 
+FILLINGS = np.linspace(0.0, 1.0, 11)
+"""At which the values are sought, and shown."""
+
 
 class Simulated(Frozen):
     """An estimate from fresh draws. It is no bound."""
