@@ -14,6 +14,7 @@ from solver.result import Frozen, Result, Status
 from solver.solving import checked, solve
 from systems.model.case import GENERATOR_GROUPS, Case
 from systems.model.case.access import value_at
+from systems.model.case.members import members_of
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import with_values
 from systems.model.entry.outages import with_outage
@@ -62,17 +63,15 @@ def variable_inputs(case: Case) -> dict[str, list[Place]]:
                 inputs[f"{record.name}.{field}"] = [(group, index, field), *both_ways]
     if inflows := [at for places in inputs.values() for at in places if at[-1] == "inflow"]:
         inputs = {"demand": inputs["demand"], "inflow": inflows, **inputs}
-    for group in (*GENERATOR_GROUPS, "renewables"):
-        for index, plant in enumerate(getattr(case, group)):
-            inputs[f"{plant.name}.available"] = [(group, index, "available")]
+    for at, plant in members_of(case, *GENERATOR_GROUPS, "renewables"):
+        inputs[f"{plant.name}.available"] = [(*at, "available")]
     for index, unit in enumerate(case.thermal):
         terms: list[Place] = [("cost", term) for term in ("const", "linear", "quad")]
         terms += [("valve", "amplitude"), ("variable_cost",)]
         terms += [("cost_points", point, 1) for point in range(len(unit.cost_points))]
         inputs[f"{unit.name}.cost"] = [("thermal", index, *term) for term in terms]
-    for group in ("renewables", "markets"):
-        for index, priced in enumerate(getattr(case, group)):
-            inputs[f"{priced.name}.cost"] = [(group, index, "price")]
+    for at, priced in members_of(case, "renewables", "markets"):
+        inputs[f"{priced.name}.cost"] = [(*at, "price")]
     return inputs
 
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from gui.editors.plant_data.dialog import needed_in, number_in
 from gui.widgets.controls import combo, decimal_sign, label
-from solver.studies.next_day.state import stores_of
 from systems import Case
 from systems.model.case import Draft
 from systems.model.case.access import list_at, number_at, value_at
+from systems.model.case.members import stores_of
 from systems.model.drafts import with_values
 from systems.model.entry.levels import level_shown
 from systems.model.entry.outages import outage_of, with_outage, without_outage

@@ -14,12 +14,12 @@ from solver.studies.next_day.state import (
     carried_rules,
     carried_states,
     carried_stores,
-    stores_of,
     what_is_left,
 )
 from systems.files.decoding import Notify
 from systems.model.case import Case
 from systems.model.case.access import list_at, value_at
+from systems.model.case.members import stores_of
 from systems.model.case.usage import refuse_newer_fields
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import empty_draft, with_intervals, with_values

@@ -9,8 +9,9 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.physics.arrays.system import System
-from solver.studies.next_day.state import Changes, stores_of
+from solver.studies.next_day.state import Changes
 from systems.model.case import Case, Draft, Rule
+from systems.model.case.members import stores_of
 from systems.model.checks.validation import from_dict
 from systems.model.drafts import with_values
 

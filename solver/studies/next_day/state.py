@@ -1,6 +1,5 @@
 """Where a schedule leaves each plant, reservoir and river after its first k intervals."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from solver.physics.arrays.river import Way
 from solver.physics.limit import TOLERANCE
 from solver.physics.operation import Operation
-from systems.model.case import LAKE_GROUPS, Case, Commitment, Storage
+from systems.model.case import Case, Commitment, Storage
 from systems.model.case.stations import wave_of
 from systems.model.problems import Place
 from systems.model.rules.periods import counted_edges
@@ -139,11 +138,3 @@ def what_is_left(case: Case, operation: Operation, k: int, *, is_exact: bool) ->
         left = limit - float(emitted[:k].sum())
         changes["emission_limits", gas] = max(left, float(emitted[k:].sum())) if is_exact else left
     return changes
-
-
-def stores_of(case: Case) -> Iterator[tuple[Place, str, Storage]]:
-    """Each storage and battery's energy, with its place and its owner's name."""
-    for group, field in (*((group, "storage") for group in LAKE_GROUPS), ("batteries", "energy")):
-        for n, owner in enumerate(getattr(case, group)):
-            if store := getattr(owner, field):
-                yield (group, n, field), owner.name, store

@@ -12,6 +12,7 @@ from solver.result import RESULT_FORMAT, VERSION, Frozen, field_errors
 from systems.files.disk import FilePath
 from systems.files.json_file import read_json, write_json
 from systems.model.case import Case, Cut
+from systems.model.case.members import stores_of
 from systems.model.checks.validation import from_dict, refuse_later_format, without_nulls
 from systems.model.problems import InputError, figure
 from systems.tables.cells.grid import ignore
@@ -89,9 +90,7 @@ class WaterValues(Frozen):
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
         """Each store's least and most."""
-        stores = [(lake.name, lake.storage) for lake in self.case.lakes]
-        stores += [(battery.name, battery.energy) for battery in self.case.batteries]
-        return {name: (store.min, store.max) for name, store in stores if store}
+        return {name: (store.min, store.max) for _, name, store in stores_of(self.case)}
 
     def table(self, class_: int, fillings: Array) -> Array:
         """(store, stage with cuts, filling): each store's value while all are equally full."""

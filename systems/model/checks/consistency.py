@@ -5,12 +5,12 @@ from collections import Counter
 from itertools import pairwise, product
 
 from systems.model.case import GROUPS, LISTS, Draft
-from systems.model.case.access import dict_at, list_at, number_at, points_at, value_at
+from systems.model.case.access import dict_at, list_at, number_at, points_at, records_of, value_at
 from systems.model.checks.contracts import contract_faults
 from systems.model.checks.generators import generator_faults
 from systems.model.checks.hydro import hydro_faults
 from systems.model.checks.network import network_faults
-from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.checks.places import Findings, field_of
 from systems.model.checks.rivers import river_faults
 from systems.model.checks.scenarios import scenario_faults
 from systems.model.checks.stations import station_faults
@@ -49,7 +49,7 @@ def _something_to_schedule(draft: Draft) -> Findings:
 
 def _names(draft: Draft) -> Findings:
     seen: dict[tuple[object, str], str] = {}
-    for at, plant in plants_of(draft, *LISTS, "scenarios"):
+    for at, plant in records_of(draft, *LISTS, "scenarios"):
         if not isinstance(name := plant.get("name"), str):
             continue
         group = str(at[0])
@@ -70,12 +70,12 @@ def _headers(draft: Draft) -> Findings:
     first: dict[str, str] = {}
     for group in LISTS:
         fields = [column.header for column in plant_columns(group) if column.varies]
-        for (at, record), field in product(plants_of(draft, group), fields):
+        for (at, record), field in product(records_of(draft, group), fields):
             other = first.setdefault(key_of(header := f"{record.get('name')} {field}"), group)
             if namespace_of(group) != namespace_of(other):
                 clash = f"its column {quoted(header)} would also be {with_article(NOUNS[other])}'s"
                 yield (*at, "name"), f"{clash}. Choose another name"
-    for at, reserve in plants_of(draft, "reserves"):
+    for at, reserve in records_of(draft, "reserves"):
         if key_of(str(reserve.get("name"))) in _SCHEDULE_KEYS:
             clash = "a plant's column of that name is in the schedule already"
             yield (*at, "name"), f"{clash}. Choose another name"
@@ -91,7 +91,7 @@ def _unknown_names(draft: Draft) -> Findings:
         hint = suggestion(target, plant_names(draft, lists))
         yield place[:3], f"{quoted(target)} is not {with_article(noun)} of this case{hint}"
     for group, field in (("reserves", "plants"), ("penstocks", "turbines")):
-        for at, record in plants_of(draft, group):
+        for at, record in records_of(draft, group):
             for name, count in Counter(map(str, list_at(record, field))).items():
                 if count > 1:
                     yield (*at, field), f"{quoted(name)} is listed twice"
@@ -104,7 +104,7 @@ def _lengths(draft: Draft) -> Findings:
     places: list[Place] = [("hours",), ("reserve",), ("times",)]
     for group in LISTS:
         fields = [column.header for column in plant_columns(group) if column.varies]
-        places += [(*at, field) for at, _ in plants_of(draft, group) for field in fields]
+        places += [(*at, field) for at, _ in records_of(draft, group) for field in fields]
     for place in places:
         values = value_at(draft, place)
         is_unset = values == [] and place[-1] in ("reserve", "inflow") and place[0] != "reservoirs"
@@ -123,7 +123,7 @@ def _crossed_limits(draft: Draft) -> Findings:
         for store in ("storage", "energy")
         for low, high in (("min", "max"), ("min", "final"), ("final", "max"))
     ]
-    for at, plant in plants_of(draft, *GROUPS, "reservoirs"):
+    for at, plant in records_of(draft, *GROUPS, "reservoirs"):
         for lower, upper, complaint in pairs:
             low, high = number_at(plant, *lower), number_at(plant, *upper)
             if low is not None and high is not None and low > high:
@@ -136,7 +136,7 @@ def _zones(draft: Draft) -> Findings:
     for (at, plant), field, letter in [
         (found, zones, letter)
         for group, zones, letter in kinds
-        for found in plants_of(draft, group, "turbines")
+        for found in records_of(draft, group, "turbines")
     ]:
         spans = []
         for zone in list_at(plant, field):
@@ -156,7 +156,7 @@ def _zones(draft: Draft) -> Findings:
 
 
 def _value_steps(draft: Draft) -> Findings:
-    for at, owner in plants_of(draft, "hydro", "reservoirs", "batteries"):
+    for at, owner in records_of(draft, "hydro", "reservoirs", "batteries"):
         for store in ("storage", "energy"):
             steps = points_at(owner, store, "value_steps")
             values = [number_at(owner, store, "value") or 0.0, *(step[1] for step in steps)]
@@ -170,7 +170,7 @@ def _value_steps(draft: Draft) -> Findings:
 def _cuts(draft: Draft) -> Findings:
     stores = set(stores_in(draft))
     reported = set(stores)
-    for at, cut in plants_of(draft, "cuts"):
+    for at, cut in records_of(draft, "cuts"):
         for name in (name for name in dict_at(cut, "values") if name not in reported):
             reported.add(name)
             complaint = "is not a reservoir, a hydro plant with a storage or a battery"
@@ -180,7 +180,7 @@ def _cuts(draft: Draft) -> Findings:
 def _gases(draft: Draft) -> Findings:
     emitted = set()
     spellings: dict[str, str] = {}
-    for at, unit in plants_of(draft, "thermal"):
+    for at, unit in records_of(draft, "thermal"):
         for gas, curve in dict_at(unit, "emissions").items():
             emitted.add(gas)
             place = (*at, "emissions", gas)

@@ -4,8 +4,8 @@ from itertools import zip_longest
 from typing import Any
 
 from systems.model.case import OWNER_LISTS, Draft
-from systems.model.case.access import as_number, list_at, number_at
-from systems.model.checks.places import Findings, plants_of
+from systems.model.case.access import as_number, list_at, number_at, records_of
+from systems.model.checks.places import Findings
 from systems.model.problems import Place, figure, quoted, suggestion
 from systems.model.rules.periods import periods_of
 from systems.model.rules.terms import STORED, is_term, quantities_of
@@ -73,7 +73,7 @@ def _reserves(draft: Draft) -> Findings:
     if draft.get("reserves") and draft.get("reserve"):
         advice = "Clear the demand table's reserve, and give it as a kind of reserve's need"
         yield ("reserve",), f"a case has reserve or reserves, not both. {advice}"
-    for at, product in plants_of(draft, "reserves"):
+    for at, product in records_of(draft, "reserves"):
         prices = list_at(product, "price") or [product.get("price")]
         penalty, price = number_at(product, "penalty"), max(as_number(x) or 0 for x in prices)
         if penalty is not None and 0 <= penalty < price:
@@ -91,9 +91,9 @@ def contract_faults(draft: Draft) -> Findings:
         return
     owners = {
         str(owner.get("name")): quantities_of(str(at[0]), owner)
-        for at, owner in plants_of(draft, *OWNER_LISTS)
+        for at, owner in records_of(draft, *OWNER_LISTS)
     }
-    for at, rule in plants_of(draft, "rules"):
+    for at, rule in records_of(draft, "rules"):
         yield from _terms(at, rule, owners)
         yield from _limits(at, rule)
         yield from _periods(at, rule, draft)

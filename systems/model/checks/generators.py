@@ -4,8 +4,8 @@ from itertools import pairwise
 from typing import Any
 
 from systems.model.case import GENERATOR_GROUPS, Draft
-from systems.model.case.access import is_pair, list_at, number_at
-from systems.model.checks.places import Findings, plants_of
+from systems.model.case.access import is_pair, list_at, number_at, records_of
+from systems.model.checks.places import Findings
 from systems.model.problems import figure
 
 _ROUNDING = 1e-6
@@ -31,7 +31,7 @@ def _fault_of_points(outputs: list[float], least: float | None, most: float | No
 
 
 def _curves(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, "thermal", "hydro"):
+    for at, plant in records_of(draft, "thermal", "hydro"):
         field = "cost_points" if at[0] == "thermal" else "discharge_points"
         if outputs := [output for output, _ in _pairs_at(plant, field)]:
             fault = _fault_of_points(outputs, number_at(plant, "p_min"), number_at(plant, "p_max"))
@@ -53,7 +53,7 @@ def _fault_of_cold_starts(starts: list[list[float]], hot_cost: float) -> str | N
 
 
 def _commitments(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, *GENERATOR_GROUPS):
+    for at, plant in records_of(draft, *GENERATOR_GROUPS):
         hours = number_at(plant, "commitment", "initial_hours")
         output = number_at(plant, "p_initial")
         if hours == 0:

@@ -1,14 +1,14 @@
 """Checks of hydro plants: their models and their pumps."""
 
 from systems.model.case import Draft, HydroPlant
-from systems.model.case.access import as_number, number_at, points_at
+from systems.model.case.access import as_number, number_at, points_at, records_of
 from systems.model.case.records import extras
-from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.checks.places import Findings, field_of
 from systems.model.problems import figure
 
 
 def _hydro_models(draft: Draft) -> Findings:
-    for at, plant in plants_of(draft, "hydro"):
+    for at, plant in records_of(draft, "hydro"):
         model = plant.get("model")
         if model not in ("fixed_head", "variable_head", "cascade"):
             continue
@@ -41,9 +41,9 @@ def _least_pumped(plant: Draft) -> float:
 
 def _pumps(draft: Draft) -> Findings:
     ways = {
-        str(way.get("name")): (at, way) for at, way in plants_of(draft, "reservoirs", "outlets")
+        str(way.get("name")): (at, way) for at, way in records_of(draft, "reservoirs", "outlets")
     }
-    for at, plant in plants_of(draft, "hydro", "turbines"):
+    for at, plant in records_of(draft, "hydro", "turbines"):
         if "pump" not in plant:
             if (water := number_at(plant, "water") or 0) < 0:
                 complaint = f"water budget is {figure(water)}, but only a plant with a pump"

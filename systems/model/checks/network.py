@@ -1,12 +1,12 @@
 """Checks of buses and lines."""
 
 from systems.model.case import GROUPS, Draft
-from systems.model.case.access import as_number, list_at, number_at
-from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.case.access import as_number, list_at, number_at, records_of
+from systems.model.checks.places import Findings, field_of
 
 
 def _lines(draft: Draft) -> Findings:
-    for at, line in plants_of(draft, "lines"):
+    for at, line in records_of(draft, "lines"):
         if "to" in line and line.get("from") == line["to"]:
             yield (*at, "to"), "it starts and ends at the same bus"
         if number_at(line, "reactance") == 0:
@@ -24,13 +24,13 @@ def _is_ever_used(values: object) -> bool:
 
 
 def _cut_off_loads(draft: Draft) -> Findings:
-    buses = list(plants_of(draft, "buses"))
+    buses = list(records_of(draft, "buses"))
     if not buses:
         return
     first = buses[0][1]
-    served = {str(plant.get("bus", first.get("name"))) for _, plant in plants_of(draft, *GROUPS)}
+    served = {str(plant.get("bus", first.get("name"))) for _, plant in records_of(draft, *GROUPS)}
     served |= {
-        str(line.get(end)) for _, line in plants_of(draft, "lines") for end in ("from", "to")
+        str(line.get(end)) for _, line in records_of(draft, "lines") for end in ("from", "to")
     }
     has_shares = any(number_at(bus, "share") for _, bus in buses)
     has_demand = _is_ever_used(list_at(draft, "demand"))

@@ -1,22 +1,17 @@
 """Names a place in a case as an engineer would say it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from pydantic import BaseModel
 
 from systems.model.case import LISTS, OTHER_LISTS, Case, Draft
-from systems.model.case.access import list_at, records_of, value_at
+from systems.model.case.access import list_at, value_at
 from systems.model.fields import NOUNS, Column, plant_columns, record_type, sentence_case
 from systems.model.problems import Place, Problem
 
 Findings = Iterator[tuple[Place, str]]
 
 _CASE_SERIES = ("hours", "demand", "reserve", "times")
-
-
-def plants_of(draft: Draft, *groups: str) -> Iterator[tuple[Place, dict[str, Any]]]:
-    return records_of(draft, *(groups or LISTS))
 
 
 def plant_column_at(place: Place) -> Column | None:

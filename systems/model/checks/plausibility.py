@@ -10,11 +10,9 @@ from systems.model.case import (
     Case,
     Curve,
     Draft,
-    Generator,
-    HydroPlant,
-    Reservoir,
 )
 from systems.model.case.access import as_number, dict_at, list_at
+from systems.model.case.members import members_of, stores_of
 from systems.model.checks.places import interval_name
 from systems.model.checks.river_slips import RIVER_SLIPS
 from systems.model.checks.station_slips import station_slips
@@ -86,18 +84,8 @@ def _demand(case: Case) -> Iterator[Problem]:
         )
 
 
-def _generators(case: Case) -> Iterator[tuple[Place, Generator]]:
-    for group in GENERATOR_GROUPS:
-        yield from (((group, index), plant) for index, plant in enumerate(getattr(case, group)))
-
-
-def _lakes(case: Case) -> Iterator[tuple[Place, HydroPlant | Reservoir]]:
-    for group in LAKE_GROUPS:
-        yield from (((group, index), lake) for index, lake in enumerate(getattr(case, group)))
-
-
 def _switching_limits(case: Case) -> Iterator[Problem]:
-    for at, plant in _generators(case):
+    for at, plant in members_of(case, *GENERATOR_GROUPS):
         for field, verb in (("start_limit", "start"), ("stop_limit", "choose to stop")):
             limit = getattr(plant.commitment, field, None)
             if limit is not None and limit < plant.p_min:
@@ -109,7 +97,7 @@ def _switching_limits(case: Case) -> Iterator[Problem]:
 
 
 def _initial_states(case: Case) -> Iterator[Problem]:
-    for at, plant in _generators(case):
+    for at, plant in members_of(case, *GENERATOR_GROUPS):
         if plant.commitment is None or plant.p_initial is None:
             continue
         hours = plant.commitment.initial_hours
@@ -128,7 +116,7 @@ def _initial_states(case: Case) -> Iterator[Problem]:
 
 
 def _deratings(case: Case) -> Iterator[Problem]:
-    for at, plant in _generators(case):
+    for at, plant in members_of(case, *GENERATOR_GROUPS):
         available = np.atleast_1d(plant.available or 0)
         for k in np.flatnonzero((available > 0) & (available < plant.p_min))[:1].tolist():
             varies = isinstance(plant.available, tuple)
@@ -166,7 +154,7 @@ def _pumps(case: Case) -> Iterator[Problem]:
 
 
 def _stores(case: Case) -> Iterator[Problem]:
-    for at, plant in _lakes(case):
+    for at, plant in members_of(case, *LAKE_GROUPS):
         if not (storage := plant.storage):
             continue
         margin = _FAR_OUTSIDE * (storage.max - storage.min)
@@ -208,15 +196,13 @@ def _contracts(case: Case) -> Iterator[Problem]:
 
 def _values_twice(case: Case) -> Iterator[Problem]:
     in_cuts = {name for cut in case.cuts for name, value in cut.values.items() if value}
-    stores = [(at, lake.name, "storage", lake.storage) for at, lake in _lakes(case)]
-    stores += [(("batteries", n), b.name, "energy", b.energy) for n, b in enumerate(case.batteries)]
-    for at, name, field, store in stores:
-        if name in in_cuts and store and (store.value or store.value_steps):
+    for at, name, store in stores_of(case):
+        if name in in_cuts and (store.value or store.value_steps):
             complaint = "it has a value of its own, and one in the cuts. Both count"
-            yield Problem(f"{name}: {complaint}", (*at, field, "value"))
-        if name in in_cuts and store and store.final is not None:
+            yield Problem(f"{name}: {complaint}", (*at, "value"))
+        if name in in_cuts and store.final is not None:
             complaint = "its end is fixed, so the cuts cannot steer it. Clear its final storage"
-            yield Problem(f"{name}: {complaint}", (*at, field, "final"))
+            yield Problem(f"{name}: {complaint}", (*at, "final"))
 
 
 def _splitting_trips(case: Case) -> Iterator[Problem]:

@@ -4,17 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from systems.model.case import WAY_GROUPS, Case, HydroPlant, Outlet, Reservoir
+from systems.model.case import WAY_GROUPS, Case, HydroPlant, Outlet
+from systems.model.case.members import members_of
 from systems.model.case.stations import gate_limit_of, wave_of
 from systems.model.entry.levels import along
-from systems.model.problems import Place, Problem, figure
+from systems.model.problems import Problem, figure
 
 _LIKELY_MINUTES = 10.0
-
-
-def _ways(case: Case) -> Iterator[tuple[Place, HydroPlant | Reservoir | Outlet]]:
-    for group in WAY_GROUPS:
-        yield from (((group, index), way) for index, way in enumerate(getattr(case, group)))
 
 
 def _inflows_and_delays(case: Case) -> Iterator[Problem]:
@@ -22,7 +18,7 @@ def _inflows_and_delays(case: Case) -> Iterator[Problem]:
         if np.any(plant.inflow or 0) and not plant.storage and not plant.head_factor:
             complaint = "inflow has no effect on a fixed-head plant with no storage"
             yield Problem(f"{plant.name}: {complaint}", ("hydro", index, "inflow", 0))
-    for at, way in _ways(case):
+    for at, way in members_of(case, *WAY_GROUPS):
         delays = [hours for hours, _ in wave_of(way)]
         if any(delays) and not way.downstream:
             complaint = "delay has no effect without a downstream plant"
@@ -49,7 +45,7 @@ def _idle_outlets(case: Case) -> Iterator[Problem]:
 
 def _crests(case: Case) -> Iterator[Problem]:
     reservoirs = {reservoir.name: reservoir for reservoir in case.reservoirs}
-    for at, way in _ways(case):
+    for at, way in members_of(case, *WAY_GROUPS):
         if isinstance(way, HydroPlant):
             continue
         for field, doubt in (("overflow", "run over"), ("gate_capacity", "pass its gates")):

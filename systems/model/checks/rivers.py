@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from systems.model.case import LAKE_GROUPS, WAY_GROUPS, Draft
-from systems.model.case.access import points_at
-from systems.model.checks.places import Findings, field_of, plants_of
+from systems.model.case.access import points_at, records_of
+from systems.model.checks.places import Findings, field_of
 from systems.model.problems import Place, figure, quoted, suggestion
 
 Lakes = dict[str, tuple[Place, dict[str, Any]]]
@@ -14,7 +14,7 @@ _ROUNDING = 1e-6
 
 
 def _destinations(draft: Draft, lakes: Lakes) -> Findings:
-    for at, way in plants_of(draft, *WAY_GROUPS):
+    for at, way in records_of(draft, *WAY_GROUPS):
         if not isinstance(below := way.get("downstream"), str):
             continue
         place = (*at, "downstream")
@@ -30,7 +30,7 @@ def _destinations(draft: Draft, lakes: Lakes) -> Findings:
 
 
 def _loops(draft: Draft, lakes: Lakes) -> Findings:
-    ways = {str(way.get("name")): (at, way) for at, way in plants_of(draft, *WAY_GROUPS)}
+    ways = {str(way.get("name")): (at, way) for at, way in records_of(draft, *WAY_GROUPS)}
     above: dict[str, list[str]] = {name: [] for name in ways}
     for name, (_, way) in ways.items():
         if isinstance(below := way.get("downstream"), str) and below in lakes:
@@ -64,7 +64,7 @@ def _fault_of_table(points: list[list[float]]) -> str | None:
 
 
 def _spillways_and_waves(draft: Draft, lakes: Lakes) -> Findings:
-    for at, way in plants_of(draft, "reservoirs", "outlets"):
+    for at, way in records_of(draft, "reservoirs", "outlets"):
         lake_at, lake = lakes.get(str(way.get("from")), (at, way))
         if lake_at[0] == "hydro" and "storage" not in lake:
             yield (*at, "from"), f"{lake['name']} has no storage, and so can have no outlet"
@@ -82,8 +82,8 @@ def _spillways_and_waves(draft: Draft, lakes: Lakes) -> Findings:
 
 
 def _outlets_of_turbines(draft: Draft) -> Findings:
-    sources = {str(way.get("name")): way.get("from") for _, way in plants_of(draft, "outlets")}
-    for at, turbine in plants_of(draft, "turbines"):
+    sources = {str(way.get("name")): way.get("from") for _, way in records_of(draft, "outlets")}
+    for at, turbine in records_of(draft, "turbines"):
         outlet, own = str(turbine.get("outlet")), turbine.get("reservoir")
         if "outlet" in turbine and sources.get(outlet, own) != own:
             complaint = f"its outlet {outlet} leaves from {sources[outlet]}"
@@ -91,7 +91,7 @@ def _outlets_of_turbines(draft: Draft) -> Findings:
 
 
 def river_faults(draft: Draft) -> Findings:
-    lakes = {str(lake.get("name")): (at, lake) for at, lake in plants_of(draft, *LAKE_GROUPS)}
+    lakes = {str(lake.get("name")): (at, lake) for at, lake in records_of(draft, *LAKE_GROUPS)}
     yield from _destinations(draft, lakes)
     yield from _loops(draft, lakes)
     yield from _spillways_and_waves(draft, lakes)

@@ -1,8 +1,8 @@
 """Checks of scenarios, and of the decisions that tie them."""
 
 from systems.model.case import OWNER_LISTS, UNCERTAIN, Draft
-from systems.model.case.access import dict_at, list_at, number_at, value_at
-from systems.model.checks.places import Findings, plants_of
+from systems.model.case.access import dict_at, list_at, number_at, records_of, value_at
+from systems.model.checks.places import Findings
 from systems.model.drafts import plant_names
 from systems.model.fields import NOUNS
 from systems.model.fields.scenarios import places_in
@@ -18,14 +18,14 @@ def decided_quantities(draft: Draft) -> dict[str, list[str]]:
     return {
         str(owner.get("name")): [q for q in _DECIDED if q in quantities_of(str(at[0]), owner)]
         + ["bid"] * (at[0] == "markets")
-        for at, owner in plants_of(draft, *OWNER_LISTS)
+        for at, owner in records_of(draft, *OWNER_LISTS)
     }
 
 
 def _series(draft: Draft) -> Findings:
     count, reported = len(list_at(draft, "demand")), set()
     known = {key: set(plant_names(draft, lists)) for key, (_, lists) in UNCERTAIN.items()}
-    for at, scenario in plants_of(draft, "scenarios"):
+    for at, scenario in records_of(draft, "scenarios"):
         for key, (_, lists) in UNCERTAIN.items():
             for name in dict_at(scenario, key).keys() - known[key]:
                 if (key, name) not in reported:
@@ -42,7 +42,7 @@ def _series(draft: Draft) -> Findings:
 
 def _decisions(draft: Draft) -> Findings:
     owners = decided_quantities(draft) if draft.get("decisions") else {}
-    for at, decision in plants_of(draft, "decisions"):
+    for at, decision in records_of(draft, "decisions"):
         name, quantity = decision.get("of"), decision.get("quantity")
         if isinstance(name, str) and name not in owners:
             complaint = f"{quoted(name)} is not a plant, reservoir or outlet of this case"

@@ -4,8 +4,8 @@ from itertools import pairwise
 from typing import Any
 
 from systems.model.case import Draft
-from systems.model.case.access import list_at, number_at, points_at
-from systems.model.checks.places import Findings, plants_of
+from systems.model.case.access import list_at, number_at, points_at, records_of
+from systems.model.checks.places import Findings
 from systems.model.drafts import plant_names
 from systems.model.fields import Column, label_of
 from systems.model.problems import Place, figure, quoted, with_unit
@@ -44,10 +44,10 @@ def _is_only_a_pump(turbine: dict[str, Any]) -> bool:
 
 
 def _tails(draft: Draft) -> Findings:
-    turbines = (t for _, t in plants_of(draft, "turbines") if not _is_only_a_pump(t))
+    turbines = (t for _, t in records_of(draft, "turbines") if not _is_only_a_pump(t))
     used = {str(turbine.get("outlet", turbine.get("reservoir"))) for turbine in turbines}
     names = plant_names(draft, ["reservoirs"])
-    for at, way in plants_of(draft, "reservoirs", "outlets"):
+    for at, way in records_of(draft, "reservoirs", "outlets"):
         if any(b[0] <= a[0] for a, b in pairwise(points_at(way, "tailwater"))):
             yield (*at, "tailwater"), "the releases of the tailwater table must rise"
         if str(way.get("name")) not in used or way.get("tailwater", []) != []:
@@ -85,7 +85,7 @@ def _fault_of_efficiency(turbine: dict[str, Any], flow: Column) -> str | None:
 
 
 def station_faults(draft: Draft) -> Findings:
-    for at, reservoir in plants_of(draft, "reservoirs"):
+    for at, reservoir in records_of(draft, "reservoirs"):
         yield from _levels(at, reservoir)
     yield from _tails(draft)
     volume = label_of(draft, "water_unit")
@@ -93,12 +93,12 @@ def station_faults(draft: Draft) -> Findings:
         complaint = f"turbines need a known volume as the water unit, and {quoted(volume)} is none"
         yield ("water_unit",), f"{complaint}. Use one of {', '.join(VOLUME_EXAMPLES)}"
     flow = Column((), "", "", "{water}/h").shown(draft)
-    for at, turbine in plants_of(draft, "turbines"):
+    for at, turbine in records_of(draft, "turbines"):
         has_efficiency = "efficiency" in turbine or turbine.get("efficiency_points")
         if not (has_efficiency or _is_only_a_pump(turbine)):
             yield (*at, "efficiency"), "it needs an efficiency, or efficiency points"
         elif fault := _fault_of_efficiency(turbine, flow):
             yield (*at, "efficiency_points"), f"efficiency_points {fault}"
-    for at, penstock in plants_of(draft, "penstocks"):
+    for at, penstock in records_of(draft, "penstocks"):
         if penstock.get("turbines") == []:
             yield (*at, "turbines"), "it needs at least one turbine"
