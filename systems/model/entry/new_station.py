@@ -49,7 +49,27 @@ class TurbineData(NamedTuple):
     efficiency: float
     flow_min: float
     flow_max: float
-    start_cost: float
+    start_cost: float = 0.0
+
+    def check(self) -> None:
+        need(1 < self.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
+        need(0 <= self.flow_min < self.flow_max, "The maximum flow must be above the minimum.")
+        need(self.start_cost >= 0, "The cost of a start must be 0 or more.")
+
+    def fields(self, draft: Draft, most_output: float) -> Draft:
+        return {
+            "p_min": 0,
+            # A little over, so that it is the flow that limits the turbine.
+            "p_max": rating_for(most_output),
+            "q_min": per_hour(draft, self.flow_min),
+            "q_max": per_hour(draft, self.flow_max),
+            "efficiency": converted(self.efficiency, 0.01),
+        }
+
+
+def turbine_count(count: float) -> int:
+    need(count in range(1, _MOST_TURBINES + 1), f"Give 1 to {_MOST_TURBINES} turbines.")
+    return int(count)
 
 
 @dataclass(frozen=True)
@@ -81,9 +101,7 @@ class StationData:
         need(self.level_min <= self.level_max, "The lowest level is above the highest.")
         need(most_loss > 0, "The lake's level must be above the tailwater.")
         for each in self.each_turbine:
-            need(1 < each.efficiency <= 100, "Give the efficiency in per cent, such as 90.")
-            need(0 <= each.flow_min < each.flow_max, "The maximum flow must be above the minimum.")
-            need(each.start_cost >= 0, "The cost of a start must be 0 or more.")
+            each.check()
         need(
             0 <= self.penstock_loss < most_loss,
             f"The penstock loss must be from 0 to below {figure(most_loss)} m, "
@@ -103,13 +121,12 @@ class StationData:
     def each_turbine(self) -> list[TurbineData]:
         given = [getattr(self, name) for name in TurbineData._fields]
         lists = [x if isinstance(x, tuple) else (x,) for x in given]
-        count = max(map(len, lists)) if self.turbines is None else self.turbines
-        need(count in range(1, _MOST_TURBINES + 1), "Give 1 to 26 turbines.")
+        count = turbine_count(max(map(len, lists)) if self.turbines is None else self.turbines)
         need(
             {*map(len, lists)} <= {1, count},
-            f"Give one figure for all the turbines, or one for each of the {figure(count)}.",
+            f"Give one figure for all the turbines, or one for each of the {count}.",
         )
-        return [TurbineData(*(x[n % len(x)] for x in lists)) for n in range(int(count))]
+        return [TurbineData(*(x[n % len(x)] for x in lists)) for n in range(count)]
 
     @property
     def most_flow(self) -> float:
@@ -161,12 +178,7 @@ def with_station(draft: Draft, data: StationData) -> Draft:
         {
             "name": f"{data.name} G{n}",
             "reservoir": data.name,
-            "p_min": 0,
-            # A little over, so that it is the flow that limits the turbine.
-            "p_max": rating_for(data.output(each, data.level_max, each.flow_max)),
-            "q_min": per_hour(draft, each.flow_min),
-            "q_max": per_hour(draft, each.flow_max),
-            "efficiency": converted(each.efficiency, 0.01),
+            **each.fields(draft, data.output(each, data.level_max, each.flow_max)),
         }
         for n, each in enumerate(data.each_turbine, 1)
     ]

@@ -8,15 +8,13 @@ from typing import Any
 from systems.model.case import LAKE_GROUPS, Draft
 from systems.model.case.access import number_at, points_at, records_of
 from systems.model.drafts import with_values
-from systems.model.entry.efficiency import KILOWATTS, rating_for
+from systems.model.entry.efficiency import KILOWATTS
 from systems.model.entry.levels import along, level_shown
-from systems.model.entry.new_station import need, per_hour, with_records
+from systems.model.entry.new_station import TurbineData, need, per_hour, turbine_count, with_records
 from systems.model.problems import Place, figure
-from systems.model.water_units import converted
 
 _WEIR_POINTS, _WEIR_POWER = 4, 1.5
 """The flow over a crest goes with this power of the depth of water on it."""
-_MOST_TURBINES = 26
 
 
 @dataclass(frozen=True)
@@ -145,22 +143,14 @@ def with_second_station(
     count: float,
 ) -> Draft:
     """`efficiency` is in per cent, and `flows` are the least and the most of each turbine."""
-    need(1 < efficiency <= 100, "Give the efficiency in per cent, such as 90.")
-    need(0 <= flows[0] < flows[1], "The maximum flow must be above the minimum.")
-    need(count in range(1, _MOST_TURBINES + 1), f"Give 1 to {_MOST_TURBINES} turbines.")
-    head = station_head(draft, course, tailwater)
-    turbine = {
-        "reservoir": course.source,
-        "outlet": course.name,
-        "p_min": 0,
-        "p_max": rating_for(efficiency / 100 * _megawatts(flows[1], head)),
-        "q_min": per_hour(draft, flows[0]),
-        "q_max": per_hour(draft, flows[1]),
-        "efficiency": converted(efficiency, 0.01),
-        "commitment": {},
-    }
+    each = TurbineData(efficiency, *flows)
+    each.check()
+    numbers = range(1, turbine_count(count) + 1)
+    most = efficiency / 100 * _megawatts(flows[1], station_head(draft, course, tailwater))
+    home = {"reservoir": course.source, "outlet": course.name}
+    turbine = {**home, **each.fields(draft, most), "commitment": {}}
     outlet = course.outlet(draft) | ({} if tailwater is None else {"tailwater": tailwater})
-    turbines = [{"name": f"{course.name} G{n + 1}", **turbine} for n in range(int(count))]
+    turbines = [{"name": f"{course.name} G{n}", **turbine} for n in numbers]
     return with_records(draft, outlets=[outlet], turbines=turbines)
 
 
