@@ -8,7 +8,7 @@ from typing import Any
 
 from systems.files.decoding import Doubt, UnitlessFlow
 from systems.model.fields import Column
-from systems.model.problems import InputError, listed, quoted
+from systems.model.problems import InputError, Place, listed, quoted
 from systems.model.water_units import cubic_metres_an_hour, cubic_metres_in
 from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.extent import SUMMARY_LABEL, data_rows
@@ -303,6 +303,16 @@ class Table:
             None if optional and cell is None else self.reader.value(row, at, column, factor)
             for row, cell in zip(self.rows, self.cells(column), strict=True)
         ]
+
+    def records(self, group: str, needed: Sequence[Column]) -> dict[Place, Any]:
+        """Each cell's value, by its place in a list that has a record for each row."""
+        values = {
+            (group, n, *column.path): value
+            for column in self.found
+            for n, value in enumerate(self.values(column, optional=column not in needed))
+        }
+        self.reader.finish()
+        return values
 
     def rough_numbers(self, column: Column) -> list[float]:
         """For judging what a row is, not for keeping: NaN where a cell is no number."""

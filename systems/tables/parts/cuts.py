@@ -1,12 +1,10 @@
 """The table of cuts: a row for each, with its cost and a value for each store."""
 
-from typing import Any
-
 from systems.model.case import Draft
 from systems.model.case.access import list_at, value_at
 from systems.model.drafts import with_values
 from systems.model.fields import cut_columns, key_of
-from systems.model.problems import InputError, Place, listed, quoted, suggestion
+from systems.model.problems import InputError, listed, quoted, suggestion
 from systems.tables.cells.grid import Grid, Options
 from systems.tables.cells.headers import split_unit
 from systems.tables.cells.numbers import is_number
@@ -38,13 +36,7 @@ def read_cuts(grid: Grid, draft: Draft, options: Options) -> Draft:
     table.require(cost)
     _refuse_unknown_stores(table)
     table.report_unused()
-    changes: dict[Place, Any] = {
-        ("cuts", n, *column.path): value
-        for column in table.found
-        for n, value in enumerate(table.values(column, optional=column != cost))
-    }
-    table.reader.finish()
-    return with_values(draft, changes)
+    return with_values(draft, table.records("cuts", [cost]))
 
 
 def cut_rows(draft: Draft) -> list[list[object]]:

@@ -103,13 +103,7 @@ def read_decisions(grid: Grid, draft: Draft, options: Options) -> Draft:
     table = Table(grid, columns, options)
     for column in columns[:2] if table.rows else ():
         table.require(column)
-    changes: dict[Place, Any] = {
-        ("decisions", n, *column.path): value
-        for column in table.found
-        for n, value in enumerate(table.values(column, optional=column not in columns[:2]))
-    }
-    table.reader.finish()
-    return with_values(draft, changes)
+    return with_values(draft, table.records("decisions", columns[:2]))
 
 
 def decision_rows(draft: Draft) -> list[list[object]]:
