@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTableView, QWidget
 
+from gui.results.figures.courses import levels_of, outputs_of
 from gui.results.page import Page
 from gui.state.view import View
 from gui.widgets.controls import button, combo, label, refill, row, scrolled, split, stack
@@ -14,14 +15,15 @@ from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.plot import Plot
 from gui.widgets.plots.time import over_time
 from gui.widgets.tables.view import TableView
+from solver.arrays import Array
 from solver.audit.summary import unserved_text
 from solver.export.plans import cost_rows, decision_rows, what_to_do, worth_of_knowing
-from solver.physics.operation import Operation
 from solver.result import Result
 from solver.scenarios.audit import NO_PLAN, plan_in
 from solver.scenarios.ties import Tree
 from systems.model.entry.clock import clock_times
 from systems.model.problems import Problem
+from systems.model.scenarios import probabilities
 
 
 class PlanPage(Page):
@@ -88,30 +90,12 @@ class NowPage(PlanPage):
         self._draw_the_bid()
 
 
-def _quantities(operation: Operation) -> dict[str, np.typing.NDArray[np.float64]]:
-    """A store has a value more than the intervals, as it starts from one."""
-    system, found = operation.system, {}
-    for lake in system.lakes:
-        if lake.storage:
-            stored = np.append(lake.storage.initial, operation.storage[lake.index])
-            if lake.levels and len(lake.levels.x) > 1:
-                found[f"{lake.owner.name} level (m)"] = lake.levels(stored)
-            else:
-                found[f"{lake.owner.name} storage ({system.case.water_unit})"] = stored
-    for battery, energy in zip(system.case.batteries, operation.energy, strict=True):
-        found[f"{battery.name} energy (MWh)"] = np.append(battery.energy.initial, energy)
-    for name, rows in (("Thermal", system.thermal), ("Hydro", system.machine_rows)):
-        if rows.stop - rows.start > 1:
-            found[f"{name} together (MW)"] = operation.power[rows].sum(axis=0)
-    return found | {f"{x} (MW)": own for x, own in zip(system.names, operation.power, strict=True)}
-
-
 class FansPage(PlanPage):
     def __init__(self) -> None:
         super().__init__("Levels and outputs")
         self.choices = combo("Level"), combo("Output")
         self.plots = Plot("Levels", is_main=True), Plot("Outputs", is_main=True)
-        self._each: list[dict[str, np.typing.NDArray[np.float64]]] = []
+        self._each: list[dict[str, Array]] = []
         self._halves = [
             stack(QWidget(), row(x), plot, margin=0)
             for x, plot in zip(self.choices, self.plots, strict=True)
@@ -137,18 +121,19 @@ class FansPage(PlanPage):
     def draw(self) -> None:
         if not (plan := self.view.plan):
             return
-        self._each = list(map(_quantities, plan_in(Tree(plan.case), plan)))
-        titles = dict.fromkeys(title for own in self._each for title in own)
-        refill(self.choices[0], (title for title in titles if not title.endswith("(MW)")))
-        refill(self.choices[1], (title for title in titles if title.endswith("(MW)")))
+        operations = plan_in(Tree(plan.case), plan)
+        self._each = [levels_of(own) | outputs_of(own) for own in operations]
+        for choice, courses in zip(self.choices, (levels_of, outputs_of), strict=True):
+            refill(choice, dict.fromkeys(title for own in operations for title in courses(own)))
         self._halves[0].setVisible(self.choices[0].count() > 0)
         self._draw_fans()
 
 
 def cost_bars(plan: Result) -> Figure:
     """From the cheapest, each as wide as it is likely."""
-    each = sorted((float(str(row[2])), float(str(row[1]))) for row in cost_rows(plan)[1:])
-    edges = np.cumsum([0, *(chance for _, chance in each)])
+    costs = (own.cost for own in plan.scenarios.values())
+    each = sorted(zip(costs, probabilities(plan.case), strict=True))
+    edges = np.cumsum([0, *(100 * chance for _, chance in each)])
     series = [
         Series("Scenarios", *stairs(edges, [cost for cost, _ in each]), DISTINCT[0]),
         Series("Expected", [0, 100], [plan.cost] * 2, DISTINCT[1], "dashed"),

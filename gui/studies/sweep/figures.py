@@ -1,18 +1,14 @@
 """A sweep's costs and prices, and its steps' schedules side by side."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 import solver
+from gui.results.figures.courses import levels_of, outputs_of
 from gui.widgets.looks.theme import DISTINCT, MOST_TOLD_APART, plant_colour
 from gui.widgets.plots.figure import Figure, Series, stairs
 from gui.widgets.plots.time import over_time
 from solver.arrays import Array
-from solver.audit.totals import KINDS
 from solver.export.tables import start_of
-from solver.physics.arrays.system import System
 from solver.physics.operation import Operation
 from solver.schedules.conversion import result_operation
 
@@ -25,7 +21,6 @@ _WORDS = {
 }
 _SAME_COST = 2e-6
 """Twice the gap of a proof, so that proved steps of one cost are no rivals."""
-Course = Callable[[Operation], tuple[Array, Array]]
 _HINT = "Choose an input and its range, and press Sweep. Each step uses the toolbar's method."
 
 
@@ -101,35 +96,14 @@ def over_the_sweep(sweep: solver.Sweep) -> tuple[Figure, Figure, Figure]:
     )
 
 
-def _output(rows: slice, operation: Operation) -> tuple[Array, Array]:
-    return stairs(operation.system.edges, operation.power[rows].sum(axis=0))
-
-
-def _stored(index: int, operation: Operation) -> tuple[Array, Array]:
-    lake = operation.system.lakes[index]
-    assert lake.storage
-    volumes = np.append(lake.storage.initial, operation.storage[index])
-    if lake.levels and len(lake.levels.x) > 1:
-        return operation.system.edges, lake.levels(volumes)
-    return operation.system.edges, volumes
-
-
-def courses_of(system: System) -> dict[str, Course]:
+def courses_of(operation: Operation) -> dict[str, tuple[Array, Array]]:
     """What can be compared between steps, by its label."""
-    courses: dict[str, Course] = {}
-    for lake in (lake for lake in system.lakes if lake.storage):
-        has_levels = lake.levels and len(lake.levels.x) > 1
-        what = "level (m)" if has_levels else f"storage ({system.case.water_unit})"
-        courses[f"{lake.owner.name} {what}"] = partial(_stored, lake.index)
-    for group, rows in system.rows.items():
-        if rows.stop - rows.start > 1:
-            courses[f"{KINDS[group]} together (MW)"] = partial(_output, rows)
-    for row, name in enumerate(system.names):
-        courses[f"{name} output (MW)"] = partial(_output, slice(row, row + 1))
-    return courses
+    edges = operation.system.edges
+    levels = {title: (edges, own) for title, own in levels_of(operation).items()}
+    return levels | {title: stairs(edges, own) for title, own in outputs_of(operation).items()}
 
 
-def steps_together(sweep: solver.Sweep, title: str, course: Course) -> Figure:
+def steps_together(sweep: solver.Sweep, title: str) -> Figure:
     """Of many steps, a few that are evenly spread."""
     steps = [step for step in sweep.steps if step.cost is not None]
     if not steps:
@@ -138,6 +112,7 @@ def steps_together(sweep: solver.Sweep, title: str, course: Course) -> Figure:
     series = []
     for step, colour in zip((steps[n] for n in shown), DISTINCT, strict=False):
         name = f"from {start_of(step)}" if sweep.is_of_outages else f"{100 * step.factor:g}%"
-        series.append(Series(name, *course(result_operation(step.result)), colour))
+        if course := courses_of(result_operation(step.result)).get(title):
+            series.append(Series(name, *course, colour))
     case = steps[0].result.case
     return over_time(case.hours, case.times, title, series)

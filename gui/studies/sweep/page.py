@@ -10,7 +10,6 @@ from gui.state.session import Session
 from gui.studies.stale import StaleMark
 from gui.studies.study import Study
 from gui.studies.sweep.figures import (
-    Course,
     courses_of,
     input_title,
     over_the_sweep,
@@ -23,7 +22,7 @@ from gui.widgets.plots.figure import Figure
 from gui.widgets.plots.plot import Plot
 from gui.widgets.tables.view import TableView
 from solver.export.tables import sweep_rows
-from solver.physics.arrays.system import System
+from solver.schedules.conversion import result_operation
 from solver.studies.sweep import OUTAGE, variable_inputs
 
 _OUTAGE_HINT = "Choose a plant and how long it must be out, and press Try each start."
@@ -47,7 +46,6 @@ class SweepPage(Study):
         self._inputs: dict[str, str] = {}
         self.course, self.together = combo("Compare the steps by"), Plot("The steps together")
         self.course.currentIndexChanged.connect(self._draw_together)
-        self._courses: dict[str, Course] = {}
         self.run_button = self.start_button("Try each start" if of_outages else "Sweep")
         self.plots = [
             Plot(name, is_main=name.startswith("Cost"))
@@ -92,9 +90,7 @@ class SweepPage(Study):
         return self._inputs.get(self.vary.currentText(), "")
 
     def _draw_together(self) -> None:
-        title = self.course.currentText()
-        course = self._courses.get(title)
-        self.together.show_figure(steps_together(self.sweep, title, course) if course else Figure())
+        self.together.show_figure(steps_together(self.sweep, self.course.currentText()))
 
     def _draw(self, sweep: solver.Sweep) -> None:
         self.sweep = sweep
@@ -103,8 +99,8 @@ class SweepPage(Study):
             plot.show_figure(Figure(message=_OUTAGE_HINT) if is_idle else figure)
             plot.setVisible(bool(figure.series or figure.message))
         self._prices.setVisible(bool(self.plots[1].figure.series))
-        self._courses = courses_of(System(sweep.steps[0].result.case)) if sweep.steps else {}
-        refill(self.course, self._courses)
+        titles = courses_of(result_operation(sweep.steps[0].result)) if sweep.steps else {}
+        refill(self.course, titles)
         self._draw_together()
         shades = {(n, 1): BAD for n, step in enumerate(sweep.steps) if step.cost is None}
         rows = sweep_rows(sweep)
