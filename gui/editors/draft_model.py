@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from gui.state.document import Document, Editable
 from gui.widgets import prompts
 from gui.widgets.controls import decimal_sign, tooltip
+from gui.widgets.handed import pasted_grid
 from gui.widgets.looks.theme import BAD
 from gui.widgets.overrides import qt_override
 from gui.widgets.tables.models import (
@@ -36,7 +37,6 @@ from systems.tables.cells.cell_reader import CellReader
 from systems.tables.cells.grid import Grid, Options, Spot, text_of
 from systems.tables.cells.numbers import as_cell, readings
 from systems.tables.parts.curves import EitherOrder
-from systems.tables.sources.delimited import text_grid
 
 _Flag = Qt.ItemFlag
 _FLAGS = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
@@ -291,9 +291,7 @@ class DraftModel(TableModel):
         return self.with_cells(self._parsed(grid, spots, options))
 
     def paste(self, text: str, selection: Sequence[Spot]) -> None:
-        grid = text_grid(text, "Clipboard", delimiter="\t" if "\t" in text else None)
-        if not grid.filled_rows:
-            raise InputError("The clipboard holds no cells.")
+        grid = pasted_grid(text)
         notices: list[str] = []
         options = Options(notices.append, decimal_sign(), keep_bad_cells=True)
         try:

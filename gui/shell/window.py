@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
@@ -35,6 +34,7 @@ from gui.studies.tradeoff import TradeoffPage
 from gui.studies.water.page import WaterValuesPage
 from gui.widgets import prompts
 from gui.widgets.controls import fit_to_screen, label, split, stack
+from gui.widgets.handed import dropped_files
 from gui.widgets.looks.theme import THEMES, apply_text_size, apply_theme
 from gui.widgets.overrides import qt_override
 from gui.widgets.plots.plot import Plot
@@ -254,14 +254,13 @@ class MainWindow(QMainWindow):
 
     @qt_override
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if dropped_files(event):
             event.acceptProposedAction()
 
     @qt_override
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Later, as the program that the file came from is frozen until the drop returns.
-        QTimer.singleShot(0, self, partial(self.files.take_all, paths))
+        QTimer.singleShot(0, self, partial(self.files.take_all, dropped_files(event)))
 
     @qt_override
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
 from gui.widgets import prompts
 from gui.widgets.controls import button, combo, dialog_buttons, label, row, spin, stack
+from gui.widgets.handed import pasted_grid
 from gui.widgets.preferences import preferences
 from gui.widgets.tables.view import TableView
 from solver.export.plans import bid_rows
@@ -20,10 +21,9 @@ from systems.model.drafts import with_intervals
 from systems.model.entry.clock import clock_times
 from systems.model.problems import InputError
 from systems.model.scenarios import mean_case
-from systems.tables.cells.grid import Grid, Options
+from systems.tables.cells.grid import Options
 from systems.tables.intervals.series import series_named, with_series
 from systems.tables.reader import file_grid
-from systems.tables.sources.delimited import text_grid
 
 _SIGNS = ("Sales positive, purchases negative", "Purchases positive, sales negative")
 _USUAL = {"lowest": -500, "highest": 4000, "points": USUAL_POINTS, "signs": 0}
@@ -116,19 +116,20 @@ class AuctionDialog(QDialog):
             self._read(path)
 
     def _paste(self) -> None:
-        text = QGuiApplication.clipboard().text()
-        self._read(text_grid(text, "Clipboard", delimiter="\t" if "\t" in text else None))
+        self._read(QGuiApplication.clipboard().text())
 
-    def _read(self, source: Path | Grid) -> None:
+    def _read(self, source: Path | str) -> None:
+        """From a file, or from pasted text."""
         plain = mean_case(self._plan.case).model_dump(
             mode="json", exclude_unset=True, exclude_none=True
         )
         draft, notices = with_intervals(plain, self._bid.intervals), list[str]()
         name, options = f"{self.market.currentText()} price", Options(notices.append)
         try:
-            grid = file_grid(source, name, draft, options) if isinstance(source, Path) else source
-            if not grid.filled_rows:
-                raise InputError("The clipboard holds no cells.")
+            if isinstance(source, Path):
+                grid = file_grid(source, name, draft, options)
+            else:
+                grid = pasted_grid(source)
             draft = with_series(draft, name, grid, options)
         except InputError as error:
             prompts.show_error(self, str(error))

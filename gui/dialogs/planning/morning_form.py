@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLabel, QWidget
 from gui.dialogs.importing.morning import MorningDialog, choose_the_days_files
 from gui.dialogs.planning.figures import Figures
 from gui.widgets.controls import button, dialog_buttons, fit_to_screen, label, row, scrolled, stack
+from gui.widgets.handed import dropped_files
 from gui.widgets.looks.theme import DOUBTFUL, GOOD
 from gui.widgets.overrides import qt_override
 from systems import Case, InputError, from_dict
@@ -137,13 +138,12 @@ class MorningForm(QWidget):
 
     @qt_override
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+        event.setAccepted(bool(dropped_files(event)))
 
     @qt_override
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Later, as the program that the files came from is frozen until the drop returns.
-        QTimer.singleShot(0, self, partial(self._import, paths))
+        QTimer.singleShot(0, self, partial(self._import, dropped_files(event)))
 
     def filled_in(self) -> tuple[Draft, dict[str, Copy]]:
         """The case, and the copies that the user has not vouched for. Raises `InputError`."""
