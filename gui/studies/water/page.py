@@ -94,8 +94,9 @@ class WaterValuesPage(Study):
         for choice in (self.lake, self.class_):
             choice.currentIndexChanged.connect(self._draw)
         session.document.opened.connect(self._propose_a_class)
-        session.worker.failed.connect(lambda: self._take(self.values))
-        self._take(None)
+        session.worker.busy_changed.connect(self._end_the_wait)
+        self._is_waiting = False
+        self._show(None)
 
     def _files_button(self) -> QPushButton:
         made = QPushButton("Files")
@@ -109,8 +110,18 @@ class WaterValuesPage(Study):
         menu.addActions(self._savers)
         return made
 
-    def _take(self, values: solver.WaterValues | None, path: Path | None = None) -> None:
+    def _end_the_wait(self, is_busy: bool) -> None:
+        """A study that is refused or abandoned leaves the values that there were."""
+        if self._is_waiting and not is_busy:
+            self._is_waiting = False
+            self.stale.setVisible(bool(self.stale.text.text()))
+            self._show(self.values)
+
+    def _take(self, values: solver.WaterValues, path: Path | None = None) -> None:
         self.values, self._path = values, path
+        self._show(values)
+
+    def _show(self, values: solver.WaterValues | None) -> None:
         for saver in self._savers:
             saver.setEnabled(values is not None)
         for at in range(self.views.count() - 1):
@@ -192,8 +203,9 @@ class WaterValuesPage(Study):
             self.stale.follow(case)
             self._take(values)
 
-        self.stale.follow(None)
-        self._take(None)
+        self._is_waiting = True
+        self.stale.hide()
+        self._show(None)
         self.progress.show_figure(figures.progress((), year.currency))
         session.worker.start(
             "Finding water values",

@@ -119,6 +119,24 @@ def test_values_whose_years_have_only_storages_are_drawn(user, window, tmp_path)
     assert page.levels.figure.series and not page.risks.figure.series
 
 
+def test_a_study_that_is_refused_leaves_the_values_and_their_file(user, window, tmp_path):
+    found = solver.water_values(systems.load("three-stages"), 1, iterations=2, jobs=1)
+    found.save(path := tmp_path / "values.json")
+    user.open("three-stages")
+    page = user.show(window.water_values)
+    user.files.append(path)
+    page.files_button.menu().popup(page.mapToGlobal(page.rect().center()))
+    user.pick("Open water values", menu=page.files_button.menu())
+    page.stage.setValue(1)
+    page.classes.setValue(20)
+    user.click(page.run_button)
+    user.wait()
+    assert "cannot be 20 classes" in user.message()
+    assert page.map.isVisible() and page.values.stages == found.stages
+    user.click(page.use_button)
+    assert window.document.case.values_file == str(path)
+
+
 def test_work_on_one_schedule_says_at_once_that_it_takes_no_scenarios(user, window):
     user.open("windy")
     page = user.show(next(x for x in window.studies.pages if x.title == "Check a schedule"))
