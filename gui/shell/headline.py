@@ -25,11 +25,14 @@ from solver.audit.summary import (
 from solver.optimize.state import relative_gap
 from solver.physics.arrays.rates import COST
 from solver.scenarios.audit import NO_PLAN
+from systems.model.case import Case
 from systems.model.checks.yesterday import STILL_YESTERDAYS
 from systems.model.fields import sentence_case
 
 _LINES, _MARGIN = 2, 4
 _NO_RESULT = QColor(128, 128, 128, 30)
+_MONTH = 28 * 24
+_WEATHER_YEARS = "These scenarios look like weather years. Solve > Water values… is made for them."
 
 
 def _live_text(view: View) -> str:
@@ -53,6 +56,10 @@ def _main_text(view: View) -> str:
     if view.whole:
         return f"{headline(view.whole)} · {method_text(view.whole)}"
     return _live_text(view) if view.is_running else "No result yet"
+
+
+def _has_weather_years(case: Case) -> bool:
+    return bool(case.scenarios) and not case.decisions and sum(case.hours) >= _MONTH
 
 
 def _shade_of(view: View, *, is_stale: bool) -> QColor:
@@ -145,6 +152,7 @@ class Headline(QWidget):
         text = _main_text(view)
         self.main.setText(text.replace("Solving…", "Paused") if session.is_paused else text)
         caveats = [OUT_OF_DATE] if is_stale else []
+        caveats += [_WEATHER_YEARS] if result and _has_weather_years(result.case) else []
         caveats += [NO_PLAN] if view.plan and NO_PLAN in view.plan.notes else []
         caveats += [f"The tabs from Summary on show the scenario {view.scenario}."] * bool(
             view.plan

@@ -137,6 +137,16 @@ def test_a_study_that_is_refused_leaves_the_values_and_their_file(user, window, 
     assert window.document.case.values_file == str(path)
 
 
+def test_a_solve_of_weather_years_points_to_water_values(user, window, tmp_path):
+    for hours, is_long in ((1, False), (400, True)):
+        draft = systems.load("three-stages").to_dict() | {"hours": [hours] * 3}
+        systems.save(systems.from_dict(draft), path := tmp_path / f"{hours}.json")
+        user.open(path)
+        user.menu("Solve")
+        user.wait()
+        assert ("Water values" in window.headline.caveat.text()) == is_long
+
+
 def test_work_on_one_schedule_says_at_once_that_it_takes_no_scenarios(user, window):
     user.open("windy")
     page = user.show(next(x for x in window.studies.pages if x.title == "Check a schedule"))
