@@ -6,10 +6,10 @@ from unittest import mock
 _SIZES = (
     "solver.auto.plan.LARGE",
     "solver.scenarios.plan.LARGE",
-    "solver.optimize.engines.linear._MANY_COLUMNS",
-    "solver.optimize.engines.local._MANY_VARIABLES",
-    "solver.optimize.engines.local._MANY_LINEAR_VARIABLES",
-    "solver.auto.finish.ties._MANY_COLUMNS",
+    "solver.optimize.engines.linear.MANY_COLUMNS",
+    "solver.optimize.engines.local.MANY_VARIABLES",
+    "solver.optimize.engines.local.MANY_LINEAR_VARIABLES",
+    "solver.auto.finish.ties.MANY_COLUMNS",
 )
 
 

@@ -44,7 +44,7 @@ LARGE, VAST = 2500, 30_000
 """Variables. Past the first, polygons and IPOPT are too slow to be the main tools."""
 MOST_IN_POLYGONS, _MOST_FOR_A_SIMPLEX_WITH_STORES = 8000, 8000
 _FEW_PLANTS, _FEW_STATES, _FEW_TURBINE_HOURS, _FEW_WAY_HOURS = 16, 60, 30, 40
-_PLANTS_AN_INTERVAL = 3
+PLANTS_AN_INTERVAL = 3
 """Each interval adds prices to settle. With fewer plants than this, the whole is as quick."""
 _MOST_UNITS_IN_SETS = 40
 _POOR_GAP, _FAIR_GAP = 0.04, 0.02
@@ -95,7 +95,7 @@ class _Planner:
     def rounds(self) -> Rounds:
         model = self.problem.relaxed
         width = len(model.program.lower) + len(model.program.curves.row)
-        is_fleet = len(model.switches) >= _PLANTS_AN_INTERVAL * len(self.system.hours)
+        is_fleet = len(model.switches) >= PLANTS_AN_INTERVAL * len(self.system.hours)
         # A store makes each pivot of the simplex method dear.
         widest = _MOST_FOR_A_SIMPLEX_WITH_STORES if self.has_stores else MOST_COLUMNS
         suits_simplex = width <= widest and not (self.has_stations and self.is_large)

@@ -81,7 +81,7 @@ def _times(value: Any, factor: float) -> Any:
     return None if value is None else value * factor
 
 
-def _scaled(case: Case, places: list[Place], factor: float) -> Case:
+def scaled_case(case: Case, places: list[Place], factor: float) -> Case:
     draft = case.to_dict()
     values = {place: value_at(draft, place) for place in places}
     for place in (at for at in places if at[-1] == "available" and values[at] is None):
@@ -135,7 +135,7 @@ def sweep(
         raise InputError(f"A sweep takes 1 to {MAX_STEPS:,} factors, each a number of 0 or more")
     run = partial(solve, method=method, seed=seed, time_limit=time_limit, settings=settings)
     return _swept(
-        vary, factors, partial(_scaled, case, inputs[vary]), run, start, on_progress, stop
+        vary, factors, partial(scaled_case, case, inputs[vary]), run, start, on_progress, stop
     )
 
 

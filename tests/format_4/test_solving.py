@@ -135,7 +135,7 @@ def test_an_outage_that_cannot_be_survived_is_the_cause():
 def test_limits_added_when_broken_give_what_all_of_them_do(seed):
     made = systems.from_dict(trips(seed))
     whole = solver.solve(made)
-    with mock.patch.object(outages, "_FEW_LIMITS", 0):
+    with mock.patch.object(outages, "FEW_LIMITS", 0):
         grown = solver.solve(made)
     assert grown.status == whole.status != "not_found"
     if whole.is_feasible:

@@ -32,7 +32,7 @@ def lab():
 @pytest.fixture
 def few_paths(monkeypatch):
     """The closing simulation is most of a small run, and changes no bound or cut."""
-    monkeypatch.setattr("solver.optimize.stages.training._PATHS", 12)
+    monkeypatch.setattr("solver.optimize.stages.training.MOST_PATHS", 12)
 
 
 def test_one_lake_by_hand(lab):

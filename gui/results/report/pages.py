@@ -90,7 +90,7 @@ def _image_of(figure: Figure, width: int, height: int) -> QImage:
     return image
 
 
-class _Report:
+class Report:
     def __init__(
         self, result: Result, warnings: Sequence[str], file_name: str, *, is_whole: bool
     ) -> None:
@@ -219,7 +219,7 @@ def report_writer(
     result: Result, *, is_out_of_date: bool = False, file_name: str = "", is_whole: bool = True
 ) -> Callable[[FilePath], None]:
     """Draws the plots, which only the window's thread may do. Any thread may call what it gives."""
-    report = _Report(
+    report = Report(
         result, export_warnings(result, is_out_of_date=is_out_of_date), file_name, is_whole=is_whole
     )
     return partial(write_pdf, title_of(result.case, file_name), report.html, report.images)

@@ -40,7 +40,7 @@ def page_width() -> int:
     return _writer(buffer).width()
 
 
-class _Paper:
+class Paper:
     def __init__(self, html: str, images: dict[str, QImage], writer: QPdfWriter) -> None:
         self.document, self._images = QTextDocument(), images
         self._width, self._height = writer.width(), writer.height() - _FOOTER
@@ -108,5 +108,5 @@ def write_pdf(title: str, html: str, images: dict[str, QImage], path: FilePath) 
     buffer = QBuffer()
     writer = _writer(buffer)
     writer.setTitle(title)
-    _Paper(html, images, writer).paint(writer)
+    Paper(html, images, writer).paint(writer)
     write_bytes(path, bytes(buffer.data().data()))

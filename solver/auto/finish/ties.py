@@ -23,7 +23,7 @@ _NO_PRICE = 3e-6
 _SAME_COST = 1e-9
 _ON_THE_LAW = 1e-9
 _MOST_STEPS = 10
-_MANY_COLUMNS = 2000
+MANY_COLUMNS = 2000
 _SHRINK = 0.3
 """A step along a curve may be at most this share of the one before."""
 
@@ -75,7 +75,7 @@ class _Ties:
 
     def _multipliers(self, steps: Milp, program: Program) -> Array | None:
         low, high = steps.limits
-        if np.count_nonzero(low < high) > _MANY_COLUMNS:
+        if np.count_nonzero(low < high) > MANY_COLUMNS:
             from solver.optimize.engines.piqp import is_narrow, solve_qp
 
             if is_narrow(steps, program.interval):

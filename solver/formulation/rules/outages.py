@@ -11,7 +11,7 @@ from solver.physics.arrays.outages import Pairs
 from solver.physics.arrays.system import System
 from solver.physics.rules.outages import shares_of
 
-_FEW_LIMITS = 1500
+FEW_LIMITS = 1500
 
 
 def watched_pairs(system: System) -> Pairs:
@@ -19,7 +19,7 @@ def watched_pairs(system: System) -> Pairs:
     if system.watched is not None or not (network := system.network):
         return system.watched or frozenset()
     lost, lines = (np.flatnonzero(x).tolist() for x in (network.may_trip, ~network.is_tie))
-    is_small = len(lost) * len(lines) * network.high.shape[1] <= _FEW_LIMITS
+    is_small = len(lost) * len(lines) * network.high.shape[1] <= FEW_LIMITS
     return frozenset((a, b) for a in lost if is_small for b in lines if a != b)
 
 

@@ -9,7 +9,7 @@ from solver.optimize.engines.highs import Answer, solve_lp
 from solver.optimize.engines.milp import Milp
 from solver.optimize.work import Stoppable
 
-_MANY_COLUMNS = 4000
+MANY_COLUMNS = 4000
 """With the rows."""
 _NARROW_BAND, _SHORT_REACH = 110, 2
 _NEAR, _NEAR_IF_FEASIBLE, _FEASIBLE = 1e-4, 3e-4, 1e-7
@@ -20,7 +20,7 @@ def for_interior_points(milp: Milp, interval: Indexes) -> Milp | None:
 
     A fleet's minimum times make the band wide, and seldom bind, so they are left out.
     """
-    if milp.width + milp.height <= _MANY_COLUMNS:
+    if milp.width + milp.height <= MANY_COLUMNS:
         return None
     from solver.optimize.engines.piqp import is_narrow, reaches
 

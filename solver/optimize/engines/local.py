@@ -17,9 +17,9 @@ from solver.optimize.work import Stoppable
 if TYPE_CHECKING:
     from solver.optimize.engines.milp import Milp
 
-_MANY_VARIABLES = 700
+MANY_VARIABLES = 700
 """With more that can move, IPOPT is slow."""
-_MANY_LINEAR_VARIABLES = 6000
+MANY_LINEAR_VARIABLES = 6000
 """With more that can move, the simplex method is slow on a river."""
 FREE_STEPS = 30
 _WIDE_FORM = 8
@@ -48,7 +48,7 @@ def _linear_optimum(program: Program, stop: Stoppable) -> Solution | None:
 def _suits_steps(program: Program) -> bool:
     if program.tables:
         return True
-    many = _MANY_LINEAR_VARIABLES if program.is_linear else _MANY_VARIABLES
+    many = MANY_LINEAR_VARIABLES if program.is_linear else MANY_VARIABLES
     if program.has_ripples or np.count_nonzero(program.lower < program.upper) <= many:
         return False
     from solver.optimize.engines.piqp import is_narrow

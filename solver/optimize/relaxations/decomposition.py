@@ -15,7 +15,7 @@ from solver.optimize.engines.milp import Milp
 from solver.optimize.engines.simplex import Simplex
 from solver.optimize.work import Stoppable
 
-_COLUMNS_A_GROUP = 5000
+COLUMNS_A_GROUP = 5000
 """Plants are solved a few at a time: the simplex method slows with size, and calls cost too."""
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.03, 1e-3, 1e4
 """How far a price may move in a round, as a share of the mean price."""
@@ -98,7 +98,7 @@ class Decomposition:
 
     def _grouped(self, plant_of_row: Indexes) -> list[_Group]:
         milp, sizes = self._milp, np.bincount(self._plants[self._is_free])
-        group_of = np.append(np.cumsum(sizes) // _COLUMNS_A_GROUP, -1)
+        group_of = np.append(np.cumsum(sizes) // COLUMNS_A_GROUP, -1)
         groups = []
         for group in np.unique(group_of[:-1]):
             columns, rows = group_of[self._plants] == group, group_of[plant_of_row] == group

@@ -32,7 +32,7 @@ _FEWEST_PASSES, _PASSES_A_DRAW, _PASSES_A_WAY = 200, 12, 4
 _STILL_BOUND, _STILL_COST, _STILL_SLOPES = 1e-8, 1e-4, 2e-3
 _CLIMBING, _MIDWAY, _LEVEL = 0.25, 0.45, 0.01
 """Two shares of a run without end, and the share by which a bound that is level may still rise."""
-_PATHS, _MOST_STEPS, _SHARE_FOR_PATHS = 1000, 20_000, 0.06
+MOST_PATHS, _MOST_STEPS, _SHARE_FOR_PATHS = 1000, 20_000, 0.06
 _DEARER_STEP = 3.0
 """A step of a path is far from the last basis, and takes longer than a solve of a pass."""
 _FIXED_PATHS, _FRESH_PATHS = 2**20, 2**21
@@ -197,7 +197,7 @@ class Training:
     @property
     def _path_count(self) -> int:
         steps = len(self.chain.stages) * self.chain.rounds_of_a_path
-        return min(max(_MOST_STEPS // steps, 8), _PATHS)
+        return min(max(_MOST_STEPS // steps, 8), MOST_PATHS)
 
     @property
     def _is_over(self) -> bool:

@@ -22,7 +22,7 @@ from solver.optimize.tasks.fixing import MANY_COLUMNS, WHOLE, sizes_of
 
 MOST_COLUMNS = 60_000
 """That the simplex method takes at all."""
-_LARGEST_PLANT = 0.2
+LARGEST_PLANT = 0.2
 """With more than this share of the columns in one plant or river, little is gained by parts."""
 _MOST_MIXES, _SETTLED = 200, 1e-5
 _WORK_FOR_A_BOUND = 1.5
@@ -66,7 +66,7 @@ class Root:
     def _by_plants(self, turn: Turn, planes: Planes) -> bool:
         milp, ties = planes.milp, self._ties
         plants = plants_of(milp, ties.rows)
-        if np.bincount(plants + 1).max() > _LARGEST_PLANT * len(plants):
+        if np.bincount(plants + 1).max() > LARGEST_PLANT * len(plants):
             return False
         parts = Decomposition(milp, ties.rows, plants, self._guessed_prices(turn), turn)
         for _ in range(_MOST_MIXES):

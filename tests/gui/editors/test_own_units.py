@@ -9,7 +9,7 @@ from pytest import approx
 import solver
 import systems
 from gui.results.report.markup import STYLE, table
-from gui.results.report.pages import _Report
+from gui.results.report.pages import Report
 from solver.export.contracts import rule_sentences
 from systems.model.entry.new_station import StationData, with_station
 
@@ -43,7 +43,7 @@ def test_rules_and_the_report_are_in_the_users_units(user, tmp_path):
     result = user.solve()
     said = rule_sentences(result.case)["Take"]
     assert "at least 3,600 GJ" in said and "2 EUR for each GJ" in said
-    inputs = _Report(result, [], "", is_whole=True).html.partition("Inputs</h2>")[2]
+    inputs = Report(result, [], "", is_whole=True).html.partition("Inputs</h2>")[2]
     text = re.sub(r"\s+", " ", re.sub("<.*?>", " ", inputs))
     assert "hm³/h" not in text and "EUR/h" not in text
     for part in ("Cost points (MW, GJ/h)", "Fuel price (EUR/GJ)", "3600 (GJ)", "7 (m³/s)"):

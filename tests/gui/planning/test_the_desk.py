@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from pytest import approx
 
 import solver
-from gui.results.report.pages import _Report
+from gui.results.report.pages import Report
 from gui.widgets.looks.theme import BAD, DOUBTFUL, GOOD
 from solver.export.day_sheet import changed_orders, day_rows, sheet_heading
 from tests.gui.planning.test_going_on import SHIFT, solve_the_shift
@@ -87,7 +87,7 @@ def test_a_replan_pays_to_undo_a_sale_and_its_sheet_is_a_list_of_orders(user, wi
         ["10:00", "Coal out", "115 MW", None],
         ["10:00", "Gas to 115 MW", "off", None],
     ]
-    alone = _Report(result, [], "", is_whole=False).html
+    alone = Report(result, [], "", is_whole=False).html
     assert "Gas to 115 MW" in alone and "Audit" not in alone
     case = next_day(user)
     assert (case.markets[0].position, case.markets[0].spread) == (0, 0)

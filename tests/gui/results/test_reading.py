@@ -176,7 +176,7 @@ def test_the_report_starts_with_the_control_room_and_strands_no_heading(
     user, mixed, tmp_path, monkeypatch, example
 ):
     made = []
-    monkeypatch.setattr(paper._Paper, "paint", lambda self, _to: made.append(measured(self)))
+    monkeypatch.setattr(paper.Paper, "paint", lambda self, _to: made.append(measured(self)))
 
     def measured(pages):
         block, found = pages.document.begin(), {}

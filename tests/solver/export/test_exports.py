@@ -16,7 +16,7 @@ from solver.export.totals import plant_rows, system_rows, water_rows
 from solver.export.workbook import write_xlsx
 from solver.schedules.conversion import result_operation
 from solver.schedules.table import schedule_rows
-from solver.studies.sweep import _scaled, variable_inputs
+from solver.studies.sweep import scaled_case, variable_inputs
 from systems.model.entry.clock import clock_times
 from tests.builders import case, unit
 from tests.mixed_day import CASE, COST, POWER, mixed_day
@@ -149,7 +149,7 @@ def test_a_battery_costs_what_its_energy_fetches_when_it_is_next_free_to_move():
 def test_a_sweep_scales_the_whole_running_cost_a_price_or_one_inflow():
     draft = {**CASE, "thermal": [{**CASE["thermal"][0], "variable_cost": 2}]}
     own = systems.from_dict({**draft, "hydro": [{**CASE["hydro"][0], "inflow": 10}]})
-    doubled = {name: _scaled(own, places, 2) for name, places in variable_inputs(own).items()}
+    doubled = {name: scaled_case(own, places, 2) for name, places in variable_inputs(own).items()}
     fuel = solver.check(doubled["Gas.cost"], {"power": POWER}).costs
     assert (fuel["fuel"], fuel["starts"]) == (approx(2 * (2700 + 2 * 170)), 70)
     assert doubled["Spot.cost"].markets[0].price == (-10, 60, 80, 40)

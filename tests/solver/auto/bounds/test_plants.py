@@ -31,8 +31,8 @@ def few_patterns(seed):
 
 def always_by_plants(monkeypatch):
     monkeypatch.setattr(plan, "MOST_COLUMNS", 20)
-    monkeypatch.setattr(plan, "_PLANTS_AN_INTERVAL", 0)
-    monkeypatch.setattr(root, "_LARGEST_PLANT", 1)
+    monkeypatch.setattr(plan, "PLANTS_AN_INTERVAL", 0)
+    monkeypatch.setattr(root, "LARGEST_PLANT", 1)
 
 
 def in_parts(data, seed):
@@ -50,7 +50,7 @@ def in_parts(data, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_round_bounds_the_least_cost_and_the_last_meets_the_whole(seed, monkeypatch):
-    monkeypatch.setattr(decomposition, "_COLUMNS_A_GROUP", [1, 5000][seed % 2])
+    monkeypatch.setattr(decomposition, "COLUMNS_A_GROUP", [1, 5000][seed % 2])
     data = few_patterns(seed)
     (parts, milp, program, whole), least = in_parts(data, seed), least_cost(data)
     for _ in range(300):
