@@ -8,7 +8,7 @@ from solver.arrays import Array
 from solver.audit.prices import Price, Prices
 from solver.optimize.pricing.moves import moves_at
 from solver.optimize.pricing.sensitivity import Change, Sensitivity
-from solver.optimize.program import Program, Solution
+from solver.optimize.program import AT_A_LIMIT, Program, Solution
 from solver.optimize.terms import Priced, Worth
 from solver.optimize.work import Stoppable
 from solver.physics.arrays.system import System
@@ -40,6 +40,15 @@ def _changes(program: Program, priced: Priced, count: int) -> list[Change]:
     return changes
 
 
+def _on_the_sides_of(solution: Solution, program: Program, x: Array) -> Array:
+    """On a corner a schedule does not say which side its dispatch held."""
+    x = x.copy()
+    for crossing in program.crossings:
+        held = crossing.binary[crossing.are_met_at(x, AT_A_LIMIT)]
+        x[held] = np.round(solution.x[held])
+    return x
+
+
 def prices_at(
     formulation: Stated[Schedule],
     operation: Schedule,
@@ -61,10 +70,11 @@ def prices_at(
             some += [tuple((row, -step) for row, step in change) for change in some]
     changes = [change for some in by_key.values() for change in some]
     rows = np.array([row for change in changes for row, _ in change])
+    x = formulation.point(operation)
+    if holds_sides and solution:
+        x = _on_the_sides_of(solution, program, x)
     try:
-        moves = moves_at(
-            program, formulation.point(operation), rows, errors, holds_sides=holds_sides
-        )
+        moves = moves_at(program, x, rows, errors, holds_sides=holds_sides)
         slopes, is_last = Sensitivity(moves, tolerance, stop).slopes(changes)
     except ArithmeticError:
         return None

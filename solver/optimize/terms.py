@@ -96,6 +96,11 @@ class Crossings:
     rest: float
     rows: Indexes
 
+    def are_met_at(self, x: Array, near: float) -> Mask:
+        """Where x stands on the crossing itself, so that either side would hold it."""
+        are_met: Mask = np.maximum(x[self.ahead], np.abs(x[self.behind] - self.rest)) <= near
+        return are_met
+
 
 class Worth(Enum):
     """What a price is of the change in cost that one more unit makes."""

@@ -5,17 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Array
-from solver.audit.prices import PRICE_NOTE
+from solver.audit.prices import PRICE_NOTE, Prices
 from solver.audit.verdict import Outcome, passes
 from solver.auto.prices import prices_at
 from solver.auto.problem import CaseProblem, audited
 from solver.formulation.problem import Formulation
 from solver.optimize.engines.local import FREE_STEPS, LocalSolver
 from solver.optimize.findings import Candidate, Report
-from solver.optimize.program import OBJECTIVE, Program
+from solver.optimize.program import AT_A_LIMIT, OBJECTIVE, Program
 from solver.optimize.scheduler import Turn
 from solver.optimize.state import State
 from solver.optimize.terms import Kind
+from solver.optimize.work import Stoppable
 from solver.physics.operation import Operation
 
 UNFINISHED = (
@@ -29,7 +30,7 @@ _SHARE_FOR_STEPS, _FEWEST_STEPS = 0.05, 4
 QUICK_TO_PRICE = 5000
 """Variables."""
 _DUST, _SAME_COST = 1e-5, 1e-8
-_MOST_TURNS, _WORTH_A_TURN, _AT_THE_CORNER = 6, 1e-9, 3e-6
+_MOST_TURNS, _WORTH_A_TURN = 6, 1e-9
 
 
 def _may_have_ties(model: Formulation) -> bool:
@@ -43,9 +44,8 @@ def _turned(program: Program, x: Array) -> Array:
     """On the other side of each corner that it stands on, and that a solve cannot cross."""
     turned = x.copy()
     for crossing in program.crossings:
-        distance = np.maximum(x[crossing.ahead], np.abs(x[crossing.behind] - crossing.rest))
         is_held = program.kind[crossing.binary] == Kind.WHOLE
-        at = crossing.binary[(distance < _AT_THE_CORNER) & is_held]
+        at = crossing.binary[crossing.are_met_at(x, AT_A_LIMIT) & is_held]
         turned[at] = 1 - np.round(x[at])
     return turned
 
@@ -61,6 +61,15 @@ def _without_dust(model: Formulation, schedule: Operation) -> Operation:
     cleared, allowed = model.operation(x), _SAME_COST * abs(schedule.objective)
     is_as_good = passes(cleared) and cleared.objective <= schedule.objective + allowed
     return cleared if is_as_good else schedule
+
+
+def prices_with_sides_held(model: Formulation, best: Candidate, stop: Stoppable) -> Prices | None:
+    """No output may cross a corner of its curve that bends the wrong way."""
+    schedule, solution = best.schedule, best.solution
+    # Interior points end just beside such corners. A vertex of the same cost stands on them.
+    if solution and (vertex := LocalSolver(model.program, stop).at_a_vertex(solution.x)):
+        schedule, solution = model.operation(vertex.x), vertex
+    return prices_at(model, schedule, stop, solution=solution, holds_sides=True)
 
 
 class Finish:
@@ -100,12 +109,13 @@ class Finish:
         if not best.is_polished and (self._steps or not best.solution):
             best = self._dispatched(turn, model, best, turns=False)
         prices = prices_at(model, best.schedule, turn, solution=best.solution)
-        if prices and prices.are_rough and len(model.program.lower) < QUICK_TO_PRICE:
+        is_quick = len(model.program.lower) < QUICK_TO_PRICE
+        if prices and prices.are_rough and is_quick:
             # The schedule may be an exact optimum, on a corner that the steps took for an error.
             prices = prices_at(model, best.schedule, turn) or prices
-        if prices is None and model.program.tables:
+        if prices is None and (model.program.tables or (model.program.crossings and not is_quick)):
             # Crossing each corner that gains a little would take many slow dispatches.
-            prices = prices_at(model, best.schedule, turn, solution=best.solution, holds_sides=True)
+            prices = prices_with_sides_held(model, best, turn)
         for turns in (False, True):
             if prices is None and not turn.should_stop():
                 best = self._dispatched(turn, model, best, turns=turns)

@@ -74,9 +74,7 @@ def _crossable(
     """Frees the rows of each crossing that x stands on, and gives the rival moves there."""
     rivals: list[tuple[int, int]] = []
     for crossing in program.crossings:
-        on_it = (x[crossing.ahead] <= AT_A_LIMIT) & (
-            np.abs(x[crossing.behind] - crossing.rest) <= AT_A_LIMIT
-        )
+        on_it = crossing.are_met_at(x, AT_A_LIMIT)
         on_it &= ~(holds_sides & (program.kind[crossing.binary] == Kind.WHOLE))
         binds[crossing.rows[:, on_it]] = False
         back = crossing.behind + (len(x) if crossing.rest else 0)

@@ -1,6 +1,7 @@
 """Every result is dispatched, priced and calm, and can be gone on from."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,14 +10,16 @@ from pytest import approx
 import solver
 import systems
 from solver.auto import solve as auto_solve
+from solver.auto.finish.result import prices_with_sides_held
 from solver.auto.problem import audited
+from solver.method import Run
 from solver.optimize.findings import Bound
 from solver.physics.arrays.system import System
 from solver.physics.operating import operate
 from systems.model.drafts import with_values
 from tests.as_if_large import as_if_large
 from tests.builders import case, changed_case, fault, reservoir, unit
-from tests.tasks import with_plan
+from tests.tasks import problem_of, with_plan
 
 FLAT_PRICE = [{"name": "Spot", "price": 20, "buy_max": 500}]
 
@@ -97,6 +100,30 @@ def test_a_schedule_that_passes_only_by_the_tolerance_keeps_the_bound(monkeypatc
     with with_plan(lambda _jobs: []):
         result = solver.solve(case([100]), time_limit=600)
     assert (result.status, result.lower_bound) == ("feasible", 1090)
+
+
+def test_a_large_case_is_priced_on_the_sides_of_the_corners_that_its_dispatch_held():
+    # Past 10 MW the plant uses less water for each MW, and its water ends just there.
+    plant = {"name": "H", "model": "fixed_head", "p_min": 0, "p_max": 20, "water": 20}
+    plant["discharge_points"] = [[0, 0], [10, 20], [20, 30]]
+    problem = problem_of(case([50], [unit(linear=40, quad=0)], hydro=[plant]))
+    model, run = problem.formulation, Run(problem.system)
+    best = problem.dispatch(model.point(problem.repair.halfway), run)
+    values = set()
+    for side in (0, 1):
+        x = best.solution.x.copy()
+        x[model.program.crossings[0].binary] = side
+        held = replace(best, solution=replace(best.solution, x=x))
+        prices = prices_with_sides_held(model, held, run)
+        water = prices.by_name("water_value")["H"]
+        values.add((round(water.values[0], 6), bool(water.is_last[0]), prices.are_rough))
+    assert values == {(20, True, True), (40, False, True)}
+
+
+def test_a_river_with_hundreds_of_such_corners_has_prices(shared):
+    river = systems.load(shared / "outside" / "rivers" / "six-dams.json")
+    result = solver.solve(river, time_limit=600, settings={"workers": 1, "work": 0.1})
+    assert result.marginal_cost == approx(river.markets[0].price)
 
 
 def stopped(case, **more):
