@@ -33,7 +33,7 @@ def sheet(path, name):
 def test_a_doubtful_export_asks_first_and_says_so_at_the_top(user, tmp_path, monkeypatch, warning):
     texts = []
     monkeypatch.setattr(
-        paper._Paper, "paint", lambda self, _to: texts.append(self.document.toPlainText())
+        paper.Paper, "paint", lambda self, _to: texts.append(self.document.toPlainText())
     )
     user.solve("textbook-pair")
     set_demand(user, "9000")

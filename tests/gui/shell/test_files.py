@@ -184,9 +184,9 @@ def test_plots_save_in_colour_too(user, window, tmp_path):
 def test_the_report_from_the_window_and_the_command_line(user, headrace, tmp_path, monkeypatch):
     from gui.results.report import paper
 
-    texts, paint = [], paper._Paper.paint
+    texts, paint = [], paper.Paper.paint
     monkeypatch.setattr(
-        paper._Paper,
+        paper.Paper,
         "paint",
         lambda self, to: (texts.append(self.document.toPlainText()), paint(self, to)),
     )
