@@ -12,6 +12,7 @@ from solver.auto.diagnosis.remedies import Diagnosis, Remedies
 from solver.auto.problem import CaseProblem
 from solver.auto.searches.annealing import Annealing
 from solver.auto.searches.auction import Auction, suits_an_auction
+from solver.auto.searches.dry_river import WhereThereIsWater
 from solver.auto.searches.starts import by_merit_order
 from solver.auto.searches.ties import ties_of
 from solver.auto.searches.unit_sets import UnitSets
@@ -126,6 +127,8 @@ class _Planner:
         main = MainPlants(places)
         care = HASTY if self.is_large and not self.is_linear else CAREFUL
         each: list[list[Order]] = [[AllAtOnce(share)] for share in (0.05, 0.5, 0.3)]
+        savings = (True, False) if self.system.machines else ()
+        dry: list[list[Order]] = [[WhereThereIsWater(saves)] for saves in savings]
         if self.goes_along_time:
             # More plants on seldom fails, and a vast case has time for few tries.
             quick: list[list[Order]] = [each[0] if self.size > VAST and thermal else each[2]]
@@ -140,16 +143,18 @@ class _Planner:
         elif not self.is_large:
             yield Job("rounding", Rounding([[Whole(care)]]), Role.OPENING, after=after)
         elif self.has_few_plants:
-            thresholds = Rounding([each[0], [main, *each[0]]], worth_a_try=_FAIR_GAP)
+            thresholds = Rounding([each[0], *dry, [main, *each[0]]], worth_a_try=_FAIR_GAP)
             rounding = Rounding([[main, estimate, AlongTime(HASTY, 700)]], worth_a_try=_FAIR_GAP)
             yield Job("thresholds", thresholds, Role.OPENING)
-            yield Job("rounding of nodes", Rounding(each), share=0.5, after=after, repeats=True)
+            of_nodes = Rounding([*each, *dry])
+            yield Job("rounding of nodes", of_nodes, share=0.5, after=after, repeats=True)
             yield Job("rounding", rounding, after=after, repeats=True)
         else:
             is_vast = self.size > MOST_COLUMNS
             whole = AlongTime(care, 700) if self.has_stores else Whole(CAREFUL if is_vast else care)
             rounding = Rounding([[whole]] if is_vast else [*each, [whole]])
-            yield Job("thresholds", Rounding(each[:1], worth_a_try=_POOR_GAP), Role.OPENING)
+            thresholds = Rounding([each[0], *dry], worth_a_try=_POOR_GAP)
+            yield Job("thresholds", thresholds, Role.OPENING)
             yield Job("rounding", rounding, Role.OPENING, after=after)
 
     def proofs(self) -> Iterator[Job]:
