@@ -9,7 +9,7 @@ from solver.arrays import Array, Mask
 from solver.auto.merit_order import lengthened, states_above
 from solver.auto.problem import CaseModel
 from solver.formulation.problem import Formulation
-from solver.optimize.tasks.fixing import Fixing
+from solver.optimize.tasks.fixing import Fixing, lacks_a_schedule
 from solver.physics.arrays.commitment import TIME_TOLERANCE
 from solver.physics.arrays.river import Hydro, Machine
 from solver.physics.wording import runs_of
@@ -66,13 +66,12 @@ class WhereThereIsWater:
     def __call__(self, fixing: Fixing) -> bool:
         state, counted = fixing.turn.state, fixing.model
         assert isinstance(counted, CaseModel)
-        if not (state.is_wider_than(_FAR_OFF) if self.saves else state.best is None):
+        if not (state.is_wider_than(_FAR_OFF) if self.saves else lacks_a_schedule(fixing)):
             return False
         model, x = counted.formulation, counted.aggregated.spread(fixing.x)
         rounded = states_above(model, x, _FOR_OTHER_PLANTS)
         for plant in model.system.machines:
             if plant.row in model.states and not plant.plant.pump:
                 rounded[model.states[plant.row].on] = _with_water(model, x, plant, saves=self.saves)
-        rounded = counted.aggregated.summed(rounded)
-        fixing.x = np.append(rounded, fixing.x[len(rounded) :])
+        fixing.move_to(counted.aggregated.summed(rounded))
         return True

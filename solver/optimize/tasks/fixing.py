@@ -54,6 +54,10 @@ class Fixing:
         self.model, self.planes, self.x = model, planes, x
         self.sizes, self.is_fixed = sizes_of(model, planes), np.zeros(len(x), dtype=bool)
 
+    def move_to(self, point: Array) -> None:
+        """A point of the model. The columns that the planes add keep their values."""
+        self.x = np.append(point, self.x[len(point) :])
+
     @classmethod
     def around(cls, turn: Turn, problem: Problem, home: Candidate) -> Fixing:
         """An estimate around a schedule, with every choice fixed as that has it."""
@@ -229,8 +233,7 @@ class AllAtOnce:
     threshold: float
 
     def __call__(self, fixing: Fixing) -> bool:
-        rounded = fixing.model.rounded(fixing.x, self.threshold)
-        fixing.x = np.append(rounded, fixing.x[len(rounded) :])
+        fixing.move_to(fixing.model.rounded(fixing.x, self.threshold))
         return True
 
 
