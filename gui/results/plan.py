@@ -122,9 +122,10 @@ class FansPage(PlanPage):
         if not (plan := self.view.plan):
             return
         operations = plan_in(Tree(plan.case), plan)
-        self._each = [levels_of(own) | outputs_of(own) for own in operations]
-        for choice, courses in zip(self.choices, (levels_of, outputs_of), strict=True):
-            refill(choice, dict.fromkeys(title for own in operations for title in courses(own)))
+        levels, outputs = list(map(levels_of, operations)), list(map(outputs_of, operations))
+        self._each = [stored | made for stored, made in zip(levels, outputs, strict=True)]
+        for choice, courses in zip(self.choices, (levels, outputs), strict=True):
+            refill(choice, dict.fromkeys(title for own in courses for title in own))
         self._halves[0].setVisible(self.choices[0].count() > 0)
         self._draw_fans()
 
