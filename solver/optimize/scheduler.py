@@ -128,7 +128,7 @@ class Turn:
     def remaining(self) -> float:
         left = self._scheduler.clock.remaining
         if self.job.role is Role.FINISH:
-            return max(left, self._began + _GRACE_SECONDS - time.perf_counter())
+            return max(left, self._scheduler.end_of_grace(self) - time.perf_counter())
         return left
 
     def should_stop(self) -> bool:
@@ -162,6 +162,7 @@ class Scheduler:
         self.work = self._counted_work = self._seconds_of_work = self._queue_time = 0.0
         self.turns: list[Turn] = []
         self.has_ended = self._is_late = False
+        self._overdue_since = math.inf
         self._lock, self._changed = threading.RLock(), threading.Event()
 
     @property
@@ -325,30 +326,38 @@ class Scheduler:
         seconds = work * speed
         return min(seconds + min(seconds, _SPARE_SECONDS), _MOST_KEPT_BACK * limit)
 
-    def _is_over(self, overdue_since: float) -> bool:
+    def end_of_grace(self, finish: Turn) -> float:
+        """A finish that has long been at work gets none, unless an earlier one has ended: then
+        this one is likely to, and without it the result would lose what that one had."""
+        limit = self._overdue_since
+        if limit == math.inf:
+            limit = time.perf_counter() + max(self.clock.remaining, 0.0)
+        is_replacing = self.state.report is not None and not self.state.is_reported
+        return (limit if is_replacing else min(finish._began, limit)) + _GRACE_SECONDS
+
+    def _is_over(self) -> bool:
         running = [turn for turn in self.turns if turn._is_running]
         if not (self.state.is_settled or self.clock.should_stop()):
             return not running
         finishing = [turn for turn in running if turn.job.role is Role.FINISH]
         if not self.clock.should_stop():
             return not finishing
-        now = time.perf_counter()
-        return all(now > min(turn._began, overdue_since) + _GRACE_SECONDS for turn in finishing)
+        return all(time.perf_counter() > self.end_of_grace(turn) for turn in finishing)
 
     def run(self, watch: Callable[[State], None]) -> State:
         """The caller's thread only watches, so it can always return on time. An engine that is
         slow to stop is left to end alone."""
-        overdue_since = math.inf
         try:
             while True:
                 with self._lock:
                     self._changed.clear()
                     if self.clock.should_stop():
-                        overdue_since, self._is_late = min(overdue_since, time.perf_counter()), True
+                        self._overdue_since = min(self._overdue_since, time.perf_counter())
+                        self._is_late = True
                     elif self.state.best and self.clock.remaining < self._seconds_to_keep_back():
                         self._is_late = True
                     self._give_turns()
-                    if self.has_ended or self._is_over(overdue_since):
+                    if self.has_ended or self._is_over():
                         self.has_ended = True
                         break
                 watch(self.state)

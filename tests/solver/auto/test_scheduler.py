@@ -149,6 +149,26 @@ def test_a_search_leaves_time_to_finish_its_last_schedule():
     assert state.report.of is state.best and 60 < state.report.content < 100
 
 
+def test_a_finish_that_replaces_an_earlier_one_may_end_just_after_the_limit():
+    clock, costs = Clock(100), iter((2.0, 1.0))
+
+    def search(turn):
+        turn.report(Candidate("a", next(costs)))
+
+    def finish(turn):
+        if turn.state.report:
+            threading.Event().wait(0.7)  # Longer than the grace of a first finish.
+            clock.seconds = clock.limit
+            threading.Event().wait(0.06)
+        turn.report(Report(turn.state.best, "priced"))
+
+    searching = Doing(search, lambda state: state.best is None or state.is_reported)
+    finishing = Doing(finish, lambda state: state.best is not None and not state.is_reported)
+    jobs = [Job("search", searching), Job("search", searching)]
+    state = ran([*jobs, Job("finish", finishing, Role.FINISH, repeats=True)], clock)
+    assert (state.best.objective, state.final_report) == (1.0, "priced")
+
+
 def test_work_goes_to_the_task_that_gains():
     done, costs = {"idle": 0, "gaining": 0}, (1000 * 0.98**n for n in range(10**6))
 
