@@ -146,9 +146,12 @@ class _Planner:
             thresholds = Rounding([each[0], *dry, [main, *each[0]]], worth_a_try=_FAIR_GAP)
             rounding = Rounding([[main, estimate, AlongTime(HASTY, 700)]], worth_a_try=_FAIR_GAP)
             yield Job("thresholds", thresholds, Role.OPENING)
-            of_nodes = Rounding([*each, *dry])
-            yield Job("rounding of nodes", of_nodes, share=0.5, after=after, repeats=True)
-            yield Job("rounding", rounding, after=after, repeats=True)
+            of_nodes = Rounding([*dry[:1], *each, *dry[1:]])
+            # A spare worker rounds each round of the relaxation, which may take long to end.
+            yield Job("rounding of nodes", of_nodes, share=0.5, after=("thresholds",), repeats=True)
+            # The first dive may close most of the gap, but gains nothing until it ends.
+            yield Job("rounding", rounding, share=8.0, after=after)
+            yield Job("further rounding", rounding, after=(*after, "rounding"), repeats=True)
         else:
             is_vast = self.size > MOST_COLUMNS
             whole = AlongTime(care, 700) if self.has_stores else Whole(CAREFUL if is_vast else care)

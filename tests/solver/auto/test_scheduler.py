@@ -21,7 +21,7 @@ from solver.physics.operating import operate
 from tests.builders import fault
 from tests.format_3.random_systems import stations
 from tests.stopped import stopped_at_random
-from tests.tasks import with_plan
+from tests.tasks import planned, problem_of, with_plan
 
 STOPS = int(os.environ.get("HEADRACE_SEEDS", 4))
 
@@ -66,7 +66,7 @@ CASES = {
     "dynamic-5": ("blocks",),
     "commit-100": ("auction",),
     "valley": ("tree", "plant by plant"),
-    "utility": ("rounding of nodes", "diagnosis"),
+    "utility": ("rounding of nodes", "further rounding", "diagnosis"),
     "textbook-pair": ("model",),
     "dispatch-3": ("plan", "remedies"),
 }
@@ -167,6 +167,19 @@ def test_a_finish_that_replaces_an_earlier_one_may_end_just_after_the_limit():
     jobs = [Job("search", searching), Job("search", searching)]
     state = ran([*jobs, Job("finish", finishing, Role.FINISH, repeats=True)], clock)
     assert (state.best.objective, state.final_report) == (1.0, "priced")
+
+
+def test_a_spare_worker_rounds_the_relaxation_before_it_has_ended():
+    has_rounded, in_time = threading.Event(), []
+    tasks = {
+        "relaxation": Doing(lambda _turn: in_time.append(has_rounded.wait(20))),
+        "rounding of nodes": Doing(lambda _turn: has_rounded.set(), lambda _: not in_time),
+    }
+    jobs = planned(problem_of(systems.from_dict(made_up.utility(1))), *tasks)
+    scheduler = Scheduler(State(1e-6), Clock(1000), 2)
+    scheduler.add(replace(job, task=tasks[job.name]) for job in jobs)
+    scheduler.run(lambda _state: None)
+    assert in_time == [True]
 
 
 def test_work_goes_to_the_task_that_gains():
