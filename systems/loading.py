@@ -62,8 +62,12 @@ def _fits_the_editor(draft: Draft) -> bool:
     )
 
 
+def _wraps_a_case(data: Draft) -> bool:
+    return isinstance(data.get("case"), dict)
+
+
 def read_draft(source: FilePath, options: Options) -> Draft:
-    """A case's data, errors and all. A result file gives the case inside it."""
+    """A case's data, errors and all. A result or water values give the case inside them."""
     path = locate(source)
     if options.keeps_network and path.suffix.lower() != ".m":
         raise InputError(f"{path}: only a MATPOWER .m file has a network to keep (--network)")
@@ -85,7 +89,7 @@ def read_draft(source: FilePath, options: Options) -> Draft:
         if is_pglib_uc(draft):
             draft = from_pglib_uc(draft, path.stem, lambda text: options.notify(f"{path}: {text}"))
         refuse_later_format(draft)
-        draft = dict(without_nulls(draft["case"] if isinstance(draft.get("case"), dict) else draft))
+        draft = dict(without_nulls(draft["case"] if _wraps_a_case(draft) else draft))
         refuse_later_format(draft)
         refuse_oversize(draft)
         if not _fits_the_editor(draft):
@@ -178,12 +182,13 @@ def save_draft(draft: Draft, path: FilePath) -> None:
     write_json(path, data)
 
 
-def is_foreign(path: Path) -> bool:
-    """Whether Headrace does not write the file's format, so that saving must not replace it."""
+def holds_more_than_a_case(path: Path) -> bool:
+    """So that saving must not replace it: another program's file, a result or water values."""
     suffix = path.suffix.lower()
     if suffix in (*WORKBOOK_SUFFIXES, ".m"):
         return suffix != ".xlsx"
-    return is_pglib_uc(read_json(path, ignore))
+    data = read_json(path, ignore)
+    return is_pglib_uc(data) or _wraps_a_case(data)
 
 
 def holds_a_result(path: Path) -> bool:

@@ -30,7 +30,7 @@ from systems.loading import (
     TABLE_SUFFIXES,
     WORKBOOK_SUFFIXES,
     holds_a_result,
-    is_foreign,
+    holds_more_than_a_case,
     read_draft,
     save_draft,
 )
@@ -126,7 +126,7 @@ class Files:
                 options = replace(options, keeps_network=answer == _NETWORK_ANSWERS[0])
             draft = read_draft(path, options)
             result = solver.load_result(path, notices.append) if holds_a_result(path) else None
-            is_theirs = is_foreign(path)
+            holds_more = holds_more_than_a_case(path)
         except systems.InputError as error:
             prompts.show_error(self._window, str(error))
             return False
@@ -134,11 +134,10 @@ class Files:
             return False
         if origin.fingerprint != fingerprint_of(path) and not self._document.is_modified:
             return self.open(source)  # The edits were just saved to this very file.
-        # Saving must not replace a result, or a workbook with things in it that were left out.
+        # Saving must not replace a workbook with things in it that were left out either.
         is_own = not (
             is_example
-            or is_theirs
-            or result
+            or holds_more
             or (notices and path.suffix.lower() != ".json")
             or path.suffix.lower() == ".xlsm"
         )

@@ -163,3 +163,10 @@ def test_the_saved_samples_open_whole():
     assert solver.check(case, SAVED / "plan.csv").cost == approx(plan.cost)
     values = json.loads((SAVED / "water-values.json").read_text(encoding="utf-8"))
     assert solver.load_water_values(SAVED / "water-values.json").to_dict() == values
+
+
+@pytest.mark.parametrize("name", ["water-values.json", "plan.json", "result.json"])
+def test_convert_never_replaces_a_file_by_the_case_inside_it(headrace, tmp_path, name):
+    (path := tmp_path / name).write_bytes(saved := (SAVED / name).read_bytes())
+    status, _, error = headrace("convert", path, path)
+    assert status == 2 and "also an input" in error and path.read_bytes() == saved

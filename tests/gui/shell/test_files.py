@@ -168,6 +168,16 @@ def test_a_result_file_reopens_with_its_plots(user, window, tmp_path):
     assert user.show(window.results.water).levels[0].figure.series[0].y[-1] == approx(60_000)
 
 
+@pytest.mark.parametrize("name", ["water-values.json", "plan.json", "result.json"])
+def test_save_never_replaces_a_file_by_the_case_inside_it(user, window, tmp_path, name):
+    saved = (ROOT / "tests" / "samples" / "format-4" / name).read_bytes()
+    (path := tmp_path / name).write_bytes(saved)
+    user.menu("Open", path)
+    user.menu("Save", tmp_path / "mine.json")
+    assert path.read_bytes() == saved
+    assert systems.load(tmp_path / "mine.json") == systems.load(path)
+
+
 def test_plots_save_in_colour_too(user, window, tmp_path):
     user.solve("textbook-pair")
     user.show(window.results.dispatch)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import systems
-from systems.loading import is_foreign
+from systems.loading import holds_more_than_a_case
 from systems.model.drafts import with_values
 
 UNIT = {
@@ -64,7 +64,8 @@ def test_their_model_becomes_ours(load, tmp_path):
         600,
     )
     assert (case.renewables[0].required, case.renewables[0].available) == ((0, 1), (8, 9))
-    assert is_foreign(tmp_path / "day.json") and not is_foreign(systems.EXAMPLES["island"].path)
+    assert holds_more_than_a_case(tmp_path / "day.json")
+    assert not holds_more_than_a_case(systems.EXAMPLES["island"].path)
 
 
 @pytest.mark.parametrize(
