@@ -191,6 +191,14 @@ def holds_more_than_a_case(path: Path) -> bool:
     return is_pglib_uc(data) or _wraps_a_case(data)
 
 
-def holds_a_result(path: Path) -> bool:
+def _json_fields(path: Path) -> set[str]:
     is_json = path.suffix.lower() not in (*WORKBOOK_SUFFIXES, ".m")
-    return is_json and "schedule" in read_json(path, ignore)
+    return set(read_json(path, ignore)) if is_json else set()
+
+
+def holds_a_result(path: Path) -> bool:
+    return "schedule" in _json_fields(path)
+
+
+def holds_water_values(path: Path) -> bool:
+    return {"stages", "case"} <= _json_fields(path)

@@ -31,6 +31,7 @@ from systems.loading import (
     WORKBOOK_SUFFIXES,
     holds_a_result,
     holds_more_than_a_case,
+    holds_water_values,
     read_draft,
     save_draft,
 )
@@ -70,9 +71,11 @@ class Files:
         session: Session,
         current_table: Callable[[], str],
         take_scenarios: Callable[[Path], None],
+        show_values: Callable[[solver.WaterValues, Path], None],
     ) -> None:
         self._window, self._session, self._current_table = window, session, current_table
         self._document, self._take_scenarios = session.document, take_scenarios
+        self._show_values = show_values
         self.recovery = Recovery(session.document)
         self._document.paste_needs_choices.connect(self.import_table)
 
@@ -111,7 +114,7 @@ class Files:
         dialog.deleteLater()
 
     def open(self, source: str) -> bool:
-        """A case or result file, or an example's name. A case with errors opens all the same."""
+        """A case, a result, water values or an example's name. A case with errors opens too."""
         notices: list[str] = []
         is_example = source in systems.EXAMPLES
         path = systems.EXAMPLES[source].path if is_example else Path(source).absolute()
@@ -126,6 +129,7 @@ class Files:
                 options = replace(options, keeps_network=answer == _NETWORK_ANSWERS[0])
             draft = read_draft(path, options)
             result = solver.load_result(path, notices.append) if holds_a_result(path) else None
+            values = solver.load_water_values(path) if holds_water_values(path) else None
             holds_more = holds_more_than_a_case(path)
         except systems.InputError as error:
             prompts.show_error(self._window, str(error))
@@ -147,6 +151,8 @@ class Files:
             self._document.origin.earlier_plan = result.earlier_plan
             self._session.record(result)
             self._session.result_wanted.emit()
+        if values:
+            self._show_values(values, path)
         self._document.noticed.emit(list(dict.fromkeys(notices)))
         return True
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
@@ -40,6 +41,7 @@ from gui.widgets.overrides import qt_override
 from gui.widgets.plots.plot import Plot
 from gui.widgets.preferences import preferences
 from gui.widgets.tables.view import TableView
+from solver import WaterValues
 
 
 class MainWindow(QMainWindow):
@@ -68,7 +70,11 @@ class MainWindow(QMainWindow):
         self._last_table = self.editors.thermal.view
         self.manual: Manual | None = None
         self.files = Files(
-            self, session, lambda: self.editors.current_table, self.editors.scenarios.take_file
+            self,
+            session,
+            lambda: self.editors.current_table,
+            self.editors.scenarios.take_file,
+            self._show_water_values,
         )
         self.exports = Exports(self, session)
         self.planning = Planning(self, session, self.files, self.exports)
@@ -209,6 +215,10 @@ class MainWindow(QMainWindow):
     def find_water_values(self) -> None:
         self.bring_up(self.water_values)
         self.water_values.start()
+
+    def _show_water_values(self, values: WaterValues, path: Path) -> None:
+        self.water_values.take(values, path)
+        self.bring_up(self.water_values)
 
     def edit_settings(self) -> None:
         dialog = SettingsDialog(self, self.session)

@@ -117,7 +117,7 @@ class WaterValuesPage(Study):
             self.stale.setVisible(bool(self.stale.text.text()))
             self._show(self.values)
 
-    def _take(self, values: solver.WaterValues, path: Path | None = None) -> None:
+    def take(self, values: solver.WaterValues, path: Path | None = None) -> None:
         self.values, self._path = values, path
         self._show(values)
 
@@ -201,7 +201,7 @@ class WaterValuesPage(Study):
 
         def done(values: solver.WaterValues) -> None:
             self.stale.follow(case)
-            self._take(values)
+            self.take(values)
 
         self._is_waiting = True
         self.stale.hide()
@@ -236,7 +236,7 @@ class WaterValuesPage(Study):
     def open_values(self) -> None:
         if path := prompts.choose_file(self, "Open water values", _FILES):
             try:
-                self._take(solver.load_water_values(path), path)
+                self.take(solver.load_water_values(path), path)
                 self.stale.follow(None)
             except InputError as error:
                 prompts.show_error(self.window(), str(error))

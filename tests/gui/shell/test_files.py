@@ -178,6 +178,14 @@ def test_save_never_replaces_a_file_by_the_case_inside_it(user, window, tmp_path
     assert systems.load(tmp_path / "mine.json") == systems.load(path)
 
 
+def test_water_values_reopen_with_their_plots(user, window):
+    path = ROOT / "tests" / "samples" / "format-4" / "water-values.json"
+    user.menu("Open", path)
+    page = window.water_values
+    assert page.values.to_dict() == solver.load_water_values(path).to_dict()
+    assert page.map.isVisible() and window.document.case == page.values.case
+
+
 def test_plots_save_in_colour_too(user, window, tmp_path):
     user.solve("textbook-pair")
     user.show(window.results.dispatch)
