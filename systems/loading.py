@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from systems.examples import EXAMPLES
 from systems.files.decoding import Notify
@@ -182,23 +183,14 @@ def save_draft(draft: Draft, path: FilePath) -> None:
     write_json(path, data)
 
 
-def holds_more_than_a_case(path: Path) -> bool:
-    """So that saving must not replace it: another program's file, a result or water values."""
+def kind_of_file(path: Path) -> Literal["case", "result", "water values", "other"]:
+    """Saving a case may replace only a "case". Another program's file is an "other"."""
     suffix = path.suffix.lower()
     if suffix in (*WORKBOOK_SUFFIXES, ".m"):
-        return suffix != ".xlsx"
+        return "case" if suffix == ".xlsx" else "other"
     data = read_json(path, ignore)
-    return is_pglib_uc(data) or _wraps_a_case(data)
-
-
-def _json_fields(path: Path) -> set[str]:
-    is_json = path.suffix.lower() not in (*WORKBOOK_SUFFIXES, ".m")
-    return set(read_json(path, ignore)) if is_json else set()
-
-
-def holds_a_result(path: Path) -> bool:
-    return "schedule" in _json_fields(path)
-
-
-def holds_water_values(path: Path) -> bool:
-    return {"stages", "case"} <= _json_fields(path)
+    if "schedule" in data:
+        return "result"
+    if "stages" in data and "case" in data:
+        return "water values"
+    return "other" if is_pglib_uc(data) or _wraps_a_case(data) else "case"

@@ -29,9 +29,7 @@ from systems.files.disk import read_bytes
 from systems.loading import (
     TABLE_SUFFIXES,
     WORKBOOK_SUFFIXES,
-    holds_a_result,
-    holds_more_than_a_case,
-    holds_water_values,
+    kind_of_file,
     read_draft,
     save_draft,
 )
@@ -128,9 +126,9 @@ class Files:
                     return False
                 options = replace(options, keeps_network=answer == _NETWORK_ANSWERS[0])
             draft = read_draft(path, options)
-            result = solver.load_result(path, notices.append) if holds_a_result(path) else None
-            values = solver.load_water_values(path) if holds_water_values(path) else None
-            holds_more = holds_more_than_a_case(path)
+            kind = kind_of_file(path)
+            result = solver.load_result(path, notices.append) if kind == "result" else None
+            values = solver.load_water_values(path) if kind == "water values" else None
         except systems.InputError as error:
             prompts.show_error(self._window, str(error))
             return False
@@ -138,10 +136,10 @@ class Files:
             return False
         if origin.fingerprint != fingerprint_of(path) and not self._document.is_modified:
             return self.open(source)  # The edits were just saved to this very file.
-        # Saving must not replace a workbook with things in it that were left out either.
+        # Saving must not replace a file that holds more than the case that was read from it.
         is_own = not (
             is_example
-            or holds_more
+            or kind != "case"
             or (notices and path.suffix.lower() != ".json")
             or path.suffix.lower() == ".xlsm"
         )

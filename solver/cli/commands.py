@@ -41,7 +41,7 @@ from solver.studies.network.losses import network_losses
 from solver.studies.water.study import DEFAULT_SECONDS
 from systems.examples import size_of
 from systems.files.disk import read_bytes, write_bytes
-from systems.loading import holds_more_than_a_case, locate
+from systems.loading import kind_of_file, locate
 from systems.model.coarser import coarser
 from systems.tables.sources.sheets import add_sheet, new_workbook
 
@@ -304,7 +304,7 @@ def water_values(arguments: Namespace) -> int:
 def convert(arguments: Namespace) -> int:
     case, source = load_case(arguments), locate(arguments.case)
     # Only a plain JSON case may be updated in place: a workbook may have sheets of the user's.
-    is_plain = source.suffix.lower() == ".json" and not holds_more_than_a_case(source)
+    is_plain = source.suffix.lower() == ".json" and kind_of_file(source) == "case"
     refuse_bad_outputs([arguments.out], [*table_files(arguments), *([] if is_plain else [source])])
     if arguments.losses:
         if source.suffix.lower() != ".m":

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import systems
-from systems.loading import holds_more_than_a_case
+from systems.loading import kind_of_file
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "matpower" / "three_buses.m"
 
@@ -28,7 +28,7 @@ def test_generators_in_service_meet_the_total_load():
     assert (first.cost.const, first.cost.linear, first.cost.quad) == (100, 10, 0.02)
     assert last.cost_points == ((10, 170), (20, 300), (100, 1340), (120, 1700), (150, 2240))
     assert any("line limits are not kept" in notice for notice in notices)
-    assert holds_more_than_a_case(SAMPLE)
+    assert kind_of_file(SAMPLE) == "other"
 
 
 def test_a_generator_that_can_draw_power_keeps_its_costs(load):

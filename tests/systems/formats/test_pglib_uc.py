@@ -3,7 +3,7 @@ import json
 import pytest
 
 import systems
-from systems.loading import holds_more_than_a_case
+from systems.loading import kind_of_file
 from systems.model.drafts import with_values
 
 UNIT = {
@@ -64,8 +64,8 @@ def test_their_model_becomes_ours(load, tmp_path):
         600,
     )
     assert (case.renewables[0].required, case.renewables[0].available) == ((0, 1), (8, 9))
-    assert holds_more_than_a_case(tmp_path / "day.json")
-    assert not holds_more_than_a_case(systems.EXAMPLES["island"].path)
+    assert kind_of_file(tmp_path / "day.json") == "other"
+    assert kind_of_file(systems.EXAMPLES["island"].path) == "case"
 
 
 @pytest.mark.parametrize(
